@@ -1,0 +1,57 @@
+// Draws from the distributions that parametric replicates need.
+#pragma once
+
+#include "models/core/log_gamma.hpp"
+#include "models/core/random.hpp"
+
+namespace gpufish {
+
+GPUFISH_HD inline double draw_poisson(RandomStream& stream, double mean) {
+  if (!(mean > 0.0)) return 0.0;
+  if (mean < 10.0) {
+    double count = 0.0;
+    double mass = exp(-mean);
+    double rest = stream.uniform() - mass;
+    while (rest > 0.0) {
+      count += 1.0;
+      mass *= mean / count;
+      rest -= mass;
+    }
+    return count;
+  }
+  // Transformed rejection (Hormann 1993, algorithm PTRS).
+  const double b = 0.931 + 2.53 * std::sqrt(mean);
+  const double a = -0.059 + 0.02483 * b;
+  while (true) {
+    const double u = stream.uniform() - 0.5;
+    const double v = stream.uniform();
+    const double edge = 0.5 - std::fabs(u);
+    const double count = std::floor((2.0 * a / edge + b) * u + mean + 0.43);
+    if (edge >= 0.07 && v <= 0.9277 - 3.6224 / (b - 2.0)) return count;
+    if (count < 0.0 || (edge < 0.013 && v > edge)) continue;
+    const double envelope = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
+    if (log(envelope) <= count * log(mean) - mean - log_gamma(count + 1.0).value) return count;
+  }
+}
+
+// Unit scale (Marsaglia and Tsang 2000).
+GPUFISH_HD inline double draw_gamma(RandomStream& stream, double shape) {
+  const double shrink = shape < 1.0 ? exp(log(stream.uniform()) / shape) : 1.0;
+  const double d = (shape < 1.0 ? shape + 1.0 : shape) - 1.0 / 3.0;
+  while (true) {
+    const double z = stream.normal();
+    const double root = 1.0 + z / std::sqrt(9.0 * d);
+    if (root <= 0.0) continue;
+    const double v = root * root * root;
+    if (log(stream.uniform()) < 0.5 * z * z + d * (1.0 - v + log(v))) return shrink * d * v;
+  }
+}
+
+// Variance mean + mean^2 / dispersion.
+GPUFISH_HD inline double draw_negative_binomial(RandomStream& stream, double mean,
+                                                double dispersion) {
+  if (!(mean > 0.0)) return 0.0;
+  return draw_poisson(stream, mean * draw_gamma(stream, dispersion) / dispersion);
+}
+
+}  // namespace gpufish

@@ -1,0 +1,109 @@
+// Replicate tables from individual fish, for any model whose data are counts of captures.
+//
+// A fish is a list of cells, one for each time it counts. An ageing draw shifts all its cells by
+// the drawn age; a bootstrap draws whole fish with replacement, and ages each copy afresh.
+#pragma once
+
+#include <cstdint>
+
+#include "models/core/random.hpp"
+#include "models/resample/mixture.hpp"
+
+namespace gpufish::resample {
+
+struct FishPlan {
+  int fish = 0;
+  int later_captures = 0;
+  int cells = 0;  // wide enough for any shift: cells that no datum names are left out
+  int data_size = 0;
+  bool bootstrap = false;
+  // The key is an alias table (Walker 1977) with 2^key_bits entries a row. An entry holds a
+  // threshold in its high bits and the alias in its low bits. With no bits there is no shift.
+  int key_bits = 0;
+  const std::uint32_t* key = nullptr;
+  const std::int32_t* key_row = nullptr;      // [fish] its first entry in `key`, or its mixture row
+  const std::int32_t* first_cell = nullptr;   // [fish]
+  const std::int32_t* later_begin = nullptr;  // [fish + 1]
+  const std::int32_t* later_cell = nullptr;   // [later capture]
+  const std::int32_t* later_fish = nullptr;   // [later capture]
+  const std::int32_t* data_cell = nullptr;    // [datum]
+  Mixture mixture;                            // if it has rows, it replaces the key
+
+  GPUFISH_HD bool refits_key() const { return mixture.rows > 0; }
+  GPUFISH_HD std::uint32_t key_mask() const { return (1U << key_bits) - 1U; }
+
+  // Four fish share a random block. Block b serves fish 2b and 2b + 1 of each half of the list, so
+  // SIMD code can store its words without shuffling.
+  GPUFISH_HD int blocks() const { return (fish + 3) / 4; }
+  GPUFISH_HD int item(int block, int word) const {
+    return 2 * block + word % 2 + (word / 2) * 2 * blocks();
+  }
+};
+
+GPUFISH_HD inline std::int32_t draw_key_age(const std::uint32_t* key, std::uint32_t mask,
+                                            std::int32_t row, std::uint32_t word) {
+  const std::uint32_t entry = key[row + static_cast<std::int32_t>(word & mask)];
+  return static_cast<std::int32_t>(((word | mask) < (entry & ~mask) ? word : entry) & mask);
+}
+
+GPUFISH_HD inline int draw_fish(int count, std::uint32_t word) {
+  return static_cast<int>((std::uint64_t{word} * static_cast<std::uint64_t>(count)) >> 32);
+}
+
+// Without a mixture, `state` is unused.
+template <class Team>
+GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, const MixtureState<float>& state,
+                           int fish, std::uint32_t age_word, std::int32_t* counts) {
+  const int age = plan.refits_key()
+                      ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
+                      : draw_key_age(plan.key, plan.key_mask(), plan.key_row[fish], age_word);
+  team.increment(counts[plan.first_cell[fish] + age]);
+  const int end = plan.later_begin[fish + 1];
+  for (int i = plan.later_begin[fish]; i < end; ++i) {
+    team.increment(counts[plan.later_cell[i] + age]);
+  }
+}
+
+// Calls visit(fish, age_word) for every fish of the replicate.
+template <class Team, class Visit>
+GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std::uint64_t seed,
+                                    std::uint32_t replicate, const Visit& visit) {
+  team.for_each(plan.blocks(), [&](int block) {
+    const auto ages = random_words({seed, replicate, Purpose::kAgeing}, block);
+    const auto picks = plan.bootstrap ? random_words({seed, replicate, Purpose::kBootstrap}, block)
+                                      : FourWords<std::uint32_t>{};
+    for (int w = 0; w < 4; ++w) {
+      const int item = plan.item(block, w);
+      if (item >= plan.fish) continue;
+      visit(plan.bootstrap ? draw_fish(plan.fish, picks.word[w]) : item, ages.word[w]);
+    }
+  });
+}
+
+GPUFISH_HD inline int counts_size(const FishPlan& plan) {
+  return plan.cells > plan.mixture.rows ? plan.cells : plan.mixture.rows;
+}
+
+// `counts` holds counts_size(plan) values and `scratch` plan.mixture.scratch_size().
+template <class Team>
+GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_t seed,
+                            std::uint32_t replicate, std::int32_t* counts, float* scratch,
+                            double* data) {
+  const MixtureState<float> state(plan.mixture, scratch);
+  if (plan.refits_key()) {
+    team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
+    for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t) {
+      team.increment(counts[plan.key_row[fish]]);
+    });
+    team.for_each(plan.mixture.rows,
+                  [&](int row) { state.fish[row] = static_cast<float>(counts[row]); });
+    fit_mixture(team, plan.mixture, state);
+  }
+  team.for_each(plan.cells, [&](int cell) { counts[cell] = 0; });
+  for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t age_word) {
+    count_fish(team, plan, state, fish, age_word, counts);
+  });
+  team.for_each(plan.data_size, [&](int i) { data[i] = counts[plan.data_cell[i]]; });
+}
+
+}  // namespace gpufish::resample
