@@ -1,0 +1,64 @@
+#include "kernels/backend.hpp"
+
+#include "kernels/cuda/device.hpp"
+
+namespace gpufish {
+namespace {
+
+bool cpu_supports([[maybe_unused]] Backend backend) {
+#ifdef __x86_64__
+  // These mirror the compiler flags in cmake/Kernels.cmake.
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (backend == Backend::kAvx2) return avx2;
+  return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
+         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512vl");
+#else
+  return false;
+#endif
+}
+
+}  // namespace
+
+std::string_view backend_name(Backend backend) {
+  if (backend == Backend::kReference) return "reference";
+  return backend == Backend::kCuda ? "cuda" : "cpu";
+}
+
+std::string_view simd_name(Backend backend) {
+  if (backend == Backend::kBaseline) return "baseline";
+  if (backend == Backend::kAvx2) return "avx2";
+  return backend == Backend::kAvx512 ? "avx512" : "";
+}
+
+std::string describe(Backend backend) {
+  std::string text(backend_name(backend));
+  if (!simd_name(backend).empty()) text.append(" (").append(simd_name(backend)).append(")");
+  return text;
+}
+
+std::string why_unavailable(Backend backend) {
+  if (backend == Backend::kReference || backend == Backend::kBaseline) return {};
+  if (backend != Backend::kCuda) {
+    return cpu_supports(backend) ? "" : "this processor lacks those instructions";
+  }
+#ifdef GPUFISH_WITH_CUDA
+  return cuda::why_no_device();
+#else
+  return "this gpufit was built without the CUDA toolkit";
+#endif
+}
+
+std::vector<Backend> available_backends() {
+  std::vector<Backend> backends{Backend::kReference, Backend::kBaseline, Backend::kAvx2,
+                                Backend::kAvx512, Backend::kCuda};
+  std::erase_if(backends, [](Backend backend) { return !why_unavailable(backend).empty(); });
+  return backends;
+}
+
+Backend best_cpu_backend() {
+  if (cpu_supports(Backend::kAvx512)) return Backend::kAvx512;
+  return cpu_supports(Backend::kAvx2) ? Backend::kAvx2 : Backend::kBaseline;
+}
+
+}  // namespace gpufish

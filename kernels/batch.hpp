@@ -1,0 +1,59 @@
+// The seam between the engine and the back ends.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "kernels/backend.hpp"
+#include "kernels/fish_store.hpp"
+#include "kernels/operation.hpp"
+
+namespace gpufish {
+
+// Where replicate data come from: `fish` if it is set, and otherwise the model's own simulator,
+// started from `truth`.
+struct Draws {
+  std::uint64_t seed = 0;
+  std::shared_ptr<const FishStore> fish;
+  std::vector<double> truth;
+};
+
+// Slots of data in a back end's memory, and the operations on them. One thread uses a batch at a
+// time. A result depends on its own slot and inputs alone, to the last bit.
+class Batch {
+ public:
+  virtual ~Batch() = default;
+
+  virtual int capacity() const = 0;
+  virtual void set_data(int slot, std::span<const double> data) = 0;
+  virtual std::vector<double> data(int slot) = 0;
+  // Fills slots[i] with replicate replicates[i].
+  virtual void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) = 0;
+  // Row i of `inputs` is applied to slots[i] and gives row i of `results`. Slots may repeat.
+  virtual void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
+                   std::span<double> results) = 0;
+};
+
+struct BatchRequest {
+  Backend backend = Backend::kReference;
+  int capacity = 1;  // a device may grant less
+  int sharers = 1;   // batches that will hold device memory at once
+};
+
+// One model with its settings, ready to run on any back end. It must outlive its batches.
+class Kernels {
+ public:
+  virtual ~Kernels() = default;
+
+  virtual Sizes sizes() const = 0;
+  virtual std::unique_ptr<Batch> make_batch(const BatchRequest& request,
+                                            const Draws& draws) const = 0;
+};
+
+// Defined for each model that CMakeLists.txt registers.
+template <class Model>
+std::shared_ptr<const Kernels> make_kernels(const Model& model, std::vector<double> constants);
+
+}  // namespace gpufish

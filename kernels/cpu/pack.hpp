@@ -1,0 +1,98 @@
+// SIMD number types for the instruction set that this file is being compiled for: xsimd's
+// registers, with SLEEF's exp and log. Only the simd_*.cpp files include it.
+#pragma once
+
+#include <sleef.h>
+#include <xsimd/xsimd.hpp>
+
+#include <cstdint>
+
+#include "kernels/backend.hpp"
+
+#if defined(__AVX512F__)
+#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d8_##accuracy##avx512f
+#elif defined(__AVX2__)
+#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d4_##accuracy##avx2
+#else
+#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d2_##accuracy
+#endif
+
+namespace gpufish::cpu {
+
+inline constexpr Backend kThisBackend = Backend::GPUFISH_SIMD_BACKEND;
+
+// One replicate in each lane.
+struct Pack {
+  using Register = xsimd::batch<double>;
+  using Mask = Register::batch_bool_type;
+  Register lanes;
+
+  Pack() = default;
+  Pack(double x) : lanes(x) {}  // NOLINT(google-explicit-constructor): constants mix with packs
+  explicit Pack(const Register& x) : lanes(x) {}
+
+  friend Pack operator-(const Pack& x) { return Pack(-x.lanes); }
+  friend Pack operator+(const Pack& x, const Pack& y) { return Pack(x.lanes + y.lanes); }
+  friend Pack operator-(const Pack& x, const Pack& y) { return Pack(x.lanes - y.lanes); }
+  friend Pack operator*(const Pack& x, const Pack& y) { return Pack(x.lanes * y.lanes); }
+  friend Pack operator/(const Pack& x, const Pack& y) { return Pack(x.lanes / y.lanes); }
+  Pack& operator+=(const Pack& y) { return *this = *this + y; }
+  Pack& operator-=(const Pack& y) { return *this = *this - y; }
+  friend Mask operator>(const Pack& x, const Pack& y) { return x.lanes > y.lanes; }
+
+  friend Pack select(const Mask& condition, const Pack& yes, const Pack& no) {
+    return Pack(xsimd::select(condition, yes.lanes, no.lanes));
+  }
+  friend Pack exp(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
+  friend Pack log(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(log, u35)(x.lanes))); }
+};
+
+struct FloatPack {
+  using Register = xsimd::batch<float>;
+  Register lanes;
+
+  FloatPack() = default;
+  explicit FloatPack(const Register& x) : lanes(x) {}
+
+  friend FloatPack operator/(const FloatPack& x, const FloatPack& y) {
+    return FloatPack(x.lanes / y.lanes);
+  }
+  // Always fused, which xsimd's own is only where the processor helps.
+  friend FloatPack fma(const FloatPack& x, const FloatPack& y, const FloatPack& z) {
+#if defined(__AVX512F__)
+    return FloatPack(Register(_mm512_fmadd_ps(x.lanes, y.lanes, z.lanes)));
+#elif defined(__AVX2__)
+    return FloatPack(Register(_mm256_fmadd_ps(x.lanes, y.lanes, z.lanes)));
+#else
+    return FloatPack(Register(Sleef_fmaf4(x.lanes, y.lanes, z.lanes)));
+#endif
+  }
+};
+
+// Philox words, each in the low half of a 64-bit lane.
+struct WordPack {
+  using Register = xsimd::batch<std::uint64_t>;
+  Register lanes;
+
+  explicit WordPack(std::uint32_t x) : lanes(std::uint64_t{x}) {}
+  explicit WordPack(const Register& x) : lanes(x) {}
+
+  friend WordPack operator^(const WordPack& x, const WordPack& y) {
+    return WordPack(x.lanes ^ y.lanes);
+  }
+  friend WordPack operator>>(const WordPack& x, int bits) { return WordPack(x.lanes >> bits); }
+  friend WordPack multiply_low_halves(const WordPack& x, const WordPack& y) {
+#if defined(__AVX512F__)
+    return WordPack(Register(_mm512_mul_epu32(x.lanes, y.lanes)));
+#elif defined(__AVX2__)
+    return WordPack(Register(_mm256_mul_epu32(x.lanes, y.lanes)));
+#elif defined(__SSE2__)
+    return WordPack(Register(_mm_mul_epu32(x.lanes, y.lanes)));
+#else
+    const Register low(0xffffffffU);
+    return WordPack((x.lanes & low) * (y.lanes & low));
+#endif
+  }
+};
+
+}  // namespace gpufish::cpu

@@ -1,0 +1,17 @@
+// The CUDA back end as host code sees it. These exist only in builds with the toolkit.
+#pragma once
+
+#include <string>
+
+#include "kernels/batch.hpp"
+
+namespace gpufish::cuda {
+
+// Empty if there is a usable card.
+std::string why_no_device();
+
+template <class Model>
+std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
+                                  const Draws& draws);
+
+}  // namespace gpufish::cuda

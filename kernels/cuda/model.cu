@@ -1,0 +1,17 @@
+// Compiled once for each model.
+#include GPUFISH_MODEL_HEADER
+#include "kernels/cuda/batch.hpp"
+#include "kernels/cuda/device.hpp"
+#include "kernels/cuda/launcher.cuh"
+
+namespace gpufish::cuda {
+
+template <class Model>
+std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
+                                  const Draws& draws) {
+  return std::make_unique<DeviceBatch<Model, DeviceLauncher>>(model, request, draws);
+}
+
+template std::unique_ptr<Batch> make_batch(const GPUFISH_MODEL&, const BatchRequest&, const Draws&);
+
+}  // namespace gpufish::cuda
