@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+project(gpufit-fisheries VERSION 0.1.0 LANGUAGES CXX)
+
+option(GPUFIT_CUDA "Build the CUDA back end if there is a toolkit" ON)
+option(GPUFIT_WERROR "Treat warnings as errors" OFF)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Toolchain.cmake)
+include(cmake/Kernels.cmake)
+include(cmake/Host.cmake)
+
+# A model family is models/NAME, host/models/NAME, its tests, and a line here.
+gpufit_add_family(asmr)
+
+gpufit_register_families()
+
+enable_testing()
+add_subdirectory(tests)

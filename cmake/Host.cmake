@@ -1,0 +1,30 @@
+# The host library and the executable.
+
+file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS host/*.cpp)
+list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$")
+add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
+target_link_libraries(gpufish
+  PUBLIC gpufish_kernels fmt::fmt Threads::Threads
+  PRIVATE Boost::headers CLI11::CLI11 Eigen3::Eigen nlohmann_json::nlohmann_json
+          tomlplusplus::tomlplusplus ${XXHASH_LIBRARY})
+set_source_files_properties(host/output/run_record.cpp PROPERTIES
+  COMPILE_DEFINITIONS GPUFISH_VERSION="${PROJECT_VERSION}")
+
+add_executable(gpufit host/cli/main.cpp)
+target_link_libraries(gpufit PRIVATE gpufish)
+
+macro(gpufit_add_family name)
+  gpufit_add_model_kernels(${name})
+  string(APPEND GPUFIT_DECLARATIONS "namespace ${name} {\nFamily family();\n}\n")
+  string(APPEND GPUFIT_CALLS "${name}::family(), ")
+endmacro()
+
+function(gpufit_register_families)
+  configure_file(host/models/families.cpp.in families.cpp @ONLY)
+  target_sources(gpufish PRIVATE ${PROJECT_BINARY_DIR}/families.cpp)
+endfunction()
+
+# GCC 12 sees impossible overlaps in std::string's own code (GCC bug 105329).
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  target_compile_options(gpufish PUBLIC -Wno-restrict)
+endif()

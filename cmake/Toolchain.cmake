@@ -1,0 +1,57 @@
+# Compilers, warnings and libraries.
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 2.1 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(tomlplusplus 3 REQUIRED)
+find_package(xsimd REQUIRED)
+find_library(SLEEF_LIBRARY sleef REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
+
+set(GPUFIT_WITH_CUDA OFF)
+if(GPUFIT_CUDA)
+  include(CheckLanguage)
+  check_language(CUDA)
+  if(CMAKE_CUDA_COMPILER)
+    # Machine code for Turing to Hopper, and PTX that the driver compiles for later cards.
+    if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+      set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90)
+    endif()
+    enable_language(CUDA)
+    if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+      set(GPUFIT_WITH_CUDA ON)
+      set(CMAKE_CUDA_STANDARD 20)
+      set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)  # CMake knows this from 3.25.2
+      set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+      # Linked statically, the runtime looks for a driver only when asked for a device.
+      set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
+    else()
+      message(WARNING "CUDA ${CMAKE_CUDA_COMPILER_VERSION} lacks C++20; version 12 is needed")
+    endif()
+  endif()
+endif()
+message(STATUS "CUDA back end: ${GPUFIT_WITH_CUDA}")
+
+add_library(gpufish_options INTERFACE)
+target_include_directories(gpufish_options INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_options(gpufish_options INTERFACE
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wpedantic;-Wshadow;-Wconversion;-Wno-sign-conversion>"
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wno-missing-field-initializers;-fno-math-errno>"
+  # Left to itself the compiler fuses differently on each side of a branch, and the last bits of
+  # a replicate would then depend on its neighbours in a pack.
+  "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;--default-stream=per-thread>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+if(GPUFIT_WERROR)
+  target_compile_options(gpufish_options INTERFACE
+    "$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
+    "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings;-Xcompiler=-Werror>")
+endif()

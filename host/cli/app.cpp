@@ -1,0 +1,103 @@
+#include "host/cli/app.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include <algorithm>
+#include <new>
+
+#include "host/cli/catalogue.hpp"
+#include "host/input/config.hpp"
+#include "host/input/error.hpp"
+
+namespace gpufish {
+namespace {
+
+bool takes(const OptionSpec& option, std::string_view command) {
+  return fmt::format(" {} ", option.commands).find(fmt::format(" {} ", command)) !=
+         std::string::npos;
+}
+
+// CLI11 only gathers text. Options checks it, in the same way for the command line and for files.
+void declare_option(CLI::App& app, const OptionSpec& spec, std::string_view group,
+                    Options& options) {
+  const std::string name(spec.name);
+  const auto store = [&options, name](const std::vector<std::string>& values) {
+    options.add({{name}, values}, true);
+    return true;
+  };
+  CLI::Option* option = nullptr;
+  if (spec.is_flag()) {
+    option = app.add_flag_function(
+        "--" + name, [store](std::int64_t count) { store({count > 0 ? "true" : "false"}); },
+        std::string(spec.help));
+  } else {
+    option = app.add_option("--" + name, store, std::string(spec.help));
+    option->option_text(std::string(spec.placeholder));
+    if (spec.is_list()) option->delimiter(',')->take_all();
+  }
+  option->group(std::string(group));
+}
+
+void declare(CLI::App& app, const Command& command, Options& options) {
+  for (const OptionGroup& group : option_groups()) {
+    for (const OptionSpec& spec : group.options) {
+      if (takes(spec, command.name)) declare_option(app, spec, group.title, options);
+    }
+  }
+}
+
+void read_settings_file(Run& run) {
+  if (!run.options.has("config")) return;
+  std::vector<OptionSpec> known;
+  for (const OptionGroup& group : option_groups()) {
+    known.insert(known.end(), group.options.begin(), group.options.end());
+  }
+  read_config(run.inputs.read(run.options.path("config")), known, config_sections(), run.options);
+}
+
+int parse_and_run(const std::vector<std::string>& arguments, const Console& console) {
+  Run run(console);
+  CLI::App app(
+      "Batch estimation for fisheries mark-recapture. For example:\n\n"
+      "    gpufit --replicates 1000 --model asmr3\n",
+      "gpufit");
+  app.set_version_flag("--version", fmt::format("gpufit {}", version()));
+  app.footer("Exit status: 0 done; 1 wrong input or call; 2 results written, but not converged.");
+  app.get_formatter()->column_width(34);
+  app.require_subcommand(0, 1);
+  declare(app, commands().front(), run.options);
+  for (const Command& command : commands()) {
+    CLI::App* sub = app.add_subcommand(std::string(command.name), std::string(command.help));
+    sub->group("Commands")->callback([&run, &command] { run.record.command = command.name; });
+    if (std::ranges::count(arguments, command.name) > 0) declare(*sub, command, run.options);
+  }
+  if (arguments.empty()) {
+    console.err << app.help();
+    return kExitRefused;
+  }
+  run.record.command = commands().front().name;
+  try {
+    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::Success& request) {
+    return app.exit(request, console.out, console.err);
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}; see gpufit --help", error.what()));
+  }
+  read_settings_file(run);
+  return std::ranges::find(commands(), run.record.command, &Command::name)->run(run);
+}
+
+}  // namespace
+
+int run_command_line(const std::vector<std::string>& arguments, const Console& console) {
+  try {
+    return parse_and_run(arguments, console);
+  } catch (const std::bad_alloc&) {
+    console.err << "gpufit: error: out of memory; try fewer replicates or a smaller --batch-size\n";
+  } catch (const std::exception& error) {
+    console.err << "gpufit: error: " << error.what() << '\n';
+  }
+  return kExitRefused;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,65 @@
+#include "host/cli/catalogue.hpp"
+
+#include <array>
+
+#include "host/cli/commands.hpp"
+#include "host/models/family.hpp"
+
+namespace gpufish {
+namespace {
+
+constexpr std::string_view kAll = "fit retro profile mcmc scenarios sweep tabulate simulate";
+constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
+constexpr std::string_view kReplicating = "fit retro scenarios sweep";
+constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate";
+
+constexpr std::array kCommands{
+    Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
+    Command{"tabulate", "Turn capture records into the model's ADMB table file", tabulate_command},
+    Command{"selftest", "Compare every back end on this machine with the reference",
+            selftest_command},
+};
+
+std::vector<OptionSpec> general_options() {
+  return {
+      {"model", "NAME", "asmr1, asmr2 or asmr3", kAll},
+      {"data", "FILE", "Capture records or an ADMB file [a simulated example]", kAll},
+      {"control", "FILE", "The model's ADMB control file, where it has one", kFitting},
+      {"config", "FILE", "Any of these options, from TOML; the command line wins", kAll},
+      {"out", "DIR", "Folder for the results [gpufit-out]", kAll},
+      {"last-year", "YEAR", "Leave out later years", kReading},
+      {"as-published", "", "Keep the original program's quirks", kFitting},
+      {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
+      {"scenario-rule", "records|fish", "Drop matching records, or fish seen only then [records]",
+       kReading},
+      {"replicates", "N", "Refits to resampled data; 0 is a single fit [0]", kReplicating},
+      {"resample", "KIND", "ageing, bootstrap, both or parametric [ageing for records]",
+       kReplicating},
+      {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
+  };
+}
+
+std::vector<OptionSpec> computing_options() {
+  return {
+      {"seed", "N", "Seed of all random numbers [1]", kComputing},
+      {"threads", "N", "Threads; they never change a result [all cores]", kComputing},
+      {"backend", "NAME", "auto, cuda, cpu or reference [auto]", kComputing},
+      {"simd", "NAME", "auto, avx512, avx2 or baseline, for the CPU [auto]", kComputing},
+      {"batch-size", "N", "Fits in step on each thread; it never changes a result", kComputing},
+  };
+}
+
+}  // namespace
+
+std::span<const Command> commands() { return kCommands; }
+
+std::vector<OptionGroup> option_groups() {
+  std::vector<OptionGroup> groups{{"Options", general_options()},
+                                  {"Computing", computing_options()}};
+  for (const Family& family : families()) groups.push_back({family.title, family.options});
+  return groups;
+}
+
+std::vector<std::string_view> config_sections() { return {"scenarios"}; }
+
+}  // namespace gpufish

@@ -1,0 +1,27 @@
+// Every command and option that the program knows.
+#pragma once
+
+#include <span>
+
+#include "host/cli/run.hpp"
+
+namespace gpufish {
+
+struct Command {
+  std::string_view name;
+  std::string_view help;
+  int (*run)(Run&);
+};
+
+struct OptionGroup {
+  std::string_view title;
+  std::vector<OptionSpec> options;
+};
+
+// The default command comes first.
+std::span<const Command> commands();
+std::vector<OptionGroup> option_groups();
+// The tables that a settings file may hold.
+std::vector<std::string_view> config_sections();
+
+}  // namespace gpufish

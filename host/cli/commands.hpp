@@ -1,0 +1,12 @@
+// The commands. Each returns the exit status, or throws InputError.
+#pragma once
+
+#include "host/cli/run.hpp"
+
+namespace gpufish {
+
+int fit_command(Run& run);
+int tabulate_command(Run& run);
+int selftest_command(Run& run);
+
+}  // namespace gpufish

@@ -1,0 +1,13 @@
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+
+#include "host/cli/app.hpp"
+
+int main(int count, char** arguments) {
+  // A limit on file size then fails a write, which is reported, instead of ending the program.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  return gpufish::run_command_line({arguments + 1, arguments + count},
+                                   {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
+}

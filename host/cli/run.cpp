@@ -1,0 +1,86 @@
+#include "host/cli/run.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/input/limits.hpp"
+
+namespace gpufish {
+namespace {
+
+Backend choose_simd(Options& options) {
+  const std::string name = options.choice("simd", "auto", {"auto", "avx512", "avx2", "baseline"});
+  for (const Backend backend : {Backend::kBaseline, Backend::kAvx2, Backend::kAvx512}) {
+    if (simd_name(backend) != name) continue;
+    if (const std::string why = why_unavailable(backend); !why.empty()) options.refuse("simd", why);
+    return backend;
+  }
+  return best_cpu_backend();
+}
+
+}  // namespace
+
+void Run::choose_machine() {
+  record.seed = options.unsigned_integer("seed", 1);
+  machine.threads = options.integer("threads", std::min(available_cores(), limits::kThreads), 1,
+                                    limits::kThreads);
+  machine.batch_size = options.integer("batch-size", 1, limits::kBatchSize).value_or(0);
+  if (console_.err_is_terminal) {
+    machine.progress = [this](std::int64_t done, std::int64_t total) { bar_.update(done, total); };
+  }
+
+  const std::string name = options.choice("backend", "auto", {"auto", "cuda", "cpu", "reference"});
+  if (name == "reference") {
+    machine.backend = Backend::kReference;
+  } else if (name == "cuda") {
+    const std::string why = why_unavailable(Backend::kCuda);
+    if (!why.empty()) options.refuse("backend", "cuda cannot run: " + why);
+    machine.backend = Backend::kCuda;
+  } else {
+    gpu_on_trial_ =
+        name == "auto" && !options.has("simd") && why_unavailable(Backend::kCuda).empty();
+    machine.backend = gpu_on_trial_ ? Backend::kCuda : choose_simd(options);
+  }
+}
+
+void Run::begin() {
+  folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
+  for (const Setting& setting : options.unread()) {
+    // One settings file may serve several commands, so its spare keys are no error.
+    const std::string_view cause = "has no effect with this command, data and settings";
+    if (setting.file.empty()) setting.refuse(cause);
+    warn(fmt::format("{}: {}", setting.place(), cause));
+  }
+  check_writable(folder_);
+}
+
+void Run::warn(const std::string& message) {
+  if (std::ranges::count(record.warnings, message) > 0) return;
+  record.warnings.push_back(message);
+  console_.err << "gpufit: warning: " << message << '\n';
+}
+
+void Run::fall_short(const std::string& message) {
+  warn(message);
+  status_ = kExitUnconverged;
+}
+
+void Run::add_file(std::string name, std::string content) {
+  record.files.push_back(name);
+  files_.push_back({std::move(name), std::move(content)});
+}
+
+int Run::finish(const std::string& record_name) {
+  record.backend = machine.backend;
+  record.files.push_back(record_name);
+  files_.push_back({record_name, to_json(record, options, inputs)});
+  std::vector<std::string> input_names;
+  for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
+  write_files(folder_, files_, files_recorded_in(folder_ + "/" + record_name), input_names);
+  console_.out << summary.str()
+               << fmt::format("\nWrote {} in {}\n", fmt::join(record.files, ", "), folder_);
+  return status_;
+}
+
+}  // namespace gpufish

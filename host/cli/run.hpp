@@ -1,0 +1,63 @@
+// One call of a command: its settings, its inputs, and the results that it gathers.
+#pragma once
+
+#include <ostream>
+#include <sstream>
+
+#include "host/cli/progress.hpp"
+#include "host/engine/machine.hpp"
+#include "host/output/folder.hpp"
+#include "host/output/run_record.hpp"
+
+namespace gpufish {
+
+inline constexpr int kExitDone = 0;
+inline constexpr int kExitRefused = 1;
+inline constexpr int kExitUnconverged = 2;
+
+struct Console {
+  std::ostream& out;
+  std::ostream& err;
+  bool err_is_terminal = false;
+};
+
+class Run {
+ public:
+  explicit Run(const Console& console) : console_(console), bar_(console.err) {}
+
+  Options options;
+  InputFiles inputs;
+  RunRecord record;
+  Machine machine;
+  // Printed once the files are safely written.
+  std::ostringstream summary;
+
+  const Console& console() const { return console_; }
+  std::uint64_t seed() const { return record.seed; }
+
+  // Reads the seed, the threads and the back end.
+  void choose_machine();
+  // Whether the back end is a GPU that nobody asked for by name.
+  bool gpu_on_trial() const { return gpu_on_trial_; }
+  // Call it when every option has been read, and before any long work.
+  void begin();
+
+  void warn(const std::string& message);
+  // Warns, and makes the exit status 2.
+  void fall_short(const std::string& message);
+  void add_file(std::string name, std::string content);
+
+  // Writes the files with a record of the run, replacing those that the last such record lists.
+  // Returns the exit status.
+  int finish(const std::string& record_name = "run.json");
+
+ private:
+  Console console_;
+  ProgressBar bar_;
+  std::string folder_;
+  std::vector<OutputFile> files_;
+  bool gpu_on_trial_ = false;
+  int status_ = kExitDone;
+};
+
+}  // namespace gpufish

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/steps.hpp"
+#include "host/engine/agreement.hpp"
+#include "host/engine/base_fit.hpp"
+
+namespace gpufish {
+namespace {
+
+// Odd, so that the last pack or block is ragged.
+constexpr int kReplicates = 3;
+constexpr int kTables = 11;
+constexpr double kEstimateTolerance = 1e-6;
+
+Options options_of(std::string_view trial) {
+  Options options;
+  std::istringstream words{std::string(trial)};
+  for (std::string word; words >> word;) {
+    const std::size_t equals = word.find('=');
+    options.add({{word.substr(0, equals)}, {word.substr(equals + 1)}});
+  }
+  return options;
+}
+
+// Of the outputs, where both fits converged; and infinite if only one did.
+double estimate_error(const Problem& problem, const Replicates& actual,
+                      const Replicates& expected) {
+  double worst = 0.0;
+  for (std::size_t q = problem.parameters.size(); q < expected.values.size(); ++q) {
+    worst = std::max(worst, relative_error(actual.values[q], expected.values[q]));
+  }
+  return worst;
+}
+
+bool run_trial(std::string_view trial, std::ostream& out) {
+  Options options = options_of(trial);
+  InputFiles inputs;
+  const auto assessment = load_assessment(options, inputs);
+  const ReplicatePlan plan{kReplicates, read_replicates(options, *assessment).resample, 1};
+  Account account;
+  const Problem problem = assessment->problem({}, account);
+  const Fit base = fit_once(problem, {});
+  Draws draws = problem.draws(plan.resample, base.parameters);
+  draws.seed = plan.seed;
+  // Rounding can lead to another optimum where there are many, so only kernels are compared then.
+  const bool refits = succeeded(base.status) && !problem.many_optima;
+  const Replicates expected = refits ? run_replicates(problem, base, plan, {}) : Replicates{};
+
+  out << trial << '\n';
+  bool passed = true;
+  for (const Backend backend : available_backends()) {
+    if (backend == Backend::kReference) continue;
+    const auto batch = problem.kernels->make_batch({backend, kTables}, draws);
+    const Agreement agreement = compare_with_reference(problem, &draws, *batch, kTables);
+    const double error =
+        refits ? estimate_error(problem, run_replicates(problem, base, plan, {backend}), expected)
+               : 0.0;
+    const bool good = agreement.good() && error <= kEstimateTolerance;
+    out << fmt::format("  {:<15} {:<7}{}{}\n", describe(backend), good ? "ok" : "FAILED",
+                       agreement.describe(),
+                       refits ? fmt::format(", estimates within {:.0e}", error) : "")
+        << std::flush;
+    passed = passed && good;
+  }
+  return passed;
+}
+
+}  // namespace
+
+int selftest_command(Run& run) {
+  std::ostream& out = run.console().out;
+  out << "Comparing each back end with the reference, on the built-in simulated examples.\n";
+  for (const Backend backend : {Backend::kAvx2, Backend::kAvx512, Backend::kCuda}) {
+    const std::string why = why_unavailable(backend);
+    if (!why.empty()) out << fmt::format("{} is skipped: {}\n", describe(backend), why);
+  }
+  bool passed = true;
+  for (const Family& family : families()) {
+    for (const std::string_view trial : family.trials) passed = run_trial(trial, out) && passed;
+  }
+  out << (passed ? "The self-test passed.\n"
+                 : "The self-test FAILED: do not use those back ends.\n");
+  return passed ? kExitDone : kExitRefused;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,164 @@
+#include "host/cli/steps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/engine/agreement.hpp"
+#include "host/engine/fit_batch.hpp"
+#include "host/input/error.hpp"
+#include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+
+namespace gpufish {
+namespace {
+
+std::vector<std::string> labels_with(const Problem& problem, const Fit& fit, Standing standing) {
+  std::vector<std::string> labels;
+  for (std::size_t i = 0; i < fit.standing.size(); ++i) {
+    if (fit.standing[i] == standing) labels.push_back(problem.parameters[i].label());
+  }
+  return labels;
+}
+
+}  // namespace
+
+std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,
+                                            std::string_view fallback) {
+  std::vector<std::string_view> models;
+  for (const Family& family : families()) {
+    if (!options.has("model") && options.has("data") &&
+        family.claims(inputs.read(options.path("data")))) {
+      return family.load(options, inputs);
+    }
+    models.insert(models.end(), family.models.begin(), family.models.end());
+  }
+  if (!options.has("model") && fallback.empty()) {
+    options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
+  }
+  const std::string model = options.choice("model", fallback, models);
+  const auto family = std::ranges::find_if(
+      families(), [&](const Family& each) { return std::ranges::count(each.models, model) > 0; });
+  return family->load(options, inputs);
+}
+
+Selection read_years(Options& options, const Assessment& assessment) {
+  return {options.integer("last-year", assessment.first_year() + 1, assessment.last_year())};
+}
+
+Selection read_selection(Options& options, const Assessment& assessment) {
+  Selection selection = read_years(options, assessment);
+  if (!options.has("scenario")) return selection;
+  if (!assessment.has_records()) options.refuse("scenario", "needs capture records, not tables");
+  const std::string name = options.text("scenario", {});
+  const std::vector<Scenario> scenarios = read_scenarios(options);
+  const auto found = std::ranges::find(scenarios, name, &Scenario::name);
+  if (found == scenarios.end()) {
+    options.refuse("scenario", fmt::format("no scenario {} is defined in --config", shown(name)));
+  }
+  selection.scenario = *found;
+  return selection;
+}
+
+ReplicatePlan read_replicates(Options& options, const Assessment& assessment) {
+  // In the order of Resample.
+  const std::vector<std::string_view> kinds{"ageing", "bootstrap", "both", "parametric"};
+  const int count = options.integer("replicates", 0, 0, limits::kReplicates);
+  const std::string kind =
+      options.choice("resample", assessment.has_records() ? "ageing" : "parametric", kinds);
+  if (kind != "parametric" && !assessment.has_records()) {
+    options.refuse("resample", kind +
+                                   " needs capture records; tables hold no individual fish, so "
+                                   "only parametric applies");
+  }
+  return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
+}
+
+void tell_account(Run& run, const Account& account) {
+  const std::string data = run.options.path("data");
+  run.summary << "Data: "
+              << (data.empty() ? "the built-in simulated example (use --data for your own)" : data)
+              << '\n';
+  for (const std::string& line : account.lines) run.summary << "  " << line << '\n';
+  for (const std::string& warning : account.warnings) run.warn(warning);
+  for (const auto& [name, total] : account.totals) run.record.facts[name] = total;
+  if (account.left_out.empty()) return;
+
+  const LeftOut& first = account.left_out.front();
+  const std::string name =
+      run.record.command == "tabulate" ? "tables_left_out.csv" : "left_out.csv";
+  run.warn(fmt::format("{}: {}; {} lists all {} rows that could not be used",
+                       place_name(data, first.line), first.reason, name, account.left_out.size()));
+  Table table({"line", "reason"});
+  for (const LeftOut& row : account.left_out) table.row(row.line, row.reason);
+  run.add_file(name, std::move(table).csv());
+}
+
+void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan) {
+  constexpr int kFirstBatch = 32;
+  if (!run.gpu_on_trial() || run.machine.backend != Backend::kCuda) return;
+  Draws draws =
+      plan.count > 0 ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
+  draws.seed = plan.seed;
+  std::string fault;
+  try {
+    const auto batch = problem.kernels->make_batch({Backend::kCuda, kFirstBatch}, draws);
+    const Agreement agreement =
+        compare_with_reference(problem, plan.count > 0 ? &draws : nullptr, *batch, kFirstBatch);
+    if (agreement.good()) return;
+    fault = agreement.describe();
+  } catch (const std::exception& error) {
+    fault = error.what();
+  }
+  run.warn(
+      fmt::format("the GPU failed its check against the reference ({}); using the CPU", fault));
+  run.machine.backend = best_cpu_backend();
+}
+
+void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which) {
+  if (!succeeded(fit.status)) {
+    run.fall_short(fmt::format("{} did not converge ({}): {}", which, status_name(fit.status),
+                               status_meaning(fit.status)));
+  }
+  const auto mention = [&](Standing standing, std::string_view meaning) {
+    const auto labels = labels_with(problem, fit, standing);
+    if (!labels.empty())
+      run.warn(fmt::format("{}: {}: {}", which, meaning, fmt::join(labels, ", ")));
+  };
+  mention(Standing::kOnBound, "on a bound, so without a standard error");
+  mention(Standing::kNoFish, "at the boundary of no unmarked fish");
+  mention(Standing::kUndetermined, "at a boundary, for want of marks or recaptures");
+}
+
+void judge_replicates(Run& run, const Replicates& replicates, const std::string& which) {
+  if (replicates.failures() == 0) return;
+  std::map<Status, int> counts;
+  for (const FitSummary& fit : replicates.fits) {
+    if (!succeeded(fit.status)) ++counts[fit.status];
+  }
+  std::vector<std::string> reasons;
+  reasons.reserve(counts.size());
+  for (const auto& [status, count] : counts)
+    reasons.push_back(fmt::format("{} {}", count, status_name(status)));
+  const std::string message =
+      fmt::format("{} of {} {} did not converge ({}), and the summaries lack them",
+                  replicates.failures(), replicates.fits.size(), which, fmt::join(reasons, ", "));
+  if (replicates.too_many_failures()) return run.fall_short(message);
+  run.warn(message);
+}
+
+void tell_base_fit(Run& run, const Problem& problem, const Fit& fit) {
+  run.record.base = static_cast<const FitSummary&>(fit);
+  run.record.facts["hessian_positive_definite"] = !fit.covariance_root.empty();
+  std::vector<std::string>& bounded = run.record.lists["on_bounds"];
+  for (std::size_t i = 0; i < fit.standing.size(); ++i) {
+    if (fit.standing[i] != Standing::kFree) bounded.push_back(problem.parameters[i].label());
+  }
+  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
+                             problem.parameters.size(), describe(run.machine.backend))
+              << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
+                             status_name(fit.status), fit.objective, fit.max_gradient);
+  judge_fit(run, problem, fit, "the base fit");
+}
+
+}  // namespace gpufish

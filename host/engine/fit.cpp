@@ -1,0 +1,47 @@
+#include "host/engine/fit.hpp"
+
+#include <array>
+
+namespace gpufish {
+namespace {
+
+struct Words {
+  std::string_view name;
+  std::string_view meaning;
+};
+
+// In the order of Status.
+constexpr std::array<Words, 8> kWords{{
+    {"not_run", "the fit was not run"},
+    {"converged", "the fit converged"},
+    {"boundary", "the fit converged, with some fish estimated as none"},
+    {"unbounded", "the data set no upper limit on some fish, so what depends on them is NA"},
+    {"hessian_not_positive_definite",
+     "the Hessian is not positive definite, so this is no unique minimum and has no standard "
+     "errors"},
+    {"line_search_failed", "no step lowered the objective, but the gradient is not small"},
+    {"too_many_evaluations", "the gradient was still not small at the limit on evaluations"},
+    {"not_finite", "the objective is not finite at the starting values"},
+}};
+
+}  // namespace
+
+std::string_view status_name(Status status) { return kWords.at(static_cast<int>(status)).name; }
+
+std::string_view status_meaning(Status status) {
+  return kWords.at(static_cast<int>(status)).meaning;
+}
+
+std::vector<double> covariance_of(const Fit& fit) {
+  const std::size_t n = fit.parameters.size();
+  std::vector<double> covariance(fit.covariance_root.size());
+  for (std::size_t row = 0; row < fit.covariance_root.size(); row += n) {
+    const double* direction = &fit.covariance_root[row];
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t j = 0; j < n; ++j) covariance[i * n + j] += direction[i] * direction[j];
+    }
+  }
+  return covariance;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,172 @@
+#include "host/engine/fit_batch.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gpufish {
+namespace {
+
+// Idle slots are refilled once they have wasted this many whole rounds, which is about what it
+// costs to finish and redraw a scattered part of the batch. Short fits so stay in whole packs.
+constexpr int kRoundsWorthRefilling = 4;
+
+Status status_of(Lbfgs::State state) {
+  switch (state) {
+    case Lbfgs::State::kConverged:
+      return Status::kConverged;
+    case Lbfgs::State::kStalled:
+      return Status::kStalled;
+    case Lbfgs::State::kOutOfEvaluations:
+      return Status::kOutOfEvaluations;
+    case Lbfgs::State::kNotFinite:
+      return Status::kNotFinite;
+    default:
+      return Status::kNotRun;
+  }
+}
+
+Fit record_of(const Lbfgs& search) {
+  Fit fit{{status_of(search.state()), search.value(), search.max_gradient(), search.evaluations()},
+          search.point(),
+          search.gradient()};
+  for (std::size_t i = 0; i < fit.parameters.size(); ++i) {
+    fit.standing.push_back(search.held(i) ? Standing::kOnBound : Standing::kFree);
+  }
+  return fit;
+}
+
+// One thread's batch, with a search for each slot.
+class Worker {
+ public:
+  Worker(const Problem& problem, const FitJob& job, const BatchRequest& request, TaskQueue& queue)
+      : problem_(problem),
+        job_(job),
+        queue_(queue),
+        batch_(problem.kernels->make_batch(request, job.draws.value_or(Draws{}))),
+        searches_(batch_->capacity(), Lbfgs(job.preconditioner, job.options)),
+        tasks_(batch_->capacity()),
+        idle_(batch_->capacity()) {
+    std::iota(idle_.begin(), idle_.end(), 0);
+    if (job.draws || job.data) return;
+    for (const int slot : idle_) batch_->set_data(slot, problem.data);
+  }
+
+  void run() {
+    for (refill(); !running_.empty(); refill()) {
+      for (std::size_t wasted = 0;
+           !running_.empty() && wasted < kRoundsWorthRefilling * searches_.size();
+           wasted += ended_.size()) {
+        step();
+      }
+      retire();
+    }
+  }
+
+ private:
+  void refill() {
+    std::ranges::sort(idle_);
+    const TaskQueue::Range range = queue_.take(static_cast<int>(idle_.size()));
+    const std::vector<int> slots(idle_.begin(), idle_.begin() + range.count);
+    idle_.erase(idle_.begin(), idle_.begin() + range.count);
+
+    std::vector<std::uint32_t> replicates;
+    for (const int slot : slots) {
+      const int task = tasks_[slot] = range.first + static_cast<int>(replicates.size());
+      replicates.push_back(task);
+      if (job_.data) batch_->set_data(slot, job_.data(task));
+      start_ = job_.start;
+      if (job_.adjust_start) job_.adjust_start(task, start_);
+      searches_[slot].start(start_);
+    }
+    if (job_.draws) batch_->draw(slots, replicates);
+    running_.insert(running_.end(), slots.begin(), slots.end());
+    std::ranges::sort(running_);
+  }
+
+  void step() {
+    const std::size_t n = problem_.parameters.size();
+    inputs_.clear();
+    for (const int slot : running_) {
+      inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
+    }
+    results_.resize(running_.size() * (1 + n));
+    batch_->run(Operation::kObjective, running_, inputs_, results_);
+
+    const double* result = results_.data();
+    std::size_t kept = 0;
+    for (const int slot : running_) {
+      searches_[slot].tell(result[0], {result + 1, n});
+      result += 1 + n;
+      if (searches_[slot].state() == Lbfgs::State::kRunning) {
+        running_[kept++] = slot;
+      } else {
+        ended_.push_back(slot);
+      }
+    }
+    running_.resize(kept);
+  }
+
+  void retire() {
+    std::ranges::sort(ended_);
+    std::vector<Fit> fits;
+    fits.reserve(ended_.size());
+    for (const int slot : ended_) fits.push_back(record_of(searches_[slot]));
+    complete_fits(*batch_, problem_, job_.detail, ended_, fits);
+    for (std::size_t i = 0; i < fits.size(); ++i) job_.collect(tasks_[ended_[i]], fits[i]);
+    queue_.finished(static_cast<int>(fits.size()));
+    idle_.insert(idle_.end(), ended_.begin(), ended_.end());
+    ended_.clear();
+  }
+
+  const Problem& problem_;
+  const FitJob& job_;
+  TaskQueue& queue_;
+  std::unique_ptr<Batch> batch_;
+  // By slot.
+  std::vector<Lbfgs> searches_;
+  std::vector<int> tasks_;
+  // Each slot is in one of these three.
+  std::vector<int> idle_;
+  std::vector<int> running_;
+  std::vector<int> ended_;
+  Start start_;
+  std::vector<double> inputs_;
+  std::vector<double> results_;
+};
+
+}  // namespace
+
+FitJob cold_job(const Problem& problem) {
+  FitJob job;
+  for (const Parameter& parameter : problem.parameters) {
+    job.start.point.push_back(parameter.start);
+    job.start.lower.push_back(parameter.lowest);
+    job.start.upper.push_back(parameter.highest);
+    job.preconditioner.scale.push_back(parameter.scale);
+  }
+  return job;
+}
+
+FitJob warm_job(const Problem& problem, const Fit& fit) {
+  FitJob job = cold_job(problem);
+  const std::size_t n = problem.parameters.size();
+  std::vector<double>& inverse = job.preconditioner.inverse_hessian = covariance_of(fit);
+  for (std::size_t i = 0; i < n; ++i) {
+    // A search that began on a plateau could not leave it, whatever its own data said.
+    if (fit.standing[i] == Standing::kFree || fit.standing[i] == Standing::kOnBound) {
+      job.start.point[i] = fit.parameters[i];
+    }
+    if (fit.standing[i] != Standing::kFree && !inverse.empty()) {
+      inverse[i * n + i] = 0.1 * problem.parameters[i].scale * problem.parameters[i].scale;
+    }
+  }
+  return job;
+}
+
+void run_fits(const Problem& problem, const Machine& machine, const FitJob& job) {
+  const BatchRequest request = machine.request(job.tasks);
+  TaskQueue queue(job.tasks, machine);
+  queue.run(request.sharers, [&] { Worker(problem, job, request, queue).run(); });
+}
+
+}  // namespace gpufish

@@ -1,0 +1,34 @@
+// Many fits of one model, moved in step.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "host/engine/machine.hpp"
+#include "host/optimise/lbfgs.hpp"
+#include "host/uncertainty/delta_method.hpp"
+
+namespace gpufish {
+
+// The functions are called from several threads at once, each time for a different task.
+struct FitJob {
+  int tasks = 0;
+  // Task i is fitted to replicate i of `draws`, or else to `data(i)`, or else to the problem's own.
+  std::optional<Draws> draws;
+  std::function<std::vector<double>(int)> data;
+  Start start;
+  std::function<void(int, Start&)> adjust_start;  // optional
+  Preconditioner preconditioner;
+  LbfgsOptions options;
+  Detail detail = Detail::kValues;
+  std::function<void(int, const Fit&)> collect;
+};
+
+// A job that starts from the model's own starting values.
+FitJob cold_job(const Problem& problem);
+// A job that starts from a finished fit, preconditioned by its Hessian.
+FitJob warm_job(const Problem& problem, const Fit& fit);
+
+void run_fits(const Problem& problem, const Machine& machine, const FitJob& job);
+
+}  // namespace gpufish

@@ -1,0 +1,57 @@
+#include "host/engine/machine.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <exception>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace gpufish {
+
+BatchRequest Machine::request(int tasks) const {
+  // On a CPU the batch should stay in a core's own cache; a GPU needs thousands of blocks.
+  const int usual = backend == Backend::kCuda ? 8192 : 32;
+  const int share = (tasks + threads - 1) / threads;
+  const int capacity = std::max(1, std::min(share, batch_size > 0 ? batch_size : usual));
+  return {backend, capacity, std::clamp((tasks + capacity - 1) / capacity, 1, threads)};
+}
+
+int available_cores() {
+  // A cluster's scheduler grants a job only some of the node's cores.
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+TaskQueue::Range TaskQueue::take(int most) {
+  const auto first = static_cast<int>(std::min<std::int64_t>(next_.fetch_add(most), tasks_));
+  return {first, std::min(most, tasks_ - first)};
+}
+
+void TaskQueue::finished(int count) {
+  const int done = done_ += count;
+  if (machine_.progress) machine_.progress(done, tasks_);
+}
+
+void TaskQueue::run(int threads, const std::function<void()>& work) {
+  std::exception_ptr failure;
+  std::once_flag first_failure;
+  const auto guarded = [&] {
+    try {
+      work();
+    } catch (...) {
+      next_ = tasks_;
+      std::call_once(first_failure, [&] { failure = std::current_exception(); });
+    }
+  };
+  {
+    std::vector<std::jthread> helpers;
+    for (int i = 1; i < threads; ++i) helpers.emplace_back(guarded);
+    guarded();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace gpufish

@@ -1,0 +1,61 @@
+// A model with its data, as the engine and every study see it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/output/table.hpp"
+#include "kernels/batch.hpp"
+
+namespace gpufish {
+
+struct Quantity {
+  std::string name;
+  std::string index;     // a year, an age or a position; may be empty
+  bool positive = true;  // so its interval is made on the log scale
+  double lowest = -kInfinity;
+  double highest = kInfinity;
+
+  // As "adults[2009]".
+  std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }
+};
+
+// Its bounds are the quantity's `lowest` and `highest`.
+struct Parameter : Quantity {
+  double start = 0.0;
+  double scale = 1.0;  // a large but sensible change; sets first steps and jitter
+  // The logarithm of a number of fish. Its optimum may lie at no fish or at infinitely many, for
+  // which its bounds only stand in.
+  bool log_count = false;
+};
+
+enum class Resample { kAgeing, kBootstrap, kBoth, kParametric };
+
+struct Problem {
+  std::shared_ptr<const Kernels> kernels;
+  std::vector<double> data;
+  std::vector<Parameter> parameters;
+  std::vector<Quantity> outputs;
+  // This many leading parameters have no second derivatives with each other, so that one pass
+  // gives their part of the Hessian.
+  int separable = 0;
+  bool many_optima = false;           // so that one start should not be trusted
+  std::vector<std::string> headline;  // yearly outputs to print, the main one first
+
+  // How to draw replicates, given the base fit's parameters. The engine sets the seed.
+  std::function<Draws(Resample, std::span<const double>)> draws;
+  // Observed against predicted data at some parameters.
+  std::function<Table(std::span<const double>)> residuals;
+
+  // The parameters, then the outputs.
+  std::vector<Quantity> quantities() const {
+    std::vector<Quantity> all(parameters.begin(), parameters.end());
+    all.insert(all.end(), outputs.begin(), outputs.end());
+    return all;
+  }
+};
+
+}  // namespace gpufish

@@ -1,0 +1,71 @@
+#include "host/engine/replicates.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/engine/base_fit.hpp"
+
+namespace gpufish {
+namespace {
+
+constexpr int kPilotReplicates = 16;
+
+// Drawn ages differ systematically from those of the base fit, so the average of a few replicates
+// is a better place to start. They are always the same few, whatever the size of the run.
+Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const Machine& machine) {
+  const auto batch = problem.kernels->make_batch({machine.backend, kPilotReplicates}, draws);
+  std::vector<double> mean(problem.data.size());
+  for (int first = 0; first < kPilotReplicates; first += batch->capacity()) {
+    std::vector<int> slots(std::min(batch->capacity(), kPilotReplicates - first));
+    std::vector<std::uint32_t> replicates(slots.size());
+    std::iota(slots.begin(), slots.end(), 0);
+    std::iota(replicates.begin(), replicates.end(), first);
+    batch->draw(slots, replicates);
+    for (const int slot : slots) {
+      const std::vector<double> data = batch->data(slot);
+      for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += data[i] / kPilotReplicates;
+    }
+  }
+  FitJob job = warm_job(problem, base);
+  job.data = [&](int) { return mean; };
+  Fit pilot = fit_once(problem, machine, job);
+  return has_estimates(pilot.status) ? pilot : base;
+}
+
+}  // namespace
+
+int Replicates::failures() const {
+  return static_cast<int>(
+      std::ranges::count_if(fits, [](const FitSummary& fit) { return !succeeded(fit.status); }));
+}
+
+Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine) {
+  Draws draws = problem.draws(plan.resample, base.parameters);
+  draws.seed = plan.seed;
+  const bool redraws_ages = plan.resample == Resample::kAgeing || plan.resample == Resample::kBoth;
+  FitJob job = warm_job(problem, redraws_ages ? pilot_fit(problem, base, draws, machine) : base);
+  job.tasks = plan.count;
+  job.draws = std::move(draws);
+  job.detail = plan.resample == Resample::kAgeing ? Detail::kVariances : Detail::kValues;
+
+  Replicates result;
+  const std::size_t quantities = problem.parameters.size() + problem.outputs.size();
+  result.fits.resize(plan.count);
+  result.values.assign(quantities, std::vector<double>(plan.count, kMissing));
+  if (job.detail == Detail::kVariances) {
+    result.variances.assign(quantities, std::vector<float>(plan.count));
+  }
+  job.collect = [&](int replicate, const Fit& fit) {
+    result.fits[replicate] = static_cast<const FitSummary&>(fit);
+    if (!has_estimates(fit.status)) return;
+    for (std::size_t q = 0; q < quantities; ++q) result.values[q][replicate] = fit.values[q];
+    for (std::size_t q = 0; q < result.variances.size(); ++q) {
+      result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
+    }
+  };
+  run_fits(problem, machine, job);
+  return result;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,34 @@
+// Refits to resampled data.
+#pragma once
+
+#include <cstdint>
+
+#include "host/engine/fit.hpp"
+#include "host/engine/machine.hpp"
+#include "host/engine/problem.hpp"
+
+namespace gpufish {
+
+struct ReplicatePlan {
+  int count = 0;
+  Resample resample = Resample::kParametric;
+  std::uint64_t seed = 0;
+};
+
+struct Replicates {
+  std::vector<FitSummary> fits;
+  // [quantity][replicate], NaN where a fit has no estimate.
+  std::vector<std::vector<double>> values;
+  // Within-replicate variances, laid out likewise. Only ageing error needs them: its spread leaves
+  // sampling error out. They are only ever averaged, so single precision serves.
+  std::vector<std::vector<float>> variances;
+
+  int failures() const;
+  // The contract's limit is 5%.
+  bool too_many_failures() const { return 20 * std::int64_t{failures()} > std::ssize(fits); }
+};
+
+Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine);
+
+}  // namespace gpufish

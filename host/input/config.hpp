@@ -1,0 +1,19 @@
+// Settings from a TOML file.
+#pragma once
+
+#include <vector>
+
+#include "host/input/files.hpp"
+#include "host/input/options.hpp"
+
+namespace gpufish {
+
+// A key at the top is an option's name, with hyphens or underscores. Tables other than `sections`,
+// and unknown keys, are refused. Options that are already set keep their values.
+void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
+                 const std::vector<std::string_view>& sections, Options& options);
+
+// The option that a TOML key stands for.
+std::string option_name(std::string_view key);
+
+}  // namespace gpufish

@@ -1,0 +1,49 @@
+// Delimited text with a header row: commas, semicolons or tabs, quoted as in RFC 4180.
+#pragma once
+
+#include <deque>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/input/files.hpp"
+
+namespace gpufish {
+
+class CsvReader {
+ public:
+  explicit CsvReader(const TextFile& file);
+
+  const std::vector<std::string>& header() const { return header_; }
+  // The one column with any of these names, compared without case or punctuation.
+  std::optional<std::size_t> find_column(const std::vector<std::string_view>& names) const;
+  // Refuses the file if there is none.
+  std::size_t column(std::string_view what, const std::vector<std::string_view>& names) const;
+
+  // Moves to the next row that is not empty; false at the end.
+  bool next();
+  int line() const { return line_; }
+  // Trimmed, and valid as long as the reader and its file.
+  std::string_view operator[](std::size_t column) const { return fields_[column]; }
+  // Takes a decimal comma where commas do not separate fields.
+  std::optional<double> number(std::size_t column) const;
+
+ private:
+  bool read_row();
+  std::string_view read_quoted();
+
+  const TextFile& file_;
+  const char* at_;
+  const char* end_;
+  char separator_ = ',';
+  int header_line_ = 1;
+  int line_ = 0;
+  int next_line_ = 1;
+  std::vector<std::string> header_;
+  std::vector<std::string_view> fields_;
+  std::deque<std::string> unescaped_;
+};
+
+}  // namespace gpufish

@@ -1,0 +1,29 @@
+// A fault in the user's files or call, as opposed to a bug.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace gpufish {
+
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// As "chub.dat:41", or just the file if the line is 0.
+inline std::string place_name(std::string_view file, int line) {
+  return line > 0 ? fmt::format("{}:{}", file, line) : std::string(file);
+}
+
+template <class... Arguments>
+[[noreturn]] void refuse_at(std::string_view file, int line, fmt::format_string<Arguments...> cause,
+                            Arguments&&... arguments) {
+  throw InputError(place_name(file, line) + ": " +
+                   fmt::format(cause, std::forward<Arguments>(arguments)...));
+}
+
+}  // namespace gpufish

@@ -1,0 +1,67 @@
+#include "host/input/files.hpp"
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+
+#include "host/input/error.hpp"
+#include "host/input/limits.hpp"
+
+namespace gpufish {
+namespace {
+
+std::string read_bytes(const std::string& path) {
+  const auto fail = [&] {
+    refuse_at(path, 0, "cannot read the file: {}", std::generic_category().message(errno));
+  };
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             &std::fclose);
+  if (!file) fail();
+  std::error_code no_size;  // a pipe has none
+  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  std::string bytes;
+  for (std::size_t chunk = no_size ? 1 << 16 : size + 1;; chunk = bytes.size()) {
+    const std::size_t filled = bytes.size();
+    if (filled + chunk > limits::kFileBytes + 1) {
+      refuse_at(path, 0, "the file is larger than the limit of {} MiB", limits::kFileBytes >> 20);
+    }
+    bytes.resize(filled + chunk);
+    const std::size_t got = std::fread(&bytes[filled], 1, chunk, file.get());
+    if (std::ferror(file.get()) != 0) fail();
+    bytes.resize(filled + got);
+    if (got < chunk) return bytes;
+  }
+}
+
+}  // namespace
+
+TextFile text_file(std::string name, std::string bytes) {
+  TextFile file{std::move(name), {}, bytes.size(), XXH64(bytes.data(), bytes.size(), 0)};
+  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  if (bytes.find('\0') != std::string::npos) {
+    refuse_at(file.name, 1,
+              "this is a workbook, UTF-16 or some other binary form; save it as "
+              "UTF-8 text or CSV");
+  }
+  for (auto at = bytes.find('\r'); at != std::string::npos; at = bytes.find('\r', at + 1)) {
+    if (bytes[at + 1] != '\n' && bytes[at + 1] != '\r') bytes[at] = '\n';
+  }
+  file.text = std::move(bytes);
+  return file;
+}
+
+const TextFile& InputFiles::read(const std::string& path) {
+  const auto known = std::ranges::find(files_, path, &TextFile::name);
+  return known != files_.end() ? *known : files_.emplace_back(text_file(path, read_bytes(path)));
+}
+
+std::string path_beside(const std::string& file, const std::string& name) {
+  return (std::filesystem::path(file).parent_path() / name).string();
+}
+
+}  // namespace gpufish

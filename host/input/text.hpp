@@ -1,0 +1,30 @@
+// Small operations on text that every reader needs.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace gpufish {
+
+inline bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+inline std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+// Lower case with only letters and digits kept, so that "Total length" matches "TOTAL_LENGTH".
+std::string folded(std::string_view text);
+
+// The whole text as a finite number, whatever the locale.
+std::optional<double> parse_number(std::string_view text);
+
+// Blank, NA, NULL or [NULL].
+bool is_missing(std::string_view text);
+
+// In quotes, shortened, and with control characters replaced: safe to show in a message.
+std::string shown(std::string_view text);
+
+}  // namespace gpufish

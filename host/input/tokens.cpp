@@ -1,0 +1,92 @@
+#include "host/input/tokens.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/input/text.hpp"
+
+namespace gpufish {
+
+TokenReader::TokenReader(const TextFile& file) : file_(file) {
+  advance();
+  line_ = 0;
+}
+
+void TokenReader::advance() {
+  const std::string_view text = file_.text;
+  line_ = next_.line;
+  while (at_ < text.size() && (is_space(text[at_]) || text[at_] == '#')) {
+    if (text[at_] == '#') {
+      at_ = std::min(text.find('\n', at_), text.size());
+    } else if (text[at_++] == '\n') {
+      ++next_.line;
+    }
+  }
+  const std::size_t start = at_;
+  while (at_ < text.size() && !is_space(text[at_]) && text[at_] != '#') ++at_;
+  next_.text = text.substr(start, at_ - start);
+}
+
+void TokenReader::refuse_out_of_step(const std::string& cause) const {
+  if (odd_line_ == 0) refuse_at(file_.name, std::max(line_, 1), "{}", cause);
+  refuse_at(file_.name, odd_line_, "{}; so {} (line {})", odd_row_, cause, line_);
+}
+
+std::string_view TokenReader::word(std::string_view what) {
+  if (done()) refuse_out_of_step(fmt::format("the file is too short: it ends at {}", what));
+  const std::string_view text = next_.text;
+  advance();
+  return text;
+}
+
+double TokenReader::number(std::string_view what, double lowest, double highest) {
+  const std::string_view text = word(what);
+  const auto value = parse_number(text);
+  if (!value) refuse("{}: {} is not a number", what, shown(text));
+  if (*value < lowest || *value > highest) {
+    refuse("{}: {} is not between {:g} and {:g}", what, text, lowest, highest);
+  }
+  return *value;
+}
+
+int TokenReader::integer(std::string_view what, int lowest, int highest) {
+  const double value = number(what, lowest, highest);
+  if (value != std::floor(value)) refuse("{}: {} is not a whole number", what, value);
+  return static_cast<int>(value);
+}
+
+void TokenReader::row(std::string_view what, int count, double lowest, double highest,
+                      std::vector<double>& values, std::vector<int>& lines) {
+  const int first_line = next_.line;
+  if (odd_line_ == 0 && first_line != line_ && !done()) {
+    int on_line = 0;
+    for (TokenReader ahead = *this; !ahead.done() && ahead.next_.line == first_line; ++on_line) {
+      ahead.advance();
+    }
+    if (on_line == count) {
+      ++whole_rows_;
+    } else if (whole_rows_ > 0 || std::abs(on_line - count) == 1) {
+      odd_line_ = first_line;
+      odd_row_ = fmt::format("{} have {} values, expected {}", what, on_line, count);
+    }
+  }
+  for (int i = 0; i < count; ++i) {
+    values.push_back(number(what, lowest, highest));
+    lines.push_back(line_);
+  }
+}
+
+void TokenReader::end_mark(double mark) {
+  if (done()) {
+    refuse_out_of_step(fmt::format("the end mark {} is missing, or a table is short", mark));
+  }
+  const std::string_view text = word("the end mark");
+  if (parse_number(text) != mark) {
+    refuse_out_of_step(fmt::format("{} stands where the end mark {} should", shown(text), mark));
+  }
+  if (!done()) {
+    refuse_at(file_.name, next_.line, "{} follows the end mark {}", shown(next_.text), mark);
+  }
+}
+
+}  // namespace gpufish

@@ -1,0 +1,59 @@
+// ADMB's input form: tokens split by white space, with comments from # to the end of the line.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "host/input/error.hpp"
+#include "host/input/files.hpp"
+
+namespace gpufish {
+
+class TokenReader {
+ public:
+  explicit TokenReader(const TextFile& file);
+
+  const std::string& file() const { return file_.name; }
+  bool done() const { return next_.text.empty(); }
+  std::string_view peek() const { return next_.text; }
+  // Of the token read last, and of the one to come.
+  int line() const { return line_; }
+  int next_line() const { return next_.line; }
+
+  // `what` names the field in messages.
+  std::string_view word(std::string_view what);
+  double number(std::string_view what, double lowest, double highest);
+  int integer(std::string_view what, int lowest, int highest);
+
+  // Appends one row of a table to `values`, and the line of each value to `lines`.
+  void row(std::string_view what, int count, double lowest, double highest,
+           std::vector<double>& values, std::vector<int>& lines);
+  // Reads the end mark, and refuses anything after it.
+  void end_mark(double mark);
+
+  template <class... Arguments>
+  [[noreturn]] void refuse(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
+    refuse_at(file_.name, line_, cause, std::forward<Arguments>(arguments)...);
+  }
+
+ private:
+  struct Token {
+    std::string_view text;
+    int line = 1;
+  };
+
+  void advance();
+  [[noreturn]] void refuse_out_of_step(const std::string& cause) const;
+
+  const TextFile& file_;
+  std::size_t at_ = 0;
+  Token next_;
+  int line_ = 0;
+  // Line breaks mean nothing, so a value too few shows only at the end. But most files have a row
+  // to a line, and the first line that differs is then the likely cause.
+  int whole_rows_ = 0;
+  int odd_line_ = 0;
+  std::string odd_row_;
+};
+
+}  // namespace gpufish

@@ -1,0 +1,214 @@
+#include "host/models/asmr/assessments.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/input/error.hpp"
+#include "host/input/limits.hpp"
+#include "host/models/asmr/problem.hpp"
+#include "host/models/asmr/tabulate.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+void account_for(const Tables& tables, Account& account) {
+  double marks = 0.0;
+  double recaptures = 0.0;
+  std::vector<int> unsampled;
+  for (int t = 0; t < tables.years; ++t) {
+    marks += tables.marks_in(t);
+    recaptures += tables.recaptures_in(t);
+    if (tables.marks_in(t) + tables.recaptures_in(t) == 0.0)
+      unsampled.push_back(tables.first_year + t);
+  }
+  account.totals = {{"marks", marks}, {"recaptures", recaptures}};
+  account.lines.push_back(fmt::format("{} marks and {} recaptures, {}-{}", marks, recaptures,
+                                      tables.first_year, tables.last_year()));
+  if (!unsampled.empty()) {
+    account.warnings.push_back(
+        fmt::format("no fish were caught in {}", fmt::join(unsampled, ", ")));
+  }
+}
+
+Problem problem_of(Structure variant, const Biology& biology, const Tables& tables,
+                   const Selection& selection, Account& account) {
+  account_for(tables, account);
+  if (account.totals[1].second == 0.0) {
+    throw InputError(
+        fmt::format("there are no recaptures in {}-{}, so abundance cannot be estimated",
+                    tables.first_year, tables.last_year()));
+  }
+  variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
+  return make_problem(variant, biology, tables);
+}
+
+std::vector<OutputFile> files_of(const Biology& biology, const Tables& tables, Account& account) {
+  account_for(tables, account);
+  Table counts({"year", "age", "marks", "recaptures"});
+  for (int t = 0; t < tables.years; ++t) {
+    for (int a = 0; a < tables.ages; ++a) {
+      counts.row(tables.first_year + t, biology.first_age + a, tables.counts[tables.marks(t, a)],
+                 tables.counts[tables.recaptures(t, a)]);
+    }
+  }
+  return {{"tables.dat", write_table_file(biology, tables)},
+          {"tables.csv", std::move(counts).csv()}};
+}
+
+class TableAssessment final : public Assessment {
+ public:
+  TableAssessment(TableFile file, Options& options)
+      : variant_(read_variant(options)),
+        biology_(read_biology(options, std::move(file.biology))),
+        tables_(std::move(file.tables)) {}
+
+  int first_year() const override { return tables_.first_year; }
+  int last_year() const override { return tables_.last_year(); }
+  bool has_records() const override { return false; }
+
+  Problem problem(const Selection& selection, Account& account) const override {
+    return problem_of(variant_, biology_, select(selection), selection, account);
+  }
+  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
+    return files_of(biology_, select(selection), account);
+  }
+
+ private:
+  Tables select(const Selection& selection) const {
+    return tables_.through(selection.last_year.value_or(last_year()));
+  }
+
+  Structure variant_;
+  Biology biology_;
+  Tables tables_;
+};
+
+TaggingRules read_rules(Options& options) {
+  const TaggingRules usual;
+  return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
+          options.integer("year-start", usual.first_month, 1, 12)};
+}
+
+class RecordAssessment final : public Assessment {
+ public:
+  RecordAssessment(const TextFile& file, Options& options, InputFiles& inputs)
+      : file_(file),
+        variant_(read_variant(options)),
+        biology_(read_biology(options)),
+        rules_(read_rules(options)),
+        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)),
+        records_(read_records(file)) {
+    find_years();
+  }
+
+  int first_year() const override { return first_year_; }
+  int last_year() const override { return last_year_; }
+  bool has_records() const override { return true; }
+
+  Problem problem(const Selection& selection, Account& account) const override {
+    const auto histories = std::make_shared<const Histories>(select(selection, account));
+    Problem problem =
+        problem_of(variant_, biology_, count(*histories, account), selection, account);
+    problem.draws = [parametric = problem.draws, histories, ageing = ageing_,
+                     ages = biology_.ages(),
+                     by_cohort = variant_.by_cohort](Resample resample, auto parameters) {
+      if (resample == Resample::kParametric) return parametric(resample, parameters);
+      return Draws{.fish = std::make_shared<FishStore>(
+                       plan_resampling(*histories, *ageing, ages, by_cohort, resample))};
+    };
+    return problem;
+  }
+
+  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
+    return files_of(biology_, count(select(selection, account), account), account);
+  }
+
+ private:
+  // From the first capture that could be a mark, to the last that could count.
+  void find_years() {
+    const Capture* first = nullptr;
+    const Capture* last = nullptr;
+    for (const Capture& capture : records_.captures) {
+      if (capture.length < rules_.min_length) continue;
+      if (last == nullptr || capture.moment > last->moment) last = &capture;
+      if (std::isnan(capture.length)) continue;
+      if (first == nullptr || capture.moment < first->moment) first = &capture;
+    }
+    if (first == nullptr) {
+      refuse_at(file_.name, 0, "no fish is {} mm or longer; see --min-length, and check the unit",
+                rules_.min_length);
+    }
+    first_year_ = model_year(first->moment, rules_.first_month);
+    last_year_ = model_year(last->moment, rules_.first_month);
+    if (last_year_ == first_year_ || last_year_ - first_year_ >= limits::kYears) {
+      refuse_at(file_.name, first->line,
+                "the records run from {} here to {} on line {}, but must span 2 to {} model years",
+                first_year_, last_year_, last->line, limits::kYears);
+    }
+  }
+
+  Histories select(const Selection& selection, Account& account) const {
+    std::span<const Capture> captures = records_.captures;
+    std::vector<Capture> kept;
+    if (selection.scenario) {
+      captures = kept = apply_scenario(*selection.scenario, records_, file_, rules_.first_month,
+                                       account.warnings);
+    }
+    const int last = selection.last_year.value_or(last_year_);
+    Uncounted uncounted{.unusable = records_.left_out};
+    Histories histories =
+        histories_of(captures, records_.fish, rules_, first_year_, last, uncounted);
+
+    std::string line =
+        fmt::format("{} capture records", records_.captures.size() + records_.left_out.size());
+    const auto mention = [&](std::size_t count, const std::string& which) {
+      if (count > 0) line += fmt::format("; {} {}", count, which);
+    };
+    mention(records_.captures.size() - captures.size(), "dropped by the scenario");
+    mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
+    mention(uncounted.too_late, fmt::format("after {}", last));
+    mention(uncounted.same_year, "repeat a fish within a year");
+    mention(uncounted.unusable.size(), "unusable");
+    account.lines.push_back(line);
+    account.left_out = std::move(uncounted.unusable);
+    std::ranges::sort(account.left_out, {}, &LeftOut::line);
+    return histories;
+  }
+
+  Tables count(const Histories& histories, Account& account) const {
+    Tabulation result = asmr::tabulate(histories, *ageing_, biology_.ages());
+    if (result.marked_too_old > 0) {
+      account.warnings.push_back(
+          fmt::format("{} fish seem older than {} at marking, and count as that age",
+                      result.marked_too_old, biology_.last_age));
+    }
+    if (result.recaptured_too_old > 0) {
+      account.lines.push_back(fmt::format("{} recaptures above age {} are left out",
+                                          result.recaptured_too_old, biology_.last_age));
+    }
+    return std::move(result.tables);
+  }
+
+  const TextFile& file_;
+  Structure variant_;
+  Biology biology_;
+  TaggingRules rules_;
+  std::shared_ptr<const Ageing> ageing_;
+  Records records_;
+  int first_year_ = 0;
+  int last_year_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Assessment> assess_tables(TableFile file, Options& options) {
+  return std::make_unique<TableAssessment>(std::move(file), options);
+}
+
+std::unique_ptr<Assessment> assess_records(const TextFile& file, Options& options,
+                                           InputFiles& inputs) {
+  return std::make_unique<RecordAssessment>(file, options, inputs);
+}
+
+}  // namespace gpufish::asmr

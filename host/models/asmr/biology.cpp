@@ -1,0 +1,112 @@
+#include "host/models/asmr/biology.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/input/limits.hpp"
+#include "models/asmr/population.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+std::vector<std::string_view> growth_options_given(const Options& options) {
+  std::vector<std::string_view> given{"length-at-age", "growth-t0", "log-growth"};
+  std::erase_if(given, [&](std::string_view name) { return !options.has(name); });
+  return given;
+}
+
+template <class Curve>
+std::vector<double> lengths_from(const Biology& biology, const Curve& curve) {
+  std::vector<double> lengths;
+  for (int age = biology.first_age; age <= biology.last_age; ++age) lengths.push_back(curve(age));
+  return lengths;
+}
+
+void read_growth(Options& options, Biology& biology) {
+  const auto given = growth_options_given(options);
+  if (given.size() > 1) options.refuse(given[1], fmt::format("cannot be used with {}", given[0]));
+  if (given.empty() && !biology.length_at_age.empty()) return;
+
+  const std::string_view source = given.empty() ? "log-growth" : given[0];
+  if (source == "length-at-age") {
+    biology.length_at_age = options.numbers(source, {}, above(0, limits::kLengthMm));
+  } else if (source == "growth-t0") {
+    const double t0 = options.number(source, 0.0, {-100, 100});
+    biology.length_at_age = lengths_from(biology, [&](int age) {
+      return -biology.linf * std::expm1(-biology.growth_k * (age - t0));
+    });
+  } else {
+    const std::vector<double> line = options.numbers(source, {97.5716, 86.02455}, {});
+    if (line.size() != 2) options.refuse(source, "takes two numbers: intercept and slope");
+    biology.length_at_age =
+        lengths_from(biology, [&](int age) { return line[0] + line[1] * std::log(age); });
+  }
+  if (std::ssize(biology.length_at_age) != biology.ages()) {
+    options.refuse(
+        source, fmt::format("has {} values, expected {} (ages {}-{})", biology.length_at_age.size(),
+                            biology.ages(), biology.first_age, biology.last_age));
+  }
+  for (int a = 0; a < biology.ages(); ++a) {
+    const double length = biology.length_at_age[a];
+    if (length > 0.0 && length <= limits::kLengthMm) continue;
+    options.refuse(source, fmt::format("gives an impossible length of {:.4g} mm at age {}", length,
+                                       biology.first_age + a));
+  }
+}
+
+void read_epochs(Options& options, Biology& biology) {
+  const std::vector<double> ends =
+      options.numbers("epochs", {biology.epoch_ends.begin(), biology.epoch_ends.end()}, {0, 9999});
+  biology.epoch_ends.clear();
+  for (const double end : ends) {
+    if (end != std::floor(end) ||
+        (!biology.epoch_ends.empty() && end <= biology.epoch_ends.back())) {
+      options.refuse("epochs", "must be whole years in rising order");
+    }
+    biology.epoch_ends.push_back(static_cast<int>(end));
+  }
+}
+
+}  // namespace
+
+double Biology::hazard(int a) const {
+  if (!lorenzen) return linf / length_at_age[a];
+  // ln((exp(k (age + 1)) - 1) / (exp(k age) - 1)) / k, in a form that cannot overflow.
+  const double age = first_age + a;
+  return 1.0 + std::log(std::expm1(-growth_k * (age + 1)) / std::expm1(-growth_k * age)) / growth_k;
+}
+
+double Biology::survival(int a) const { return survival_at(mortality, hazard(a)); }
+
+bool has_own_growth(const Options& options) { return !growth_options_given(options).empty(); }
+
+Biology read_biology(Options& options) {
+  Biology biology;
+  biology.first_age = options.integer("first-age", biology.first_age, 0, limits::kOldestAge - 2);
+  biology.last_age = options.integer("last-age", biology.last_age, 2, limits::kOldestAge);
+  if (biology.ages() < 3) options.refuse("last-age", "must be at least 2 above the first age");
+  biology.terminal_age = std::clamp(biology.terminal_age, biology.first_age + 1, biology.last_age);
+  return read_biology(options, biology);
+}
+
+Biology read_biology(Options& options, Biology from_file) {
+  Biology biology = std::move(from_file);
+  const int first = biology.first_age;
+  const int last = biology.last_age;
+  biology.adult_age =
+      options.integer("adult-age", std::clamp(biology.adult_age, first, last), first, last);
+  biology.terminal_age = options.integer("terminal-age", biology.terminal_age, first + 1, last);
+  biology.linf = options.number("linf", biology.linf, above(0, limits::kLengthMm));
+  biology.growth_k = options.number("growth-k", biology.growth_k, above(0, 10));
+  biology.mortality = options.number("mortality", biology.mortality, above(0, 5));
+  biology.lorenzen = options.choice("survival", "length", {"length", "lorenzen"}) == "lorenzen";
+  if (biology.lorenzen && first == 0)
+    options.refuse("survival", "lorenzen needs a first age above 0");
+  read_growth(options, biology);
+  read_epochs(options, biology);
+  return biology;
+}
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,35 @@
+// The species: ages, growth and mortality. Defaults are those of humpback chub in Grand Canyon.
+#pragma once
+
+#include <vector>
+
+#include "host/input/options.hpp"
+
+namespace gpufish::asmr {
+
+struct Biology {
+  int first_age = 2;
+  int last_age = 50;
+  int adult_age = 4;
+  int terminal_age = 15;  // the oldest whose last-year abundance is a parameter
+  double linf = 440.0;    // mm
+  double growth_k = 0.122;
+  double mortality = 0.13;  // of a fish of length linf; instantaneous, per year
+  bool lorenzen = false;
+  std::vector<double> length_at_age;              // mm, from the first age
+  std::vector<int> epoch_ends{1990, 1995, 1999};  // the last epoch runs to the last year
+
+  int ages() const { return last_age - first_age + 1; }
+  // Both take an index from the first age. Survival is exp(-mortality * hazard).
+  double hazard(int a) const;
+  double survival(int a) const;
+};
+
+Biology read_biology(Options& options);
+// For a table file, whose ages are fixed and whose other figures become the defaults.
+Biology read_biology(Options& options, Biology from_file);
+
+// Whether the user has described growth, so that the chub's age-from-length curve cannot apply.
+bool has_own_growth(const Options& options);
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,60 @@
+// ASMR's entry in the list of model families.
+#include "host/models/family.hpp"
+
+#include "host/models/asmr/assessments.hpp"
+#include "host/models/asmr/example.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+std::unique_ptr<Assessment> load(Options& options, InputFiles& inputs) {
+  const std::string path = options.path("data");
+  if (path.empty()) return assess_records(example_records(), options, inputs);
+  const TextFile& file = inputs.read(path);
+  if (is_run_file(file)) return assess_tables(read_run_file(file, options, inputs), options);
+  if (!is_table_file(file)) return assess_records(file, options, inputs);
+  return assess_tables(read_table_file(file, options.flag("by-cohort")), options);
+}
+
+std::vector<OptionSpec> options() {
+  return {
+      {"likelihood", "poisson|negbin", "Distribution of the counts [poisson]", kFitting},
+      {"by-cohort", "", "Keep recaptures apart by tagging year", kFitting},
+      {"mortality", "X", "Adult natural mortality, per year [0.13]", kFitting},
+      {"estimate-mortality", "", "Estimate mortality, with a lognormal prior", kFitting},
+      {"mortality-prior-median", "X", "Median of that prior [0.1295]", kFitting},
+      {"mortality-prior-sd", "X", "Its log-scale sd; 0 for no prior [0.1]", kFitting},
+      {"survival", "length|lorenzen", "How mortality changes with age [length]", kFitting},
+      {"terminal-age", "N", "Oldest age estimated in the last year [15]", kReading},
+      {"adult-age", "N", "Youngest adult age [4]", kFitting},
+      {"first-age", "N", "Youngest age in the model [2]", kReading},
+      {"last-age", "N", "Oldest age in the model [50]", kReading},
+      {"linf", "MM", "Asymptotic length [440]", kReading},
+      {"growth-k", "X", "Von Bertalanffy coefficient [0.122]", kReading},
+      {"log-growth", "A,B,...", "Mean length is A + B ln(age) [97.5716,86.02455]", kReading},
+      {"growth-t0", "X", "Use von Bertalanffy mean lengths with this t0", kReading},
+      {"length-at-age", "MM,...", "Use these mean lengths, one for each age", kReading},
+      {"epochs", "YEAR,...", "Last years of vulnerability epochs [1990,1995,1999]", kReading},
+      {"min-length", "MM", "Smallest tagging length; records below it go [150]", kReading},
+      {"year-start", "MONTH", "First month of the model year [4]", kReading},
+      {"age-polynomial", "C0,C1,...", "Age from length, as a polynomial [the chub's]", kReading},
+      {"length-cv", "X", "CV of length at age, for ageing keys [0.1]", kFitting},
+      {"key", "NAME", "survivorship, fitted, matrix or a CSV file [survivorship]", kFitting},
+  };
+}
+
+}  // namespace
+
+Family family() {
+  return {.title = "ASMR",
+          .models = {"asmr1", "asmr2", "asmr3"},
+          .options = options(),
+          .trials = {"model=asmr3 resample=ageing", "model=asmr3 resample=bootstrap by-cohort=true",
+                     "model=asmr3 resample=both key=fitted estimate-mortality=true",
+                     "model=asmr3 resample=parametric likelihood=negbin",
+                     "model=asmr1 resample=ageing key=matrix", "model=asmr2 resample=both"},
+          .claims = is_run_file,
+          .load = load};
+}
+
+}  // namespace gpufish::asmr

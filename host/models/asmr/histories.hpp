@@ -1,0 +1,50 @@
+// From capture records to one history for each tagged fish.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/input/records.hpp"
+
+namespace gpufish::asmr {
+
+struct TaggingRules {
+  double min_length = 150.0;  // mm
+  int first_month = 4;        // of the model year
+};
+
+struct Fish {
+  double length;  // at marking, mm
+  int year;       // of marking, counted from the first
+  int later_begin;
+  int later_end;
+};
+
+struct Histories {
+  int first_year = 0;
+  int years = 0;
+  // Sorted by length, year and history. A fish's place decides its random numbers, and so these
+  // depend on neither the order of the rows nor the tags.
+  std::vector<Fish> fish;
+  std::vector<int> later_years;
+
+  // The years in which it was seen again.
+  std::span<const int> later(const Fish& one) const {
+    return std::span(later_years).subspan(one.later_begin, one.later_end - one.later_begin);
+  }
+  void sort();
+};
+
+// Captures that count neither as a mark nor as a recapture.
+struct Uncounted {
+  int too_small = 0;
+  int too_late = 0;
+  int same_year = 0;
+  std::vector<LeftOut> unusable;
+};
+
+// Captures are numbered by `fish` from 0 to `fish_count` - 1.
+Histories histories_of(std::span<const Capture> captures, int fish_count, const TaggingRules& rules,
+                       int first_year, int last_year, Uncounted& uncounted);
+
+}  // namespace gpufish::asmr

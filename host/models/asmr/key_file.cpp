@@ -1,0 +1,71 @@
+// A user's age-length key, wide (length, then a column for each age) or long (length, age,
+// probability).
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "host/input/csv.hpp"
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
+#include "host/models/asmr/ageing.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+// Takes 7, and also "age7" or R's "X7".
+int age_index(std::string_view text, const Biology& biology, const TextFile& file, int line) {
+  const auto age =
+      parse_number(text.substr(std::min(text.find_first_of("-0123456789"), text.size())));
+  if (!age || *age != std::floor(*age) || *age < biology.first_age || *age > biology.last_age) {
+    refuse_at(file.name, line, "{} is not an age from {} to {}", shown(text), biology.first_age,
+              biology.last_age);
+  }
+  return static_cast<int>(*age) - biology.first_age;
+}
+
+}  // namespace
+
+KeyFile read_key_file(const TextFile& file, const Biology& biology) {
+  CsvReader row(file);
+  const int header_line = row.line();
+  const std::size_t length_column = row.column("length", column_names("length"));
+  const auto age_column = row.find_column({"age"});
+  const auto read = [&](std::size_t column) {
+    const auto value = row.number(column);
+    if (value && *value >= 0.0 && *value < 1e100) return *value;
+    refuse_at(file.name, row.line(), "{} in column {} is not a number of 0 or more",
+              shown(row[column]), shown(row.header()[column]));
+  };
+
+  KeyFile key{file.name};
+  std::map<double, int> lines;
+  std::set<std::pair<double, int>> seen;
+  const auto add = [&](int age, double weight) {
+    const double length = read(length_column);
+    if (!seen.emplace(length, age).second) {
+      refuse_at(file.name, row.line(), "length {} and age {} appear twice", length,
+                biology.first_age + age);
+    }
+    lines.emplace(length, row.line());
+    key.rows.try_emplace(length, biology.ages()).first->second[age] = weight;
+  };
+  while (row.next()) {
+    if (age_column) {
+      add(age_index(row[*age_column], biology, file, row.line()),
+          read(row.column("probability", {"probability", "p", "weight", "count"})));
+      continue;
+    }
+    for (std::size_t column = 0; column < row.header().size(); ++column) {
+      if (column == length_column || row.header()[column].empty()) continue;
+      add(age_index(row.header()[column], biology, file, header_line), read(column));
+    }
+  }
+  if (key.rows.empty()) refuse_at(file.name, header_line, "the key has no ages or no rows");
+  for (const auto& [length, weights] : key.rows) {
+    if (std::ranges::max(weights) > 0.0) continue;
+    refuse_at(file.name, lines[length], "every age has probability 0 at length {}", length);
+  }
+  return key;
+}
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,31 @@
+// Joins ASMR's equations, settings and tables into a problem for the engine.
+#pragma once
+
+#include "host/engine/problem.hpp"
+#include "host/models/asmr/biology.hpp"
+#include "host/models/asmr/tables.hpp"
+
+namespace gpufish::asmr {
+
+// The variant, likelihood and prior. Sizes and constants are left for `complete_model`.
+Structure read_variant(Options& options);
+
+// A model that owns its constants.
+struct Setup {
+  Structure structure;
+  std::vector<double> constants;
+
+  // Valid as long as this is.
+  Structure view() const {
+    Structure model = structure;
+    model.constants = constants.data();
+    return model;
+  }
+};
+
+Setup complete_model(const Structure& variant, const Biology& biology, const Tables& tables);
+
+// Its draws are parametric only.
+Problem make_problem(const Structure& variant, const Biology& biology, const Tables& tables);
+
+}  // namespace gpufish::asmr

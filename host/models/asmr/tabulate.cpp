@@ -1,0 +1,151 @@
+#include "host/models/asmr/tabulate.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "host/engine/alias.hpp"
+#include "models/core/team.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+constexpr int kMixtureRounds = 50;
+
+// Counting goes on past the last age, in a wider grid, so that no draw needs a test.
+void list_cells(const Histories& histories, const Grid& grid, bool by_cohort,
+                const std::vector<int>& fixed_ages, FishStore& store) {
+  const Grid wide{grid.years, grid.ages + grid.years};
+  store.cells = wide.table_size(by_cohort);
+  for (int datum = 0; datum < grid.table_size(by_cohort); ++datum) {
+    store.data_cell.push_back(datum / grid.ages * wide.ages + datum % grid.ages);
+  }
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    const Fish& fish = histories.fish[f];
+    store.first_cell.push_back(wide.marks(fish.year, fixed_ages[f]));
+    for (const int t : histories.later(fish)) {
+      const int age = fixed_ages[f] + t - fish.year;
+      store.later_cell.push_back(wide.recaptures(t, age));
+      if (by_cohort) store.later_cell.push_back(wide.recaptures(fish.year, t, age));
+    }
+    store.later_fish.resize(store.later_cell.size(), static_cast<int>(f));
+    store.later_begin.push_back(static_cast<int>(store.later_cell.size()));
+  }
+}
+
+bool has_new_length(const Histories& histories, std::size_t f) {
+  return f == 0 || histories.fish[f].length != histories.fish[f - 1].length;
+}
+
+void begin_key(int ages, FishStore& store) {
+  store.key_bits = std::bit_width(static_cast<unsigned>(ages - 1));
+  store.key.clear();
+}
+
+void plan_key_by_length(const Histories& histories, const Ageing& ageing, int ages,
+                        FishStore& store) {
+  begin_key(ages, store);
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    if (has_new_length(histories, f)) {
+      append_alias_row(ageing.weights(histories.fish[f].length), store.key_bits, store.key);
+    }
+    store.key_row[f] = static_cast<int>(store.key.size()) - (1 << store.key_bits);
+  }
+}
+
+// Values too small to matter become 0, which keeps single precision out of its subnormal range.
+void append_padded(const std::vector<double>& values, double floor, std::vector<float>& to) {
+  for (const double value : values) to.push_back(static_cast<float>(value < 1e-12 ? floor : value));
+  while (to.size() % resample::kMixtureTile != 0) to.push_back(0.0F);
+}
+
+void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& store) {
+  store.mixture_rounds = kMixtureRounds;
+  append_padded(ageing.survivorship(), 1e-12, store.start);
+  std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    const Fish& fish = histories.fish[f];
+    if (has_new_length(histories, f))
+      append_padded(ageing.density(fish.length, true), 0.0, store.density);
+    const auto place = static_cast<int>(store.density.size() - store.start.size());
+    if (rows[fish.year].empty() || rows[fish.year].back() != place)
+      rows[fish.year].push_back(place);
+    store.key_row[f] = static_cast<int>(rows[fish.year].size()) - 1;
+  }
+  for (int t = 0; t < histories.years; ++t) {
+    while (rows[t].size() % resample::kMixtureTile != 0) rows[t].push_back(rows[t].back());
+    store.row_density.insert(store.row_density.end(), rows[t].begin(), rows[t].end());
+    store.row_group.resize(store.row_density.size(), t);
+    store.group_begin.push_back(static_cast<int>(store.row_group.size()));
+  }
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    store.key_row[f] += store.group_begin[histories.fish[f].year];
+  }
+}
+
+// Where every replicate has the same fish, the mixture is fitted once and becomes a plain key.
+void freeze_mixture(int ages, FishStore& store) {
+  const resample::Mixture mixture = store.plan().mixture;
+  std::vector<float> scratch(mixture.scratch_size());
+  const resample::MixtureState<float> state(mixture, scratch.data());
+  for (const int row : store.key_row) state.fish[row] += 1.0F;
+  resample::fit_mixture(SerialTeam{}, mixture, state);
+
+  begin_key(ages, store);
+  std::vector<double> weights(ages);
+  for (int row = 0; row < mixture.rows; ++row) {
+    for (int a = 0; a < ages; ++a) {
+      weights[a] = double{mixture.density[mixture.row_density[row] + a]} *
+                   state.share[mixture.row_group[row] * mixture.ages + a];
+    }
+    append_alias_row(weights, store.key_bits, store.key);
+  }
+  for (int& row : store.key_row) row <<= store.key_bits;
+  store.row_group.clear();
+  store.group_begin = {0};
+}
+
+}  // namespace
+
+Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages) {
+  Tabulation result{Tables(histories.first_year, {histories.years, ages})};
+  Tables& tables = result.tables;
+  int guess = 0;
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    const Fish& fish = histories.fish[f];
+    if (has_new_length(histories, f)) guess = ageing.best_guess(fish.length);
+    const int marked_at = std::min(guess, ages - 1);
+    result.marked_too_old += guess > marked_at ? 1 : 0;
+    tables.counts[tables.marks(fish.year, marked_at)] += 1.0;
+    for (const int t : histories.later(fish)) {
+      const int age = marked_at + t - fish.year;
+      if (age >= ages) {
+        ++result.recaptured_too_old;
+        continue;
+      }
+      tables.counts[tables.recaptures(t, age)] += 1.0;
+      tables.counts[tables.recaptures(fish.year, t, age)] += 1.0;
+    }
+  }
+  return result;
+}
+
+FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int ages,
+                          bool by_cohort, Resample resample) {
+  FishStore store;
+  store.bootstrap = resample != Resample::kAgeing;
+  store.key_row.resize(histories.fish.size());
+  std::vector<int> fixed_ages(histories.fish.size());
+  if (resample == Resample::kBootstrap) {
+    std::ranges::transform(histories.fish, fixed_ages.begin(),
+                           [&](const Fish& fish) { return ageing.age_in_model(fish.length); });
+  } else if (ageing.key() != Key::kFitted) {
+    plan_key_by_length(histories, ageing, ages, store);
+  } else {
+    plan_mixture(histories, ageing, store);
+    if (!store.bootstrap) freeze_mixture(ages, store);
+  }
+  list_cells(histories, {histories.years, ages}, by_cohort, fixed_ages, store);
+  return store;
+}
+
+}  // namespace gpufish::asmr

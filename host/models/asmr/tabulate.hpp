@@ -1,0 +1,21 @@
+// Tables from histories: once with each fish's best-guess age, or as a plan for drawing many.
+#pragma once
+
+#include "host/engine/problem.hpp"
+#include "host/models/asmr/ageing.hpp"
+#include "host/models/asmr/tables.hpp"
+
+namespace gpufish::asmr {
+
+struct Tabulation {
+  Tables tables;
+  int marked_too_old = 0;      // counted at the last age
+  int recaptured_too_old = 0;  // left out
+};
+
+Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages);
+
+FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int ages,
+                          bool by_cohort, Resample resample);
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,62 @@
+// What a model family gives the commands. Studies are written against this and Problem alone.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "host/engine/problem.hpp"
+#include "host/input/files.hpp"
+#include "host/input/options.hpp"
+#include "host/input/scenario.hpp"
+#include "host/output/folder.hpp"
+
+namespace gpufish {
+
+// The part of the data that a fit sees.
+struct Selection {
+  std::optional<int> last_year;
+  std::optional<Scenario> scenario;
+  std::string freed;  // a setting to treat as a parameter with no prior, if the model can
+};
+
+// What there is to say about the data of a selection.
+struct Account {
+  std::vector<std::string> lines;
+  std::vector<std::string> warnings;
+  std::vector<LeftOut> left_out;
+  std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
+};
+
+// A model with its data and settings.
+class Assessment {
+ public:
+  virtual ~Assessment() = default;
+
+  virtual int first_year() const = 0;
+  virtual int last_year() const = 0;
+  // Whether the data are individual fish, which scenarios and most resampling need.
+  virtual bool has_records() const = 0;
+  virtual Problem problem(const Selection& selection, Account& account) const = 0;
+  // The model's ADMB data file and its like.
+  virtual std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const = 0;
+};
+
+// The commands that take an option, for OptionSpec.
+inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep";
+inline constexpr std::string_view kReading = "fit retro profile mcmc scenarios sweep tabulate";
+
+struct Family {
+  std::string_view title;
+  std::vector<std::string_view> models;
+  std::vector<OptionSpec> options;
+  // Settings, as "name=value ...", with which `gpufit selftest` reaches each of its kernels.
+  std::vector<std::string_view> trials;
+  // Whether a data file says by itself that it is for this family, so that --model can be left out.
+  bool (*claims)(const TextFile& data);
+  std::unique_ptr<Assessment> (*load)(Options& options, InputFiles& inputs);
+};
+
+// Those that CMakeLists.txt registers.
+const std::vector<Family>& families();
+
+}  // namespace gpufish

@@ -1,0 +1,95 @@
+// L-BFGS with bounds, turned inside out: it names a point and is told the objective there. Many
+// searches can so move in step and share one batched evaluation a round.
+//
+// Parameters that a bound holds are left out of the direction, and steps follow the path that the
+// bounds bend (two-metric projection, Bertsekas 1982).
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/optimise/line_search.hpp"
+
+namespace gpufish {
+
+struct Start {
+  std::vector<double> point;
+  std::vector<double> lower;
+  std::vector<double> upper;
+};
+
+// What is known about the objective before the search.
+struct Preconditioner {
+  std::vector<double> scale;            // a large but sensible change in each parameter
+  std::vector<double> inverse_hessian;  // of a similar problem, n by n; may be empty
+};
+
+struct LbfgsOptions {
+  // Converged means that no free gradient exceeds this, which is also ADMB's rule.
+  double gradient_tolerance = 1e-4;
+  // The search goes on until the squared distance to the optimum, in standard errors, seems to be
+  // below this too, since a gradient alone says little about a weakly determined parameter.
+  double distance_tolerance = 1e-11;
+  int most_evaluations = 2000;
+  int memory = 20;
+};
+
+class Lbfgs {
+ public:
+  enum class State { kIdle, kRunning, kConverged, kStalled, kOutOfEvaluations, kNotFinite };
+
+  // `preconditioner` must outlive this.
+  Lbfgs(const Preconditioner& preconditioner, const LbfgsOptions& options);
+
+  void start(const Start& start);
+  std::span<const double> trial() const { return trial_; }
+  void tell(double value, std::span<const double> gradient);
+
+  State state() const { return state_; }
+  int evaluations() const { return evaluations_; }
+  // The last accepted point.
+  const std::vector<double>& point() const { return point_; }
+  const std::vector<double>& gradient() const { return gradient_; }
+  double value() const { return value_; }
+  // Leaves out parameters that a bound holds.
+  double max_gradient() const { return max_gradient_; }
+  bool held(std::size_t i) const { return held_[i] != 0; }
+
+ private:
+  struct Pair {
+    std::vector<double> step;
+    std::vector<double> change;  // in the gradient
+    double curvature = 0.0;      // step . change
+    double weight = 0.0;
+  };
+
+  void accept(double value, std::span<const double> gradient);
+  void remember(std::span<const double> gradient);
+  void hold_bounded();
+  void find_direction();
+  void precondition(std::vector<double>& vector);
+  void begin_iteration();
+  double step_to_bound(std::size_t i) const;
+  void place_trial();
+  void stop(State reason);
+
+  const Preconditioner* preconditioner_;
+  LbfgsOptions options_;
+  LineSearch search_;
+  State state_ = State::kIdle;
+  int evaluations_ = 0;
+  double value_ = 0.0;
+  double max_gradient_ = 0.0;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<double> point_;
+  std::vector<double> gradient_;
+  std::vector<double> direction_;
+  std::vector<double> trial_;
+  std::vector<double> work_;
+  std::vector<char> held_;
+  std::vector<Pair> pairs_;  // oldest first; those past `stored_` are spare memory
+  int stored_ = 0;
+};
+
+}  // namespace gpufish

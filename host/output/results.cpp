@@ -1,0 +1,124 @@
+#include "host/output/results.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+namespace gpufish {
+namespace {
+
+template <class Quantities>
+std::vector<std::string> with_labels(std::string first, const Quantities& quantities) {
+  std::vector<std::string> columns{std::move(first)};
+  for (const Quantity& quantity : quantities) columns.push_back(quantity.label());
+  return columns;
+}
+
+std::string headline_cells(const Estimate* row) {
+  if (row == nullptr) return fmt::format("{:39}", "");
+  const std::string interval =
+      std::isnan(row->lower) ? ""
+                             : fmt::format("{} - {}", rounded(row->lower), rounded(row->upper));
+  return fmt::format("{:>11} {:>7}  {:<18}", rounded(row->estimate), rounded(row->se), interval);
+}
+
+}  // namespace
+
+std::vector<std::string> estimate_columns(std::vector<std::string> leading) {
+  leading.insert(leading.end(),
+                 {"quantity", "index", "estimate", "se", "lower", "upper", "mean", "spread"});
+  return leading;
+}
+
+void add_estimate(Table& table, const Estimate& row) {
+  table.row(row.quantity.name, row.quantity.index, row.estimate, row.se, row.lower, row.upper,
+            row.mean, row.spread);
+}
+
+std::vector<std::string> fit_columns(std::vector<std::string> leading) {
+  leading.insert(leading.end(), {"status", "objective", "max_gradient", "evaluations"});
+  return leading;
+}
+
+Table& add_fit(Table& table, const FitSummary& fit) {
+  return table.add(status_name(fit.status))
+      .add(fit.objective)
+      .add(fit.max_gradient)
+      .add(fit.evaluations);
+}
+
+std::string estimates_csv(const std::vector<Estimate>& estimates) {
+  Table table(estimate_columns());
+  for (const Estimate& row : estimates) add_estimate(table, row);
+  return std::move(table).csv();
+}
+
+std::string replicates_csv(const Replicates& replicates) {
+  Table table(fit_columns({"replicate"}));
+  int number = 0;
+  for (const FitSummary& fit : replicates.fits) add_fit(table.add(++number), fit).end_row();
+  return std::move(table).csv();
+}
+
+std::string draws_csv(const Problem& problem, const Replicates& replicates) {
+  Table table(with_labels("replicate", problem.quantities()));
+  for (int r = 0; r < std::ssize(replicates.fits); ++r) {
+    table.add(r + 1);
+    for (const std::vector<double>& values : replicates.values) table.add(values[r]);
+    table.end_row();
+  }
+  return std::move(table).csv();
+}
+
+std::string correlation_csv(const Problem& problem, const Fit& fit) {
+  Table table(with_labels("parameter", problem.parameters));
+  const std::size_t n = problem.parameters.size();
+  std::vector<double> covariance = covariance_of(fit);
+  if (covariance.empty() || !has_estimates(fit.status)) covariance.assign(n * n, kMissing);
+  for (std::size_t i = 0; i < n; ++i) {
+    table.add(problem.parameters[i].label());
+    for (std::size_t j = 0; j < n; ++j) {
+      table.add(covariance[i * n + j] / std::sqrt(covariance[i * n + i] * covariance[j * n + j]) +
+                0.0);
+    }
+    table.end_row();
+  }
+  return std::move(table).csv();
+}
+
+std::string rounded(double value) {
+  if (std::isnan(value)) return "NA";
+  const double size = std::abs(value);
+  if (size >= 100.0 && size < 1e9) return fmt::format("{:.0f}", value);
+  return fmt::format("{:.3g}", value);
+}
+
+std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates) {
+  const std::vector<std::string>& names = problem.headline;
+  std::map<std::pair<std::size_t, std::string>, std::vector<const Estimate*>> years;
+  std::string single;
+  for (const Estimate& row : estimates) {
+    const std::string& index = row.quantity.index;
+    if (index.empty()) single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
+    const auto name = std::ranges::find(names, row.quantity.name);
+    if (name == names.end()) continue;
+    years.try_emplace({index.size(), index}, names.size()).first->second[name - names.begin()] =
+        &row;
+  }
+  std::string text = "year";
+  for (const std::string& name : names)
+    text += fmt::format("{:>11} {:>7}  {:<18}", name, "se", "95% interval");
+  for (const auto& [year, rows] : years) {
+    text += fmt::format("\n{:<4}", year.second);
+    for (const Estimate* row : rows) text += headline_cells(row);
+  }
+  std::string trimmed;
+  for (const char c : text + "\n\n" + single) {
+    while (c == '\n' && trimmed.ends_with(' ')) trimmed.pop_back();
+    trimmed += c;
+  }
+  return trimmed;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,25 @@
+// The tables that a fit writes and prints.
+#pragma once
+
+#include "host/output/table.hpp"
+#include "host/uncertainty/estimates.hpp"
+
+namespace gpufish {
+
+// Studies put columns of their own, such as the peel, before these.
+std::vector<std::string> estimate_columns(std::vector<std::string> leading = {});
+void add_estimate(Table& table, const Estimate& row);
+std::vector<std::string> fit_columns(std::vector<std::string> leading);
+Table& add_fit(Table& table, const FitSummary& fit);
+
+std::string estimates_csv(const std::vector<Estimate>& estimates);
+std::string replicates_csv(const Replicates& replicates);
+std::string draws_csv(const Problem& problem, const Replicates& replicates);
+std::string correlation_csv(const Problem& problem, const Fit& fit);
+
+// To three digits or a whole number, or NA.
+std::string rounded(double value);
+// The problem's headline outputs by year, with their intervals.
+std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates);
+
+}  // namespace gpufish

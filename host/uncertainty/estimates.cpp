@@ -1,0 +1,72 @@
+#include "host/uncertainty/estimates.hpp"
+
+#include <algorithm>
+
+#include "host/uncertainty/statistics.hpp"
+
+namespace gpufish {
+namespace {
+
+void set_interval(Estimate& row, double degrees) {
+  const double half = student_quantile(0.975, degrees) * row.se;
+  if (std::isnan(half)) return;
+  const bool on_log_scale = row.quantity.positive && row.estimate > 0.0;
+  const double lower =
+      on_log_scale ? row.estimate * std::exp(-half / row.estimate) : row.estimate - half;
+  const double upper =
+      on_log_scale ? row.estimate * std::exp(half / row.estimate) : row.estimate + half;
+  const double floor = row.quantity.positive ? 0.0 : -kInfinity;
+  row.lower = std::max({lower, row.quantity.lowest, floor});
+  row.upper = std::max(std::min(upper, row.quantity.highest), row.estimate);
+}
+
+// A parameter on a bound has no variance, and is left out.
+double mean_variance(std::span<const double> values, std::span<const float> variances) {
+  double sum = 0.0;
+  double count = 0.0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i]) || std::isnan(variances[i])) continue;
+    sum += variances[i];
+    count += 1.0;
+  }
+  return count > 0.0 ? sum / count : kMissing;
+}
+
+}  // namespace
+
+std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
+  std::vector<Estimate> rows;
+  for (const Quantity& quantity : problem.quantities()) {
+    const std::size_t q = rows.size();
+    const double se = has_estimates(fit.status) ? std::sqrt(fit.variances[q]) : kMissing;
+    set_interval(rows.emplace_back(Estimate{quantity, fit.values[q], se}), kInfinity);
+  }
+  return rows;
+}
+
+std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates) {
+  std::vector<Estimate> rows;
+  for (const Quantity& quantity : problem.quantities()) {
+    const std::size_t q = rows.size();
+    std::vector<double> sample = without_missing(replicates.values[q]);
+    const auto n = static_cast<double>(sample.size());
+    const double between = variance_of(sample);
+    Estimate& row = rows.emplace_back(Estimate{quantity});
+    row.mean = mean_of(sample);
+    row.se = row.spread = std::sqrt(between);
+    row.estimate = quantile_of(sample, 0.5);
+
+    double degrees = n - 1.0;
+    if (!replicates.variances.empty()) {
+      // Rubin (1987), section 3.1.
+      const double added = (1.0 + 1.0 / n) * between;
+      const double total = mean_variance(replicates.values[q], replicates.variances[q]) + added;
+      row.se = std::sqrt(total);
+      degrees = added > 0.0 ? degrees * (total / added) * (total / added) : kInfinity;
+    }
+    set_interval(row, degrees);
+  }
+  return rows;
+}
+
+}  // namespace gpufish

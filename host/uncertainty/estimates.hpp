@@ -1,0 +1,25 @@
+// One estimate, standard error and 95% interval for each quantity.
+#pragma once
+
+#include "host/engine/replicates.hpp"
+
+namespace gpufish {
+
+struct Estimate {
+  Quantity quantity;
+  double estimate = kMissing;
+  double se = kMissing;
+  double lower = kMissing;
+  double upper = kMissing;
+  double mean = kMissing;
+  double spread = kMissing;
+};
+
+// The optimum with its Hessian standard error.
+std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
+
+// The median, with the replicates' standard deviation as its standard error; or, where they carry
+// variances of their own, Rubin's total, sqrt(W + (1 + 1/n) B).
+std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates);
+
+}  // namespace gpufish

@@ -1,0 +1,20 @@
+// Exact Hessians, and what they say about a fit.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/engine/fit.hpp"
+#include "host/engine/problem.hpp"
+
+namespace gpufish {
+
+// The Hessian of each fit at its parameters, on the data in its slot: n by n, one after another.
+std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<const int> slots,
+                             std::span<const Fit> fits);
+
+// Finds log counts that have run off, and sets the covariance of the parameters that remain free.
+// A converged fit that is no unique minimum loses that status.
+void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit);
+
+}  // namespace gpufish

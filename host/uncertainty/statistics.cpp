@@ -1,0 +1,62 @@
+#include "host/uncertainty/statistics.hpp"
+
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/students_t.hpp>
+
+#include <algorithm>
+#include <iterator>
+
+#include "models/core/number.hpp"
+
+namespace gpufish {
+namespace {
+
+using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+
+}  // namespace
+
+std::vector<double> without_missing(std::span<const double> values) {
+  std::vector<double> kept;
+  kept.reserve(values.size());
+  std::ranges::copy_if(values, std::back_inserter(kept), [](double x) { return !std::isnan(x); });
+  return kept;
+}
+
+double mean_of(std::span<const double> values) {
+  if (values.empty()) return kMissing;
+  // Summed about the first value, so that a constant sample has exactly no variance.
+  double sum = 0.0;
+  for (const double value : values) sum += value - values[0];
+  return values[0] + sum / static_cast<double>(values.size());
+}
+
+double variance_of(std::span<const double> values) {
+  if (values.size() < 2) return kMissing;
+  const double mean = mean_of(values);
+  double sum = 0.0;
+  for (const double value : values) sum += (value - mean) * (value - mean);
+  return sum / static_cast<double>(values.size() - 1);
+}
+
+double quantile_of(std::span<double> values, double probability) {
+  if (values.empty()) return kMissing;
+  const double position = probability * static_cast<double>(values.size() - 1);
+  const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
+  std::nth_element(values.begin(), below, values.end());
+  const double share = position - std::floor(position);
+  if (share == 0.0) return *below;
+  return *below + share * (*std::min_element(below + 1, values.end()) - *below);
+}
+
+double normal_quantile(double probability) {
+  return boost::math::quantile(boost::math::normal_distribution<double, InDouble>(), probability);
+}
+
+double student_quantile(double probability, double degrees) {
+  if (!(degrees > 0.0)) return kMissing;
+  if (degrees > 1e9) return normal_quantile(probability);
+  return boost::math::quantile(boost::math::students_t_distribution<double, InDouble>(degrees),
+                               probability);
+}
+
+}  // namespace gpufish
