@@ -10,6 +10,12 @@ target_link_libraries(gpufish
 set_source_files_properties(host/output/run_record.cpp PROPERTIES
   COMPILE_DEFINITIONS GPUFISH_VERSION="${PROJECT_VERSION}")
 
+target_precompile_headers(gpufish PRIVATE <algorithm> <functional> <map> <memory> <optional> <span>
+  <sstream> <string> <variant> <vector> <chrono> <mutex> <atomic> <cmath> <fmt/format.h>)
+
+# Nothing here gains from -O3, which makes the build much longer.
+target_compile_options(gpufish PRIVATE $<$<CONFIG:Release>:-O2>)
+
 add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)
 

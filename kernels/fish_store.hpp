@@ -13,12 +13,12 @@ struct FishStore {
   int cells = 0;
   bool bootstrap = false;
   int key_bits = 0;
+  int key_ages = 1;
   std::vector<std::uint32_t> key{0};
   std::vector<std::int32_t> key_row;
   std::vector<std::int32_t> first_cell;
   std::vector<std::int32_t> later_begin{0};
   std::vector<std::int32_t> later_cell;
-  std::vector<std::int32_t> later_fish;
   std::vector<std::int32_t> data_cell;
 
   int mixture_rounds = 0;
@@ -33,17 +33,16 @@ struct FishStore {
   resample::FishPlan plan(Place&& place) const {
     const auto size = [](const auto& array) { return static_cast<int>(array.size()); };
     return {.fish = size(first_cell),
-            .later_captures = size(later_cell),
             .cells = cells,
             .data_size = size(data_cell),
             .bootstrap = bootstrap,
             .key_bits = key_bits,
+            .key_ages = key_ages,
             .key = place(key),
             .key_row = place(key_row),
             .first_cell = place(first_cell),
             .later_begin = place(later_begin),
             .later_cell = place(later_cell),
-            .later_fish = place(later_fish),
             .data_cell = place(data_cell),
             .mixture = {.groups = size(group_begin) - 1,
                         .rows = size(row_group),

@@ -1,6 +1,7 @@
-// The four things a back end computes for a replicate, written once for every model and back end.
+// What a back end computes for a replicate, written once for every model and back end.
 //
-// A model is a plain struct that can be copied to a device. It has a pointer `constants`, the sizes
+// A model is a plain struct that can be copied to a device. It has a pointer `constants`, a flag
+// `up_to_constant` that lets `objective` leave out terms that no parameter changes, the sizes
 // read by `sizes_of`, and the templates `objective`, `report` and `simulate`.
 #pragma once
 
@@ -10,11 +11,17 @@
 namespace gpufish {
 
 enum class Operation {
-  kObjective,    // parameters -> objective, then gradient
-  kCurvature,    // parameters, then a direction -> the Hessian times that direction
-  kReport,       // parameters -> outputs
-  kReportSlope,  // parameters, then a direction -> the outputs' slope along it
+  kObjective,     // parameters -> objective, then gradient
+  kSearch,        // the same, but the objective may lack a constant
+  kCurvature,     // parameters, then a direction -> the Hessian times that direction
+  kReport,        // parameters -> outputs
+  kReportSpread,  // parameters, then directions -> each output's sum of squared slopes along them
 };
+
+// How many directions kReportSpread takes at once.
+GPUFISH_HD inline int spread_directions(int parameters) {
+  return parameters < 16 ? parameters : 16;
+}
 
 struct Sizes {
   int parameters = 0;
@@ -23,12 +30,13 @@ struct Sizes {
   int scratch = 0;  // values that any operation needs
 
   int inputs(Operation operation) const {
-    const bool directed =
-        operation == Operation::kCurvature || operation == Operation::kReportSlope;
-    return directed ? 2 * parameters : parameters;
+    if (operation == Operation::kReportSpread)
+      return parameters * (1 + spread_directions(parameters));
+    return operation == Operation::kCurvature ? 2 * parameters : parameters;
   }
   int results(Operation operation) const {
-    if (operation == Operation::kObjective) return 1 + parameters;
+    if (operation == Operation::kObjective || operation == Operation::kSearch)
+      return 1 + parameters;
     return operation == Operation::kCurvature ? parameters : outputs;
   }
 };
@@ -54,28 +62,40 @@ GPUFISH_HD void apply(const Team& team, const Model& model, const Value* inputs,
     Arena<Dual<Value>> arena(static_cast<Dual<Value>*>(scratch));
     Dual<Value>* parameters = arena.take(n);
     Dual<Value>* duals = arena.take(count);
-    team.for_each(n, [&](int i) { parameters[i] = {inputs[i], inputs[n + i]}; });
+    const auto aim = [&](int direction) {
+      team.for_each(n, [&](int i) {
+        parameters[i] = {inputs[i], inputs[n * (1 + direction) + i]};
+      });
+    };
     if constexpr (kOperation == Operation::kCurvature) {
+      aim(0);
       model.objective(team, parameters, data, arena.take(0), duals);
+      team.for_each(count, [&](int i) { results[i] = duals[i].tangent; });
     } else {
-      model.report(team, parameters, data, arena.take(0), duals);
+      team.for_each(count, [&](int i) { results[i] = Value(0.0); });
+      for (int direction = 0; direction < spread_directions(n); ++direction) {
+        aim(direction);
+        model.report(team, parameters, data, arena.take(0), duals);
+        team.for_each(count, [&](int i) { results[i] += duals[i].tangent * duals[i].tangent; });
+      }
     }
-    team.for_each(count, [&](int i) { results[i] = duals[i].tangent; });
   }
 }
 
-// Turns a run-time operation into the template argument of `work`.
-template <class Work>
-void with_operation(Operation operation, const Work& work) {
+// Calls work(model) with the operation as its template argument.
+template <class Model, class Work>
+void with_operation(Operation operation, Model model, const Work& work) {
+  model.up_to_constant = operation != Operation::kObjective;
   switch (operation) {
     case Operation::kObjective:
-      return work.template operator()<Operation::kObjective>();
+    case Operation::kSearch:
+      return work.template operator()<Operation::kObjective>(model);
     case Operation::kCurvature:
-      return work.template operator()<Operation::kCurvature>();
+      return work.template operator()<Operation::kCurvature>(model);
     case Operation::kReport:
-      return work.template operator()<Operation::kReport>();
-    case Operation::kReportSlope:
-      return work.template operator()<Operation::kReportSlope>();
+      return work.template operator()<Operation::kReport>(model);
+    case Operation::kReportSpread:
+      return work.template operator()<Operation::kReportSpread>(model);
   }
 }
 

@@ -1,0 +1,63 @@
+# The tests are left out of the default build: `cmake --build build --target check` builds and runs
+# them.
+
+find_package(GTest QUIET)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest was not found, so there are no tests")
+  return()
+endif()
+include(GoogleTest)
+
+set(GPUFIT_REFERENCE_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+    "Real data and ADMB results, in data/ and reference/; tests that need them skip without it")
+
+add_custom_target(check COMMAND ${CMAKE_CTEST_COMMAND} --output-on-failure --parallel 2
+                  WORKING_DIRECTORY ${PROJECT_BINARY_DIR} USES_TERMINAL)
+add_dependencies(check gpufit)
+
+function(gpufit_add_tests target prefix)
+  add_executable(${target} EXCLUDE_FROM_ALL ${ARGN})
+  target_link_libraries(${target} PRIVATE gpufish GTest::gmock GTest::gtest_main)
+  target_compile_options(${target} PRIVATE -O1)
+  gtest_discover_tests(${target} TEST_PREFIX "${prefix}" DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+  add_dependencies(check ${target})
+endfunction()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/cuda_on_host/")
+gpufit_add_tests(gpufish_tests "" ${sources})
+target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(gpufish_tests PRIVATE
+  GPUFISH_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GPUFISH_REFERENCE_DIR="${GPUFIT_REFERENCE_DIR}")
+# GoogleTest's headers are most of the compile time, so files share translation units.
+set_target_properties(gpufish_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+
+# The CUDA back end on host threads, with Thrust's host system standing in for the device's.
+if(GPUFIT_WITH_CUDA)
+  set(toolkit ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+  find_path(THRUST_DIR thrust/device_vector.h HINTS ${toolkit} PATH_SUFFIXES cccl)
+else()
+  find_path(THRUST_DIR thrust/device_vector.h)
+endif()
+foreach(sanitizer thread address)
+  if(NOT THRUST_DIR)
+    add_test(NAME ${sanitizer}.CudaOnHost.NeedsThrust COMMAND sh -c "exit 77")
+    set_tests_properties(${sanitizer}.CudaOnHost.NeedsThrust PROPERTIES SKIP_RETURN_CODE 77)
+    continue()
+  endif()
+  set(target gpufish_cuda_${sanitizer})
+  gpufit_add_tests(${target} "${sanitizer}." kernels/cuda_on_host/batch_test.cpp support/cases.cpp)
+  target_include_directories(${target} SYSTEM PRIVATE ${THRUST_DIR} ${toolkit})
+  target_compile_definitions(${target} PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+  target_compile_options(${target} PRIVATE -fsanitize=${sanitizer} -g1)
+  target_link_options(${target} PRIVATE -fsanitize=${sanitizer})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+endforeach()
+if(THRUST_DIR AND GPUFIT_WITH_CUDA)
+  target_sources(gpufish_cuda_address PRIVATE kernels/cuda_on_host/curand_test.cpp)
+endif()
+
+add_test(NAME Simd.ExportsOnlyItsEntryPoints
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/kernels/sealed_objects.sh ${CMAKE_NM} ${PROJECT_BINARY_DIR})
+add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)

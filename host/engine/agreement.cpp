@@ -66,8 +66,9 @@ Agreement compare_with_reference(const Problem& problem, const Draws* draws, Bat
   }
 
   const Sizes sizes = problem.kernels->sizes();
-  for (const Operation operation : {Operation::kObjective, Operation::kCurvature,
-                                    Operation::kReport, Operation::kReportSlope}) {
+  for (const Operation operation :
+       {Operation::kObjective, Operation::kSearch, Operation::kCurvature, Operation::kReport,
+        Operation::kReportSpread}) {
     const std::vector<double> inputs = scattered_inputs(problem, count, sizes.inputs(operation));
     const std::size_t width = sizes.results(operation);
     std::vector<double> actual(count * width);
@@ -80,7 +81,8 @@ Agreement compare_with_reference(const Problem& problem, const Draws* draws, Bat
                    relative_error({&actual[first], length}, {&expected[first], length}));
     };
     // An objective would dwarf its gradient, so the two are judged apart.
-    const std::size_t apart = operation == Operation::kObjective ? 1 : 0;
+    const std::size_t apart =
+        operation == Operation::kObjective || operation == Operation::kSearch ? 1 : 0;
     for (std::size_t first = 0; first < actual.size(); first += width) {
       compare(first, apart);
       compare(first + apart, width - apart);

@@ -21,7 +21,7 @@ constexpr std::array<Words, 8> kWords{{
      "errors"},
     {"line_search_failed", "no step lowered the objective, but the gradient is not small"},
     {"too_many_evaluations", "the gradient was still not small at the limit on evaluations"},
-    {"not_finite", "the objective is not finite at the starting values"},
+    {"not_finite", "the objective is not finite"},
 }};
 
 }  // namespace
@@ -30,6 +30,12 @@ std::string_view status_name(Status status) { return kWords.at(static_cast<int>(
 
 std::string_view status_meaning(Status status) {
   return kWords.at(static_cast<int>(status)).meaning;
+}
+
+std::vector<double> stacked_parameters(std::span<const Fit> fits) {
+  std::vector<double> rows;
+  for (const Fit& fit : fits) rows.insert(rows.end(), fit.parameters.begin(), fit.parameters.end());
+  return rows;
 }
 
 std::vector<double> covariance_of(const Fit& fit) {

@@ -1,6 +1,7 @@
 // The record of one fit.
 #pragma once
 
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -55,6 +56,9 @@ struct Fit : FitSummary {
   // Empty unless the Hessian of the free parameters is positive definite.
   std::vector<double> covariance_root;
 };
+
+// A row for each fit, as a batch takes them.
+std::vector<double> stacked_parameters(std::span<const Fit> fits);
 
 // n by n, and zero for parameters that are not free. Empty if there is no covariance.
 std::vector<double> covariance_of(const Fit& fit);

@@ -90,7 +90,7 @@ class Worker {
       inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
     }
     results_.resize(running_.size() * (1 + n));
-    batch_->run(Operation::kObjective, running_, inputs_, results_);
+    batch_->run(Operation::kSearch, running_, inputs_, results_);
 
     const double* result = results_.data();
     std::size_t kept = 0;
@@ -106,11 +106,24 @@ class Worker {
     running_.resize(kept);
   }
 
+  // The search may have seen the objective less a constant.
+  void set_whole_objectives(std::vector<Fit>& fits) {
+    const std::size_t width = 1 + problem_.parameters.size();
+    inputs_ = stacked_parameters(fits);
+    results_.resize(fits.size() * width);
+    batch_->run(Operation::kObjective, ended_, inputs_, results_);
+    for (std::size_t i = 0; i < fits.size(); ++i) {
+      fits[i].objective = results_[i * width];
+      if (!std::isfinite(fits[i].objective)) fits[i].status = Status::kNotFinite;
+    }
+  }
+
   void retire() {
     std::ranges::sort(ended_);
     std::vector<Fit> fits;
     fits.reserve(ended_.size());
     for (const int slot : ended_) fits.push_back(record_of(searches_[slot]));
+    set_whole_objectives(fits);
     complete_fits(*batch_, problem_, job_.detail, ended_, fits);
     for (std::size_t i = 0; i < fits.size(); ++i) job_.collect(tasks_[ended_[i]], fits[i]);
     queue_.finished(static_cast<int>(fits.size()));

@@ -12,7 +12,7 @@ namespace gpufish {
 
 BatchRequest Machine::request(int tasks) const {
   // On a CPU the batch should stay in a core's own cache; a GPU needs thousands of blocks.
-  const int usual = backend == Backend::kCuda ? 8192 : 32;
+  const int usual = backend == Backend::kCuda ? 8192 : 16;
   const int share = (tasks + threads - 1) / threads;
   const int capacity = std::max(1, std::min(share, batch_size > 0 ? batch_size : usual));
   return {backend, capacity, std::clamp((tasks + capacity - 1) / capacity, 1, threads)};

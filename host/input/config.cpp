@@ -18,8 +18,9 @@ std::string text_of(const toml::node& node, const Setting& setting) {
   if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
   if (const auto* array = node.as_array()) {  // a list inside a list
     std::string joined;
-    for (const toml::node& item : *array)
-      joined += (joined.empty() ? "" : ",") + text_of(item, setting);
+    for (const toml::node& item : *array) {
+      joined.append(joined.empty() ? "" : ",").append(text_of(item, setting));
+    }
     return joined;
   }
   setting.refuse("must be a number, text, true, false or a list of these");

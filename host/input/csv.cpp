@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -15,6 +16,19 @@ namespace {
 const char* find_byte(const char* from, const char* to, char byte) {
   const void* found = std::memchr(from, byte, to - from);
   return found != nullptr ? static_cast<const char*>(found) : to;
+}
+
+// Fields are too short for memchr to pay, so eight bytes are tested in one word.
+const char* field_end(const char* from, const char* to, char separator) {
+  constexpr std::uint64_t kOnes = 0x0101010101010101U;
+  for (; std::endian::native == std::endian::little && to - from >= 8; from += 8) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, from, 8);
+    word ^= kOnes * static_cast<unsigned char>(separator);
+    const std::uint64_t zero_bytes = (word - kOnes) & ~word & (kOnes << 7);
+    if (zero_bytes != 0) return from + std::countr_zero(zero_bytes) / 8;
+  }
+  return std::find(from, to, separator);
 }
 
 char commonest_separator(std::string_view text) {
@@ -74,10 +88,12 @@ std::optional<double> CsvReader::number(std::size_t column) const {
   const std::size_t comma = separator_ == ',' ? std::string_view::npos : field.find(',');
   // "1,234" could as well be a thousands separator.
   if (comma == std::string_view::npos || field.size() - comma == 4) return parse_number(field);
-  return parse_number(std::string(field).replace(comma, 1, "."));
+  std::string pointed(field);
+  pointed[comma] = '.';
+  return parse_number(pointed);
 }
 
-bool CsvReader::read_row() {
+[[gnu::flatten]] bool CsvReader::read_row() {
   while (at_ < end_) {
     fields_.clear();
     line_ = next_line_++;
@@ -88,7 +104,7 @@ bool CsvReader::read_row() {
         fields_.push_back(trimmed(read_quoted()));
         if (at_ > line_end) line_end = find_byte(at_, end_, '\n');
       } else {
-        const char* start = std::exchange(at_, find_byte(at_, line_end, separator_));
+        const char* start = std::exchange(at_, field_end(at_, line_end, separator_));
         fields_.push_back(trimmed({start, at_}));
       }
       empty = empty && fields_.back().empty();
@@ -100,7 +116,7 @@ bool CsvReader::read_row() {
   return false;
 }
 
-std::string_view CsvReader::read_quoted() {
+[[gnu::noinline]] std::string_view CsvReader::read_quoted() {
   const char* start = ++at_;
   bool escaped = false;
   for (;; at_ += 2, escaped = true) {

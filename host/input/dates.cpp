@@ -27,12 +27,16 @@ class Scanner {
   }
 
   bool take_number(int& value, int fewest, int most) {
-    value = 0;
-    for (digits_ = 0; digits_ < most && !done() && rest_[0] >= '0' && rest_[0] <= '9'; ++digits_) {
-      value = 10 * value + (rest_[0] - '0');
-      rest_.remove_prefix(1);
+    int number = 0;
+    int count = 0;
+    for (; count < most && count < std::ssize(rest_) && rest_[count] >= '0' && rest_[count] <= '9';
+         ++count) {
+      number = 10 * number + (rest_[count] - '0');
     }
-    return digits_ >= fewest;
+    rest_.remove_prefix(count);
+    value = number;
+    digits_ = count;
+    return count >= fewest;
   }
 
  private:
@@ -79,7 +83,7 @@ bool scan_time(Scanner& in, Moment& moment) {
 
 }  // namespace
 
-std::optional<Moment> parse_moment(std::string_view text) {
+[[gnu::flatten]] std::optional<Moment> parse_moment(std::string_view text) {
   Scanner in(text);
   Moment moment;
   if (!scan_date(in, moment)) return std::nullopt;

@@ -13,29 +13,31 @@
 namespace gpufish {
 namespace {
 
-// Numbers distinct tags. Open addressing, because a node for each tag would double the reading
-// time.
-class TagNumbers {
- public:
-  explicit TagNumbers(std::size_t most) : numbers_(std::bit_ceil(2 * most + 2), -1) {}
-
-  int count() const { return static_cast<int>(tags_.size()); }
-
-  int number(std::string_view tag) {
-    for (std::size_t at = std::hash<std::string_view>{}(tag);; ++at) {
-      int& number = numbers_[at & (numbers_.size() - 1)];
-      if (number < 0) {
-        number = count();
-        tags_.push_back(tag);
-      }
-      if (tags_[number] == tag) return number;
+// Numbers distinct tags from 0, and returns how many there are. A flat table whose slots are
+// fetched ahead takes a tenth of the time of std::unordered_map.
+int number_fish(const std::vector<std::string_view>& tags, std::vector<Capture>& captures) {
+  constexpr std::size_t kAhead = 16;
+  std::vector<std::uint32_t> hashes(tags.size() + kAhead);
+  std::ranges::transform(tags, hashes.begin(), std::hash<std::string_view>{});
+  std::vector<int> first_with_tag(std::bit_ceil(2 * tags.size()), -1);
+  const std::size_t mask = first_with_tag.size() - 1;
+  int fish = 0;
+  for (std::size_t i = 0; i < tags.size(); ++i) {
+    __builtin_prefetch(&first_with_tag[hashes[i + kAhead] & mask]);
+    std::size_t at = hashes[i] & mask;
+    const auto other_tag = [&](int j) {
+      return j >= 0 && (hashes[j] != hashes[i] || tags[j] != tags[i]);
+    };
+    while (other_tag(first_with_tag[at])) at = (at + 1) & mask;
+    if (first_with_tag[at] >= 0) {
+      captures[i].fish = captures[first_with_tag[at]].fish;
+    } else {
+      first_with_tag[at] = static_cast<int>(i);
+      captures[i].fish = fish++;
     }
   }
-
- private:
-  std::vector<int> numbers_;
-  std::vector<std::string_view> tags_;
-};
+  return fish;
+}
 
 bool is_rounded_by_spreadsheet(std::string_view tag) {
   return tag.size() >= 5 &&
@@ -72,9 +74,9 @@ Records read_records(const TextFile& file) {
   const std::size_t length = row.column("length", column_names("length"));
 
   Records records{file.name};
-  const std::size_t lines = std::ranges::count(file.text, '\n') + 1;
-  records.captures.reserve(lines);
-  TagNumbers tags(lines);
+  records.captures.reserve(file.text.size() / 48);
+  std::vector<std::string_view> tags;
+  tags.reserve(records.captures.capacity());
   while (row.next()) {
     const auto moment = parse_moment(row[date]);
     if (!moment && !is_missing(row[date])) {
@@ -93,10 +95,11 @@ Records read_records(const TextFile& file) {
     if (is_missing(row[tag]) || !moment) {
       records.left_out.push_back({row.line(), moment ? "no tag" : "no date"});
     } else {
-      records.captures.push_back({tags.number(row[tag]), row.line(), *moment, measured});
+      tags.push_back(row[tag]);
+      records.captures.push_back({0, row.line(), *moment, measured});
     }
   }
-  records.fish = tags.count();
+  records.fish = number_fish(tags, records.captures);
   if (records.captures.empty()) refuse_at(file.name, row.line(), "there are no usable records");
   return records;
 }

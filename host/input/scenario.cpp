@@ -12,7 +12,7 @@ namespace {
 
 void set_range_end(const Setting& setting, Condition& condition) {
   const std::string& end = setting.path.back();
-  const auto value = setting.values.size() == 1 ? parse_number(setting.values[0]) : std::nullopt;
+  const auto value = parse_number(setting.values.size() == 1 ? setting.values[0] : "");
   if ((end != "from" && end != "to") || !value) {
     setting.refuse("a range is written { from = NUMBER, to = NUMBER }");
   }
@@ -102,12 +102,11 @@ std::vector<Scenario> read_scenarios(Options& options) {
           scenario, {setting.path[1], {}, by_fish ? ScenarioRule::kFish : ScenarioRule::kRecords});
     }
     const std::string& next = setting.path[2];
-    const auto position = next.starts_with('#') && setting.path.size() > 3
-                              ? parse_number(next.substr(1))
-                              : std::nullopt;
-    const auto filter = static_cast<std::size_t>(std::clamp(position.value_or(1.0), 1.0, 1e4));
+    const bool numbered = next.starts_with('#') && setting.path.size() > 3;
+    const double position = numbered ? parse_number(next.substr(1)).value_or(1.0) : 1.0;
+    const auto filter = static_cast<std::size_t>(std::clamp(position, 1.0, 1e4));
     scenario->filters.resize(std::max(filter, scenario->filters.size()));
-    add_condition(setting, position ? 3 : 2, scenario->filters[filter - 1]);
+    add_condition(setting, numbered ? 3 : 2, scenario->filters[filter - 1]);
   }
   return scenarios;
 }

@@ -18,6 +18,12 @@ std::string folded(std::string_view text) {
 }
 
 std::optional<double> parse_number(std::string_view text) {
+  // Most values are short whole numbers.
+  if (int whole = 0; text.size() < 10 && !text.empty() &&
+                     std::from_chars(text.data(), text.data() + text.size(), whole).ptr ==
+                         text.data() + text.size()) {
+    return whole;
+  }
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   double value = 0.0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);

@@ -12,14 +12,12 @@ constexpr std::size_t kMostDoublesAtOnce = std::size_t{1} << 22;
 void set_values(Batch& batch, const Problem& problem, std::span<const int> slots,
                 std::span<Fit> fits) {
   const std::size_t width = problem.outputs.size();
-  std::vector<double> inputs;
-  for (const Fit& fit : fits)
-    inputs.insert(inputs.end(), fit.parameters.begin(), fit.parameters.end());
   std::vector<double> outputs(fits.size() * width);
-  batch.run(Operation::kReport, slots, inputs, outputs);
+  batch.run(Operation::kReport, slots, stacked_parameters(fits), outputs);
   const double* output = outputs.data();
   for (Fit& fit : fits) {
-    fit.values = fit.parameters;
+    fit.values.reserve(fit.parameters.size() + width);
+    fit.values.assign(fit.parameters.begin(), fit.parameters.end());
     for (std::size_t i = 0; i < fit.standing.size(); ++i) {
       if (fit.standing[i] == Standing::kNoFish || fit.standing[i] == Standing::kUndetermined) {
         fit.values[i] = kMissing;
@@ -44,28 +42,49 @@ void set_parameter_variances(Fit& fit) {
   }
 }
 
-// An undetermined parameter has no row in the covariance, so its pass asks what depends on it.
-void append_direction(const Fit& fit, std::size_t k, std::vector<double>& inputs) {
-  const std::size_t n = fit.parameters.size();
-  inputs.insert(inputs.end(), fit.parameters.begin(), fit.parameters.end());
-  if (fit.standing[k] == Standing::kFree && !fit.covariance_root.empty()) {
-    inputs.insert(inputs.end(), &fit.covariance_root[k * n], &fit.covariance_root[k * n] + n);
-    return;
+// For each fit and output, the sum of squared slopes along n directions. set_direction(fit, k, row)
+// fills a row that starts as zeros.
+template <class SetDirection>
+std::vector<double> spreads(Batch& batch, const Problem& problem, std::span<const int> slots,
+                            std::span<const Fit> fits, const SetDirection& set_direction) {
+  const std::size_t n = problem.parameters.size();
+  const std::size_t at_once = spread_directions(static_cast<int>(n));
+  std::vector<int> rows;
+  std::vector<double> inputs;
+  inputs.reserve(fits.size() * n * (1 + at_once));
+  for (std::size_t first = 0; first < n; first += at_once) {
+    rows.insert(rows.end(), slots.begin(), slots.end());
+    for (const Fit& fit : fits) {
+      inputs.insert(inputs.end(), fit.parameters.begin(), fit.parameters.end());
+      const std::size_t start = inputs.size();
+      inputs.resize(start + at_once * n);
+      for (std::size_t k = first; k < std::min(n, first + at_once); ++k) {
+        set_direction(fit, k, &inputs[start + (k - first) * n]);
+      }
+    }
   }
-  inputs.resize(inputs.size() + n);
-  if (fit.standing[k] == Standing::kUndetermined) inputs[inputs.size() - n + k] = 1.0;
+  std::vector<double> sums(rows.size() * problem.outputs.size());
+  batch.run(Operation::kReportSpread, rows, inputs, sums);
+  const std::size_t size = fits.size() * problem.outputs.size();
+  for (std::size_t i = size; i < sums.size(); ++i) sums[i % size] += sums[i];
+  sums.resize(size);
+  return sums;
 }
 
-void add_slopes(std::span<const double> slopes, std::size_t k, Fit& fit) {
-  const std::size_t n = fit.parameters.size();
-  if (fit.standing[k] != Standing::kUndetermined) {
-    for (std::size_t j = 0; j < slopes.size(); ++j) fit.variances[n + j] += slopes[j] * slopes[j];
-    return;
-  }
-  for (std::size_t j = 0; j < slopes.size(); ++j) {
-    if (slopes[j] == 0.0 || std::isnan(fit.values[n + j])) continue;
-    fit.values[n + j] = kMissing;
-    if (fit.status == Status::kBoundary) fit.status = Status::kUnbounded;
+// Takes away every output that an undetermined parameter moves.
+void withdraw_undetermined(Batch& batch, const Problem& problem, std::span<const int> slots,
+                           std::span<Fit> fits) {
+  const auto moved =
+      spreads(batch, problem, slots, fits, [](const Fit& fit, std::size_t k, double* row) {
+        row[k] = fit.standing[k] == Standing::kUndetermined ? 1.0 : 0.0;
+      });
+  const double* by = moved.data();
+  for (Fit& fit : fits) {
+    for (double& value : std::span(fit.values).subspan(fit.parameters.size())) {
+      if (*by++ == 0.0 || std::isnan(value)) continue;
+      value = kMissing;
+      if (fit.status == Status::kBoundary) fit.status = Status::kUnbounded;
+    }
   }
 }
 
@@ -73,25 +92,15 @@ void add_slopes(std::span<const double> slopes, std::size_t k, Fit& fit) {
 void set_variances(Batch& batch, const Problem& problem, std::span<const int> slots,
                    std::span<Fit> fits) {
   const std::size_t n = problem.parameters.size();
-  const std::size_t width = problem.outputs.size();
-  std::vector<int> rows;
-  std::vector<double> inputs;
-  inputs.reserve(2 * n * n * fits.size());
-  for (std::size_t k = 0; k < n; ++k) {
-    rows.insert(rows.end(), slots.begin(), slots.end());
-    for (const Fit& fit : fits) append_direction(fit, k, inputs);
-  }
-  std::vector<double> slopes(rows.size() * width);
-  batch.run(Operation::kReportSlope, rows, inputs, slopes);
-
-  for (std::size_t f = 0; f < fits.size(); ++f) {
-    Fit& fit = fits[f];
+  const auto sums =
+      spreads(batch, problem, slots, fits, [n](const Fit& fit, std::size_t k, double* row) {
+        if (!fit.covariance_root.empty()) std::copy_n(&fit.covariance_root[k * n], n, row);
+      });
+  const double* sum = sums.data();
+  for (Fit& fit : fits) {
     set_parameter_variances(fit);
-    for (std::size_t k = 0; k < n; ++k) {
-      add_slopes(std::span(slopes).subspan((k * fits.size() + f) * width, width), k, fit);
-    }
-    for (std::size_t q = 0; q < fit.values.size(); ++q) {
-      if (std::isnan(fit.values[q])) fit.variances[q] = kMissing;
+    for (std::size_t q = n; q < fit.values.size(); ++q, ++sum) {
+      fit.variances[q] += std::isnan(fit.values[q]) ? kMissing : *sum;
     }
   }
 }
@@ -99,16 +108,18 @@ void set_variances(Batch& batch, const Problem& problem, std::span<const int> sl
 void complete_group(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
                     std::span<Fit> fits) {
   const std::size_t area = problem.parameters.size() * problem.parameters.size();
-  bool wants_slopes = detail == Detail::kVariances;
-  if (wants_slopes || std::ranges::any_of(problem.parameters, &Parameter::log_count)) {
+  bool undetermined = false;
+  if (detail == Detail::kVariances ||
+      std::ranges::any_of(problem.parameters, &Parameter::log_count)) {
     const std::vector<double> all = hessians(batch, problem, slots, fits);
     for (std::size_t f = 0; f < fits.size(); ++f) {
       judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);
-      wants_slopes |= std::ranges::count(fits[f].standing, Standing::kUndetermined) > 0;
+      undetermined |= std::ranges::count(fits[f].standing, Standing::kUndetermined) > 0;
     }
   }
   set_values(batch, problem, slots, fits);
-  if (wants_slopes) set_variances(batch, problem, slots, fits);
+  if (undetermined) withdraw_undetermined(batch, problem, slots, fits);
+  if (detail == Detail::kVariances) set_variances(batch, problem, slots, fits);
 }
 
 }  // namespace

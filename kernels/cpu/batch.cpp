@@ -1,6 +1,7 @@
 #include "kernels/cpu/batch.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 namespace gpufish::cpu {
@@ -115,22 +116,14 @@ class PackedBatch final : public Batch {
 
   void resample_fish(std::span<const int> slots, std::span<const std::uint32_t> replicates) {
     const resample::FishPlan plan = draws_.fish->plan();
-    const std::size_t stride = resample::counts_size(plan);
-    const auto count_replicates =
-        with_simd(backend_, []<Backend kBackend>() { return &entry::count_replicates<kBackend>; });
-    counts_.resize(2 * lanes_ * stride);
+    if (!space_) space_.emplace(plan);
     std::vector<double*> targets;
-    for (std::size_t first = 0; first < slots.size(); first += 2 * lanes_) {
-      const std::size_t count = std::min(2 * lanes_, slots.size() - first);
-      count_replicates(plan, draws_.seed, &replicates[first], static_cast<int>(count), space_,
-                       counts_.data());
-      targets.clear();
-      for (const int slot : slots.subspan(first, count)) targets.push_back(lane_to_write(slot));
-      for (int i = 0; i < plan.data_size; ++i) {
-        const std::int32_t* cell = &counts_[plan.data_cell[i]];
-        for (std::size_t r = 0; r < count; ++r) targets[r][i * lanes_] = cell[r * stride];
-      }
-    }
+    targets.reserve(slots.size());
+    for (const int slot : slots) targets.push_back(lane_to_write(slot));
+    const ResampleCall call{draws_.seed, replicates.data(), targets.data(),
+                            static_cast<int>(slots.size())};
+    with_simd(backend_,
+              [&]<Backend kBackend>() { entry::resample_fish<kBackend>(plan, call, *space_); });
   }
 
   PackedModel model_;
@@ -145,8 +138,7 @@ class PackedBatch final : public Batch {
   AlignedVector<double> results_;
   AlignedVector<double> gathered_;
   std::vector<int> gathered_slot_;
-  ResampleSpace space_;
-  std::vector<std::int32_t> counts_;
+  std::optional<ResampleSpace> space_;
 };
 
 }  // namespace

@@ -3,16 +3,12 @@
 #pragma once
 
 #include <cstdint>
-#include <new>
-#include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/cpu/resample_space.hpp"
 #include "kernels/operation.hpp"
-#include "models/resample/fish.hpp"
 
 namespace gpufish::cpu {
-
-inline constexpr std::size_t kAlignment = 64;
 
 // Doubles in a pack.
 constexpr int lanes_of(Backend backend) {
@@ -30,32 +26,12 @@ auto with_simd([[maybe_unused]] Backend backend, const Work& work) {
   return work.template operator()<Backend::kBaseline>();
 }
 
-template <class T>
-struct AlignedAllocator {
-  using value_type = T;  // NOLINT(readability-identifier-naming): named by the standard
-
-  AlignedAllocator() = default;
-  template <class U>
-  explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
-  T* allocate(std::size_t count) {
-    return static_cast<T*>(::operator new (count * sizeof(T), std::align_val_t{kAlignment}));
-  }
-  void deallocate(T* memory, std::size_t /*count*/) {
-    ::operator delete (memory, std::align_val_t{kAlignment});
-  }
-  bool operator==(const AlignedAllocator&) const = default;
-};
-
-template <class T>
-using AlignedVector = std::vector<T, AlignedAllocator<T>>;
-
-// Memory that resampling keeps between calls.
-struct ResampleSpace {
-  AlignedVector<std::uint32_t> age_words;
-  AlignedVector<std::uint32_t> pick_words;
-  AlignedVector<std::int32_t> ages;
-  AlignedVector<float> mixtures;  // a replicate in each lane
-  std::vector<float> mixture;     // one of them
+// Replicate i goes to the lane of a pack that begins at targets[i].
+struct ResampleCall {
+  std::uint64_t seed;
+  const std::uint32_t* replicates;
+  double* const* targets;
+  int count;
 };
 
 namespace entry {
@@ -65,12 +41,8 @@ template <class Model, Backend kBackend>
 void run_pack(const Model& model, Operation operation, const double* inputs, const double* data,
               double* scratch, double* results);
 
-// Counts the fish of up to 2 * lanes replicates into consecutive rows of `counts`, each
-// resample::counts_size(plan) long.
 template <Backend kBackend>
-void count_replicates(const resample::FishPlan& plan, std::uint64_t seed,
-                      const std::uint32_t* replicates, int count, ResampleSpace& space,
-                      std::int32_t* counts);
+void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, ResampleSpace& space);
 
 }  // namespace entry
 }  // namespace gpufish::cpu

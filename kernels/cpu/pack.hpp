@@ -74,6 +74,7 @@ struct WordPack {
   using Register = xsimd::batch<std::uint64_t>;
   Register lanes;
 
+  WordPack() = default;
   explicit WordPack(std::uint32_t x) : lanes(std::uint64_t{x}) {}
   explicit WordPack(const Register& x) : lanes(x) {}
 

@@ -21,8 +21,8 @@ template <Operation kOperation, class Model>
 template <class Model, Backend kBackend>
 void entry::run_pack(const Model& model, Operation operation, const double* inputs,
                      const double* data, double* scratch, double* results) {
-  with_operation(operation, [&]<Operation kOperation>() {
-    apply_to_pack<kOperation>(model, inputs, data, scratch, results);
+  with_operation(operation, model, [&]<Operation kOperation>(const Model& ready) {
+    apply_to_pack<kOperation>(ready, inputs, data, scratch, results);
   });
 }
 

@@ -65,9 +65,9 @@ class DeviceBatch final : public Batch {
       const Rows<double> in{inputs_.upload(inputs.subspan(first * width_in, count * width_in)),
                             width_in};
       const Rows<double> out = results_.rows(count, width_out);
-      with_operation(operation, [&]<Operation kOperation>() {
+      with_operation(operation, model_, [&]<Operation kOperation>(const Model& ready) {
         launch_with_workspace<Launcher>(
-            ApplyBody<kOperation, Model>{model_, rows, data_rows_, in, out, {}}, count,
+            ApplyBody<kOperation, Model>{ready, rows, data_rows_, in, out, {}}, count,
             sizes_.scratch, scratch_);
       });
       results_.download(results.subspan(first * width_out, count * width_out));

@@ -59,7 +59,7 @@ class Uploads {
 // and otherwise in `spill`.
 template <class Launcher, class Body, class T>
 void launch_with_workspace(Body body, std::size_t blocks, std::size_t width, Buffer<T>& spill) {
-  const bool fits = team_bytes(Body::kThreads) + width * sizeof(T) <= Launcher::kSharedBytes;
+  const bool fits = team_bytes(Body::kThreads) + width * sizeof(T) <= Launcher::shared_bytes();
   if (!fits) body.spill = spill.rows(blocks, width);
   Launcher::launch(body, static_cast<int>(blocks), fits ? width * sizeof(T) : 0);
 }

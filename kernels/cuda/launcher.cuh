@@ -38,7 +38,7 @@ __global__ void __launch_bounds__(Body::kThreads) run_blocks(const Body body) {
 // Each host thread has a stream of its own, so one thread's L-BFGS overlaps another's kernels.
 struct DeviceLauncher {
   // What every supported card gives a block without being asked for more.
-  static constexpr std::size_t kSharedBytes = 48 * 1024;
+  static std::size_t shared_bytes() { return 48 * 1024; }
 
   template <class Body>
   static void launch(const Body& body, int blocks, std::size_t workspace_bytes) {

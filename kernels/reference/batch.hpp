@@ -29,9 +29,9 @@ class ReferenceBatch final : public Batch {
 
   void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
            std::span<double> results) override {
-    with_operation(operation, [&]<Operation kOperation>() {
+    with_operation(operation, model_, [&]<Operation kOperation>(const Model& ready) {
       for (std::size_t i = 0; i < slots.size(); ++i) {
-        apply<kOperation>(SerialTeam{}, model_, &inputs[i * sizes_.inputs(operation)],
+        apply<kOperation>(SerialTeam{}, ready, &inputs[i * sizes_.inputs(operation)],
                           data_[slots[i]].data(), scratch_.data(),
                           &results[i * sizes_.results(operation)]);
       }

@@ -3,6 +3,7 @@
 
 #include <type_traits>
 
+#include "models/asmr/collapsed.hpp"
 #include "models/asmr/objective.hpp"
 #include "models/asmr/parametric.hpp"
 #include "models/asmr/report.hpp"
@@ -10,14 +11,18 @@
 namespace gpufish::asmr {
 
 struct Model : Structure {
+  bool up_to_constant = false;
+
   GPUFISH_HD int scratch_size() const { return objective_scratch_size(*this); }
 
   template <class Team, class Real, class Value>
   GPUFISH_HD Real objective(const Team& team, const Real* parameters, const Value* data,
                             Real* scratch, Real* gradient) const {
+    const Arena<Real> arena(scratch);
+    if (up_to_constant && collapses(*this))
+      return collapsed_objective(team, *this, parameters, data, arena, gradient);
     const auto with = [&](const auto& counts) {
       using Counts = std::remove_cvref_t<decltype(counts)>;
-      const Arena<Real> arena(scratch);
       if (has_vulnerability()) {
         return Objective<true, Team, Real, Value, Counts>(team, *this, counts, parameters, data,
                                                           arena)

@@ -1,8 +1,7 @@
 // ASMR's negative log-likelihood and its exact gradient, in one sweep through the years.
 //
-// A name `by_x` is the derivative of the objective with respect to x. Derivatives with respect to
-// U are carried forwards along each cohort to the last year, where the parameters enter. K depends
-// on mortality alone, so its slope is carried forwards beside it.
+// A name `by_x` is the derivative of the objective with respect to x. Mortality enters only through
+// survivorship, whose logarithm has the slope -hazard_to(a).
 #pragma once
 
 #include "models/asmr/population.hpp"
@@ -21,15 +20,16 @@ class Objective {
         counts_(counts),
         parameters_(parameters),
         fish_(team, model, parameters, data, arena),
-        by_unmarked_(arena.take(model.cohorts())),
+        by_size_(arena.take(model.cohorts())),
         marked_slope_(arena.take(model.cohorts())),
+        by_log_exposure_(arena.take(model.epochs * model.ages)),
         loss_(arena.take(model.ages)),
         by_dispersion_(arena.take(model.ages)),
-        by_mortality_(arena.take(model.ages)),
-        by_log_vulnerability_(arena.take(model.epochs * model.ages)) {}
+        by_mortality_(arena.take(model.ages)) {}
 
   GPUFISH_HD Real evaluate(Real* gradient) {
-    fish_.back_calculate();
+    fish_.size_cohorts();
+    fish_.begin_years();
     clear();
     for (int t = 0; t < model_.years; ++t) add_year(t);
     if (kSharedCapture && model_.variant == Variant::kAsmr1) {
@@ -43,109 +43,99 @@ class Objective {
 
  private:
   GPUFISH_HD void clear() {
-    team_.for_each(model_.cohorts(),
-                   [&](int c) { by_unmarked_[c] = marked_slope_[c] = Real(0.0); });
+    team_.for_each(model_.cohorts(), [&](int c) { by_size_[c] = marked_slope_[c] = Real(0.0); });
     team_.for_each(model_.ages, [&](int a) {
       loss_[a] = by_dispersion_[a] = by_mortality_[a] = Real(0.0);
-      for (int e = 0; e < model_.epochs; ++e) by_log_vulnerability(e, a) = Real(0.0);
+      for (int e = 0; e < model_.epochs; ++e) by_log_exposure(e, a) = Real(0.0);
     });
   }
 
   GPUFISH_HD void add_year(int t) {
     if constexpr (kSharedCapture) {
-      // p = v sum(m + r) / sum(v N)
       const YearCapture<Real> year = fish_.year_capture(t);
       const Real by_log_full = team_.template sum<Real>(model_.ages, [&](int a) {
-        const Real by_log_p = add_counts(t, a, fish_.capture_probability(year, t, a));
-        by_log_vulnerability(model_.epoch(t), a) += by_log_p;
-        return by_log_p;
+        const Real by_log_chance = add_cell(t, a, fish_.shared_chance(year, t, a));
+        by_log_exposure(model_.epoch(t), a) += by_log_chance;
+        return by_log_chance;
       });
       const Real by_vulnerable = -by_log_full / year.vulnerable;
       team_.for_each(model_.ages, [&](int a) {
-        const Real by_alive = by_vulnerable * fish_.vulnerability(t, a);
-        by_log_vulnerability(model_.epoch(t), a) += by_alive * fish_.alive(t, a);
-        add_alive(t, a, by_alive);
-        advance(t, a);
+        const int c = model_.cohort(t, a);
+        const Real by_size = by_vulnerable * fish_.exposure(t, a);
+        by_size_[c] += by_size;
+        by_log_exposure(model_.epoch(t), a) += by_size * fish_.size(c);
       });
     } else {
-      // p = (m + r) / N, so a cell with no catch predicts none and adds nothing.
       team_.for_each(model_.ages, [&](int a) {
-        if (any(fish_.caught(t, a) > 0.0)) {
-          const Real inverse_alive = fish_.inverse_alive(t, a);
-          const Real by_log_p = add_counts(t, a, fish_.capture_probability({}, t, a));
-          add_alive(t, a, -by_log_p * inverse_alive);
-        }
-        advance(t, a);
+        // A cell with no catch predicts none, and adds nothing.
+        if (!any(fish_.caught(t, a) > 0.0)) return;
+        const int c = model_.cohort(t, a);
+        const Real by_log_chance = add_cell(t, a, fish_.own_chance(t, a));
+        by_size_[c] -= by_log_chance * fish_.inverse_size(c);
       });
     }
   }
 
   // Marks against U p and recaptures against K p. Returns the derivative with respect to ln p.
-  GPUFISH_HD Real add_counts(int t, int a, const Real& p) {
+  GPUFISH_HD Real add_cell(int t, int a, const Real& chance) {
     const int c = model_.cohort(t, a);
-    CountTerm<Real> total = counts_(fish_.marks(t, a), fish_.unmarked(t, a) * p);
-    by_unmarked_[c] += total.by_log_mean / positive_or_one(fish_.unmarked(t, a));
+    Real by_log_chance(0.0);
+    // Returns the weight of the count's term.
+    const auto add_count = [&](const Value& count, const Real& pool) {
+      const Real mean = pool * chance;
+      const CountTerm<Real> term = counts_(count, mean);
+      loss_[a] += term.loss;
+      if constexpr (Counts::kHasDispersion) by_dispersion_[a] += term.by_dispersion;
+      by_log_chance += term.weight * (mean - count);
+      return term.weight;
+    };
+    const auto by_pool = [&](const Value& count, const Real& pool, const Real& weight) {
+      return weight * (chance - count / positive_or_one(pool));
+    };
 
+    const Real unmarked = fish_.unmarked(c);
+    const Real by_unmarked =
+        by_pool(fish_.marks(t, a), unmarked, add_count(fish_.marks(t, a), unmarked));
+    by_size_[c] += by_unmarked;
+    Real by_marked = -by_unmarked;
     if (model_.by_cohort) {
-      fish_.for_each_tag_cohort(t, a,
-                                [&](int, const Value& seen, const Real& alive, double hazard) {
-                                  const CountTerm<Real> term = counts_(seen, alive * p);
-                                  by_mortality_[a] -= term.by_log_mean * hazard;
-                                  total = total + term;
-                                });
-    } else {
-      const CountTerm<Real> term = counts_(fish_.recaptures(t, a), fish_.marked(t, a) * p);
-      if (model_.estimate_mortality) {
+      for (int gap = 1; gap <= t && gap <= a; ++gap) {
+        const Value& count = fish_.recaptures(t - gap, t, a);
+        const Real pool = fish_.new_marks(t - gap, a - gap);
+        if (!any(pool > 0.0)) continue;
         by_mortality_[a] +=
-            term.by_log_mean * marked_slope_[c] / positive_or_one(fish_.marked(t, a));
+            add_count(count, pool) * (pool * chance - count) * model_.hazard_to(a - gap);
       }
-      total = total + term;
+    } else {
+      const Real weight = add_count(fish_.recaptures(t, a), fish_.marked(c));
+      if (model_.estimate_mortality)
+        by_marked += by_pool(fish_.recaptures(t, a), fish_.marked(c), weight);
     }
-    loss_[a] += total.loss;
-    if (model_.negative_binomial) by_dispersion_[a] += total.by_dispersion;
-    return total.by_log_mean;
-  }
-
-  // N = U + K
-  GPUFISH_HD void add_alive(int t, int a, const Real& by_alive) {
-    const int c = model_.cohort(t, a);
-    by_unmarked_[c] += by_alive;
-    if (model_.estimate_mortality) by_mortality_[a] += by_alive * marked_slope_[c];
-  }
-
-  GPUFISH_HD void advance(int t, int a) {
-    if (t + 1 == model_.years || a + 1 == model_.ages) return;
-    const int c = model_.cohort(t, a);
-    fish_.advance_marked(t, a);
-    by_unmarked_[c] = by_unmarked_[c] * fish_.inverse_survival(a);
     if (model_.estimate_mortality) {
-      const double hazard = model_.hazard(a);
-      by_mortality_[a] += by_unmarked_[c] * fish_.unmarked(t + 1, a + 1) * hazard;
-      marked_slope_[c] = fish_.survival(a) * marked_slope_[c] - fish_.marked(t + 1, a + 1) * hazard;
+      by_mortality_[a] += by_marked * marked_slope_[c];
+      if (t + 1 < model_.years) marked_slope_[c] += fish_.new_marks(t, a) * model_.hazard_to(a);
     }
+    fish_.add_marks(t, a);
+    return by_log_chance;
   }
 
-  GPUFISH_HD Real by_log_terminal(int a) { return by_unmarked_[a] * fish_.terminal(a); }
+  // A cohort alive in the last year has the number of its age then.
+  GPUFISH_HD Real by_log_terminal(int a) { return by_size_[a] * fish_.terminal(a); }
 
   GPUFISH_HD void log_terminal_gradient(Real* gradient) {
-    team_.once([&] {
-      // The last parameter also sets every older age, through survival.
-      Real older(0.0);
-      for (int a = model_.ages - 1; a >= model_.last_terminal; --a) {
-        by_mortality_[a] -= older * model_.hazard(a);
-        older += by_log_terminal(a);
-      }
-      gradient[model_.log_terminal(model_.last_terminal)] = older;
-      for (int a = model_.first_terminal(); a < model_.last_terminal; ++a) {
-        gradient[model_.log_terminal(a)] = by_log_terminal(a);
-      }
+    team_.for_each(model_.last_terminal + 1, [&](int a) {
+      if (a < model_.first_terminal()) return;
+      Real total(0.0);
+      for (int age = a; age <= model_.oldest_sharing(a); ++age) total += by_log_terminal(age);
+      gradient[model_.log_terminal(a)] = total;
+      by_mortality_[a] += total * model_.hazard_to(a);
     });
   }
 
   // U[T,a] = m[T,a] / (terminal_capture v[T,a])
   GPUFISH_HD void terminal_capture_gradient(Real* gradient) {
     const Real total = team_.template sum<Real>(model_.ages, [&](int a) {
-      by_log_vulnerability(model_.epoch(model_.years - 1), a) -= by_log_terminal(a);
+      by_log_exposure(model_.epoch(model_.years - 1), a) -= by_log_terminal(a);
       return by_log_terminal(a);
     });
     const int position = Structure::terminal_capture();
@@ -155,8 +145,9 @@ class Objective {
   GPUFISH_HD void vulnerability_gradient(Real* gradient) {
     for (int e = 0; e < model_.epochs; ++e) {
       const auto sums = team_.template sum<Sums<Real, 2>>(model_.ages, [&](int a) {
+        by_mortality_[a] -= by_log_exposure(e, a) * model_.hazard_to(a);
         const Real logit = fish_.vulnerability_logit(e, a);
-        const Real by_logit = by_log_vulnerability(e, a) * logistic(-logit);
+        const Real by_logit = by_log_exposure(e, a) * logistic(-logit);
         return Sums<Real, 2>{{by_logit, by_logit * logit}};
       });
       team_.once([&] {
@@ -167,8 +158,11 @@ class Objective {
   }
 
   GPUFISH_HD Real finish(Real* gradient) {
-    const auto sums = team_.template sum<Sums<Real, 3>>(model_.ages, [&](int a) {
-      return Sums<Real, 3>{{loss_[a], by_dispersion_[a], by_mortality_[a]}};
+    const auto sums = team_.template sum<Sums<Real, 3>>(model_.cohorts(), [&](int i) {
+      // By now a cohort's marked slope covers all the marks in its size.
+      const Real through_size = by_size_[i] * marked_slope_[i];
+      if (i >= model_.ages) return Sums<Real, 3>{{Real(0.0), Real(0.0), through_size}};
+      return Sums<Real, 3>{{loss_[i], by_dispersion_[i], by_mortality_[i] + through_size}};
     });
     Real objective = sums[0];
     Real by_mortality = sums[2];
@@ -180,15 +174,13 @@ class Objective {
       by_mortality += (1.0 + z / model_.prior_log_sd) / mortality;
     }
     team_.once([&] {
-      if (model_.negative_binomial) gradient[model_.dispersion()] = sums[1];
+      if (Counts::kHasDispersion) gradient[model_.dispersion()] = sums[1];
       if (model_.estimate_mortality) gradient[model_.estimated_mortality()] = by_mortality;
     });
     return objective;
   }
 
-  GPUFISH_HD Real& by_log_vulnerability(int e, int a) {
-    return by_log_vulnerability_[e * model_.ages + a];
-  }
+  GPUFISH_HD Real& by_log_exposure(int e, int a) { return by_log_exposure_[e * model_.ages + a]; }
 
   const Team& team_;
   const Structure& model_;
@@ -196,13 +188,13 @@ class Objective {
   const Real* parameters_;
   Population<Team, Real, Value> fish_;
   // By cohort.
-  Real* by_unmarked_;
+  Real* by_size_;
   Real* marked_slope_;  // dK / d(mortality)
   // Running totals by age, so that the team need not meet to add them until the end.
+  Real* by_log_exposure_;
   Real* loss_;
   Real* by_dispersion_;
   Real* by_mortality_;
-  Real* by_log_vulnerability_;
 };
 
 GPUFISH_HD inline int objective_scratch_size(const Structure& model) {

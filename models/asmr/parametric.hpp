@@ -9,10 +9,10 @@ namespace gpufish::asmr {
 
 // Positions in the description of a fit that the draws start from.
 struct TruthLayout : Grid {
-  GPUFISH_HD int expected_marks(int t, int a) const { return cell(t, a); }
+  GPUFISH_HD int unmarked(int t, int a) const { return cell(t, a); }
   GPUFISH_HD int capture_probability(int t, int a) const { return cells() + cell(t, a); }
-  GPUFISH_HD int survival(int a) const { return 2 * cells() + a; }
-  GPUFISH_HD int dispersion() const { return survival(ages); }
+  GPUFISH_HD int survivorship(int a) const { return 2 * cells() + a; }
+  GPUFISH_HD int dispersion() const { return survivorship(ages); }
   GPUFISH_HD int size() const { return dispersion() + 1; }
 };
 
@@ -29,18 +29,19 @@ GPUFISH_HD void draw_tables(const Team& team, const Structure& model, const doub
     RandomStream stream(key, cell);
     const int t = cell / model.ages;
     const int a = cell % model.ages;
-    data[model.marks(t, a)] = draw(stream, truth[at.expected_marks(t, a)]);
+    data[model.marks(t, a)] =
+        draw(stream, truth[at.unmarked(t, a)] * truth[at.capture_probability(t, a)]);
   });
   team.for_each(model.cells(), [&](int cell) {
     RandomStream stream(key, model.cells() + cell);
     const int t = cell / model.ages;
     const int a = cell % model.ages;
-    double chance = truth[at.capture_probability(t, a)];  // to survive, and then be caught
+    const double chance = truth[at.capture_probability(t, a)] * truth[at.survivorship(a)];
     if (!(chance > 0.0)) return;
     double total = 0.0;
     for (int gap = 1; gap <= t && gap <= a; ++gap) {
-      chance *= truth[at.survival(a - gap)];
-      const double mean = chance * data[model.marks(t - gap, a - gap)];
+      const double mean =
+          chance * data[model.marks(t - gap, a - gap)] / truth[at.survivorship(a - gap)];
       total += model.by_cohort ? data[model.recaptures(t - gap, t, a)] = draw(stream, mean) : mean;
     }
     data[model.recaptures(t, a)] = model.by_cohort ? total : draw(stream, total);

@@ -1,4 +1,10 @@
-// ASMR's dynamics: unmarked fish U run backwards from the last year, marked fish K run forwards.
+// ASMR's dynamics. The paper runs unmarked fish U backwards and marked fish K forwards:
+//
+//   U[t,a] = U[t+1,a+1] / s[a] + m[t,a]        K[t+1,a+1] = s[a] (K[t,a] + m[t,a])
+//
+// Here every number of fish is divided by survivorship S[a], the product of s over younger ages,
+// and so counts the recruits that it came from. Then N = U + K is constant along a cohort, K is a
+// running sum of the marks, and a replicate's whole state is a few values for each cohort.
 #pragma once
 
 #include "models/asmr/structure.hpp"
@@ -7,7 +13,7 @@
 namespace gpufish::asmr {
 
 template <class Real>
-GPUFISH_HD Real survival_at(const Real& mortality, double hazard) {
+GPUFISH_HD Real survival_over(const Real& mortality, double hazard) {
   return exp(mortality * -hazard);
 }
 
@@ -18,7 +24,7 @@ GPUFISH_HD Real logistic(const Real& z) {
   return select(z > 0.0, Real(1.0), tail) / (1.0 + tail);
 }
 
-// What a year's capture probabilities share.
+// What a year's capture probabilities share under ASMR-1 and -2.
 template <class Real>
 struct YearCapture {
   Real full;        // capture probability of fully vulnerable fish
@@ -30,7 +36,7 @@ template <class Team, class Real, class Value>
 class Population {
  public:
   GPUFISH_HD static int scratch_size(const Structure& model) {
-    return model.cells() + model.cohorts() + (2 + model.epochs) * model.ages;
+    return 3 * model.cohorts() + (3 + model.epochs) * model.ages;
   }
 
   GPUFISH_HD Population(const Team& team, const Structure& model, const Real* parameters,
@@ -39,112 +45,122 @@ class Population {
         model_(model),
         parameters_(parameters),
         data_(data),
-        unmarked_(arena.take(model.cells())),
-        marked_(arena.take(model.cohorts())),
-        survival_(arena.take(model.ages)),
-        inverse_survival_(arena.take(model.ages)),
-        vulnerability_(arena.take(model.epochs * model.ages)) {
+        survivorship_(arena.take(model.ages)),
+        inverse_survivorship_(arena.take(model.ages)),
+        exposure_(arena.take(model.epochs * model.ages)),
+        terminal_(arena.take(model.ages)),
+        size_(arena.take(model.cohorts())),
+        inverse_size_(arena.take(model.cohorts())),
+        marked_(arena.take(model.cohorts())) {
     team_.for_each(model_.ages, [&](int a) { set_rates(a); });
     team_.for_each(model_.ages, [&](int a) { set_terminal(a); });
-    if (model_.variant != Variant::kAsmr1) team_.once([&] { extend_terminal(); });
   }
 
-  // Lets a caller replace U in the last year, before `back_calculate`.
-  GPUFISH_HD Real& terminal(int a) { return unmarked_[model_.cell(model_.years - 1, a)]; }
+  // U in the last year. A caller may replace it before `size_cohorts`.
+  GPUFISH_HD Real& terminal(int a) { return terminal_[a < shared_from() ? a : shared_from()]; }
 
-  // U[t,a] = U[t+1,a+1] / s[a] + m[t,a], and K = 0 in the first year.
-  GPUFISH_HD void back_calculate() {
-    for (int t = model_.years - 2; t >= 0; --t) {
-      team_.for_each(model_.ages, [&](int a) {
-        unmarked_[model_.cell(t, a)] =
-            a + 1 < model_.ages ? unmarked(t + 1, a + 1) * inverse_survival_[a] + marks(t, a)
-                                : Real(marks(t, a));
-      });
-    }
-    team_.for_each(model_.cohorts(), [&](int c) { marked_[c] = Real(0.0); });
+  GPUFISH_HD void size_cohorts() {
+    team_.for_each(model_.cohorts(), [&](int c) {
+      Real size(0.0);
+      for_each_mark(c, [&](int, const Real& marks) { size += marks; });
+      size_[c] = c < model_.ages ? size + terminal(c) : size;
+    });
   }
 
-  // K[t+1,a+1] = s[a] (K[t,a] + m[t,a]). K is held for one year at a time: call this last for a
-  // cell, and for years in order.
-  GPUFISH_HD void advance_marked(int t, int a) {
-    marked_[model_.cohort(t, a)] = survival_[a] * (marked(t, a) + marks(t, a));
+  // Readies the first year. K is held for one year at a time, so years must be taken in order.
+  GPUFISH_HD void begin_years() {
+    team_.for_each(model_.cohorts(), [&](int c) {
+      inverse_size_[c] = 1.0 / positive_or_one(size_[c]);
+      marked_[c] = Real(0.0);
+    });
   }
+  // Call it last for a cell.
+  GPUFISH_HD void add_marks(int t, int a) { marked_[model_.cohort(t, a)] += new_marks(t, a); }
 
+  // Counts, as they are.
   GPUFISH_HD const Value& marks(int t, int a) const { return data_[model_.marks(t, a)]; }
   GPUFISH_HD const Value& recaptures(int t, int a) const { return data_[model_.recaptures(t, a)]; }
+  GPUFISH_HD const Value& recaptures(int tagged, int t, int a) const {
+    return data_[model_.recaptures(tagged, t, a)];
+  }
   GPUFISH_HD Value caught(int t, int a) const { return marks(t, a) + recaptures(t, a); }
-  GPUFISH_HD const Real& unmarked(int t, int a) const { return unmarked_[model_.cell(t, a)]; }
-  GPUFISH_HD const Real& marked(int t, int a) const { return marked_[model_.cohort(t, a)]; }
-  GPUFISH_HD Real alive(int t, int a) const { return unmarked(t, a) + marked(t, a); }
-  GPUFISH_HD const Real& survival(int a) const { return survival_[a]; }
-  GPUFISH_HD const Real& inverse_survival(int a) const { return inverse_survival_[a]; }
-  GPUFISH_HD const Real& vulnerability(int t, int a) const {
-    return vulnerability_[model_.epoch(t) * model_.ages + a];
+
+  // In recruits.
+  GPUFISH_HD Real new_marks(int t, int a) const { return inverse_survivorship_[a] * marks(t, a); }
+  GPUFISH_HD const Real& size(int c) const { return size_[c]; }
+  GPUFISH_HD const Real& inverse_size(int c) const { return inverse_size_[c]; }
+  GPUFISH_HD const Real& marked(int c) const { return marked_[c]; }
+  GPUFISH_HD Real unmarked(int c) const { return size_[c] - marked_[c]; }
+
+  // Calls visit(age, new marks) for a cohort's years before the last.
+  template <class Visit>
+  GPUFISH_HD void for_each_mark(int c, const Visit& visit) const {
+    const int shift = c - (model_.years - 1);  // age minus year
+    const int end = c < model_.ages ? c : model_.ages;
+    for (int a = shift > 0 ? shift : 0; a < end; ++a) visit(a, new_marks(a - shift, a));
+  }
+
+  GPUFISH_HD const Real& survivorship(int a) const { return survivorship_[a]; }
+  // N, in fish.
+  GPUFISH_HD Real alive(int t, int a) const {
+    return size_[model_.cohort(t, a)] * survivorship_[a];
+  }
+  // v S
+  GPUFISH_HD const Real& exposure(int t, int a) const {
+    return exposure_[model_.epoch(t) * model_.ages + a];
   }
   GPUFISH_HD Real vulnerability_logit(int e, int a) const {
     return (static_cast<double>(model_.first_age + a) - parameters_[model_.age50(e)]) /
            parameters_[model_.age50_scale(e)];
   }
 
-  // Calls visit(observed, alive, hazard) for each earlier tagging year of a cell: its recaptures,
-  // its surviving marks, and the hazard summed over their years at liberty.
-  template <class Visit>
-  GPUFISH_HD void for_each_tag_cohort(int t, int a, const Visit& visit) const {
-    Real survived(1.0);
-    double hazard = 0.0;
-    for (int gap = 1; gap <= t && gap <= a; ++gap) {
-      survived = survived * survival_[a - gap];
-      hazard += model_.hazard(a - gap);
-      visit(t - gap, data_[model_.recaptures(t - gap, t, a)], survived * marks(t - gap, a - gap),
-            hazard);
-    }
-  }
-
-  // For ASMR-1 and -2; the whole team calls it.
+  // The whole team calls it.
   GPUFISH_HD YearCapture<Real> year_capture(int t) const {
-    if (!model_.has_vulnerability()) return {};
     const auto sums = team_.template sum<Sums<Real, 2>>(model_.ages, [&](int a) {
-      return Sums<Real, 2>{{Real(caught(t, a)), vulnerability(t, a) * alive(t, a)}};
+      return Sums<Real, 2>{{Real(caught(t, a)), exposure(t, a) * size_[model_.cohort(t, a)]}};
     });
     const Real vulnerable = positive_or_one(sums[1]);
     return {sums[0] / vulnerable, vulnerable};
   }
 
-  GPUFISH_HD Real capture_probability(const YearCapture<Real>& year, int t, int a) const {
-    return model_.has_vulnerability() ? vulnerability(t, a) * year.full
-                                      : caught(t, a) * inverse_alive(t, a);
+  // p S, the chance that a recruit is caught in a cell. ASMR-1 and -2 have p = v sum(m + r) /
+  // sum(v N), and ASMR-3 has p = (m + r) / N.
+  GPUFISH_HD Real shared_chance(const YearCapture<Real>& year, int t, int a) const {
+    return exposure(t, a) * year.full;
   }
-  GPUFISH_HD Real inverse_alive(int t, int a) const { return 1.0 / positive_or_one(alive(t, a)); }
+  GPUFISH_HD Real own_chance(int t, int a) const {
+    return inverse_size_[model_.cohort(t, a)] * caught(t, a);
+  }
 
  private:
+  // Above the terminal age U[T,a] = U[T,a-1] s[a-1], which in recruits is one number.
+  GPUFISH_HD int shared_from() const {
+    return model_.variant == Variant::kAsmr1 ? model_.ages : model_.last_terminal;
+  }
+
   GPUFISH_HD void set_rates(int a) {
     if (model_.estimate_mortality) {
-      survival_[a] = survival_at(parameters_[model_.estimated_mortality()], model_.hazard(a));
-      inverse_survival_[a] = 1.0 / survival_[a];
+      survivorship_[a] =
+          survival_over(parameters_[model_.estimated_mortality()], model_.hazard_to(a));
+      inverse_survivorship_[a] = 1.0 / survivorship_[a];
     } else {
-      survival_[a] = Real(model_.fixed_survival(a));
-      inverse_survival_[a] = Real(model_.fixed_inverse_survival(a));
+      survivorship_[a] = Real(model_.fixed_survivorship(a));
+      inverse_survivorship_[a] = Real(model_.fixed_inverse_survivorship(a));
     }
     for (int e = 0; e < model_.epochs; ++e) {
-      vulnerability_[e * model_.ages + a] = logistic(vulnerability_logit(e, a));
+      exposure_[e * model_.ages + a] = logistic(vulnerability_logit(e, a)) * survivorship_[a];
     }
   }
 
   GPUFISH_HD void set_terminal(int a) {
     const int last = model_.years - 1;
     if (model_.variant == Variant::kAsmr1) {
-      const Real capture = parameters_[Structure::terminal_capture()] * vulnerability(last, a);
-      terminal(a) = marks(last, a) / select(marks(last, a) > 0.0, capture, Real(1.0));
+      const Real chance = parameters_[Structure::terminal_capture()] * exposure(last, a);
+      terminal_[a] = marks(last, a) / select(marks(last, a) > 0.0, chance, Real(1.0));
     } else if (a < model_.first_terminal()) {
-      terminal(a) = Real(double{kPublishedRecruits});  // cancels from ASMR-3's likelihood
+      terminal_[a] = Real(double{kPublishedRecruits});  // cancels from ASMR-3's likelihood
     } else if (a <= model_.last_terminal) {
-      terminal(a) = exp(parameters_[model_.log_terminal(a)]);
-    }
-  }
-
-  GPUFISH_HD void extend_terminal() {
-    for (int a = model_.last_terminal + 1; a < model_.ages; ++a) {
-      terminal(a) = terminal(a - 1) * survival_[a - 1];
+      terminal_[a] = exp(parameters_[model_.log_terminal(a)]) * inverse_survivorship_[a];
     }
   }
 
@@ -152,11 +168,15 @@ class Population {
   const Structure& model_;
   const Real* parameters_;
   const Value* data_;
-  Real* unmarked_;
+  // By age.
+  Real* survivorship_;
+  Real* inverse_survivorship_;
+  Real* exposure_;
+  Real* terminal_;
+  // By cohort.
+  Real* size_;
+  Real* inverse_size_;
   Real* marked_;
-  Real* survival_;
-  Real* inverse_survival_;
-  Real* vulnerability_;
 };
 
 }  // namespace gpufish::asmr

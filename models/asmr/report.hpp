@@ -8,9 +8,8 @@ namespace gpufish::asmr {
 // True in lanes where no fish was ever marked in the cohorts that terminal age `a` governs.
 template <class Value>
 GPUFISH_HD auto never_marked(const Structure& model, const Value* data, int a) {
-  const int oldest = a < model.last_terminal ? a : model.ages - 1;
   Value marks(0.0);
-  for (int age = a; age <= oldest; ++age) {
+  for (int age = a; age <= model.oldest_sharing(a) && any(!(marks > 0.0)); ++age) {
     for (int back = 0; back <= age && back < model.years && any(!(marks > 0.0)); ++back) {
       marks += data[model.marks(model.years - 1 - back, age - back)];
     }
@@ -18,45 +17,41 @@ GPUFISH_HD auto never_marked(const Structure& model, const Value* data, int a) {
   return !(marks > 0.0);
 }
 
-// ASMR-3's likelihood is flat for a cohort that was never caught. Such a cohort is empty here,
-// rather than left at its starting value.
-template <class Team, class Real, class Value>
-GPUFISH_HD void empty_unseen_cohorts(const Team& team, const Structure& model, const Value* data,
-                                     Population<Team, Real, Value>& fish) {
-  if (model.variant != Variant::kAsmr3) return;
-  team.for_each(model.last_terminal, [&](int i) {
-    const int a = i + 1;
-    const auto unseen = never_marked(model, data, a);
-    if (!any(unseen)) return;
-    const int oldest = a < model.last_terminal ? a : model.ages - 1;
-    for (int age = a; age <= oldest; ++age) {
-      fish.terminal(age) = select(unseen, Real(0.0), fish.terminal(age));
-    }
-  });
-}
+template <class Real, class Value>
+struct Census {
+  Real alive;
+  Value caught;
+
+  GPUFISH_HD friend Census operator+(const Census& x, const Census& y) {
+    return {x.alive + y.alive, x.caught + y.caught};
+  }
+};
 
 template <class Team, class Real, class Value>
 GPUFISH_HD void report_year(const Team& team, const Structure& model,
-                            Population<Team, Real, Value>& fish, int t, Real* outputs) {
+                            const Population<Team, Real, Value>& fish, int t, Real* outputs) {
   // ASMR-3 cannot estimate the last year's youngest fish.
-  const bool unknown_recruits =
+  const bool unknown =
       model.variant == Variant::kAsmr3 && !model.as_published && t + 1 == model.years;
-  const YearCapture<Real> year = fish.year_capture(t);
-  const Real youngest = unknown_recruits ? Real(double{kMissing}) : fish.unmarked(t, 0);
-  const auto older = team.template sum<Sums<Real, 3>>(model.ages, [&](int a) {
-    const Real alive = a > 0 ? fish.alive(t, a) : Real(0.0);
-    const Real caught = a > 0 || !unknown_recruits ? Real(fish.caught(t, a)) : Real(0.0);
-    fish.advance_marked(t, a);
-    return Sums<Real, 3>{{alive, a >= model.first_adult ? alive : Real(0.0), caught}};
-  });
+  // The few young ages are summed apart, which keeps tests out of the long sum.
+  const auto sum_between = [&](int first, int end) {
+    return team.template sum<Census<Real, Value>>(end - first, [&](int i) {
+      return Census<Real, Value>{fish.alive(t, first + i), fish.caught(t, first + i)};
+    });
+  };
+  const int first_adult = model.first_adult > 0 ? model.first_adult : 1;
+  const auto adults = sum_between(first_adult, model.ages);
+  const auto older = adults + sum_between(1, first_adult);
+  const Real youngest = unknown ? Real(double{kMissing}) : fish.alive(t, 0);
+  const auto all = older + Census<Real, Value>{youngest, fish.caught(t, 0)};
+  const auto& known = unknown ? older : all;
+  const Real capture = model.has_vulnerability() ? fish.year_capture(t).full
+                                                 : known.caught / positive_or_one(known.alive);
   team.once([&] {
-    const Real all = older[0] + youngest;
-    outputs[model.series(kAdults, t)] = model.first_adult > 0 ? older[1] : all;
-    outputs[model.series(kFromFirstAge, t)] = all;
-    outputs[model.series(kFromSecondAge, t)] = older[0];
-    outputs[model.series(kCaptureProbability, t)] =
-        model.has_vulnerability() ? year.full
-                                  : older[2] / positive_or_one(unknown_recruits ? older[0] : all);
+    outputs[model.series(kAdults, t)] = model.first_adult > 0 ? adults.alive : all.alive;
+    outputs[model.series(kFromFirstAge, t)] = all.alive;
+    outputs[model.series(kFromSecondAge, t)] = older.alive;
+    outputs[model.series(kCaptureProbability, t)] = capture;
     outputs[model.recruits(t)] = youngest;
   });
 }
@@ -65,13 +60,17 @@ template <class Team, class Real, class Value>
 GPUFISH_HD void report_outputs(const Team& team, const Structure& model, const Real* parameters,
                                const Value* data, Arena<Real> arena, Real* outputs) {
   Population<Team, Real, Value> fish(team, model, parameters, data, arena);
-  empty_unseen_cohorts(team, model, data, fish);
-  fish.back_calculate();
+  // ASMR-3's likelihood is flat for a cohort that was never caught. Such a cohort is empty here,
+  // rather than left at its starting value.
+  team.for_each(model.variant == Variant::kAsmr3 ? model.last_terminal : 0, [&](int i) {
+    fish.terminal(i + 1) =
+        select(never_marked(model, data, i + 1), Real(0.0), fish.terminal(i + 1));
+  });
+  fish.size_cohorts();
   for (int t = 0; t < model.years; ++t) report_year(team, model, fish, t, outputs);
   team.once([&] {
-    outputs[model.recruits(-1)] = fish.unmarked(0, 1) * fish.inverse_survival(0);
-    outputs[model.recruits(-2)] =
-        fish.unmarked(0, 2) * fish.inverse_survival(0) * fish.inverse_survival(1);
+    for (int back = 1; back <= 2; ++back)
+      outputs[model.recruits(-back)] = fish.size(model.cohort(0, back));
     outputs[model.depletion()] =
         outputs[model.series(kAdults, model.years - 1)] / outputs[model.series(kAdults, 0)];
   });

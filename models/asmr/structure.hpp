@@ -53,16 +53,19 @@ struct Structure : Grid {
   const double* constants = nullptr;
 
   GPUFISH_HD int constant_count() const { return 3 * ages + years; }
-  // Mortality at an age, as a multiple of adult mortality.
-  GPUFISH_HD double hazard(int a) const { return constants[a]; }
-  GPUFISH_HD double fixed_survival(int a) const { return constants[ages + a]; }
-  GPUFISH_HD double fixed_inverse_survival(int a) const { return constants[2 * ages + a]; }
+  // Mortality summed over younger ages, as a multiple of adult mortality.
+  GPUFISH_HD double hazard_to(int a) const { return constants[a]; }
+  GPUFISH_HD double fixed_survivorship(int a) const { return constants[ages + a]; }
+  GPUFISH_HD double fixed_inverse_survivorship(int a) const { return constants[2 * ages + a]; }
   GPUFISH_HD int epoch(int t) const { return static_cast<int>(constants[3 * ages + t]); }
 
   GPUFISH_HD bool has_vulnerability() const { return variant != Variant::kAsmr3; }
   GPUFISH_HD int first_terminal() const {
     return variant == Variant::kAsmr2 && !as_published ? 0 : 1;
   }
+
+  // The terminal age's parameter also sets every older age.
+  GPUFISH_HD int oldest_sharing(int a) const { return a < last_terminal ? a : ages - 1; }
 
   // Positions of the parameters, in order.
   GPUFISH_HD int log_terminal(int a) const { return a - first_terminal(); }

@@ -10,22 +10,20 @@ namespace gpufish {
 template <class Real>
 struct CountTerm {
   Real loss;
-  Real by_log_mean;
+  Real weight;  // the derivative with respect to the mean is weight (1 - count / mean)
   Real by_dispersion;
-
-  GPUFISH_HD friend CountTerm operator+(const CountTerm& x, const CountTerm& y) {
-    return {x.loss + y.loss, x.by_log_mean + y.by_log_mean, x.by_dispersion + y.by_dispersion};
-  }
 };
 
 // Without the constant ln x!, as in the ADMB programs.
 template <class Real>
 struct PoissonCounts {
+  static constexpr bool kHasDispersion = false;
+
   template <class Value>
   GPUFISH_HD CountTerm<Real> operator()(const Value& count, const Real& mean) const {
     Real loss = mean;
     if (any(count > 0.0)) loss -= count * log(select(count > 0.0, mean, Real(1.0)));
-    return {loss, mean - count, Real(0.0)};
+    return {loss, Real(1.0), Real(0.0)};
   }
 };
 
@@ -33,19 +31,23 @@ struct PoissonCounts {
 template <class Real>
 class NegativeBinomialCounts {
  public:
+  static constexpr bool kHasDispersion = true;
+
   GPUFISH_HD NegativeBinomialCounts(const Real& dispersion, bool skip_zeros)
       : dispersion_(dispersion), gamma_(log_gamma(dispersion)), skip_zeros_(skip_zeros) {}
 
   template <class Value>
-  GPUFISH_HD CountTerm<Real> operator()(const Value& count, const Real& mean) const {
+  GPUFISH_NOINLINE GPUFISH_HD CountTerm<Real> operator()(const Value& count,
+                                                         const Real& mean) const {
     const auto counted = count > 0.0;
     const Real zero(0.0);
     if (skip_zeros_ && !any(counted)) return {zero, zero, zero};
 
     const Real inverse_total = 1.0 / (dispersion_ + mean);
-    const Real log_share = log(dispersion_ * inverse_total);
-    const Real excess = (mean - count) * inverse_total;
-    CountTerm<Real> term{-dispersion_ * log_share, dispersion_ * excess, -log_share - excess};
+    const Real share = dispersion_ * inverse_total;
+    const Real log_share = log(share);
+    CountTerm<Real> term{-dispersion_ * log_share, share,
+                         (count - mean) * inverse_total - log_share};
     if (any(counted)) {
       const LogGamma<Real> shifted = log_gamma(dispersion_ + count);
       const Real log_odds = log(select(counted, mean * inverse_total, Real(1.0)));
@@ -54,7 +56,7 @@ class NegativeBinomialCounts {
       term.by_dispersion += select(counted, gamma_.digamma - shifted.digamma, zero);
     }
     if (!skip_zeros_) return term;
-    return {select(counted, term.loss, zero), select(counted, term.by_log_mean, zero),
+    return {select(counted, term.loss, zero), select(counted, term.weight, zero),
             select(counted, term.by_dispersion, zero)};
   }
 

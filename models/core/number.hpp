@@ -7,8 +7,12 @@
 
 #ifdef __CUDACC__
 #define GPUFISH_HD __host__ __device__
+#define GPUFISH_NOINLINE __noinline__
+#define GPUFISH_UNROLL
 #else
 #define GPUFISH_HD
+#define GPUFISH_NOINLINE [[gnu::noinline, gnu::flatten]]
+#define GPUFISH_UNROLL _Pragma("GCC unroll 16")
 #endif
 
 namespace gpufish {

@@ -45,6 +45,7 @@ template <class Wide>
 GPUFISH_HD FourWords<Wide> philox_rounds(FourWords<Wide> counter, std::uint64_t seed) {
   auto key_low = static_cast<std::uint32_t>(seed);
   auto key_high = static_cast<std::uint32_t>(seed >> 32);
+  GPUFISH_UNROLL
   for (int round = 0; round < 10; ++round) {
     const Wide first = multiply_low_halves(counter.word[0], Wide(0xD2511F53U));
     const Wide second = multiply_low_halves(counter.word[2], Wide(0xCD9E8D57U));

@@ -13,37 +13,45 @@ namespace gpufish::resample {
 
 struct FishPlan {
   int fish = 0;
-  int later_captures = 0;
+
   int cells = 0;  // wide enough for any shift: cells that no datum names are left out
   int data_size = 0;
   bool bootstrap = false;
   // The key is an alias table (Walker 1977) with 2^key_bits entries a row. An entry holds a
   // threshold in its high bits and the alias in its low bits. With no bits there is no shift.
   int key_bits = 0;
+  int key_ages = 1;  // every drawn age is below this
   const std::uint32_t* key = nullptr;
   const std::int32_t* key_row = nullptr;      // [fish] its first entry in `key`, or its mixture row
   const std::int32_t* first_cell = nullptr;   // [fish]
   const std::int32_t* later_begin = nullptr;  // [fish + 1]
   const std::int32_t* later_cell = nullptr;   // [later capture]
-  const std::int32_t* later_fish = nullptr;   // [later capture]
   const std::int32_t* data_cell = nullptr;    // [datum]
   Mixture mixture;                            // if it has rows, it replaces the key
 
   GPUFISH_HD bool refits_key() const { return mixture.rows > 0; }
   GPUFISH_HD std::uint32_t key_mask() const { return (1U << key_bits) - 1U; }
 
-  // Four fish share a random block. Block b serves fish 2b and 2b + 1 of each half of the list, so
-  // SIMD code can store its words without shuffling.
-  GPUFISH_HD int blocks() const { return (fish + 3) / 4; }
+  // Four fish share a random block. Among each 256 fish, block b serves fish 2b and 2b + 1 of
+  // either half, so SIMD code can store its words without shuffling.
+  static constexpr int kBlocksAtOnce = 64;
+  GPUFISH_HD int blocks() const {
+    return (fish + 4 * kBlocksAtOnce - 1) / (4 * kBlocksAtOnce) * kBlocksAtOnce;
+  }
   GPUFISH_HD int item(int block, int word) const {
-    return 2 * block + word % 2 + (word / 2) * 2 * blocks();
+    const int within = block % kBlocksAtOnce;
+    return 4 * (block - within) + 2 * within + word % 2 + (word / 2) * 2 * kBlocksAtOnce;
   }
 };
 
-GPUFISH_HD inline std::int32_t draw_key_age(const std::uint32_t* key, std::uint32_t mask,
-                                            std::int32_t row, std::uint32_t word) {
-  const std::uint32_t entry = key[row + static_cast<std::int32_t>(word & mask)];
-  return static_cast<std::int32_t>(((word | mask) < (entry & ~mask) ? word : entry) & mask);
+// The word's low bits chose the entry; its high bits choose between that age and the alias.
+GPUFISH_HD inline std::uint32_t alias_age(std::uint32_t entry, std::uint32_t word,
+                                          std::uint32_t mask) {
+  return ((word | mask) < (entry & ~mask) ? word : entry) & mask;
+}
+
+GPUFISH_HD inline std::uint32_t key_entry(const FishPlan& plan, int fish, std::uint32_t word) {
+  return plan.key[plan.key_row[fish] + static_cast<std::int32_t>(word & plan.key_mask())];
 }
 
 GPUFISH_HD inline int draw_fish(int count, std::uint32_t word) {
@@ -54,9 +62,10 @@ GPUFISH_HD inline int draw_fish(int count, std::uint32_t word) {
 template <class Team>
 GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, const MixtureState<float>& state,
                            int fish, std::uint32_t age_word, std::int32_t* counts) {
-  const int age = plan.refits_key()
-                      ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
-                      : draw_key_age(plan.key, plan.key_mask(), plan.key_row[fish], age_word);
+  const int age =
+      plan.refits_key()
+          ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
+          : static_cast<int>(alias_age(key_entry(plan, fish, age_word), age_word, plan.key_mask()));
   team.increment(counts[plan.first_cell[fish] + age]);
   const int end = plan.later_begin[fish + 1];
   for (int i = plan.later_begin[fish]; i < end; ++i) {

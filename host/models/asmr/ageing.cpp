@@ -36,7 +36,7 @@ Ageing::Ageing(Options& options, InputFiles& inputs, Biology biology, double min
     options.choice("key", key_name_, {"survivorship", "fitted", "matrix", "FILE.csv"});
   }
   for (int a = 0; a < biology_.ages(); ++a) {
-    if (a > 0) survivorship_.push_back(survivorship_.back() * biology_.survival(a - 1));
+    survivorship_.push_back(biology_.survivorship(a));
     const double z = (min_length_ / biology_.length_at_age[a] - 1.0) / length_cv_;
     // Far out, the leading term of the tail, where erfc would underflow.
     log_taggable_.push_back(z < 30.0 ? std::log(normal_above(z))

@@ -54,7 +54,7 @@ class Ageing {
   Key key_ = Key::kSurvivorship;
   std::string key_name_;
   KeyFile file_;
-  std::vector<double> survivorship_{1.0};
+  std::vector<double> survivorship_;
   std::vector<double> log_taggable_;  // by age
 };
 

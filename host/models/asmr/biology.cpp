@@ -78,7 +78,13 @@ double Biology::hazard(int a) const {
   return 1.0 + std::log(std::expm1(-growth_k * (age + 1)) / std::expm1(-growth_k * age)) / growth_k;
 }
 
-double Biology::survival(int a) const { return survival_at(mortality, hazard(a)); }
+double Biology::hazard_to(int a) const {
+  double total = 0.0;
+  for (int younger = 0; younger < a; ++younger) total += hazard(younger);
+  return total;
+}
+
+double Biology::survivorship(int a) const { return survival_over(mortality, hazard_to(a)); }
 
 bool has_own_growth(const Options& options) { return !growth_options_given(options).empty(); }
 
@@ -105,6 +111,12 @@ Biology read_biology(Options& options, Biology from_file) {
   if (biology.lorenzen && first == 0)
     options.refuse("survival", "lorenzen needs a first age above 0");
   read_growth(options, biology);
+  if (!(biology.survivorship(biology.ages() - 1) > 1e-100)) {
+    options.refuse(
+        "mortality",
+        fmt::format("leaves no fish alive by age {}; check it against linf and the lengths at age",
+                    last));
+  }
   read_epochs(options, biology);
   return biology;
 }

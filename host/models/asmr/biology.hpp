@@ -20,9 +20,11 @@ struct Biology {
   std::vector<int> epoch_ends{1990, 1995, 1999};  // the last epoch runs to the last year
 
   int ages() const { return last_age - first_age + 1; }
-  // Both take an index from the first age. Survival is exp(-mortality * hazard).
+  // These take an index from the first age. A year's survival is exp(-mortality * hazard).
   double hazard(int a) const;
-  double survival(int a) const;
+  // Over all younger ages.
+  double hazard_to(int a) const;
+  double survivorship(int a) const;
 };
 
 Biology read_biology(Options& options);

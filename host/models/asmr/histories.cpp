@@ -3,9 +3,23 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gpufish::asmr {
 namespace {
+
+// A counting sort. Bin b ends at ends[b].
+template <class T, class BinOf>
+std::vector<T> binned(const std::vector<T>& items, std::vector<int>& ends, const BinOf& bin_of) {
+  for (const T& item : items) {
+    ends.resize(std::max<std::size_t>(ends.size(), bin_of(item) + 1));
+    ++ends[bin_of(item)];
+  }
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0);
+  std::vector<T> sorted(items.size());
+  for (const T& item : items) sorted[ends[bin_of(item)]++] = item;
+  return sorted;
+}
 
 // By time, then smaller length; an unmeasured capture comes last.
 bool earlier(const Capture* x, const Capture* y) {
@@ -15,7 +29,8 @@ bool earlier(const Capture* x, const Capture* y) {
 
 void add_fish(std::span<const Capture*> captures, int first_month, Histories& histories,
               Uncounted& uncounted) {
-  std::ranges::sort(captures, earlier);
+  if (captures.size() > 1)
+    std::ranges::sort(captures, [](auto x, auto y) { return earlier(x, y); });
   const auto year_of = [&](const Capture* capture) {
     return model_year(capture->moment, first_month) - histories.first_year;
   };
@@ -41,17 +56,24 @@ void add_fish(std::span<const Capture*> captures, int first_month, Histories& hi
 }  // namespace
 
 void Histories::sort() {
-  std::ranges::sort(fish, [&](const Fish& x, const Fish& y) {
-    if (x.length != y.length) return x.length < y.length;
-    if (x.year != y.year) return x.year < y.year;
-    return std::ranges::lexicographical_compare(later(x), later(y));
-  });
+  // Bins of whole millimetres leave only short runs for the full comparison.
+  std::vector<int> ends;
+  fish = binned<Fish>(fish, ends, [](const Fish& one) { return static_cast<int>(one.length); });
+  int begin = 0;
+  for (const int end : ends) {
+    std::sort(fish.begin() + std::exchange(begin, end), fish.begin() + end,
+              [&](const Fish& x, const Fish& y) {
+                if (x.length != y.length) return x.length < y.length;
+                if (x.year != y.year) return x.year < y.year;
+                return std::ranges::lexicographical_compare(later(x), later(y));
+              });
+  }
 }
 
 Histories histories_of(std::span<const Capture> captures, int fish_count, const TaggingRules& rules,
                        int first_year, int last_year, Uncounted& uncounted) {
   std::vector<const Capture*> counted;
-  std::vector<int> begin(fish_count + 1);
+
   counted.reserve(captures.size());
   for (const Capture& capture : captures) {
     if (capture.length < rules.min_length) {
@@ -62,19 +84,18 @@ Histories histories_of(std::span<const Capture> captures, int fish_count, const 
       uncounted.unusable.push_back({capture.line, "no length at marking"});
     } else {
       counted.push_back(&capture);
-      ++begin[capture.fish];
     }
   }
-  // A counting sort by fish, which leaves each fish's first position in `begin`.
-  std::partial_sum(begin.begin(), begin.end(), begin.begin());
-  std::vector<const Capture*> by_fish(counted.size());
-  for (const Capture* capture : counted) by_fish[--begin[capture->fish]] = capture;
+  std::vector<int> ends(fish_count);
+  auto by_fish = binned(counted, ends, [](const Capture* capture) { return capture->fish; });
 
   Histories histories{first_year, last_year - first_year + 1};
   histories.fish.reserve(fish_count);
-  for (int f = 0; f < fish_count; ++f) {
-    add_fish(std::span(by_fish).subspan(begin[f], begin[f + 1] - begin[f]), rules.first_month,
-             histories, uncounted);
+  int begin = 0;
+  for (const int end : ends) {
+    add_fish({by_fish.data() + begin, by_fish.data() + end}, rules.first_month, histories,
+             uncounted);
+    begin = end;
   }
   histories.sort();
   return histories;

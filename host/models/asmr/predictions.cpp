@@ -1,35 +1,47 @@
 #include "host/models/asmr/predictions.hpp"
 
+#include <algorithm>
+
 #include "models/asmr/parametric.hpp"
+#include "models/asmr/population.hpp"
 
 namespace gpufish::asmr {
+namespace {
 
+using PlainPopulation = Population<SerialTeam, double, double>;
+
+// Calls visit(fish, t, a, chance) for every cell, year by year; the chance is p S.
+template <class Visit>
 void for_each_cell(const Structure& model, std::span<const double> data,
-                   std::span<const double> parameters,
-                   const std::function<void(const PlainPopulation&, int, int, double)>& visit) {
+                   std::span<const double> parameters, const Visit& visit) {
   std::vector<double> scratch(PlainPopulation::scratch_size(model));
   Arena<double> arena(scratch.data());
   const SerialTeam team;
   PlainPopulation fish(team, model, parameters.data(), data.data(), arena);
-  fish.back_calculate();
+  fish.size_cohorts();
+  fish.begin_years();
   for (int t = 0; t < model.years; ++t) {
-    const YearCapture<double> year = fish.year_capture(t);
+    const auto year = model.has_vulnerability() ? fish.year_capture(t) : YearCapture<double>{};
     for (int a = 0; a < model.ages; ++a) {
-      visit(fish, t, a, fish.capture_probability(year, t, a));
-      fish.advance_marked(t, a);
+      visit(fish, t, a,
+            model.has_vulnerability() ? fish.shared_chance(year, t, a) : fish.own_chance(t, a));
+      fish.add_marks(t, a);
     }
   }
 }
+
+}  // namespace
 
 std::vector<double> truth_of(const Structure& model, std::span<const double> data,
                              std::span<const double> parameters) {
   const TruthLayout at{model};
   std::vector<double> truth(at.size());
-  for_each_cell(model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double p) {
-    truth[at.expected_marks(t, a)] = fish.unmarked(t, a) * p;
-    truth[at.capture_probability(t, a)] = p;
-    truth[at.survival(a)] = fish.survival(a);
-  });
+  for_each_cell(
+      model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double chance) {
+        truth[at.unmarked(t, a)] = fish.unmarked(model.cohort(t, a)) * fish.survivorship(a);
+        truth[at.capture_probability(t, a)] = chance / fish.survivorship(a);
+        truth[at.survivorship(a)] = fish.survivorship(a);
+      });
   if (model.negative_binomial) truth[at.dispersion()] = parameters[model.dispersion()];
   return truth;
 }
@@ -39,22 +51,27 @@ Table residuals_of(const Structure& model, std::span<const double> data,
   Table table({"series", "year", "age", "tag_year", "observed", "predicted", "residual",
                "capture_probability"});
   const double dispersion = model.negative_binomial ? parameters[model.dispersion()] : kInfinity;
-  for_each_cell(model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double p) {
-    const bool rests_on_stand_in =
-        model.variant == Variant::kAsmr3 && !model.as_published && t + 1 == model.years && a == 0;
-    const auto add = [&](std::string_view series, double tag_year, double observed, double mean) {
-      if (observed == 0.0 && mean == 0.0) return;
-      table.row(series, first_year + t, model.first_age + a, tag_year, observed, mean,
-                (observed - mean) / std::sqrt(mean + mean * mean / dispersion),
-                rests_on_stand_in ? kMissing : p);
-    };
-    add("marks", kMissing, fish.marks(t, a), fish.unmarked(t, a) * p);
-    if (!model.by_cohort)
-      return add("recaptures", kMissing, fish.recaptures(t, a), fish.marked(t, a) * p);
-    fish.for_each_tag_cohort(t, a, [&](int tagged, double seen, double alive, double /*hazard*/) {
-      add("recaptures", first_year + tagged, seen, alive * p);
-    });
-  });
+  for_each_cell(
+      model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double chance) {
+        const bool rests_on_stand_in = model.variant == Variant::kAsmr3 && !model.as_published &&
+                                       t + 1 == model.years && a == 0;
+        const auto add = [&](std::string_view series, double tag_year, double observed,
+                             double pool) {
+          const double mean = pool * chance;
+          if (observed == 0.0 && mean == 0.0) return;
+          table.row(series, first_year + t, model.first_age + a, tag_year, observed, mean,
+                    (observed - mean) / std::sqrt(mean + mean * mean / dispersion),
+                    rests_on_stand_in ? kMissing : chance / fish.survivorship(a));
+        };
+        const int c = model.cohort(t, a);
+        add("marks", kMissing, fish.marks(t, a), fish.unmarked(c));
+        if (!model.by_cohort)
+          return add("recaptures", kMissing, fish.recaptures(t, a), fish.marked(c));
+        for (int gap = std::min(t, a); gap > 0; --gap) {
+          add("recaptures", first_year + t - gap, fish.recaptures(t - gap, t, a),
+              fish.new_marks(t - gap, a - gap));
+        }
+      });
   return table;
 }
 

@@ -87,9 +87,9 @@ Setup complete_model(const Structure& variant, const Biology& biology, const Tab
   model.mortality = biology.mortality;
 
   std::vector<double>& constants = setup.constants;
-  for (int a = 0; a < model.ages; ++a) constants.push_back(biology.hazard(a));
-  for (int a = 0; a < model.ages; ++a) constants.push_back(biology.survival(a));
-  for (int a = 0; a < model.ages; ++a) constants.push_back(1.0 / biology.survival(a));
+  for (int a = 0; a < model.ages; ++a) constants.push_back(biology.hazard_to(a));
+  for (int a = 0; a < model.ages; ++a) constants.push_back(biology.survivorship(a));
+  for (int a = 0; a < model.ages; ++a) constants.push_back(1.0 / biology.survivorship(a));
   // Epochs that hold none of these years get no parameters.
   int epoch = 0;
   for (int t = 0; t < model.years; ++t) {

@@ -27,7 +27,6 @@ void list_cells(const Histories& histories, const Grid& grid, bool by_cohort,
       store.later_cell.push_back(wide.recaptures(t, age));
       if (by_cohort) store.later_cell.push_back(wide.recaptures(fish.year, t, age));
     }
-    store.later_fish.resize(store.later_cell.size(), static_cast<int>(f));
     store.later_begin.push_back(static_cast<int>(store.later_cell.size()));
   }
 }
@@ -38,6 +37,7 @@ bool has_new_length(const Histories& histories, std::size_t f) {
 
 void begin_key(int ages, FishStore& store) {
   store.key_bits = std::bit_width(static_cast<unsigned>(ages - 1));
+  store.key_ages = ages;
   store.key.clear();
 }
 

@@ -1,0 +1,19 @@
+#!/bin/sh
+# What only a real process shows: a terminal, and a write that fails.
+set -eu
+folder=$(mktemp -d)
+trap 'rm -rf "$folder"' EXIT
+cd "$folder"
+ln -s "$1" gpufit
+
+script -qec './gpufit --model asmr3 --replicates 2000 --backend reference --threads 1' /dev/null >terminal
+grep -q '\[#* *\] .* of 2000' terminal
+./gpufit --model asmr3 --replicates 200 >/dev/null 2>piped
+test ! -s piped
+
+cp -R gpufit-out before
+status=0
+(ulimit -f 20 && exec ./gpufit --model asmr3 --mortality 0.2) 2>message || status=$?
+test "$status" = 1
+grep -q 'cannot write the file' message
+diff -r before gpufit-out

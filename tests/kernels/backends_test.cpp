@@ -1,0 +1,99 @@
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "host/engine/agreement.hpp"
+#include "tests/support/cases.hpp"
+
+namespace gpufish::test {
+namespace {
+
+class EachBackend : public ::testing::TestWithParam<Backend> {
+ protected:
+  void SetUp() override {
+    const std::string why = why_unavailable(GetParam());
+    if (!why.empty()) GTEST_SKIP() << why;
+  }
+
+  static Agreement compare(const Case& example, Resample resample, int count) {
+    const Draws draws = example.draws(resample);
+    const auto batch = example.problem.kernels->make_batch({GetParam(), count}, draws);
+    return compare_with_reference(example.problem, &draws, *batch, count);
+  }
+};
+
+TEST_P(EachBackend, AgreesWithTheReferenceOnEveryVariant) {
+  for (const std::string& settings : every_variant()) {
+    const Agreement agreement = compare(Case(settings), Resample::kParametric, 3);
+    EXPECT_TRUE(agreement.good()) << settings << ": " << agreement.describe();
+  }
+}
+
+TEST_P(EachBackend, DrawsTheReferenceTablesAtRaggedSizes) {
+  for (const char* settings : {"", "key=fitted", "key=matrix by-cohort=true", "last-age=50",
+                               "last-age=65", "last-age=80"}) {
+    for (const Resample resample : {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth}) {
+      for (const auto& [count, fish] : {std::pair{1, 30}, {13, 503}, {33, 130}}) {
+        const Agreement agreement = compare(Case(settings, fish), resample, count);
+        EXPECT_TRUE(agreement.good()) << settings << " " << count << ": " << agreement.describe();
+      }
+    }
+  }
+}
+
+// More fish in one cell than the SIMD histogram's bytes hold.
+TEST_P(EachBackend, CountsVeryManyFishInOneCell) {
+  const Agreement agreement =
+      compare(Case("last-age=50 length-cv=0.01", 60001, 2), Resample::kAgeing, 9);
+  EXPECT_TRUE(agreement.good()) << agreement.describe();
+}
+
+TEST_P(EachBackend, AResultDependsOnNeitherItsSlotNorItsNeighbours) {
+  for (const char* settings :
+       {"model=asmr3", "model=asmr2 likelihood=negbin by-cohort=true estimate-mortality=true"}) {
+    const Case example(settings);
+    const auto batch =
+        example.problem.kernels->make_batch({GetParam(), 21}, example.draws(Resample::kAgeing));
+    const auto result_for_417 = [&](const std::vector<int>& slots, Operation operation) {
+      std::vector<std::uint32_t> replicates(slots.size());
+      std::iota(replicates.rbegin(), replicates.rend(), 417);
+      batch->draw(slots, replicates);
+      std::vector<double> inputs;
+      for (const std::uint32_t replicate : replicates) {
+        for (const double value : example.some_parameters(replicate)) inputs.push_back(value);
+      }
+      const int width = example.problem.kernels->sizes().results(operation);
+      std::vector<double> results(slots.size() * width);
+      batch->run(operation, slots, inputs, results);
+      return std::vector(results.end() - width, results.end());
+    };
+    for (const Operation operation : {Operation::kObjective, Operation::kSearch}) {
+      const std::vector<double> alone = result_for_417({0}, operation);
+      EXPECT_EQ(result_for_417({0, 1, 2, 3, 4, 5, 6, 7}, operation), alone);
+      EXPECT_EQ(result_for_417({20, 3, 11, 9, 0}, operation), alone);
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, EachBackend,
+                         ::testing::Values(Backend::kBaseline, Backend::kAvx2, Backend::kAvx512,
+                                           Backend::kCuda),
+                         [](const auto& each) {
+                           return each.param == Backend::kCuda ? "NeedsCudaCard"
+                                                               : std::string(simd_name(each.param));
+                         });
+
+TEST(Agreement, NoticesOtherTablesAndOtherEquations) {
+  const Case example("");
+  Draws draws = example.draws(Resample::kAgeing);
+  const auto other_model = Case("mortality=0.1300001").problem.kernels;
+  EXPECT_FALSE(
+      compare_with_reference(example.problem, &draws, *other_model->make_batch({}, draws), 1)
+          .good());
+  const auto batch = example.problem.kernels->make_batch({}, draws);
+  ++draws.seed;
+  EXPECT_EQ(compare_with_reference(example.problem, &draws, *batch, 1).different_tables, 1);
+}
+
+}  // namespace
+}  // namespace gpufish::test

@@ -1,0 +1,103 @@
+#include "kernels/cuda/batch.hpp"
+
+#include <gtest/gtest.h>
+
+#include "host/engine/agreement.hpp"
+#include "host/engine/base_fit.hpp"
+#include "host/engine/replicates.hpp"
+#include "models/asmr/model.hpp"
+#include "tests/kernels/cuda_on_host/host_launcher.hpp"
+#include "tests/support/cases.hpp"
+
+namespace gpufish::test {
+namespace {
+
+class EmulatedKernels final : public Kernels {
+ public:
+  explicit EmulatedKernels(const Case& example) : model_{example.setup.view()} {}
+
+  Sizes sizes() const override { return sizes_of(model_); }
+  std::unique_ptr<Batch> make_batch(const BatchRequest& request,
+                                    const Draws& draws) const override {
+    return std::make_unique<cuda::DeviceBatch<asmr::Model, HostLauncher>>(model_, request, draws);
+  }
+
+ private:
+  asmr::Model model_;
+};
+
+class CudaOnHost : public ::testing::Test {
+ protected:
+  CudaOnHost() {
+    HostLauncher::threads = 5;
+    HostLauncher::shared = 48 * 1024UL;
+    HostLauncher::free = 1UL << 30;
+  }
+
+  static void expect_agreement(const std::string& settings, Resample resample, int count) {
+    const Case example(settings, 203, 5);
+    const Draws draws = example.draws(resample);
+    const auto batch = EmulatedKernels(example).make_batch({Backend::kCuda, count}, draws);
+    const Agreement agreement = compare_with_reference(example.problem, &draws, *batch, count);
+    EXPECT_TRUE(agreement.good()) << settings << ": " << agreement.describe();
+  }
+};
+
+TEST_F(CudaOnHost, ModelsAgreeWithTheReference) {
+  for (const std::string model : {"model=asmr1", "model=asmr2", "model=asmr3"}) {
+    expect_agreement(model, Resample::kParametric, 2);
+    expect_agreement(model + " estimate-mortality=true as-published=true", Resample::kAgeing, 1);
+    expect_agreement(model + " likelihood=negbin by-cohort=true estimate-mortality=true",
+                     Resample::kParametric, 1);
+  }
+}
+
+TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {
+  HostLauncher::threads = 3;
+  expect_agreement("", Resample::kAgeing, 33);
+  expect_agreement("by-cohort=true", Resample::kBootstrap, 13);
+  expect_agreement("key=fitted", Resample::kBoth, 3);
+}
+
+TEST_F(CudaOnHost, AgreesWithAsManyThreadsAsOnTheCard) {
+  HostLauncher::threads = 0;
+  expect_agreement("", Resample::kBoth, 1);
+}
+
+TEST_F(CudaOnHost, AgreesWhenWorkspacesSpillOutOfSharedMemory) {
+  HostLauncher::shared = 0;
+  expect_agreement("model=asmr2", Resample::kBoth, 3);
+}
+
+TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
+  const Case example("");
+  const EmulatedKernels kernels(example);
+  const std::size_t at_least = sizeof(double) * (kernels.sizes().data + kernels.sizes().scratch);
+  HostLauncher::free = 40 * at_least;
+  const int granted = kernels.make_batch({Backend::kCuda, 1000, 2}, {})->capacity();
+  EXPECT_GT(granted, 5);
+  EXPECT_LE(granted, 15);
+  HostLauncher::free = at_least;
+  EXPECT_THROW(kernels.make_batch({Backend::kCuda, 1000}, {}), std::runtime_error);
+}
+
+TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
+  HostLauncher::threads = 2;
+  HostLauncher::free = 100'000;
+  const Case example("");
+  Problem problem = example.problem;
+  problem.draws = [&](Resample resample, auto /*parameters*/) { return example.draws(resample); };
+  const ReplicatePlan plan{13, Resample::kAgeing, 5};
+  const Replicates expected = run_replicates(problem, fit_once(problem, {}), plan, {});
+
+  problem.kernels = std::make_shared<EmulatedKernels>(example);
+  const Machine card{Backend::kCuda, 2};
+  const Replicates actual = run_replicates(problem, fit_once(problem, card), plan, card);
+  EXPECT_EQ(actual.failures(), 0);
+  for (std::size_t q = 0; q < expected.values.size(); ++q) {
+    EXPECT_LT(relative_error(actual.values[q], expected.values[q]), 1e-6);
+  }
+}
+
+}  // namespace
+}  // namespace gpufish::test

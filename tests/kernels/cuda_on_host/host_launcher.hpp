@@ -1,0 +1,72 @@
+// The twin of kernels/cuda/launcher.cuh: each block runs as real threads around a real barrier, so
+// that the sanitizers see a missing barrier as a race and a wrong index as an overflow.
+#pragma once
+
+#include <pthread.h>
+
+#include <atomic>
+#include <cstddef>
+#include <thread>
+#include <vector>
+
+#include "kernels/cuda/block_team.hpp"
+
+namespace gpufish::test {
+
+struct HostBlock {
+  int number;
+  int member;
+  int members;
+  std::byte* memory;
+  pthread_barrier_t* meeting;
+
+  int index() const { return number; }
+  int thread() const { return member; }
+  int threads() const { return members; }
+  std::byte* shared() const { return memory; }
+  void barrier() const { pthread_barrier_wait(meeting); }
+  static void increment(std::int32_t& cell) {
+    std::atomic_ref(cell).fetch_add(1, std::memory_order_relaxed);
+  }
+};
+
+struct HostLauncher {
+  static inline int threads = 5;  // in a block; 0 for as many as on the card
+  static inline std::size_t shared = 48 * 1024UL;
+  static inline std::size_t free = 1UL << 30;
+
+  static std::size_t shared_bytes() { return shared; }
+  static std::size_t free_bytes() { return free; }
+
+  // Two blocks run at a time, so that races between blocks show too.
+  template <class Body>
+  static void launch(const Body& body, int blocks, std::size_t workspace_bytes) {
+    const auto run_blocks = [&](int first) {
+      for (int block = first; block < blocks; block += 2) {
+        run_block(body, block, threads > 0 ? threads : Body::kThreads, workspace_bytes);
+      }
+    };
+    const std::jthread odd(run_blocks, 1);
+    run_blocks(0);
+  }
+
+  template <class Body>
+  static void run_block(const Body& body, int block, int members, std::size_t workspace_bytes) {
+    // Shared memory starts as junk on a card; these bytes make NaNs.
+    std::vector<std::byte> memory(cuda::team_bytes(members) + workspace_bytes, std::byte{0xff});
+    pthread_barrier_t meeting;
+    pthread_barrier_init(&meeting, nullptr, members);
+    {
+      std::vector<std::jthread> team;
+      team.reserve(members);
+      for (int member = 0; member < members; ++member) {
+        team.emplace_back([&, member] {
+          body(cuda::BlockTeam<HostBlock>({block, member, members, memory.data(), &meeting}));
+        });
+      }
+    }
+    pthread_barrier_destroy(&meeting);
+  }
+};
+
+}  // namespace gpufish::test

@@ -1,0 +1,124 @@
+#include "tests/support/workspace.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+
+#include "host/cli/app.hpp"
+
+namespace gpufish::test {
+
+std::string read_file(const std::filesystem::path& path) {
+  const std::ifstream file(path, std::ios::binary);
+  EXPECT_TRUE(file.is_open()) << path;
+  std::ostringstream text;
+  text << file.rdbuf();
+  return text.str();
+}
+
+std::vector<Row> read_rows(const std::filesystem::path& path) {
+  std::istringstream text(read_file(path));
+  std::vector<std::string> header;
+  std::vector<Row> rows;
+  for (std::string line; std::getline(text, line);) {
+    std::istringstream cells(line + ",");
+    std::vector<std::string> fields;
+    for (std::string field; std::getline(cells, field, ',');) fields.push_back(field);
+    if (header.empty()) {
+      header = fields;
+      continue;
+    }
+    Row& row = rows.emplace_back();
+    for (std::size_t i = 0; i < header.size(); ++i) row[header[i]] = fields.at(i);
+  }
+  return rows;
+}
+
+double number(const std::string& text) { return text == "NA" ? std::nan("") : std::stod(text); }
+
+std::vector<double> column(const std::vector<Row>& rows, const std::string& name) {
+  std::vector<double> values;
+  values.reserve(rows.size());
+  for (const Row& row : rows) values.push_back(number(row.at(name)));
+  return values;
+}
+
+std::vector<Row> where(const std::vector<Row>& rows, const Row& values) {
+  std::vector<Row> found;
+  std::ranges::copy_if(rows, std::back_inserter(found),
+                       [&](const Row& row) { return std::ranges::includes(row, values); });
+  return found;
+}
+
+std::string source_file(const std::string& name) { return GPUFISH_SOURCE_DIR "/" + name; }
+std::string reference_file(const std::string& name) { return GPUFISH_REFERENCE_DIR "/" + name; }
+
+Workspace::Workspace() : before_(std::filesystem::current_path()) {
+  std::string name = std::filesystem::temp_directory_path() / "gpufit-test-XXXXXX";
+  folder_ = mkdtemp(name.data());
+  std::filesystem::current_path(folder_);
+}
+
+Workspace::~Workspace() {
+  std::filesystem::current_path(before_);
+  std::filesystem::remove_all(folder_);
+}
+
+Outcome Workspace::run(const std::string& line) {
+  // The project's own folders may have spaces in their names.
+  const std::vector<std::pair<std::string, std::string>> links{{GPUFISH_REFERENCE_DIR, "real"},
+                                                               {GPUFISH_SOURCE_DIR, "project"}};
+  std::string plain = line;
+  for (const auto& [target, link] : links) {
+    for (auto at = plain.find(target); at != std::string::npos; at = plain.find(target)) {
+      if (!std::filesystem::is_symlink(link)) std::filesystem::create_symlink(target, link);
+      plain.replace(at, target.size(), link);
+    }
+  }
+  const bool has_out = line.find("--out") != std::string::npos || line == "selftest";
+  std::istringstream words(has_out ? plain : plain + " --out out");
+  std::ostringstream out;
+  std::ostringstream err;
+  const int status = run_command_line({std::istream_iterator<std::string>(words), {}}, {out, err});
+  return {status, out.str(), err.str()};
+}
+
+Outcome Workspace::succeed(const std::string& line) {
+  Outcome outcome = run(line);
+  EXPECT_EQ(outcome.status, 0) << line << "\n" << outcome.err;
+  return outcome;
+}
+
+void Workspace::expect_refusal(const std::string& line, const std::vector<std::string>& parts) {
+  const Outcome outcome = run(line);
+  EXPECT_EQ(outcome.status, 1) << line;
+  EXPECT_EQ(outcome.out, "") << line;
+  for (const std::string& part : parts) EXPECT_THAT(outcome.err, HasSubstr(part)) << line;
+}
+
+void Workspace::write(const std::string& name, const std::string& text) {
+  std::ofstream(name, std::ios::binary) << text;
+}
+
+double Workspace::estimate(const std::string& quantity, const std::string& index,
+                           const std::string& field) {
+  const auto rows =
+      where(read_rows("out/estimates.csv"), {{"quantity", quantity}, {"index", index}});
+  EXPECT_EQ(rows.size(), 1U) << quantity << " " << index;
+  return number(rows.at(0).at(field));
+}
+
+std::string Workspace::recorded(const std::string& key) {
+  return nlohmann::json::parse(read_file("out/run.json")).at(key).dump();
+}
+
+void RealData::SetUp() {
+  if (!std::filesystem::exists(reference_file("reference"))) GTEST_SKIP() << "no real data here";
+}
+
+}  // namespace gpufish::test
