@@ -43,8 +43,9 @@ struct ResampleSpace {
   AlignedVector<std::uint64_t> ages;  // a byte for each replicate of a pack
   AlignedVector<std::uint64_t> lane_counts;
 
-  AlignedVector<std::uint32_t> age_words;
-  AlignedVector<std::uint32_t> pick_words;
+  AlignedVector<std::uint32_t> words;
+  std::vector<std::int32_t> copies;
+  std::vector<std::int32_t> drawn;
   std::vector<std::int32_t> counts;
   AlignedVector<float> mixtures;  // a replicate in each lane
   std::vector<float> mixture;     // one of them

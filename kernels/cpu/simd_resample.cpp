@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <span>
 
 #include "kernels/cpu/age_histogram.hpp"
 #include "kernels/cpu/entry.hpp"
@@ -28,51 +29,64 @@ void draw_words(const FishPlan& plan, const StreamKey& key, AlignedVector<std::u
   }
 }
 
+// A value for each fish of a tile, in each replicate of a pack.
+using Tile = std::array<std::uint32_t, kTile>;
+using Tiles = std::array<Tile, kLanes>;
+
 // A row of 64 entries fits in four AVX-512 registers, where a look-up is several times cheaper than
 // a gather.
 void fetch_entries(const FishPlan& plan, [[maybe_unused]] const KeyTile& tile, int first,
-                   const std::uint32_t* words, std::uint32_t* __restrict entries) {
+                   const std::uint32_t* words, Tiles& __restrict entries) {
 #ifdef __AVX512F__
+  const auto look_up = [&](std::int32_t row, __mmask16 fish) {
+    __m512i part[4];
+    for (int i = 0; i < 4; ++i) part[i] = _mm512_loadu_si512(plan.key + row + kTile * i);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const __m512i bins = _mm512_load_si512(words + lane * kChunk);
+      const __m512i found =
+          _mm512_mask_blend_epi32(_mm512_test_epi32_mask(bins, _mm512_set1_epi32(32)),
+                                  _mm512_permutex2var_epi32(part[0], bins, part[1]),
+                                  _mm512_permutex2var_epi32(part[2], bins, part[3]));
+      _mm512_mask_storeu_epi32(entries[lane].data(), fish, found);
+    }
+  };
   if (plan.key_bits == 6 && !tile.has_other_rows) {
-    const __m512i bins = _mm512_loadu_si512(words);
-    const __mmask16 upper = _mm512_test_epi32_mask(bins, _mm512_set1_epi32(32));
-    const auto look_up = [&](std::int32_t row) {
-      const auto part = [&](int i) { return _mm512_loadu_si512(plan.key + row + kTile * i); };
-      return _mm512_mask_blend_epi32(upper, _mm512_permutex2var_epi32(part(0), bins, part(1)),
-                                     _mm512_permutex2var_epi32(part(2), bins, part(3)));
-    };
-    __m512i found = look_up(tile.first_row);
-    if (tile.in_last_row != 0)
-      found = _mm512_mask_blend_epi32(tile.in_last_row, found, look_up(tile.last_row));
-    _mm512_storeu_si512(entries, found);
+    look_up(tile.first_row, 0xffff);
+    if (tile.in_last_row != 0) look_up(tile.last_row, tile.in_last_row);
     return;
   }
 #endif
+  for (int lane = 0; lane < kLanes; ++lane) {
 #pragma GCC unroll 1
-  for (int i = 0; i < kTile; ++i) entries[i] = resample::key_entry(plan, first + i, words[i]);
+    for (int i = 0; i < kTile; ++i)
+      entries[lane][i] = resample::key_entry(plan, first + i, words[lane * kChunk + i]);
+  }
 }
 
 // The ages of a chunk of fish, a replicate in each byte. It all stays in the first-level cache.
 void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* tiles, int first,
                std::uint64_t* __restrict ages) {
-  alignas(kAlignment) std::array<std::uint32_t, kChunk> words;
-  alignas(kAlignment) std::array<std::array<std::uint32_t, kChunk>, 2> halves{};
+  alignas(kAlignment) std::array<std::uint32_t, std::size_t{kLanes} * kChunk> words;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const StreamKey key{call.seed, call.replicates[lane < call.count ? lane : 0], Purpose::kAgeing};
+    fill_words(key, first / 4, FishPlan::kBlocksAtOnce, &words[lane * kChunk]);
+  }
   const std::uint32_t mask = plan.key_mask();
-  for (int lane = 0; lane < call.count; ++lane) {
-    fill_words({call.seed, call.replicates[lane], Purpose::kAgeing}, first / 4,
-               FishPlan::kBlocksAtOnce, words.data());
-    for (int at = 0; at < kChunk; at += kTile) {
-      std::array<std::uint32_t, kTile> entries;
-      fetch_entries(plan, tiles[(first + at) / kTile], first + at, &words[at], entries.data());
+  for (int at = 0; at < kChunk; at += kTile) {
+    alignas(kAlignment) Tiles entries;
+    fetch_entries(plan, tiles[(first + at) / kTile], first + at, &words[at], entries);
 #pragma GCC unroll 1
-      for (int i = 0; i < kTile; ++i) {
-        halves[lane / 4][at + i] |= resample::alias_age(entries[i], words[at + i], mask)
-                                    << (lane % 4 * 8);
+    for (int i = 0; i < kTile; ++i) {
+      std::uint32_t halves[2] = {};
+#pragma GCC unroll 8
+      for (int lane = 0; lane < kLanes; ++lane) {
+        halves[lane / 4] |=
+            resample::alias_age(entries[lane][i], words[lane * kChunk + at + i], mask)
+            << (lane % 4 * 8);
       }
+      ages[first + at + i] = halves[0] | std::uint64_t{halves[1]} << 32;
     }
   }
-  for (int i = 0; i < kChunk; ++i)
-    ages[first + i] = halves[0][i] | std::uint64_t{halves[1][i]} << 32;
 }
 
 // Every fish once, for a pack of replicates.
@@ -109,17 +123,22 @@ void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* ti
   }
 }
 
-int picked_fish(const FishPlan& plan, const ResampleSpace& space, int item) {
-  return plan.bootstrap ? resample::draw_fish(plan.fish, space.pick_words[item]) : item;
+// How often each fish is in a replicate.
+void count_copies(const FishPlan& plan, const ResampleCall& call, int lane, ResampleSpace& space) {
+  space.copies.assign(plan.fish, plan.bootstrap ? 0 : 1);
+  if (!plan.bootstrap) return;
+  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.words);
+  const int fish = plan.fish;
+  for (int i = 0; i < fish; ++i) ++space.copies[resample::draw_fish(fish, space.words[i])];
 }
 
 [[gnu::flatten]] void fit_mixtures(const FishPlan plan, const ResampleCall& call,
                                    ResampleSpace& space) {
   space.mixtures.assign(static_cast<std::size_t>(plan.mixture.scratch_size()) * kFloatLanes, 0.0F);
   for (int lane = 0; lane < call.count; ++lane) {
-    draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.pick_words);
+    count_copies(plan, call, lane, space);
     space.counts.assign(plan.mixture.rows, 0);
-    for (int i = 0; i < plan.fish; ++i) ++space.counts[plan.key_row[picked_fish(plan, space, i)]];
+    for (int f = 0; f < plan.fish; ++f) space.counts[plan.key_row[f]] += space.copies[f];
     for (int row = 0; row < plan.mixture.rows; ++row) {
       space.mixtures[row * kFloatLanes + lane] = static_cast<float>(space.counts[row]);
     }
@@ -135,13 +154,20 @@ void count_picked_fish(const FishPlan plan, const ResampleCall& call, int lane,
   for (std::size_t i = 0; i < space.mixture.size(); ++i)
     space.mixture[i] = space.mixtures[i * kFloatLanes + lane];
   const MixtureState<float> state(plan.mixture, space.mixture.data());
-  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kAgeing}, space.age_words);
-  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.pick_words);
+  count_copies(plan, call, lane, space);
+  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kAgeing}, space.words);
+  // A third of the fish are not drawn at all. Listing the rest takes no branch, so none to
+  // mispredict.
+  space.drawn.resize(plan.fish);
+  int drawn = 0;
+  for (int f = 0; f < plan.fish; ++f) {
+    space.drawn[drawn] = f;
+    drawn += space.copies[f] > 0 ? 1 : 0;
+  }
   space.counts.assign(plan.cells, 0);
   std::int32_t* counts = space.counts.data();
-  for (int i = 0; i < plan.fish; ++i) {
-    resample::count_fish(SerialTeam{}, plan, state, picked_fish(plan, space, i), space.age_words[i],
-                         counts);
+  for (const int f : std::span(space.drawn).first(drawn)) {
+    resample::count_fish(SerialTeam{}, plan, state, f, space.words[f], space.copies[f], counts);
   }
   for (int i = 0; i < plan.data_size; ++i)
     call.targets[lane][i * kLanes] = counts[plan.data_cell[i]];

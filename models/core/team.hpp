@@ -30,7 +30,7 @@ struct SerialTeam {
   }
 
   // Safe where several members count into the same cell.
-  GPUFISH_HD static void increment(std::int32_t& cell) { ++cell; }
+  GPUFISH_HD static void add(std::int32_t& cell, int count) { cell += count; }
 };
 
 // Several sums in one pass.

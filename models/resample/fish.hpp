@@ -1,7 +1,8 @@
 // Replicate tables from individual fish, for any model whose data are counts of captures.
 //
 // A fish is a list of cells, one for each time it counts. An ageing draw shifts all its cells by
-// the drawn age; a bootstrap draws whole fish with replacement, and ages each copy afresh.
+// the drawn age; a bootstrap draws whole fish with replacement, and the copies of a fish
+// share its drawn age.
 #pragma once
 
 #include <cstdint>
@@ -38,6 +39,10 @@ struct FishPlan {
   GPUFISH_HD int blocks() const {
     return (fish + 4 * kBlocksAtOnce - 1) / (4 * kBlocksAtOnce) * kBlocksAtOnce;
   }
+  GPUFISH_HD static int block_of(int item) {
+    return item / (4 * kBlocksAtOnce) * kBlocksAtOnce + item % (2 * kBlocksAtOnce) / 2;
+  }
+  GPUFISH_HD static int word_of(int item) { return item % 2 + item / (2 * kBlocksAtOnce) % 2 * 2; }
   GPUFISH_HD int item(int block, int word) const {
     const int within = block % kBlocksAtOnce;
     return 4 * (block - within) + 2 * within + word % 2 + (word / 2) * 2 * kBlocksAtOnce;
@@ -61,15 +66,15 @@ GPUFISH_HD inline int draw_fish(int count, std::uint32_t word) {
 // Without a mixture, `state` is unused.
 template <class Team>
 GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, const MixtureState<float>& state,
-                           int fish, std::uint32_t age_word, std::int32_t* counts) {
+                           int fish, std::uint32_t age_word, int copies, std::int32_t* counts) {
   const int age =
       plan.refits_key()
           ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
           : static_cast<int>(alias_age(key_entry(plan, fish, age_word), age_word, plan.key_mask()));
-  team.increment(counts[plan.first_cell[fish] + age]);
+  team.add(counts[plan.first_cell[fish] + age], copies);
   const int end = plan.later_begin[fish + 1];
   for (int i = plan.later_begin[fish]; i < end; ++i) {
-    team.increment(counts[plan.later_cell[i] + age]);
+    team.add(counts[plan.later_cell[i] + age], copies);
   }
 }
 
@@ -78,13 +83,18 @@ template <class Team, class Visit>
 GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std::uint64_t seed,
                                     std::uint32_t replicate, const Visit& visit) {
   team.for_each(plan.blocks(), [&](int block) {
-    const auto ages = random_words({seed, replicate, Purpose::kAgeing}, block);
-    const auto picks = plan.bootstrap ? random_words({seed, replicate, Purpose::kBootstrap}, block)
-                                      : FourWords<std::uint32_t>{};
+    const StreamKey ageing{seed, replicate, Purpose::kAgeing};
+    const auto words = random_words(
+        plan.bootstrap ? StreamKey{seed, replicate, Purpose::kBootstrap} : ageing, block);
     for (int w = 0; w < 4; ++w) {
       const int item = plan.item(block, w);
       if (item >= plan.fish) continue;
-      visit(plan.bootstrap ? draw_fish(plan.fish, picks.word[w]) : item, ages.word[w]);
+      if (!plan.bootstrap) {
+        visit(item, words.word[w]);
+        continue;
+      }
+      const int fish = draw_fish(plan.fish, words.word[w]);
+      visit(fish, random_words(ageing, FishPlan::block_of(fish)).word[FishPlan::word_of(fish)]);
     }
   });
 }
@@ -101,16 +111,15 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
   const MixtureState<float> state(plan.mixture, scratch);
   if (plan.refits_key()) {
     team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
-    for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t) {
-      team.increment(counts[plan.key_row[fish]]);
-    });
+    for_each_drawn_fish(team, plan, seed, replicate,
+                        [&](int fish, std::uint32_t) { team.add(counts[plan.key_row[fish]], 1); });
     team.for_each(plan.mixture.rows,
                   [&](int row) { state.fish[row] = static_cast<float>(counts[row]); });
     fit_mixture(team, plan.mixture, state);
   }
   team.for_each(plan.cells, [&](int cell) { counts[cell] = 0; });
   for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t age_word) {
-    count_fish(team, plan, state, fish, age_word, counts);
+    count_fish(team, plan, state, fish, age_word, 1, counts);
   });
   team.for_each(plan.data_size, [&](int i) { data[i] = counts[plan.data_cell[i]]; });
 }
