@@ -66,9 +66,10 @@ void expect_moments(const Case& example, Resample resample, const KeyOf& key_of)
   const auto tables = drawn_tables(example, resample, kReplicates);
   const auto fish = static_cast<double>(example.histories.fish.size());
   for (std::size_t cell = 0; cell < mean.size(); ++cell) {
-    // Drawing fish with replacement makes a cell binomial.
+    // Drawing fish with replacement makes a cell binomial, given their ages.
     const double spread =
-        resample == Resample::kAgeing ? variance[cell] : mean[cell] * (1 - mean[cell] / fish);
+        variance[cell] +
+        (resample == Resample::kAgeing ? 0.0 : mean[cell] * (1 - mean[cell] / fish));
     EXPECT_NEAR(mean_of(tables[cell]), mean[cell], 4.5 * std::sqrt(spread / kReplicates) + 0.002)
         << cell;
     EXPECT_NEAR(variance_of(tables[cell]), spread, 0.2 * spread + 0.03) << cell;
@@ -131,12 +132,12 @@ TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
   });
 }
 
-// A key fixed for all replicates would leave each cell binomial.
+// With one key for all replicates, a cell's variance would be below twice its mean.
 TEST(Resample, FittedKeyIsRefittedInEachBootstrap) {
   const Case example("key=fitted");
   const std::vector<double> marks =
       drawn_tables(example, Resample::kBoth, 400)[example.tables.marks(3, 2)];
-  EXPECT_GT(variance_of(marks), 1.5 * mean_of(marks));
+  EXPECT_GT(variance_of(marks), 2.3 * mean_of(marks));
 }
 
 TEST(AliasRow, GivesEachAgeItsShareOfAllWords) {
