@@ -2,7 +2,7 @@
 #
 #   Rscript peer.R RECORDS.csv REPLICATES WORK_FOLDER
 #
-# Prints "name value" lines. Only the replicate loop is timed: compiling, reading, taping and the
+# Prints "result name value" lines. Only the replicate loop is timed: compiling, reading, taping and the
 # base fit are left out, and no standard errors are computed, all of which favours the peer.
 
 suppressPackageStartupMessages(library(TMB))
@@ -81,6 +81,6 @@ seconds <- system.time(for (i in seq_len(replicates)) {
   converged[i] <- fit$convergence == 0
 })
 
-cat(sprintf("cpu_seconds %.4f\n", seconds[["user.self"]] + seconds[["sys.self"]]))
-cat(sprintf("adults_mean %.2f\nadults_spread %.2f\n", mean(adults), sd(adults)))
-cat(sprintf("converged %d\n", sum(converged)))
+cat(sprintf("result cpu_seconds %.4f\n", seconds[["user.self"]] + seconds[["sys.self"]]))
+cat(sprintf("result adults_mean %.2f\nresult adults_spread %.2f\n", mean(adults), sd(adults)))
+cat(sprintf("result converged %d\n", sum(converged)))

@@ -1,0 +1,87 @@
+"""What is measured, and the targets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from measure import Bench, Cost, median_cost
+
+ONE_THREAD = ("--backend", "cpu", "--threads", "1")
+BACK_ENDS = {
+    "cpu, best": ONE_THREAD,
+    "cpu, avx2": (*ONE_THREAD, "--simd", "avx2"),
+    "cpu, baseline": (*ONE_THREAD, "--simd", "baseline"),
+    "reference": ("--backend", "reference", "--threads", "1"),
+    "cuda": ("--backend", "cuda"),
+}
+
+
+def print_row(name: str, cost: Cost, peer: float) -> None:
+    print(
+        f"  {name:<52} {cost.cpu:7.3f} s CPU {cost.wall:7.3f} s wall {cost.megabytes:5.0f} MB"
+        f"   TMB / this = {peer / cost.cpu:.1f}"
+    )
+
+
+def main_job(bench: Bench) -> None:
+    """The main job: 1,000 ageing-error replicates of ASMR-3, whole command, one thread"""
+    usable = {name: how for name, how in BACK_ENDS.items() if bench.works(*bench.job(0, *how))}
+    costs: dict[str, list[Cost]] = {name: [] for name in usable}
+    for _ in range(bench.rounds):
+        peer = bench.run_peer()
+        for _ in range(3):
+            for name, how in usable.items():
+                costs[name].append(bench.run(*bench.job(1000, *how)))
+    seconds = bench.peer_seconds()
+    print(f"  {'TMB, replicate loop only':<52} {seconds:7.3f} s CPU")
+    for name in BACK_ENDS:
+        if name in usable:
+            print_row(name, median_cost(costs[name]), seconds)
+        else:
+            print(f"  {name:<52} cannot run here")
+    ours = bench.last_adults()
+    print(
+        f"  last-year adults: {float(ours['mean']):.0f} (spread {float(ours['spread']):.1f});"
+        f" TMB {peer['adults_mean']:.0f} ({peer['adults_spread']:.1f})"
+    )
+    error = abs(float(ours["mean"]) - peer["adults_mean"]) / (peer["adults_spread"] / 500**0.5)
+    bench.target("difference from TMB, in Monte Carlo errors", error, high=4)
+    bench.target("TMB / cpu", seconds / median_cost(costs["cpu, best"]).cpu, low=30)
+
+
+def scaling(bench: Bench) -> None:
+    """Threads and memory"""
+    one, two = bench.compare([bench.job(10_000, "--backend", "cpu", "--threads", n) for n in "12"])
+    print(f"  10,000 replicates: {one.wall:.2f} s on one thread, {two.wall:.2f} s on two")
+    bench.target("speed-up from two threads", one.wall / two.wall, low=1.7)
+    large = bench.run(*bench.job(100_000, "--backend", "cpu", "--threads", "2"))
+    print(f"  100,000 replicates: {large.wall:.1f} s on two threads")
+    bench.target("peak MB", large.megabytes, high=500)
+
+
+def variants(bench: Bench) -> None:
+    """1,000 replicates of the pooled variants of ASMR-3, one thread"""
+    hardest = "--likelihood negbin --estimate-mortality"
+    choices = [
+        "--key fitted",
+        "--key matrix",
+        "--estimate-mortality",
+        "--likelihood negbin",
+        f"{hardest} --key fitted",
+        f"{hardest} --key matrix",
+        "--resample parametric",
+        "--resample bootstrap",
+        "--resample both",
+        "--resample both --key fitted",
+    ]
+    costs = bench.compare([bench.job(1000, *ONE_THREAD, *choice.split()) for choice in choices])
+    for choice, cost in zip(choices, costs, strict=True):
+        print_row(choice, cost, bench.peer_seconds())
+    bench.target("TMB / the slowest", bench.peer_seconds() / max(c.cpu for c in costs), low=5)
+
+
+SUITES: dict[str, Callable[[Bench], None]] = {
+    "main": main_job,
+    "scaling": scaling,
+    "variants": variants,
+}
