@@ -125,11 +125,11 @@ void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* ti
 
 // How often each fish is in a replicate.
 void count_copies(const FishPlan& plan, const ResampleCall& call, int lane, ResampleSpace& space) {
-  space.copies.assign(plan.fish, plan.bootstrap ? 0 : 1);
+  space.copies.assign(plan.fish, 1);
   if (!plan.bootstrap) return;
   draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.words);
-  const int fish = plan.fish;
-  for (int i = 0; i < fish; ++i) ++space.copies[resample::draw_fish(fish, space.words[i])];
+  std::transform(space.words.begin(), space.words.begin() + plan.fish, space.copies.begin(),
+                 [](std::uint32_t word) { return resample::draw_copies(word); });
 }
 
 [[gnu::flatten]] void fit_mixtures(const FishPlan plan, const ResampleCall& call,

@@ -1,8 +1,8 @@
 // Replicate tables from individual fish, for any model whose data are counts of captures.
 //
 // A fish is a list of cells, one for each time it counts. An ageing draw shifts all its cells by
-// the drawn age; a bootstrap draws whole fish with replacement, and the copies of a fish
-// share its drawn age.
+// the drawn age; a bootstrap takes a Poisson number of copies of each whole fish, with mean 1, so
+// the number of fish varies as it would between surveys. The copies share the fish's drawn age.
 #pragma once
 
 #include <cstdint>
@@ -39,10 +39,6 @@ struct FishPlan {
   GPUFISH_HD int blocks() const {
     return (fish + 4 * kBlocksAtOnce - 1) / (4 * kBlocksAtOnce) * kBlocksAtOnce;
   }
-  GPUFISH_HD static int block_of(int item) {
-    return item / (4 * kBlocksAtOnce) * kBlocksAtOnce + item % (2 * kBlocksAtOnce) / 2;
-  }
-  GPUFISH_HD static int word_of(int item) { return item % 2 + item / (2 * kBlocksAtOnce) % 2 * 2; }
   GPUFISH_HD int item(int block, int word) const {
     const int within = block % kBlocksAtOnce;
     return 4 * (block - within) + 2 * within + word % 2 + (word / 2) * 2 * kBlocksAtOnce;
@@ -59,8 +55,15 @@ GPUFISH_HD inline std::uint32_t key_entry(const FishPlan& plan, int fish, std::u
   return plan.key[plan.key_row[fish] + static_cast<std::int32_t>(word & plan.key_mask())];
 }
 
-GPUFISH_HD inline int draw_fish(int count, std::uint32_t word) {
-  return static_cast<int>((std::uint64_t{word} * static_cast<std::uint64_t>(count)) >> 32);
+// Inverts the Poisson distribution of mean 1, whose cumulative shares of 2^32 these are.
+GPUFISH_HD inline int draw_copies(std::uint32_t word) {
+  constexpr std::uint32_t kCumulative[] = {1580030169U, 3160060337U, 3950075422U, 4213413783U,
+                                           4279248374U, 4292415292U, 4294609778U, 4294923276U,
+                                           4294962463U, 4294966817U, 4294967253U, 4294967292U};
+  int copies = 0;
+  GPUFISH_UNROLL
+  for (const std::uint32_t threshold : kCumulative) copies += word >= threshold ? 1 : 0;
+  return copies;
 }
 
 // Without a mixture, `state` is unused.
@@ -78,23 +81,18 @@ GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, const Mixture
   }
 }
 
-// Calls visit(fish, age_word) for every fish of the replicate.
+// Calls visit(fish, age_word, copies) for every fish of the replicate.
 template <class Team, class Visit>
 GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std::uint64_t seed,
                                     std::uint32_t replicate, const Visit& visit) {
   team.for_each(plan.blocks(), [&](int block) {
-    const StreamKey ageing{seed, replicate, Purpose::kAgeing};
-    const auto words = random_words(
-        plan.bootstrap ? StreamKey{seed, replicate, Purpose::kBootstrap} : ageing, block);
+    const auto ages = random_words({seed, replicate, Purpose::kAgeing}, block);
+    const auto picks = plan.bootstrap ? random_words({seed, replicate, Purpose::kBootstrap}, block)
+                                      : FourWords<std::uint32_t>{};
     for (int w = 0; w < 4; ++w) {
-      const int item = plan.item(block, w);
-      if (item >= plan.fish) continue;
-      if (!plan.bootstrap) {
-        visit(item, words.word[w]);
-        continue;
-      }
-      const int fish = draw_fish(plan.fish, words.word[w]);
-      visit(fish, random_words(ageing, FishPlan::block_of(fish)).word[FishPlan::word_of(fish)]);
+      const int copies = plan.bootstrap ? draw_copies(picks.word[w]) : 1;
+      if (plan.item(block, w) < plan.fish && copies > 0)
+        visit(plan.item(block, w), ages.word[w], copies);
     }
   });
 }
@@ -111,16 +109,18 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
   const MixtureState<float> state(plan.mixture, scratch);
   if (plan.refits_key()) {
     team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
-    for_each_drawn_fish(team, plan, seed, replicate,
-                        [&](int fish, std::uint32_t) { team.add(counts[plan.key_row[fish]], 1); });
+    for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t, int copies) {
+      team.add(counts[plan.key_row[fish]], copies);
+    });
     team.for_each(plan.mixture.rows,
                   [&](int row) { state.fish[row] = static_cast<float>(counts[row]); });
     fit_mixture(team, plan.mixture, state);
   }
   team.for_each(plan.cells, [&](int cell) { counts[cell] = 0; });
-  for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t age_word) {
-    count_fish(team, plan, state, fish, age_word, 1, counts);
-  });
+  for_each_drawn_fish(team, plan, seed, replicate,
+                      [&](int fish, std::uint32_t age_word, int copies) {
+                        count_fish(team, plan, state, fish, age_word, copies, counts);
+                      });
   team.for_each(plan.data_size, [&](int i) { data[i] = counts[plan.data_cell[i]]; });
 }
 

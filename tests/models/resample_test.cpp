@@ -64,12 +64,10 @@ void expect_moments(const Case& example, Resample resample, const KeyOf& key_of)
     }
   }
   const auto tables = drawn_tables(example, resample, kReplicates);
-  const auto fish = static_cast<double>(example.histories.fish.size());
+
   for (std::size_t cell = 0; cell < mean.size(); ++cell) {
-    // Drawing fish with replacement makes a cell binomial, given their ages.
-    const double spread =
-        variance[cell] +
-        (resample == Resample::kAgeing ? 0.0 : mean[cell] * (1 - mean[cell] / fish));
+    // A bootstrap makes a cell Poisson, given the ages.
+    const double spread = variance[cell] + (resample == Resample::kAgeing ? 0.0 : mean[cell]);
     EXPECT_NEAR(mean_of(tables[cell]), mean[cell], 4.5 * std::sqrt(spread / kReplicates) + 0.002)
         << cell;
     EXPECT_NEAR(variance_of(tables[cell]), spread, 0.2 * spread + 0.03) << cell;
@@ -138,6 +136,16 @@ TEST(Resample, FittedKeyIsRefittedInEachBootstrap) {
   const std::vector<double> marks =
       drawn_tables(example, Resample::kBoth, 400)[example.tables.marks(3, 2)];
   EXPECT_GT(variance_of(marks), 2.3 * mean_of(marks));
+}
+
+TEST(Resample, CopiesChangeAtThePoissonQuantiles) {
+  double cumulative = 0.0;
+  for (int copies = 0; copies < 12; ++copies) {
+    cumulative += std::exp(-1.0) / std::tgamma(copies + 1);
+    const auto word = static_cast<std::uint32_t>(std::llround(cumulative * 0x1p32));
+    EXPECT_EQ(resample::draw_copies(word - 1), copies);
+    EXPECT_EQ(resample::draw_copies(word), copies + 1);
+  }
 }
 
 TEST(AliasRow, GivesEachAgeItsShareOfAllWords) {
