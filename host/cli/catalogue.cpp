@@ -16,6 +16,10 @@ constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate";
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
     Command{"tabulate", "Turn capture records into the model's ADMB table file", tabulate_command},
+    Command{"retro", "Refit without the last years, and give Mohn's rho", retro_command},
+    Command{"profile", "Profile the objective over one parameter", profile_command},
+    Command{"mcmc", "Sample the posterior with many chains at once", mcmc_command},
+    Command{"scenarios", "Compare the sampling scenarios of a settings file", scenarios_command},
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
 };
@@ -30,12 +34,28 @@ std::vector<OptionSpec> general_options() {
       {"last-year", "YEAR", "Leave out later years", kReading},
       {"as-published", "", "Keep the original program's quirks", kFitting},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
-      {"scenario-rule", "records|fish", "Drop matching records, or fish seen only then [records]",
+      {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kReading},
+      {"starts", "N", "Jittered starts in one batch; the best wins",
+       "fit retro profile mcmc scenarios"},
       {"replicates", "N", "Refits to resampled data; 0 is a single fit [0]", kReplicating},
       {"resample", "KIND", "ageing, bootstrap, both or parametric [ageing for records]",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
+  };
+}
+
+std::vector<OptionSpec> study_options() {
+  return {
+      {"peels", "N", "Years to peel away, one at a time [5]", "retro"},
+      {"parameter", "NAME", "What to profile, such as mortality or log_terminal[3]", "profile"},
+      {"range", "FROM,TO,...", "Ends of the grid [four standard errors either way]", "profile"},
+      {"points", "N", "Points on the grid [41]", "profile"},
+      {"sampler", "hmc|metropolis", "Hamiltonian Monte Carlo, or a random walk [hmc]", "mcmc"},
+      {"chains", "N", "Chains [16]", "mcmc"},
+      {"iterations", "N", "Draws kept from each chain [500]", "mcmc"},
+      {"warmup", "N", "Iterations that tune the step [200; metropolis 2000]", "mcmc"},
+      {"thin", "N", "Iterations for each kept draw [1; metropolis 20]", "mcmc"},
   };
 }
 
@@ -55,6 +75,7 @@ std::span<const Command> commands() { return kCommands; }
 
 std::vector<OptionGroup> option_groups() {
   std::vector<OptionGroup> groups{{"Options", general_options()},
+                                  {"Study", study_options()},
                                   {"Computing", computing_options()}};
   for (const Family& family : families()) groups.push_back({family.title, family.options});
   return groups;

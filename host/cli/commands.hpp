@@ -7,6 +7,10 @@ namespace gpufish {
 
 int fit_command(Run& run);
 int tabulate_command(Run& run);
+int retro_command(Run& run);
+int profile_command(Run& run);
+int mcmc_command(Run& run);
+int scenarios_command(Run& run);
 int selftest_command(Run& run);
 
 }  // namespace gpufish

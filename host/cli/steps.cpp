@@ -51,7 +51,7 @@ Selection read_selection(Options& options, const Assessment& assessment) {
   if (!options.has("scenario")) return selection;
   if (!assessment.has_records()) options.refuse("scenario", "needs capture records, not tables");
   const std::string name = options.text("scenario", {});
-  const std::vector<Scenario> scenarios = read_scenarios(options);
+  const std::vector<Scenario> scenarios = read_scenarios(options, false);
   const auto found = std::ranges::find(scenarios, name, &Scenario::name);
   if (found == scenarios.end()) {
     options.refuse("scenario", fmt::format("no scenario {} is defined in --config", shown(name)));
@@ -61,8 +61,7 @@ Selection read_selection(Options& options, const Assessment& assessment) {
 }
 
 ReplicatePlan read_replicates(Options& options, const Assessment& assessment) {
-  // In the order of Resample.
-  const std::vector<std::string_view> kinds{"ageing", "bootstrap", "both", "parametric"};
+  const std::vector<std::string_view> kinds(kResampleNames.begin(), kResampleNames.end());
   const int count = options.integer("replicates", 0, 0, limits::kReplicates);
   const std::string kind =
       options.choice("resample", assessment.has_records() ? "ageing" : "parametric", kinds);
@@ -126,6 +125,7 @@ void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::stri
       run.warn(fmt::format("{}: {}: {}", which, meaning, fmt::join(labels, ", ")));
   };
   mention(Standing::kOnBound, "on a bound, so without a standard error");
+  mention(Standing::kOnRidge, "not identified");
   mention(Standing::kNoFish, "at the boundary of no unmarked fish");
   mention(Standing::kUndetermined, "at a boundary, for want of marks or recaptures");
 }
@@ -141,24 +141,10 @@ void judge_replicates(Run& run, const Replicates& replicates, const std::string&
   for (const auto& [status, count] : counts)
     reasons.push_back(fmt::format("{} {}", count, status_name(status)));
   const std::string message =
-      fmt::format("{} of {} {} did not converge ({}), and the summaries lack them",
+      fmt::format("{} of {} {} did not converge ({}), and add only what they could estimate",
                   replicates.failures(), replicates.fits.size(), which, fmt::join(reasons, ", "));
   if (replicates.too_many_failures()) return run.fall_short(message);
   run.warn(message);
-}
-
-void tell_base_fit(Run& run, const Problem& problem, const Fit& fit) {
-  run.record.base = static_cast<const FitSummary&>(fit);
-  run.record.facts["hessian_positive_definite"] = !fit.covariance_root.empty();
-  std::vector<std::string>& bounded = run.record.lists["on_bounds"];
-  for (std::size_t i = 0; i < fit.standing.size(); ++i) {
-    if (fit.standing[i] != Standing::kFree) bounded.push_back(problem.parameters[i].label());
-  }
-  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
-                             problem.parameters.size(), describe(run.machine.backend))
-              << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
-                             status_name(fit.status), fit.objective, fit.max_gradient);
-  judge_fit(run, problem, fit, "the base fit");
 }
 
 }  // namespace gpufish

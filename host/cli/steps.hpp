@@ -28,7 +28,4 @@ void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan);
 void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which);
 void judge_replicates(Run& run, const Replicates& replicates, const std::string& which);
 
-// Records and prints the base fit's verdict.
-void tell_base_fit(Run& run, const Problem& problem, const Fit& fit);
-
 }  // namespace gpufish

@@ -11,14 +11,16 @@ struct Words {
 };
 
 // In the order of Status.
-constexpr std::array<Words, 8> kWords{{
+constexpr std::array<Words, 9> kWords{{
     {"not_run", "the fit was not run"},
     {"converged", "the fit converged"},
     {"boundary", "the fit converged, with some fish estimated as none"},
     {"unbounded", "the data set no upper limit on some fish, so what depends on them is NA"},
     {"hessian_not_positive_definite",
-     "the Hessian is not positive definite, so this is no unique minimum and has no standard "
-     "errors"},
+     "the Hessian is not positive definite: the minimum is a ridge, and what changes along it is "
+     "NA"},
+    {"not_a_minimum",
+     "the Hessian is not positive definite: the search stopped at a saddle or on a plateau"},
     {"line_search_failed", "no step lowered the objective, but the gradient is not small"},
     {"too_many_evaluations", "the gradient was still not small at the limit on evaluations"},
     {"not_finite", "the objective is not finite"},

@@ -14,7 +14,8 @@ enum class Status {
   kConverged,
   kBoundary,  // converged, with some group of fish estimated as none
   kUnbounded,
-  kHessianNotPositive,
+  kHessianSingular,
+  kNotMinimum,
   kStalled,
   kOutOfEvaluations,
   kNotFinite,
@@ -26,9 +27,14 @@ std::string_view status_meaning(Status status);
 inline bool succeeded(Status status) {
   return status == Status::kConverged || status == Status::kBoundary;
 }
-// An unbounded fit still has the estimates that the data do determine.
+// Some failures still have the estimates that the data do determine.
 inline bool has_estimates(Status status) {
-  return succeeded(status) || status == Status::kUnbounded;
+  return succeeded(status) || status == Status::kUnbounded || status == Status::kHessianSingular;
+}
+
+// The gradient is small, whatever the Hessian says.
+inline bool is_stationary(Status status) {
+  return has_estimates(status) || status == Status::kNotMinimum;
 }
 
 enum class Standing {
@@ -36,7 +42,12 @@ enum class Standing {
   kOnBound,
   kNoFish,        // a log count whose optimum is minus infinity
   kUndetermined,  // a log count on which the data set no upper limit
+  kOnRidge,       // it can move, with earlier parameters, and leave the objective as it is
 };
+
+inline bool has_run_off(Standing standing) {
+  return standing == Standing::kNoFish || standing == Standing::kUndetermined;
+}
 
 struct FitSummary {
   Status status = Status::kNotRun;
@@ -53,8 +64,12 @@ struct Fit : FitSummary {
   std::vector<double> values;
   std::vector<double> variances;
   // Row k is a direction in the parameters; the covariance is the sum of their outer products.
-  // Empty unless the Hessian of the free parameters is positive definite.
+  // Empty unless the fit is a minimum.
   std::vector<double> covariance_root;
+  // Row k is the direction of parameter k's ridge. Empty if there is no ridge.
+  std::vector<double> ridges;
+
+  bool positive_definite() const { return !covariance_root.empty() && ridges.empty(); }
 };
 
 // A row for each fit, as a batch takes them.

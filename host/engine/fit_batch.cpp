@@ -166,9 +166,7 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
   std::vector<double>& inverse = job.preconditioner.inverse_hessian = covariance_of(fit);
   for (std::size_t i = 0; i < n; ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
-    if (fit.standing[i] == Standing::kFree || fit.standing[i] == Standing::kOnBound) {
-      job.start.point[i] = fit.parameters[i];
-    }
+    if (!has_run_off(fit.standing[i])) job.start.point[i] = fit.parameters[i];
     if (fit.standing[i] != Standing::kFree && !inverse.empty()) {
       inverse[i * n + i] = 0.1 * problem.parameters[i].scale * problem.parameters[i].scale;
     }

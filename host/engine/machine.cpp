@@ -25,6 +25,16 @@ int available_cores() {
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
+void for_each_task(int tasks, const Machine& machine, const std::function<void(int)>& work) {
+  TaskQueue queue(tasks, machine);
+  queue.run(std::min(tasks, machine.threads), [&] {
+    for (auto range = queue.take(1); range.count > 0; range = queue.take(1)) {
+      work(range.first);
+      queue.finished(1);
+    }
+  });
+}
+
 TaskQueue::Range TaskQueue::take(int most) {
   const auto first = static_cast<int>(std::min<std::int64_t>(next_.fetch_add(most), tasks_));
   return {first, std::min(most, tasks_ - first)};

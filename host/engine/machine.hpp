@@ -25,6 +25,9 @@ struct Machine {
 // The cores that this process may use.
 int available_cores();
 
+// Calls work(0), work(1), ... on the machine's threads.
+void for_each_task(int tasks, const Machine& machine, const std::function<void(int)>& work);
+
 // Tasks 0, 1, ... for threads to take.
 class TaskQueue {
  public:

@@ -1,6 +1,7 @@
 // A model with its data, as the engine and every study see it.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <span>
@@ -33,6 +34,8 @@ struct Parameter : Quantity {
 };
 
 enum class Resample { kAgeing, kBootstrap, kBoth, kParametric };
+inline constexpr std::array<std::string_view, 4> kResampleNames{"ageing", "bootstrap", "both",
+                                                                "parametric"};
 
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
@@ -49,6 +52,13 @@ struct Problem {
   std::function<Draws(Resample, std::span<const double>)> draws;
   // Observed against predicted data at some parameters.
   std::function<Table(std::span<const double>)> residuals;
+
+  // Where the main headline's last year is among the quantities.
+  std::size_t main_quantity() const {
+    std::size_t end = outputs.size();
+    while (outputs[end - 1].name != headline[0]) --end;
+    return parameters.size() + end - 1;
+  }
 
   // The parameters, then the outputs.
   std::vector<Quantity> quantities() const {

@@ -91,15 +91,15 @@ void narrow_to_values(const Condition& condition, const std::vector<std::string>
 
 }  // namespace
 
-std::vector<Scenario> read_scenarios(Options& options) {
-  const bool by_fish = options.choice("scenario-rule", "records", {"records", "fish"}) == "fish";
+std::vector<Scenario> read_scenarios(Options& options, bool comparing) {
+  const std::string rule = options.choice("scenario-rule", "records", {"records", "fish", "both"});
+  if (rule == "both" && !comparing) options.refuse("scenario-rule", "both is for gpufit scenarios");
   std::vector<Scenario> scenarios;
   for (const Setting& setting : options.section("scenarios")) {
     if (setting.path.size() < 3) setting.refuse("a scenario is a table, as [scenarios.NAME]");
     auto scenario = std::ranges::find(scenarios, setting.path[1], &Scenario::name);
     if (scenario == scenarios.end()) {
-      scenario = scenarios.insert(
-          scenario, {setting.path[1], {}, by_fish ? ScenarioRule::kFish : ScenarioRule::kRecords});
+      scenario = scenarios.insert(scenario, {setting.path[1]});
     }
     const std::string& next = setting.path[2];
     const bool numbered = next.starts_with('#') && setting.path.size() > 3;
@@ -108,7 +108,13 @@ std::vector<Scenario> read_scenarios(Options& options) {
     scenario->filters.resize(std::max(filter, scenario->filters.size()));
     add_condition(setting, numbered ? 3 : 2, scenario->filters[filter - 1]);
   }
-  return scenarios;
+  std::vector<Scenario> with_rules;
+  for (const Scenario& scenario : scenarios) {
+    if (rule != "fish") with_rules.push_back(scenario);
+    if (rule != "records")
+      with_rules.push_back({scenario.name, scenario.filters, ScenarioRule::kFish});
+  }
+  return with_rules;
 }
 
 std::vector<Capture> apply_scenario(const Scenario& scenario, const Records& records,

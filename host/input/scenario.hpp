@@ -29,8 +29,9 @@ struct Scenario {
   ScenarioRule rule = ScenarioRule::kRecords;
 };
 
-// From the [scenarios] table of the settings file, in its order.
-std::vector<Scenario> read_scenarios(Options& options);
+// From the [scenarios] table of the settings file, in its order. If `comparing`, the rule may be
+// "both", which gives each scenario twice.
+std::vector<Scenario> read_scenarios(Options& options, bool comparing);
 
 // The captures that remain. `file` is the text that the records were read from. Conditions that
 // look mistaken add to `warnings`.

@@ -37,13 +37,17 @@ bool is_missing(std::string_view text) {
   return text.empty() || text == "NA" || text == "[NULL]" || text == "NULL";
 }
 
+std::string printable(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = static_cast<unsigned char>(c) < ' ' || c == 0x7f ? '?' : c;
+  return result;
+}
+
 std::string shown(std::string_view text) {
   constexpr std::size_t kLongest = 60;
-  std::string result = "'";
-  for (const char c : text.substr(0, kLongest)) {
-    result += (c >= 0 && c < ' ') || c == 0x7f ? '?' : c;
-  }
-  return result + (text.size() > kLongest ? "...'" : "'");
+  return std::string("'")
+      .append(printable(text.substr(0, kLongest)))
+      .append(text.size() > kLongest ? "...'" : "'");
 }
 
 }  // namespace gpufish

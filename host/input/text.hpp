@@ -24,7 +24,9 @@ std::optional<double> parse_number(std::string_view text);
 // Blank, NA, NULL or [NULL].
 bool is_missing(std::string_view text);
 
-// In quotes, shortened, and with control characters replaced: safe to show in a message.
+// With control characters replaced, so that it is safe to print.
+std::string printable(std::string_view text);
+// Printable, shortened and in quotes, for a message.
 std::string shown(std::string_view text);
 
 }  // namespace gpufish

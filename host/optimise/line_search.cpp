@@ -46,7 +46,7 @@ LineSearch::Verdict LineSearch::tell(double value, double slope, double linear_c
   }
   if (++trials_ == kMostTrials) {
     step_ = low_.step;  // settle for it
-    return step_ > 0.0 ? Verdict::kTryAgain : Verdict::kFail;
+    return low_.value < origin_.value ? Verdict::kTryAgain : Verdict::kFail;
   }
   step_ = high_ ? interpolate(*high_) : 4.0 * step_;
   // Stop at the bound on the way back, or a parameter could creep towards it for ever.

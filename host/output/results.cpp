@@ -8,10 +8,8 @@
 namespace gpufish {
 namespace {
 
-template <class Quantities>
-std::vector<std::string> with_labels(std::string first, const Quantities& quantities) {
-  std::vector<std::string> columns{std::move(first)};
-  for (const Quantity& quantity : quantities) columns.push_back(quantity.label());
+std::vector<std::string> followed_by(std::vector<std::string> columns, const char* another) {
+  columns.emplace_back(another);
   return columns;
 }
 
@@ -48,6 +46,28 @@ Table& add_fit(Table& table, const FitSummary& fit) {
       .add(fit.evaluations);
 }
 
+std::vector<std::string> with_labels(std::vector<std::string> leading,
+                                     const std::vector<Quantity>& quantities) {
+  for (const Quantity& quantity : quantities) leading.push_back(quantity.label());
+  return leading;
+}
+
+StackedFits::StackedFits(const std::vector<std::string>& leading)
+    : estimates(estimate_columns(leading)), fits(fit_columns(followed_by(leading, "replicate"))) {}
+
+void StackedFits::add(const std::vector<std::string>& leading, const Fit& base,
+                      const Replicates& replicates, const std::vector<Estimate>& rows) {
+  const auto begin_row = [&](Table& table) -> Table& {
+    for (const std::string& cell : leading) table.add(cell);
+    return table;
+  };
+  for (const Estimate& row : rows) add_estimate(begin_row(estimates), row);
+  int number = 0;
+  add_fit(begin_row(fits).add(number), base).end_row();
+  for (const FitSummary& fit : replicates.fits)
+    add_fit(begin_row(fits).add(++number), fit).end_row();
+}
+
 std::string estimates_csv(const std::vector<Estimate>& estimates) {
   Table table(estimate_columns());
   for (const Estimate& row : estimates) add_estimate(table, row);
@@ -62,7 +82,7 @@ std::string replicates_csv(const Replicates& replicates) {
 }
 
 std::string draws_csv(const Problem& problem, const Replicates& replicates) {
-  Table table(with_labels("replicate", problem.quantities()));
+  Table table(with_labels({"replicate"}, problem.quantities()));
   for (int r = 0; r < std::ssize(replicates.fits); ++r) {
     table.add(r + 1);
     for (const std::vector<double>& values : replicates.values) table.add(values[r]);
@@ -72,15 +92,14 @@ std::string draws_csv(const Problem& problem, const Replicates& replicates) {
 }
 
 std::string correlation_csv(const Problem& problem, const Fit& fit) {
-  Table table(with_labels("parameter", problem.parameters));
+  Table table(with_labels({"parameter"}, {problem.parameters.begin(), problem.parameters.end()}));
   const std::size_t n = problem.parameters.size();
   std::vector<double> covariance = covariance_of(fit);
-  if (covariance.empty() || !has_estimates(fit.status)) covariance.assign(n * n, kMissing);
+  if (!fit.positive_definite() || !has_estimates(fit.status)) covariance.assign(n * n, kMissing);
   for (std::size_t i = 0; i < n; ++i) {
     table.add(problem.parameters[i].label());
     for (std::size_t j = 0; j < n; ++j) {
-      table.add(covariance[i * n + j] / std::sqrt(covariance[i * n + i] * covariance[j * n + j]) +
-                0.0);
+      table.add(covariance[i * n + j] / std::sqrt(covariance[i * n + i] * covariance[j * n + j]));
     }
     table.end_row();
   }
@@ -92,6 +111,10 @@ std::string rounded(double value) {
   const double size = std::abs(value);
   if (size >= 100.0 && size < 1e9) return fmt::format("{:.0f}", value);
   return fmt::format("{:.3g}", value);
+}
+
+std::string fixed(double value, int decimals) {
+  return std::isnan(value) ? "NA" : fmt::format("{:.{}f}", value, decimals);
 }
 
 std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates) {

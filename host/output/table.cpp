@@ -18,7 +18,8 @@ Table& Table::add(double number) {
     return *this;
   }
   std::array<char, 32> text{};
-  const auto end = std::to_chars(text.begin(), text.end(), number, std::chars_format::general, 12);
+  const auto end = std::to_chars(text.begin(), text.end(), number + 0.0,  // never -0
+                                 std::chars_format::general, 12);
   csv_.append(text.begin(), end.ptr) += ',';
   return *this;
 }

@@ -9,6 +9,13 @@ namespace {
 
 constexpr std::size_t kMostDoublesAtOnce = std::size_t{1} << 22;
 
+// A ridge's direction is known only roughly, so a smaller change along it does not count.
+constexpr double kRidgeShare = 1e-3;
+
+void copy_row(const std::vector<double>& matrix, std::size_t n, std::size_t k, double* row) {
+  if (!matrix.empty()) std::copy_n(&matrix[k * n], n, row);
+}
+
 void set_values(Batch& batch, const Problem& problem, std::span<const int> slots,
                 std::span<Fit> fits) {
   const std::size_t width = problem.outputs.size();
@@ -19,9 +26,7 @@ void set_values(Batch& batch, const Problem& problem, std::span<const int> slots
     fit.values.reserve(fit.parameters.size() + width);
     fit.values.assign(fit.parameters.begin(), fit.parameters.end());
     for (std::size_t i = 0; i < fit.standing.size(); ++i) {
-      if (fit.standing[i] == Standing::kNoFish || fit.standing[i] == Standing::kUndetermined) {
-        fit.values[i] = kMissing;
-      }
+      if (has_run_off(fit.standing[i])) fit.values[i] = kMissing;
     }
     for (std::size_t j = 0; j < width; ++j, ++output) {
       fit.values.push_back(std::isfinite(*output) ? *output : kMissing);
@@ -29,7 +34,7 @@ void set_values(Batch& batch, const Problem& problem, std::span<const int> slots
   }
 }
 
-void set_parameter_variances(Fit& fit) {
+void set_parameter_variances(const Problem& problem, Fit& fit) {
   const std::size_t n = fit.parameters.size();
   fit.variances.assign(fit.values.size(), fit.covariance_root.empty() ? kMissing : 0.0);
   for (std::size_t row = 0; row < fit.covariance_root.size(); row += n) {
@@ -39,6 +44,10 @@ void set_parameter_variances(Fit& fit) {
   }
   for (std::size_t i = 0; i < n; ++i) {
     if (fit.standing[i] != Standing::kFree) fit.variances[i] = kMissing;
+  }
+  for (std::size_t i = 0; i < fit.ridges.size(); ++i) {
+    if (std::abs(fit.ridges[i]) > kRidgeShare * problem.parameters[i % n].scale)
+      fit.variances[i % n] = kMissing;
   }
 }
 
@@ -71,20 +80,38 @@ std::vector<double> spreads(Batch& batch, const Problem& problem, std::span<cons
   return sums;
 }
 
-// Takes away every output that an undetermined parameter moves.
-void withdraw_undetermined(Batch& batch, const Problem& problem, std::span<const int> slots,
-                           std::span<Fit> fits) {
-  const auto moved =
-      spreads(batch, problem, slots, fits, [](const Fit& fit, std::size_t k, double* row) {
-        row[k] = fit.standing[k] == Standing::kUndetermined ? 1.0 : 0.0;
-      });
+// Takes away every output that moves by more than `share` of itself along some direction.
+template <class SetDirection>
+void withdraw_outputs(Batch& batch, const Problem& problem, std::span<const int> slots,
+                      std::span<Fit> fits, double share, const SetDirection& set_direction) {
+  const std::vector<double> moved = spreads(batch, problem, slots, fits, set_direction);
   const double* by = moved.data();
   for (Fit& fit : fits) {
     for (double& value : std::span(fit.values).subspan(fit.parameters.size())) {
-      if (*by++ == 0.0 || std::isnan(value)) continue;
+      if (std::sqrt(*by++) <= share * std::abs(value) || std::isnan(value)) continue;
       value = kMissing;
       if (fit.status == Status::kBoundary) fit.status = Status::kUnbounded;
     }
+  }
+}
+
+void withdraw_undetermined(Batch& batch, const Problem& problem, std::span<const int> slots,
+                           std::span<Fit> fits) {
+  const auto any_with = [&](Standing standing) {
+    return std::ranges::any_of(
+        fits, [&](const Fit& fit) { return std::ranges::count(fit.standing, standing) > 0; });
+  };
+  if (any_with(Standing::kUndetermined)) {
+    withdraw_outputs(batch, problem, slots, fits, 0.0,
+                     [](const Fit& fit, std::size_t k, double* row) {
+                       row[k] = fit.standing[k] == Standing::kUndetermined ? 1.0 : 0.0;
+                     });
+  }
+  if (any_with(Standing::kOnRidge)) {
+    withdraw_outputs(batch, problem, slots, fits, kRidgeShare,
+                     [](const Fit& fit, std::size_t k, double* row) {
+                       copy_row(fit.ridges, fit.parameters.size(), k, row);
+                     });
   }
 }
 
@@ -94,11 +121,11 @@ void set_variances(Batch& batch, const Problem& problem, std::span<const int> sl
   const std::size_t n = problem.parameters.size();
   const auto sums =
       spreads(batch, problem, slots, fits, [n](const Fit& fit, std::size_t k, double* row) {
-        if (!fit.covariance_root.empty()) std::copy_n(&fit.covariance_root[k * n], n, row);
+        copy_row(fit.covariance_root, n, k, row);
       });
   const double* sum = sums.data();
   for (Fit& fit : fits) {
-    set_parameter_variances(fit);
+    set_parameter_variances(problem, fit);
     for (std::size_t q = n; q < fit.values.size(); ++q, ++sum) {
       fit.variances[q] += std::isnan(fit.values[q]) ? kMissing : *sum;
     }
@@ -108,17 +135,17 @@ void set_variances(Batch& batch, const Problem& problem, std::span<const int> sl
 void complete_group(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
                     std::span<Fit> fits) {
   const std::size_t area = problem.parameters.size() * problem.parameters.size();
-  bool undetermined = false;
-  if (detail == Detail::kVariances ||
+
+  // Only the Hessian tells a minimum from an asymptote or a saddle.
+  if (detail == Detail::kVariances || problem.many_optima ||
       std::ranges::any_of(problem.parameters, &Parameter::log_count)) {
     const std::vector<double> all = hessians(batch, problem, slots, fits);
     for (std::size_t f = 0; f < fits.size(); ++f) {
       judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);
-      undetermined |= std::ranges::count(fits[f].standing, Standing::kUndetermined) > 0;
     }
   }
   set_values(batch, problem, slots, fits);
-  if (undetermined) withdraw_undetermined(batch, problem, slots, fits);
+  withdraw_undetermined(batch, problem, slots, fits);
   if (detail == Detail::kVariances) set_variances(batch, problem, slots, fits);
 }
 

@@ -20,6 +20,14 @@ void set_interval(Estimate& row, double degrees) {
   row.upper = std::max(std::min(upper, row.quantity.highest), row.estimate);
 }
 
+// It reorders the sample.
+Estimate summary_of(const Quantity& quantity, std::span<double> sample) {
+  Estimate row{.quantity = quantity, .mean = mean_of(sample)};
+  row.se = row.spread = std::sqrt(variance_of(sample));
+  row.estimate = quantile_of(sample, 0.5);
+  return row;
+}
+
 // A parameter on a bound has no variance, and is left out.
 double mean_variance(std::span<const double> values, std::span<const float> variances) {
   double sum = 0.0;
@@ -50,11 +58,8 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& rep
     const std::size_t q = rows.size();
     std::vector<double> sample = without_missing(replicates.values[q]);
     const auto n = static_cast<double>(sample.size());
-    const double between = variance_of(sample);
-    Estimate& row = rows.emplace_back(Estimate{quantity});
-    row.mean = mean_of(sample);
-    row.se = row.spread = std::sqrt(between);
-    row.estimate = quantile_of(sample, 0.5);
+    Estimate& row = rows.emplace_back(summary_of(quantity, sample));
+    const double between = row.spread * row.spread;
 
     double degrees = n - 1.0;
     if (!replicates.variances.empty()) {
@@ -65,6 +70,18 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& rep
       degrees = added > 0.0 ? degrees * (total / added) * (total / added) : kInfinity;
     }
     set_interval(row, degrees);
+  }
+  return rows;
+}
+
+std::vector<Estimate> posterior_estimates(const Problem& problem,
+                                          const std::vector<std::vector<double>>& draws) {
+  std::vector<Estimate> rows;
+  for (const Quantity& quantity : problem.quantities()) {
+    std::vector<double> sample = without_missing(draws[rows.size()]);
+    Estimate& row = rows.emplace_back(summary_of(quantity, sample));
+    row.lower = quantile_of(sample, 0.025);
+    row.upper = quantile_of(sample, 0.975);
   }
   return rows;
 }

@@ -22,4 +22,8 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
 // variances of their own, Rubin's total, sqrt(W + (1 + 1/n) B).
 std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates);
 
+// The median, standard deviation and central interval of each quantity's draws.
+std::vector<Estimate> posterior_estimates(const Problem& problem,
+                                          const std::vector<std::vector<double>>& draws);
+
 }  // namespace gpufish

@@ -48,6 +48,36 @@ bool set_covariance_root(std::span<const double> hessian, Fit& fit) {
   return true;
 }
 
+// For a Hessian that Cholesky's method refused. Parameters are taken in turn, each with the earlier
+// ones adjusting to it; where that leaves no curvature, the direction is a ridge. False at a
+// saddle.
+bool set_root_beside_ridges(const Problem& problem, std::span<const double> values, Fit& fit) {
+  constexpr double kNoise = 1e-6;  // a gradient that is small but not zero bends a ridge this much
+  const auto n = std::ssize(fit.parameters);
+  const Eigen::Map<const Eigen::MatrixXd> hessian(values.data(), n, n);
+  if (!hessian.allFinite()) return false;
+  Eigen::MatrixXd root = Eigen::MatrixXd::Zero(n, n);
+  Eigen::MatrixXd ridges = root;
+  for (Eigen::Index i = 0; i < n; ++i) {
+    if (fit.standing[i] != Standing::kFree) continue;
+    Eigen::VectorXd direction = Eigen::VectorXd::Unit(n, i);
+    for (Eigen::Index k = 0; k < i; ++k) direction -= root.col(k).dot(hessian.col(i)) * root.col(k);
+    const double curvature = direction.dot(hessian.col(i));
+    const double scale = problem.parameters[i].scale;
+    const double noise = kNoise * (std::abs(hessian(i, i)) + 1.0 / (scale * scale));
+    if (curvature < -1000.0 * noise) return false;
+    if (curvature > noise) {
+      root.col(i) = direction / std::sqrt(curvature);
+    } else {
+      ridges.col(i) = direction * scale;
+      fit.standing[i] = Standing::kOnRidge;
+    }
+  }
+  fit.covariance_root.assign(root.data(), root.data() + root.size());
+  fit.ridges.assign(ridges.data(), ridges.data() + ridges.size());
+  return true;
+}
+
 }  // namespace
 
 std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<const int> slots,
@@ -85,14 +115,15 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
 }
 
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
-  const bool minimum = mark_run_offs(problem, hessian, fit) && set_covariance_root(hessian, fit);
+  const bool minimum =
+      mark_run_offs(problem, hessian, fit) &&
+      (set_covariance_root(hessian, fit) || set_root_beside_ridges(problem, hessian, fit));
   if (fit.status != Status::kConverged) return;
-  const auto ran_off = [](Standing standing) {
-    return standing == Standing::kNoFish || standing == Standing::kUndetermined;
-  };
   if (!minimum) {
-    fit.status = Status::kHessianNotPositive;
-  } else if (std::ranges::any_of(fit.standing, ran_off)) {
+    fit.status = Status::kNotMinimum;
+  } else if (!fit.ridges.empty()) {
+    fit.status = Status::kHessianSingular;
+  } else if (std::ranges::any_of(fit.standing, has_run_off)) {
     fit.status = Status::kBoundary;
   }
 }

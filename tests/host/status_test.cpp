@@ -10,8 +10,9 @@ namespace {
 class Degenerate : public Workspace {
  protected:
   static void expect_no_nan(const Outcome& outcome) {
-    for (const std::string& text : {outcome.out, read_file("out/estimates.csv"), read_file("out/replicates.csv"),
-                                    read_file("out/residuals.csv"), read_file("out/correlation.csv")}) {
+    for (const std::string& text :
+         {outcome.out, read_file("out/estimates.csv"), read_file("out/replicates.csv"),
+          read_file("out/residuals.csv"), read_file("out/correlation.csv")}) {
       EXPECT_THAT(text, Not(::testing::ContainsRegex("[ ,-](nan|inf|Inf)")));
     }
   }
@@ -45,14 +46,16 @@ TEST_F(Degenerate, CohortWithNoRecapturesHasNoEstimateButOthersDo) {
 }
 
 TEST_F(Degenerate, CohortNeverCaughtIsEmpty) {
-  const std::string tables = replaced(replaced(small_tables(), "100 50 5\n70 30 40", "100 0 5\n70 30 0"), "0 20 10 #", "0 20 0 #");
+  const std::string tables = replaced(
+      replaced(small_tables(), "100 50 5\n70 30 40", "100 0 5\n70 30 0"), "0 20 10 #", "0 20 0 #");
   EXPECT_EQ(fit(tables).status, 0);
   EXPECT_EQ(recorded("status"), "\"boundary\"");
   EXPECT_EQ(estimate("adults", "2002"), 0.0);
 }
 
 TEST_F(Degenerate, FailedReplicatesKeepTheirRowsAndSetTheExitStatus) {
-  const Outcome outcome = fit(replaced(small_tables(), "0 20 10 #", "0 20 1 #"), "--replicates 400");
+  const Outcome outcome =
+      fit(replaced(small_tables(), "0 20 10 #", "0 20 1 #"), "--replicates 400");
   EXPECT_EQ(outcome.status, 2);
   const auto rows = read_rows("out/replicates.csv");
   ASSERT_EQ(rows.size(), 400U);
@@ -66,7 +69,11 @@ TEST_F(Degenerate, MortalityWithoutInformationHasNoPositiveHessian) {
   const Outcome outcome = fit(small_tables(), "--estimate-mortality --mortality-prior-sd 0");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_EQ(recorded("status"), "\"hessian_not_positive_definite\"");
-  EXPECT_TRUE(std::isnan(estimate("adults", "2002", "se")));
+  EXPECT_TRUE(std::isnan(estimate("adults", "2002")));
+  EXPECT_TRUE(std::isnan(estimate("log_terminal", "3", "se")));
+  // The Petersen estimate for the year of marking needs no survival.
+  EXPECT_NEAR(estimate("recruits", "2001"), 250, 1e-4);
+  EXPECT_NEAR(estimate("recruits", "2001", "se"), 150 * std::sqrt(1.0 / 30 + 1.0 / 20), 1e-3);
 }
 
 TEST_F(Degenerate, ParameterOnABoundIsNamed) {
@@ -79,12 +86,15 @@ TEST_F(Degenerate, ParameterOnABoundIsNamed) {
 TEST_F(Degenerate, GapsAndShortSeriesGiveAStatusThatMatchesTheGradient) {
   write("gaps.toml", "[scenarios.middle]\nyear = 2000\n[scenarios.end]\nyear = 2009\n");
   for (const std::string model : {"asmr1", "asmr2", "asmr3"}) {
-    for (const char* data : {"--last-year 1991", "--config gaps.toml --scenario middle", "--config gaps.toml --scenario end"}) {
+    for (const char* data : {"--last-year 1991", "--config gaps.toml --scenario middle",
+                             "--config gaps.toml --scenario end"}) {
       const Outcome outcome = run("--replicates 3 --model " + model + " " + data);
       ASSERT_NE(outcome.status, 1) << outcome.err;
       expect_no_nan(outcome);
-      const bool good = recorded("status") == "\"converged\"" || recorded("status") == "\"boundary\"";
-      EXPECT_TRUE(good ? number(recorded("max_gradient")) <= 1e-4 : outcome.status == 2) << model << data;
+      const bool good =
+          recorded("status") == "\"converged\"" || recorded("status") == "\"boundary\"";
+      EXPECT_TRUE(good ? number(recorded("max_gradient")) <= 1e-4 : outcome.status == 2)
+          << model << data;
       // Nothing bears on the fish that were youngest in the last year sampled.
       EXPECT_FALSE(good && std::string(data).ends_with("end")) << model;
     }

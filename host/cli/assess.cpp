@@ -1,0 +1,112 @@
+#include "host/cli/assess.hpp"
+
+#include <fmt/core.h>
+
+#include "host/engine/base_fit.hpp"
+#include "host/input/limits.hpp"
+#include "host/output/results.hpp"
+
+namespace gpufish {
+namespace {
+
+void tell_starts(Run& run, const Problem& problem, const Starts& starts) {
+  constexpr std::size_t kMostShown = 5;
+  Table all(fit_columns({"start", "optimum"}));
+  for (int i = 0; i < std::ssize(starts.fits); ++i) {
+    const int optimum = starts.optimum_of[i];
+    add_fit(all.add(i + 1).add(optimum < 0 ? kMissing : optimum + 1), starts.fits[i]).end_row();
+  }
+  run.add_file("starts.csv", std::move(all).csv());
+  run.summary << fmt::format("Starts: {} of {} reached the best; distinct optima: {}\n",
+                             starts.reached_best(), starts.fits.size(), starts.optima.size());
+
+  const std::size_t main = problem.main_quantity();
+  Table optima(with_labels({"optimum", "starts", "objective"}, problem.quantities()));
+  for (std::size_t i = 0; i < starts.optima.size(); ++i) {
+    const Fit& fit = starts.fits[starts.optima[i].best_start];
+    optima.add(static_cast<int>(i + 1)).add(starts.optima[i].starts).add(fit.objective);
+    for (const double value : fit.values) optima.add(value);
+    optima.end_row();
+    if (i >= kMostShown) continue;
+    run.summary << fmt::format("  objective {:.4f} from {} starts, {} = {}\n", fit.objective,
+                               starts.optima[i].starts, problem.quantities()[main].label(),
+                               rounded(fit.values[main]));
+  }
+  run.add_file("optima.csv", std::move(optima).csv());
+}
+
+void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
+  const int converged = plan.count - main.replicates.failures();
+  run.record.facts["replicates"] = std::int64_t{plan.count};
+  run.record.facts["replicates_converged"] = std::int64_t{converged};
+  run.add_file("base_estimates.csv", estimates_csv(estimates_of(main.problem, main.base)));
+  run.summary << fmt::format("Replicates: {} of {} converged ({}); medians, with {}\n", converged,
+                             plan.count, kResampleNames[static_cast<int>(plan.resample)],
+                             plan.resample == Resample::kAgeing ? "Rubin's total standard error"
+                                                                : "their standard deviation");
+}
+
+}  // namespace
+
+FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
+  FitPlan plan{run.options.integer("starts", 0, 0, limits::kStarts)};
+  if (replicating) plan.replicates = read_replicates(run.options, assessment);
+  plan.replicates.seed = run.seed();
+  return plan;
+}
+
+Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,
+                const FitPlan& plan, const std::string& which) {
+  Assessed result;
+  const Problem& problem = result.problem = assessment.problem(selection, result.account);
+  for (const std::string& warning : result.account.warnings) run.warn(warning);
+  if (which.empty()) vet_gpu(run, problem, plan.replicates);
+
+  const std::string name = which.empty() ? "the base fit" : which;
+  if (plan.starts > 0) result.starts = run_starts(problem, plan.starts, run.seed(), run.machine);
+  result.base = plan.starts > 0 ? result.starts.best : fit_once(problem, run.machine);
+  if (result.starts.best_is_rare()) {
+    run.warn(
+        fmt::format("{}: only {} of {} starts reached the best objective, so a lower one may exist",
+                    name, result.starts.reached_best(), plan.starts));
+  } else if (problem.many_optima && plan.starts < 2) {
+    run.warn(
+        "this model tends to have several optima, and one start may miss the best; use --starts");
+  }
+  judge_fit(run, problem, result.base, name);
+
+  if (plan.replicates.count == 0) {
+    result.estimates = estimates_of(problem, result.base);
+    return result;
+  }
+  result.replicates = run_replicates(problem, result.base, plan.replicates, run.machine);
+  judge_replicates(run, result.replicates, which.empty() ? "replicates" : "replicates of " + which);
+  result.estimates = estimates_of(problem, result.replicates);
+  return result;
+}
+
+void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan) {
+  const Problem& problem = main.problem;
+  const Fit& fit = main.base;
+  tell_account(run, main.account);
+  run.record.base = static_cast<const FitSummary&>(fit);
+  run.record.facts["hessian_positive_definite"] = fit.positive_definite();
+  std::vector<std::string>& bounded = run.record.lists["on_bounds"];
+  for (std::size_t i = 0; i < fit.standing.size(); ++i) {
+    if (fit.standing[i] == Standing::kOnBound || has_run_off(fit.standing[i]))
+      bounded.push_back(problem.parameters[i].label());
+  }
+  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
+                             problem.parameters.size(), describe(run.machine.backend));
+  if (plan.starts > 0) tell_starts(run, problem, main.starts);
+  run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
+                             status_name(fit.status), fit.objective, fit.max_gradient);
+  if (plan.replicates.count > 0) tell_replicates(run, main, plan.replicates);
+
+  run.add_file("estimates.csv", estimates_csv(main.estimates));
+  run.add_file("replicates.csv", replicates_csv(main.replicates));
+  run.add_file("residuals.csv", problem.residuals(fit.parameters).csv());
+  run.add_file("correlation.csv", correlation_csv(problem, fit));
+}
+
+}  // namespace gpufish

@@ -1,0 +1,34 @@
+// One selection of the data, fitted as the options say: starts, base fit, then replicates.
+#pragma once
+
+#include "host/cli/steps.hpp"
+#include "host/studies/starts.hpp"
+#include "host/uncertainty/estimates.hpp"
+
+namespace gpufish {
+
+struct FitPlan {
+  int starts = 0;
+  ReplicatePlan replicates;
+};
+
+// --starts; and --replicates and --resample if `replicating`.
+FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating);
+
+struct Assessed {
+  Account account;
+  Problem problem;
+  Starts starts;  // empty without --starts
+  Fit base;
+  Replicates replicates;
+  std::vector<Estimate> estimates;  // from the replicates, if there are any
+};
+
+// Warns of anything amiss. `which` names a peel or scenario, and is empty for the main fit.
+Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,
+                const FitPlan& plan, const std::string& which = {});
+
+// Prints the main fit's verdict, and adds the files that every fitting command writes.
+void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan);
+
+}  // namespace gpufish

@@ -1,0 +1,102 @@
+#include "host/studies/profile.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/cli/assess.hpp"
+#include "host/cli/commands.hpp"
+#include "host/input/text.hpp"
+#include "host/output/results.hpp"
+
+namespace gpufish {
+namespace {
+
+ProfilePlan read_profile(Options& options, const Problem& problem, const std::string& label) {
+  const auto parameter = std::ranges::find(problem.parameters, label, &Parameter::label);
+  if (parameter == problem.parameters.end()) {
+    options.refuse(
+        "parameter",
+        fmt::format(
+            "{}name one of {}", label.empty() ? "" : shown(label) + " is no parameter; ",
+            fmt::join(with_labels({}, {problem.parameters.begin(), problem.parameters.end()}),
+                      ", ")));
+  }
+  ProfilePlan plan{static_cast<int>(parameter - problem.parameters.begin()),
+                   options.integer("points", 41, 2, 10'000)};
+  if (!options.has("range")) return plan;
+  const std::vector<double> ends =
+      options.numbers("range", {}, {parameter->lowest, parameter->highest});
+  if (ends.size() != 2 || ends[0] >= ends[1])
+    options.refuse("range", "takes two rising numbers, as FROM,TO");
+  plan.range = {ends[0], ends[1]};
+  return plan;
+}
+
+void tell_grid(Run& run, const Assessed& main, const Profile& profile, int parameter) {
+  const Problem& problem = main.problem;
+  const std::string label = problem.parameters[parameter].label();
+  const std::size_t shown_output = problem.main_quantity();
+  Table table(with_labels(fit_columns({"parameter", "value", "rise"}), problem.outputs));
+  run.summary << fmt::format("\n{:>18} {:>10} {:>14}\n", label, "rise",
+                             problem.quantities()[shown_output].label());
+  const std::size_t stride = (profile.fits.size() + 20) / 21;  // at most 21 rows are printed
+  for (std::size_t i = 0; i < profile.fits.size(); ++i) {
+    const Fit& fit = profile.fits[i];
+    const double rise = fit.objective - main.base.objective;
+    add_fit(table.add(label).add(fit.parameters[parameter]).add(rise), fit);
+    for (const double value : std::span(fit.values).subspan(fit.parameters.size()))
+      table.add(value);
+    table.end_row();
+    if (i % stride != 0) continue;
+    run.summary << fmt::format("{:>18.6g} {:>10} {:>14}\n", fit.parameters[parameter],
+                               fixed(rise, 3), rounded(fit.values[shown_output]));
+  }
+  run.add_file("profile.csv", std::move(table).csv());
+}
+
+void tell_interval(Run& run, const Assessed& main, const Profile& profile, int parameter) {
+  const std::string label = main.problem.parameters[parameter].label();
+  const double estimate = main.base.values[parameter];
+  Table table({"parameter", "estimate", "lower", "upper"});
+  table.row(label, estimate, profile.lower, profile.upper);
+  run.add_file("profile_interval.csv", std::move(table).csv());
+  const auto text = [](double value, const char* none) {
+    return std::isnan(value) ? none : fmt::format("{:.6g}", value);
+  };
+  run.summary << fmt::format("\n{}: {}, 95% profile interval {} to {}\n", label,
+                             text(estimate, "NA"), text(profile.lower, "its lower bound"),
+                             text(profile.upper, "its upper bound"));
+  if (profile.failures > 0) {
+    run.fall_short(fmt::format("{} fits of the profile did not converge, so it may be too steep",
+                               profile.failures));
+  }
+  if (profile.lowest_objective < main.base.objective - 1e-3) {
+    run.fall_short(fmt::format(
+        "the profile reached {:.5f}, below the base fit, so the interval is wrong; use --starts",
+        profile.lowest_objective));
+  }
+}
+
+}  // namespace
+
+int profile_command(Run& run) {
+  run.choose_machine();
+  const auto assessment = load_assessment(run.options, run.inputs);
+  Selection selection = read_selection(run.options, *assessment);
+  selection.freed = run.options.text("parameter", {});
+  Account unused;
+  const ProfilePlan profile_plan =
+      read_profile(run.options, assessment->problem(selection, unused), selection.freed);
+  const FitPlan plan = read_plan(run, *assessment, false);
+  run.begin();
+
+  const Assessed main = assess(run, *assessment, selection, plan);
+  tell_main_fit(run, main, plan);
+  const Profile profile = run_profile(main.problem, main.base, profile_plan, run.machine);
+  tell_grid(run, main, profile, profile_plan.parameter);
+  tell_interval(run, main, profile, profile_plan.parameter);
+  return run.finish();
+}
+
+}  // namespace gpufish

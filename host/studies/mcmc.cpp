@@ -1,0 +1,148 @@
+#include "host/studies/mcmc.hpp"
+
+#include <algorithm>
+
+#include "host/engine/fit_batch.hpp"
+#include "host/input/error.hpp"
+
+namespace gpufish {
+namespace {
+
+Geometry geometry_of(const Problem& problem, const Fit& base) {
+  Geometry geometry{cold_job(problem).start};
+  geometry.start.point = base.parameters;
+  const std::size_t n = base.parameters.size();
+  for (std::size_t k = 0; k < n; ++k) {
+    if (base.standing[k] == Standing::kFree && !base.covariance_root.empty()) {
+      const auto row = std::span(base.covariance_root).subspan(k * n, n);
+      geometry.root.insert(geometry.root.end(), row.begin(), row.end());
+    } else if (!has_run_off(base.standing[k])) {
+      // Against a bound the posterior falls away at the rate of the gradient.
+      const double scale = problem.parameters[k].scale;
+      const double width =
+          base.standing[k] == Standing::kOnBound ? 1.0 / std::abs(base.gradient[k]) : 0.1 * scale;
+      geometry.root.resize(geometry.root.size() + n);
+      geometry.root[geometry.root.size() - n + k] = std::min(width, 5.0 * scale);
+    }
+  }
+  if (geometry.root.empty()) throw InputError("no parameter has a proper posterior to sample");
+  return geometry;
+}
+
+// Runs some of the chains, on one thread's batch.
+class ChainGroup {
+ public:
+  ChainGroup(const Fit& base, const McmcPlan& plan, Batch& batch, Posterior& posterior)
+      : base_(base),
+        plan_(plan),
+        batch_(batch),
+        posterior_(posterior),
+        n_(base.parameters.size()) {}
+
+  void run(const Geometry& geometry, TaskQueue::Range range,
+           const std::function<void(int)>& progress) {
+    std::vector<Chain> chains;
+    std::vector<int> running;
+    for (int i = 0; i < range.count; ++i) {
+      chains.emplace_back(
+          geometry, plan_.sampler, plan_.warmup,
+          StreamKey{plan_.seed, static_cast<std::uint32_t>(range.first + i), Purpose::kChain});
+      running.push_back(i);
+    }
+    const int length = plan_.warmup + plan_.draws * plan_.thin;
+    while (!running.empty()) {
+      inputs_.clear();
+      for (const int i : running)
+        inputs_.insert(inputs_.end(), chains[i].trial().begin(), chains[i].trial().end());
+      const double* result = evaluate(Operation::kSearch, 1 + n_);
+      int ended = 0;
+      for (const int i : running) {
+        if (chains[i].tell(result[0], {result + 1, n_})) {
+          keep(chains[i], range.first + i);
+          ++ended;
+        }
+        result += 1 + n_;
+      }
+      progress(ended);
+      std::erase_if(running, [&](int i) { return chains[i].iterations() == length; });
+    }
+    for (int i = 0; i < range.count; ++i) posterior_.chains[range.first + i] = chains[i].summary();
+    report(static_cast<std::size_t>(range.first) * plan_.draws,
+           static_cast<std::size_t>(range.count) * plan_.draws);
+  }
+
+ private:
+  // Every row uses the data in slot 0.
+  const double* evaluate(Operation operation, std::size_t width) {
+    slots_.resize(inputs_.size() / n_);
+    results_.resize(slots_.size() * width);
+    batch_.run(operation, slots_, inputs_, results_);
+    return results_.data();
+  }
+
+  void keep(const Chain& chain, int number) {
+    const int after_warmup = chain.iterations() - plan_.warmup;
+    if (after_warmup <= 0 || after_warmup % plan_.thin != 0) return;
+    const std::size_t place =
+        static_cast<std::size_t>(number) * plan_.draws + after_warmup / plan_.thin - 1;
+    for (std::size_t i = 0; i < n_; ++i) posterior_.values[i][place] = chain.point()[i];
+  }
+
+  void report(std::size_t first, std::size_t count) {
+    constexpr std::size_t kAtOnce = 1024;
+    std::vector<std::vector<double>>& values = posterior_.values;
+    for (const std::size_t end = first + count; first < end; first += kAtOnce) {
+      const std::size_t stop = std::min(end, first + kAtOnce);
+      inputs_.clear();
+      for (std::size_t draw = first; draw < stop; ++draw) {
+        for (std::size_t i = 0; i < n_; ++i) inputs_.push_back(values[i][draw]);
+      }
+      const double* output = evaluate(Operation::kReport, values.size() - n_);
+      for (std::size_t draw = first; draw < stop; ++draw) {
+        for (std::size_t q = 0; q < values.size(); ++q) {
+          const double value = q < n_ ? values[q][draw] : *output++;
+          values[q][draw] = std::isnan(base_.values[q]) ? kMissing : value;
+        }
+      }
+    }
+  }
+
+  const Fit& base_;
+  const McmcPlan& plan_;
+  Batch& batch_;
+  Posterior& posterior_;
+  std::size_t n_;
+  std::vector<int> slots_;
+  std::vector<double> inputs_;
+  std::vector<double> results_;
+};
+
+}  // namespace
+
+Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
+                   const Machine& machine) {
+  const Geometry geometry = geometry_of(problem, base);
+  Posterior posterior{
+      {base.values.size(), std::vector<double>(static_cast<std::size_t>(plan.chains) * plan.draws)},
+      std::vector<ChainSummary>(plan.chains)};
+  const std::int64_t total = plan.chains * (plan.warmup + std::int64_t{plan.draws} * plan.thin);
+  std::atomic<std::int64_t> done = 0;
+  const auto progress = [&](int iterations) {
+    if (machine.progress) machine.progress(done += iterations, total);
+  };
+
+  const BatchRequest request = machine.request(plan.chains);
+  TaskQueue queue(plan.chains, machine);
+  queue.run(request.sharers, [&] {
+    const auto batch = problem.kernels->make_batch(request, {});
+    batch->set_data(0, problem.data);
+    ChainGroup group(base, plan, *batch, posterior);
+    for (auto range = queue.take(request.capacity); range.count > 0;
+         range = queue.take(request.capacity)) {
+      group.run(geometry, range, progress);
+    }
+  });
+  return posterior;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,30 @@
+// Many Markov chains in step, preconditioned by the Hessian of the base fit.
+#pragma once
+
+#include "host/engine/fit.hpp"
+#include "host/engine/machine.hpp"
+#include "host/engine/problem.hpp"
+#include "host/studies/chain.hpp"
+
+namespace gpufish {
+
+struct McmcPlan {
+  Sampler sampler = Sampler::kHamiltonian;
+  int chains = 0;
+  int draws = 0;  // kept from each chain
+  int warmup = 0;
+  int thin = 1;
+  std::uint64_t seed = 0;
+};
+
+struct Posterior {
+  // [quantity][chain * draws + draw]; NaN where the base fit has no estimate.
+  std::vector<std::vector<double>> values;
+  std::vector<ChainSummary> chains;
+};
+
+// A log count that has run off has an improper posterior, and is held where it is.
+Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
+                   const Machine& machine);
+
+}  // namespace gpufish
