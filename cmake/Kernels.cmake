@@ -1,10 +1,10 @@
 # The back ends: each model is compiled for the reference, for each instruction set and for CUDA.
 
 add_library(gpufish_kernels STATIC kernels/backend.cpp kernels/cpu/batch.cpp
-  kernels/cpu/resample_space.cpp)
+  kernels/cpu/resample_space.cpp kernels/simulator.cpp)
 target_link_libraries(gpufish_kernels PUBLIC gpufish_options PRIVATE ${SLEEF_LIBRARY})
 if(GPUFIT_WITH_CUDA)
-  target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu)
+  target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu kernels/cuda/simulator.cu)
   target_compile_definitions(gpufish_kernels PRIVATE GPUFISH_WITH_CUDA)
 endif()
 
@@ -39,6 +39,7 @@ function(gpufit_add_simd name source)
 endfunction()
 
 gpufit_add_simd(resample kernels/cpu/simd_resample.cpp)
+gpufit_add_simd(simulate kernels/cpu/simd_simulate.cpp)
 
 function(gpufit_add_model_kernels name)
   set(model GPUFISH_MODEL_HEADER="models/${name}/model.hpp" GPUFISH_MODEL=${name}::Model)

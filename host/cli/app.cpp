@@ -12,11 +12,6 @@
 namespace gpufish {
 namespace {
 
-bool takes(const OptionSpec& option, std::string_view command) {
-  return fmt::format(" {} ", option.commands).find(fmt::format(" {} ", command)) !=
-         std::string::npos;
-}
-
 // CLI11 only gathers text. Options checks it, in the same way for the command line and for files.
 void declare_option(CLI::App& app, const OptionSpec& spec, std::string_view group,
                     Options& options) {
@@ -41,7 +36,7 @@ void declare_option(CLI::App& app, const OptionSpec& spec, std::string_view grou
 void declare(CLI::App& app, const Command& command, Options& options) {
   for (const OptionGroup& group : option_groups()) {
     for (const OptionSpec& spec : group.options) {
-      if (takes(spec, command.name)) declare_option(app, spec, group.title, options);
+      if (spec.is_taken_by(command.name)) declare_option(app, spec, group.title, options);
     }
   }
 }

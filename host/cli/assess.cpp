@@ -50,7 +50,7 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
 
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
   FitPlan plan{run.options.integer("starts", 0, 0, limits::kStarts)};
-  if (replicating) plan.replicates = read_replicates(run.options, assessment);
+  if (replicating) plan.replicates = read_replicates(run.options, assessment.has_records());
   plan.replicates.seed = run.seed();
   return plan;
 }

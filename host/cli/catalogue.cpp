@@ -4,6 +4,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/models/family.hpp"
+#include "host/simulation/design.hpp"
 
 namespace gpufish {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 constexpr std::string_view kAll = "fit retro profile mcmc scenarios sweep tabulate simulate";
 constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kReplicating = "fit retro scenarios sweep";
-constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate";
+constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep";
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
@@ -20,6 +21,9 @@ constexpr std::array kCommands{
     Command{"profile", "Profile the objective over one parameter", profile_command},
     Command{"mcmc", "Sample the posterior with many chains at once", mcmc_command},
     Command{"scenarios", "Compare the sampling scenarios of a settings file", scenarios_command},
+    Command{"simulate", "Simulate a population fish by fish, and write its data and truth",
+            simulate_command},
+    Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
 };
@@ -38,7 +42,8 @@ std::vector<OptionSpec> general_options() {
        kReading},
       {"starts", "N", "Jittered starts in one batch; the best wins",
        "fit retro profile mcmc scenarios"},
-      {"replicates", "N", "Refits to resampled data; 0 is a single fit [0]", kReplicating},
+      {"replicates", "N", "Refits to resampled data [0]; in a sweep, trials of each design [100]",
+       kReplicating},
       {"resample", "KIND", "ageing, bootstrap, both or parametric [ageing for records]",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
@@ -47,6 +52,9 @@ std::vector<OptionSpec> general_options() {
 
 std::vector<OptionSpec> study_options() {
   return {
+      {"refits", "N", "Replicates within each trial [0]", "sweep"},
+      {"write", "records|tables", "The form of the data [records; from a fit, tables]", "simulate"},
+      {"population", "N", "Which of the seed's populations: trial N of a sweep [1]", "simulate"},
       {"peels", "N", "Years to peel away, one at a time [5]", "retro"},
       {"parameter", "NAME", "What to profile, such as mortality or log_terminal[3]", "profile"},
       {"range", "FROM,TO,...", "Ends of the grid [four standard errors either way]", "profile"},
@@ -78,9 +86,22 @@ std::vector<OptionGroup> option_groups() {
                                   {"Study", study_options()},
                                   {"Computing", computing_options()}};
   for (const Family& family : families()) groups.push_back({family.title, family.options});
+  groups.push_back({"Simulator", simulator_options()});
   return groups;
 }
 
-std::vector<std::string_view> config_sections() { return {"scenarios"}; }
+std::vector<OptionSpec> grid_options() {
+  std::vector<OptionSpec> varying;
+  for (const OptionGroup& group : option_groups()) {
+    for (const OptionSpec& option : group.options) {
+      const bool whole_sweep = group.title == "Computing" || option.name == "config" ||
+                               option.name == "out" || option.name == "replicates";
+      if (option.is_taken_by("sweep") && !whole_sweep) varying.push_back(option);
+    }
+  }
+  return varying;
+}
+
+std::vector<std::string_view> config_sections() { return {"scenarios", "grid"}; }
 
 }  // namespace gpufish

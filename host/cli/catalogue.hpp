@@ -21,6 +21,8 @@ struct OptionGroup {
 // The default command comes first.
 std::span<const Command> commands();
 std::vector<OptionGroup> option_groups();
+// Those that may differ between the designs of a sweep.
+std::vector<OptionSpec> grid_options();
 // The tables that a settings file may hold.
 std::vector<std::string_view> config_sections();
 

@@ -11,6 +11,8 @@ int retro_command(Run& run);
 int profile_command(Run& run);
 int mcmc_command(Run& run);
 int scenarios_command(Run& run);
+int simulate_command(Run& run);
+int sweep_command(Run& run);
 int selftest_command(Run& run);
 
 }  // namespace gpufish

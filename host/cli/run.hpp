@@ -33,6 +33,7 @@ class Run {
   std::ostringstream summary;
 
   const Console& console() const { return console_; }
+  const std::string& folder() const { return folder_; }  // after `begin`
   std::uint64_t seed() const { return record.seed; }
 
   // Reads the seed, the threads and the back end.

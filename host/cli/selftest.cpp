@@ -39,7 +39,8 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   Options options = options_of(trial);
   InputFiles inputs;
   const auto assessment = load_assessment(options, inputs);
-  const ReplicatePlan plan{kReplicates, read_replicates(options, *assessment).resample, 1};
+  const ReplicatePlan plan{kReplicates,
+                           read_replicates(options, assessment->has_records()).resample, 1};
   Account account;
   const Problem problem = assessment->problem({}, account);
   const Fit base = fit_once(problem, {});
@@ -68,6 +69,24 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   return passed;
 }
 
+bool run_simulator_trial(std::string_view trial, std::ostream& out) {
+  Options options = options_of(trial);
+  InputFiles inputs;
+  const Machine machine;
+  DesignContext context{inputs, machine};
+  const Population population = read_design(options, context)->population(1, 0);
+  out << trial << '\n';
+  bool passed = true;
+  for (const Backend backend : available_backends()) {
+    if (backend == Backend::kReference) continue;
+    const bool good = matches_reference(population, backend);
+    out << fmt::format("  {:<15} {}\n", describe(backend),
+                       good ? "ok     identical fish" : "FAILED different fish");
+    passed = passed && good;
+  }
+  return passed;
+}
+
 }  // namespace
 
 int selftest_command(Run& run) {
@@ -80,6 +99,10 @@ int selftest_command(Run& run) {
   bool passed = true;
   for (const Family& family : families()) {
     for (const std::string_view trial : family.trials) passed = run_trial(trial, out) && passed;
+  }
+  for (const char* trial : {"simulator=age assigned-age=key tag-loss=0.05 capture-cv=0.3",
+                            "simulator=length steps-per-year=4 handling-death=0.02"}) {
+    passed = run_simulator_trial(trial, out) && passed;
   }
   out << (passed ? "The self-test passed.\n"
                  : "The self-test FAILED: do not use those back ends.\n");

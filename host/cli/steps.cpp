@@ -7,8 +7,6 @@
 #include "host/engine/agreement.hpp"
 #include "host/engine/fit_batch.hpp"
 #include "host/input/error.hpp"
-#include "host/input/limits.hpp"
-#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
@@ -21,57 +19,24 @@ std::vector<std::string> labels_with(const Problem& problem, const Fit& fit, Sta
   return labels;
 }
 
+// `find_fault` returns nothing if there is none.
+void drop_gpu_if_faulty(Run& run, const std::function<std::string()>& find_fault) {
+  if (!run.gpu_on_trial() || run.machine.backend != Backend::kCuda) return;
+  std::string fault;
+  try {
+    fault = find_fault();
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception& error) {
+    fault = error.what();
+  }
+  if (fault.empty()) return;
+  run.warn(
+      fmt::format("the GPU failed its check against the reference ({}); using the CPU", fault));
+  run.machine.backend = best_cpu_backend();
+}
+
 }  // namespace
-
-std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,
-                                            std::string_view fallback) {
-  std::vector<std::string_view> models;
-  for (const Family& family : families()) {
-    if (!options.has("model") && options.has("data") &&
-        family.claims(inputs.read(options.path("data")))) {
-      return family.load(options, inputs);
-    }
-    models.insert(models.end(), family.models.begin(), family.models.end());
-  }
-  if (!options.has("model") && fallback.empty()) {
-    options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
-  }
-  const std::string model = options.choice("model", fallback, models);
-  const auto family = std::ranges::find_if(
-      families(), [&](const Family& each) { return std::ranges::count(each.models, model) > 0; });
-  return family->load(options, inputs);
-}
-
-Selection read_years(Options& options, const Assessment& assessment) {
-  return {options.integer("last-year", assessment.first_year() + 1, assessment.last_year())};
-}
-
-Selection read_selection(Options& options, const Assessment& assessment) {
-  Selection selection = read_years(options, assessment);
-  if (!options.has("scenario")) return selection;
-  if (!assessment.has_records()) options.refuse("scenario", "needs capture records, not tables");
-  const std::string name = options.text("scenario", {});
-  const std::vector<Scenario> scenarios = read_scenarios(options, false);
-  const auto found = std::ranges::find(scenarios, name, &Scenario::name);
-  if (found == scenarios.end()) {
-    options.refuse("scenario", fmt::format("no scenario {} is defined in --config", shown(name)));
-  }
-  selection.scenario = *found;
-  return selection;
-}
-
-ReplicatePlan read_replicates(Options& options, const Assessment& assessment) {
-  const std::vector<std::string_view> kinds(kResampleNames.begin(), kResampleNames.end());
-  const int count = options.integer("replicates", 0, 0, limits::kReplicates);
-  const std::string kind =
-      options.choice("resample", assessment.has_records() ? "ageing" : "parametric", kinds);
-  if (kind != "parametric" && !assessment.has_records()) {
-    options.refuse("resample", kind +
-                                   " needs capture records; tables hold no individual fish, so "
-                                   "only parametric applies");
-  }
-  return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
-}
 
 void tell_account(Run& run, const Account& account) {
   const std::string data = run.options.path("data");
@@ -95,23 +60,21 @@ void tell_account(Run& run, const Account& account) {
 
 void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan) {
   constexpr int kFirstBatch = 32;
-  if (!run.gpu_on_trial() || run.machine.backend != Backend::kCuda) return;
-  Draws draws =
-      plan.count > 0 ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
-  draws.seed = plan.seed;
-  std::string fault;
-  try {
+  drop_gpu_if_faulty(run, [&] {
+    Draws draws =
+        plan.count > 0 ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
+    draws.seed = plan.seed;
     const auto batch = problem.kernels->make_batch({Backend::kCuda, kFirstBatch}, draws);
     const Agreement agreement =
         compare_with_reference(problem, plan.count > 0 ? &draws : nullptr, *batch, kFirstBatch);
-    if (agreement.good()) return;
-    fault = agreement.describe();
-  } catch (const std::exception& error) {
-    fault = error.what();
-  }
-  run.warn(
-      fmt::format("the GPU failed its check against the reference ({}); using the CPU", fault));
-  run.machine.backend = best_cpu_backend();
+    return agreement.good() ? "" : agreement.describe();
+  });
+}
+
+void vet_gpu(Run& run, const Population& population) {
+  drop_gpu_if_faulty(run, [&] {
+    return std::string(matches_reference(population, Backend::kCuda) ? "" : "different fish");
+  });
 }
 
 void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which) {

@@ -37,6 +37,9 @@ enum class Resample { kAgeing, kBootstrap, kBoth, kParametric };
 inline constexpr std::array<std::string_view, 4> kResampleNames{"ageing", "bootstrap", "both",
                                                                 "parametric"};
 
+// How to draw replicates, given the base fit's parameters. The engine sets the seed.
+using Drawer = std::function<Draws(Resample, std::span<const double>)>;
+
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
   std::vector<double> data;
@@ -48,8 +51,7 @@ struct Problem {
   bool many_optima = false;           // so that one start should not be trusted
   std::vector<std::string> headline;  // yearly outputs to print, the main one first
 
-  // How to draw replicates, given the base fit's parameters. The engine sets the seed.
-  std::function<Draws(Resample, std::span<const double>)> draws;
+  Drawer draws;
   // Observed against predicted data at some parameters.
   std::function<Table(std::span<const double>)> residuals;
 

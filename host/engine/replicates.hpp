@@ -13,6 +13,8 @@ struct ReplicatePlan {
   int count = 0;
   Resample resample = Resample::kParametric;
   std::uint64_t seed = 0;
+
+  bool resamples_fish() const { return count > 0 && resample != Resample::kParametric; }
 };
 
 struct Replicates {

@@ -15,4 +15,12 @@ inline constexpr int kBatchSize = 65'536;
 inline constexpr double kLengthMm = 20'000.0;
 inline constexpr double kCount = 1e12;
 
+inline constexpr int kClasses = 1000;
+inline constexpr int kFish = 2'000'000'000;       // in one simulated population
+inline constexpr int kRecordedFish = 20'000'000;  // if every capture is kept
+inline constexpr int kDesigns = 10'000;
+inline constexpr int kTrials = 100'000;  // of one design
+inline constexpr double kSweepFits = 1e9;
+inline constexpr double kSweepFish = 1e13;
+
 }  // namespace gpufish::limits

@@ -22,6 +22,10 @@ std::string describe(const Range& range) {
 
 }  // namespace
 
+bool OptionSpec::is_taken_by(std::string_view command) const {
+  return fmt::format(" {} ", commands).find(fmt::format(" {} ", command)) != std::string::npos;
+}
+
 std::string Setting::place() const {
   if (file.empty()) return "--" + path.front();
   return fmt::format("{}: {}", place_name(file, line), fmt::join(path, "."));
@@ -147,6 +151,12 @@ std::string Options::path(std::string_view name) {
   const Setting* setting = find(name);
   if (setting == nullptr) return {};
   return record(name, path_beside(setting->file, text(name, {})));
+}
+
+void Options::count_as_read(const Options& copy, const std::vector<std::string>& except) {
+  for (const auto& entry : copy.in_force_) {
+    if (std::ranges::count(except, entry.first) == 0) in_force_.insert(entry);
+  }
 }
 
 std::vector<Setting> Options::unread() const {

@@ -21,6 +21,7 @@ struct OptionSpec {
   std::string_view help;
   std::string_view commands;  // separated by spaces
 
+  bool is_taken_by(std::string_view command) const;
   bool is_flag() const { return placeholder.empty(); }
   bool is_list() const { return placeholder.ends_with(",..."); }
 };
@@ -54,6 +55,7 @@ class Options {
   void add(Setting setting, bool replace = false);
   const Setting* find(std::string_view name) const;
   bool has(std::string_view name) const { return find(name) != nullptr; }
+  const std::vector<Setting>& all() const { return settings_; }
   // The settings in a TOML table, in the order of the file.
   std::vector<Setting> section(std::string_view name) const;
 
@@ -74,6 +76,8 @@ class Options {
 
   const std::map<std::string, Value, std::less<>>& in_force() const { return in_force_; }
   std::vector<Setting> unread() const;
+  // For settings that were read through a copy. Those in `except` are not recorded.
+  void count_as_read(const Options& copy, const std::vector<std::string>& except);
 
  private:
   const std::string* single(std::string_view name) const;

@@ -97,6 +97,7 @@ std::vector<Scenario> read_scenarios(Options& options, bool comparing) {
   std::vector<Scenario> scenarios;
   for (const Setting& setting : options.section("scenarios")) {
     if (setting.path.size() < 3) setting.refuse("a scenario is a table, as [scenarios.NAME]");
+    if (setting.path[1] == "none") setting.refuse("the name none stands for no scenario");
     auto scenario = std::ranges::find(scenarios, setting.path[1], &Scenario::name);
     if (scenario == scenarios.end()) {
       scenario = scenarios.insert(scenario, {setting.path[1]});

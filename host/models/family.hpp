@@ -42,8 +42,9 @@ class Assessment {
 };
 
 // The commands that take an option, for OptionSpec.
-inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep";
-inline constexpr std::string_view kReading = "fit retro profile mcmc scenarios sweep tabulate";
+inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep simulate";
+inline constexpr std::string_view kReading =
+    "fit retro profile mcmc scenarios sweep simulate tabulate";
 
 struct Family {
   std::string_view title;

@@ -7,6 +7,11 @@
 #include "kernels/backend.hpp"
 #include "kernels/cpu/resample_space.hpp"
 #include "kernels/operation.hpp"
+#include "models/ibm/world.hpp"
+
+namespace gpufish::ibm {
+struct Life;
+}
 
 namespace gpufish::cpu {
 
@@ -43,6 +48,10 @@ void run_pack(const Model& model, Operation operation, const double* inputs, con
 
 template <Backend kBackend>
 void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, ResampleSpace& space);
+
+// As ibm::live_shoal.
+template <Backend kBackend>
+int live_shoal(const ibm::Life& life, const ibm::Sink& sink);
 
 }  // namespace entry
 }  // namespace gpufish::cpu

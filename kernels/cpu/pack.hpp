@@ -1,5 +1,5 @@
 // SIMD number types for the instruction set that this file is being compiled for: xsimd's
-// registers, with SLEEF's exp and log. Only the simd_*.cpp files include it.
+// registers, with SLEEF's elementary functions. Only the simd_*.cpp files include it.
 #pragma once
 
 #include <sleef.h>
@@ -43,6 +43,9 @@ struct Pack {
   friend Pack select(const Mask& condition, const Pack& yes, const Pack& no) {
     return Pack(xsimd::select(condition, yes.lanes, no.lanes));
   }
+  friend Pack sqrt(const Pack& x) { return Pack(xsimd::sqrt(x.lanes)); }
+  friend Pack floor(const Pack& x) { return Pack(xsimd::floor(x.lanes)); }
+  friend Pack cos(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(cos, u35)(x.lanes))); }
   friend Pack exp(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
   friend Pack log(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(log, u35)(x.lanes))); }
 };

@@ -54,7 +54,7 @@ class BlockTeam {
     return total;
   }
 
-  GPUFISH_HD static void add(std::int32_t& cell, int count) { Block::add(cell, count); }
+  GPUFISH_HD static int add(std::int32_t& cell, int count) { return Block::add(cell, count); }
 
  private:
   Block block_;

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "kernels/batch.hpp"
+#include "kernels/simulator.hpp"
 
 namespace gpufish::cuda {
 
@@ -13,5 +14,7 @@ std::string why_no_device();
 template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
                                   const Draws& draws);
+
+void simulate_shoals(const Voyage& voyage, Harvest& harvest);
 
 }  // namespace gpufish::cuda

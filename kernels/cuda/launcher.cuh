@@ -26,7 +26,7 @@ struct DeviceBlock {
   __device__ int threads() const { return static_cast<int>(blockDim.x); }
   __device__ std::byte* shared() const { return memory; }
   __device__ void barrier() const { __syncthreads(); }
-  __device__ static void add(std::int32_t& cell, int count) { atomicAdd(&cell, count); }
+  __device__ static int add(std::int32_t& cell, int count) { return atomicAdd(&cell, count); }
 };
 
 template <class Body>

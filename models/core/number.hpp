@@ -17,8 +17,11 @@
 
 namespace gpufish {
 
+using std::cos;
 using std::exp;
+using std::floor;
 using std::log;
+using std::sqrt;
 
 inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();

@@ -22,6 +22,7 @@ enum class Purpose : std::uint32_t {
   kFish = 6,
   kFishStep = 7,
   kEnvironment = 8,
+  kRefits = 9,
 };
 
 struct StreamKey {
@@ -84,6 +85,12 @@ GPUFISH_HD Real unit_interval(const Real& word) {
   return (word + 0.5) * 0x1p-32;
 }
 
+// From two uniform draws (Box and Muller 1958).
+template <class Real>
+GPUFISH_HD Real normal_from(const Real& first, const Real& second) {
+  return sqrt(-2.0 * log(first)) * cos(6.283185307179586477 * second);
+}
+
 // As many draws as one item needs, in sequence.
 class RandomStream {
  public:
@@ -97,10 +104,9 @@ class RandomStream {
     return unit_interval(static_cast<double>(words_.word[used_++]));
   }
 
-  // Box and Muller (1958).
   GPUFISH_HD double normal() {
-    const double radius = std::sqrt(-2.0 * log(uniform()));
-    return radius * std::cos(6.283185307179586477 * uniform());
+    const double first = uniform();
+    return normal_from(first, uniform());
   }
 
  private:

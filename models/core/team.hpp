@@ -29,8 +29,8 @@ struct SerialTeam {
     return total;
   }
 
-  // Safe where several members count into the same cell.
-  GPUFISH_HD static void add(std::int32_t& cell, int count) { cell += count; }
+  // Safe where several members count into the same cell. Returns its value before.
+  GPUFISH_HD static int add(std::int32_t& cell, int count) { return (cell += count) - count; }
 };
 
 // Several sums in one pass.

@@ -34,17 +34,25 @@ GPUFISH_HD inline double draw_poisson(RandomStream& stream, double mean) {
   }
 }
 
-// Unit scale (Marsaglia and Tsang 2000).
+// One try at a gamma of unit scale and a shape of 1 or more (Marsaglia and Tsang 2000), from a
+// normal and a uniform draw. It gives 0 where it fails.
+template <class Real>
+GPUFISH_HD Real gamma_attempt(double shape, const Real& z, const Real& u) {
+  const double d = shape - 1.0 / 3.0;
+  const Real root = 1.0 + z * (1.0 / sqrt(9.0 * d));
+  const Real v = root * root * root;
+  const Real limit = 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v)));
+  return select(v > 0.0 && limit > log(u), d * v, Real(0.0));
+}
+
 GPUFISH_HD inline double draw_gamma(RandomStream& stream, double shape) {
   const double shrink = shape < 1.0 ? exp(log(stream.uniform()) / shape) : 1.0;
-  const double d = (shape < 1.0 ? shape + 1.0 : shape) - 1.0 / 3.0;
-  while (true) {
+  double value = 0.0;
+  while (value == 0.0) {
     const double z = stream.normal();
-    const double root = 1.0 + z / std::sqrt(9.0 * d);
-    if (root <= 0.0) continue;
-    const double v = root * root * root;
-    if (log(stream.uniform()) < 0.5 * z * z + d * (1.0 - v + log(v))) return shrink * d * v;
+    value = gamma_attempt(shape < 1.0 ? shape + 1.0 : shape, z, stream.uniform());
   }
+  return shrink * value;
 }
 
 // Variance mean + mean^2 / dispersion.

@@ -1,7 +1,7 @@
 // The humpback chub data against the original ADMB program and a separate implementation.
 #include <cmath>
 
-#include "host/cli/steps.hpp"
+#include "host/models/selection.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/workspace.hpp"
 

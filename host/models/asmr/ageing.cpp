@@ -83,6 +83,16 @@ std::vector<double> Ageing::density(double length, bool taggable) const {
   return values;
 }
 
+std::vector<double> Ageing::classification(int age) const {
+  const double sd = 0.2 + 14.8 / (1.0 + std::exp(-(biology_.first_age + age - 15.0) / 3.0));
+  std::vector<double> values(biology_.ages());
+  for (int a = 0; a < biology_.ages(); ++a) {
+    const double distance = std::abs(a - age);
+    values[a] = normal_above((distance - 0.5) / sd) - normal_above((distance + 0.5) / sd);
+  }
+  return values;
+}
+
 std::vector<double> Ageing::weights(double length) const {
   if (key_ == Key::kFile) {
     const auto next = file_.rows.upper_bound(length);
@@ -92,16 +102,8 @@ std::vector<double> Ageing::weights(double length) const {
     }
     return std::prev(next)->second;
   }
+  if (key_ == Key::kMatrix) return classification(age_in_model(length));
   std::vector<double> values(biology_.ages());
-  if (key_ == Key::kMatrix) {
-    const int guess = age_in_model(length);
-    const double sd = 0.2 + 14.8 / (1.0 + std::exp(-(biology_.first_age + guess - 15.0) / 3.0));
-    for (int a = 0; a < biology_.ages(); ++a) {
-      const double distance = std::abs(a - guess);
-      values[a] = normal_above((distance - 0.5) / sd) - normal_above((distance + 0.5) / sd);
-    }
-    return values;
-  }
   std::ranges::transform(density(length, false), survivorship_, values.begin(), std::multiplies{});
   return values;
 }

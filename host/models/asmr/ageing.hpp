@@ -27,7 +27,9 @@ class Ageing {
   Ageing(Options& options, InputFiles& inputs, Biology biology, double min_length);
 
   Key key() const { return key_; }
-  const std::string& key_name() const { return key_name_; }
+  double min_length() const { return min_length_; }
+  double length_cv() const { return length_cv_; }
+  int ages() const { return biology_.ages(); }
 
   // It may be past the last age.
   int best_guess(double length) const;
@@ -37,6 +39,9 @@ class Ageing {
 
   // Weights by age, to any scale, for the keys that depend on length alone.
   std::vector<double> weights(double length) const;
+
+  // The matrix key's row around an age.
+  std::vector<double> classification(int age) const;
 
   // f(length | age), scaled to a peak of 1, among all fish or among those long enough to tag.
   std::vector<double> density(double length, bool taggable) const;

@@ -6,7 +6,9 @@
 
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
+#include "host/models/asmr/example.hpp"
 #include "host/models/asmr/problem.hpp"
+#include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
 
 namespace gpufish::asmr {
@@ -43,20 +45,7 @@ Problem problem_of(Structure variant, const Biology& biology, const Tables& tabl
   return make_problem(variant, biology, tables);
 }
 
-std::vector<OutputFile> files_of(const Biology& biology, const Tables& tables, Account& account) {
-  account_for(tables, account);
-  Table counts({"year", "age", "marks", "recaptures"});
-  for (int t = 0; t < tables.years; ++t) {
-    for (int a = 0; a < tables.ages; ++a) {
-      counts.row(tables.first_year + t, biology.first_age + a, tables.counts[tables.marks(t, a)],
-                 tables.counts[tables.recaptures(t, a)]);
-    }
-  }
-  return {{"tables.dat", write_table_file(biology, tables)},
-          {"tables.csv", std::move(counts).csv()}};
-}
-
-class TableAssessment final : public Assessment {
+class TableAssessment final : public AsmrAssessment {
  public:
   TableAssessment(TableFile file, Options& options)
       : variant_(read_variant(options)),
@@ -67,30 +56,22 @@ class TableAssessment final : public Assessment {
   int last_year() const override { return tables_.last_year(); }
   bool has_records() const override { return false; }
 
-  Problem problem(const Selection& selection, Account& account) const override {
-    return problem_of(variant_, biology_, select(selection), selection, account);
+  const Biology& biology() const override { return biology_; }
+
+  Tables tables(const Selection& selection, Account& /*account*/) const override {
+    return tables_.through(selection.last_year.value_or(last_year()));
   }
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return files_of(biology_, select(selection), account);
+  Problem problem(const Selection& selection, Account& account) const override {
+    return problem_of(variant_, biology_, tables(selection, account), selection, account);
   }
 
  private:
-  Tables select(const Selection& selection) const {
-    return tables_.through(selection.last_year.value_or(last_year()));
-  }
-
   Structure variant_;
   Biology biology_;
   Tables tables_;
 };
 
-TaggingRules read_rules(Options& options) {
-  const TaggingRules usual;
-  return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
-          options.integer("year-start", usual.first_month, 1, 12)};
-}
-
-class RecordAssessment final : public Assessment {
+class RecordAssessment final : public AsmrAssessment {
  public:
   RecordAssessment(const TextFile& file, Options& options, InputFiles& inputs)
       : file_(file),
@@ -110,18 +91,13 @@ class RecordAssessment final : public Assessment {
     const auto histories = std::make_shared<const Histories>(select(selection, account));
     Problem problem =
         problem_of(variant_, biology_, count(*histories, account), selection, account);
-    problem.draws = [parametric = problem.draws, histories, ageing = ageing_,
-                     ages = biology_.ages(),
-                     by_cohort = variant_.by_cohort](Resample resample, auto parameters) {
-      if (resample == Resample::kParametric) return parametric(resample, parameters);
-      return Draws{.fish = std::make_shared<FishStore>(
-                       plan_resampling(*histories, *ageing, ages, by_cohort, resample))};
-    };
+    problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);
     return problem;
   }
 
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return files_of(biology_, count(select(selection, account), account), account);
+  const Biology& biology() const override { return biology_; }
+  Tables tables(const Selection& selection, Account& account) const override {
+    return count(select(selection, account), account);
   }
 
  private:
@@ -202,13 +178,21 @@ class RecordAssessment final : public Assessment {
 
 }  // namespace
 
-std::unique_ptr<Assessment> assess_tables(TableFile file, Options& options) {
-  return std::make_unique<TableAssessment>(std::move(file), options);
+std::vector<OutputFile> AsmrAssessment::tabulate(const Selection& selection,
+                                                 Account& account) const {
+  const Tables selected = tables(selection, account);
+  account_for(selected, account);
+  return table_files(biology(), selected);
 }
 
-std::unique_ptr<Assessment> assess_records(const TextFile& file, Options& options,
-                                           InputFiles& inputs) {
-  return std::make_unique<RecordAssessment>(file, options, inputs);
+std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs) {
+  const std::string path = options.path("data");
+  const TextFile& file = path.empty() ? example_records() : inputs.read(path);
+  if (is_run_file(file))
+    return std::make_unique<TableAssessment>(read_run_file(file, options, inputs), options);
+  if (!is_table_file(file)) return std::make_unique<RecordAssessment>(file, options, inputs);
+  return std::make_unique<TableAssessment>(read_table_file(file, options.flag("by-cohort")),
+                                           options);
 }
 
 }  // namespace gpufish::asmr

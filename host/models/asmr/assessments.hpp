@@ -1,14 +1,21 @@
 // ASMR on tables, and ASMR on capture records.
 #pragma once
 
-#include "host/models/asmr/table_file.hpp"
+#include "host/models/asmr/biology.hpp"
+#include "host/models/asmr/tables.hpp"
 #include "host/models/family.hpp"
 
 namespace gpufish::asmr {
 
-std::unique_ptr<Assessment> assess_tables(TableFile file, Options& options);
-// `file` must outlive the assessment.
-std::unique_ptr<Assessment> assess_records(const TextFile& file, Options& options,
-                                           InputFiles& inputs);
+class AsmrAssessment : public Assessment {
+ public:
+  virtual const Biology& biology() const = 0;
+  virtual Tables tables(const Selection& selection, Account& account) const = 0;
+
+  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const final;
+};
+
+// Tells records, a table file and a run file apart by their content. `inputs` must outlive it.
+std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs);
 
 }  // namespace gpufish::asmr

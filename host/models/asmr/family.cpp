@@ -2,18 +2,13 @@
 #include "host/models/family.hpp"
 
 #include "host/models/asmr/assessments.hpp"
-#include "host/models/asmr/example.hpp"
+#include "host/models/asmr/table_file.hpp"
 
 namespace gpufish::asmr {
 namespace {
 
 std::unique_ptr<Assessment> load(Options& options, InputFiles& inputs) {
-  const std::string path = options.path("data");
-  if (path.empty()) return assess_records(example_records(), options, inputs);
-  const TextFile& file = inputs.read(path);
-  if (is_run_file(file)) return assess_tables(read_run_file(file, options, inputs), options);
-  if (!is_table_file(file)) return assess_records(file, options, inputs);
-  return assess_tables(read_table_file(file, options.flag("by-cohort")), options);
+  return load_asmr(options, inputs);
 }
 
 std::vector<OptionSpec> options() {

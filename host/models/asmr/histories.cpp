@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "host/input/limits.hpp"
+
 namespace gpufish::asmr {
 namespace {
 
@@ -55,6 +57,12 @@ void add_fish(std::span<const Capture*> captures, int first_month, Histories& hi
 
 }  // namespace
 
+TaggingRules read_rules(Options& options) {
+  const TaggingRules usual;
+  return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
+          options.integer("year-start", usual.first_month, 1, 12)};
+}
+
 void Histories::sort() {
   // Bins of whole millimetres leave only short runs for the full comparison.
   std::vector<int> ends;
@@ -65,6 +73,7 @@ void Histories::sort() {
               [&](const Fish& x, const Fish& y) {
                 if (x.length != y.length) return x.length < y.length;
                 if (x.year != y.year) return x.year < y.year;
+                if (x.age != y.age) return x.age < y.age;
                 return std::ranges::lexicographical_compare(later(x), later(y));
               });
   }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "host/input/options.hpp"
 #include "host/input/records.hpp"
 
 namespace gpufish::asmr {
@@ -13,11 +14,14 @@ struct TaggingRules {
   int first_month = 4;        // of the model year
 };
 
+TaggingRules read_rules(Options& options);
+
 struct Fish {
   double length;  // at marking, mm
   int year;       // of marking, counted from the first
   int later_begin;
   int later_end;
+  int age = -1;  // at marking, if a simulator assigned one
 };
 
 struct Histories {

@@ -100,6 +100,12 @@ Setup complete_model(const Structure& variant, const Biology& biology, const Tab
   return setup;
 }
 
+Drawer parametric_draws(const Setup& setup, const std::vector<double>& data) {
+  return [setup, data](Resample, std::span<const double> parameters) {
+    return Draws{.truth = truth_of(setup.view(), data, parameters)};
+  };
+}
+
 Problem make_problem(const Structure& variant, const Biology& biology, const Tables& tables) {
   const Setup setup = complete_model(variant, biology, tables);
   const Structure model = setup.view();
@@ -111,9 +117,7 @@ Problem make_problem(const Structure& variant, const Biology& biology, const Tab
   problem.separable = model.has_vulnerability() ? 0 : model.last_terminal;
   problem.many_optima = model.has_vulnerability();
   problem.headline = {"adults", "recruits"};
-  problem.draws = [setup, data = problem.data](Resample, std::span<const double> parameters) {
-    return Draws{.truth = truth_of(setup.view(), data, parameters)};
-  };
+  problem.draws = parametric_draws(setup, problem.data);
   problem.residuals = [setup, data = problem.data,
                        first_year = tables.first_year](std::span<const double> parameters) {
     return residuals_of(setup.view(), data, parameters, first_year);

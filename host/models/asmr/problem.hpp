@@ -25,6 +25,8 @@ struct Setup {
 
 Setup complete_model(const Structure& variant, const Biology& biology, const Tables& tables);
 
+Drawer parametric_draws(const Setup& setup, const std::vector<double>& data);
+
 // Its draws are parametric only.
 Problem make_problem(const Structure& variant, const Biology& biology, const Tables& tables);
 

@@ -6,8 +6,11 @@
 #include "host/input/files.hpp"
 #include "host/models/asmr/biology.hpp"
 #include "host/models/asmr/tables.hpp"
+#include "host/output/folder.hpp"
 
 namespace gpufish::asmr {
+
+inline constexpr double kEndMark = 999;
 
 struct TableFile {
   Biology biology;
@@ -21,7 +24,8 @@ bool is_run_file(const TextFile& file);
 TableFile read_table_file(const TextFile& file, bool by_cohort);
 // Replaces the counts.
 void read_scenario_file(const TextFile& file, bool by_cohort, TableFile& into);
-std::string write_table_file(const Biology& biology, const Tables& tables);
+// The table file, and the pooled tables as CSV.
+std::vector<OutputFile> table_files(const Biology& biology, const Tables& tables);
 
 // Sets the options that the run file implies, and reads the files that it names.
 TableFile read_run_file(const TextFile& file, Options& options, InputFiles& inputs);

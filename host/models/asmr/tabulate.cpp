@@ -136,8 +136,9 @@ FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int 
   store.key_row.resize(histories.fish.size());
   std::vector<int> fixed_ages(histories.fish.size());
   if (resample == Resample::kBootstrap) {
-    std::ranges::transform(histories.fish, fixed_ages.begin(),
-                           [&](const Fish& fish) { return ageing.age_in_model(fish.length); });
+    std::ranges::transform(histories.fish, fixed_ages.begin(), [&](const Fish& fish) {
+      return fish.age >= 0 ? fish.age : ageing.age_in_model(fish.length);
+    });
   } else if (ageing.key() != Key::kFitted) {
     plan_key_by_length(histories, ageing, ages, store);
   } else {
@@ -146,6 +147,16 @@ FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int 
   }
   list_cells(histories, {histories.years, ages}, by_cohort, fixed_ages, store);
   return store;
+}
+
+Drawer fish_draws(Drawer parametric, std::shared_ptr<const Histories> histories,
+                  std::shared_ptr<const Ageing> ageing, bool by_cohort) {
+  return [parametric = std::move(parametric), histories = std::move(histories),
+          ageing = std::move(ageing), by_cohort](Resample resample, auto parameters) {
+    if (resample == Resample::kParametric) return parametric(resample, parameters);
+    return Draws{.fish = std::make_shared<FishStore>(
+                     plan_resampling(*histories, *ageing, ageing->ages(), by_cohort, resample))};
+  };
 }
 
 }  // namespace gpufish::asmr

@@ -18,4 +18,8 @@ Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages);
 FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int ages,
                           bool by_cohort, Resample resample);
 
+// Adds the resampling of fish to parametric draws.
+Drawer fish_draws(Drawer parametric, std::shared_ptr<const Histories> histories,
+                  std::shared_ptr<const Ageing> ageing, bool by_cohort);
+
 }  // namespace gpufish::asmr

@@ -25,8 +25,8 @@ struct HostBlock {
   int threads() const { return members; }
   std::byte* shared() const { return memory; }
   void barrier() const { pthread_barrier_wait(meeting); }
-  static void add(std::int32_t& cell, int count) {
-    std::atomic_ref(cell).fetch_add(count, std::memory_order_relaxed);
+  static int add(std::int32_t& cell, int count) {
+    return std::atomic_ref(cell).fetch_add(count, std::memory_order_relaxed);
   }
 };
 

@@ -1,0 +1,10 @@
+// The age-structured simulator, whose estimator is ASMR.
+#pragma once
+
+#include "host/simulation/design.hpp"
+
+namespace gpufish::asmr {
+
+std::unique_ptr<Design> read_age_design(Options& options, DesignContext& context);
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,111 @@
+#include "host/models/asmr/projection.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/engine/base_fit.hpp"
+#include "host/input/error.hpp"
+#include "host/input/limits.hpp"
+#include "host/models/asmr/assessments.hpp"
+#include "host/models/selection.hpp"
+#include "host/simulation/lowess.hpp"
+#include "models/asmr/parametric.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+constexpr int kSelectivityYears = 10;
+constexpr double kSelectivitySpan = 0.25;
+
+std::vector<double> fitted_truth(const AsmrAssessment& assessment, const Selection& selection,
+                                 DesignContext& context) {
+  Account account;
+  const Problem problem = assessment.problem(selection, account);
+  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
+  const Fit fit = fit_once(problem, context.machine);
+  const bool whole = succeeded(fit.status) || (fit.status == Status::kHessianSingular &&
+                                               !std::isnan(fit.values[problem.main_quantity()]));
+  if (!whole)
+    throw InputError(
+        fmt::format("--start: cannot start from this fit: {}", status_meaning(fit.status)));
+  return problem.draws(Resample::kParametric, fit.parameters).truth;
+}
+
+std::vector<double> selectivity_of(const TruthLayout& at, const std::vector<double>& truth) {
+  std::vector<double> mean(at.ages);
+  const int first = std::max(0, at.years - kSelectivityYears);
+  for (int a = 0; a < at.ages; ++a) {
+    // The last year's youngest fish have no estimate, and so no capture probability.
+    const int end = a == 0 ? at.years - 1 : at.years;
+    for (int t = first; t < end; ++t)
+      mean[a] += truth[at.capture_probability(t, a)] / (end - first);
+  }
+  std::vector<double> smooth = lowess(mean, kSelectivitySpan);
+  const double peak = std::ranges::max(smooth);
+  if (!(peak > 0.0))
+    throw InputError("--start: no fish were caught in the last years, so there is no selectivity");
+  for (double& value : smooth) value = std::max(value, 0.0) / peak;
+  return smooth;
+}
+
+void count_survivors(const std::vector<double>& truth, Projection& projection) {
+  const Tables& tables = projection.tables;
+  const TruthLayout at{tables};
+  const int last = tables.years - 1;
+  for (int a = 0; a < tables.ages; ++a) {
+    double tagged = 0.0;
+    for (int t = 0; t <= last; ++t) {
+      const int then = a - (last - t);
+      if (then >= 0)
+        tagged += tables.counts[tables.marks(t, then)] * truth[at.survivorship(a)] /
+                  truth[at.survivorship(then)];
+      projection.tag_bounds.push_back(
+          static_cast<int>(std::llround(std::min<double>(tagged, limits::kFish))));
+    }
+    // The last year's new marks are part of its U.
+    const double unmarked =
+        a == 0 ? 0.0
+               : std::max(0.0, truth[at.unmarked(last, a)] - tables.counts[tables.marks(last, a)]);
+    projection.alive.push_back(
+        static_cast<int>(std::llround(std::min(tagged + unmarked, limits::kFish + 1.0))));
+  }
+}
+
+// The settings that could change the fit.
+std::string cache_key(const Options& options) {
+  const std::vector<OptionSpec> simulation = simulator_options();
+  std::string key = "projection";
+  for (const Setting& setting : options.all()) {
+    if (setting.path[0] == "grid" ||
+        std::ranges::count(simulation, setting.path[0], &OptionSpec::name) > 0)
+      continue;
+    key += fmt::format("\n{}={}", fmt::join(setting.path, "."), fmt::join(setting.values, "\t"));
+  }
+  return key;
+}
+
+}  // namespace
+
+std::shared_ptr<const Projection> read_projection(Options& options, DesignContext& context) {
+  std::any& cached = context.cache[cache_key(options)];
+  if (cached.has_value()) return std::any_cast<std::shared_ptr<const Projection>>(cached);
+
+  if (!options.has("data"))
+    context.warnings.emplace_back(
+        "without --data, the start is a fit to the built-in simulated example");
+  const auto assessment = load_asmr(options, context.inputs);
+  const Selection sampled = read_selection(options, *assessment);
+  const Selection all{sampled.last_year};
+  Account unused;
+  Projection projection{assessment->biology(), assessment->tables(all, unused)};
+  const std::vector<double> truth = fitted_truth(*assessment, all, context);
+  count_survivors(truth, projection);
+  projection.selectivity = selectivity_of(
+      {projection.tables}, sampled.scenario ? fitted_truth(*assessment, sampled, context) : truth);
+  const auto result = std::make_shared<const Projection>(std::move(projection));
+  cached = result;
+  return result;
+}
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,72 @@
+#include "host/simulation/design.hpp"
+
+#include <fmt/compile.h>
+
+#include "host/models/asmr/age_design.hpp"
+#include "host/simulation/length_design.hpp"
+
+namespace gpufish {
+
+std::unique_ptr<Design> read_design(Options& options, DesignContext& context) {
+  if (options.choice("simulator", "age", {"age", "length"}) == "length")
+    return read_length_design(options);
+  return asmr::read_age_design(options, context);
+}
+
+std::vector<OptionSpec> simulator_options() {
+  constexpr std::string_view kBoth = "simulate sweep";
+  return {
+      {"simulator", "age|length", "Which simulator [age]", kBoth},
+      {"start", "nothing|fit",
+       "Age: from recruits alone, or onwards from a fit to --data [nothing]", kBoth},
+      {"first-year", "YEAR", "First year of sampling, from nothing [1989]", kBoth},
+      {"years", "N", "Years of sampling [21; from a fit 10; length 23]", kBoth},
+      {"recruits", "N,...", "Median recruits, for all years or each [2500; length 300]", kBoth},
+      {"recruit-sd", "X", "Log-scale sd of recruits between years [0; length 0.9]", kBoth},
+      {"recruit-change", "X", "Factor on the recruits of one year [1]", kBoth},
+      {"recruit-change-year", "YEAR", "That year", kBoth},
+      {"recruit-change-lasts", "", "The change also holds in every later year", kBoth},
+      {"capture", "P,...", "Peak capture probability, for all years or each [0.25]", kBoth},
+      {"true-mortality", "X", "Mortality of the simulated fish [--mortality; length 0.08]", kBoth},
+      {"measurement-sd", "MM", "Error in measuring length [3; length 0]", kBoth},
+      {"selectivity", "X,...", "Age: by age; the last value holds for older fish", kBoth},
+      {"selectivity-file", "FILE", "Age: a table of selectivities, a row an age", kBoth},
+      {"selectivity-column", "N", "Age: its column [1]", kBoth},
+      {"size-cv", "X", "Age: CV of length between fish [--length-cv]", kBoth},
+      {"assigned-age", "HOW", "Age: true, length, key or matrix, for tables [true]", kBoth},
+      {"tag-loss", "P", "Chance of losing a tag in a year [0]", kBoth},
+      {"handling-death", "P", "Chance of dying after a capture [0]", kBoth},
+      {"mortality-sd", "X", "Log-scale sd of mortality between years [0]", kBoth},
+      {"capture-cv", "X", "CV of capture probability between fish [0]", kBoth},
+      {"covariate", "X,...", "A value for each year, such as turbidity", kBoth},
+      {"covariate-effect", "X", "Its effect on the log odds of peak capture [1]", kBoth},
+      {"steps-per-year", "1|4", "Length: yearly or quarterly steps [1]", kBoth},
+      {"first-recruit-year", "YEAR", "Length: first year with recruits [39 before sampling]",
+       kBoth},
+      {"recruit-length-cm", "MEAN,SD,...", "Length: of recruits [4,0.4]", kBoth},
+      {"linf-cm", "MEAN,SD,...", "Length: asymptotic length [40,4]", kBoth},
+      {"gear-cm", "L50,SCALE,...", "Length: logistic selectivity [10,1.5]", kBoth},
+      {"effort", "LOW,SWING,PHASE,...", "Length: the cycle of effort [0.04,0.16,0.5]", kBoth},
+      {"tag-length-cm", "X", "Length: smallest tagged [15]", kBoth},
+      {"classes-cm", "FIRST,LAST,WIDTH,...", "Length: lower edges of the classes [3,55,1]", kBoth},
+  };
+}
+
+std::string records_of(const Harvest& harvest, int first_year, int first_month, int steps_per_year,
+                       bool untagged) {
+  std::string text = "tag,date,length\n";
+  text.reserve(harvest.events.size() * 24);
+  int tag = 0;
+  for (const ibm::Event& event : harvest.events) {
+    if (event.tagged < 0 && !untagged) continue;
+    // A fish's events are together and in order, so a tag's begin with its mark.
+    tag += event.tagged == event.step ? 1 : 0;
+    const int month = first_month - 1 + event.step * 12 / steps_per_year;
+    text += event.tagged < 0 ? "NA" : fmt::to_string(tag);
+    fmt::format_to(std::back_inserter(text), FMT_COMPILE(",{:04}-{:02}-15,{}\n"),
+                   first_year + month / 12, month % 12 + 1, event.length);
+  }
+  return text;
+}
+
+}  // namespace gpufish

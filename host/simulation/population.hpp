@@ -1,0 +1,24 @@
+// One simulated population, run on a machine.
+#pragma once
+
+#include "host/engine/machine.hpp"
+#include "kernels/simulator.hpp"
+
+namespace gpufish {
+
+struct Population {
+  WorldStore world;
+  std::vector<ibm::Shoal> cohorts;  // of any size
+  std::uint64_t seed = 0;
+  std::uint32_t replicate = 0;
+
+  std::int64_t fish() const;
+};
+
+// Its events are sorted by fish, and then by step.
+Harvest simulate(const Population& population, bool keeps_events, const Machine& machine);
+
+// Whether a back end gives the reference's tables and captures, for the first fish of each cohort.
+bool matches_reference(Population population, Backend backend);
+
+}  // namespace gpufish

@@ -1,0 +1,75 @@
+#include "host/studies/trials.hpp"
+
+#include <algorithm>
+
+#include "host/engine/fit_batch.hpp"
+#include "host/uncertainty/estimates.hpp"
+
+namespace gpufish {
+namespace {
+
+// Each trial's refits have random numbers of their own, which are the same in every design.
+std::uint64_t refit_seed(std::uint64_t seed, int trial) {
+  const auto words = random_words({seed, static_cast<std::uint32_t>(trial), Purpose::kRefits}, 0);
+  return std::uint64_t{words.word[0]} << 32 | words.word[1];
+}
+
+}  // namespace
+
+std::vector<std::size_t> scored_outputs(const Problem& problem) {
+  std::vector<std::size_t> scored;
+  for (std::size_t i = 0; i < problem.outputs.size(); ++i) {
+    if (std::ranges::count(problem.headline, problem.outputs[i].name) > 0) scored.push_back(i);
+  }
+  return scored;
+}
+
+std::vector<Outcome> run_trials(const EstimatedDesign& design, const Problem& problem,
+                                const ReplicatePlan& refits, int first, int count,
+                                const Machine& machine) {
+  const std::vector<std::size_t> scored = scored_outputs(problem);
+  std::vector<Outcome> outcomes(count * scored.size());
+  std::vector<Trial> trials(count);
+  std::vector<Fit> fits(count);
+  const auto score = [&](int i, bool converged, const std::vector<Estimate>& estimates) {
+    for (std::size_t k = 0; k < scored.size(); ++k) {
+      Outcome& outcome = outcomes[i * scored.size() + k] = {trials[i].truth[scored[k]],
+                                                            trials[i].unchanged[scored[k]]};
+      const Estimate& row = estimates[problem.parameters.size() + scored[k]];
+      if (converged)
+        outcome = {outcome.truth, outcome.unchanged, row.estimate, row.lower, row.upper, 1.0};
+    }
+  };
+
+  // Each thread simulates the trials that it is about to fit.
+  FitJob job = cold_job(problem);
+  job.tasks = count;
+  job.detail = Detail::kVariances;
+  job.data = [&](int i) {
+    const Population population = design.population(refits.seed, first + i);
+
+    trials[i] =
+        design.trial(population, simulate(population, refits.resamples_fish(), machine.alone()));
+    return trials[i].data;
+  };
+  job.collect = [&](int i, const Fit& fit) {
+    fits[i] = fit;
+    score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));
+  };
+  Machine quiet = machine;
+  quiet.progress = {};
+  run_fits(problem, quiet, job);
+  if (refits.count == 0) return outcomes;
+
+  for_each_task(count, quiet, [&](int i) {
+    if (!is_stationary(fits[i].status)) return;
+    const Problem own = trials[i].problem_from(problem);
+    ReplicatePlan plan = refits;
+    plan.seed = refit_seed(refits.seed, first + i);
+    const Replicates replicates = run_replicates(own, fits[i], plan, machine.alone());
+    score(i, !replicates.too_many_failures(), estimates_of(own, replicates));
+  });
+  return outcomes;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,109 @@
+// What the individual-based simulators need to know about a population and its sampling.
+//
+// Both simulators are this one world. Time runs in steps, and a fish's age is its number of steps
+// since recruitment. Lengths are in mm.
+#pragma once
+
+#include <cstdint>
+
+#include "models/core/number.hpp"
+
+namespace gpufish::ibm {
+
+struct MeanAndSd {
+  double mean = 0.0;
+  double sd = 0.0;
+};
+
+// Where a fish's assigned age comes from when it is tagged.
+enum class Assigning { kTrueAge, kKeyByLength, kKeyByAge };
+
+// What is counted by step and class.
+enum Tally { kAlive, kReleasedUntagged, kMarks, kRecaptures, kTallyCount };
+
+struct Rules {
+  int steps = 0;          // tables cover steps 0 to steps - 1
+  int first_sampled = 0;  // nothing is counted or caught before it
+  int life = 0;           // the most steps that a fish lives
+  int calendar = 0;       // step 0 counted from the year 0, so that a cohort keeps its fish
+
+  // Classes are ages, unless they have a width.
+  int classes = 0;
+  double first_edge = 0.0;
+  double class_width = 0.0;
+  bool by_tag_step = false;
+
+  MeanAndSd start_length;  // gamma; unused if its mean is 0
+  MeanAndSd stature;       // normal, cut off at 0
+  // Capture also rises with length along a logistic curve, if this has a scale.
+  double length50 = 0.0;
+  double length_scale = 0.0;
+  double catchability_log_sd = 0.0;
+  double measurement_sd = 0.0;
+  double rounding = 0.0;  // added before a length is cut to whole mm
+  double smallest_tagged = 0.0;
+  double tag_loss = 0.0;  // chance in a step
+  double handling_death = 0.0;
+
+  Assigning assigning = Assigning::kTrueAge;
+  int key_bits = 0;
+  int key_rows = 0;
+
+  GPUFISH_HD bool by_length() const { return class_width > 0.0; }
+  GPUFISH_HD int cell(int tally, int step, int which) const {
+    return (tally * steps + step) * classes + which;
+  }
+  // Recaptures by the step of tagging, which must be earlier.
+  GPUFISH_HD int tag_cell(int tagged, int step, int which) const {
+    return cell(kTallyCount, step * (step - 1) / 2 + tagged, which);
+  }
+  GPUFISH_HD int tally_size() const {
+    return by_tag_step ? tag_cell(0, steps, 0) : cell(kTallyCount, 0, 0);
+  }
+};
+
+struct World : Rules {
+  // [age] A fish's length is its start length times the first plus its stature times the second.
+  const double* start_weight = nullptr;
+  const double* stature_weight = nullptr;
+  const double* selectivity = nullptr;  // [age]
+  const double* capture = nullptr;      // [step]
+  const double* hazard = nullptr;       // [life + step] for a fish 1 mm long
+  const std::uint32_t* key = nullptr;   // alias rows, as in resample::FishPlan
+  const std::int32_t* tag_bounds = nullptr;
+};
+
+// Some fish of one cohort, numbered within it.
+struct Shoal {
+  static constexpr int kMostFish = 1024;
+
+  int recruited = 0;  // the step, which may be before 0
+  int age = 0;        // at which their simulation begins
+  int first = 0;
+  int count = 0;
+  // If any have tags already: where World::tag_bounds lists, for each step before sampling, how
+  // many fish of the cohort were tagged by its end.
+  int tag_bounds = -1;
+};
+
+// One capture.
+struct Event {
+  std::int32_t recruited;
+  std::int32_t fish;
+  std::int32_t step;
+  std::int32_t tagged;  // the step in which it got its present tag, or -1
+  std::int32_t length;
+  std::int32_t age;  // as assigned
+
+  bool operator==(const Event&) const = default;
+};
+
+// Where results go. Events past the capacity are counted but not kept.
+struct Sink {
+  std::int32_t* tallies = nullptr;
+  Event* events = nullptr;  // null if they are not wanted
+  std::int32_t* event_count = nullptr;
+  int capacity = 0;
+};
+
+}  // namespace gpufish::ibm
