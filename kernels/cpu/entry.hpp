@@ -49,6 +49,10 @@ void run_pack(const Model& model, Operation operation, const double* inputs, con
 template <Backend kBackend>
 void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, ResampleSpace& space);
 
+// As resample::fit_mixture, with a mixture in each of 2 * lanes lanes.
+template <Backend kBackend>
+void fit_mixture_pack(const resample::Mixture& mixture, float* scratch);
+
 // As ibm::live_shoal.
 template <Backend kBackend>
 int live_shoal(const ibm::Life& life, const ibm::Sink& sink);

@@ -45,7 +45,6 @@ struct Pack {
   }
   friend Pack sqrt(const Pack& x) { return Pack(xsimd::sqrt(x.lanes)); }
   friend Pack floor(const Pack& x) { return Pack(xsimd::floor(x.lanes)); }
-  friend Pack cos(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(cos, u35)(x.lanes))); }
   friend Pack exp(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
   friend Pack log(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(log, u35)(x.lanes))); }
 };

@@ -132,8 +132,12 @@ void count_copies(const FishPlan& plan, const ResampleCall& call, int lane, Resa
                  [](std::uint32_t word) { return resample::draw_copies(word); });
 }
 
-[[gnu::flatten]] void fit_mixtures(const FishPlan plan, const ResampleCall& call,
-                                   ResampleSpace& space) {
+[[gnu::flatten]] void fit_pack(const resample::Mixture mixture, float* scratch) {
+  resample::fit_mixture(SerialTeam{}, mixture,
+                        MixtureState<FloatPack>(mixture, reinterpret_cast<FloatPack*>(scratch)));
+}
+
+void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& space) {
   space.mixtures.assign(static_cast<std::size_t>(plan.mixture.scratch_size()) * kFloatLanes, 0.0F);
   for (int lane = 0; lane < call.count; ++lane) {
     count_copies(plan, call, lane, space);
@@ -143,8 +147,7 @@ void count_copies(const FishPlan& plan, const ResampleCall& call, int lane, Resa
       space.mixtures[row * kFloatLanes + lane] = static_cast<float>(space.counts[row]);
     }
   }
-  auto* packs = reinterpret_cast<FloatPack*>(space.mixtures.data());
-  resample::fit_mixture(SerialTeam{}, plan.mixture, MixtureState<FloatPack>(plan.mixture, packs));
+  fit_pack(plan.mixture, space.mixtures.data());
 }
 
 // One replicate, fish by fish.
@@ -190,6 +193,12 @@ void entry::resample_fish(const FishPlan& plan, const ResampleCall& call, Resamp
   }
 }
 
+template <Backend kBackend>
+void entry::fit_mixture_pack(const resample::Mixture& mixture, float* scratch) {
+  fit_pack(mixture, scratch);
+}
+
+template void entry::fit_mixture_pack<kThisBackend>(const resample::Mixture&, float*);
 template void entry::resample_fish<kThisBackend>(const FishPlan&, const ResampleCall&,
                                                  ResampleSpace&);
 

@@ -1,28 +1,38 @@
 // The simulators on the CPU, compiled once for each instruction set. A shoal's fish are all of one
 // age, so they go through each stage together, a fish in each lane. The dead are squeezed out after
 // every step, and the caught are gathered, so that no lane idles.
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <numeric>
 
 #include "kernels/cpu/entry.hpp"
-#include "kernels/cpu/pack.hpp"
+#include "kernels/cpu/simd_random.hpp"
 #include "models/ibm/fish.hpp"
 
 namespace gpufish::cpu {
 
-FourWords<Pack> uniforms(const StreamKey& key, const Pack& item, std::uint32_t step) {
-  // A whole number below 2^32 is the low half of 2^52 plus that number.
+namespace {
+
+// A whole number below 2^32 is the low half of 2^52 plus that number.
+WordPack words_of(const Pack& numbers) {
+  return WordPack(std::bit_cast<WordPack::Register>(numbers + 0x1p52));
+}
+
+Pack uniform_of(const WordPack& word) {
   using Words = WordPack::Register;
-  const WordPack items(std::bit_cast<Words>(item + 0x1p52));
-  const auto words = philox_rounds(philox_counter(key, items, WordPack(step)), key.seed);
-  FourWords<Pack> result;
-  for (int w = 0; w < 4; ++w) {
-    const Words bits =
-        (words.word[w].lanes & Words(0xffffffffU)) | Words(std::bit_cast<std::uint64_t>(0x1p52));
-    result.word[w] = unit_interval(std::bit_cast<Pack>(bits) - 0x1p52);
-  }
-  return result;
+  const Words bits =
+      (word.lanes & Words(0xffffffffU)) | Words(std::bit_cast<std::uint64_t>(0x1p52));
+  return unit_interval(std::bit_cast<Pack>(bits) - 0x1p52);
+}
+
+}  // namespace
+
+FourWords<Pack> uniforms(const ibm::DrawKey& key, const Pack& numbers) {
+  const auto drawn = philox_rounds(
+      philox_counter(key.stream, words_of(numbers), WordPack(key.step)), key.stream.seed);
+  return {{uniform_of(drawn.word[0]), uniform_of(drawn.word[1]), uniform_of(drawn.word[2]),
+           uniform_of(drawn.word[3])}};
 }
 
 namespace {
@@ -52,6 +62,29 @@ struct Column {
   }
 };
 
+// Calls work(i, draws) for the pack of fish at each i.
+template <class Work>
+void for_each_drawn(const ibm::DrawKey& key, const Column& numbers, int count, const Work& work) {
+  constexpr int kPacks = WidePack::kPacks;
+  for (int first = 0; first < count; first += kPacks * kWidth) {
+    const int packs = std::min(kPacks, (count - first + kWidth - 1) / kWidth);
+    std::array<FourWords<Pack>, kPacks> draws;
+    if (packs == 1) {
+      draws[0] = uniforms(key, numbers.load(first));
+    } else {
+      const WidePack items = WidePack::from(
+          [&](int k) { return words_of(numbers.load(first + std::min(k, packs - 1) * kWidth)); });
+      const auto drawn =
+          philox_rounds(philox_counter(key.stream, items, WidePack(key.step)), key.stream.seed);
+#pragma GCC unroll 16
+      for (int i = 0; i < kPacks * 4; ++i)
+        draws[i / 4].word[i % 4] = uniform_of(drawn.word[i % 4].packs[i / 4]);
+    }
+#pragma GCC unroll 1
+    for (int k = 0; k < packs; ++k) work(first + k * kWidth, draws[k]);
+  }
+}
+
 class School {
  public:
   School(const ibm::Life& life, const ibm::Sink& sink)
@@ -69,6 +102,7 @@ class School {
     int steps = 0;
     for (int age = life_.shoal.age; count_ > 0 && age < life_.end_age(); ++age) {
       steps += count_;
+      if (life_.sampled(age) && (age == life_.shoal.age || !life_.sampled(age - 1))) begin_tags();
       if (life_.sampled(age)) sample(age);
       survive(age);
     }
@@ -76,89 +110,99 @@ class School {
   }
 
  private:
+  // A column in which all fish are alike is neither stored nor squeezed.
   ibm::Fish<Pack> load(int i) const {
-    return {fish_.number.load(i),       fish_.start_length.load(i), fish_.stature.load(i),
-            fish_.catchability.load(i), fish_.reserve.load(i),      fish_.tagged.load(i),
+    return {fish_.number.load(i),
+            starts_differ() ? fish_.start_length.load(i) : world_.start_length.mean,
+            fish_.stature.load(i),
+            catchabilities_differ() ? fish_.catchability.load(i) : 1.0,
+            fish_.reserve.load(i),
+            fish_.tagged.load(i),
             fish_.age_error.load(i)};
   }
+  bool starts_differ() const { return world_.start_length.sd > 0.0; }
+  bool catchabilities_differ() const { return world_.catchability_log_sd > 0.0; }
   Pack::Mask in_use(int i) const { return Pack(count_ - i) > ramp_; }
 
-  void recruit() {
-    for (int i = 0; i < count_; i += kWidth) {
-      const ibm::Fish<Pack> fish = ibm::recruit(life_, ramp_ + (life_.shoal.first + i));
-      fish_.number.store(i, fish.number);
-      fish_.start_length.store(i, fish.start_length);
+  [[gnu::noinline, gnu::flatten]] void recruit() {
+    for (int i = 0; i < count_; i += kWidth) fish_.number.store(i, ramp_ + (life_.shoal.first + i));
+    for_each_drawn(life_.birth(0), fish_.number, count_, [&](int i, const FourWords<Pack>& draws) {
+      const ibm::Fish<Pack> fish = ibm::recruit(life_, fish_.number.load(i), draws);
+      if (starts_differ()) fish_.start_length.store(i, fish.start_length);
+      if (catchabilities_differ()) fish_.catchability.store(i, fish.catchability);
       fish_.stature.store(i, fish.stature);
-      fish_.catchability.store(i, fish.catchability);
       fish_.reserve.store(i, fish.reserve);
-      fish_.tagged.store(i, fish.tagged);
-      fish_.age_error.store(i, fish.age_error);
-    }
+    });
+  }
+
+  // Put off until sampling begins, by when most fish of the older cohorts are dead.
+  void begin_tags() {
+    std::fill_n(fish_.tagged.values.begin(), count_ + kWidth, ibm::kUntagged);
+    std::fill_n(fish_.age_error.values.begin(), count_ + kWidth, 0.0);
     for (int i = 0; life_.shoal.tag_bounds >= 0 && i < count_; ++i) {
-      fish_.tagged.values[i] = ibm::earlier_tag(life_, life_.shoal.first + i);
+      fish_.tagged.values[i] = ibm::earlier_tag(life_, static_cast<int>(fish_.number.values[i]));
     }
   }
 
-  void sample(int age) {
+  [[gnu::noinline, gnu::flatten]] void sample(int age) {
+    const ibm::Passage passage = life_.passage(age);
+    const int count = count_;
     int caught = 0;
-    for (int i = 0; i < count_; i += kWidth) {
+    for_each_drawn(life_.gear(age), fish_.number, count_, [&](int i, const FourWords<Pack>& draws) {
       ibm::Fish<Pack> fish = load(i);
-      const Pack length = ibm::length_at(world_, fish, age);
-      const Pack::Mask taken = ibm::meet_gear(life_, age, length, fish) && in_use(i);
-      fish_.tagged.store(i, fish.tagged);
+      const Pack length = ibm::length_at(passage, fish);
+      Pack::Mask taken = ibm::meet_gear(passage, length, draws, fish);
+      if (i + kWidth > count) taken = taken && in_use(i);
+      if (passage.tag_loss > 0.0) fish_.tagged.store(i, fish.tagged);
       lengths_.store(i, length);
-      caught_numbers_.append(caught, taken, fish.number);
-      caught_lengths_.append(caught, taken, length);
+      for_measuring_.store(i, draws.word[2]);
+      for_landing_.store(i, draws.word[3]);
       caught = caught_places_.append(caught, taken, ramp_ + i);
-    }
+    });
     std::int32_t* alive = &sink_.tallies[world_.cell(ibm::kAlive, life_.step(age), 0)];
-    if (world_.by_length()) {
-      for (int i = 0; i < count_; ++i) ++alive[ibm::length_class(world_, lengths_.values[i])];
+    if (world_.by_length) {
+      for (int i = 0; i < count_; ++i) ++alive[world_.length_class(lengths_.values[i])];
     } else {
       alive[age] += count_;
     }
     land(age, caught);
   }
 
-  void land(int age, int caught) {
-    for (Column* column : {&caught_numbers_, &caught_lengths_})
-      column->append(caught, in_use(-kWidth), 1.0);
-    for (int i = 0; i < caught; i += kWidth) {
-      const auto handling =
-          ibm::handle(life_, age, caught_numbers_.load(i), caught_lengths_.load(i));
-      handling_.measured.store(i, handling.measured);
-      handling_.for_death.store(i, handling.for_death);
-      handling_.for_age.store(i, handling.for_age);
-    }
+  [[gnu::noinline, gnu::flatten]] void land(int age, int caught) {
     for (int k = 0; k < caught; ++k) {
       const auto i = static_cast<int>(caught_places_.values[k]);
-      ibm::Fish<double> fish{.number = caught_numbers_.values[k],
+      lengths_.values[k] = lengths_.values[i];
+      for_measuring_.values[k] = for_measuring_.values[i];
+    }
+    for (int k = 0; k < caught; k += kWidth)
+      lengths_.store(k, ibm::measure(world_, lengths_.load(k), for_measuring_.load(k)));
+    for (int k = 0; k < caught; ++k) {
+      const auto i = static_cast<int>(caught_places_.values[k]);
+      ibm::Fish<double> fish{.number = fish_.number.values[i],
                              .reserve = fish_.reserve.values[i],
                              .tagged = fish_.tagged.values[i],
                              .age_error = fish_.age_error.values[i]};
-      ibm::land(SerialTeam{}, life_, age,
-                {handling_.measured.values[k], handling_.for_death.values[k],
-                 handling_.for_age.values[k]},
-                fish, sink_);
+      ibm::land(SerialTeam{}, life_, age, lengths_.values[k], for_landing_.values[i], fish, sink_);
       fish_.reserve.values[i] = fish.reserve;
       fish_.tagged.values[i] = fish.tagged;
       fish_.age_error.values[i] = fish.age_error;
     }
   }
 
-  void survive(int age) {
-    // A column in which all fish are alike needs no squeezing.
-    const bool starts_differ = world_.start_length.sd > 0.0;
-    const bool catchabilities_differ = world_.catchability_log_sd > 0.0;
-    const bool tags_differ = life_.sampled(age) || life_.shoal.tag_bounds >= 0;
+  [[gnu::noinline, gnu::flatten]] void survive(int age) {
+    const bool tags_differ = life_.sampled(age);
     const bool ages_differ = tags_differ && world_.assigning != ibm::Assigning::kTrueAge;
+    // Local copies stay in registers, which the stores below would otherwise seem to spoil.
+    const ibm::Passage passage = life_.passage(age);
+
+    const int count = count_;
     int kept = 0;
-    for (int i = 0; i < count_; i += kWidth) {
+    for (int i = 0; i < count; i += kWidth) {
       ibm::Fish<Pack> fish = load(i);
-      const Pack::Mask lives =
-          ibm::survive(life_, age, ibm::length_at(world_, fish, age), fish) && in_use(i);
-      if (starts_differ) fish_.start_length.append(kept, lives, fish.start_length);
-      if (catchabilities_differ) fish_.catchability.append(kept, lives, fish.catchability);
+      Pack::Mask lives = ibm::survive(passage, fish);
+      if (i + kWidth > count) lives = lives && in_use(i);
+      if (starts_differ()) fish_.start_length.append(kept, lives, fish.start_length);
+      if (catchabilities_differ()) fish_.catchability.append(kept, lives, fish.catchability);
       if (tags_differ) fish_.tagged.append(kept, lives, fish.tagged);
       if (ages_differ) fish_.age_error.append(kept, lives, fish.age_error);
       fish_.number.append(kept, lives, fish.number);
@@ -177,20 +221,15 @@ class School {
   ibm::Fish<Column> fish_;
   Column lengths_;
   Column caught_places_;
-  Column caught_numbers_;
-  Column caught_lengths_;
-  ibm::Handling<Column> handling_;
+  Column for_measuring_;
+  Column for_landing_;
 };
-
-[[gnu::flatten]] int live_together(const ibm::Life& life, const ibm::Sink& sink) {
-  return School(life, sink).live();
-}
 
 }  // namespace
 
 template <Backend kBackend>
 int entry::live_shoal(const ibm::Life& life, const ibm::Sink& sink) {
-  return live_together(life, sink);
+  return School(life, sink).live();
 }
 
 template int entry::live_shoal<kThisBackend>(const ibm::Life&, const ibm::Sink&);

@@ -4,7 +4,7 @@
 // of a cohort is (its whole catch) ln N - sum of m ln U, which takes a quarter of the logarithms.
 #pragma once
 
-#include "models/asmr/population.hpp"
+#include "models/asmr/cohorts.hpp"
 
 namespace gpufish::asmr {
 
@@ -16,7 +16,7 @@ template <class Team, class Real, class Value>
 GPUFISH_HD Real collapsed_objective(const Team& team, const Structure& model,
                                     const Real* parameters, const Value* data, Arena<Real> arena,
                                     Real* gradient) {
-  Population<Team, Real, Value> fish(team, model, parameters, data, arena);
+  Cohorts<Team, Real, Value> fish(team, model, parameters, data, arena);
   Real* by_log_terminal = arena.take(model.ages);
   const Real objective = team.template sum<Real>(model.ages - 1, [&](int i) {
     const int c = i + 1;

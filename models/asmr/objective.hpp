@@ -4,7 +4,7 @@
 // survivorship, whose logarithm has the slope -hazard_to(a).
 #pragma once
 
-#include "models/asmr/population.hpp"
+#include "models/asmr/cohorts.hpp"
 #include "models/core/counts.hpp"
 
 namespace gpufish::asmr {
@@ -186,7 +186,7 @@ class Objective {
   const Structure& model_;
   const Counts& counts_;
   const Real* parameters_;
-  Population<Team, Real, Value> fish_;
+  Cohorts<Team, Real, Value> fish_;
   // By cohort.
   Real* by_size_;
   Real* marked_slope_;  // dK / d(mortality)
@@ -198,7 +198,7 @@ class Objective {
 };
 
 GPUFISH_HD inline int objective_scratch_size(const Structure& model) {
-  return Population<SerialTeam, double, double>::scratch_size(model) + 2 * model.cohorts() +
+  return Cohorts<SerialTeam, double, double>::scratch_size(model) + 2 * model.cohorts() +
          (3 + model.epochs) * model.ages;
 }
 

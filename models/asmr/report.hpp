@@ -1,7 +1,7 @@
 // What ASMR reports: abundance, recruits and capture probability by year.
 #pragma once
 
-#include "models/asmr/population.hpp"
+#include "models/asmr/cohorts.hpp"
 
 namespace gpufish::asmr {
 
@@ -29,7 +29,7 @@ struct Census {
 
 template <class Team, class Real, class Value>
 GPUFISH_HD void report_year(const Team& team, const Structure& model,
-                            const Population<Team, Real, Value>& fish, int t, Real* outputs) {
+                            const Cohorts<Team, Real, Value>& fish, int t, Real* outputs) {
   // ASMR-3 cannot estimate the last year's youngest fish.
   const bool unknown =
       model.variant == Variant::kAsmr3 && !model.as_published && t + 1 == model.years;
@@ -59,7 +59,7 @@ GPUFISH_HD void report_year(const Team& team, const Structure& model,
 template <class Team, class Real, class Value>
 GPUFISH_HD void report_outputs(const Team& team, const Structure& model, const Real* parameters,
                                const Value* data, Arena<Real> arena, Real* outputs) {
-  Population<Team, Real, Value> fish(team, model, parameters, data, arena);
+  Cohorts<Team, Real, Value> fish(team, model, parameters, data, arena);
   // ASMR-3's likelihood is flat for a cohort that was never caught. Such a cohort is empty here,
   // rather than left at its starting value.
   team.for_each(model.variant == Variant::kAsmr3 ? model.last_terminal : 0, [&](int i) {

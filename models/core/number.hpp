@@ -17,7 +17,6 @@
 
 namespace gpufish {
 
-using std::cos;
 using std::exp;
 using std::floor;
 using std::log;

@@ -85,10 +85,30 @@ GPUFISH_HD Real unit_interval(const Real& word) {
   return (word + 0.5) * 0x1p-32;
 }
 
-// From two uniform draws (Box and Muller 1958).
+// The normal quantile of a uniform draw, by Giles's (2011) polynomials for the inverse error
+// function. It is good to 1e-6 within five standard deviations, and takes one draw and one
+// logarithm where Box and Muller's method takes two draws, a root and a cosine as well.
 template <class Real>
-GPUFISH_HD Real normal_from(const Real& first, const Real& second) {
-  return sqrt(-2.0 * log(first)) * cos(6.283185307179586477 * second);
+GPUFISH_HD Real normal_from(const Real& uniform) {
+  // Estrin's scheme, whose chain of dependent steps is half as long as Horner's.
+  const auto polynomial = [](const Real& x, const double(&c)[9]) {
+    const Real x2 = x * x;
+    const Real x4 = x2 * x2;
+    const Real low = (c[8] + c[7] * x) + (c[6] + c[5] * x) * x2;
+    const Real high = (c[4] + c[3] * x) + (c[2] + c[1] * x) * x2;
+    return low + (high + c[0] * x4) * x4;
+  };
+  const Real w = -log(4.0 * uniform * (1.0 - uniform));
+  Real ratio =
+      polynomial(w - 2.5, {2.81022636e-08, 3.43273939e-07, -3.5233877e-06, -4.39150654e-06,
+                           0.00021858087, -0.00125372503, -0.00417768164, 0.246640727, 1.50140941});
+  if (any(w > 5.0)) {
+    const Real tail = polynomial(
+        sqrt(w) - 3.0, {-0.000200214257, 0.000100950558, 0.00134934322, -0.00367342844,
+                        0.00573950773, -0.0076224613, 0.00943887047, 1.00167406, 2.83297682});
+    ratio = select(w > 5.0, tail, ratio);
+  }
+  return ratio * (uniform - 0.5) * 2.8284271247461900976;
 }
 
 // As many draws as one item needs, in sequence.
@@ -104,10 +124,7 @@ class RandomStream {
     return unit_interval(static_cast<double>(words_.word[used_++]));
   }
 
-  GPUFISH_HD double normal() {
-    const double first = uniform();
-    return normal_from(first, uniform());
-  }
+  GPUFISH_HD double normal() { return normal_from(uniform()); }
 
  private:
   StreamKey key_;

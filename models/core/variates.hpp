@@ -41,8 +41,12 @@ GPUFISH_HD Real gamma_attempt(double shape, const Real& z, const Real& u) {
   const double d = shape - 1.0 / 3.0;
   const Real root = 1.0 + z * (1.0 / sqrt(9.0 * d));
   const Real v = root * root * root;
-  const Real limit = 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v)));
-  return select(v > 0.0 && limit > log(u), d * v, Real(0.0));
+  // Their squeeze settles nine tries in ten, but a pack is spared the logarithms only half the
+  // time.
+  auto accepted = 1.0 - 0.0331 * (z * z) * (z * z) > u;
+  if (any(!accepted))
+    accepted = accepted || 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v))) > log(u);
+  return select(v > 0.0 && accepted, d * v, Real(0.0));
 }
 
 GPUFISH_HD inline double draw_gamma(RandomStream& stream, double shape) {

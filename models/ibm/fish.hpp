@@ -20,20 +20,38 @@ struct Fish {
   Real stature;
   Real catchability;
   // It dies when its summed hazard passes this exponential draw. That is the same in distribution
-  // as a draw against exp(-hazard) in each step.
+  // as a draw against exp(-hazard) in each step. Where length is in proportion to stature, the
+  // draw is held times the stature, which spares a division in each step.
   Real reserve;
   Real tagged;     // the step, or kUntagged
-  Real age_error;  // assigned less true
+  Real age_error;  // assigned less true; or its length class at tagging
+};
+
+// Which four uniform draws, for whichever fish.
+struct DrawKey {
+  StreamKey stream;
+  std::uint32_t step;
 };
 
 // Packs have an overload of their own.
-GPUFISH_HD inline FourWords<double> uniforms(const StreamKey& key, double item,
-                                             std::uint32_t step) {
-  const auto words = random_words(key, static_cast<std::uint32_t>(item), step);
+GPUFISH_HD inline FourWords<double> uniforms(const DrawKey& key, double number) {
+  const auto words = random_words(key.stream, static_cast<std::uint32_t>(number), key.step);
   FourWords<double> result;
   for (int w = 0; w < 4; ++w) result.word[w] = unit_interval(static_cast<double>(words.word[w]));
   return result;
 }
+
+// What all the fish of a shoal share in one step.
+struct Passage {
+  double start_weight;
+  double stature_weight;
+  double hazard;
+  bool by_stature_alone;
+  double capture;
+  double tag_loss;
+  double length50;
+  double length_scale;
+};
 
 // A shoal in one replicate of a world.
 struct Life {
@@ -48,46 +66,60 @@ struct Life {
   }
   GPUFISH_HD bool sampled(int age) const { return step(age) >= world.first_sampled; }
 
-  // `turn` is an age or an attempt, below 1024, and `use` is below 4.
-  template <class Real>
-  GPUFISH_HD FourWords<Real> draw(Purpose purpose, const Real& number, int turn, int use) const {
+  GPUFISH_HD Passage passage(int age) const {
+    return {world.start_weight[age],
+            world.stature_weight[age],
+            world.hazard[world.life + step(age)],
+            world.start_length.mean == 0.0,
+            sampled(age) ? world.capture[step(age)] *
+                               world.selectivity[step(age) * world.selectivity_stride + age]
+                         : 0.0,
+            world.tag_loss,
+            world.length50,
+            world.length_scale};
+  }
+
+  // The stages take their usual draws as arguments, so that SIMD code can make them in bulk.
+  GPUFISH_HD DrawKey birth(int attempt) const { return key(Purpose::kFish, attempt, 0); }
+  GPUFISH_HD DrawKey catchability() const { return key(Purpose::kFish, 0, 1); }
+  GPUFISH_HD DrawKey gear(int age) const { return key(Purpose::kFishStep, age, 0); }
+
+  // `turn` is below 1024, and `use` below 4.
+  GPUFISH_HD DrawKey key(Purpose purpose, int turn, int use) const {
     const auto cohort = static_cast<std::uint32_t>(world.calendar + shoal.recruited);
-    return uniforms(StreamKey{seed, replicate, purpose}, number, cohort << 12 | turn << 2 | use);
+    return {{seed, replicate, purpose}, cohort << 12 | turn << 2 | use};
   }
 };
 
-// Gamma, with a shape of 1 or more.
+// Stature takes word 0 of a birth, and a gamma start length words 2 and 3. Either is 0 if refused.
 template <class Real>
-GPUFISH_HD Real draw_start_length(const Life& life, const Real& number) {
-  const MeanAndSd& law = life.world.start_length;
-  if (law.sd == 0.0) return Real(law.mean);
+GPUFISH_HD void try_lengths(const World& world, const FourWords<Real>& u, Fish<Real>& fish) {
+  const Real stature = world.stature.mean + world.stature.sd * normal_from(u.word[0]);
+  fish.stature = select(fish.stature > 0.0, fish.stature, stature);
+  const MeanAndSd& law = world.start_length;
+  if (law.sd == 0.0) return;
   const double shape = law.mean * law.mean / (law.sd * law.sd);
-  Real value(0.0);
-  for (int attempt = 0; any(!(value > 0.0)); ++attempt) {
-    const auto u = life.draw(Purpose::kFish, number, attempt, 1);
-    value = select(value > 0.0, value,
-                   gamma_attempt(shape, normal_from(u.word[0], u.word[1]), u.word[2]));
-  }
-  return value * (law.mean / shape);
+  const Real length = gamma_attempt(shape, normal_from(u.word[2]), u.word[3]) * (law.mean / shape);
+  fish.start_length = select(fish.start_length > 0.0, fish.start_length, length);
 }
 
 template <class Real>
-GPUFISH_HD Fish<Real> recruit(const Life& life, const Real& number) {
+GPUFISH_HD Fish<Real> recruit(const Life& life, const Real& number, FourWords<Real> u) {
   const World& world = life.world;
-  const auto stature_from = [&](const FourWords<Real>& u) {
-    return world.stature.mean + world.stature.sd * normal_from(u.word[0], u.word[1]);
-  };
-  const auto u = life.draw(Purpose::kFish, number, 0, 0);
-  Fish<Real> fish{number,          Real(0.0),  stature_from(u), Real(1.0),
-                  -log(u.word[2]), Real(-1.0), Real(0.0)};
-  for (int attempt = 1; any(!(fish.stature > 0.0)); ++attempt) {
-    fish.stature = select(fish.stature > 0.0, fish.stature,
-                          stature_from(life.draw(Purpose::kFish, number, attempt, 0)));
+  const bool draws_start = world.start_length.sd > 0.0;
+  Fish<Real> fish{number,          Real(draws_start ? 0.0 : world.start_length.mean),
+                  Real(0.0),       Real(1.0),
+                  -log(u.word[1]), Real(-1.0),
+                  Real(0.0)};
+  for (int attempt = 1;; ++attempt) {
+    try_lengths(world, u, fish);
+    if (!any(!(fish.stature > 0.0)) && !(draws_start && any(!(fish.start_length > 0.0)))) break;
+    u = uniforms(life.birth(attempt), number);
   }
-  if (world.start_length.mean > 0.0) fish.start_length = draw_start_length(life, number);
+  if (world.start_length.mean == 0.0) fish.reserve = fish.reserve * fish.stature;
   if (const double sd = world.catchability_log_sd; sd > 0.0) {
-    const auto more = life.draw(Purpose::kFish, number, 0, 2);
-    fish.catchability = exp(sd * normal_from(more.word[0], more.word[1]) - 0.5 * sd * sd);
+    fish.catchability =
+        exp(sd * normal_from(uniforms(life.catchability(), number).word[0]) - 0.5 * sd * sd);
   }
   return fish;
 }
@@ -102,53 +134,36 @@ GPUFISH_HD inline int earlier_tag(const Life& life, int number) {
 }
 
 template <class Real>
-GPUFISH_HD Real length_at(const World& world, const Fish<Real>& fish, int age) {
-  return fish.start_length * world.start_weight[age] + fish.stature * world.stature_weight[age];
+GPUFISH_HD Real length_at(const Passage& passage, const Fish<Real>& fish) {
+  return fish.start_length * passage.start_weight + fish.stature * passage.stature_weight;
 }
 
-// Lengths beyond either end count in the end class.
-GPUFISH_HD inline int length_class(const World& world, double length) {
-  const double place = (length - world.first_edge) / world.class_width;
-  if (place < 0.0) return 0;
-  return place < world.classes ? static_cast<int>(place) : world.classes - 1;
+// True where it is caught. It may first have lost its tag since the last step. These take words 0
+// and 1 of the step; measuring takes word 2, and `land` word 3.
+template <class Real>
+GPUFISH_HD auto meet_gear(const Passage& passage, const Real& length, const FourWords<Real>& u,
+                          Fish<Real>& fish) {
+  fish.tagged = select(Real(passage.tag_loss) > u.word[1], Real(-1.0), fish.tagged);
+  const Real chance = fish.catchability * passage.capture;
+  if (passage.length_scale == 0.0) return chance > u.word[0];
+  return chance >
+         u.word[0] * (1.0 + exp((passage.length50 - length) * (1.0 / passage.length_scale)));
 }
 
-// True where it is caught. It may first have lost its tag since the last step.
+// In whole mm.
 template <class Real>
-GPUFISH_HD auto meet_gear(const Life& life, int age, const Real& length, Fish<Real>& fish) {
-  const World& world = life.world;
-  const auto u = life.draw(Purpose::kFishStep, fish.number, age, 0);
-  fish.tagged = select(Real(world.tag_loss) > u.word[1], Real(-1.0), fish.tagged);
-  const Real chance = fish.catchability * (world.capture[life.step(age)] * world.selectivity[age]);
-  if (world.length_scale == 0.0) return chance > u.word[0];
-  return chance > u.word[0] * (1.0 + exp((world.length50 - length) * (1.0 / world.length_scale)));
-}
-
-template <class Real>
-struct Handling {
-  Real measured;  // whole mm
-  Real for_death;
-  Real for_age;
-};
-
-template <class Real>
-GPUFISH_HD Handling<Real> handle(const Life& life, int age, const Real& number,
-                                 const Real& length) {
-  const World& world = life.world;
-  const auto u = life.draw(Purpose::kFishStep, number, age, 1);
-  const Real error = world.measurement_sd > 0.0
-                         ? world.measurement_sd * normal_from(u.word[0], u.word[1])
-                         : Real(0.0);
+GPUFISH_HD Real measure(const World& world, const Real& length, const Real& uniform) {
+  const Real error =
+      world.measurement_sd > 0.0 ? world.measurement_sd * normal_from(uniform) : Real(0.0);
   const Real measured = floor(length + error + world.rounding);
-  return {select(measured > 1.0, measured, Real(1.0)), u.word[2], u.word[3]};
+  return select(measured > 1.0, measured, Real(1.0));
 }
 
-GPUFISH_HD inline int assign_age(const World& world, int age, const Handling<double>& handling) {
+GPUFISH_HD inline int assign_age(const World& world, int age, double measured, double uniform) {
   if (world.assigning == Assigning::kTrueAge) return age;
-  const int wanted =
-      world.assigning == Assigning::kKeyByAge ? age : static_cast<int>(handling.measured);
+  const int wanted = world.assigning == Assigning::kKeyByAge ? age : static_cast<int>(measured);
   const std::uint32_t row = wanted < world.key_rows ? wanted : world.key_rows - 1;
-  const auto word = static_cast<std::uint32_t>(handling.for_age * 0x1p32);
+  const auto word = static_cast<std::uint32_t>(uniform * (0x1p32 - 1.0));
   const std::uint32_t mask = (1U << world.key_bits) - 1U;
   return static_cast<int>(
       resample::alias_age(world.key[(row << world.key_bits) + (word & mask)], word, mask));
@@ -156,22 +171,30 @@ GPUFISH_HD inline int assign_age(const World& world, int age, const Handling<dou
 
 // Tags and counts a caught fish.
 template <class Team>
-GPUFISH_HD void land(const Team& team, const Life& life, int age, const Handling<double>& handling,
+GPUFISH_HD void land(const Team& team, const Life& life, int age, double measured, double uniform,
                      Fish<double>& fish, const Sink& sink) {
   const World& world = life.world;
   const int step = life.step(age);
+  // Whichever side of the chance of death the draw falls, it is uniform there, and serves for
+  // ageing.
+  const double death = world.handling_death;
+  const bool dies = uniform < death;
+  const bool keeps_class = world.assigning == Assigning::kLengthClass;
   Tally tally = kRecaptures;
-  if (fish.tagged < 0.0)
-    tally = handling.measured >= world.smallest_tagged ? kMarks : kReleasedUntagged;
+  if (fish.tagged < 0.0) tally = measured >= world.smallest_tagged ? kMarks : kReleasedUntagged;
   if (tally == kMarks) {
     fish.tagged = step;
-    fish.age_error = assign_age(world, age, handling) - age;
+    fish.age_error = keeps_class
+                         ? world.length_class(measured)
+                         : assign_age(world, age, measured,
+                                      dies ? uniform / death : (uniform - death) / (1.0 - death)) -
+                               age;
   }
-  if (handling.for_death < world.handling_death) fish.reserve = 0.0;
+  if (dies) fish.reserve = 0.0;
 
   const auto tagged = static_cast<int>(fish.tagged);
-  const int assigned = age + static_cast<int>(fish.age_error);
-  const int which = world.by_length() ? length_class(world, handling.measured) : assigned;
+  const int assigned = (keeps_class ? 0 : age) + static_cast<int>(fish.age_error);
+  const int which = world.by_length ? world.length_class(measured) : assigned;
   // An assigned age can pass the last age, and is then left out of the tables.
   if (which >= 0 && which < world.classes) {
     team.add(sink.tallies[world.cell(tally, step, which)], 1);
@@ -185,14 +208,15 @@ GPUFISH_HD void land(const Team& team, const Life& life, int age, const Handling
                         static_cast<int>(fish.number),
                         step,
                         tagged,
-                        static_cast<int>(handling.measured),
+                        static_cast<int>(measured),
                         assigned};
 }
 
 // True where it lives to the next step.
 template <class Real>
-GPUFISH_HD auto survive(const Life& life, int age, const Real& length, Fish<Real>& fish) {
-  fish.reserve -= life.world.hazard[life.world.life + life.step(age)] / length;
+GPUFISH_HD auto survive(const Passage& passage, Fish<Real>& fish) {
+  fish.reserve -= passage.by_stature_alone ? Real(passage.hazard / passage.stature_weight)
+                                           : passage.hazard / length_at(passage, fish);
   return fish.reserve > 0.0;
 }
 
@@ -200,19 +224,21 @@ GPUFISH_HD auto survive(const Life& life, int age, const Real& length, Fish<Real
 template <class Team>
 GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& sink) {
   const World& world = life.world;
-  Fish<double> fish = recruit<double>(life, number);
+  Fish<double> fish = recruit<double>(life, number, uniforms(life.birth(0), number));
   if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
   int age = life.shoal.age;
   for (bool alive = true; alive && age < life.end_age(); ++age) {
-    const double length = length_at(world, fish, age);
+    const Passage passage = life.passage(age);
     if (life.sampled(age)) {
+      const double length = length_at(passage, fish);
       team.add(sink.tallies[world.cell(kAlive, life.step(age),
-                                       world.by_length() ? length_class(world, length) : age)],
+                                       world.by_length ? world.length_class(length) : age)],
                1);
-      if (meet_gear(life, age, length, fish))
-        land(team, life, age, handle(life, age, fish.number, length), fish, sink);
+      const FourWords<double> u = uniforms(life.gear(age), number);
+      if (meet_gear(passage, length, u, fish))
+        land(team, life, age, measure(world, length, u.word[2]), u.word[3], fish, sink);
     }
-    alive = survive(life, age, length, fish);
+    alive = survive(passage, fish);
   }
   return age - life.shoal.age;
 }

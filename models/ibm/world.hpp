@@ -4,6 +4,7 @@
 // since recruitment. Lengths are in mm.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 
 #include "models/core/number.hpp"
@@ -15,8 +16,9 @@ struct MeanAndSd {
   double sd = 0.0;
 };
 
-// Where a fish's assigned age comes from when it is tagged.
-enum class Assigning { kTrueAge, kKeyByLength, kKeyByAge };
+// Where a fish's assigned age comes from when it is tagged. With kLengthClass it gets no age, and
+// counts in its length class at tagging for the rest of its life.
+enum class Assigning { kTrueAge, kKeyByLength, kKeyByAge, kLengthClass };
 
 // What is counted by step and class.
 enum Tally { kAlive, kReleasedUntagged, kMarks, kRecaptures, kTallyCount };
@@ -27,14 +29,15 @@ struct Rules {
   int life = 0;           // the most steps that a fish lives
   int calendar = 0;       // step 0 counted from the year 0, so that a cohort keeps its fish
 
-  // Classes are ages, unless they have a width.
+  bool by_length = false;  // whether classes are of present length, and not of age
   int classes = 0;
   double first_edge = 0.0;
   double class_width = 0.0;
   bool by_tag_step = false;
 
-  MeanAndSd start_length;  // gamma; unused if its mean is 0
-  MeanAndSd stature;       // normal, cut off at 0
+  MeanAndSd start_length;      // gamma; unused if its mean is 0
+  MeanAndSd stature;           // normal, cut off at 0
+  int selectivity_stride = 0;  // from one step's row to the next, if they differ
   // Capture also rises with length along a logistic curve, if this has a scale.
   double length50 = 0.0;
   double length_scale = 0.0;
@@ -49,7 +52,12 @@ struct Rules {
   int key_bits = 0;
   int key_rows = 0;
 
-  GPUFISH_HD bool by_length() const { return class_width > 0.0; }
+  // Lengths beyond either end count in the end class.
+  GPUFISH_HD int length_class(double length) const {
+    const double place = (length - first_edge) / class_width;
+    if (place < 0.0) return 0;
+    return place < classes ? static_cast<int>(place) : classes - 1;
+  }
   GPUFISH_HD int cell(int tally, int step, int which) const {
     return (tally * steps + step) * classes + which;
   }
@@ -95,7 +103,7 @@ struct Event {
   std::int32_t length;
   std::int32_t age;  // as assigned
 
-  bool operator==(const Event&) const = default;
+  auto operator<=>(const Event&) const = default;
 };
 
 // Where results go. Events past the capacity are counted but not kept.

@@ -33,14 +33,14 @@ struct YearCapture {
 
 // `Real` is the type of whatever depends on parameters, and `Value` that of the counts.
 template <class Team, class Real, class Value>
-class Population {
+class Cohorts {
  public:
   GPUFISH_HD static int scratch_size(const Structure& model) {
     return 3 * model.cohorts() + (3 + model.epochs) * model.ages;
   }
 
-  GPUFISH_HD Population(const Team& team, const Structure& model, const Real* parameters,
-                        const Value* data, Arena<Real>& arena)
+  GPUFISH_HD Cohorts(const Team& team, const Structure& model, const Real* parameters,
+                     const Value* data, Arena<Real>& arena)
       : team_(team),
         model_(model),
         parameters_(parameters),
