@@ -7,12 +7,10 @@ target_link_libraries(gpufish
   PUBLIC gpufish_kernels fmt::fmt Threads::Threads
   PRIVATE Boost::headers CLI11::CLI11 Eigen3::Eigen nlohmann_json::nlohmann_json
           tomlplusplus::tomlplusplus ${XXHASH_LIBRARY})
-set_source_files_properties(host/output/run_record.cpp PROPERTIES
-  COMPILE_DEFINITIONS GPUFISH_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
-target_precompile_headers(gpufish PRIVATE <algorithm> <functional> <map> <memory> <optional> <span>
-  <sstream> <string> <variant> <vector> <chrono> <mutex> <atomic> <cmath> <fmt/format.h>)
-
+# Library headers are most of the compile time, so files share translation units.
+set_target_properties(gpufish PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 # Nothing here gains from -O3, which makes the build much longer.
 target_compile_options(gpufish PRIVATE $<$<CONFIG:Release>:-O2>)
 

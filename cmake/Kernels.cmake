@@ -1,7 +1,7 @@
 # The back ends: each model is compiled for the reference, for each instruction set and for CUDA.
 
 add_library(gpufish_kernels STATIC kernels/backend.cpp kernels/cpu/batch.cpp
-  kernels/cpu/resample_space.cpp kernels/simulator.cpp)
+  kernels/cpu/resample_space.cpp kernels/mixtures.cpp kernels/simulator.cpp)
 target_link_libraries(gpufish_kernels PUBLIC gpufish_options PRIVATE ${SLEEF_LIBRARY})
 if(GPUFIT_WITH_CUDA)
   target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu kernels/cuda/simulator.cu)

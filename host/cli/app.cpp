@@ -47,7 +47,8 @@ void read_settings_file(Run& run) {
   for (const OptionGroup& group : option_groups()) {
     known.insert(known.end(), group.options.begin(), group.options.end());
   }
-  read_config(run.inputs.read(run.options.path("config")), known, config_sections(), run.options);
+  read_config(run.inputs.read(run.options.path("config")), known, config_sections(),
+              run.record.command, run.options);
 }
 
 int parse_and_run(const std::vector<std::string>& arguments, const Console& console) {

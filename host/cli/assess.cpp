@@ -81,7 +81,7 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
   }
   result.replicates = run_replicates(problem, result.base, plan.replicates, run.machine);
   judge_replicates(run, result.replicates, which.empty() ? "replicates" : "replicates of " + which);
-  result.estimates = estimates_of(problem, result.replicates);
+  result.estimates = estimates_of(problem, result.replicates, run.machine.threads);
   return result;
 }
 

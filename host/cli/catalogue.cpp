@@ -44,7 +44,7 @@ std::vector<OptionSpec> general_options() {
        "fit retro profile mcmc scenarios"},
       {"replicates", "N", "Refits to resampled data [0]; in a sweep, trials of each design [100]",
        kReplicating},
-      {"resample", "KIND", "ageing, bootstrap, both or parametric [ageing for records]",
+      {"resample", "KIND", "ageing, bootstrap, both, parametric or population [ageing]",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
   };

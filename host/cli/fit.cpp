@@ -17,6 +17,11 @@ int fit_command(Run& run) {
   tell_main_fit(run, main, plan);
   if (keep_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
   run.summary << '\n' << headline_text(main.problem, main.estimates);
+  if (main.problem.resimulator &&
+      (plan.replicates.count == 0 || plan.replicates.resample != Resample::kPopulation)) {
+    run.summary << "\nThese intervals leave out some bias and error. Recommended: --resample "
+                   "population --replicates 1000\n";
+  }
   return run.finish();
 }
 

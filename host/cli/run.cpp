@@ -47,7 +47,7 @@ void Run::choose_machine() {
 void Run::begin() {
   folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
   for (const Setting& setting : options.unread()) {
-    // One settings file may serve several commands, so its spare keys are no error.
+    // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
     if (setting.file.empty()) setting.refuse(cause);
     warn(fmt::format("{}: {}", setting.place(), cause));

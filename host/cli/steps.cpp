@@ -61,12 +61,13 @@ void tell_account(Run& run, const Account& account) {
 void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan) {
   constexpr int kFirstBatch = 32;
   drop_gpu_if_faulty(run, [&] {
+    const bool draws_tables = plan.count > 0 && plan.resample != Resample::kPopulation;
     Draws draws =
-        plan.count > 0 ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
+        draws_tables ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
     draws.seed = plan.seed;
     const auto batch = problem.kernels->make_batch({Backend::kCuda, kFirstBatch}, draws);
     const Agreement agreement =
-        compare_with_reference(problem, plan.count > 0 ? &draws : nullptr, *batch, kFirstBatch);
+        compare_with_reference(problem, draws_tables ? &draws : nullptr, *batch, kFirstBatch);
     return agreement.good() ? "" : agreement.describe();
   });
 }

@@ -124,10 +124,10 @@ class Sweep {
     const std::vector<std::size_t> scored = scored_outputs(problem);
     // A block is what a kill can lose. Its size must not depend on the machine.
     const int block = cell.refits.count > 0 ? 64 : 1024;
-    std::vector<std::vector<Outcome>> outcomes(scored.size());
+    std::vector<std::vector<TrialResult>> outcomes(scored.size());
     for (int first = 0; first < trials_; first += block) {
       const int count = std::min(block, trials_ - first);
-      const std::vector<Outcome> done = checkpoint.next(count * scored.size(), [&] {
+      const std::vector<TrialResult> done = checkpoint.next(count * scored.size(), [&] {
         return run_trials(*cell.design, problem, cell.refits, first, count, run_.machine);
       });
       for (std::size_t i = 0; i < done.size(); ++i) outcomes[i % scored.size()].push_back(done[i]);
@@ -135,7 +135,7 @@ class Sweep {
         run_.machine.progress(std::int64_t{design} * trials_ + first + count,
                               std::int64_t{grid_.size()} * trials_);
     }
-    converged_ += std::ranges::count(outcomes[0], 1.0, &Outcome::converged);
+    converged_ += std::ranges::count(outcomes[0], 1.0, &TrialResult::converged);
     for (std::size_t k = 0; k < scored.size(); ++k) {
       tell(design, problem.outputs[scored[k]], scores_of(outcomes[k]),
            problem.parameters.size() + scored[k] == problem.main_quantity());

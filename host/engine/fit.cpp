@@ -12,7 +12,7 @@ struct Words {
 
 // In the order of Status.
 constexpr std::array<Words, 9> kWords{{
-    {"not_run", "the fit was not run"},
+    {"not_run", "the fit was not run, for want of a fit to start from"},
     {"converged", "the fit converged"},
     {"boundary", "the fit converged, with some fish estimated as none"},
     {"unbounded", "the data set no upper limit on some fish, so what depends on them is NA"},

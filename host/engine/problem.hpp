@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "host/engine/resimulator.hpp"
 #include "host/output/table.hpp"
 #include "kernels/batch.hpp"
 
@@ -33,9 +34,9 @@ struct Parameter : Quantity {
   bool log_count = false;
 };
 
-enum class Resample { kAgeing, kBootstrap, kBoth, kParametric };
-inline constexpr std::array<std::string_view, 4> kResampleNames{"ageing", "bootstrap", "both",
-                                                                "parametric"};
+enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation };
+inline constexpr std::array<std::string_view, 5> kResampleNames{"ageing", "bootstrap", "both",
+                                                                "parametric", "population"};
 
 // How to draw replicates, given the base fit's parameters. The engine sets the seed.
 using Drawer = std::function<Draws(Resample, std::span<const double>)>;
@@ -52,6 +53,7 @@ struct Problem {
   std::vector<std::string> headline;  // yearly outputs to print, the main one first
 
   Drawer draws;
+  std::shared_ptr<const Resimulator> resimulator;  // if the model and data allow one
   // Observed against predicted data at some parameters.
   std::function<Table(std::span<const double>)> residuals;
 

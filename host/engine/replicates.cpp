@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/base_fit.hpp"
+#include "host/engine/populations.hpp"
 
 namespace gpufish {
 namespace {
@@ -32,6 +33,17 @@ Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const
   return has_estimates(pilot.status) ? pilot : base;
 }
 
+FitJob resampling_job(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                      const Machine& machine) {
+  Draws draws = problem.draws(plan.resample, base.parameters);
+  draws.seed = plan.seed;
+  const bool redraws_ages = plan.resample == Resample::kAgeing || plan.resample == Resample::kBoth;
+  FitJob job = warm_job(problem, redraws_ages ? pilot_fit(problem, base, draws, machine) : base);
+  job.draws = std::move(draws);
+  job.detail = plan.resample == Resample::kAgeing ? Detail::kVariances : Detail::kValues;
+  return job;
+}
+
 }  // namespace
 
 int Replicates::failures() const {
@@ -41,18 +53,16 @@ int Replicates::failures() const {
 
 Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                           const Machine& machine) {
-  Draws draws = problem.draws(plan.resample, base.parameters);
-  draws.seed = plan.seed;
-  const bool redraws_ages = plan.resample == Resample::kAgeing || plan.resample == Resample::kBoth;
-  FitJob job = warm_job(problem, redraws_ages ? pilot_fit(problem, base, draws, machine) : base);
-  job.tasks = plan.count;
-  job.draws = std::move(draws);
-  job.detail = plan.resample == Resample::kAgeing ? Detail::kVariances : Detail::kValues;
-
   Replicates result;
   const std::size_t quantities = problem.parameters.size() + problem.outputs.size();
   result.fits.resize(plan.count);
   result.values.assign(quantities, std::vector<double>(plan.count, kMissing));
+  if (plan.resample == Resample::kPopulation) {
+    run_populations(problem, base, plan, machine, result);
+    return result;
+  }
+  FitJob job = resampling_job(problem, base, plan, machine);
+  job.tasks = plan.count;
   if (job.detail == Detail::kVariances) {
     result.variances.assign(quantities, std::vector<float>(plan.count));
   }

@@ -58,7 +58,8 @@ std::string option_name(std::string_view key) {
 }
 
 void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
-                 const std::vector<std::string_view>& sections, Options& options) {
+                 const std::vector<std::string_view>& sections, std::string_view command,
+                 Options& options) {
   std::vector<Setting> settings;
   try {
     flatten(toml::parse(file.text), {.file = file.name}, settings);
@@ -71,10 +72,10 @@ void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
   for (Setting& setting : settings) {
     if (setting.path.size() == 1) {
       const std::string name = option_name(setting.path[0]);
-      if (name == "config" || std::ranges::find(known, name, &OptionSpec::name) == known.end()) {
-        setting.refuse("unknown setting");
-      }
+      const auto spec = std::ranges::find(known, name, &OptionSpec::name);
+      if (name == "config" || spec == known.end()) setting.refuse("unknown setting");
       if (!seen.insert(name).second) setting.refuse("is set twice");
+      if (!spec->is_taken_by(command)) continue;
       setting.path[0] = name;
     } else if (std::ranges::find(sections, setting.path[0]) == sections.end()) {
       setting.refuse(fmt::format("unknown table {}; options go above the first table",

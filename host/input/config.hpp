@@ -9,9 +9,11 @@
 namespace gpufish {
 
 // A key at the top is an option's name, with hyphens or underscores. Tables other than `sections`,
-// and unknown keys, are refused. Options that are already set keep their values.
+// and unknown keys, are refused. Options that are already set keep their values, and those of other
+// commands are passed over.
 void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
-                 const std::vector<std::string_view>& sections, Options& options);
+                 const std::vector<std::string_view>& sections, std::string_view command,
+                 Options& options);
 
 // The option that a TOML key stands for.
 std::string option_name(std::string_view key);

@@ -28,7 +28,6 @@ std::vector<OptionSpec> simulator_options() {
       {"recruit-change-lasts", "", "The change also holds in every later year", kBoth},
       {"capture", "P,...", "Peak capture probability, for all years or each [0.25]", kBoth},
       {"true-mortality", "X", "Mortality of the simulated fish [--mortality; length 0.08]", kBoth},
-      {"measurement-sd", "MM", "Error in measuring length [3; length 0]", kBoth},
       {"selectivity", "X,...", "Age: by age; the last value holds for older fish", kBoth},
       {"selectivity-file", "FILE", "Age: a table of selectivities, a row an age", kBoth},
       {"selectivity-column", "N", "Age: its column [1]", kBoth},

@@ -19,10 +19,12 @@ struct Trial {
   // By output of the problem; NaN where there is none.
   std::vector<double> truth;
   std::vector<double> unchanged;  // the value that a stated change departs from
+  std::shared_ptr<const Resimulator> resimulator;
 
   Problem problem_from(Problem shared) const {
     shared.data = data;
     shared.draws = draws;
+    shared.resimulator = resimulator;
     return shared;
   }
 };

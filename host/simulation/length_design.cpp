@@ -74,6 +74,7 @@ WorldStore read_world(Options& options, const Calendar& calendar) {
   if (!(count >= 1 && count <= limits::kClasses)) {
     options.refuse("classes-cm", fmt::format("must give 1 to {} classes", limits::kClasses));
   }
+  world.by_length = true;
   world.classes = static_cast<int>(count);
   world.first_edge = kMmPerCm * edges[0];
   world.class_width = kMmPerCm * edges[2];

@@ -63,9 +63,7 @@ Harvest simulate(const Population& population, bool keeps_events, const Machine&
     const std::lock_guard lock(merging);
     merge(part, whole);
   });
-  std::ranges::sort(whole.events, [](const ibm::Event& x, const ibm::Event& y) {
-    return std::tie(x.recruited, x.fish, x.step) < std::tie(y.recruited, y.fish, y.step);
-  });
+  std::ranges::sort(whole.events);
   return whole;
 }
 

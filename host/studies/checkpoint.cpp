@@ -14,7 +14,7 @@
 namespace gpufish {
 namespace {
 
-std::string entry_of(const std::vector<Outcome>& block, std::uint64_t number) {
+std::string entry_of(const std::vector<TrialResult>& block, std::uint64_t number) {
   const auto bytes = [](const auto* values, std::size_t count) {
     return std::string(reinterpret_cast<const char*>(values), count * sizeof(*values));
   };
@@ -52,9 +52,9 @@ void Checkpoint::fail() const {
   refuse_at(path_, 0, "cannot write the sweep's checkpoint: {}", cause);
 }
 
-bool Checkpoint::read_entry(std::vector<Outcome>& block) {
+bool Checkpoint::read_entry(std::vector<TrialResult>& block) {
   constexpr std::size_t kWord = sizeof(std::uint64_t);
-  std::string stored(2 * kWord + block.size() * sizeof(Outcome), '\0');
+  std::string stored(2 * kWord + block.size() * sizeof(TrialResult), '\0');
   if (pread(file_, stored.data(), stored.size(), end_) != std::ssize(stored)) return false;
   stored.copy(reinterpret_cast<char*>(block.data()), stored.size() - 2 * kWord, kWord);
   if (stored != entry_of(block, entries_)) return false;
@@ -62,7 +62,7 @@ bool Checkpoint::read_entry(std::vector<Outcome>& block) {
   return true;
 }
 
-void Checkpoint::append(const std::vector<Outcome>& block) {
+void Checkpoint::append(const std::vector<TrialResult>& block) {
   const std::string entry = entry_of(block, entries_);
   for (std::span rest(entry); !rest.empty();) {
     const auto written = pwrite(file_, rest.data(), rest.size(), end_);
@@ -72,9 +72,9 @@ void Checkpoint::append(const std::vector<Outcome>& block) {
   }
 }
 
-std::vector<Outcome> Checkpoint::next(std::size_t size,
-                                      const std::function<std::vector<Outcome>()>& compute) {
-  std::vector<Outcome> block(size);
+std::vector<TrialResult> Checkpoint::next(
+    std::size_t size, const std::function<std::vector<TrialResult>()>& compute) {
+  std::vector<TrialResult> block(size);
   if (read_entry(block)) {
     ++resumed_;
   } else {

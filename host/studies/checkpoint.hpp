@@ -24,14 +24,15 @@ class Checkpoint {
   ~Checkpoint();
 
   // The next block, of `size` outcomes: from the log if it is there, or else from `compute`.
-  std::vector<Outcome> next(std::size_t size, const std::function<std::vector<Outcome>()>& compute);
+  std::vector<TrialResult> next(std::size_t size,
+                                const std::function<std::vector<TrialResult>()>& compute);
   int blocks_resumed() const { return resumed_; }
   // Once the results are safely written.
   void remove();
 
  private:
-  bool read_entry(std::vector<Outcome>& block);
-  void append(const std::vector<Outcome>& block);
+  bool read_entry(std::vector<TrialResult>& block);
+  void append(const std::vector<TrialResult>& block);
   [[noreturn]] void fail() const;
 
   std::string path_;

@@ -36,7 +36,7 @@ Score quantile_score(std::vector<double> values, double probability) {
 }
 
 // With no change, this is a false alarm on either side.
-bool detects(const Outcome& outcome) {
+bool detects(const TrialResult& outcome) {
   const double change = outcome.truth - outcome.unchanged;
   return (change > -1.0 && outcome.lower > outcome.unchanged) ||
          (change < 1.0 && outcome.upper < outcome.unchanged);
@@ -44,36 +44,37 @@ bool detects(const Outcome& outcome) {
 
 }  // namespace
 
-Scores scores_of(std::span<const Outcome> outcomes) {
+Scores scores_of(std::span<const TrialResult> outcomes) {
   // NaN stands for a trial that has nothing to add.
   const auto each = [&](const auto& measure) {
     std::vector<double> values;
-    for (const Outcome& outcome : outcomes) values.push_back(measure(outcome));
+    for (const TrialResult& outcome : outcomes) values.push_back(measure(outcome));
     return without_missing(values);
   };
   const auto share = [&](const auto& applies, const auto& holds) {
     return mean_score(
-        each([&](const Outcome& x) { return applies(x) ? (holds(x) ? 1.0 : 0.0) : kMissing; }));
+        each([&](const TrialResult& x) { return applies(x) ? (holds(x) ? 1.0 : 0.0) : kMissing; }));
   };
-  const std::vector<double> estimates = each([](const Outcome& x) { return x.estimate; });
-  const std::vector<double> errors =
-      each([](const Outcome& x) { return x.truth > 0.0 ? x.estimate / x.truth - 1.0 : kMissing; });
+  const std::vector<double> estimates = each([](const TrialResult& x) { return x.estimate; });
+  const std::vector<double> errors = each(
+      [](const TrialResult& x) { return x.truth > 0.0 ? x.estimate / x.truth - 1.0 : kMissing; });
   const Score square =
-      mean_score(each([](const Outcome& x) { return std::pow(x.estimate - x.truth, 2); }));
-  return {
-      .trials = static_cast<int>(estimates.size()),
-      .truth = mean_of(each([](const Outcome& x) { return x.truth; })),
-      .converged = mean_score(each([](const Outcome& x) { return x.converged; })),
-      .bias = quantile_score(errors, 0.5),
-      .mean_bias = mean_score(errors),
-      .rmse = {std::sqrt(square.value), 0.5 * square.se / std::sqrt(square.value)},
-      .lower_quartile = quantile_score(estimates, 0.25),
-      .median = quantile_score(estimates, 0.5),
-      .upper_quartile = quantile_score(estimates, 0.75),
-      .coverage = share([](const Outcome& x) { return !std::isnan(x.lower + x.truth); },
-                        [](const Outcome& x) { return x.lower <= x.truth && x.truth <= x.upper; }),
-      .width = mean_score(each([](const Outcome& x) { return x.upper - x.lower; })),
-      .power = share([](const Outcome& x) { return !std::isnan(x.lower + x.unchanged); }, detects)};
+      mean_score(each([](const TrialResult& x) { return std::pow(x.estimate - x.truth, 2); }));
+  return {.trials = static_cast<int>(estimates.size()),
+          .truth = mean_of(each([](const TrialResult& x) { return x.truth; })),
+          .converged = mean_score(each([](const TrialResult& x) { return x.converged; })),
+          .bias = quantile_score(errors, 0.5),
+          .mean_bias = mean_score(errors),
+          .rmse = {std::sqrt(square.value), 0.5 * square.se / std::sqrt(square.value)},
+          .lower_quartile = quantile_score(estimates, 0.25),
+          .median = quantile_score(estimates, 0.5),
+          .upper_quartile = quantile_score(estimates, 0.75),
+          .coverage =
+              share([](const TrialResult& x) { return !std::isnan(x.lower + x.truth); },
+                    [](const TrialResult& x) { return x.lower <= x.truth && x.truth <= x.upper; }),
+          .width = mean_score(each([](const TrialResult& x) { return x.upper - x.lower; })),
+          .power = share([](const TrialResult& x) { return !std::isnan(x.lower + x.unchanged); },
+                         detects)};
 }
 
 std::vector<std::string> score_columns(std::vector<std::string> leading) {

@@ -28,7 +28,7 @@ struct Scores {
   Score power;  // intervals that exclude the unchanged value, on the side of the truth
 };
 
-Scores scores_of(std::span<const Outcome> outcomes);
+Scores scores_of(std::span<const TrialResult> outcomes);
 
 std::vector<std::string> score_columns(std::vector<std::string> leading);
 void add_scores(Table& table, const Scores& scores);

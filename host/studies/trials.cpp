@@ -24,17 +24,17 @@ std::vector<std::size_t> scored_outputs(const Problem& problem) {
   return scored;
 }
 
-std::vector<Outcome> run_trials(const EstimatedDesign& design, const Problem& problem,
-                                const ReplicatePlan& refits, int first, int count,
-                                const Machine& machine) {
+std::vector<TrialResult> run_trials(const EstimatedDesign& design, const Problem& problem,
+                                    const ReplicatePlan& refits, int first, int count,
+                                    const Machine& machine) {
   const std::vector<std::size_t> scored = scored_outputs(problem);
-  std::vector<Outcome> outcomes(count * scored.size());
+  std::vector<TrialResult> outcomes(count * scored.size());
   std::vector<Trial> trials(count);
   std::vector<Fit> fits(count);
   const auto score = [&](int i, bool converged, const std::vector<Estimate>& estimates) {
     for (std::size_t k = 0; k < scored.size(); ++k) {
-      Outcome& outcome = outcomes[i * scored.size() + k] = {trials[i].truth[scored[k]],
-                                                            trials[i].unchanged[scored[k]]};
+      TrialResult& outcome = outcomes[i * scored.size() + k] = {trials[i].truth[scored[k]],
+                                                                trials[i].unchanged[scored[k]]};
       const Estimate& row = estimates[problem.parameters.size() + scored[k]];
       if (converged)
         outcome = {outcome.truth, outcome.unchanged, row.estimate, row.lower, row.upper, 1.0};

@@ -7,7 +7,7 @@
 namespace gpufish {
 
 // One output of one trial. The estimate is NaN if the fit did not converge.
-struct Outcome {
+struct TrialResult {
   double truth = kMissing;
   double unchanged = kMissing;
   double estimate = kMissing;
@@ -20,8 +20,8 @@ struct Outcome {
 std::vector<std::size_t> scored_outputs(const Problem& problem);
 
 // [trial][scored output], for `count` trials from `first`. Each has `refits.count` replicates.
-std::vector<Outcome> run_trials(const EstimatedDesign& design, const Problem& problem,
-                                const ReplicatePlan& refits, int first, int count,
-                                const Machine& machine);
+std::vector<TrialResult> run_trials(const EstimatedDesign& design, const Problem& problem,
+                                    const ReplicatePlan& refits, int first, int count,
+                                    const Machine& machine);
 
 }  // namespace gpufish

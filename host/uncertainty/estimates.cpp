@@ -52,13 +52,14 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
   return rows;
 }
 
-std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates) {
-  std::vector<Estimate> rows;
-  for (const Quantity& quantity : problem.quantities()) {
-    const std::size_t q = rows.size();
+std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates,
+                                   int threads) {
+  const std::vector<Quantity> quantities = problem.quantities();
+  std::vector<Estimate> rows(quantities.size());
+  for_each_task(static_cast<int>(rows.size()), {.threads = threads}, [&](int q) {
     std::vector<double> sample = without_missing(replicates.values[q]);
     const auto n = static_cast<double>(sample.size());
-    Estimate& row = rows.emplace_back(summary_of(quantity, sample));
+    Estimate& row = rows[q] = summary_of(quantities[q], sample);
     const double between = row.spread * row.spread;
 
     double degrees = n - 1.0;
@@ -70,7 +71,7 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& rep
       degrees = added > 0.0 ? degrees * (total / added) * (total / added) : kInfinity;
     }
     set_interval(row, degrees);
-  }
+  });
   return rows;
 }
 

@@ -20,7 +20,8 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
 
 // The median, with the replicates' standard deviation as its standard error; or, where they carry
 // variances of their own, Rubin's total, sqrt(W + (1 + 1/n) B).
-std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates);
+std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates,
+                                   int threads = 1);
 
 // The median, standard deviation and central interval of each quantity's draws.
 std::vector<Estimate> posterior_estimates(const Problem& problem,

@@ -30,13 +30,16 @@ double mean_of(std::span<const double> values) {
   return values[0] + sum / static_cast<double>(values.size());
 }
 
-double variance_of(std::span<const double> values) {
-  if (values.size() < 2) return kMissing;
-  const double mean = mean_of(values);
+double covariance_of(std::span<const double> x, std::span<const double> y) {
+  if (x.size() < 2) return kMissing;
+  const double mean_x = mean_of(x);
+  const double mean_y = x.data() == y.data() ? mean_x : mean_of(y);
   double sum = 0.0;
-  for (const double value : values) sum += (value - mean) * (value - mean);
-  return sum / static_cast<double>(values.size() - 1);
+  for (std::size_t i = 0; i < x.size(); ++i) sum += (x[i] - mean_x) * (y[i] - mean_y);
+  return sum / static_cast<double>(x.size() - 1);
 }
+
+double variance_of(std::span<const double> values) { return covariance_of(values, values); }
 
 double quantile_of(std::span<double> values, double probability) {
   if (values.empty()) return kMissing;

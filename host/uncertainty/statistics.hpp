@@ -10,6 +10,7 @@ namespace gpufish {
 std::vector<double> without_missing(std::span<const double> values);
 double mean_of(std::span<const double> values);
 // With divisor n - 1.
+double covariance_of(std::span<const double> x, std::span<const double> y);
 double variance_of(std::span<const double> values);
 // R's default, type 7. It reorders the values.
 double quantile_of(std::span<double> values, double probability);

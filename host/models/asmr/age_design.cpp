@@ -6,6 +6,7 @@
 #include "host/models/asmr/age_world.hpp"
 #include "host/models/asmr/problem.hpp"
 #include "host/models/asmr/projection.hpp"
+#include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
 #include "host/simulation/conditions.hpp"
@@ -97,7 +98,7 @@ class AgeDesign final : public EstimatedDesign {
   std::string truth_csv(const Population& population, const Harvest& harvest) const override {
     Table table({"quantity", "index", "value"});
     const std::vector<Quantity> outputs = problem().outputs;
-    const std::vector<double> truth = truth_of(population, harvest);
+    const std::vector<double> truth = true_outputs(setup_.structure, population, harvest);
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       if (!std::isnan(truth[i])) table.row(outputs[i].name, outputs[i].index, truth[i]);
     }
@@ -112,7 +113,7 @@ class AgeDesign final : public EstimatedDesign {
     const Structure& model = setup_.structure;
     Trial trial{counts_of(harvest),
                 {},
-                truth_of(population, harvest),
+                true_outputs(setup_.structure, population, harvest),
                 std::vector(model.output_count(), kMissing)};
     for (int t = std::max(0, calendar().first_recruited); t < model.years; ++t) {
       trial.unchanged[model.recruits(t)] =
@@ -120,9 +121,9 @@ class AgeDesign final : public EstimatedDesign {
     }
     trial.draws = parametric_draws(setup_, trial.data);
     if (!harvest.events.empty()) {
-      trial.draws =
-          fish_draws(trial.draws, std::make_shared<Histories>(histories_of(harvest, calendar())),
-                     ageing_, model.by_cohort);
+      const auto histories = std::make_shared<Histories>(histories_of(harvest, calendar()));
+      trial.draws = fish_draws(trial.draws, histories, ageing_, model.by_cohort);
+      trial.resimulator = make_resimulator(setup_, histories, ageing_);
     }
     return trial;
   }
@@ -152,29 +153,6 @@ class AgeDesign final : public EstimatedDesign {
       }
     }
     return counts;
-  }
-
-  std::vector<double> truth_of(const Population& population, const Harvest& harvest) const {
-    const Structure& model = setup_.structure;
-    std::vector<double> truth(model.output_count(), kMissing);
-    for (int t = world_.first_sampled; t < model.years; ++t) {
-      const auto alive_from = [&](int first) {
-        double total = 0.0;
-        for (int a = first; a < model.ages; ++a)
-          total += harvest.tallies[world_.cell(ibm::kAlive, t, a)];
-        return total;
-      };
-      truth[model.series(kAdults, t)] = alive_from(model.first_adult);
-      truth[model.series(kFromFirstAge, t)] = alive_from(0);
-      truth[model.series(kFromSecondAge, t)] = alive_from(1);
-    }
-    for (const ibm::Shoal& cohort : population.cohorts) {
-      if (cohort.age == 0 && cohort.recruited >= -2)
-        truth[model.recruits(cohort.recruited)] = cohort.count;
-    }
-    truth[model.depletion()] =
-        truth[model.series(kAdults, model.years - 1)] / truth[model.series(kAdults, 0)];
-    return truth;
   }
 
   std::shared_ptr<const Projection> start_;

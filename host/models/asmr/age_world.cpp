@@ -76,16 +76,20 @@ void read_assigning(Options& options, const Biology& biology, const Ageing& agei
 
 }  // namespace
 
+void set_fish(const Ageing& ageing, double size_cv, WorldStore& world) {
+  world.stature = {1.0, size_cv};
+  world.start_weight.resize(ageing.biology().ages());
+  world.stature_weight = ageing.biology().length_at_age;
+  world.rounding = 0.5;
+  world.smallest_tagged = ageing.min_length();
+}
+
 WorldStore read_age_world(Options& options, InputFiles& inputs, const Biology& biology,
                           const Ageing& ageing, std::vector<double> selectivity) {
   WorldStore world;
   world.classes = biology.ages();
-  world.stature = {1.0, options.number("size-cv", ageing.length_cv(), {0, 1})};
-  world.start_weight.resize(biology.ages());
-  world.stature_weight = biology.length_at_age;
+  set_fish(ageing, options.number("size-cv", ageing.length_cv(), {0, 1}), world);
   world.selectivity = read_selectivity(options, inputs, biology, std::move(selectivity));
-  world.rounding = 0.5;
-  world.smallest_tagged = ageing.min_length();
   read_assigning(options, biology, ageing, world);
   return world;
 }

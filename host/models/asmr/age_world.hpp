@@ -6,6 +6,9 @@
 
 namespace gpufish::asmr {
 
+// Their lengths, and which are long enough to tag.
+void set_fish(const Ageing& ageing, double size_cv, WorldStore& world);
+
 // `selectivity` holds unless the options give another; if it is empty too, one falls with age.
 WorldStore read_age_world(Options& options, InputFiles& inputs, const Biology& biology,
                           const Ageing& ageing, std::vector<double> selectivity);

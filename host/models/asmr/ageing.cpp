@@ -19,6 +19,7 @@ Ageing::Ageing(Options& options, InputFiles& inputs, Biology biology, double min
     : biology_(std::move(biology)),
       min_length_(min_length),
       length_cv_(options.number("length-cv", 0.1, above(0, 1))),
+      measurement_sd_(options.number("measurement-sd", 3, {0, 1000})),
       key_name_(options.text("key", "survivorship")) {
   const std::vector<double> chub{-53.55077549, 0.878738367, -0.005058694, 1.25697e-5, -1.05952e-8};
   polynomial_ =

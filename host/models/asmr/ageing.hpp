@@ -1,6 +1,7 @@
 // Age from length at marking: the single best guess, and the keys P(age | length).
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <string>
 #include <vector>
@@ -29,7 +30,10 @@ class Ageing {
   Key key() const { return key_; }
   double min_length() const { return min_length_; }
   double length_cv() const { return length_cv_; }
-  int ages() const { return biology_.ages(); }
+  double measurement_sd() const { return measurement_sd_; }
+  const Biology& biology() const { return biology_; }
+  // The share of fish of an age that are long enough to tag.
+  double taggable(int age) const { return std::exp(log_taggable_[age]); }
 
   // It may be past the last age.
   int best_guess(double length) const;
@@ -54,6 +58,7 @@ class Ageing {
   Biology biology_;
   double min_length_;
   double length_cv_;
+  double measurement_sd_;
   std::vector<double> polynomial_;  // if empty, the nearest mean length gives the age
   std::vector<double> peaks_;       // lengths at which the polynomial turns down
   Key key_ = Key::kSurvivorship;

@@ -8,6 +8,7 @@
 #include "host/input/limits.hpp"
 #include "host/models/asmr/example.hpp"
 #include "host/models/asmr/problem.hpp"
+#include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
 
@@ -89,8 +90,10 @@ class RecordAssessment final : public AsmrAssessment {
 
   Problem problem(const Selection& selection, Account& account) const override {
     const auto histories = std::make_shared<const Histories>(select(selection, account));
-    Problem problem =
-        problem_of(variant_, biology_, count(*histories, account), selection, account);
+    const Tables counts = count(*histories, account);
+    Problem problem = problem_of(variant_, biology_, counts, selection, account);
+    problem.resimulator =
+        make_resimulator(complete_model(variant_, biology_, counts), histories, ageing_);
     problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);
     return problem;
   }

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/input/limits.hpp"
-#include "models/asmr/population.hpp"
+#include "models/asmr/cohorts.hpp"
 
 namespace gpufish::asmr {
 namespace {

@@ -34,6 +34,7 @@ std::vector<OptionSpec> options() {
       {"year-start", "MONTH", "First month of the model year [4]", kReading},
       {"age-polynomial", "C0,C1,...", "Age from length, as a polynomial [the chub's]", kReading},
       {"length-cv", "X", "CV of length at age, for ageing keys [0.1]", kFitting},
+      {"measurement-sd", "MM", "Error in measured length, for simulated fish [3]", kFitting},
       {"key", "NAME", "survivorship, fitted, matrix or a CSV file [survivorship]", kFitting},
   };
 }

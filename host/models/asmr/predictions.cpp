@@ -2,22 +2,22 @@
 
 #include <algorithm>
 
+#include "models/asmr/cohorts.hpp"
 #include "models/asmr/parametric.hpp"
-#include "models/asmr/population.hpp"
 
 namespace gpufish::asmr {
 namespace {
 
-using PlainPopulation = Population<SerialTeam, double, double>;
+using PlainCohorts = Cohorts<SerialTeam, double, double>;
 
 // Calls visit(fish, t, a, chance) for every cell, year by year; the chance is p S.
 template <class Visit>
 void for_each_cell(const Structure& model, std::span<const double> data,
                    std::span<const double> parameters, const Visit& visit) {
-  std::vector<double> scratch(PlainPopulation::scratch_size(model));
+  std::vector<double> scratch(PlainCohorts::scratch_size(model));
   Arena<double> arena(scratch.data());
   const SerialTeam team;
-  PlainPopulation fish(team, model, parameters.data(), data.data(), arena);
+  PlainCohorts fish(team, model, parameters.data(), data.data(), arena);
   fish.size_cohorts();
   fish.begin_years();
   for (int t = 0; t < model.years; ++t) {
@@ -37,7 +37,7 @@ std::vector<double> truth_of(const Structure& model, std::span<const double> dat
   const TruthLayout at{model};
   std::vector<double> truth(at.size());
   for_each_cell(
-      model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double chance) {
+      model, data, parameters, [&](const PlainCohorts& fish, int t, int a, double chance) {
         truth[at.unmarked(t, a)] = fish.unmarked(model.cohort(t, a)) * fish.survivorship(a);
         truth[at.capture_probability(t, a)] = chance / fish.survivorship(a);
         truth[at.survivorship(a)] = fish.survivorship(a);
@@ -52,7 +52,7 @@ Table residuals_of(const Structure& model, std::span<const double> data,
                "capture_probability"});
   const double dispersion = model.negative_binomial ? parameters[model.dispersion()] : kInfinity;
   for_each_cell(
-      model, data, parameters, [&](const PlainPopulation& fish, int t, int a, double chance) {
+      model, data, parameters, [&](const PlainCohorts& fish, int t, int a, double chance) {
         const bool rests_on_stand_in = model.variant == Variant::kAsmr3 && !model.as_published &&
                                        t + 1 == model.years && a == 0;
         const auto add = [&](std::string_view series, double tag_year, double observed,

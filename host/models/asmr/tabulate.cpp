@@ -59,14 +59,12 @@ void append_padded(const std::vector<double>& values, double floor, std::vector<
 }
 
 void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& store) {
-  store.mixture_rounds = kMixtureRounds;
-  append_padded(ageing.survivorship(), 1e-12, store.start);
+  begin_mixture(ageing, store);
+  int place = 0;
   std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
     const Fish& fish = histories.fish[f];
-    if (has_new_length(histories, f))
-      append_padded(ageing.density(fish.length, true), 0.0, store.density);
-    const auto place = static_cast<int>(store.density.size() - store.start.size());
+    if (has_new_length(histories, f)) place = add_density(ageing, fish.length, store);
     if (rows[fish.year].empty() || rows[fish.year].back() != place)
       rows[fish.year].push_back(place);
     store.key_row[f] = static_cast<int>(rows[fish.year].size()) - 1;
@@ -105,6 +103,17 @@ void freeze_mixture(int ages, FishStore& store) {
 }
 
 }  // namespace
+
+void begin_mixture(const Ageing& ageing, FishStore& store) {
+  store.mixture_rounds = kMixtureRounds;
+  append_padded(ageing.survivorship(), 1e-12, store.start);
+}
+
+int add_density(const Ageing& ageing, double length, FishStore& store) {
+  const auto place = static_cast<int>(store.density.size());
+  append_padded(ageing.density(length, true), 0.0, store.density);
+  return place;
+}
 
 Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages) {
   Tabulation result{Tables(histories.first_year, {histories.years, ages})};
@@ -154,8 +163,8 @@ Drawer fish_draws(Drawer parametric, std::shared_ptr<const Histories> histories,
   return [parametric = std::move(parametric), histories = std::move(histories),
           ageing = std::move(ageing), by_cohort](Resample resample, auto parameters) {
     if (resample == Resample::kParametric) return parametric(resample, parameters);
-    return Draws{.fish = std::make_shared<FishStore>(
-                     plan_resampling(*histories, *ageing, ageing->ages(), by_cohort, resample))};
+    return Draws{.fish = std::make_shared<FishStore>(plan_resampling(
+                     *histories, *ageing, ageing->biology().ages(), by_cohort, resample))};
   };
 }
 

@@ -18,6 +18,10 @@ Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages);
 FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int ages,
                           bool by_cohort, Resample resample);
 
+// The parts of a fitted key's mixture. The second returns the length's place in `density`.
+void begin_mixture(const Ageing& ageing, FishStore& store);
+int add_density(const Ageing& ageing, double length, FishStore& store);
+
 // Adds the resampling of fish to parametric draws.
 Drawer fish_draws(Drawer parametric, std::shared_ptr<const Histories> histories,
                   std::shared_ptr<const Ageing> ageing, bool by_cohort);

@@ -1,0 +1,109 @@
+#include "host/engine/populations.hpp"
+
+#include <algorithm>
+
+#include "host/engine/base_fit.hpp"
+#include "host/input/error.hpp"
+#include "host/uncertainty/statistics.hpp"
+
+namespace gpufish {
+namespace {
+
+// These many fix a feedback to within about 0.03, and fewer than ten say next to nothing.
+constexpr int kMostSecondLevel = 200;
+constexpr std::size_t kFewestSecondLevel = 10;
+
+// [quantity][replicate] ln(estimate / truth)
+using Errors = std::vector<std::vector<double>>;
+
+bool can_be_simulated(const Problem& problem, const Fit& fit) {
+  return has_estimates(fit.status) && !std::isnan(fit.values[problem.main_quantity()]);
+}
+
+Errors fit_populations(const Problem& problem, const Fit& centre, int count, const Machine& machine,
+                       const std::function<Resimulated(int)>& make,
+                       const std::function<void(int, const Fit&)>& keep) {
+  Errors errors(centre.values.size(), std::vector<double>(count));
+  FitJob job = warm_job(problem, centre);
+  job.tasks = count;
+  job.data = [&](int replicate) {
+    Resimulated population = make(replicate);
+    for (std::size_t q = 0; q < errors.size(); ++q)
+      errors[q][replicate] = -std::log(population.truth[q]);
+    return std::move(population.data);
+  };
+  job.collect = [&](int replicate, const Fit& fit) {
+    keep(replicate, fit);
+    for (std::size_t q = 0; q < errors.size(); ++q) {
+      const double error = errors[q][replicate] + std::log(fit.values[q]);
+      errors[q][replicate] = has_estimates(fit.status) && std::isfinite(error) ? error : kMissing;
+    }
+  };
+  run_fits(problem, machine, job);
+  return errors;
+}
+
+// The bias is worked out from a fit that has errors of its own, so part of each error comes back
+// through the correction. This is that part: the slope, on a replicate's error, of the bias in a
+// population simulated from that replicate's fit. Such a population shares its random numbers with
+// the next replicate, whose error then cancels nearly all of its noise.
+double feedback(const std::vector<double>& first, const std::vector<double>& second) {
+  std::vector<double> errors;
+  std::vector<double> shifts;
+  for (std::size_t r = 0; r < second.size(); ++r) {
+    const double shift = second[r] - first[(r + 1) % second.size()];
+    if (std::isnan(shift + first[r])) continue;
+    errors.push_back(first[r]);
+    shifts.push_back(shift);
+  }
+  const double variance = variance_of(errors);
+  return errors.size() >= kFewestSecondLevel && variance > 0.0
+             ? covariance_of(errors, shifts) / variance
+             : 0.0;
+}
+
+}  // namespace
+
+void run_populations(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                     const Machine& machine, Replicates& result) {
+  if (!problem.resimulator) throw InputError("--resample: population needs --survival length");
+  const std::vector<double> observed = problem.resimulator->observed();
+  FitJob job = warm_job(problem, base);
+  job.data = [&](int) { return std::vector(observed); };
+  const Fit centre = fit_once(problem, machine, job);
+  if (!can_be_simulated(problem, centre)) return;
+
+  const int kept = std::min(plan.count, kMostSecondLevel);
+  std::vector<std::vector<double>> data(kept);
+  std::vector<std::vector<double>> parameters(kept);
+  const Resimulator::Source source = problem.resimulator->source(observed, centre.parameters);
+  const auto from_centre = [&](int r) {
+    Resimulated population = source(plan.seed, r, machine.alone());
+    if (r < kept) data[r] = population.data;
+    return population;
+  };
+  const Errors first = fit_populations(problem, centre, plan.count, machine, from_centre,
+                                       [&](int r, const Fit& fit) {
+                                         result.fits[r] = static_cast<const FitSummary&>(fit);
+                                         if (r < kept && can_be_simulated(problem, fit))
+                                           parameters[r] = fit.parameters;
+                                       });
+
+  const auto from_replicate = [&](int r) {
+    if (parameters[r].empty()) return Resimulated{observed, std::vector(first.size(), kMissing)};
+    return problem.resimulator->source(data[r], parameters[r])(plan.seed, (r + 1) % kept,
+                                                               machine.alone());
+  };
+  const Errors second =
+      fit_populations(problem, centre, kept, machine, from_replicate, [](int, const Fit&) {});
+
+  for (std::size_t q = 0; q < first.size(); ++q) {
+    const double bias = mean_of(without_missing(first[q]));
+    const double gain = 1.0 - feedback(first[q], second[q]);
+    std::ranges::transform(first[q], result.values[q].begin(), [&](double error) {
+      return centre.values[q] * std::exp(-bias - gain * (error - bias));
+    });
+  }
+}
+
+}  // namespace gpufish

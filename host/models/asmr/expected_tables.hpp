@@ -1,0 +1,27 @@
+// Tables in which each fish is spread over the ages by a key fitted to its year of marking. They
+// are the mean of the tables that `--key fitted` draws, but for the grouping of lengths.
+#pragma once
+
+#include "host/models/asmr/ageing.hpp"
+#include "kernels/fish_store.hpp"
+#include "kernels/simulator.hpp"
+#include "models/asmr/structure.hpp"
+
+namespace gpufish::asmr {
+
+class ExpectedTables {
+ public:
+  ExpectedTables(const Ageing& ageing, const Biology& biology, int years);
+
+  // The layout of the tallies that `tables` takes, whose classes are of length at marking.
+  const ibm::Rules& layout() const { return layout_; }
+  std::vector<std::int32_t> tally(const Histories& histories) const;
+  std::vector<double> tables(const std::vector<std::int32_t>& tallies, bool by_cohort) const;
+
+ private:
+  Grid grid_;
+  ibm::Rules layout_;
+  FishStore mixture_;
+};
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,20 @@
+// Populations like a fitted ASMR's, in which each fish keeps its own size.
+#pragma once
+
+#include "host/engine/resimulator.hpp"
+#include "host/models/asmr/ageing.hpp"
+#include "host/models/asmr/problem.hpp"
+#include "host/simulation/population.hpp"
+
+namespace gpufish::asmr {
+
+// Null for Lorenzen survival, which does not say how a fish's own size bears on its mortality.
+std::shared_ptr<const Resimulator> make_resimulator(const Setup& setup,
+                                                    std::shared_ptr<const Histories> histories,
+                                                    std::shared_ptr<const Ageing> ageing);
+
+// The outputs of a simulated population that its tallies of the living give, and its recruits.
+std::vector<double> true_outputs(const Structure& model, const Population& population,
+                                 const Harvest& harvest);
+
+}  // namespace gpufish::asmr
