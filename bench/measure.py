@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import json
 import os
 import statistics
 import subprocess
@@ -81,6 +82,9 @@ class Bench:
     def last_adults(self) -> dict[str, str]:
         with (self.folder / "out" / "estimates.csv").open() as file:
             return [row for row in csv.DictReader(file) if row["quantity"] == "adults"][-1]
+
+    def recorded(self, record: str, key: str) -> float:
+        return float(json.loads((self.folder / "out" / record).read_text())[key])
 
     def target(self, what: str, value: float, low: float = 0, high: float = float("inf")) -> None:
         met = low <= value <= high

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 
 from measure import Bench, Cost, median_cost
 
@@ -80,8 +81,37 @@ def variants(bench: Bench) -> None:
     bench.target("TMB / the slowest", bench.peer_seconds() / max(c.cpu for c in costs), low=5)
 
 
+def simulators(bench: Bench) -> None:
+    """The simulators, writing tables, whole command, one thread"""
+
+    def job(recruits: int, *options: str) -> list[str]:
+        return ["simulate", "--write", "tables", "--recruits", str(recruits), *options]
+
+    for simulator in ("length", "age"):
+        which = ("--simulator", simulator)
+        plain, fast = bench.compare(
+            [job(145_000, *which, *BACK_ENDS["reference"]), job(145_000, *which, *ONE_THREAD)]
+        )
+        rate = bench.recorded("simulation.json", "fish_steps") / fast.cpu / 1e6
+        bench.target(f"{simulator}: million fish-years a second", rate, low=100)
+        bench.target(f"{simulator}: reference / cpu", plain.cpu / fast.cpu, low=5)
+    small, large = bench.compare([job(145_000, *ONE_THREAD), job(1_450_000, *ONE_THREAD)])
+    print(f"  {bench.recorded('simulation.json', 'fish'):,.0f} fish: {large.cpu:.1f} s")
+    bench.target("peak MB", large.megabytes, high=500)
+    bench.target("time for ten times the fish", large.cpu / small.cpu, high=11)
+
+
+def design_study(bench: Bench) -> None:
+    """The design study: 70 designs of 100 trials, two threads"""
+    settings = str(Path(__file__).resolve().parent.parent / "data" / "design_study.toml")
+    words = ["sweep", "--config", settings, "--data", str(bench.data), "--threads", "2"]
+    bench.target("seconds", bench.compare([[*words, "--backend", "cpu"]])[0].wall, high=10)
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
     "scaling": scaling,
     "variants": variants,
+    "simulators": simulators,
+    "sweep": design_study,
 }

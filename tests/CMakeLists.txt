@@ -61,3 +61,5 @@ add_test(NAME Simd.ExportsOnlyItsEntryPoints
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/kernels/sealed_objects.sh ${CMAKE_NM} ${PROJECT_BINARY_DIR})
 add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)
+add_test(NAME Executable.GoesOnAfterASweepIsKilled
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_sweep.sh $<TARGET_FILE:gpufit>)

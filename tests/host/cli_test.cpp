@@ -22,8 +22,10 @@ TEST_F(CommandLine, MainJobRunsOnTheBuiltInExample) {
   const Outcome outcome = succeed("--replicates 100 --model asmr3 --draws");
   EXPECT_THAT(outcome.out, HasSubstr("built-in simulated example"));
   EXPECT_EQ(outcome.err, "");
-  EXPECT_THAT(read_file("out/estimates.csv"), ::testing::StartsWith("quantity,index,estimate,se,lower,upper,mean,spread\n"));
-  EXPECT_THAT(read_file("out/replicates.csv"), ::testing::StartsWith("replicate,status,objective,max_gradient,evaluations\n"));
+  EXPECT_THAT(read_file("out/estimates.csv"),
+              ::testing::StartsWith("quantity,index,estimate,se,lower,upper,mean,spread\n"));
+  EXPECT_THAT(read_file("out/replicates.csv"),
+              ::testing::StartsWith("replicate,status,objective,max_gradient,evaluations\n"));
   EXPECT_EQ(where(read_rows("out/replicates.csv"), {{"status", "converged"}}).size(), 100U);
   EXPECT_EQ(recorded("format"), "1");
   EXPECT_EQ(recorded("status"), "\"converged\"");
@@ -36,10 +38,12 @@ TEST_F(CommandLine, MainJobRunsOnTheBuiltInExample) {
 }
 
 TEST_F(CommandLine, ThreadsAndBatchSizeNeverChangeAResult) {
-  for (const std::string job : {"--resample ageing", "--resample both --estimate-mortality", "--resample parametric"}) {
+  for (const std::string job :
+       {"--resample ageing", "--resample both --estimate-mortality", "--resample parametric"}) {
     const std::string line = "--model asmr3 --replicates 53 --draws " + job;
     succeed(line + " --threads 1 --out first");
-    for (const char* machine : {" --threads 3", " --threads 2 --batch-size 1", " --threads 1 --batch-size 13"}) {
+    for (const char* machine :
+         {" --threads 3", " --threads 2 --batch-size 1", " --threads 1 --batch-size 13"}) {
       succeed(line + machine);
       for (const std::string file : {"/estimates.csv", "/replicates.csv", "/draws.csv"}) {
         EXPECT_TRUE(read_file("out" + file) == read_file("first" + file)) << job << machine << file;
@@ -56,7 +60,9 @@ TEST_F(CommandLine, AReplicateBelongsToItsSeedAndNumber) {
   EXPECT_NE(read_file("out/draws.csv"), read_file("few/draws.csv"));
 }
 
-TEST_F(CommandLine, SelfTestPasses) { EXPECT_THAT(succeed("selftest").out, HasSubstr("The self-test passed")); }
+TEST_F(CommandLine, SelfTestPasses) {
+  EXPECT_THAT(succeed("selftest").out, HasSubstr("The self-test passed"));
+}
 
 TEST_F(CommandLine, HelpAndVersionSucceed) {
   EXPECT_THAT(succeed("--help").out, HasSubstr("--terminal-age"));
@@ -66,9 +72,11 @@ TEST_F(CommandLine, HelpAndVersionSucceed) {
 TEST_F(CommandLine, DocsNameEveryOptionAndCommand) {
   std::string docs;
   for (const auto& [name, text] : folder_contents(source_file("docs"))) docs += text;
-  for (const Command& command : commands()) EXPECT_NE(docs.find("gpufit " + std::string(command.name)), std::string::npos) << command.name;
+  for (const Command& command : commands())
+    EXPECT_NE(docs.find("gpufit " + std::string(command.name)), std::string::npos) << command.name;
   for (const OptionGroup& group : option_groups()) {
-    for (const OptionSpec& option : group.options) EXPECT_NE(docs.find("`--" + std::string(option.name)), std::string::npos) << option.name;
+    for (const OptionSpec& option : group.options)
+      EXPECT_NE(docs.find("`--" + std::string(option.name)), std::string::npos) << option.name;
   }
 }
 
@@ -76,10 +84,13 @@ TEST_F(CommandLine, ImpossibleOptionsAreRefusedAndLeaveEarlierResults) {
   succeed("--model asmr3 --replicates 2");
   const auto before = folder_contents("out");
   for (const std::string option :
-       {"--replicates -1", "--replicates 1.5", "--replicates 99999999999", "--mortality -0.1", "--mortality nan",
-        "--terminal-age 2", "--terminal-age 51", "--last-year 1989", "--last-year 2010", "--length-cv 0",
-        "--min-length -1", "--threads 0", "--seed -1", "--backend gpu", "--resample jackknife", "--key sensible",
-        "--draws", "--control x.ctl", "--frobnicate", "--scenario none", "--length-at-age 1,2,3"}) {
+       {"--replicates -1",   "--replicates 1.5", "--replicates 99999999999",
+        "--mortality -0.1",  "--mortality nan",  "--terminal-age 2",
+        "--terminal-age 51", "--last-year 1989", "--last-year 2010",
+        "--length-cv 0",     "--min-length -1",  "--threads 0",
+        "--seed -1",         "--backend gpu",    "--resample jackknife",
+        "--key sensible",    "--draws",          "--control x.ctl",
+        "--frobnicate",      "--scenario none",  "--length-at-age 1,2,3"}) {
     expect_refusal("--model asmr3 " + option, {option.substr(0, option.find(' '))});
   }
   expect_refusal("--model asmr4", {"--model", "asmr3"});
@@ -123,13 +134,15 @@ TEST_F(CommandLine, AnInputIsNeverOverwritten) {
 TEST_F(CommandLine, SettingsFileGivesOptionsAndTheCommandLineWins) {
   std::filesystem::create_directory("in");
   write("in/t.dat", small_tables());
-  write("in/s.toml", "model = 'asmr3'\ndata = 't.dat'\nmortality = 0.3\nadult_age = 3\nby-cohort = true\n");
+  write("in/s.toml",
+        "model = 'asmr3'\ndata = 't.dat'\nmortality = 0.3\nadult_age = 3\nby-cohort = true\n");
   succeed("--config in/s.toml --mortality 0.1");
   EXPECT_NEAR(estimate("adults", "2002"), 250 * std::exp(-0.4) + 250 * std::exp(-0.2), 1e-6);
   // xxhsum of the same bytes.
   EXPECT_THAT(recorded("inputs"), HasSubstr("xxh64:ed6c15f1b8edaf0d"));
 
-  for (const char* bad : {"mortalty = 0.1", "mortality = -1", "mortality = [1, 2]", "mortality = ", "by_cohort = 1"}) {
+  for (const char* bad : {"mortalty = 0.1", "mortality = -1", "mortality = [1, 2]",
+                          "mortality = ", "by_cohort = 1"}) {
     write("s.toml", std::string("model = 'asmr3'\n") + bad);
     expect_refusal("--config s.toml", {"s.toml:2"});
   }

@@ -17,7 +17,8 @@ Number square(const Number& x) { return x * x; }
 
 class Minimiser {
  public:
-  Minimiser(const Function& function, Start start, std::vector<double> inverse_hessian = {}, int most = 5000)
+  Minimiser(const Function& function, Start start, std::vector<double> inverse_hessian = {},
+            int most = 5000)
       : preconditioner_{std::vector(start.point.size(), 1.0), std::move(inverse_hessian)},
         search_(preconditioner_, {1e-7, 1e-16, most}) {
     const std::size_t n = start.point.size();
@@ -55,7 +56,8 @@ class Minimiser {
 
 Number rosenbrock(const std::vector<Number>& x) {
   Number sum(0.0);
-  for (std::size_t i = 0; i < x.size(); i += 2) sum += 100.0 * square(x[i + 1] - x[i] * x[i]) + square(1.0 - x[i]);
+  for (std::size_t i = 0; i < x.size(); i += 2)
+    sum += 100.0 * square(x[i + 1] - x[i] * x[i]) + square(1.0 - x[i]);
   return sum;
 }
 
@@ -90,8 +92,8 @@ TEST(Lbfgs, SolvesBeale) {
 
 TEST(Lbfgs, SolvesPowellWhoseHessianIsSingular) {
   const auto powell = [](const std::vector<Number>& x) {
-    return square(x[0] + 10.0 * x[1]) + 5.0 * square(x[2] - x[3]) + square(square(x[1] - 2.0 * x[2])) +
-           10.0 * square(square(x[0] - x[3]));
+    return square(x[0] + 10.0 * x[1]) + 5.0 * square(x[2] - x[3]) +
+           square(square(x[1] - 2.0 * x[2])) + 10.0 * square(square(x[0] - x[3]));
   };
   Minimiser(powell, {{3, -1, 0, 1}}).expect_minimum({0, 0, 0, 0}, 1.0);
 }
@@ -116,7 +118,8 @@ TEST(Lbfgs, StopsExactlyOnABound) {
 }
 
 TEST(Lbfgs, LeavesABoundAndHoldsAFixedParameter) {
-  Minimiser(rosenbrock, {{-9, 9, 2, 0}, {-2, -2, 2, -9}, {2, 2, 2, 9}}).expect_minimum({1, 1, 2, 4});
+  Minimiser(rosenbrock, {{-9, 9, 2, 0}, {-2, -2, 2, -9}, {2, 2, 2, 9}})
+      .expect_minimum({1, 1, 2, 4});
 }
 
 // Each problem is built backwards from its answer and the gradient there.
@@ -139,20 +142,24 @@ TEST(Lbfgs, SolvesRandomBoxedQuadratics) {
       for (int i = 0; i < kSize; ++i) sum -= std::trunc(answer[i]) * 0.3 * x[i];
       return sum;
     };
-    Minimiser(quadratic, {std::vector(kSize, 0.0), std::vector(kSize, -1.0), std::vector(kSize, 1.0)})
+    Minimiser(quadratic,
+              {std::vector(kSize, 0.0), std::vector(kSize, -1.0), std::vector(kSize, 1.0)})
         .expect_minimum(answer, 1e-4);
   }
 }
 
 TEST(Lbfgs, TakesOneStepWithAnExactPreconditioner) {
-  const auto bowl = [](const std::vector<Number>& x) { return 500.0 * square(x[0] - 1.0) + 0.005 * square(x[1] - 1.0); };
+  const auto bowl = [](const std::vector<Number>& x) {
+    return 500.0 * square(x[0] - 1.0) + 0.005 * square(x[1] - 1.0);
+  };
   const Minimiser result(bowl, {{0, 0}}, {1e-3, 0, 0, 100});
   result.expect_minimum({1, 1});
   EXPECT_EQ(result->evaluations(), 2);
 }
 
 TEST(Lbfgs, ConvergesBelowTheRoundingErrorOfALargeObjective) {
-  Minimiser([](const auto& x) { return rosenbrock(x) + 1e7; }, {{-1.2, 1.0}}).expect_minimum({1, 1});
+  Minimiser([](const auto& x) { return rosenbrock(x) + 1e7; }, {{-1.2, 1.0}})
+      .expect_minimum({1, 1});
 }
 
 TEST(Lbfgs, BacksAwayFromWhereTheObjectiveIsNotDefined) {
@@ -161,10 +168,14 @@ TEST(Lbfgs, BacksAwayFromWhereTheObjectiveIsNotDefined) {
 
 TEST(Lbfgs, NeverCallsAFailureConverged) {
   EXPECT_EQ(Minimiser(rosenbrock, {{-1.2, 1.0}}, {}, 5)->state(), Lbfgs::State::kOutOfEvaluations);
-  EXPECT_EQ(Minimiser([](const auto& x) { return log(x[0]); }, {{-1.0}})->state(), Lbfgs::State::kNotFinite);
-  const auto wrong_gradient = [](const std::vector<Number>& x) { return Number(square(x[0]).value, -square(x[0]).tangent); };
+  EXPECT_EQ(Minimiser([](const auto& x) { return log(x[0]); }, {{-1.0}})->state(),
+            Lbfgs::State::kNotFinite);
+  const auto wrong_gradient = [](const std::vector<Number>& x) {
+    return Number(square(x[0]).value, -square(x[0]).tangent);
+  };
   EXPECT_EQ(Minimiser(wrong_gradient, {{1.0}})->state(), Lbfgs::State::kStalled);
-  EXPECT_NE(Minimiser([](const auto& x) { return x[0]; }, {{0.0}})->state(), Lbfgs::State::kConverged);
+  EXPECT_NE(Minimiser([](const auto& x) { return x[0]; }, {{0.0}})->state(),
+            Lbfgs::State::kConverged);
 }
 
 }  // namespace

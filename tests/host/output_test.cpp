@@ -33,7 +33,8 @@ TEST(Estimates, RubinsTotalLeavesOutFailedReplicates) {
 
 // R: qt(0.975, 2) is 4.302653.
 TEST(Estimates, AFewBootstrapsGiveAStudentInterval) {
-  const Estimate row = estimates_of(Problem{.outputs = {{"x", "", false}}}, Replicates{.values = {{8, 12, 10}}})[0];
+  const Estimate row =
+      estimates_of(Problem{.outputs = {{"x", "", false}}}, Replicates{.values = {{8, 12, 10}}})[0];
   EXPECT_NEAR(row.upper, 10 + 2 * 4.302653, 1e-5);
 }
 

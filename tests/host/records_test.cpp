@@ -18,7 +18,8 @@ class RecordFiles : public Workspace {
     std::vector<std::string> found;
     for (const Row& row : read_rows("out/tables.csv")) {
       if (row.at("marks") == "0" && row.at("recaptures") == "0") continue;
-      found.push_back(row.at("year") + " " + row.at("age") + " " + row.at("marks") + " " + row.at("recaptures"));
+      found.push_back(row.at("year") + " " + row.at("age") + " " + row.at("marks") + " " +
+                      row.at("recaptures"));
     }
     return found;
   }
@@ -31,50 +32,60 @@ class RecordFiles : public Workspace {
 
 using ::testing::ElementsAre;
 
-// By hand, the age polynomial gives 2.5 at 164 mm, 3.5 at 200 mm and 8.3 at 300 mm, and peaks at 30.
+// By hand, the age polynomial gives 2.5 at 164 mm, 3.5 at 200 mm and 8.3 at 300 mm, and peaks
+// at 30.
 TEST_F(RecordFiles, FollowTheTabulationRules) {
   EXPECT_THAT(cells("tag,date,length\n"
-                    "a,5/1/2000,149\n"             // too small to count
-                    "a,3/31/2002 11:59 PM,151\n"   // its mark, in model year 2001
-                    "a,4/1/2002,300\n"             // a year older, whatever its length
-                    "a,9/1/2002,300\n"             // once a year
+                    "a,5/1/2000,149\n"            // too small to count
+                    "a,3/31/2002 11:59 PM,151\n"  // its mark, in model year 2001
+                    "a,4/1/2002,300\n"            // a year older, whatever its length
+                    "a,9/1/2002,300\n"            // once a year
                     "b,5/1/2001 1:00 PM,151\n"
-                    "b,5/1/2001 12:30 AM,300\n"    // earlier in the day
+                    "b,5/1/2001 12:30 AM,300\n"  // earlier in the day
                     "c,2003-05-01,300\n"
-                    "c,2003-05-01,151\n"           // the smaller of a tie
-                    "d,2001-05-01,580\n"           // past the curve's peak
+                    "c,2003-05-01,151\n"  // the smaller of a tie
+                    "d,2001-05-01,580\n"  // past the curve's peak
                     "d,2004-05-01,NA\n"),
-              ElementsAre("2001 2 1 0", "2001 8 1 0", "2001 30 1 0", "2002 3 0 1", "2003 2 1 0", "2004 33 0 1"));
+              ElementsAre("2001 2 1 0", "2001 8 1 0", "2001 30 1 0", "2002 3 0 1", "2003 2 1 0",
+                          "2004 33 0 1"));
 }
 
 TEST_F(RecordFiles, ObeyTheOptions) {
-  const std::string text = "tag,date,length\na,2000-02-01,140\na,2001-02-01,300\na,2002-02-01,300\na,2003-02-01,300\n";
-  EXPECT_THAT(cells(text, "--min-length 100 --year-start 1 --last-year 2001"), ElementsAre("2000 2 1 0", "2001 3 0 1"));
+  const std::string text =
+      "tag,date,length\na,2000-02-01,140\na,2001-02-01,300\na,2002-02-01,300\na,2003-02-01,300\n";
+  EXPECT_THAT(cells(text, "--min-length 100 --year-start 1 --last-year 2001"),
+              ElementsAre("2000 2 1 0", "2001 3 0 1"));
   EXPECT_THAT(cells(text, "--last-age 9"), ElementsAre("2000 8 1 0", "2001 9 0 1"));
-  EXPECT_THAT(succeed("tabulate --data fish.csv --last-age 9").out, HasSubstr("1 recaptures above age 9"));
+  EXPECT_THAT(succeed("tabulate --data fish.csv --last-age 9").out,
+              HasSubstr("1 recaptures above age 9"));
   EXPECT_THAT(cells(text, "--first-age 1 --last-age 4 --length-at-age 100,290,400,500"),
               ElementsAre("2000 2 1 0", "2001 3 0 1", "2002 4 0 1"));
 }
 
 TEST_F(RecordFiles, KeepTagsAsText) {
-  EXPECT_THAT(cells("tag,date,length\n007,2000-05-01,151\n7,2001-05-01,151\n891E3,2001-05-01,151\n891000,2001-05-01,151\n"),
+  EXPECT_THAT(cells("tag,date,length\n007,2000-05-01,151\n7,2001-05-01,151\n891E3,2001-05-01,"
+                    "151\n891000,2001-05-01,151\n"),
               ElementsAre("2000 2 1 0", "2001 2 3 0"));
 }
 
 TEST_F(RecordFiles, ReadTheSameInEachCommonForm) {
-  for (const char* text : {
-           "\xEF\xBB\xBFTAGNO,DATES,TL\r\nx,5/7/2000 6:45:00.000 PM,151\r\n\r\nx,4/17/2001 17:15:00,160",
-           "TOTAL_LENGTH;START_DATETIME;TH_ENCOUNTER_RANKING;\n151,5;2000-05-07T18:45:00Z;x;\n;;;\n[NULL];2001/4/17;x;\n",
-           "\"\",\"Tag\",\"Date\",\"Length\",\"note\"\n\"1\",\"x\",2000-05-07,151,\"a, \"\"b\"\"\nc\"\n\"2\", x ,2001-04-17,160,\n",
-           "tag\tdate\tlength\rx\t2000-05-07\t151\rx\t2001-04-17\t160\r"}) {
+  for (const char* text : {"\xEF\xBB\xBFTAGNO,DATES,TL\r\nx,5/7/2000 6:45:00.000 "
+                           "PM,151\r\n\r\nx,4/17/2001 17:15:00,160",
+                           "TOTAL_LENGTH;START_DATETIME;TH_ENCOUNTER_RANKING;\n151,5;2000-05-07T18:"
+                           "45:00Z;x;\n;;;\n[NULL];2001/4/17;x;\n",
+                           "\"\",\"Tag\",\"Date\",\"Length\",\"note\"\n\"1\",\"x\",2000-05-07,151,"
+                           "\"a, \"\"b\"\"\nc\"\n\"2\", x ,2001-04-17,160,\n",
+                           "tag\tdate\tlength\rx\t2000-05-07\t151\rx\t2001-04-17\t160\r"}) {
     EXPECT_THAT(cells(text), ElementsAre("2000 2 1 0", "2001 3 0 1")) << text;
   }
 }
 
 TEST_F(RecordFiles, ListRowsThatCannotBeUsed) {
-  EXPECT_THAT(cells("tag,date,length\nNA,2000-05-01,151\na,,151\nb,2000-05-01,\nb,2001-05-01,151\nc,2000-05-01,151\n"),
+  EXPECT_THAT(cells("tag,date,length\nNA,2000-05-01,151\na,,151\nb,2000-05-01,\nb,2001-05-01,"
+                    "151\nc,2000-05-01,151\n"),
               ElementsAre("2000 2 1 0", "2001 2 1 0"));
-  EXPECT_EQ(read_file("out/tables_left_out.csv"), "line,reason\n2,no tag\n3,no date\n4,no length at marking\n");
+  EXPECT_EQ(read_file("out/tables_left_out.csv"),
+            "line,reason\n2,no tag\n3,no date\n4,no length at marking\n");
 }
 
 TEST_F(RecordFiles, AreRefusedWithFileLineAndCause) {
@@ -99,8 +110,9 @@ TEST_F(RecordFiles, AreRefusedWithFileLineAndCause) {
 }
 
 TEST(Dates, RefuseWhatIsNoRealMoment) {
-  for (const char* text : {"13/1/2000", "2/29/1900", "1/1/00", "2000-01", "2000-01-01 24:00", "1/1/2000 13:00 PM",
-                           "1/1/2000 1:60", "2000-01/01", "1/1/2000x", "1/1/20000", "0/1/2000", "36617"}) {
+  for (const char* text :
+       {"13/1/2000", "2/29/1900", "1/1/00", "2000-01", "2000-01-01 24:00", "1/1/2000 13:00 PM",
+        "1/1/2000 1:60", "2000-01/01", "1/1/2000x", "1/1/20000", "0/1/2000", "36617"}) {
     EXPECT_FALSE(parse_moment(text)) << text;
   }
   EXPECT_EQ(parse_moment("2/29/2000 12:00:01.5 AM"), (Moment{2000, 2, 29, 1500}));

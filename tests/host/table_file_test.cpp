@@ -8,8 +8,8 @@ namespace {
 
 class TableFiles : public Workspace {
  protected:
-  static void expect_bad(const std::string& from, const std::string& to, const std::vector<std::string>& parts,
-                         const std::string& options = "") {
+  static void expect_bad(const std::string& from, const std::string& to,
+                         const std::vector<std::string>& parts, const std::string& options = "") {
     write("t.dat", replaced(small_tables(), from, to));
     expect_refusal("--model asmr3 --data t.dat " + options, parts);
   }
@@ -27,7 +27,8 @@ TEST_F(TableFiles, TwoYearsGiveThePetersenEstimates) {
   const double se = at_four * std::sqrt(1.0 / 40 + 1.0 / 10);
   EXPECT_NEAR(estimate("adults", "2002"), adults, 1e-6);
   EXPECT_NEAR(estimate("adults", "2002", "se"), se, 1e-6);
-  EXPECT_NEAR(estimate("adults", "2002", "upper"), adults * std::exp(1.959963985 * se / adults), 1e-6);
+  EXPECT_NEAR(estimate("adults", "2002", "upper"), adults * std::exp(1.959963985 * se / adults),
+              1e-6);
   EXPECT_NEAR(estimate("recruits", "2001"), 100 * 50.0 / 20, 1e-6);
   EXPECT_TRUE(std::isnan(estimate("recruits", "2002")));
 }
@@ -43,7 +44,8 @@ TEST_F(TableFiles, WrittenTablesGiveTheFitOfTheirRecords) {
 TEST_F(TableFiles, LineBreaksAndCommentsMeanNothing) {
   write("t.dat", small_tables());
   succeed("--model asmr3 --data t.dat --out plain");
-  write("t.dat", replaced(replaced(small_tables(), "100 50 5\n70", "100#caf\xE9\r\n\t50 5 70"), "999\n", "999"));
+  write("t.dat", replaced(replaced(small_tables(), "100 50 5\n70", "100#caf\xE9\r\n\t50 5 70"),
+                          "999\n", "999"));
   succeed("--model asmr3 --data t.dat");
   EXPECT_EQ(read_file("out/estimates.csv"), read_file("plain/estimates.csv"));
 }
@@ -60,7 +62,8 @@ TEST_F(TableFiles, AreRefusedWithFileLineAndCause) {
   expect_bad("2001 2002", "2001 2003", {"t.dat:20", "too short"});
   expect_bad("100 50 5", "0 50 5", {"t.dat:13", "no such fish had been marked"});
   expect_bad("0 20 10 #", "0 21 10 #", {"t.dat:13", "add up to 20"}, "--by-cohort");
-  expect_bad("999", "999", {"--resample", "needs capture records"}, "--replicates 5 --resample ageing");
+  expect_bad("999", "999", {"--resample", "needs capture records"},
+             "--replicates 5 --resample ageing");
   expect_bad("999", "999", {"--min-length", "no effect"}, "--min-length 100");
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "host/engine/agreement.hpp"
+#include "host/simulation/design.hpp"
 #include "tests/support/cases.hpp"
 
 namespace gpufish::test {
@@ -72,6 +73,22 @@ TEST_P(EachBackend, AResultDependsOnNeitherItsSlotNorItsNeighbours) {
       EXPECT_EQ(result_for_417({0, 1, 2, 3, 4, 5, 6, 7}, operation), alone);
       EXPECT_EQ(result_for_417({20, 3, 11, 9, 0}, operation), alone);
     }
+  }
+}
+
+TEST_P(EachBackend, SimulatesTheReferenceFish) {
+  for (const char* settings :
+       {"recruits=1", "recruits=13 size-cv=0.9 assigned-age=matrix",
+        "recruits=2049 last-age=9 tag-loss=0.2 capture-cv=1 assigned-age=length",
+        "start=fit years=3 handling-death=0.3 assigned-age=key mortality-sd=0.3",
+        "simulator=length",
+        "simulator=length steps-per-year=4 recruit-length-cm=4,4 measurement-sd=20"}) {
+    Options options = options_from(settings);
+    InputFiles inputs;
+    const Machine machine;
+    DesignContext context{inputs, machine};
+    EXPECT_TRUE(matches_reference(read_design(options, context)->population(5, 2), GetParam()))
+        << settings;
   }
 }
 

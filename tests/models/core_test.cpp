@@ -22,6 +22,15 @@ TEST(Philox, GivesThePublishedWords) {
             (std::vector<std::uint32_t>{0xd16cfe09, 0x94fdcceb, 0x5001e420, 0x24126ea1}));
 }
 
+TEST(Normal, InvertsTheErrorFunction) {
+  for (int step = -500; step <= 500; ++step) {
+    const double z = 0.01 * step;
+    EXPECT_NEAR(normal_from(0.5 * std::erfc(-z / std::numbers::sqrt2)), z, 1e-6);
+  }
+  // The most extreme word, whose exact quantile is -6.338.
+  EXPECT_NEAR(normal_from(unit_interval(0.0)), -6.338, 0.02);
+}
+
 TEST(LogGamma, MatchesTheStandardLibrary) {
   for (const double x : {1e-10, 1e-3, 0.5, 1.0, 2.0, 7.3, 39.4, 1234.5, 1e12}) {
     EXPECT_NEAR(log_gamma(x).value, std::lgamma(x), 1e-13 * (1 + std::abs(std::lgamma(x)))) << x;

@@ -2,9 +2,13 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/replicates.hpp"
+#include "host/simulation/design.hpp"
+#include "kernels/cuda/simulator.hpp"
 #include "models/asmr/model.hpp"
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"
 #include "tests/support/cases.hpp"
@@ -67,6 +71,27 @@ TEST_F(CudaOnHost, AgreesWithAsManyThreadsAsOnTheCard) {
 TEST_F(CudaOnHost, AgreesWhenWorkspacesSpillOutOfSharedMemory) {
   HostLauncher::shared = 0;
   expect_agreement("model=asmr2", Resample::kBoth, 3);
+}
+
+// The first launch has room for fewer captures than the second of these makes.
+TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
+  for (const char* settings :
+       {"last-age=6 years=4 recruits=133 assigned-age=key tag-loss=0.1 capture-cv=0.2",
+        "simulator=length years=3 first-recruit-year=1989 steps-per-year=4 recruits=2000 "
+        "recruit-sd=0 capture=1 gear-cm=1,1 tag-length-cm=6 handling-death=0.1"}) {
+    Options options = options_from(settings);
+    InputFiles inputs;
+    const Machine reference;
+    DesignContext context{inputs, reference};
+    const Population population = read_design(options, context)->population(3, 1);
+    for (const bool keeps_events : {false, true}) {
+      Harvest harvest{std::vector<std::int32_t>(population.world.tally_size())};
+      cuda::simulate_with<HostLauncher>({population.world, population.cohorts, 3, 1, keeps_events},
+                                        harvest);
+      std::ranges::sort(harvest.events);
+      EXPECT_TRUE(harvest == simulate(population, keeps_events, reference)) << settings;
+    }
+  }
 }
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
