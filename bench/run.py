@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times gpufit beside a TMB peer, in one run, and prints the ratios and their targets.
 
-    bench/run.py [--data RECORDS.csv] [--only main,scaling,...]
+bench/run.py [--data RECORDS.csv] [--only main,scaling,...]
 """
 
 from __future__ import annotations

@@ -24,6 +24,8 @@ int simulate_command(Run& run) {
   const int number = run.options.integer("population", 1, 1, limits::kReplicates);
   run.begin();
   for (const std::string& warning : context.warnings) run.warn(warning);
+  if (const auto grid = run.options.section("grid"); !grid.empty())
+    run.warn(grid[0].place() + ": only gpufit sweep varies the settings of [grid]");
 
   const Population population = design->population(run.seed(), number - 1);
   vet_gpu(run, population);

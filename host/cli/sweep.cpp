@@ -144,7 +144,7 @@ class Sweep {
 
   void tell(int design, const Quantity& quantity, const Scores& scores, bool printed) {
     if (std::isnan(scores.truth)) return;
-    const std::vector<std::string> values = grid_.values(design);
+    const std::vector<std::string> values = grid_.labels(design);
     table_.add(design + 1);
     for (const std::string& value : values) {
       if (const auto number = parse_number(value)) {

@@ -34,8 +34,11 @@ const char* field_end(const char* from, const char* to, char separator) {
 char commonest_separator(std::string_view text) {
   const std::size_t first = std::min(text.find_first_not_of(" \r\n"), text.size());
   const std::string_view line = text.substr(first, text.find('\n', first) - first);
-  return std::ranges::max({',', ';', '\t'}, {},
-                          [&](char c) { return std::ranges::count(line, c); });
+  char best = ',';
+  for (const char other : {';', '\t'}) {
+    if (std::ranges::count(line, other) > std::ranges::count(line, best)) best = other;
+  }
+  return best;
 }
 
 }  // namespace

@@ -136,8 +136,9 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
     text += fmt::format("\n{:<4}", year.second);
     for (const Estimate* row : rows) text += headline_cells(row);
   }
+  text += "\n\n" + single;
   std::string trimmed;
-  for (const char c : text + "\n\n" + single) {
+  for (const char c : text) {
     while (c == '\n' && trimmed.ends_with(' ')) trimmed.pop_back();
     trimmed += c;
   }

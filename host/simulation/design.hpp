@@ -64,8 +64,4 @@ struct DesignContext {
 std::unique_ptr<Design> read_design(Options& options, DesignContext& context);
 std::vector<OptionSpec> simulator_options();
 
-// Capture records as `fit` reads them. Fish too small to tag appear, without a tag, if `untagged`.
-std::string records_of(const Harvest& harvest, int first_year, int first_month, int steps_per_year,
-                       bool untagged);
-
 }  // namespace gpufish

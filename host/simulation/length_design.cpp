@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "host/input/limits.hpp"
+#include "host/simulation/captures.hpp"
 #include "host/simulation/conditions.hpp"
 
 namespace gpufish {

@@ -45,6 +45,14 @@ std::vector<std::string> DesignGrid::values(int design) const {
   return chosen;
 }
 
+std::vector<std::string> DesignGrid::labels(int design) const {
+  std::vector<std::string> shown = values(design);
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    if (lists_[i]) std::ranges::replace(shown[i], ',', ' ');
+  }
+  return shown;
+}
+
 Options DesignGrid::options(int design, Options base) const {
   const std::vector<std::string> chosen = values(design);
   for (std::size_t i = 0; i < axes_.size(); ++i) {

@@ -13,12 +13,15 @@ class DesignGrid {
   int size() const { return size_; }
   const std::vector<Setting>& axes() const { return axes_; }
   std::vector<std::string> columns() const;
-  // The last key varies fastest.
-  std::vector<std::string> values(int design) const;
+  // Its values as they are shown, with spaces between the items of a list.
+  std::vector<std::string> labels(int design) const;
   // The base options with the design's values in force.
   Options options(int design, Options base) const;
 
  private:
+  // The last key varies fastest.
+  std::vector<std::string> values(int design) const;
+
   std::vector<Setting> axes_;  // with the option's name as the path
   std::vector<bool> lists_;
   int size_ = 1;

@@ -84,13 +84,13 @@ TEST_F(CommandLine, ImpossibleOptionsAreRefusedAndLeaveEarlierResults) {
   succeed("--model asmr3 --replicates 2");
   const auto before = folder_contents("out");
   for (const std::string option :
-       {"--replicates -1",   "--replicates 1.5", "--replicates 99999999999",
-        "--mortality -0.1",  "--mortality nan",  "--terminal-age 2",
-        "--terminal-age 51", "--last-year 1989", "--last-year 2010",
-        "--length-cv 0",     "--min-length -1",  "--threads 0",
-        "--seed -1",         "--backend gpu",    "--resample jackknife",
-        "--key sensible",    "--draws",          "--control x.ctl",
-        "--frobnicate",      "--scenario none",  "--length-at-age 1,2,3"}) {
+       {"--replicates -1",   "--replicates 1.5",  "--replicates 99999999999",
+        "--mortality -0.1",  "--mortality nan",   "--terminal-age 2",
+        "--terminal-age 51", "--last-year 1989",  "--last-year 2010",
+        "--length-cv 0",     "--min-length -1",   "--threads 0",
+        "--seed -1",         "--backend gpu",     "--resample jackknife",
+        "--key sensible",    "--draws",           "--control x.ctl",
+        "--frobnicate",      "--scenario absent", "--length-at-age 1,2,3"}) {
     expect_refusal("--model asmr3 " + option, {option.substr(0, option.find(' '))});
   }
   expect_refusal("--model asmr4", {"--model", "asmr3"});

@@ -9,6 +9,7 @@
 #include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
+#include "host/simulation/captures.hpp"
 #include "host/simulation/conditions.hpp"
 
 namespace gpufish::asmr {

@@ -103,7 +103,7 @@ std::shared_ptr<const Projection> read_projection(Options& options, DesignContex
   count_survivors(truth, projection);
   projection.selectivity = selectivity_of(
       {projection.tables}, sampled.scenario ? fitted_truth(*assessment, sampled, context) : truth);
-  const auto result = std::make_shared<const Projection>(std::move(projection));
+  auto result = std::make_shared<const Projection>(std::move(projection));
   cached = result;
   return result;
 }
