@@ -13,6 +13,8 @@ include(cmake/Host.cmake)
 
 # A model family is models/NAME, host/models/NAME, its tests, and a line here.
 gpufit_add_family(asmr)
+gpufit_add_family(lsmr)
+gpufit_add_family(growth)
 
 gpufit_register_families()
 

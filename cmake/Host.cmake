@@ -28,6 +28,19 @@ function(gpufit_register_families)
   target_sources(gpufish PRIVATE ${PROJECT_BINARY_DIR}/families.cpp)
 endfunction()
 
+# The files of data/examples are part of the program, so that it runs wherever it is put.
+file(GLOB examples CONFIGURE_DEPENDS data/examples/*.dat data/examples/*.ctl data/examples/*.csv)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples})
+foreach(example IN LISTS examples)
+  file(READ ${example} text)
+  cmake_path(GET example FILENAME name)
+  string(APPEND GPUFIT_EXAMPLES "    {\"${name}\", R\"example(${text})example\"},\n")
+endforeach()
+configure_file(host/input/examples.cpp.in examples.cpp @ONLY)
+target_sources(gpufish PRIVATE ${PROJECT_BINARY_DIR}/examples.cpp)
+set_source_files_properties(${PROJECT_BINARY_DIR}/examples.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -Wno-overlength-strings)
+
 # GCC 12 sees impossible overlaps in std::string's own code (GCC bug 105329).
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   target_compile_options(gpufish PUBLIC -Wno-restrict)

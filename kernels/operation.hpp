@@ -1,8 +1,9 @@
 // What a back end computes for a replicate, written once for every model and back end.
 //
 // A model is a plain struct that can be copied to a device. It has a pointer `constants`, a flag
-// `up_to_constant` that lets `objective` leave out terms that no parameter changes, the sizes
-// read by `sizes_of`, and the templates `objective`, `report` and `simulate`.
+// `for_search`, the sizes read by `sizes_of`, and the templates `objective`, `report` and
+// `simulate`. With the flag, `objective` may leave out terms that no parameter changes, and add
+// costs that are zero at the optimum.
 #pragma once
 
 #include "models/core/dual.hpp"
@@ -12,7 +13,7 @@ namespace gpufish {
 
 enum class Operation {
   kObjective,     // parameters -> objective, then gradient
-  kSearch,        // the same, but the objective may lack a constant
+  kSearch,        // the same, as the search and the samplers see it
   kCurvature,     // parameters, then a direction -> the Hessian times that direction
   kReport,        // parameters -> outputs
   kReportSpread,  // parameters, then directions -> each output's sum of squared slopes along them
@@ -85,7 +86,7 @@ GPUFISH_HD void apply(const Team& team, const Model& model, const Value* inputs,
 // Calls work(model) with the operation as its template argument.
 template <class Model, class Work>
 void with_operation(Operation operation, Model model, const Work& work) {
-  model.up_to_constant = operation != Operation::kObjective;
+  model.for_search = operation != Operation::kObjective;
   switch (operation) {
     case Operation::kObjective:
     case Operation::kSearch:

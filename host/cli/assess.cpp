@@ -39,7 +39,7 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
   const int converged = plan.count - main.replicates.failures();
   run.record.facts["replicates"] = std::int64_t{plan.count};
   run.record.facts["replicates_converged"] = std::int64_t{converged};
-  run.add_file("base_estimates.csv", estimates_csv(estimates_of(main.problem, main.base)));
+  run.add_file("base_estimates.csv", estimates_csv(estimates_and_figures(main.problem, main.base)));
   run.summary << fmt::format("Replicates: {} of {} converged ({}); medians, with {}\n", converged,
                              plan.count, kResampleNames[static_cast<int>(plan.resample)],
                              plan.resample == Resample::kAgeing ? "Rubin's total standard error"
@@ -50,7 +50,7 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
 
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
   FitPlan plan{run.options.integer("starts", 0, 0, limits::kStarts)};
-  if (replicating) plan.replicates = read_replicates(run.options, assessment.has_records());
+  if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
   plan.replicates.seed = run.seed();
   return plan;
 }
@@ -76,7 +76,7 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
   judge_fit(run, problem, result.base, name);
 
   if (plan.replicates.count == 0) {
-    result.estimates = estimates_of(problem, result.base);
+    result.estimates = estimates_and_figures(problem, result.base);
     return result;
   }
   result.replicates = run_replicates(problem, result.base, plan.replicates, run.machine);

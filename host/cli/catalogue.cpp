@@ -1,9 +1,11 @@
 #include "host/cli/catalogue.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 
 #include "host/cli/commands.hpp"
-#include "host/models/family.hpp"
+#include "host/models/selection.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {
@@ -29,10 +31,11 @@ constexpr std::array kCommands{
 };
 
 std::vector<OptionSpec> general_options() {
+  static const std::string models = fmt::format("{}", fmt::join(model_names(), ", "));
   return {
-      {"model", "NAME", "asmr1, asmr2 or asmr3", kAll},
+      {"model", "NAME", models, kAll},
       {"data", "FILE", "Capture records or an ADMB file [a simulated example]", kAll},
-      {"control", "FILE", "The model's ADMB control file, where it has one", kFitting},
+      {"control", "FILE", "The model's ADMB control file, where it has one", kReading},
       {"config", "FILE", "Any of these options, from TOML; the command line wins", kAll},
       {"out", "DIR", "Folder for the results [gpufit-out]", kAll},
       {"last-year", "YEAR", "Leave out later years", kReading},
@@ -42,11 +45,21 @@ std::vector<OptionSpec> general_options() {
        kReading},
       {"starts", "N", "Jittered starts in one batch; the best wins",
        "fit retro profile mcmc scenarios"},
-      {"replicates", "N", "Refits to resampled data [0]; in a sweep, trials of each design [100]",
-       kReplicating},
-      {"resample", "KIND", "ageing, bootstrap, both, parametric or population [ageing]",
+      {"replicates", "N",
+       "Refits to resampled data [0]; trials of each design [100]; data files [1]",
+       "fit retro scenarios sweep simulate"},
+      {"resample", "KIND", "ageing, bootstrap, both, parametric or population [by data]",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
+  };
+}
+
+std::vector<OptionSpec> record_options() {
+  return {
+      {"min-length", "MM", "Smallest tagging length [150]", kReading},
+      {"year-start", "MONTH", "First month of the model year [ASMR 4; others 1]", kReading},
+      {"steps-per-year", "1|4", "By length: yearly or quarterly steps [1]", kReading},
+      {"classes-cm", "FIRST,LAST,WIDTH,...", "By length: lower edges of the classes", kReading},
   };
 }
 
@@ -83,6 +96,7 @@ std::span<const Command> commands() { return kCommands; }
 
 std::vector<OptionGroup> option_groups() {
   std::vector<OptionGroup> groups{{"Options", general_options()},
+                                  {"Records", record_options()},
                                   {"Study", study_options()},
                                   {"Computing", computing_options()}};
   for (const Family& family : families()) groups.push_back({family.title, family.options});

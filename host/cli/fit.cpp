@@ -22,6 +22,7 @@ int fit_command(Run& run) {
     run.summary << "\nThese intervals leave out some bias and error. Recommended: --resample "
                    "population --replicates 1000\n";
   }
+  if (!main.problem.advice.empty()) run.summary << '\n' << main.problem.advice << '\n';
   return run.finish();
 }
 

@@ -103,6 +103,10 @@ int mcmc_command(Run& run) {
   tell_chains(run, posterior);
   tell_mixing(run, main.problem, posterior, mcmc);
   run.add_file("draws.csv", chain_draws_csv(main.problem, posterior, mcmc.draws));
+  if (main.problem.posterior_files) {
+    for (OutputFile& file : main.problem.posterior_files(run.seed(), posterior.values))
+      run.add_file(std::move(file.name), std::move(file.content));
+  }
   run.summary << "Posterior medians, standard deviations and central intervals:\n\n"
               << headline_text(main.problem, main.estimates);
   return run.finish();

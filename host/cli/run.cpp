@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
@@ -78,8 +79,7 @@ int Run::finish(const std::string& record_name) {
   std::vector<std::string> input_names;
   for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
   write_files(folder_, files_, files_recorded_in(folder_ + "/" + record_name), input_names);
-  console_.out << summary.str()
-               << fmt::format("\nWrote {} in {}\n", fmt::join(record.files, ", "), folder_);
+  console_.out << summary.str() << fmt::format("\nWrote {} in {}\n", listed(record.files), folder_);
   return status_;
 }
 

@@ -40,7 +40,7 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   InputFiles inputs;
   const auto assessment = load_assessment(options, inputs);
   const ReplicatePlan plan{kReplicates,
-                           read_replicates(options, assessment->has_records()).resample, 1};
+                           read_replicates(options, assessment->resamplings()).resample, 1};
   Account account;
   const Problem problem = assessment->problem({}, account);
   const Fit base = fit_once(problem, {});
@@ -74,7 +74,7 @@ bool run_simulator_trial(std::string_view trial, std::ostream& out) {
   InputFiles inputs;
   const Machine machine;
   DesignContext context{inputs, machine};
-  const Population population = read_design(options, context)->population(1, 0);
+  const Population population = read_fish_design(options, context)->population(1, 0);
   out << trial << '\n';
   bool passed = true;
   for (const Backend backend : available_backends()) {

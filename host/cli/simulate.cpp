@@ -5,38 +5,63 @@
 #include "host/cli/commands.hpp"
 #include "host/cli/steps.hpp"
 #include "host/input/limits.hpp"
+#include "host/studies/trials.hpp"
 
 namespace gpufish {
 
-int simulate_command(Run& run) {
-  run.choose_machine();
-  DesignContext context{run.inputs, run.machine};
-  const auto design = read_design(run.options, context);
-  // Both simulators' estimators have no say here, so any known model may be named.
-  if (run.options.has("model")) run.options.choice("model", {}, model_names());
-  const bool records = run.options.choice("write", design->has_records() ? "records" : "tables",
+namespace {
+
+void begin_simulation(Run& run, const DesignContext& context) {
+  run.begin();
+  for (const std::string& warning : context.warnings) run.warn(warning);
+  if (const auto grid = run.options.section("grid"); !grid.empty())
+    run.warn(grid[0].place() + ": only gpufit sweep varies the settings of [grid]");
+}
+
+void simulate_data_files(Run& run, const ModelDesign& design, const DesignContext& context) {
+  const int count = run.options.integer("replicates", 1, 1, limits::kSimulatedFiles);
+  begin_simulation(run, context);
+  const Problem problem = design.problem();
+  vet_gpu(run, problem, {1, Resample::kParametric, run.seed()});
+  std::vector<std::string> files(count);
+  std::vector<std::vector<double>> truths(count);
+  for_each_task(count, run.machine, [&](int i) {
+    Trial trial = design.trial(run.seed(), i, false, run.machine.alone());
+    files[i] = design.data_file(trial);
+    truths[i] = std::move(trial.truth);
+  });
+  Table truth({"replicate", "quantity", "index", "value"});
+  for (int i = 0; i < count; ++i) {
+    run.add_file(fmt::format("sim_{}.dat", i + 1), std::move(files[i]));
+    for (const std::size_t k : scored_outputs(problem))
+      truth.row(i + 1, problem.outputs[k].name, problem.outputs[k].index, truths[i][k]);
+  }
+  run.add_file("truth.csv", std::move(truth).csv());
+  run.summary << fmt::format("Simulated {} data files on {}\n", count,
+                             describe(run.machine.backend));
+}
+
+void simulate_fish(Run& run, const FishDesign& design, const DesignContext& context) {
+  const bool records = run.options.choice("write", design.has_records() ? "records" : "tables",
                                           {"records", "tables"}) == "records";
-  if (records && !design->has_records())
+  if (records && !design.has_records())
     run.options.refuse("write",
                        "a start from a fit has no past records to continue, so gives tables only");
   if (records && run.options.has("assigned-age"))
     run.options.refuse("assigned-age", "records hold lengths, not ages; add --write tables");
   const int number = run.options.integer("population", 1, 1, limits::kReplicates);
-  run.begin();
-  for (const std::string& warning : context.warnings) run.warn(warning);
-  if (const auto grid = run.options.section("grid"); !grid.empty())
-    run.warn(grid[0].place() + ": only gpufit sweep varies the settings of [grid]");
+  begin_simulation(run, context);
 
-  const Population population = design->population(run.seed(), number - 1);
+  const Population population = design.population(run.seed(), number - 1);
   vet_gpu(run, population);
   const Harvest harvest = simulate(population, records, run.machine);
   if (records) {
-    run.add_file("captures.csv", design->records_csv(harvest));
+    run.add_file("captures.csv", design.records_csv(harvest));
   } else {
-    for (OutputFile& file : design->table_files(population, harvest))
+    for (OutputFile& file : design.table_files(population, harvest))
       run.add_file(std::move(file.name), std::move(file.content));
   }
-  run.add_file("truth.csv", design->truth_csv(population, harvest));
+  run.add_file("truth.csv", design.truth_csv(population, harvest));
 
   const WorldStore& world = population.world;
   const auto total = [&](int tally) {
@@ -51,6 +76,19 @@ int simulate_command(Run& run) {
       "Simulated {} fish through {} fish-steps on {}: {} marks and {} recaptures\n",
       population.fish(), harvest.fish_steps, describe(run.machine.backend), total(ibm::kMarks),
       total(ibm::kRecaptures));
+}
+
+}  // namespace
+
+int simulate_command(Run& run) {
+  run.choose_machine();
+  DesignContext context{run.inputs, run.machine};
+  const auto design = read_design(run.options, context);
+  if (const FishDesign* fish = design->as_fish()) {
+    simulate_fish(run, *fish, context);
+  } else {
+    simulate_data_files(run, dynamic_cast<const ModelDesign&>(*design), context);
+  }
   // A record of its own, so that simulated data and the fits made from them can share a folder.
   return run.finish("simulation.json");
 }

@@ -7,6 +7,7 @@
 #include "host/engine/agreement.hpp"
 #include "host/engine/fit_batch.hpp"
 #include "host/input/error.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
@@ -85,8 +86,7 @@ void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::stri
   }
   const auto mention = [&](Standing standing, std::string_view meaning) {
     const auto labels = labels_with(problem, fit, standing);
-    if (!labels.empty())
-      run.warn(fmt::format("{}: {}: {}", which, meaning, fmt::join(labels, ", ")));
+    if (!labels.empty()) run.warn(fmt::format("{}: {}: {}", which, meaning, listed(labels)));
   };
   mention(Standing::kOnBound, "on a bound, so without a standard error");
   mention(Standing::kOnRidge, "not identified");

@@ -17,17 +17,13 @@ namespace gpufish {
 namespace {
 
 struct Cell {
-  std::unique_ptr<Design> owned;
-  const EstimatedDesign* design;
+  std::unique_ptr<Design> design;
   ReplicatePlan refits;
 };
 
 Cell read_cell(Options& options, DesignContext& context, std::uint64_t seed) {
   Cell cell{read_design(options, context)};
-  cell.design = dynamic_cast<const EstimatedDesign*>(cell.owned.get());
-  if (cell.design == nullptr)
-    options.refuse("simulator", "there is no length-structured estimator to score");
-  cell.refits = read_replicates(options, cell.design->has_records(), "refits");
+  cell.refits = read_replicates(options, cell.design->resamplings(), "refits");
   cell.refits.seed = seed;
   return cell;
 }
@@ -69,10 +65,10 @@ class Sweep {
       run_.options.count_as_read(options, varied);
       std::erase_if(idle,
                     [&](const Setting& axis) { return options.in_force().contains(axis.path[0]); });
-      const Population population = cell.design->population(run_.seed(), 0);
-      if (design == 0 && run_.gpu_on_trial()) vet(cell, population);
+      if (design == 0 && run_.gpu_on_trial()) vet(cell);
       fits += trials_ * (1.0 + cell.refits.count);
-      fish += trials_ * static_cast<double>(population.fish());
+      if (const FishDesign* each = cell.design->as_fish())
+        fish += trials_ * static_cast<double>(each->population(run_.seed(), 0).fish());
       if (fits <= limits::kSweepFits && fish <= limits::kSweepFish) continue;
       run_.options.refuse(
           "replicates",
@@ -109,10 +105,11 @@ class Sweep {
   }
 
  private:
-  void vet(const Cell& cell, const Population& population) {
-    vet_gpu(run_, population);
-    const Trial trial = cell.design->trial(
-        population, simulate(population, cell.refits.resamples_fish(), run_.machine));
+  void vet(const Cell& cell) {
+    if (const FishDesign* each = cell.design->as_fish())
+      vet_gpu(run_, each->population(run_.seed(), 0));
+    const Trial trial =
+        cell.design->trial(run_.seed(), 0, cell.refits.resamples_fish(), run_.machine);
     vet_gpu(run_, trial.problem_from(cell.design->problem()), cell.refits);
   }
 

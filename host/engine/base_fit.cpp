@@ -1,6 +1,22 @@
 #include "host/engine/base_fit.hpp"
 
+#include <numeric>
+
 namespace gpufish {
+namespace {
+
+// Whether Newton's step is too short to matter: under a millionth of a standard error.
+bool is_polished(const Fit& fit) {
+  double squared = 0.0;
+  for (std::size_t row = 0; row < fit.covariance_root.size(); row += fit.gradient.size()) {
+    const double along = std::inner_product(fit.gradient.begin(), fit.gradient.end(),
+                                            &fit.covariance_root[row], 0.0);
+    squared += along * along;
+  }
+  return fit.status == Status::kConverged && squared < 1e-12;
+}
+
+}  // namespace
 
 Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
   constexpr int kMostRestarts = 4;
@@ -8,13 +24,16 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
   int evaluations = 0;
   job.tasks = 1;
   job.detail = Detail::kVariances;
+  job.options.distance_tolerance = 1e-13;
   job.collect = [&](int, const Fit& result) { fit = result; };
   // Each restart is preconditioned by the Hessian where the last search ended, so it is close to
   // Newton's method.
   for (int restart = 0; restart <= kMostRestarts; ++restart) {
     run_fits(problem, machine.alone(), job);
     evaluations += fit.evaluations;
-    if (fit.status == Status::kNotFinite || (restart > 0 && has_estimates(fit.status))) break;
+    if (fit.status == Status::kNotFinite ||
+        (has_estimates(fit.status) && (restart > 0 || is_polished(fit))))
+      break;
     job.start.point = fit.parameters;
     job.preconditioner = warm_job(problem, fit).preconditioner;
     job.options.distance_tolerance = 1e-18;

@@ -1,5 +1,7 @@
 #include "host/engine/fit.hpp"
 
+#include <Eigen/Core>
+
 #include <array>
 
 namespace gpufish {
@@ -41,14 +43,11 @@ std::vector<double> stacked_parameters(std::span<const Fit> fits) {
 }
 
 std::vector<double> covariance_of(const Fit& fit) {
-  const std::size_t n = fit.parameters.size();
   std::vector<double> covariance(fit.covariance_root.size());
-  for (std::size_t row = 0; row < fit.covariance_root.size(); row += n) {
-    const double* direction = &fit.covariance_root[row];
-    for (std::size_t i = 0; i < n; ++i) {
-      for (std::size_t j = 0; j < n; ++j) covariance[i * n + j] += direction[i] * direction[j];
-    }
-  }
+  if (covariance.empty()) return covariance;
+  const auto n = std::ssize(fit.parameters);
+  const Eigen::Map<const Eigen::MatrixXd> root(fit.covariance_root.data(), n, n);
+  Eigen::Map<Eigen::MatrixXd>(covariance.data(), n, n).noalias() = root * root.transpose();
   return covariance;
 }
 

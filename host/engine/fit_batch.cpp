@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "host/uncertainty/hessian.hpp"
 
 namespace gpufish {
 namespace {
@@ -35,6 +36,13 @@ Fit record_of(const Lbfgs& search) {
   return fit;
 }
 
+// Where a search last took its own Hessian.
+struct Renewal {
+  int evaluations = 0;
+  double value = kInfinity;
+  Preconditioner preconditioner;
+};
+
 // One thread's batch, with a search for each slot.
 class Worker {
  public:
@@ -45,6 +53,7 @@ class Worker {
         batch_(problem.kernels->make_batch(request, job.draws.value_or(Draws{}))),
         searches_(batch_->capacity(), Lbfgs(job.preconditioner, job.options)),
         tasks_(batch_->capacity()),
+        renewals_(batch_->capacity()),
         idle_(batch_->capacity()) {
     std::iota(idle_.begin(), idle_.end(), 0);
     if (job.draws || job.data) return;
@@ -77,6 +86,7 @@ class Worker {
       start_ = job_.start;
       if (job_.adjust_start) job_.adjust_start(task, start_);
       searches_[slot].start(start_);
+      renewals_[slot] = {};
     }
     if (job_.draws) batch_->draw(slots, replicates);
     running_.insert(running_.end(), slots.begin(), slots.end());
@@ -97,6 +107,7 @@ class Worker {
     for (const int slot : running_) {
       searches_[slot].tell(result[0], {result + 1, n});
       result += 1 + n;
+      if (needs_renewal(slot)) renew(slot);
       if (searches_[slot].state() == Lbfgs::State::kRunning) {
         running_[kept++] = slot;
       } else {
@@ -104,6 +115,25 @@ class Worker {
       }
     }
     running_.resize(kept);
+  }
+
+  bool needs_renewal(int slot) const {
+    const Lbfgs& search = searches_[slot];
+    const Renewal& last = renewals_[slot];
+    if (job_.patience == 0 || !(search.value() < last.value)) return false;
+    return search.state() == Lbfgs::State::kStalled ||
+           (search.state() == Lbfgs::State::kRunning &&
+            search.evaluations() >= last.evaluations + job_.patience);
+  }
+
+  void renew(int slot) {
+    Lbfgs& search = searches_[slot];
+    const Fit fit = record_of(search);
+    const std::vector<double> hessian = hessians(*batch_, problem_, {&slot, 1}, {&fit, 1});
+    renewals_[slot] = {search.evaluations(),
+                       search.value(),
+                       {job_.preconditioner.scale, damped_inverse(problem_, hessian, fit)}};
+    search.adopt(renewals_[slot].preconditioner);
   }
 
   // The search may have seen the objective less a constant.
@@ -138,6 +168,7 @@ class Worker {
   // By slot.
   std::vector<Lbfgs> searches_;
   std::vector<int> tasks_;
+  std::vector<Renewal> renewals_;
   // Each slot is in one of these three.
   std::vector<int> idle_;
   std::vector<int> running_;
@@ -151,6 +182,7 @@ class Worker {
 
 FitJob cold_job(const Problem& problem) {
   FitJob job;
+  job.patience = problem.stiff ? 40 : 0;
   for (const Parameter& parameter : problem.parameters) {
     job.start.point.push_back(parameter.start);
     job.start.lower.push_back(parameter.lowest);
@@ -163,6 +195,8 @@ FitJob cold_job(const Problem& problem) {
 FitJob warm_job(const Problem& problem, const Fit& fit) {
   FitJob job = cold_job(problem);
   const std::size_t n = problem.parameters.size();
+  // A Hessian costs about 3n evaluations, and most warm searches end sooner than that without one.
+  if (problem.stiff) job.patience = 100 + static_cast<int>(n);
   std::vector<double>& inverse = job.preconditioner.inverse_hessian = covariance_of(fit);
   for (std::size_t i = 0; i < n; ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.

@@ -20,6 +20,9 @@ struct FitJob {
   std::function<void(int, Start&)> adjust_start;  // optional
   Preconditioner preconditioner;
   LbfgsOptions options;
+  // Each search makes a preconditioner of its own Hessian after this many evaluations, and when it
+  // stalls. With 0 none does.
+  int patience = 0;
   Detail detail = Detail::kValues;
   std::function<void(int, const Fit&)> collect;
 };

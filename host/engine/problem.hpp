@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/engine/resimulator.hpp"
+#include "host/output/folder.hpp"
 #include "host/output/table.hpp"
 #include "kernels/batch.hpp"
 
@@ -34,9 +35,20 @@ struct Parameter : Quantity {
   bool log_count = false;
 };
 
+// A value that has no standard error, such as a fixed parameter or a part of the objective.
+struct Figure {
+  Quantity quantity;
+  double value = kMissing;
+};
+
 enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation };
 inline constexpr std::array<std::string_view, 5> kResampleNames{"ageing", "bootstrap", "both",
                                                                 "parametric", "population"};
+
+inline std::vector<Resample> every_resampling() {
+  return {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth, Resample::kParametric,
+          Resample::kPopulation};
+}
 
 // How to draw replicates, given the base fit's parameters. The engine sets the seed.
 using Drawer = std::function<Draws(Resample, std::span<const double>)>;
@@ -49,13 +61,22 @@ struct Problem {
   // This many leading parameters have no second derivatives with each other, so that one pass
   // gives their part of the Hessian.
   int separable = 0;
-  bool many_optima = false;           // so that one start should not be trusted
-  std::vector<std::string> headline;  // yearly outputs to print, the main one first
+  bool many_optima = false;  // so that one start should not be trusted
+  bool plateaus = false;     // so that only the Hessian tells where a replicate's search has ended
+  // So ill-conditioned that a long search is worth the price of fresh Hessians.
+  bool stiff = false;
+  std::vector<std::string> headline;  // outputs to print and to score, the main one first
+  std::string advice;                 // a line for the summary of a fit
 
   Drawer draws;
   std::shared_ptr<const Resimulator> resimulator;  // if the model and data allow one
   // Observed against predicted data at some parameters.
   std::function<Table(std::span<const double>)> residuals;
+  // The rest are optional.
+  std::function<std::vector<Figure>(std::span<const double>)> figures;
+  // From the seed and the posterior's draws, by quantity.
+  std::function<std::vector<OutputFile>(std::uint64_t, const std::vector<std::vector<double>>&)>
+      posterior_files;
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

@@ -26,6 +26,9 @@ class InputFiles {
   std::deque<TextFile> files_;
 };
 
+// A file of data/examples, from the copy that the program holds.
+const TextFile& example_file(const std::string& name);
+
 // `name` as seen from the folder that holds `file`.
 std::string path_beside(const std::string& file, const std::string& name);
 

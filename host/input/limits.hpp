@@ -16,9 +16,13 @@ inline constexpr double kLengthMm = 20'000.0;
 inline constexpr double kCount = 1e12;
 
 inline constexpr int kClasses = 1000;
+inline constexpr int kFittedClasses = 200;
+inline constexpr int kFleets = 30;  // or gears
+inline constexpr int kParameters = 5000;
 inline constexpr int kFish = 2'000'000'000;       // in one simulated population
 inline constexpr int kRecordedFish = 20'000'000;  // if every capture is kept
 inline constexpr int kDesigns = 10'000;
+inline constexpr int kSimulatedFiles = 10'000;
 inline constexpr int kTrials = 100'000;  // of one design
 inline constexpr double kSweepFits = 1e9;
 inline constexpr double kSweepFish = 1e13;

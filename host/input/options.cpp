@@ -138,6 +138,12 @@ std::string Options::text(std::string_view name, std::string_view fallback) {
   return record(name, given != nullptr ? *given : std::string(fallback));
 }
 
+std::vector<std::string> Options::words(std::string_view name, std::vector<std::string> fallback) {
+  if (const Setting* setting = find(name)) fallback = setting->values;
+  record(name, fmt::format("{}", fmt::join(fallback, ",")));
+  return fallback;
+}
+
 std::string Options::choice(std::string_view name, std::string_view fallback,
                             const std::vector<std::string_view>& choices) {
   std::string value = text(name, fallback);

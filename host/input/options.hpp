@@ -66,6 +66,7 @@ class Options {
   std::uint64_t unsigned_integer(std::string_view name, std::uint64_t fallback);
   std::vector<double> numbers(std::string_view name, std::vector<double> fallback, Range range);
   std::string text(std::string_view name, std::string_view fallback);
+  std::vector<std::string> words(std::string_view name, std::vector<std::string> fallback);
   std::string choice(std::string_view name, std::string_view fallback,
                      const std::vector<std::string_view>& choices);
   // Empty if not given. A path in a file is taken from that file's folder.

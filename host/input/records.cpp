@@ -8,6 +8,7 @@
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
+#include "host/input/tokens.hpp"
 #include "models/core/number.hpp"
 
 namespace gpufish {
@@ -64,10 +65,11 @@ std::vector<std::string_view> column_names(std::string_view column) {
   if (column == "river") return {"RIVER", "RIV", "RIVER_CODE"};
   if (column == "river_mile") return {"RIVER_MILE", "RM", "START_RM"};
   if (column == "gear") return {"GEAR", "GEAR_CODE"};
+  if (column == "set") return {"SET", "SET_ID", "SAMPLE_ID"};
   return {column};
 }
 
-Records read_records(const TextFile& file) {
+Records read_records(const TextFile& file, bool keeps_untagged) {
   CsvReader row(file);
   const std::size_t tag = row.column("tag", column_names("tag"));
   const std::size_t date = row.column("date", column_names("date"));
@@ -76,6 +78,7 @@ Records read_records(const TextFile& file) {
   Records records{file.name};
   records.captures.reserve(file.text.size() / 48);
   std::vector<std::string_view> tags;
+  std::vector<Capture> untagged;
   tags.reserve(records.captures.capacity());
   while (row.next()) {
     const auto moment = parse_moment(row[date]);
@@ -92,16 +95,50 @@ Records read_records(const TextFile& file) {
           "tag {} was rounded by a spreadsheet, which merges different fish; export tags as text",
           shown(row[tag]));
     }
-    if (is_missing(row[tag]) || !moment) {
+    if (is_missing(row[tag]) && moment && keeps_untagged) {
+      untagged.push_back({0, row.line(), *moment, measured});
+    } else if (is_missing(row[tag]) || !moment) {
       records.left_out.push_back({row.line(), moment ? "no tag" : "no date"});
     } else {
       tags.push_back(row[tag]);
       records.captures.push_back({0, row.line(), *moment, measured});
     }
   }
-  records.fish = number_fish(tags, records.captures);
+  records.fish = records.tagged_fish = number_fish(tags, records.captures);
+  if (!untagged.empty()) {
+    for (Capture& capture : untagged) capture.fish = records.fish++;
+    records.captures.insert(records.captures.end(), untagged.begin(), untagged.end());
+    std::ranges::sort(records.captures, {}, &Capture::line);
+  }
   if (records.captures.empty()) refuse_at(file.name, row.line(), "there are no usable records");
   return records;
 }
+
+void for_each_fish(std::vector<Capture> captures,
+                   const std::function<void(std::span<const Capture>)>& visit) {
+  std::ranges::sort(captures, [](const Capture& x, const Capture& y) {
+    if (x.fish != y.fish) return x.fish < y.fish;
+    return comes_before(x, y) || (!comes_before(y, x) && x.line < y.line);
+  });
+  for (auto first = captures.begin(); first != captures.end();) {
+    const auto end = std::find_if(first, captures.end(),
+                                  [&](const Capture& x) { return x.fish != first->fish; });
+    visit({first, end});
+    first = end;
+  }
+}
+
+std::vector<std::string> column_by_line(const TextFile& file, std::string_view column) {
+  CsvReader row(file);
+  const auto found = row.find_column(column_names(column));
+  std::vector<std::string> values;
+  while (found && row.next()) {
+    values.resize(row.line() + 1);
+    if (!is_missing(row[*found])) values.back() = row[*found];
+  }
+  return values;
+}
+
+bool is_records(const TextFile& file) { return !parse_number(TokenReader(file).peek()); }
 
 }  // namespace gpufish

@@ -5,6 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include <cmath>
+#include <functional>
+#include <span>
 #include "host/input/dates.hpp"
 #include "host/input/files.hpp"
 
@@ -26,11 +29,28 @@ struct LeftOut {
 struct Records {
   std::string name;
   int fish = 0;
+  int tagged_fish = 0;  // each capture without a tag is a fish of its own, numbered after these
   std::vector<Capture> captures;  // in the order of the file
   std::vector<LeftOut> left_out;
 };
 
-Records read_records(const TextFile& file);
+Records read_records(const TextFile& file, bool keeps_untagged = false);
+
+// By time, then smaller length; an unmeasured capture comes last.
+inline bool comes_before(const Capture& x, const Capture& y) {
+  if (x.moment != y.moment) return x.moment < y.moment;
+  return std::isnan(y.length) ? !std::isnan(x.length) : x.length < y.length;
+}
+
+// Calls visit(its captures in order) for each fish.
+void for_each_fish(std::vector<Capture> captures,
+                   const std::function<void(std::span<const Capture>)>& visit);
+
+// An optional column, by line of the file. Empty if there is no such column.
+std::vector<std::string> column_by_line(const TextFile& file, std::string_view column);
+
+// Whether it looks like a table with a header, and not like one of ADMB's files.
+bool is_records(const TextFile& file);
 
 // The header names that a column such as "trip" goes by; any other name stands for itself.
 std::vector<std::string_view> column_names(std::string_view column);

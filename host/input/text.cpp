@@ -37,6 +37,22 @@ bool is_missing(std::string_view text) {
   return text.empty() || text == "NA" || text == "[NULL]" || text == "NULL";
 }
 
+std::string listed(const std::vector<std::string>& items) {
+  constexpr std::size_t kAtEachEnd = 8;
+  const std::size_t hidden = items.size() > 2 * kAtEachEnd + 1 ? items.size() - 2 * kAtEachEnd : 0;
+  std::string text;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (i > 0) text += ", ";
+    if (i != kAtEachEnd || hidden == 0) {
+      text += items[i];
+      continue;
+    }
+    text += "(" + std::to_string(hidden) + " more)";
+    i += hidden - 1;
+  }
+  return text;
+}
+
 std::string printable(std::string_view text) {
   std::string result(text);
   for (char& c : result) c = static_cast<unsigned char>(c) < ' ' || c == 0x7f ? '?' : c;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace gpufish {
 
@@ -23,6 +24,9 @@ std::optional<double> parse_number(std::string_view text);
 
 // Blank, NA, NULL or [NULL].
 bool is_missing(std::string_view text);
+
+// Joined by commas. The middle of a long list is left out, and counted.
+std::string listed(const std::vector<std::string>& items);
 
 // With control characters replaced, so that it is safe to print.
 std::string printable(std::string_view text);

@@ -27,9 +27,9 @@ void TokenReader::advance() {
   next_.text = text.substr(start, at_ - start);
 }
 
-void TokenReader::refuse_out_of_step(const std::string& cause) const {
-  if (odd_line_ == 0) refuse_at(file_.name, std::max(line_, 1), "{}", cause);
-  refuse_at(file_.name, odd_line_, "{}; so {} (line {})", odd_row_, cause, line_);
+void TokenReader::refuse_row(int line, const std::string& cause) const {
+  if (odd_line_ == 0) refuse_at(file_.name, std::max(line, 1), "{}", cause);
+  refuse_at(file_.name, odd_line_, "{}; so {} (line {})", odd_row_, cause, line);
 }
 
 std::string_view TokenReader::word(std::string_view what) {
@@ -53,6 +53,38 @@ int TokenReader::integer(std::string_view what, int lowest, int highest) {
   const double value = number(what, lowest, highest);
   if (value != std::floor(value)) refuse("{}: {} is not a whole number", what, value);
   return static_cast<int>(value);
+}
+
+double TokenReader::positive(std::string_view what, double highest) {
+  const double value = number(what, -kAny, highest);
+  if (value <= 0.0) refuse("{}: {} is not above 0", what, value);
+  return value;
+}
+
+std::vector<double> TokenReader::numbers(std::string_view what, int count, double lowest,
+                                         double highest) {
+  std::vector<double> values;
+  while (std::ssize(values) < count) values.push_back(number(what, lowest, highest));
+  return values;
+}
+
+const TextFile& TokenReader::named_file(std::string_view what, InputFiles& inputs) {
+  const std::string path = path_beside(file_.name, std::string(word(what)));
+  try {
+    return inputs.read(path);
+  } catch (const InputError& error) {
+    refuse("{}", error.what());
+  }
+}
+
+int TokenReader::remaining() const {
+  int count = 0;
+  for (TokenReader ahead = *this; !ahead.done(); ahead.advance()) ++count;
+  return count;
+}
+
+void TokenReader::expect_end() const {
+  if (!done()) refuse_at(file_.name, next_.line, "{} follows the last field", shown(next_.text));
 }
 
 void TokenReader::row(std::string_view what, int count, double lowest, double highest,

@@ -6,11 +6,14 @@
 
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 
 class TokenReader {
  public:
+  static constexpr double kAny = 1e100;
+
   explicit TokenReader(const TextFile& file);
 
   const std::string& file() const { return file_.name; }
@@ -22,12 +25,22 @@ class TokenReader {
 
   // `what` names the field in messages.
   std::string_view word(std::string_view what);
-  double number(std::string_view what, double lowest, double highest);
+  double number(std::string_view what, double lowest = -kAny, double highest = kAny);
   int integer(std::string_view what, int lowest, int highest);
+  // Above 0.
+  double positive(std::string_view what, double highest = kAny);
+  std::vector<double> numbers(std::string_view what, int count, double lowest = -kAny,
+                              double highest = kAny);
+  // Reads the file that the next word names, from this file's folder.
+  const TextFile& named_file(std::string_view what, InputFiles& inputs);
+  int remaining() const;
+  void expect_end() const;
 
   // Appends one row of a table to `values`, and the line of each value to `lines`.
   void row(std::string_view what, int count, double lowest, double highest,
            std::vector<double>& values, std::vector<int>& lines);
+  // For a fault in a row that `row` has read. An earlier row of the wrong length takes the blame.
+  [[noreturn]] void refuse_row(int line, const std::string& cause) const;
   // Reads the end mark, and refuses anything after it.
   void end_mark(double mark);
 
@@ -43,7 +56,7 @@ class TokenReader {
   };
 
   void advance();
-  [[noreturn]] void refuse_out_of_step(const std::string& cause) const;
+  [[noreturn]] void refuse_out_of_step(const std::string& cause) const { refuse_row(line_, cause); }
 
   const TextFile& file_;
   std::size_t at_ = 0;

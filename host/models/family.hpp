@@ -9,6 +9,7 @@
 #include "host/input/options.hpp"
 #include "host/input/scenario.hpp"
 #include "host/output/folder.hpp"
+#include "host/simulation/design.hpp"
 
 namespace gpufish {
 
@@ -25,6 +26,11 @@ struct Account {
   std::vector<std::string> warnings;
   std::vector<LeftOut> left_out;
   std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
+
+  // Adds a count to the last line, unless it is 0.
+  void mention(std::size_t count, const std::string& which) {
+    if (count > 0) lines.back() += "; " + std::to_string(count) + " " + which;
+  }
 };
 
 // A model with its data and settings.
@@ -34,8 +40,10 @@ class Assessment {
 
   virtual int first_year() const = 0;
   virtual int last_year() const = 0;
-  // Whether the data are individual fish, which scenarios and most resampling need.
+  // Whether the data are individual fish, which scenarios need.
   virtual bool has_records() const = 0;
+  // The usual one comes first.
+  virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
   virtual Problem problem(const Selection& selection, Account& account) const = 0;
   // The model's ADMB data file and its like.
   virtual std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const = 0;
@@ -53,8 +61,11 @@ struct Family {
   // Settings, as "name=value ...", with which `gpufit selftest` reaches each of its kernels.
   std::vector<std::string_view> trials;
   // Whether a data file says by itself that it is for this family, so that --model can be left out.
-  bool (*claims)(const TextFile& data);
+  bool (*claims)(const TextFile& data);  // may be null
   std::unique_ptr<Assessment> (*load)(Options& options, InputFiles& inputs);
+  // The values of --simulator that make its data.
+  std::vector<std::string_view> simulators;
+  std::unique_ptr<Design> (*design)(Options& options, DesignContext& context);
 };
 
 // Those that CMakeLists.txt registers.

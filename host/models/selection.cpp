@@ -9,6 +9,16 @@
 
 namespace gpufish {
 
+namespace {
+
+const Family& family_of(Options& options, std::string_view fallback) {
+  const std::string model = options.choice("model", fallback, model_names());
+  return *std::ranges::find_if(
+      families(), [&](const Family& each) { return std::ranges::count(each.models, model) > 0; });
+}
+
+}  // namespace
+
 std::vector<std::string_view> model_names() {
   std::vector<std::string_view> models;
   for (const Family& family : families())
@@ -20,7 +30,7 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
                                             std::string_view fallback) {
   const std::vector<std::string_view> models = model_names();
   for (const Family& family : families()) {
-    if (!options.has("model") && options.has("data") &&
+    if (!options.has("model") && options.has("data") && family.claims != nullptr &&
         family.claims(inputs.read(options.path("data")))) {
       return family.load(options, inputs);
     }
@@ -28,10 +38,34 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
   if (!options.has("model") && fallback.empty()) {
     options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
   }
-  const std::string model = options.choice("model", fallback, models);
-  const auto family = std::ranges::find_if(
-      families(), [&](const Family& each) { return std::ranges::count(each.models, model) > 0; });
-  return family->load(options, inputs);
+  return family_of(options, fallback).load(options, inputs);
+}
+
+std::unique_ptr<Design> read_design(Options& options, DesignContext& context) {
+  if (options.has("model")) {
+    const Family& family = family_of(options, {});
+    if (family.design == nullptr) options.refuse("model", "has no simulator");
+    return family.design(options, context);
+  }
+  std::vector<std::string_view> all;
+  for (const Family& family : families()) {
+    for (const std::string_view name : family.simulators) {
+      if (name != kModelSimulator) all.push_back(name);
+    }
+  }
+  if (options.text("simulator", all[0]) == kModelSimulator)
+    options.refuse("simulator", "needs --model");
+  const std::string name = options.choice("simulator", all[0], all);
+  const auto family = std::ranges::find_if(families(), [&](const Family& each) {
+    return std::ranges::count(each.simulators, name) > 0;
+  });
+  return family->design(options, context);
+}
+
+std::unique_ptr<FishDesign> read_fish_design(Options& options, DesignContext& context) {
+  std::unique_ptr<Design> design = read_design(options, context);
+  if (design->as_fish() == nullptr) options.refuse("simulator", "does not simulate single fish");
+  return std::unique_ptr<FishDesign>(static_cast<FishDesign*>(design.release()));
 }
 
 Selection read_years(Options& options, const Assessment& assessment) {
@@ -52,14 +86,18 @@ Selection read_selection(Options& options, const Assessment& assessment) {
   return selection;
 }
 
-ReplicatePlan read_replicates(Options& options, bool has_records, std::string_view how_many) {
+ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
+                              std::string_view how_many) {
   const std::vector<std::string_view> kinds(kResampleNames.begin(), kResampleNames.end());
+  std::vector<std::string_view> names(possible.size());
+  std::ranges::transform(possible, names.begin(),
+                         [&](Resample kind) { return kinds[static_cast<int>(kind)]; });
   const int count = options.integer(how_many, 0, 0, limits::kReplicates);
-  const std::string kind = options.choice("resample", has_records ? "ageing" : "parametric", kinds);
-  if (kind != "parametric" && !has_records) {
-    options.refuse("resample", kind +
-                                   " needs capture records; tables hold no individual fish, so "
-                                   "only parametric applies");
+  const std::string kind = options.choice("resample", names[0], kinds);
+  if (std::ranges::count(names, kind) == 0) {
+    options.refuse("resample",
+                   fmt::format("{} needs capture records{}; with this model and data use {}", kind,
+                               kind == "bootstrap" ? "" : " and ASMR", fmt::join(names, " or ")));
   }
   return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
 }

@@ -12,12 +12,16 @@ std::vector<std::string_view> model_names();
 std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,
                                             std::string_view fallback = {});
 
+// The simulator of --model and --simulator, with its settings.
+std::unique_ptr<Design> read_design(Options& options, DesignContext& context);
+std::unique_ptr<FishDesign> read_fish_design(Options& options, DesignContext& context);
+
 // --last-year; and, where one scenario is wanted, --scenario.
 Selection read_years(Options& options, const Assessment& assessment);
 Selection read_selection(Options& options, const Assessment& assessment);
 
 // --resample, and the option that says how many. The seed is left to the caller.
-ReplicatePlan read_replicates(Options& options, bool has_records,
+ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
                               std::string_view how_many = "replicates");
 
 }  // namespace gpufish

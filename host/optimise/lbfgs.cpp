@@ -24,9 +24,13 @@ auto edit(std::vector<double>& values) {
 }  // namespace
 
 Lbfgs::Lbfgs(const Preconditioner& preconditioner, const LbfgsOptions& options)
-    : preconditioner_(&preconditioner), options_(options), pairs_(options.memory + 1) {}
+    : usual_(&preconditioner),
+      preconditioner_(&preconditioner),
+      options_(options),
+      pairs_(options.memory + 1) {}
 
 void Lbfgs::start(const Start& start) {
+  preconditioner_ = usual_;
   lower_ = start.lower;
   upper_ = start.upper;
   point_ = start.point;
@@ -39,6 +43,13 @@ void Lbfgs::start(const Start& start) {
   value_ = max_gradient_ = std::numeric_limits<double>::quiet_NaN();
   evaluations_ = stored_ = 0;
   state_ = State::kRunning;
+}
+
+void Lbfgs::adopt(const Preconditioner& preconditioner) {
+  preconditioner_ = &preconditioner;
+  stored_ = 0;
+  state_ = State::kRunning;
+  begin_iteration();
 }
 
 void Lbfgs::tell(double value, std::span<const double> gradient) {

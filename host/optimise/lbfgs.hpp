@@ -44,6 +44,8 @@ class Lbfgs {
   void start(const Start& start);
   std::span<const double> trial() const { return trial_; }
   void tell(double value, std::span<const double> gradient);
+  // Goes on from the last accepted point, even after a stall, with another preconditioner.
+  void adopt(const Preconditioner& preconditioner);
 
   State state() const { return state_; }
   int evaluations() const { return evaluations_; }
@@ -73,6 +75,7 @@ class Lbfgs {
   void place_trial();
   void stop(State reason);
 
+  const Preconditioner* usual_;
   const Preconditioner* preconditioner_;
   LbfgsOptions options_;
   LineSearch search_;

@@ -37,8 +37,8 @@ std::vector<double> yearly(Options& options, std::string_view name, std::vector<
 Conditions::Conditions(Options& options, const Calendar& calendar,
                        const ConditionDefaults& defaults, double linf)
     : calendar_(calendar),
-      hazard_(options.number("true-mortality", defaults.mortality, {0, 5}) * linf /
-              calendar.steps_per_year),
+      mortality_(options.number("true-mortality", defaults.mortality, {0, 5})),
+      hazard_(mortality_ * linf / calendar.steps_per_year),
       mortality_sd_(options.number("mortality-sd", 0, {0, 2})),
       capture_cv_(options.number("capture-cv", 0, {0, 10})),
       measurement_sd_(options.number("measurement-sd", defaults.measurement_sd, {0, 1000})),

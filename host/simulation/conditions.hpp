@@ -32,6 +32,7 @@ class Conditions {
              double linf);
 
   const Calendar& calendar() const { return calendar_; }
+  double mortality() const { return mortality_; }
   // Sets the part of a world that is the same in every replicate.
   void apply(WorldStore& world) const;
   // With a cohort of recruits for each year.
@@ -51,6 +52,7 @@ class Conditions {
   int change_year_ = 0;
   bool change_lasts_ = false;
   std::vector<double> capture_;  // from the first sampled year
+  double mortality_;
   double hazard_;
   double mortality_sd_;
   double capture_cv_;

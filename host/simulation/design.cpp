@@ -1,22 +1,14 @@
 #include "host/simulation/design.hpp"
 
-#include "host/models/asmr/age_design.hpp"
-#include "host/simulation/length_design.hpp"
-
 namespace gpufish {
-
-std::unique_ptr<Design> read_design(Options& options, DesignContext& context) {
-  if (options.choice("simulator", "age", {"age", "length"}) == "length")
-    return read_length_design(options);
-  return asmr::read_age_design(options, context);
-}
 
 std::vector<OptionSpec> simulator_options() {
   constexpr std::string_view kBoth = "simulate sweep";
   return {
-      {"simulator", "age|length", "Which simulator [age]", kBoth},
-      {"start", "nothing|fit",
-       "Age: from recruits alone, or onwards from a fit to --data [nothing]", kBoth},
+      {"simulator", "age|length|model",
+       "Fish by age, fish by length, or the equations of --model [by model]", kBoth},
+      {"start", "nothing|fit", "From the settings alone, or from a fit to --data [by simulator]",
+       kBoth},
       {"first-year", "YEAR", "First year of sampling, from nothing [1989]", kBoth},
       {"years", "N", "Years of sampling [21; from a fit 10; length 23]", kBoth},
       {"recruits", "N,...", "Median recruits, for all years or each [2500; length 300]", kBoth},
@@ -37,7 +29,6 @@ std::vector<OptionSpec> simulator_options() {
       {"capture-cv", "X", "CV of capture probability between fish [0]", kBoth},
       {"covariate", "X,...", "A value for each year, such as turbidity", kBoth},
       {"covariate-effect", "X", "Its effect on the log odds of peak capture [1]", kBoth},
-      {"steps-per-year", "1|4", "Length: yearly or quarterly steps [1]", kBoth},
       {"first-recruit-year", "YEAR", "Length: first year with recruits [39 before sampling]",
        kBoth},
       {"recruit-length-cm", "MEAN,SD,...", "Length: of recruits [4,0.4]", kBoth},
@@ -45,7 +36,6 @@ std::vector<OptionSpec> simulator_options() {
       {"gear-cm", "L50,SCALE,...", "Length: logistic selectivity [10,1.5]", kBoth},
       {"effort", "LOW,SWING,PHASE,...", "Length: the cycle of effort [0.04,0.16,0.5]", kBoth},
       {"tag-length-cm", "X", "Length: smallest tagged [15]", kBoth},
-      {"classes-cm", "FIRST,LAST,WIDTH,...", "Length: lower edges of the classes [3,55,1]", kBoth},
   };
 }
 

@@ -4,7 +4,7 @@
 #include <any>
 #include <map>
 
-#include "host/engine/problem.hpp"
+#include "host/engine/fit_batch.hpp"
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
 #include "host/output/folder.hpp"
@@ -29,10 +29,27 @@ struct Trial {
   }
 };
 
+class FishDesign;
+
 class Design {
  public:
   virtual ~Design() = default;
 
+  // The same for every trial, but for its data and draws.
+  virtual Problem problem() const = 0;
+  virtual FitJob job(const Problem& problem) const { return cold_job(problem); }
+  // Of a trial's data. The usual one comes first.
+  virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
+  // Resampling of fish needs `keeps_fish`.
+  virtual Trial trial(std::uint64_t seed, std::uint32_t replicate, bool keeps_fish,
+                      const Machine& machine) const = 0;
+  // Null if it is a ModelDesign.
+  virtual const FishDesign* as_fish() const { return nullptr; }
+};
+
+// One that simulates each fish on its own.
+class FishDesign : public Design {
+ public:
   virtual Population population(std::uint64_t seed, std::uint32_t replicate) const = 0;
   // Whether its data can be had fish by fish.
   virtual bool has_records() const = 0;
@@ -41,16 +58,25 @@ class Design {
   virtual std::vector<OutputFile> table_files(const Population& population,
                                               const Harvest& harvest) const = 0;
   virtual std::string truth_csv(const Population& population, const Harvest& harvest) const = 0;
+  virtual Trial trial_of(const Population& population, const Harvest& harvest) const = 0;
+
+  Trial trial(std::uint64_t seed, std::uint32_t replicate, bool keeps_fish,
+              const Machine& machine) const final {
+    const Population fish = population(seed, replicate);
+    return trial_of(fish, simulate(fish, keeps_fish, machine));
+  }
+  const FishDesign* as_fish() const final { return this; }
 };
 
-// A design that has an estimator, and so can be swept.
-class EstimatedDesign : public Design {
+// One that draws data from the estimator's own equations.
+class ModelDesign : public Design {
  public:
-  // The same for every trial, but for its data and draws.
-  virtual Problem problem() const = 0;
-  // Resampling of fish needs a harvest with events.
-  virtual Trial trial(const Population& population, const Harvest& harvest) const = 0;
+  // A trial's data, in the layout of the model's data file.
+  virtual std::string data_file(const Trial& trial) const = 0;
 };
+
+// The name of every ModelDesign.
+inline constexpr std::string_view kModelSimulator = "model";
 
 struct DesignContext {
   InputFiles& inputs;
@@ -60,8 +86,6 @@ struct DesignContext {
   std::vector<std::string> warnings;
 };
 
-// The one that --simulator names.
-std::unique_ptr<Design> read_design(Options& options, DesignContext& context);
 std::vector<OptionSpec> simulator_options();
 
 }  // namespace gpufish

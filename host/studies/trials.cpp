@@ -24,7 +24,7 @@ std::vector<std::size_t> scored_outputs(const Problem& problem) {
   return scored;
 }
 
-std::vector<TrialResult> run_trials(const EstimatedDesign& design, const Problem& problem,
+std::vector<TrialResult> run_trials(const Design& design, const Problem& problem,
                                     const ReplicatePlan& refits, int first, int count,
                                     const Machine& machine) {
   const std::vector<std::size_t> scored = scored_outputs(problem);
@@ -42,18 +42,15 @@ std::vector<TrialResult> run_trials(const EstimatedDesign& design, const Problem
   };
 
   // Each thread simulates the trials that it is about to fit.
-  FitJob job = cold_job(problem);
+  FitJob job = design.job(problem);
   job.tasks = count;
   job.detail = Detail::kVariances;
   job.data = [&](int i) {
-    const Population population = design.population(refits.seed, first + i);
-
-    trials[i] =
-        design.trial(population, simulate(population, refits.resamples_fish(), machine.alone()));
+    trials[i] = design.trial(refits.seed, first + i, refits.resamples_fish(), machine.alone());
     return trials[i].data;
   };
   job.collect = [&](int i, const Fit& fit) {
-    fits[i] = fit;
+    if (refits.count > 0) fits[i] = fit;
     score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));
   };
   Machine quiet = machine;

@@ -20,7 +20,7 @@ struct TrialResult {
 std::vector<std::size_t> scored_outputs(const Problem& problem);
 
 // [trial][scored output], for `count` trials from `first`. Each has `refits.count` replicates.
-std::vector<TrialResult> run_trials(const EstimatedDesign& design, const Problem& problem,
+std::vector<TrialResult> run_trials(const Design& design, const Problem& problem,
                                     const ReplicatePlan& refits, int first, int count,
                                     const Machine& machine);
 

@@ -137,8 +137,7 @@ void complete_group(Batch& batch, const Problem& problem, Detail detail, std::sp
   const std::size_t area = problem.parameters.size() * problem.parameters.size();
 
   // Only the Hessian tells a minimum from an asymptote or a saddle.
-  if (detail == Detail::kVariances || problem.many_optima ||
-      std::ranges::any_of(problem.parameters, &Parameter::log_count)) {
+  if (detail == Detail::kVariances || problem.plateaus) {
     const std::vector<double> all = hessians(batch, problem, slots, fits);
     for (std::size_t f = 0; f < fits.size(); ++f) {
       judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);

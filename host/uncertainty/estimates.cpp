@@ -52,6 +52,14 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
   return rows;
 }
 
+std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& fit) {
+  std::vector<Estimate> rows = estimates_of(problem, fit);
+  if (!problem.figures) return rows;
+  for (const Figure& figure : problem.figures(fit.parameters))
+    rows.push_back({figure.quantity, figure.value});
+  return rows;
+}
+
 std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates,
                                    int threads) {
   const std::vector<Quantity> quantities = problem.quantities();

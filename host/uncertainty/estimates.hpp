@@ -17,6 +17,8 @@ struct Estimate {
 
 // The optimum with its Hessian standard error.
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
+// The same, followed by the problem's figures.
+std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& fit);
 
 // The median, with the replicates' standard deviation as its standard error; or, where they carry
 // variances of their own, Rubin's total, sqrt(W + (1 + 1/n) B).

@@ -114,6 +114,39 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
   return result;
 }
 
+std::vector<double> damped_inverse(const Problem& problem, std::span<const double> hessian,
+                                   const Fit& fit) {
+  const auto n = std::ssize(fit.parameters);
+  Eigen::VectorXd scale(n);
+  double steepest = 0.0;
+  for (Eigen::Index i = 0; i < n; ++i) {
+    scale[i] = problem.parameters[i].scale;
+    if (fit.standing[i] == Standing::kFree)
+      steepest = std::max(steepest, std::abs(fit.gradient[i]) * scale[i]);
+  }
+  Eigen::MatrixXd scaled = scale.asDiagonal() *
+                           Eigen::Map<const Eigen::MatrixXd>(hessian.data(), n, n) *
+                           scale.asDiagonal();
+  for (Eigen::Index i = 0; i < n; ++i) {
+    if (fit.standing[i] == Standing::kFree) continue;
+    const double own = std::abs(scaled(i, i));
+    scaled.row(i).setZero();
+    scaled.col(i).setZero();
+    scaled(i, i) = 1.0 + own;
+  }
+  if (!scaled.allFinite()) return {};
+  // Far from the optimum the curvature says little about long steps, so the slope sets the damping.
+  const auto identity = Eigen::MatrixXd::Identity(n, n);
+  double damping = std::max(1e-8, 0.01 * steepest);
+  Eigen::LLT<Eigen::MatrixXd> factor(scaled + damping * identity);
+  const bool indefinite = factor.info() != Eigen::Success;
+  while (factor.info() != Eigen::Success) factor.compute(scaled + (damping *= 8.0) * identity);
+  if (indefinite) factor.compute(scaled + 2.0 * damping * identity);
+  const Eigen::MatrixXd inverse =
+      scale.asDiagonal() * factor.solve(Eigen::MatrixXd(scale.asDiagonal()));
+  return {inverse.data(), inverse.data() + inverse.size()};
+}
+
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
   const bool minimum =
       mark_run_offs(problem, hessian, fit) &&

@@ -44,7 +44,7 @@ struct ResampleSpace {
   AlignedVector<std::uint64_t> lane_counts;
 
   AlignedVector<std::uint32_t> words;
-  std::vector<std::int32_t> copies;
+  AlignedVector<std::uint32_t> copies;
   std::vector<std::int32_t> drawn;
   std::vector<std::int32_t> counts;
   AlignedVector<float> mixtures;  // a replicate in each lane

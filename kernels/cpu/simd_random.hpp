@@ -12,7 +12,8 @@ namespace gpufish::cpu {
 
 // Several packs at once, since each round of one must wait for the round before.
 struct WidePack {
-  static constexpr int kPacks = 4;
+  // As many as the registers hold.
+  static constexpr int kPacks = kThisBackend == Backend::kAvx512 ? 4 : 2;
   std::array<WordPack, kPacks> packs;
 
   WidePack() = default;

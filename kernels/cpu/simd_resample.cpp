@@ -124,12 +124,16 @@ void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* ti
 }
 
 // How often each fish is in a replicate.
-void count_copies(const FishPlan& plan, const ResampleCall& call, int lane, ResampleSpace& space) {
-  space.copies.assign(plan.fish, 1);
+[[gnu::flatten]] void count_copies(const FishPlan& plan, const ResampleCall& call, int lane,
+                                   ResampleSpace& space) {
+  using Words [[gnu::vector_size(sizeof(Pack))]] = std::uint32_t;
+  space.copies.assign(4 * static_cast<std::size_t>(plan.blocks()), 1);
   if (!plan.bootstrap) return;
   draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.words);
-  std::transform(space.words.begin(), space.words.begin() + plan.fish, space.copies.begin(),
-                 [](std::uint32_t word) { return resample::draw_copies(word); });
+  const auto* words = reinterpret_cast<const Words*>(space.words.data());
+  auto* copies = reinterpret_cast<Words*>(space.copies.data());
+  for (int i = 0; i < 4 * plan.blocks() / kFloatLanes; ++i)
+    copies[i] = resample::draw_copies(words[i]);
 }
 
 [[gnu::flatten]] void fit_pack(const resample::Mixture mixture, float* scratch) {
@@ -142,7 +146,8 @@ void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& 
   for (int lane = 0; lane < call.count; ++lane) {
     count_copies(plan, call, lane, space);
     space.counts.assign(plan.mixture.rows, 0);
-    for (int f = 0; f < plan.fish; ++f) space.counts[plan.key_row[f]] += space.copies[f];
+    for (int f = 0; f < plan.fish; ++f)
+      space.counts[plan.key_row[f]] += static_cast<int>(space.copies[f]);
     for (int row = 0; row < plan.mixture.rows; ++row) {
       space.mixtures[row * kFloatLanes + lane] = static_cast<float>(space.counts[row]);
     }
@@ -170,7 +175,8 @@ void count_picked_fish(const FishPlan plan, const ResampleCall& call, int lane,
   space.counts.assign(plan.cells, 0);
   std::int32_t* counts = space.counts.data();
   for (const int f : std::span(space.drawn).first(drawn)) {
-    resample::count_fish(SerialTeam{}, plan, state, f, space.words[f], space.copies[f], counts);
+    resample::count_fish(SerialTeam{}, plan, state, f, space.words[f],
+                         static_cast<int>(space.copies[f]), counts);
   }
   for (int i = 0; i < plan.data_size; ++i)
     call.targets[lane][i * kLanes] = counts[plan.data_cell[i]];

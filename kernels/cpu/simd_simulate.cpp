@@ -39,51 +39,74 @@ namespace {
 
 constexpr int kWidth = lanes_of(kThisBackend);
 
+// For each choice of four lanes, the order of their halves that puts the chosen ones first.
+[[maybe_unused]] alignas(kAlignment) constexpr auto kSqueezes = [] {
+  std::array<std::array<std::int32_t, 8>, 16> orders{};
+  for (int chosen = 0; chosen < 16; ++chosen) {
+    for (int half = 0, place = 0; half < 8; ++half) {
+      if ((chosen >> (half / 2) & 1) != 0) orders[chosen][place++] = half;
+    }
+  }
+  return orders;
+}();
+
 struct Column {
-  alignas(kAlignment) std::array<double, ibm::Shoal::kMostFish + kWidth> values;
+  alignas(kAlignment) std::array<double, ibm::Shoal::kMostFish + WidePack::kPacks * kWidth> values;
 
   Pack load(int i) const { return Pack(Pack::Register::load_aligned(&values[i])); }
   void store(int i, const Pack& pack) { pack.lanes.store_aligned(&values[i]); }
 
-  // Writes the chosen lanes side by side from `at`, and may spoil the rest of a pack after them.
-  int append(int at, const Pack::Mask& chosen, const Pack& pack) {
-#ifdef __AVX512F__
-    _mm512_storeu_pd(&values[at], _mm512_maskz_compress_pd(chosen, pack.lanes));
-    return at + std::popcount(static_cast<__mmask8>(chosen));
+  // Writes the chosen of the `count` values from `first` side by side from `at`, which is no later,
+  // and may spoil the rest of a pack after them.
+  void squeeze(int at, int first, int count, std::uint64_t chosen) {
+    for (int i = first; i < first + count; i += kWidth, chosen >>= kWidth) {
+      const auto bits = static_cast<unsigned>(chosen % (1U << kWidth));
+#if defined(__AVX512F__)
+      _mm512_storeu_pd(&values[at],
+                       _mm512_maskz_compress_pd(static_cast<__mmask8>(bits), load(i).lanes));
+#elif defined(__AVX2__)
+      _mm256_storeu_pd(&values[at], std::bit_cast<__m256d>(_mm256_permutevar8x32_ps(
+                                        std::bit_cast<__m256>(load(i)),
+                                        std::bit_cast<__m256i>(kSqueezes[bits]))));
 #else
-    const auto lanes = std::bit_cast<std::array<double, kWidth> >(pack);
-    const auto flags = std::bit_cast<std::array<std::int64_t, kWidth> >(chosen);
-    for (int lane = 0; lane < kWidth; ++lane) {
-      values[at] = lanes[lane];
-      at += static_cast<int>(flags[lane] & 1);
-    }
-    return at;
+      values[at] = values[i];
+      values[at + (bits & 1)] = values[i + 1];
 #endif
+      at += kWidth == 2 ? static_cast<int>((bits + 1) / 2) : std::popcount(bits);
+    }
   }
 };
 
-// Calls work(i, draws) for the pack of fish at each i.
-template <class Work>
-void for_each_drawn(const ibm::DrawKey& key, const Column& numbers, int count, const Work& work) {
-  constexpr int kPacks = WidePack::kPacks;
-  for (int first = 0; first < count; first += kPacks * kWidth) {
-    const int packs = std::min(kPacks, (count - first + kWidth - 1) / kWidth);
-    std::array<FourWords<Pack>, kPacks> draws;
-    if (packs == 1) {
-      draws[0] = uniforms(key, numbers.load(first));
-    } else {
-      const WidePack items = WidePack::from(
-          [&](int k) { return words_of(numbers.load(first + std::min(k, packs - 1) * kWidth)); });
-      const auto drawn =
-          philox_rounds(philox_counter(key.stream, items, WidePack(key.step)), key.stream.seed);
-#pragma GCC unroll 16
-      for (int i = 0; i < kPacks * 4; ++i)
-        draws[i / 4].word[i % 4] = uniform_of(drawn.word[i % 4].packs[i / 4]);
-    }
-#pragma GCC unroll 1
-    for (int k = 0; k < packs; ++k) work(first + k * kWidth, draws[k]);
-  }
+std::uint64_t bits_of(const Pack::Mask& mask) {
+#if defined(__AVX512F__)
+  return static_cast<__mmask8>(mask);
+#elif defined(__AVX2__)
+  return static_cast<unsigned>(_mm256_movemask_pd(mask));
+#else
+  const auto flags = std::bit_cast<std::array<std::uint64_t, kWidth> >(mask);
+  return (flags[0] & 1) | (flags[1] & 2);
+#endif
 }
+
+// Keeps the fish for which keeps(i) holds, a pack at a time, in those columns that are not null.
+// Choices are made for 64 fish before any is moved, so that no load waits for a store's address.
+template <class Keeps>
+int keep(int count, std::initializer_list<Column*> columns, const Keeps& keeps) {
+  int kept = 0;
+  for (int first = 0; first < count; first += 64) {
+    const int part = std::min(64, count - first);
+    std::uint64_t chosen = 0;
+    for (int i = 0; i < part; i += kWidth) chosen |= bits_of(keeps(first + i)) << i;
+    chosen &= ~std::uint64_t{0} >> (64 - part);
+    for (Column* column : columns) {
+      if (column != nullptr) column->squeeze(kept, first, part, chosen);
+    }
+    kept += std::popcount(chosen);
+  }
+  return kept;
+}
+
+Column* only_if(bool wanted, Column& column) { return wanted ? &column : nullptr; }
 
 class School {
  public:
@@ -122,17 +145,45 @@ class School {
   }
   bool starts_differ() const { return world_.start_length.sd > 0.0; }
   bool catchabilities_differ() const { return world_.catchability_log_sd > 0.0; }
-  Pack::Mask in_use(int i) const { return Pack(count_ - i) > ramp_; }
 
+  // The logarithms have a loop of their own, where one call need not wait for the last.
   [[gnu::noinline, gnu::flatten]] void recruit() {
     for (int i = 0; i < count_; i += kWidth) fish_.number.store(i, ramp_ + (life_.shoal.first + i));
-    for_each_drawn(life_.birth(0), fish_.number, count_, [&](int i, const FourWords<Pack>& draws) {
-      const ibm::Fish<Pack> fish = ibm::recruit(life_, fish_.number.load(i), draws);
+    draw(life_.birth(0));
+    take_logs(0, count_, normal_argument<Pack>);
+    take_logs(1, count_, [](const Pack& u) { return u; });
+    if (starts_differ()) take_logs(2, count_, normal_argument<Pack>);
+    for (int i = 0; i < count_; i += kWidth) {
+      const ibm::Birth<Pack> birth{normal(0, i), -logs_[1].load(i),
+                                   starts_differ() ? normal(2, i) : 0.0, draws_[3].load(i)};
+      const ibm::Fish<Pack> fish = ibm::recruit(life_, fish_.number.load(i), birth);
       if (starts_differ()) fish_.start_length.store(i, fish.start_length);
       if (catchabilities_differ()) fish_.catchability.store(i, fish.catchability);
       fish_.stature.store(i, fish.stature);
       fish_.reserve.store(i, fish.reserve);
-    });
+    }
+  }
+
+  [[gnu::noinline, gnu::flatten]] void draw(const ibm::DrawKey key) {
+    constexpr int kPacks = WidePack::kPacks;
+    for (int first = 0, count = count_; first < count; first += kPacks * kWidth) {
+      const WidePack items =
+          WidePack::from([&](int k) { return words_of(fish_.number.load(first + k * kWidth)); });
+      const auto drawn =
+          philox_rounds(philox_counter(key.stream, items, WidePack(key.step)), key.stream.seed);
+#pragma GCC unroll 16
+      for (int i = 0; i < kPacks * 4; ++i)
+        draws_[i % 4].store(first + i / 4 * kWidth, uniform_of(drawn.word[i % 4].packs[i / 4]));
+    }
+  }
+
+  template <class Argument>
+  void take_logs(int word, int count, const Argument& argument) {
+    for (int i = 0; i < count; i += kWidth)
+      logs_[word].store(i, log(argument(draws_[word].load(i))));
+  }
+  Pack normal(int word, int i) const {
+    return normal_from(draws_[word].load(i), logs_[word].load(i));
   }
 
   // Put off until sampling begins, by when most fish of the older cohorts are dead.
@@ -146,43 +197,69 @@ class School {
 
   [[gnu::noinline, gnu::flatten]] void sample(int age) {
     const ibm::Passage passage = life_.passage(age);
-    const int count = count_;
-    int caught = 0;
-    for_each_drawn(life_.gear(age), fish_.number, count_, [&](int i, const FourWords<Pack>& draws) {
-      ibm::Fish<Pack> fish = load(i);
-      const Pack length = ibm::length_at(passage, fish);
-      Pack::Mask taken = ibm::meet_gear(passage, length, draws, fish);
-      if (i + kWidth > count) taken = taken && in_use(i);
-      if (passage.tag_loss > 0.0) fish_.tagged.store(i, fish.tagged);
-      lengths_.store(i, length);
-      for_measuring_.store(i, draws.word[2]);
-      for_landing_.store(i, draws.word[3]);
-      caught = caught_places_.append(caught, taken, ramp_ + i);
-    });
+    const bool sieves = passage.length_scale > 0.0;
+    draw(life_.gear(age));
+    int caught = keep(count_,
+                      {&places_, only_if(sieves, lengths_), only_if(sieves, chances_),
+                       only_if(sieves, draws_[0])},
+                      [&](int i) {
+                        ibm::Fish<Pack> fish = load(i);
+                        const Pack chance = ibm::meet_gear(passage, draws_[1].load(i), fish);
+                        if (passage.tag_loss > 0.0) fish_.tagged.store(i, fish.tagged);
+                        if (world_.by_length)
+                          classes_.store(i, world_.class_place(ibm::length_at(passage, fish)));
+                        if (sieves) lengths_.store(i, ibm::length_at(passage, fish));
+                        if (sieves) chances_.store(i, chance);
+                        places_.store(i, ramp_ + i);
+                        return chance > draws_[0].load(i);
+                      });
+    // The gear's curve is worked out only for the few that it would catch if they were large.
+    if (sieves) {
+      caught = keep(caught, {&places_}, [&](int k) {
+        return ibm::is_held(passage, lengths_.load(k), chances_.load(k), draws_[0].load(k));
+      });
+    }
     std::int32_t* alive = &sink_.tallies[world_.cell(ibm::kAlive, life_.step(age), 0)];
     if (world_.by_length) {
-      for (int i = 0; i < count_; ++i) ++alive[world_.length_class(lengths_.values[i])];
+      count_classes(alive);
     } else {
       alive[age] += count_;
     }
     land(age, caught);
   }
 
-  [[gnu::noinline, gnu::flatten]] void land(int age, int caught) {
-    for (int k = 0; k < caught; ++k) {
-      const auto i = static_cast<int>(caught_places_.values[k]);
-      lengths_.values[k] = lengths_.values[i];
-      for_measuring_.values[k] = for_measuring_.values[i];
+  void count_classes(std::int32_t* alive) const {
+    constexpr int kAtOnce = 8;
+    int i = 0;
+    for (; i + kAtOnce <= count_; i += kAtOnce) {
+      std::array<int, kAtOnce> which;
+      for (int k = 0; k < kAtOnce; ++k) which[k] = static_cast<int>(classes_.values[i + k]);
+      for (const int j : which) ++alive[j];
     }
-    for (int k = 0; k < caught; k += kWidth)
-      lengths_.store(k, ibm::measure(world_, lengths_.load(k), for_measuring_.load(k)));
+    for (; i < count_; ++i) ++alive[static_cast<int>(classes_.values[i])];
+  }
+
+  [[gnu::noinline, gnu::flatten]] void land(int age, int caught) {
+    const ibm::Passage passage = life_.passage(age);
     for (int k = 0; k < caught; ++k) {
-      const auto i = static_cast<int>(caught_places_.values[k]);
+      const auto i = static_cast<int>(places_.values[k]);
+      lengths_.values[k] = ibm::length_at<double>(
+          passage, {.start_length =
+                        starts_differ() ? fish_.start_length.values[i] : world_.start_length.mean,
+                    .stature = fish_.stature.values[i]});
+      draws_[2].values[k] = draws_[2].values[i];
+    }
+    const bool errs = world_.measurement_sd > 0.0;
+    if (errs) take_logs(2, caught, normal_argument<Pack>);
+    for (int k = 0; k < caught; k += kWidth)
+      lengths_.store(k, ibm::measure(world_, lengths_.load(k), errs ? normal(2, k) : 0.0));
+    for (int k = 0; k < caught; ++k) {
+      const auto i = static_cast<int>(places_.values[k]);
       ibm::Fish<double> fish{.number = fish_.number.values[i],
                              .reserve = fish_.reserve.values[i],
                              .tagged = fish_.tagged.values[i],
                              .age_error = fish_.age_error.values[i]};
-      ibm::land(SerialTeam{}, life_, age, lengths_.values[k], for_landing_.values[i], fish, sink_);
+      ibm::land(SerialTeam{}, life_, age, lengths_.values[k], draws_[3].values[i], fish, sink_);
       fish_.reserve.values[i] = fish.reserve;
       fish_.tagged.values[i] = fish.tagged;
       fish_.age_error.values[i] = fish.age_error;
@@ -195,21 +272,17 @@ class School {
     // Local copies stay in registers, which the stores below would otherwise seem to spoil.
     const ibm::Passage passage = life_.passage(age);
 
-    const int count = count_;
-    int kept = 0;
-    for (int i = 0; i < count; i += kWidth) {
-      ibm::Fish<Pack> fish = load(i);
-      Pack::Mask lives = ibm::survive(passage, fish);
-      if (i + kWidth > count) lives = lives && in_use(i);
-      if (starts_differ()) fish_.start_length.append(kept, lives, fish.start_length);
-      if (catchabilities_differ()) fish_.catchability.append(kept, lives, fish.catchability);
-      if (tags_differ) fish_.tagged.append(kept, lives, fish.tagged);
-      if (ages_differ) fish_.age_error.append(kept, lives, fish.age_error);
-      fish_.number.append(kept, lives, fish.number);
-      fish_.stature.append(kept, lives, fish.stature);
-      kept = fish_.reserve.append(kept, lives, fish.reserve);
-    }
-    count_ = kept;
+    count_ = keep(count_,
+                  {&fish_.number, &fish_.stature, &fish_.reserve,
+                   only_if(starts_differ(), fish_.start_length),
+                   only_if(catchabilities_differ(), fish_.catchability),
+                   only_if(tags_differ, fish_.tagged), only_if(ages_differ, fish_.age_error)},
+                  [&](int i) {
+                    ibm::Fish<Pack> fish = load(i);
+                    const Pack::Mask lives = ibm::survive(passage, fish);
+                    fish_.reserve.store(i, fish.reserve);
+                    return lives;
+                  });
   }
 
   // Copies, so that the compiler knows that no store to a column changes them.
@@ -219,10 +292,13 @@ class School {
   int count_;
   Pack ramp_;
   ibm::Fish<Column> fish_;
+  std::array<Column, 4> draws_;  // by word
+  std::array<Column, 3> logs_;
+  Column classes_;
+  // Of the fish that meet the gear.
+  Column places_;
   Column lengths_;
-  Column caught_places_;
-  Column for_measuring_;
-  Column for_landing_;
+  Column chances_;
 };
 
 }  // namespace

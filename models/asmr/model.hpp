@@ -11,7 +11,7 @@
 namespace gpufish::asmr {
 
 struct Model : Structure {
-  bool up_to_constant = false;
+  bool for_search = false;
 
   GPUFISH_HD int scratch_size() const { return objective_scratch_size(*this); }
 
@@ -19,7 +19,7 @@ struct Model : Structure {
   GPUFISH_HD Real objective(const Team& team, const Real* parameters, const Value* data,
                             Real* scratch, Real* gradient) const {
     const Arena<Real> arena(scratch);
-    if (up_to_constant && collapses(*this))
+    if (for_search && collapses(*this))
       return collapsed_objective(team, *this, parameters, data, arena, gradient);
     const auto with = [&](const auto& counts) {
       using Counts = std::remove_cvref_t<decltype(counts)>;
@@ -33,7 +33,7 @@ struct Model : Structure {
           .evaluate(gradient);
     };
     if (!negative_binomial) return with(PoissonCounts<Real>{});
-    return with(NegativeBinomialCounts<Real>(parameters[dispersion()], as_published));
+    return with(NegativeBinomialCounts<Real>(parameters[dispersion()], as_published, for_search));
   }
 
   template <class Team, class Real, class Value>

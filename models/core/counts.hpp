@@ -33,8 +33,13 @@ class NegativeBinomialCounts {
  public:
   static constexpr bool kHasDispersion = true;
 
-  GPUFISH_HD NegativeBinomialCounts(const Real& dispersion, bool skip_zeros)
-      : dispersion_(dispersion), gamma_(log_gamma(dispersion)), skip_zeros_(skip_zeros) {}
+  // A search has no use for the constant ln x!.
+  GPUFISH_HD NegativeBinomialCounts(const Real& dispersion, bool skip_zeros,
+                                    bool for_search = false)
+      : dispersion_(dispersion),
+        gamma_(log_gamma(dispersion)),
+        skip_zeros_(skip_zeros),
+        for_search_(for_search) {}
 
   template <class Value>
   GPUFISH_NOINLINE GPUFISH_HD CountTerm<Real> operator()(const Value& count,
@@ -51,7 +56,8 @@ class NegativeBinomialCounts {
     if (any(counted)) {
       const LogGamma<Real> shifted = log_gamma(dispersion_ + count);
       const Real log_odds = log(select(counted, mean * inverse_total, Real(1.0)));
-      const Real rest = gamma_.value - shifted.value + log_gamma(count + 1.0).value;
+      Real rest = gamma_.value - shifted.value;
+      if (!for_search_) rest = rest + log_gamma(count + 1.0).value;
       term.loss += select(counted, rest - count * log_odds, zero);
       term.by_dispersion += select(counted, gamma_.digamma - shifted.digamma, zero);
     }
@@ -64,6 +70,7 @@ class NegativeBinomialCounts {
   Real dispersion_;
   LogGamma<Real> gamma_;
   bool skip_zeros_;
+  bool for_search_;
 };
 
 }  // namespace gpufish

@@ -88,8 +88,14 @@ GPUFISH_HD Real unit_interval(const Real& word) {
 // The normal quantile of a uniform draw, by Giles's (2011) polynomials for the inverse error
 // function. It is good to 1e-6 within five standard deviations, and takes one draw and one
 // logarithm where Box and Muller's method takes two draws, a root and a cosine as well.
+// SIMD code takes the logarithm apart, in bulk.
 template <class Real>
-GPUFISH_HD Real normal_from(const Real& uniform) {
+GPUFISH_HD Real normal_argument(const Real& uniform) {
+  return 4.0 * uniform * (1.0 - uniform);
+}
+
+template <class Real>
+GPUFISH_HD Real normal_from(const Real& uniform, const Real& log_argument) {
   // Estrin's scheme, whose chain of dependent steps is half as long as Horner's.
   const auto polynomial = [](const Real& x, const double(&c)[9]) {
     const Real x2 = x * x;
@@ -98,7 +104,7 @@ GPUFISH_HD Real normal_from(const Real& uniform) {
     const Real high = (c[4] + c[3] * x) + (c[2] + c[1] * x) * x2;
     return low + (high + c[0] * x4) * x4;
   };
-  const Real w = -log(4.0 * uniform * (1.0 - uniform));
+  const Real w = -log_argument;
   Real ratio =
       polynomial(w - 2.5, {2.81022636e-08, 3.43273939e-07, -3.5233877e-06, -4.39150654e-06,
                            0.00021858087, -0.00125372503, -0.00417768164, 0.246640727, 1.50140941});
@@ -109,6 +115,11 @@ GPUFISH_HD Real normal_from(const Real& uniform) {
     ratio = select(w > 5.0, tail, ratio);
   }
   return ratio * (uniform - 0.5) * 2.8284271247461900976;
+}
+
+template <class Real>
+GPUFISH_HD Real normal_from(const Real& uniform) {
+  return normal_from(uniform, log(normal_argument(uniform)));
 }
 
 // As many draws as one item needs, in sequence.

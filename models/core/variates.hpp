@@ -41,9 +41,9 @@ GPUFISH_HD Real gamma_attempt(double shape, const Real& z, const Real& u) {
   const double d = shape - 1.0 / 3.0;
   const Real root = 1.0 + z * (1.0 / sqrt(9.0 * d));
   const Real v = root * root * root;
-  // Their squeeze settles nine tries in ten, but a pack is spared the logarithms only half the
-  // time.
-  auto accepted = 1.0 - 0.0331 * (z * z) * (z * z) > u;
+  // The log of the chance of acceptance is above -z^4 / (54 d) where the root is above 1/2. For a
+  // large shape this squeeze, unlike theirs, nearly always spares a whole pack the logarithms.
+  auto accepted = root > 0.5 && 1.0 - (z * z) * (z * z) * (1.0 / (54.0 * d)) > u;
   if (any(!accepted))
     accepted = accepted || 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v))) > log(u);
   return select(v > 0.0 && accepted, d * v, Real(0.0));

@@ -91,30 +91,49 @@ struct Life {
   }
 };
 
-// Stature takes word 0 of a birth, and a gamma start length words 2 and 3. Either is 0 if refused.
+// From the four words of a birth, in order.
 template <class Real>
-GPUFISH_HD void try_lengths(const World& world, const FourWords<Real>& u, Fish<Real>& fish) {
-  const Real stature = world.stature.mean + world.stature.sd * normal_from(u.word[0]);
+struct Birth {
+  Real stature_normal;
+  Real exponential;
+  Real start_normal;
+  Real start_uniform;
+};
+
+template <class Real>
+GPUFISH_HD Birth<Real> birth_from(const World& world, const FourWords<Real>& u) {
+  return {normal_from(u.word[0]), -log(u.word[1]),
+          world.start_length.sd > 0.0 ? normal_from(u.word[2]) : Real(0.0), u.word[3]};
+}
+
+// A length that is refused stays at or below 0.
+template <class Real>
+GPUFISH_HD void try_lengths(const World& world, const Birth<Real>& birth, Fish<Real>& fish) {
+  const Real stature = world.stature.mean + world.stature.sd * birth.stature_normal;
   fish.stature = select(fish.stature > 0.0, fish.stature, stature);
   const MeanAndSd& law = world.start_length;
   if (law.sd == 0.0) return;
   const double shape = law.mean * law.mean / (law.sd * law.sd);
-  const Real length = gamma_attempt(shape, normal_from(u.word[2]), u.word[3]) * (law.mean / shape);
+  const Real length =
+      gamma_attempt(shape, birth.start_normal, birth.start_uniform) * (law.mean / shape);
   fish.start_length = select(fish.start_length > 0.0, fish.start_length, length);
 }
 
 template <class Real>
-GPUFISH_HD Fish<Real> recruit(const Life& life, const Real& number, FourWords<Real> u) {
+GPUFISH_HD Fish<Real> recruit(const Life& life, const Real& number, Birth<Real> birth) {
   const World& world = life.world;
   const bool draws_start = world.start_length.sd > 0.0;
-  Fish<Real> fish{number,          Real(draws_start ? 0.0 : world.start_length.mean),
-                  Real(0.0),       Real(1.0),
-                  -log(u.word[1]), Real(-1.0),
+  Fish<Real> fish{number,
+                  Real(draws_start ? 0.0 : world.start_length.mean),
+                  Real(0.0),
+                  Real(1.0),
+                  birth.exponential,
+                  Real(-1.0),
                   Real(0.0)};
   for (int attempt = 1;; ++attempt) {
-    try_lengths(world, u, fish);
+    try_lengths(world, birth, fish);
     if (!any(!(fish.stature > 0.0)) && !(draws_start && any(!(fish.start_length > 0.0)))) break;
-    u = uniforms(life.birth(attempt), number);
+    birth = birth_from(world, uniforms(life.birth(attempt), number));
   }
   if (world.start_length.mean == 0.0) fish.reserve = fish.reserve * fish.stature;
   if (const double sd = world.catchability_log_sd; sd > 0.0) {
@@ -138,24 +157,25 @@ GPUFISH_HD Real length_at(const Passage& passage, const Fish<Real>& fish) {
   return fish.start_length * passage.start_weight + fish.stature * passage.stature_weight;
 }
 
-// True where it is caught. It may first have lost its tag since the last step. These take words 0
-// and 1 of the step; measuring takes word 2, and `land` word 3.
+// Its chance of meeting the gear. It may first have lost its tag since the last step. Capture takes
+// word 0 of a step, tag loss word 1, measuring word 2, and `land` word 3.
 template <class Real>
-GPUFISH_HD auto meet_gear(const Passage& passage, const Real& length, const FourWords<Real>& u,
-                          Fish<Real>& fish) {
-  fish.tagged = select(Real(passage.tag_loss) > u.word[1], Real(-1.0), fish.tagged);
-  const Real chance = fish.catchability * passage.capture;
-  if (passage.length_scale == 0.0) return chance > u.word[0];
-  return chance >
-         u.word[0] * (1.0 + exp((passage.length50 - length) * (1.0 / passage.length_scale)));
+GPUFISH_HD Real meet_gear(const Passage& passage, const Real& loss_uniform, Fish<Real>& fish) {
+  fish.tagged = select(Real(passage.tag_loss) > loss_uniform, Real(-1.0), fish.tagged);
+  return fish.catchability * passage.capture;
+}
+
+// True where it is caught by a gear that lets small fish through.
+template <class Real>
+GPUFISH_HD auto is_held(const Passage& passage, const Real& length, const Real& chance,
+                        const Real& uniform) {
+  return chance > uniform * (1.0 + exp((passage.length50 - length) * (1.0 / passage.length_scale)));
 }
 
 // In whole mm.
 template <class Real>
-GPUFISH_HD Real measure(const World& world, const Real& length, const Real& uniform) {
-  const Real error =
-      world.measurement_sd > 0.0 ? world.measurement_sd * normal_from(uniform) : Real(0.0);
-  const Real measured = floor(length + error + world.rounding);
+GPUFISH_HD Real measure(const World& world, const Real& length, const Real& normal) {
+  const Real measured = floor(length + world.measurement_sd * normal + world.rounding);
   return select(measured > 1.0, measured, Real(1.0));
 }
 
@@ -224,7 +244,8 @@ GPUFISH_HD auto survive(const Passage& passage, Fish<Real>& fish) {
 template <class Team>
 GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& sink) {
   const World& world = life.world;
-  Fish<double> fish = recruit<double>(life, number, uniforms(life.birth(0), number));
+  Fish<double> fish =
+      recruit<double>(life, number, birth_from(world, uniforms(life.birth(0), number)));
   if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
   int age = life.shoal.age;
   for (bool alive = true; alive && age < life.end_age(); ++age) {
@@ -235,8 +256,12 @@ GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& 
                                        world.by_length ? world.length_class(length) : age)],
                1);
       const FourWords<double> u = uniforms(life.gear(age), number);
-      if (meet_gear(passage, length, u, fish))
-        land(team, life, age, measure(world, length, u.word[2]), u.word[3], fish, sink);
+      const double chance = meet_gear(passage, u.word[1], fish);
+      if (passage.length_scale > 0.0 ? is_held(passage, length, chance, u.word[0])
+                                     : chance > u.word[0]) {
+        const double error = world.measurement_sd > 0.0 ? normal_from(u.word[2]) : 0.0;
+        land(team, life, age, measure(world, length, error), u.word[3], fish, sink);
+      }
     }
     alive = survive(passage, fish);
   }

@@ -53,11 +53,13 @@ struct Rules {
   int key_rows = 0;
 
   // Lengths beyond either end count in the end class.
-  GPUFISH_HD int length_class(double length) const {
-    const double place = (length - first_edge) / class_width;
-    if (place < 0.0) return 0;
-    return place < classes ? static_cast<int>(place) : classes - 1;
+  template <class Real>
+  GPUFISH_HD Real class_place(const Real& length) const {
+    const Real place = (length - first_edge) / class_width;
+    return select(place > classes - 1.0, Real(classes - 1.0),
+                  select(place > 0.0, place, Real(0.0)));
   }
+  GPUFISH_HD int length_class(double length) const { return static_cast<int>(class_place(length)); }
   GPUFISH_HD int cell(int tally, int step, int which) const {
     return (tally * steps + step) * classes + which;
   }

@@ -56,13 +56,16 @@ GPUFISH_HD inline std::uint32_t key_entry(const FishPlan& plan, int fish, std::u
 }
 
 // Inverts the Poisson distribution of mean 1, whose cumulative shares of 2^32 these are.
-GPUFISH_HD inline int draw_copies(std::uint32_t word) {
+// `Word` is 32 bits without a sign, or a vector of such.
+template <class Word>
+GPUFISH_HD Word draw_copies(const Word& word) {
   constexpr std::uint32_t kCumulative[] = {1580030169U, 3160060337U, 3950075422U, 4213413783U,
                                            4279248374U, 4292415292U, 4294609778U, 4294923276U,
                                            4294962463U, 4294966817U, 4294967253U, 4294967292U};
-  int copies = 0;
+  Word copies{};
   GPUFISH_UNROLL
-  for (const std::uint32_t threshold : kCumulative) copies += word >= threshold ? 1 : 0;
+  for (const std::uint32_t threshold : kCumulative)
+    copies = word >= threshold ? copies + 1U : copies;
   return copies;
 }
 
@@ -90,7 +93,7 @@ GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std:
     const auto picks = plan.bootstrap ? random_words({seed, replicate, Purpose::kBootstrap}, block)
                                       : FourWords<std::uint32_t>{};
     for (int w = 0; w < 4; ++w) {
-      const int copies = plan.bootstrap ? draw_copies(picks.word[w]) : 1;
+      const int copies = plan.bootstrap ? static_cast<int>(draw_copies(picks.word[w])) : 1;
       if (plan.item(block, w) < plan.fish && copies > 0)
         visit(plan.item(block, w), ages.word[w], copies);
     }

@@ -1,9 +1,7 @@
 // The humpback chub data against the original ADMB program and a separate implementation.
 #include <cmath>
 
-#include "host/models/selection.hpp"
-#include "tests/support/cases.hpp"
-#include "tests/support/workspace.hpp"
+#include "tests/support/points.hpp"
 
 namespace gpufish::test {
 namespace {
@@ -62,34 +60,17 @@ TEST_F(Chub, VariantsOfAsmr3MatchAdmb) {
 
 TEST_F(Chub, Asmr1And2MatchAdmbAtItsParameters) {
   for (const std::string model : {"asmr1", "asmr2"}) {
-    Options options = options_from("as-published=true model=" + model);
-    options.add({{"data"}, {reference_file("data/chub/asmr_1989_2009.dat")}});
-    InputFiles inputs;
-    Account account;
-    const Problem problem = load_assessment(options, inputs)->problem({}, account);
-    std::map<std::string, double> admb;
-    for (const Row& row : where(read_rows(reference_file("reference/asmr_admb.csv")),
-                                {{"case", model + "_as_published"}})) {
-      admb[Quantity{row.at("quantity"), row.at("index")}.label()] = number(row.at("value"));
+    const Problem problem =
+        load_problem("as-published=true model=" + model,
+                     {{"data", reference_file("data/chub/asmr_1989_2009.dat")}});
+    const Values admb = values_of(where(read_rows(reference_file("reference/asmr_admb.csv")),
+                                        {{"case", model + "_as_published"}}));
+    const Values ours = values_at(problem, point_of(problem, admb));
+    ASSERT_GT(admb.size(), 50U);
+    for (const auto& [label, expected] : admb) {
+      EXPECT_NEAR(ours.at(label), expected, label == "objective" ? 1e-4 : 1e-5 * std::abs(expected))
+          << model << label;
     }
-    std::vector<double> point;
-    for (const Parameter& parameter : problem.parameters)
-      point.push_back(admb.at(parameter.label()));
-    const auto batch = problem.kernels->make_batch({}, {});
-    batch->set_data(0, problem.data);
-    std::vector<double> results(problem.outputs.size());
-    batch->run(Operation::kObjective, std::vector{0}, point, results);
-    EXPECT_NEAR(results[0], admb.at("objective"), 1e-4) << model;
-    batch->run(Operation::kReport, std::vector{0}, point, results);
-    std::size_t compared = 1 + point.size();
-    for (std::size_t i = 0; i < results.size(); ++i) {
-      const auto expected = admb.find(problem.outputs[i].label());
-      if (expected == admb.end()) continue;
-      EXPECT_NEAR(results[i], expected->second, 1e-5 * expected->second)
-          << model << expected->first;
-      ++compared;
-    }
-    EXPECT_EQ(compared, admb.size());
   }
 }
 

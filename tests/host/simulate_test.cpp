@@ -3,7 +3,7 @@
 #include <numbers>
 #include <sstream>
 
-#include "host/simulation/design.hpp"
+#include "host/models/selection.hpp"
 #include "host/simulation/lowess.hpp"
 #include "host/uncertainty/statistics.hpp"
 #include "tests/support/cases.hpp"
@@ -19,7 +19,7 @@ struct Simulated {
     InputFiles inputs;
     const Machine machine{best_cpu_backend()};
     DesignContext context{inputs, machine};
-    population = read_design(options, context)->population(1, replicate);
+    population = read_fish_design(options, context)->population(1, replicate);
     harvest = simulate(population, true, machine);
   }
 

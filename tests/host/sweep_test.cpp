@@ -119,7 +119,7 @@ TEST_F(SweepCommand, BadSettingsAreRefusedAtOnceByName) {
            {"[grid]\nsteps_per_year = [1, 4]", "no effect"},
            {"capture = 0.1\n[grid]\ncapture = [0.2]", "also set"},
            {"recruts = 5", "s.toml:1: recruts: unknown"},
-           {"simulator = 'length'", "no length-structured estimator"},
+           {"simulator = 'length'\nmodel = 'asmr3'", "s.toml:1: simulator"},
            {"replicates = 100000\nrefits = 100000", "too large"},
            {fmt::format("[grid]\ncapture{0}tag_loss{0}size_cv{0}capture_cv{0}", ten),
             "s.toml:5: grid.capture_cv: the grid is too large"}}) {

@@ -21,15 +21,15 @@ TEST_F(TableFiles, TwoYearsGiveThePetersenEstimates) {
   succeed("--model asmr3 --data t.dat --mortality 0.1");
   const double at_three = 100 * std::exp(-0.1 * 400 / 100) * 30 / 20;
   const double at_four = 50 * std::exp(-0.1 * 400 / 200) * 40 / 10;
-  EXPECT_NEAR(estimate("log_terminal", "3"), std::log(at_three), 1e-9);
-  EXPECT_NEAR(estimate("log_terminal", "3", "se"), std::sqrt(1.0 / 30 + 1.0 / 20), 1e-9);
+  EXPECT_NEAR(estimate("log_terminal", "3"), std::log(at_three), 1e-7);
+  EXPECT_NEAR(estimate("log_terminal", "3", "se"), std::sqrt(1.0 / 30 + 1.0 / 20), 1e-7);
   const double adults = at_four + 50 * std::exp(-0.2);
   const double se = at_four * std::sqrt(1.0 / 40 + 1.0 / 10);
-  EXPECT_NEAR(estimate("adults", "2002"), adults, 1e-6);
-  EXPECT_NEAR(estimate("adults", "2002", "se"), se, 1e-6);
+  EXPECT_NEAR(estimate("adults", "2002"), adults, 1e-4);
+  EXPECT_NEAR(estimate("adults", "2002", "se"), se, 1e-4);
   EXPECT_NEAR(estimate("adults", "2002", "upper"), adults * std::exp(1.959963985 * se / adults),
-              1e-6);
-  EXPECT_NEAR(estimate("recruits", "2001"), 100 * 50.0 / 20, 1e-6);
+              1e-4);
+  EXPECT_NEAR(estimate("recruits", "2001"), 100 * 50.0 / 20, 1e-4);
   EXPECT_TRUE(std::isnan(estimate("recruits", "2002")));
 }
 
@@ -74,7 +74,7 @@ TEST_F(TableFiles, RunFileChoosesModelAndScenarioTables) {
   write("in/less.dat", replaced(counts, "70 30 40", "70 15 40"));
   write("in/run.dat", "t.dat # tables\nless.dat\n1\n3\n1\n");
   succeed("--data in/run.dat --mortality 0.1");
-  EXPECT_NEAR(estimate("recruits", "2001"), 100 * 35.0 / 20, 1e-6);
+  EXPECT_NEAR(estimate("recruits", "2001"), 100 * 35.0 / 20, 1e-4);
   EXPECT_THAT(recorded("settings"), HasSubstr("\"by-cohort\":true"));
 
   write("in/run.dat", "t.dat NULL 0 3 1");

@@ -3,8 +3,10 @@
 #include <numeric>
 
 #include "host/engine/agreement.hpp"
-#include "host/simulation/design.hpp"
+#include "host/models/selection.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/length_cases.hpp"
+#include "tests/support/points.hpp"
 
 namespace gpufish::test {
 namespace {
@@ -16,10 +18,12 @@ class EachBackend : public ::testing::TestWithParam<Backend> {
     if (!why.empty()) GTEST_SKIP() << why;
   }
 
+  static Agreement compare(const Problem& problem, const Draws& draws, int count) {
+    const auto batch = problem.kernels->make_batch({GetParam(), count}, draws);
+    return compare_with_reference(problem, &draws, *batch, count);
+  }
   static Agreement compare(const Case& example, Resample resample, int count) {
-    const Draws draws = example.draws(resample);
-    const auto batch = example.problem.kernels->make_batch({GetParam(), count}, draws);
-    return compare_with_reference(example.problem, &draws, *batch, count);
+    return compare(example.problem, example.draws(resample), count);
   }
 };
 
@@ -27,6 +31,20 @@ TEST_P(EachBackend, AgreesWithTheReferenceOnEveryVariant) {
   for (const std::string& settings : every_variant()) {
     const Agreement agreement = compare(Case(settings), Resample::kParametric, 3);
     EXPECT_TRUE(agreement.good()) << settings << ": " << agreement.describe();
+  }
+}
+
+TEST_P(EachBackend, AgreesWithTheReferenceOnLengthModels) {
+  for (const LsmrVariant& variant : lsmr_variants()) {
+    const LsmrCase example(variant);
+    const Agreement agreement = compare(example.problem, example.draws(), 11);
+    EXPECT_TRUE(agreement.good()) << agreement.describe();
+  }
+  const Problem problem = growth::make_problem(random_increments(), {});
+  for (const Resample resample : {Resample::kParametric, Resample::kBootstrap}) {
+    const Agreement agreement =
+        compare(problem, problem.draws(resample, scattered_point(problem, 1)), 11);
+    EXPECT_TRUE(agreement.good()) << agreement.describe();
   }
 }
 
@@ -87,7 +105,7 @@ TEST_P(EachBackend, SimulatesTheReferenceFish) {
     InputFiles inputs;
     const Machine machine;
     DesignContext context{inputs, machine};
-    EXPECT_TRUE(matches_reference(read_design(options, context)->population(5, 2), GetParam()))
+    EXPECT_TRUE(matches_reference(read_fish_design(options, context)->population(5, 2), GetParam()))
         << settings;
   }
 }

@@ -3,6 +3,7 @@
 #include "host/engine/agreement.hpp"
 #include "host/uncertainty/hessian.hpp"
 #include "models/asmr/model.hpp"
+#include "tests/support/points.hpp"
 #include "tests/support/textbook.hpp"
 
 namespace gpufish::test {
@@ -14,16 +15,9 @@ std::unique_ptr<Batch> loaded_batch(const Case& example) {
   return batch;
 }
 
-std::vector<double> evaluate(const Case& example, Operation operation,
-                             const std::vector<double>& inputs) {
-  std::vector<double> results(example.problem.kernels->sizes().results(operation));
-  loaded_batch(example)->run(operation, std::vector{0}, inputs, results);
-  return results;
-}
-
 std::vector<double> gradient_at(const Case& example, const std::vector<double>& point,
                                 Operation operation = Operation::kObjective) {
-  const std::vector<double> results = evaluate(example, operation, point);
+  const std::vector<double> results = evaluate(example.problem, operation, point);
   return {results.begin() + 1, results.end()};
 }
 
@@ -48,12 +42,13 @@ TEST(Asmr, EveryVariantFollowsTheTextbookRecursions) {
     const Case example(settings);
     const std::vector<double> point = example.some_parameters(1);
     const Textbook expected = textbook_asmr(example, point);
-    EXPECT_NEAR(evaluate(example, Operation::kObjective, point)[0], expected.objective, 1e-9)
+    EXPECT_NEAR(evaluate(example.problem, Operation::kObjective, point)[0], expected.objective,
+                1e-9)
         << settings;
     std::vector<double> outputs;
     for (const Quantity& output : example.problem.outputs)
       outputs.push_back(expected.outputs.at(output.label()));
-    const std::vector<double> actual = evaluate(example, Operation::kReport, point);
+    const std::vector<double> actual = evaluate(example.problem, Operation::kReport, point);
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       EXPECT_LT(relative_error({&actual[i], 1}, {&outputs[i], 1}), 1e-12) << settings << " " << i;
     }
@@ -85,8 +80,8 @@ TEST(Asmr, TheSearchObjectiveDiffersOnlyByAConstant) {
   const Case example("model=asmr3");
   const auto gap = [&](unsigned seed) {
     const std::vector<double> point = example.some_parameters(seed);
-    return evaluate(example, Operation::kObjective, point)[0] -
-           evaluate(example, Operation::kSearch, point)[0];
+    return evaluate(example.problem, Operation::kObjective, point)[0] -
+           evaluate(example.problem, Operation::kSearch, point)[0];
   };
   EXPECT_NEAR(gap(1), gap(2), 1e-10);
 }

@@ -13,7 +13,7 @@ template <class Function>
 struct ToyModel {
   Function function;
   int size;
-  bool up_to_constant = false;
+  bool for_search = false;
 
   int parameter_count() const { return size; }
   static int output_count() { return 1; }

@@ -49,7 +49,7 @@ Histories histories_of(const Harvest& harvest, const Calendar& calendar) {
   return histories;
 }
 
-class AgeDesign final : public EstimatedDesign {
+class AgeDesign final : public FishDesign {
  public:
   AgeDesign(Options& options, DesignContext& context, std::shared_ptr<const Projection> start)
       : start_(std::move(start)),
@@ -72,6 +72,9 @@ class AgeDesign final : public EstimatedDesign {
   }
 
   bool has_records() const override { return !start_; }
+  std::vector<Resample> resamplings() const override {
+    return start_ ? FishDesign::resamplings() : every_resampling();
+  }
 
   Population population(std::uint64_t seed, std::uint32_t replicate) const override {
     Population result = conditions_.population(world_, seed, replicate);
@@ -110,7 +113,7 @@ class AgeDesign final : public EstimatedDesign {
     return make_problem(setup_.structure, biology_, blank_tables());
   }
 
-  Trial trial(const Population& population, const Harvest& harvest) const override {
+  Trial trial_of(const Population& population, const Harvest& harvest) const override {
     const Structure& model = setup_.structure;
     Trial trial{counts_of(harvest),
                 {},
@@ -167,7 +170,7 @@ class AgeDesign final : public EstimatedDesign {
 
 }  // namespace
 
-std::unique_ptr<Design> read_age_design(Options& options, DesignContext& context) {
+std::unique_ptr<FishDesign> read_age_design(Options& options, DesignContext& context) {
   const bool from_fit = options.choice("start", "nothing", {"nothing", "fit"}) == "fit";
   return std::make_unique<AgeDesign>(options, context,
                                      from_fit ? read_projection(options, context) : nullptr);

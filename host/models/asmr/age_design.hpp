@@ -5,6 +5,6 @@
 
 namespace gpufish::asmr {
 
-std::unique_ptr<Design> read_age_design(Options& options, DesignContext& context);
+std::unique_ptr<FishDesign> read_age_design(Options& options, DesignContext& context);
 
 }  // namespace gpufish::asmr

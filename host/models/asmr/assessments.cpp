@@ -87,6 +87,7 @@ class RecordAssessment final : public AsmrAssessment {
   int first_year() const override { return first_year_; }
   int last_year() const override { return last_year_; }
   bool has_records() const override { return true; }
+  std::vector<Resample> resamplings() const override { return every_resampling(); }
 
   Problem problem(const Selection& selection, Account& account) const override {
     const auto histories = std::make_shared<const Histories>(select(selection, account));
@@ -139,17 +140,13 @@ class RecordAssessment final : public AsmrAssessment {
     Histories histories =
         histories_of(captures, records_.fish, rules_, first_year_, last, uncounted);
 
-    std::string line =
-        fmt::format("{} capture records", records_.captures.size() + records_.left_out.size());
-    const auto mention = [&](std::size_t count, const std::string& which) {
-      if (count > 0) line += fmt::format("; {} {}", count, which);
-    };
-    mention(records_.captures.size() - captures.size(), "dropped by the scenario");
-    mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
-    mention(uncounted.too_late, fmt::format("after {}", last));
-    mention(uncounted.same_year, "repeat a fish within a year");
-    mention(uncounted.unusable.size(), "unusable");
-    account.lines.push_back(line);
+    account.lines.push_back(
+        fmt::format("{} capture records", records_.captures.size() + records_.left_out.size()));
+    account.mention(records_.captures.size() - captures.size(), "dropped by the scenario");
+    account.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
+    account.mention(uncounted.too_late, fmt::format("after {}", last));
+    account.mention(uncounted.same_year, "repeat a fish within a year");
+    account.mention(uncounted.unusable.size(), "unusable");
     account.left_out = std::move(uncounted.unusable);
     std::ranges::sort(account.left_out, {}, &LeftOut::line);
     return histories;

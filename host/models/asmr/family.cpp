@@ -1,6 +1,7 @@
 // ASMR's entry in the list of model families.
 #include "host/models/family.hpp"
 
+#include "host/models/asmr/age_design.hpp"
 #include "host/models/asmr/assessments.hpp"
 #include "host/models/asmr/table_file.hpp"
 
@@ -9,6 +10,11 @@ namespace {
 
 std::unique_ptr<Assessment> load(Options& options, InputFiles& inputs) {
   return load_asmr(options, inputs);
+}
+
+std::unique_ptr<Design> design(Options& options, DesignContext& context) {
+  options.choice("simulator", "age", {"age"});
+  return read_age_design(options, context);
 }
 
 std::vector<OptionSpec> options() {
@@ -30,8 +36,6 @@ std::vector<OptionSpec> options() {
       {"growth-t0", "X", "Use von Bertalanffy mean lengths with this t0", kReading},
       {"length-at-age", "MM,...", "Use these mean lengths, one for each age", kReading},
       {"epochs", "YEAR,...", "Last years of vulnerability epochs [1990,1995,1999]", kReading},
-      {"min-length", "MM", "Smallest tagging length; records below it go [150]", kReading},
-      {"year-start", "MONTH", "First month of the model year [4]", kReading},
       {"age-polynomial", "C0,C1,...", "Age from length, as a polynomial [the chub's]", kReading},
       {"length-cv", "X", "CV of length at age, for ageing keys [0.1]", kFitting},
       {"measurement-sd", "MM", "Error in measured length, for simulated fish [3]", kFitting},
@@ -50,7 +54,9 @@ Family family() {
                      "model=asmr3 resample=parametric likelihood=negbin",
                      "model=asmr1 resample=ageing key=matrix", "model=asmr2 resample=both"},
           .claims = is_run_file,
-          .load = load};
+          .load = load,
+          .simulators = {"age"},
+          .design = design};
 }
 
 }  // namespace gpufish::asmr

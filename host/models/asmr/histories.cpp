@@ -23,16 +23,10 @@ std::vector<T> binned(const std::vector<T>& items, std::vector<int>& ends, const
   return sorted;
 }
 
-// By time, then smaller length; an unmeasured capture comes last.
-bool earlier(const Capture* x, const Capture* y) {
-  if (x->moment != y->moment) return x->moment < y->moment;
-  return std::isnan(y->length) ? !std::isnan(x->length) : x->length < y->length;
-}
-
 void add_fish(std::span<const Capture*> captures, int first_month, Histories& histories,
               Uncounted& uncounted) {
   if (captures.size() > 1)
-    std::ranges::sort(captures, [](auto x, auto y) { return earlier(x, y); });
+    std::ranges::sort(captures, [](auto x, auto y) { return comes_before(*x, *y); });
   const auto year_of = [&](const Capture* capture) {
     return model_year(capture->moment, first_month) - histories.first_year;
   };

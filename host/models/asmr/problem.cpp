@@ -116,6 +116,7 @@ Problem make_problem(const Structure& variant, const Biology& biology, const Tab
   problem.outputs = outputs_of(model, tables.first_year);
   problem.separable = model.has_vulnerability() ? 0 : model.last_terminal;
   problem.many_optima = model.has_vulnerability();
+  problem.plateaus = true;
   problem.headline = {"adults", "recruits"};
   problem.draws = parametric_draws(setup, problem.data);
   problem.residuals = [setup, data = problem.data,

@@ -152,8 +152,10 @@ void read_scenario_file(const TextFile& file, bool by_cohort, TableFile& into) {
 
 TableFile read_run_file(const TextFile& file, Options& options, InputFiles& inputs) {
   TokenReader in(file);
-  const std::string tables(in.word("the name of the table file"));
-  const std::string scenario(in.word("the name of the scenario file"));
+  const TextFile& tables = in.named_file("the name of the table file", inputs);
+  const TextFile* scenario =
+      in.peek() == "NULL" ? nullptr : &in.named_file("the name of the scenario file", inputs);
+  if (scenario == nullptr) in.word("NULL");
   const bool by_cohort = in.integer("by cohort", 0, 1) == 1;
   require(options, in, "by-cohort", by_cohort ? "true" : "false");
   require(options, in, "model", fmt::format("asmr{}", in.integer("the model", 1, 3)));
@@ -161,10 +163,8 @@ TableFile read_run_file(const TextFile& file, Options& options, InputFiles& inpu
           in.integer("the likelihood", 1, 2) == 1 ? "poisson" : "negbin");
   if (!in.done()) in.end_mark(kEndMark);
 
-  TableFile result = read_table_file(inputs.read(path_beside(file.name, tables)), by_cohort);
-  if (scenario != "NULL") {
-    read_scenario_file(inputs.read(path_beside(file.name, scenario)), by_cohort, result);
-  }
+  TableFile result = read_table_file(tables, by_cohort);
+  if (scenario != nullptr) read_scenario_file(*scenario, by_cohort, result);
   return result;
 }
 

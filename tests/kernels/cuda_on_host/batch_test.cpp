@@ -7,28 +7,34 @@
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/replicates.hpp"
-#include "host/simulation/design.hpp"
+#include "host/models/selection.hpp"
 #include "kernels/cuda/simulator.hpp"
 #include "models/asmr/model.hpp"
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/length_cases.hpp"
 
 namespace gpufish::test {
 namespace {
 
+template <class Model>
 class EmulatedKernels final : public Kernels {
  public:
-  explicit EmulatedKernels(const Case& example) : model_{example.setup.view()} {}
+  explicit EmulatedKernels(const Model& model) : model_(model) {}
 
   Sizes sizes() const override { return sizes_of(model_); }
   std::unique_ptr<Batch> make_batch(const BatchRequest& request,
                                     const Draws& draws) const override {
-    return std::make_unique<cuda::DeviceBatch<asmr::Model, HostLauncher>>(model_, request, draws);
+    return std::make_unique<cuda::DeviceBatch<Model, HostLauncher>>(model_, request, draws);
   }
 
  private:
-  asmr::Model model_;
+  Model model_;
 };
+
+EmulatedKernels<asmr::Model> emulated(const Case& example) {
+  return EmulatedKernels(asmr::Model{example.setup.view()});
+}
 
 class CudaOnHost : public ::testing::Test {
  protected:
@@ -38,10 +44,17 @@ class CudaOnHost : public ::testing::Test {
     HostLauncher::free = 1UL << 30;
   }
 
+  template <class Model>
+  static void expect_agreement(const Model& model, const Problem& problem, const Draws& draws) {
+    const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
+    const Agreement agreement = compare_with_reference(problem, &draws, *batch, 1);
+    EXPECT_TRUE(agreement.good()) << agreement.describe();
+  }
+
   static void expect_agreement(const std::string& settings, Resample resample, int count) {
     const Case example(settings, 203, 5);
     const Draws draws = example.draws(resample);
-    const auto batch = EmulatedKernels(example).make_batch({Backend::kCuda, count}, draws);
+    const auto batch = emulated(example).make_batch({Backend::kCuda, count}, draws);
     const Agreement agreement = compare_with_reference(example.problem, &draws, *batch, count);
     EXPECT_TRUE(agreement.good()) << settings << ": " << agreement.describe();
   }
@@ -54,6 +67,21 @@ TEST_F(CudaOnHost, ModelsAgreeWithTheReference) {
     expect_agreement(model + " likelihood=negbin by-cohort=true estimate-mortality=true",
                      Resample::kParametric, 1);
   }
+}
+
+TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
+  HostLauncher::threads = 3;
+  for (const LsmrVariant& variant : lsmr_variants()) {
+    const LsmrCase example(variant);
+    expect_agreement(example.setup->model, example.problem, example.draws());
+  }
+}
+
+TEST_F(CudaOnHost, GrowthAgreesWithTheReference) {
+  const auto setup = growth::make_setup(random_increments(), {});
+  const Problem problem = growth::make_problem(random_increments(), {});
+  for (const Resample resample : {Resample::kParametric, Resample::kBootstrap})
+    expect_agreement(setup->model, problem, problem.draws(resample, cold_job(problem).start.point));
 }
 
 TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {
@@ -83,7 +111,7 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
     InputFiles inputs;
     const Machine reference;
     DesignContext context{inputs, reference};
-    const Population population = read_design(options, context)->population(3, 1);
+    const Population population = read_fish_design(options, context)->population(3, 1);
     for (const bool keeps_events : {false, true}) {
       Harvest harvest{std::vector<std::int32_t>(population.world.tally_size())};
       cuda::simulate_with<HostLauncher>({population.world, population.cohorts, 3, 1, keeps_events},
@@ -96,7 +124,7 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
   const Case example("");
-  const EmulatedKernels kernels(example);
+  const auto kernels = emulated(example);
   const std::size_t at_least = sizeof(double) * (kernels.sizes().data + kernels.sizes().scratch);
   HostLauncher::free = 40 * at_least;
   const int granted = kernels.make_batch({Backend::kCuda, 1000, 2}, {})->capacity();
@@ -115,7 +143,8 @@ TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
   const ReplicatePlan plan{13, Resample::kAgeing, 5};
   const Replicates expected = run_replicates(problem, fit_once(problem, {}), plan, {});
 
-  problem.kernels = std::make_shared<EmulatedKernels>(example);
+  problem.kernels =
+      std::make_shared<EmulatedKernels<asmr::Model>>(asmr::Model{example.setup.view()});
   const Machine card{Backend::kCuda, 2};
   const Replicates actual = run_replicates(problem, fit_once(problem, card), plan, card);
   EXPECT_EQ(actual.failures(), 0);

@@ -1,0 +1,27 @@
+// The size-transition file, which the growth model writes and LSMR reads.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/input/files.hpp"
+#include "host/input/length_classes.hpp"
+
+namespace gpufish {
+
+struct SizeTransitions {
+  int first_year = 0;
+  int years = 0;
+  LengthClasses classes;
+  std::vector<double> shares;  // [year][from][to]
+
+  // Where the file says so.
+  std::string file;
+  int years_line = 0;
+  int edges_line = 0;
+};
+
+SizeTransitions read_size_transitions(const TextFile& file);
+std::string size_transitions_text(const SizeTransitions& transitions);
+
+}  // namespace gpufish

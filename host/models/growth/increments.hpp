@@ -1,0 +1,38 @@
+// Growth increments: their ADMB file, and how they come from capture records.
+#pragma once
+
+#include "host/input/records.hpp"
+#include "host/output/folder.hpp"
+
+namespace gpufish::growth {
+
+inline constexpr double kDaysPerYear = 365.25;
+
+struct Increment {
+  int year = 0;  // of release, as its group names it
+  double release_length = 0.0;
+  double recapture_length = 0.0;
+  double days = 0.0;
+  double growth = 0.0;  // mm a year
+  int river = 0;
+  int fish = 0;
+
+  auto operator<=>(const Increment&) const = default;
+};
+
+struct Increments {
+  std::vector<int> years;          // rising; one may have no records
+  std::vector<Increment> records;  // by year
+
+  Increments through(int year) const;
+};
+
+// `warnings` learns of records whose own year is not their group's.
+Increments read_increments(const TextFile& file, std::vector<std::string>& warnings);
+OutputFile increment_file(const Increments& increments);
+
+// From a fish's first measured capture in one year to its last in the next, if 365 days lie
+// between.
+Increments increments_of(std::vector<Capture> captures, const TextFile& file, int first_month);
+
+}  // namespace gpufish::growth

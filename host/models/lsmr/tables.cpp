@@ -1,0 +1,53 @@
+#include "host/models/lsmr/tables.hpp"
+
+#include <fmt/core.h>
+
+namespace gpufish::lsmr {
+
+std::string Tables::time_of(int step) const {
+  return fmt::format("{:.7g}", first_year + static_cast<double>(step) / steps_per_year);
+}
+
+void Tables::clear() {
+  effort.assign(visit(gears(), 0), 0.0);
+  counts.assign(cell(gears(), 0, 0), {});
+}
+
+Tables Tables::through(int year) const {
+  Tables part = *this;
+  part.years = year - first_year + 1;
+  part.clear();
+  for (int k = 0; k < gears(); ++k) {
+    std::copy_n(&effort[visit(k, 0)], part.steps(), &part.effort[part.visit(k, 0)]);
+    std::copy_n(&counts[cell(k, 0, 0)], part.steps() * classes.count,
+                &part.counts[part.cell(k, 0, 0)]);
+  }
+  return part;
+}
+
+std::vector<double> Tables::data(bool stepwise) const {
+  std::vector<double> values;
+  for (const Counts& count : counts) {
+    values.push_back(count[kCatch] - (stepwise ? count[kRecaptures] : 0.0));
+    values.push_back(count[kRecaptures]);
+    if (!stepwise) values.push_back(count[kMarks]);
+  }
+  return values;
+}
+
+Tables Tables::with_data(const Structure& model, const std::vector<double>& data) const {
+  Tables other = *this;
+  other.drawn_apart = !model.stepwise;
+  for (int i = 0; i < model.cells(); ++i) {
+    Counts& count = other.counts[i];
+    for (int series = 0; series < model.series_count(); ++series)
+      count[series] = data[model.datum(series, i)];
+    if (!model.stepwise) continue;
+    const int at = i / classes.count;
+    count[kMarks] = model.tags(at / steps(), at % steps(), i % classes.count) ? count[kCatch] : 0.0;
+    count[kCatch] += count[kRecaptures];
+  }
+  return other;
+}
+
+}  // namespace gpufish::lsmr

@@ -1,0 +1,45 @@
+// LSMR's data: effort and counts by gear, step and length class.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "host/input/length_classes.hpp"
+#include "models/lsmr/structure.hpp"
+
+namespace gpufish::lsmr {
+
+// By Series.
+using Counts = std::array<double, 3>;
+
+struct Tables {
+  int first_year = 0;
+  int years = 0;
+  int steps_per_year = 1;
+  LengthClasses classes;
+  std::vector<std::string> gear_names;
+  std::vector<double> effort;  // [gear][step]
+  std::vector<Counts> counts;  // [gear][step][class]; the catch is that of all fish
+  // The parametric simulator draws the three series apart, so they need not add up.
+  bool drawn_apart = false;
+
+  int gears() const { return static_cast<int>(gear_names.size()); }
+  int steps() const { return years * steps_per_year; }
+  int last_year() const { return first_year + years - 1; }
+  int visit(int gear, int step) const { return gear * steps() + step; }
+  int cell(int gear, int step, int j) const { return visit(gear, step) * classes.count + j; }
+  int year_of(int step) const { return first_year + step / steps_per_year; }
+  // As "1989", or "1989.25" for its second quarter.
+  std::string time_of(int step) const;
+
+  // Makes room for effort and counts of zero.
+  void clear();
+  Tables through(int year) const;
+
+  // To and from the order of the model's data.
+  std::vector<double> data(bool stepwise) const;
+  Tables with_data(const Structure& model, const std::vector<double>& data) const;
+};
+
+}  // namespace gpufish::lsmr

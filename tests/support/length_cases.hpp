@@ -1,0 +1,35 @@
+// Small made-up data for LSMR and for the growth model.
+#pragma once
+
+#include "host/models/growth/problem.hpp"
+#include "host/models/lsmr/problem.hpp"
+
+namespace gpufish::test {
+
+struct LsmrVariant {
+  lsmr::Curve curve = lsmr::Curve::kLogistic;  // of the second gear
+  lsmr::Growth growth = lsmr::Growth::kEstimated;
+  bool stepwise = false;
+  int steps_per_year = 1;
+  bool as_published = false;
+  bool least_squares = false;
+};
+
+// Every curve, growth option, form and quirk, though not in every combination.
+std::vector<LsmrVariant> lsmr_variants();
+
+// Two gears, five years and seven classes of 2 cm. One gear rests for a step.
+struct LsmrCase {
+  explicit LsmrCase(const LsmrVariant& variant);
+
+  Draws draws() const;
+
+  lsmr::Tables tables;
+  std::shared_ptr<const lsmr::Setup> setup;
+  Problem problem;
+};
+
+// Three years, of which one has more records than a run holds and one has none.
+growth::Increments random_increments();
+
+}  // namespace gpufish::test
