@@ -30,8 +30,11 @@ def median_cost(costs: list[Cost]) -> Cost:
 
 
 class Bench:
-    def __init__(self, gpufit: Path, data: Path | None, rounds: int, folder: Path) -> None:
+    def __init__(
+        self, gpufit: Path, data: Path | None, real: Path | None, rounds: int, folder: Path
+    ) -> None:
         self.gpufit = gpufit.resolve()
+        self.real = real
         self.rounds = rounds
         self.folder = folder
         self.missed = False
@@ -54,11 +57,15 @@ class Bench:
     def run(self, *words: str) -> Cost:
         """The whole command, from its start to its exit."""
         start = time.perf_counter()
-        with subprocess.Popen(self.command(*words), stdout=subprocess.DEVNULL) as process:
+        log = self.folder / "log"
+        with (
+            log.open("w") as file,
+            subprocess.Popen(self.command(*words), stdout=file, stderr=file) as process,
+        ):
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
-            raise SystemExit(f"gpufit {' '.join(words)} ended with status {process.returncode}")
+            raise SystemExit(f"gpufit {' '.join(words)} failed:\n{log.read_text()}")
         wall = time.perf_counter() - start
         return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss * 1024 / 1e6)
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from measure import Bench, Cost, median_cost
 
+PEER_THEN = 4.8
 ONE_THREAD = ("--backend", "cpu", "--threads", "1")
 BACK_ENDS = {
     "cpu, best": ONE_THREAD,
@@ -108,10 +110,47 @@ def design_study(bench: Bench) -> None:
     bench.target("seconds", bench.compare([[*words, "--backend", "cpu"]])[0].wall, high=10)
 
 
+@dataclass(frozen=True)
+class Admb:
+    """CPU seconds of the original program, on a machine where the TMB peer took PEER_THEN."""
+
+    first_fit: float
+    refit: float
+    first_fit_target: float
+
+
+def against_admb(bench: Bench, model: str, files: dict[str, str], admb: Admb) -> None:
+    words = ["--model", model, *ONE_THREAD]
+    if bench.real is not None:
+        for option, name in files.items():
+            words += [option, str(bench.real / name)]
+    first, refits = bench.compare([words, [*words, "--replicates", "1000"]])
+    print(f"  first fit {first.cpu:.3f} s CPU; with 1,000 refits {refits.cpu:.2f} s")
+    bench.target("% converged", bench.recorded("run.json", "replicates_converged") / 10, low=99)
+    bench.target("peak MB", refits.megabytes, high=1000)
+    if bench.real is None:
+        print("  this is the simulated example; ADMB's times are for the data of --real")
+        return
+    scale = bench.peer_seconds() / PEER_THEN
+    bench.target("ADMB / first fit", scale * admb.first_fit / first.cpu, low=admb.first_fit_target)
+    bench.target("ADMB / refit", scale * admb.refit / (refits.cpu / 1000), low=200)
+
+
+def lsmr(bench: Bench) -> None:
+    """LSMR on the chub's RUN2, whole command, one thread"""
+    files = {
+        "--data": "chub/lsmr_annual.dat",
+        "--control": "chub/lsmr_run2.ctl",
+        "--transitions": "chub/lsmr_size_transitions.dat",
+    }
+    against_admb(bench, "lsmr", files, Admb(6.7, 4.9, 20))
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
     "scaling": scaling,
     "variants": variants,
     "simulators": simulators,
     "sweep": design_study,
+    "lsmr": lsmr,
 }
