@@ -15,6 +15,9 @@ include(cmake/Host.cmake)
 gpufit_add_family(asmr)
 gpufit_add_family(lsmr)
 gpufit_add_family(growth)
+gpufit_add_family(sca)
+gpufit_add_family(sablefish)
+gpufit_add_family(petersen)
 
 gpufit_register_families()
 

@@ -40,10 +40,58 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
   run.record.facts["replicates"] = std::int64_t{plan.count};
   run.record.facts["replicates_converged"] = std::int64_t{converged};
   run.add_file("base_estimates.csv", estimates_csv(estimates_and_figures(main.problem, main.base)));
+  if (plan.resample == Resample::kCovariance) {
+    std::int64_t discarded = -converged;
+    for (const FitSummary& fit : main.replicates.fits) discarded += fit.evaluations;
+    run.record.facts["draws_discarded"] = discarded;
+    run.summary << fmt::format(
+        "Draws from the covariance: {} kept, {} out of bounds; medians, with their standard "
+        "deviation\n",
+        converged, discarded);
+    return;
+  }
   run.summary << fmt::format("Replicates: {} of {} converged ({}); medians, with {}\n", converged,
                              plan.count, kResampleNames[static_cast<int>(plan.resample)],
                              plan.resample == Resample::kAgeing ? "Rubin's total standard error"
                                                                 : "their standard deviation");
+}
+
+void tell_rounds(Run& run, const Assessed& main) {
+  const std::string label = main.problem.quantities()[main.problem.main_quantity()].label();
+  Table table({"round", "objective", label, "set", "total_n", "max_sdnr", "limit"});
+  for (int number = 0; number < std::ssize(main.rounds); ++number) {
+    const Round& round = main.rounds[number];
+    run.summary << fmt::format("Round {}: objective {:.5f}, {} = {}\n", number, round.objective,
+                               label, rounded(round.estimate));
+    for (const Weighing& set : round.sets) {
+      table.row(number, round.objective, round.estimate, set.name, set.total_size, set.largest_sdnr,
+                set.limit);
+      run.summary << fmt::format(
+          "  {:<10} total n {:>6}, largest SDNR {:.3f}, {} its limit of {:.3f}\n", set.name,
+          rounded(set.total_size), set.largest_sdnr, set.passes() ? "below" : "NOT below",
+          set.limit);
+    }
+  }
+  run.add_file("reweighting.csv", std::move(table).csv());
+}
+
+// There is one round, unless the problem reweighs its data.
+void fit_in_rounds(Run& run, const FitPlan& plan, const std::string& name, Assessed& result) {
+  constexpr std::size_t kMostRefits = 10;
+  while (true) {
+    const Problem& problem = result.problem;
+    if (plan.starts > 0) result.starts = run_starts(problem, plan.starts, run.seed(), run.machine);
+    const Fit& fit = result.base =
+        plan.starts > 0 ? result.starts.best : fit_once(problem, run.machine);
+    if (!problem.reweigh || !has_estimates(fit.status)) return;
+    auto [sets, next] = problem.reweigh(fit.parameters);
+    result.rounds.push_back({fit.objective, fit.values[problem.main_quantity()], sets});
+    if (std::ranges::all_of(sets, &Weighing::passes)) return;
+    if (result.rounds.size() > kMostRefits)
+      return run.fall_short(
+          fmt::format("{}: an SDNR is still too high after {} refits", name, kMostRefits));
+    result.problem = std::move(next);
+  }
 }
 
 }  // namespace
@@ -63,8 +111,7 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
   if (which.empty()) vet_gpu(run, problem, plan.replicates);
 
   const std::string name = which.empty() ? "the base fit" : which;
-  if (plan.starts > 0) result.starts = run_starts(problem, plan.starts, run.seed(), run.machine);
-  result.base = plan.starts > 0 ? result.starts.best : fit_once(problem, run.machine);
+  fit_in_rounds(run, plan, name, result);
   if (result.starts.best_is_rare()) {
     run.warn(
         fmt::format("{}: only {} of {} starts reached the best objective, so a lower one may exist",
@@ -98,6 +145,7 @@ void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan) {
   }
   run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
                              problem.parameters.size(), describe(run.machine.backend));
+  if (!main.rounds.empty()) tell_rounds(run, main);
   if (plan.starts > 0) tell_starts(run, problem, main.starts);
   run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
                              status_name(fit.status), fit.objective, fit.max_gradient);

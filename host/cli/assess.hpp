@@ -15,10 +15,17 @@ struct FitPlan {
 // --starts; and --replicates and --resample if `replicating`.
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating);
 
+struct Round {
+  double objective;
+  double estimate;  // of the main quantity
+  std::vector<Weighing> sets;
+};
+
 struct Assessed {
   Account account;
   Problem problem;
-  Starts starts;  // empty without --starts
+  Starts starts;              // empty without --starts
+  std::vector<Round> rounds;  // of reweighting
   Fit base;
   Replicates replicates;
   std::vector<Estimate> estimates;  // from the replicates, if there are any

@@ -11,7 +11,8 @@
 namespace gpufish {
 namespace {
 
-constexpr std::string_view kAll = "fit retro profile mcmc scenarios sweep tabulate simulate";
+constexpr std::string_view kAll =
+    "fit retro profile mcmc scenarios sweep tabulate simulate status-quo";
 constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kReplicating = "fit retro scenarios sweep";
 constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep";
@@ -26,6 +27,7 @@ constexpr std::array kCommands{
     Command{"simulate", "Simulate a population fish by fish, and write its data and truth",
             simulate_command},
     Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
+    Command{"status-quo", "The sablefish catch limit without a fitted model", status_quo_command},
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
 };
@@ -33,13 +35,13 @@ constexpr std::array kCommands{
 std::vector<OptionSpec> general_options() {
   static const std::string models = fmt::format("{}", fmt::join(model_names(), ", "));
   return {
-      {"model", "NAME", models, kAll},
+      {"model", "NAME", models, kReading},
       {"data", "FILE", "Capture records or an ADMB file [a simulated example]", kAll},
       {"control", "FILE", "The model's ADMB control file, where it has one", kReading},
       {"config", "FILE", "Any of these options, from TOML; the command line wins", kAll},
       {"out", "DIR", "Folder for the results [gpufit-out]", kAll},
-      {"last-year", "YEAR", "Leave out later years", kReading},
-      {"as-published", "", "Keep the original program's quirks", kFitting},
+      {"last-year", "YEAR", "Leave out later years", kAll},
+      {"as-published", "", "Keep the original program's quirks", kAll},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kReading},
@@ -48,7 +50,7 @@ std::vector<OptionSpec> general_options() {
       {"replicates", "N",
        "Refits to resampled data [0]; trials of each design [100]; data files [1]",
        "fit retro scenarios sweep simulate"},
-      {"resample", "KIND", "ageing, bootstrap, both, parametric or population [by data]",
+      {"resample", "KIND", "ageing, bootstrap, both, parametric, population or covariance",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
   };

@@ -1,8 +1,41 @@
+#include <fmt/core.h>
+
 #include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
 #include "host/output/results.hpp"
+#include "host/studies/scores.hpp"
 
 namespace gpufish {
+
+namespace {
+
+// The truth of parametric replicates is the base fit.
+void tell_scores(Run& run, const Assessed& main) {
+  const Problem& problem = main.problem;
+  Table table(score_columns({"quantity", "index"}));
+  for (const std::size_t output : scored_outputs(problem)) {
+    const std::size_t q = problem.parameters.size() + output;
+    std::vector<TrialResult> outcomes(main.replicates.fits.size(), {main.base.values[q]});
+    for (std::size_t r = 0; r < outcomes.size(); ++r) {
+      if (!succeeded(main.replicates.fits[r].status)) continue;
+      outcomes[r].estimate = main.replicates.values[q][r];
+      outcomes[r].converged = 1.0;
+    }
+    const Quantity& quantity = problem.outputs[output];
+    const Scores scores = scores_of(outcomes);
+    add_scores(table.add(quantity.name).add(quantity.index), scores);
+    if (q != problem.main_quantity() || std::isnan(scores.bias.se)) continue;
+    const std::string text = fmt::format(
+        "the refits' median {} is {:+.1f}% (se {:.1f}) from their truth, the base fit's {}",
+        quantity.label(), 100 * scores.bias.value, 100 * scores.bias.se, rounded(scores.truth));
+    run.summary << "Bias: " << text << '\n';
+    if (std::abs(scores.bias.value) > std::max(0.05, 3.0 * scores.bias.se))
+      run.warn(text + ", so the estimator is biased; base_estimates.csv has the base fit");
+  }
+  run.add_file("scores.csv", std::move(table).csv());
+}
+
+}  // namespace
 
 int fit_command(Run& run) {
   run.choose_machine();
@@ -15,6 +48,8 @@ int fit_command(Run& run) {
 
   const Assessed main = assess(run, *assessment, selection, plan);
   tell_main_fit(run, main, plan);
+  if (plan.replicates.count > 0 && plan.replicates.resample == Resample::kParametric)
+    tell_scores(run, main);
   if (keep_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
   run.summary << '\n' << headline_text(main.problem, main.estimates);
   if (main.problem.resimulator &&

@@ -19,7 +19,9 @@ struct Peel {
 void tell_terms(Run& run, const Assessed& full, const std::vector<Peel>& peels, int last_year) {
   Table terms({"quantity", "peel", "year", "status", "peel_estimate", "full_estimate", "term"});
   Table rhos({"quantity", "rho"});
-  for (const std::string& quantity : yearly_quantities(full.problem, last_year)) {
+  const std::vector<std::string> yearly = yearly_quantities(full.problem, last_year);
+  const auto main = std::ranges::find_first_of(full.problem.headline, yearly);
+  for (const std::string& quantity : yearly) {
     std::vector<double> each;
     std::string text = fmt::format("\npeel  year {:>11} {:>11}     term\n", quantity, "all years");
     for (const Peel& peel : peels) {
@@ -36,7 +38,7 @@ void tell_terms(Run& run, const Assessed& full, const std::vector<Peel>& peels, 
     rhos.row(quantity, rho);
     if (std::ranges::count(full.problem.headline, quantity) == 0) continue;
     run.summary << text << fmt::format("Mohn's rho for {}: {}\n", quantity, fixed(rho, 4));
-    if (quantity == full.problem.headline[0]) run.record.facts["mohns_rho"] = rho;
+    if (quantity == *main) run.record.facts["mohns_rho"] = rho;
   }
   run.add_file("retro_terms.csv", std::move(terms).csv());
   run.add_file("retro_rho.csv", std::move(rhos).csv());

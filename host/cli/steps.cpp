@@ -40,7 +40,7 @@ void drop_gpu_if_faulty(Run& run, const std::function<std::string()>& find_fault
 }  // namespace
 
 void tell_account(Run& run, const Account& account) {
-  const std::string data = run.options.path("data");
+  const std::string data = account.source.empty() ? run.options.path("data") : account.source;
   run.summary << "Data: "
               << (data.empty() ? "the built-in simulated example (use --data for your own)" : data)
               << '\n';
@@ -62,7 +62,7 @@ void tell_account(Run& run, const Account& account) {
 void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan) {
   constexpr int kFirstBatch = 32;
   drop_gpu_if_faulty(run, [&] {
-    const bool draws_tables = plan.count > 0 && plan.resample != Resample::kPopulation;
+    const bool draws_tables = plan.draws_tables();
     Draws draws =
         draws_tables ? problem.draws(plan.resample, cold_job(problem).start.point) : Draws{};
     draws.seed = plan.seed;

@@ -132,7 +132,7 @@ class Worker {
     const std::vector<double> hessian = hessians(*batch_, problem_, {&slot, 1}, {&fit, 1});
     renewals_[slot] = {search.evaluations(),
                        search.value(),
-                       {job_.preconditioner.scale, damped_inverse(problem_, hessian, fit)}};
+                       {job_.preconditioner.scale, {}, damped_factor(problem_, hessian, fit)}};
     search.adopt(renewals_[slot].preconditioner);
   }
 

@@ -26,6 +26,9 @@ struct Quantity {
   std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }
 };
 
+// How draws from the covariance treat a parameter.
+enum class InDraws { kBounded, kUnbounded, kHeld };
+
 // Its bounds are the quantity's `lowest` and `highest`.
 struct Parameter : Quantity {
   double start = 0.0;
@@ -33,6 +36,7 @@ struct Parameter : Quantity {
   // The logarithm of a number of fish. Its optimum may lie at no fish or at infinitely many, for
   // which its bounds only stand in.
   bool log_count = false;
+  InDraws in_draws = InDraws::kBounded;
 };
 
 // A value that has no standard error, such as a fixed parameter or a part of the objective.
@@ -41,9 +45,20 @@ struct Figure {
   double value = kMissing;
 };
 
-enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation };
-inline constexpr std::array<std::string_view, 5> kResampleNames{"ageing", "bootstrap", "both",
-                                                                "parametric", "population"};
+// A set of compositions, and how widely their residuals spread.
+struct Weighing {
+  std::string name;
+  double total_size = 0.0;
+  double largest_sdnr = 0.0;
+  double limit = 0.0;
+
+  bool passes() const { return largest_sdnr < limit; }
+};
+
+// Any model allows the last.
+enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation, kCovariance };
+inline constexpr std::array<std::string_view, 6> kResampleNames{
+    "ageing", "bootstrap", "both", "parametric", "population", "covariance"};
 
 inline std::vector<Resample> every_resampling() {
   return {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth, Resample::kParametric,
@@ -74,6 +89,10 @@ struct Problem {
   std::function<Table(std::span<const double>)> residuals;
   // The rest are optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
+  // Judges the compositions at some parameters, and gives the problem with new sample sizes.
+  std::function<std::pair<std::vector<Weighing>, Problem>(std::span<const double>)> reweigh;
+  // For draws from the covariance, in place of `kernels`.
+  std::shared_ptr<const Kernels> covariance_kernels;
   // From the seed and the posterior's draws, by quantity.
   std::function<std::vector<OutputFile>(std::uint64_t, const std::vector<std::vector<double>>&)>
       posterior_files;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/base_fit.hpp"
+#include "host/engine/covariance_draws.hpp"
 #include "host/engine/populations.hpp"
 
 namespace gpufish {
@@ -57,10 +58,10 @@ Replicates run_replicates(const Problem& problem, const Fit& base, const Replica
   const std::size_t quantities = problem.parameters.size() + problem.outputs.size();
   result.fits.resize(plan.count);
   result.values.assign(quantities, std::vector<double>(plan.count, kMissing));
-  if (plan.resample == Resample::kPopulation) {
-    run_populations(problem, base, plan, machine, result);
-    return result;
-  }
+  if (plan.resample == Resample::kPopulation) run_populations(problem, base, plan, machine, result);
+  if (plan.resample == Resample::kCovariance)
+    run_covariance_draws(problem, base, plan, machine, result);
+  if (!plan.draws_tables()) return result;
   FitJob job = resampling_job(problem, base, plan, machine);
   job.tasks = plan.count;
   if (job.detail == Detail::kVariances) {

@@ -14,7 +14,11 @@ struct ReplicatePlan {
   Resample resample = Resample::kParametric;
   std::uint64_t seed = 0;
 
-  bool resamples_fish() const { return count > 0 && resample != Resample::kParametric; }
+  bool resamples_fish() const {
+    return count > 0 && resample != Resample::kParametric && resample != Resample::kCovariance;
+  }
+  // As opposed to whole populations, or parameters.
+  bool draws_tables() const { return count > 0 && resample < Resample::kPopulation; }
 };
 
 struct Replicates {

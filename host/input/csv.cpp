@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstring>
 #include <utility>
 
@@ -94,6 +95,19 @@ std::optional<double> CsvReader::number(std::size_t column) const {
   std::string pointed(field);
   pointed[comma] = '.';
   return parse_number(pointed);
+}
+
+double CsvReader::within(std::size_t column, double lowest, double highest) const {
+  const auto value = number(column);
+  if (value && *value >= lowest && *value <= highest) return *value;
+  refuse_at(file_.name, line_, "{}: {} is not a number from {:g} to {:g}",
+            printable(header_[column]), shown(fields_[column]), lowest, highest);
+}
+
+double CsvReader::whole(std::size_t column, double lowest, double highest) const {
+  const double value = within(column, lowest, highest);
+  if (value == std::floor(value)) return value;
+  refuse_at(file_.name, line_, "{}: {} is not a whole number", printable(header_[column]), value);
 }
 
 [[gnu::flatten]] bool CsvReader::read_row() {

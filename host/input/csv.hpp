@@ -29,6 +29,9 @@ class CsvReader {
   std::string_view operator[](std::size_t column) const { return fields_[column]; }
   // Takes a decimal comma where commas do not separate fields.
   std::optional<double> number(std::size_t column) const;
+  // These refuse anything else.
+  double within(std::size_t column, double lowest, double highest) const;
+  double whole(std::size_t column, double lowest, double highest) const;
 
  private:
   bool read_row();

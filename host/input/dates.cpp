@@ -83,6 +83,11 @@ bool scan_time(Scanner& in, Moment& moment) {
 
 }  // namespace
 
+double day_number(const Moment& moment) {
+  const std::chrono::sys_days day = std::chrono::year(moment.year) / moment.month / moment.day;
+  return static_cast<double>(day.time_since_epoch().count());
+}
+
 [[gnu::flatten]] std::optional<Moment> parse_moment(std::string_view text) {
   Scanner in(text);
   Moment moment;

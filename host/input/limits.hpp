@@ -14,6 +14,7 @@ inline constexpr int kThreads = 1024;
 inline constexpr int kBatchSize = 65'536;
 inline constexpr double kLengthMm = 20'000.0;
 inline constexpr double kCount = 1e12;
+inline constexpr double kSampleSize = 1e6;  // of an age composition
 
 inline constexpr int kClasses = 1000;
 inline constexpr int kFittedClasses = 200;

@@ -87,37 +87,94 @@ void TokenReader::expect_end() const {
   if (!done()) refuse_at(file_.name, next_.line, "{} follows the last field", shown(next_.text));
 }
 
+void TokenReader::begin_row(std::string_view what, int count) {
+  const int first_line = next_.line;
+  if (count < 1 || first_line == line_ || done()) return;
+  int on_line = 0;
+  TokenReader ahead = *this;
+  bool ends_line = true;
+  for (int i = 0; !ahead.done() && (i < count || ahead.next_.line == first_line); ++i) {
+    on_line += ahead.next_.line == first_line ? 1 : 0;
+    ahead.advance();
+    if (i + 1 == count) ends_line = ahead.done() || ahead.next_.line != ahead.line_;
+  }
+  if (on_line == count) {
+    ++whole_rows_;
+    // Reading is in step again, so the odd line was only laid out in another way.
+    if (count > 1) odd_line_ = 0;
+    odd_by_one_ = odd_by_one_ && odd_line_ != 0;
+    return;
+  }
+  if (odd_line_ != 0) return;
+  const bool by_one = std::abs(on_line - count) == 1;
+  if (ends_line && !by_one) {
+    ++wrapped_rows_;
+  } else if (by_one || whole_rows_ + wrapped_rows_ > 0) {
+    odd_line_ = first_line;
+    odd_by_one_ = by_one && (!ends_line || on_line > 1);
+    odd_row_ = by_one || wrapped_rows_ == 0 || on_line > count
+                   ? fmt::format("{} have {} values, expected {}", what, on_line, count)
+                   : fmt::format("{}, which are {} values, do not end with a line", what, count);
+  }
+}
+
 void TokenReader::row(std::string_view what, int count, double lowest, double highest,
                       std::vector<double>& values, std::vector<int>& lines) {
-  const int first_line = next_.line;
-  if (odd_line_ == 0 && first_line != line_ && !done()) {
-    int on_line = 0;
-    for (TokenReader ahead = *this; !ahead.done() && ahead.next_.line == first_line; ++on_line) {
-      ahead.advance();
-    }
-    if (on_line == count) {
-      ++whole_rows_;
-    } else if (whole_rows_ > 0 || std::abs(on_line - count) == 1) {
-      odd_line_ = first_line;
-      odd_row_ = fmt::format("{} have {} values, expected {}", what, on_line, count);
-    }
-  }
+  begin_row(what, count);
   for (int i = 0; i < count; ++i) {
     values.push_back(number(what, lowest, highest));
     lines.push_back(line_);
   }
 }
 
-void TokenReader::end_mark(double mark) {
+std::vector<double> TokenReader::row(std::string_view what, int count, double lowest,
+                                     double highest) {
+  begin_row(what, count);
+  return numbers(what, count, lowest, highest);
+}
+
+std::vector<double> TokenReader::positives(std::string_view what, int count) {
+  begin_row(what, count);
+  std::vector<double> values;
+  while (std::ssize(values) < count) values.push_back(positive(what));
+  return values;
+}
+
+std::vector<int> TokenReader::integers(std::string_view what, int count, int lowest, int highest) {
+  begin_row(what, count);
+  std::vector<int> values;
+  while (std::ssize(values) < count) values.push_back(integer(what, lowest, highest));
+  return values;
+}
+
+std::vector<int> TokenReader::rising(std::string_view what, int count, int lowest, int highest) {
+  std::vector<int> values = integers(what, count, lowest, highest);
+  const auto fall = std::ranges::adjacent_find(values, std::greater_equal{});
+  if (fall != values.end()) refuse("{} must rise, but {} follows {}", what, fall[1], fall[0]);
+  return values;
+}
+
+std::vector<double> TokenReader::composition(std::string_view what, int count) {
+  std::vector<double> values = row(what, count, 0.0);
+  if (std::ranges::max(values) == 0.0) refuse("{} are all zero: the composition is empty", what);
+  return values;
+}
+
+void TokenReader::mark(double expected) {
   if (done()) {
-    refuse_out_of_step(fmt::format("the end mark {} is missing, or a table is short", mark));
+    refuse_out_of_step(fmt::format("the end mark {} is missing, or a table is short", expected));
   }
   const std::string_view text = word("the end mark");
-  if (parse_number(text) != mark) {
-    refuse_out_of_step(fmt::format("{} stands where the end mark {} should", shown(text), mark));
+  if (parse_number(text) != expected) {
+    refuse_out_of_step(
+        fmt::format("{} stands where the end mark {} should", shown(text), expected));
   }
+}
+
+void TokenReader::end_mark(double expected) {
+  mark(expected);
   if (!done()) {
-    refuse_at(file_.name, next_.line, "{} follows the end mark {}", shown(next_.text), mark);
+    refuse_at(file_.name, next_.line, "{} follows the end mark {}", shown(next_.text), expected);
   }
 }
 

@@ -39,14 +39,26 @@ class TokenReader {
   // Appends one row of a table to `values`, and the line of each value to `lines`.
   void row(std::string_view what, int count, double lowest, double highest,
            std::vector<double>& values, std::vector<int>& lines);
+  // Other lists that files tend to keep on a line. `what` is a plural. A count below 1 reads
+  // nothing.
+  std::vector<double> row(std::string_view what, int count, double lowest = -kAny,
+                          double highest = kAny);
+  std::vector<double> positives(std::string_view what, int count);
+  std::vector<int> integers(std::string_view what, int count, int lowest, int highest);
+  std::vector<int> rising(std::string_view what, int count, int lowest, int highest);
+  // None below 0, and not all 0.
+  std::vector<double> composition(std::string_view what, int count);
   // For a fault in a row that `row` has read. An earlier row of the wrong length takes the blame.
   [[noreturn]] void refuse_row(int line, const std::string& cause) const;
+  void mark(double expected);
   // Reads the end mark, and refuses anything after it.
-  void end_mark(double mark);
+  void end_mark(double expected);
 
   template <class... Arguments>
   [[noreturn]] void refuse(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
-    refuse_at(file_.name, line_, cause, std::forward<Arguments>(arguments)...);
+    const std::string text = fmt::format(cause, std::forward<Arguments>(arguments)...);
+    if (odd_by_one_) refuse_out_of_step(text);
+    refuse_at(file_.name, line_, "{}", text);
   }
 
  private:
@@ -56,6 +68,7 @@ class TokenReader {
   };
 
   void advance();
+  void begin_row(std::string_view what, int count);
   [[noreturn]] void refuse_out_of_step(const std::string& cause) const { refuse_row(line_, cause); }
 
   const TextFile& file_;
@@ -65,7 +78,9 @@ class TokenReader {
   // Line breaks mean nothing, so a value too few shows only at the end. But most files have a row
   // to a line, and the first line that differs is then the likely cause.
   int whole_rows_ = 0;
+  int wrapped_rows_ = 0;
   int odd_line_ = 0;
+  bool odd_by_one_ = false;
   std::string odd_row_;
 };
 

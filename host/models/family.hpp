@@ -26,12 +26,16 @@ struct Account {
   std::vector<std::string> warnings;
   std::vector<LeftOut> left_out;
   std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
+  std::string source;                                  // the data file, if another file named it
 
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {
     if (count > 0) lines.back() += "; " + std::to_string(count) + " " + which;
   }
 };
+
+// Turns a replicate's data into the text of a data file.
+using DataWriter = std::function<std::string(const std::vector<double>&)>;
 
 // A model with its data and settings.
 class Assessment {
@@ -47,7 +51,16 @@ class Assessment {
   virtual Problem problem(const Selection& selection, Account& account) const = 0;
   // The model's ADMB data file and its like.
   virtual std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const = 0;
+  // For a family that can be simulated from a fit.
+  virtual DataWriter writer(const Selection& /*selection*/, Account& /*account*/) const {
+    return {};
+  }
 };
+
+template <class Kind>
+std::unique_ptr<Assessment> load_as(Options& options, InputFiles& inputs) {
+  return std::make_unique<Kind>(options, inputs);
+}
 
 // The commands that take an option, for OptionSpec.
 inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep simulate";

@@ -2,14 +2,14 @@
 
 #include "host/engine/base_fit.hpp"
 #include "host/input/error.hpp"
+#include "host/models/selection.hpp"
 
 namespace gpufish {
 namespace {
 
 class FittedDesign final : public ModelDesign {
  public:
-  FittedDesign(Problem problem, std::function<std::string(const std::vector<double>&)> write,
-               const Machine& machine)
+  FittedDesign(Problem problem, DataWriter write, const Machine& machine)
       : problem_(std::move(problem)), write_(std::move(write)), fit_(fit_once(problem_, machine)) {
     if (!has_estimates(fit_.status)) {
       throw InputError(fmt::format("the fit that is to be the truth did not converge ({}): {}",
@@ -33,17 +33,23 @@ class FittedDesign final : public ModelDesign {
 
  private:
   Problem problem_;
-  std::function<std::string(const std::vector<double>&)> write_;
+  DataWriter write_;
   Fit fit_;
   Draws draws_;
 };
 
 }  // namespace
 
-std::unique_ptr<ModelDesign> fitted_design(
-    Problem problem, std::function<std::string(const std::vector<double>&)> write,
-    DesignContext& context) {
-  return std::make_unique<FittedDesign>(std::move(problem), std::move(write), context.machine);
+std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& context) {
+  options.choice("simulator", kModelSimulator, {kModelSimulator});
+  options.choice("start", "fit", {"fit"});
+  const auto assessment = load_assessment(options, context.inputs);
+  const Selection selection = read_selection(options, *assessment);
+  Account account;
+  DataWriter write = assessment->writer(selection, account);
+  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
+  return std::make_unique<FittedDesign>(assessment->problem(selection, account), std::move(write),
+                                        context.machine);
 }
 
 std::vector<double> draw_data(const Problem& problem, Draws draws, std::uint64_t seed,

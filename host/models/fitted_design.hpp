@@ -5,10 +5,8 @@
 
 namespace gpufish {
 
-// Trial n has the data of parametric replicate n. `write` turns them into a data file.
-std::unique_ptr<ModelDesign> fitted_design(
-    Problem problem, std::function<std::string(const std::vector<double>&)> write,
-    DesignContext& context);
+// Trial n has the data of parametric replicate n.
+std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& context);
 
 // One replicate's data, drawn on the machine's back end.
 std::vector<double> draw_data(const Problem& problem, Draws draws, std::uint64_t seed,

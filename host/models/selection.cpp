@@ -94,7 +94,7 @@ ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& pos
                          [&](Resample kind) { return kinds[static_cast<int>(kind)]; });
   const int count = options.integer(how_many, 0, 0, limits::kReplicates);
   const std::string kind = options.choice("resample", names[0], kinds);
-  if (std::ranges::count(names, kind) == 0) {
+  if (std::ranges::count(names, kind) == 0 && kind != "covariance") {
     options.refuse("resample",
                    fmt::format("{} needs capture records{}; with this model and data use {}", kind,
                                kind == "bootstrap" ? "" : " and ASMR", fmt::join(names, " or ")));

@@ -136,10 +136,17 @@ void Lbfgs::hold_bounded() {
 
 void Lbfgs::precondition(std::vector<double>& vector) {
   const auto n = std::ssize(vector);
+  if (!preconditioner_->hessian_factor.empty()) {
+    const Eigen::Map<const Eigen::MatrixXd> factor(preconditioner_->hessian_factor.data(), n, n);
+    factor.triangularView<Eigen::Lower>().solveInPlace(edit(vector));
+    factor.transpose().triangularView<Eigen::Upper>().solveInPlace(edit(vector));
+    return;
+  }
   if (!preconditioner_->inverse_hessian.empty()) {
     work_ = vector;
     edit(vector).noalias() =
-        Eigen::Map<const Eigen::MatrixXd>(preconditioner_->inverse_hessian.data(), n, n) *
+        Eigen::Map<const Eigen::MatrixXd>(preconditioner_->inverse_hessian.data(), n, n)
+            .selfadjointView<Eigen::Lower>() *
         view(work_);
     return;
   }

@@ -20,8 +20,10 @@ struct Start {
 
 // What is known about the objective before the search.
 struct Preconditioner {
-  std::vector<double> scale;            // a large but sensible change in each parameter
-  std::vector<double> inverse_hessian;  // of a similar problem, n by n; may be empty
+  std::vector<double> scale;  // a large but sensible change in each parameter
+  // Of a similar problem, n by n and by columns: one of these, or neither.
+  std::vector<double> inverse_hessian;
+  std::vector<double> hessian_factor;  // Cholesky's, in the lower triangle
 };
 
 struct LbfgsOptions {

@@ -13,12 +13,19 @@ std::vector<std::string> followed_by(std::vector<std::string> columns, const cha
   return columns;
 }
 
-std::string headline_cells(const Estimate* row) {
-  if (row == nullptr) return fmt::format("{:39}", "");
+// Under a column with this name.
+std::string cells(std::string_view value, std::string_view se, std::string_view interval,
+                  std::string_view name) {
+  return fmt::format("{:>{}} {:>7}  {:<18}", value, std::max<std::size_t>(11, name.size() + 1), se,
+                     interval);
+}
+
+std::string headline_cells(const Estimate* row, std::string_view name = {}) {
+  if (row == nullptr) return cells("", "", "", name);
   const std::string interval =
       std::isnan(row->lower) ? ""
                              : fmt::format("{} - {}", rounded(row->lower), rounded(row->upper));
-  return fmt::format("{:>11} {:>7}  {:<18}", rounded(row->estimate), rounded(row->se), interval);
+  return cells(rounded(row->estimate), rounded(row->se), interval, name);
 }
 
 }  // namespace
@@ -134,11 +141,10 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
         &row;
   }
   std::string text = "year";
-  for (const std::string& name : names)
-    text += fmt::format("{:>11} {:>7}  {:<18}", name, "se", "95% interval");
+  for (const std::string& name : names) text += cells(name, "se", "95% interval", name);
   for (const auto& [year, rows] : years) {
     text += fmt::format("\n{:<4}", year.second);
-    for (const Estimate* row : rows) text += headline_cells(row);
+    for (std::size_t i = 0; i < rows.size(); ++i) text += headline_cells(rows[i], names[i]);
   }
   text += "\n\n" + single;
   std::string trimmed;

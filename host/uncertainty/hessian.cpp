@@ -114,8 +114,8 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
   return result;
 }
 
-std::vector<double> damped_inverse(const Problem& problem, std::span<const double> hessian,
-                                   const Fit& fit) {
+std::vector<double> damped_factor(const Problem& problem, std::span<const double> hessian,
+                                  const Fit& fit) {
   const auto n = std::ssize(fit.parameters);
   Eigen::VectorXd scale(n);
   double steepest = 0.0;
@@ -142,9 +142,8 @@ std::vector<double> damped_inverse(const Problem& problem, std::span<const doubl
   const bool indefinite = factor.info() != Eigen::Success;
   while (factor.info() != Eigen::Success) factor.compute(scaled + (damping *= 8.0) * identity);
   if (indefinite) factor.compute(scaled + 2.0 * damping * identity);
-  const Eigen::MatrixXd inverse =
-      scale.asDiagonal() * factor.solve(Eigen::MatrixXd(scale.asDiagonal()));
-  return {inverse.data(), inverse.data() + inverse.size()};
+  const Eigen::MatrixXd lower = scale.cwiseInverse().asDiagonal() * factor.matrixLLT();
+  return {lower.data(), lower.data() + lower.size()};
 }
 
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {

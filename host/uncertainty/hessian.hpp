@@ -17,9 +17,9 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
 // A converged fit that is no unique minimum loses that status.
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit);
 
-// A preconditioner for a search that stands at `fit`: the inverse of its Hessian, made positive
-// definite as in Levenberg's method. Empty if the Hessian is not finite.
-std::vector<double> damped_inverse(const Problem& problem, std::span<const double> hessian,
-                                   const Fit& fit);
+// A preconditioner for a search that stands at `fit`: the Cholesky factor of its Hessian, made
+// positive definite as in Levenberg's method. Empty if the Hessian is not finite.
+std::vector<double> damped_factor(const Problem& problem, std::span<const double> hessian,
+                                  const Fit& fit);
 
 }  // namespace gpufish

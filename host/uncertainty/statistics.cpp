@@ -1,5 +1,6 @@
 #include "host/uncertainty/statistics.hpp"
 
+#include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/students_t.hpp>
 
@@ -53,6 +54,11 @@ double quantile_of(std::span<double> values, double probability) {
 
 double normal_quantile(double probability) {
   return boost::math::quantile(boost::math::normal_distribution<double, InDouble>(), probability);
+}
+
+double chi_squared_quantile(double probability, double degrees) {
+  return boost::math::quantile(boost::math::chi_squared_distribution<double, InDouble>(degrees),
+                               probability);
 }
 
 double student_quantile(double probability, double degrees) {

@@ -16,6 +16,7 @@ double variance_of(std::span<const double> values);
 double quantile_of(std::span<double> values, double probability);
 
 double normal_quantile(double probability);
+double chi_squared_quantile(double probability, double degrees);
 // The degrees of freedom may be infinite.
 double student_quantile(double probability, double degrees);
 

@@ -6,7 +6,6 @@
 #include "host/input/limits.hpp"
 #include "host/models/fitted_design.hpp"
 #include "host/models/growth/problem.hpp"
-#include "host/models/selection.hpp"
 
 namespace gpufish::growth {
 namespace {
@@ -43,6 +42,20 @@ class GrowthAssessment final : public Assessment {
     return {increment_file(select(selection, account))};
   }
 
+  DataWriter writer(const Selection& selection, Account& account) const override {
+    return [real = select(selection, account)](const std::vector<double>& data) {
+      Increments drawn = real;
+      for (int i = 0; i < std::ssize(drawn.records); ++i) {
+        Increment& record = drawn.records[i];
+        record.growth = data[Model::increment(i)];
+        record.recapture_length =
+            std::round(record.release_length + record.growth * record.days / kDaysPerYear);
+      }
+      return increment_file(drawn).content;
+    };
+  }
+
+ private:
   Increments select(const Selection& selection, Account& account) const {
     account.warnings.insert(account.warnings.end(), warnings_.begin(), warnings_.end());
     Increments chosen = all_;
@@ -62,7 +75,6 @@ class GrowthAssessment final : public Assessment {
     return chosen;
   }
 
- private:
   void require_records(const Increments& increments) const {
     if (increments.records.empty())
       refuse_at(file_.name, 0,
@@ -77,27 +89,6 @@ class GrowthAssessment final : public Assessment {
   Increments all_;
 };
 
-std::unique_ptr<Design> read_growth_design(Options& options, DesignContext& context) {
-  options.choice("simulator", kModelSimulator, {kModelSimulator});
-  options.choice("start", "fit", {"fit"});
-  const GrowthAssessment assessment(options, context.inputs);
-  const Selection selection = read_selection(options, assessment);
-  Account account;
-  const auto write = [real =
-                          assessment.select(selection, account)](const std::vector<double>& data) {
-    Increments drawn = real;
-    for (int i = 0; i < std::ssize(drawn.records); ++i) {
-      Increment& record = drawn.records[i];
-      record.growth = data[Model::increment(i)];
-      record.recapture_length =
-          std::round(record.release_length + record.growth * record.days / kDaysPerYear);
-    }
-    return increment_file(drawn).content;
-  };
-  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
-  return fitted_design(assessment.problem(selection, account), write, context);
-}
-
 }  // namespace
 
 Family family() {
@@ -106,11 +97,9 @@ Family family() {
       .models = {"growth"},
       .options = {{"measurement-variance", "X", "Of a yearly increment, in mm^2 [88.6]", kFitting}},
       .trials = {"model=growth", "model=growth resample=bootstrap"},
-      .load = [](Options& options, InputFiles& inputs) -> std::unique_ptr<Assessment> {
-        return std::make_unique<GrowthAssessment>(options, inputs);
-      },
+      .load = load_as<GrowthAssessment>,
       .simulators = {kModelSimulator},
-      .design = read_growth_design};
+      .design = read_fitted_design};
 }
 
 }  // namespace gpufish::growth

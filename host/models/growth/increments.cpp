@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
-
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/input/tokens.hpp"
@@ -25,11 +23,6 @@ Increment read_increment(TokenReader& in, int number, int& line) {
     in.refuse_row(lines[4], fmt::format("record {} has {} days at liberty", number, values[4]));
   return {static_cast<int>(values[0]), values[2], values[3], values[4], values[5],
           static_cast<int>(values[1]), number};
-}
-
-double day_number(const Moment& moment) {
-  const std::chrono::sys_days day = std::chrono::year(moment.year) / moment.month / moment.day;
-  return static_cast<double>(day.time_since_epoch().count());
 }
 
 int river_number(const std::vector<std::string>& rivers, int line) {

@@ -175,4 +175,11 @@ std::vector<OutputFile> LsmrAssessment::tabulate(const Selection& selection,
   return files;
 }
 
+DataWriter LsmrAssessment::writer(const Selection& selection, Account& account) const {
+  const Tables tables = count(selection, account).tables;
+  return [tables, setup = make_setup(tables, settings_)](const std::vector<double>& data) {
+    return data_file_text(tables.with_data(setup->model, data));
+  };
+}
+
 }  // namespace gpufish::lsmr

@@ -30,6 +30,7 @@ class LsmrAssessment final : public Assessment {
   std::vector<Resample> resamplings() const override;
   Problem problem(const Selection& selection, Account& account) const override;
   std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override;
+  DataWriter writer(const Selection& selection, Account& account) const override;
 
   Counted count(const Selection& selection, Account& account) const;
   const Settings& settings() const { return settings_; }

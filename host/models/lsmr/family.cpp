@@ -20,17 +20,14 @@ Family family() {
                    kReading}},
       .trials = {"model=lsmr", "model=lsmr form=stepwise"},
       .claims = is_run_file,
-      .load = [](Options& options, InputFiles& inputs) -> std::unique_ptr<Assessment> {
-        return std::make_unique<LsmrAssessment>(options, inputs);
-      },
+      .load = load_as<LsmrAssessment>,
       .simulators = {"length", kModelSimulator},
-      .design =
-          [](Options& options, DesignContext& context) {
-            const std::string_view usual = options.has("data") ? kModelSimulator : "length";
-            return options.choice("simulator", usual, {"length", kModelSimulator}) == "length"
-                       ? read_length_design(options, context)
-                       : read_model_design(options, context);
-          }};
+      .design = [](Options& options, DesignContext& context) {
+        const std::string_view usual = options.has("data") ? kModelSimulator : "length";
+        return options.choice("simulator", usual, {"length", kModelSimulator}) == "length"
+                   ? read_length_design(options, context)
+                   : read_model_design(options, context);
+      }};
 }
 
 }  // namespace gpufish::lsmr

@@ -86,21 +86,12 @@ int read_effort(const TextFile& file, Tables& tables) {
       tables.steps_per_year > 1 ? row.column("step", step_names) : row.find_column(step_names);
   const auto gear =
       tables.gears() > 1 ? row.column("gear", gear_names) : row.find_column(gear_names);
-  const auto value = [&](std::size_t column, double lowest, double highest, bool whole) {
-    const auto number = row.number(column);
-    if (number && *number >= lowest && *number <= highest &&
-        (!whole || *number == std::floor(*number)))
-      return *number;
-    refuse_at(file.name, row.line(), "{}: {} is not a {}number from {:g} to {:g}",
-              printable(row.header()[column]), shown(row[column]), whole ? "whole " : "", lowest,
-              highest);
-  };
   std::ranges::fill(tables.effort, 0.0);
   int unused = 0;
   while (row.next()) {
-    const int t = static_cast<int>(value(year, 0, 9999, true)) - tables.first_year;
-    const int quarter = step ? static_cast<int>(value(*step, 1, 4, true)) - 1 : 0;
-    const double amount = value(effort, 0, limits::kCount, false);
+    const int t = static_cast<int>(row.whole(year, 0, 9999)) - tables.first_year;
+    const int quarter = step ? static_cast<int>(row.whole(*step, 1, 4)) - 1 : 0;
+    const double amount = row.within(effort, 0, limits::kCount);
     // Where the records name no gears, all effort is the one gear's.
     const bool named = gear && tables.gear_names[0] != kOnlyGear;
     const auto k = static_cast<int>(

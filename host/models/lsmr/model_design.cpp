@@ -65,18 +65,14 @@ class StartDesign final : public ModelDesign {
 }  // namespace
 
 std::unique_ptr<Design> read_model_design(Options& options, DesignContext& context) {
+  if (options.choice("start", "nothing", {"nothing", "fit"}) == "fit")
+    return read_fitted_design(options, context);
   const LsmrAssessment assessment(options, context.inputs);
   const Selection selection = read_selection(options, assessment);
   Account account;
   Tables tables = assessment.count(selection, account).tables;
   context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
-  if (options.choice("start", "nothing", {"nothing", "fit"}) == "nothing")
-    return std::make_unique<StartDesign>(std::move(tables), assessment.settings());
-  const auto write =
-      [tables, setup = make_setup(tables, assessment.settings())](const std::vector<double>& data) {
-        return data_file_text(tables.with_data(setup->model, data));
-      };
-  return fitted_design(assessment.problem(selection, account), write, context);
+  return std::make_unique<StartDesign>(std::move(tables), assessment.settings());
 }
 
 }  // namespace gpufish::lsmr

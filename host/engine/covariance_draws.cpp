@@ -1,0 +1,64 @@
+#include "host/engine/covariance_draws.hpp"
+
+#include <numeric>
+
+namespace gpufish {
+namespace {
+
+constexpr int kMostTries = 1000;
+constexpr int kDrawsAtOnce = 256;
+
+// False if it is out of bounds.
+bool try_draw(const Problem& problem, const Fit& base, RandomStream stream,
+              std::span<double> point) {
+  const std::size_t n = point.size();
+  std::ranges::copy(base.parameters, point.begin());
+  for (std::size_t k = 0; k < n; ++k) {
+    const double z = stream.normal();
+    for (std::size_t i = 0; i < n; ++i) point[i] += z * base.covariance_root[k * n + i];
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    const Parameter& x = problem.parameters[i];
+    if (x.in_draws == InDraws::kHeld) point[i] = base.parameters[i];
+    if (x.in_draws == InDraws::kBounded && (point[i] < x.lowest || point[i] > x.highest))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+void run_covariance_draws(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine, Replicates& result) {
+  if (!base.positive_definite() || !has_estimates(base.status)) return;
+  const Kernels& kernels =
+      *(problem.covariance_kernels ? problem.covariance_kernels : problem.kernels);
+  const std::size_t n = problem.parameters.size();
+  const std::size_t width = problem.outputs.size();
+  for_each_task((plan.count + kDrawsAtOnce - 1) / kDrawsAtOnce, machine, [&](int block) {
+    const int first = block * kDrawsAtOnce;
+    const std::size_t count = std::min(kDrawsAtOnce, plan.count - first);
+    std::vector<double> points(count * n);
+    for (std::uint32_t r = first; r < first + count; ++r) {
+      FitSummary& fit = result.fits[r];
+      while (fit.status != Status::kConverged && fit.evaluations < kMostTries) {
+        const RandomStream stream({plan.seed, r, Purpose::kParametric}, fit.evaluations++);
+        const bool kept =
+            try_draw(problem, base, stream, std::span(points).subspan((r - first) * n, n));
+        fit.status = kept ? Status::kConverged : Status::kOutOfEvaluations;
+      }
+    }
+    const auto batch = kernels.make_batch({machine.backend, 1}, {});
+    batch->set_data(0, problem.data);
+    std::vector<double> outputs(count * width);
+    batch->run(Operation::kReport, std::vector(count, 0), points, outputs);
+    for (std::size_t i = 0; i < count; ++i) {
+      for (std::size_t q = 0; q < n + width && succeeded(result.fits[first + i].status); ++q) {
+        const double value = q < n ? points[i * n + q] : outputs[i * width + q - n];
+        if (std::isfinite(value + base.values[q])) result.values[q][first + i] = value;
+      }
+    }
+  });
+}
+
+}  // namespace gpufish
