@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,6 +61,22 @@ def scaling(bench: Bench) -> None:
     large = bench.run(*bench.job(100_000, "--backend", "cpu", "--threads", "2"))
     print(f"  100,000 replicates: {large.wall:.1f} s on two threads")
     bench.target("peak MB", large.megabytes, high=500)
+
+
+def records(bench: Bench) -> None:
+    """Ten times the records: the main job with 100 replicates, one thread"""
+    header, *rows = csv.reader(bench.data.read_text().splitlines())
+    tag = next(i for i, name in enumerate(header) if name.upper().startswith(("TAG", "TH_")))
+    larger = bench.folder / "larger.csv"
+    with larger.open("w") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for copy in range(10):
+            writer.writerows([*row[:tag], f"{copy}_{row[tag]}", *row[tag + 1 :]] for row in rows)
+    job = ["--model", "asmr3", "--replicates", "100", *ONE_THREAD, "--data"]
+    small, large = bench.compare([[*job, str(bench.data)], [*job, str(larger)]])
+    bench.target("times the time", large.cpu / small.cpu, high=12)
+    bench.target("times the memory", large.megabytes / small.megabytes, high=12)
 
 
 def variants(bench: Bench) -> None:
@@ -146,11 +163,25 @@ def lsmr(bench: Bench) -> None:
     against_admb(bench, "lsmr", files, Admb(6.7, 4.9, 20))
 
 
+def sca(bench: Bench) -> None:
+    """Catch at age on jack mackerel to 2007, whole command, one thread"""
+    against_admb(bench, "sca", {"--control": "jack_mackerel/jm2007.ctl"}, Admb(10.2, 6.3, 10))
+
+
+def sablefish(bench: Bench) -> None:
+    """Two-sex sablefish, whole command, one thread"""
+    files = {"--data": "sablefish/two_sex.dat", "--control": "sablefish/two_sex.ctl"}
+    against_admb(bench, "sablefish", files, Admb(14.2, 4.8, 20))
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
     "scaling": scaling,
+    "records": records,
     "variants": variants,
     "simulators": simulators,
     "sweep": design_study,
     "lsmr": lsmr,
+    "sca": sca,
+    "sablefish": sablefish,
 }

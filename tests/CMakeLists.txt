@@ -24,9 +24,9 @@ function(gpufit_add_tests target prefix)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/cuda_on_host/")
+list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
-target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json ${ZIP_LIBRARY})
 target_compile_definitions(gpufish_tests PRIVATE
   GPUFISH_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GPUFISH_REFERENCE_DIR="${GPUFIT_REFERENCE_DIR}")
 # GoogleTest's headers are most of the compile time, so files share translation units.
@@ -64,3 +64,9 @@ add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)
 add_test(NAME Executable.GoesOnAfterASweepIsKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_sweep.sh $<TARGET_FILE:gpufit>)
+add_test(NAME Executable.NeverMixesResultsWhenKilled
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_fit.sh $<TARGET_FILE:gpufit>)
+
+# It lists the fuzz targets for the linter. scripts/fuzz builds and runs them.
+add_library(gpufish_fuzz OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)
+target_link_libraries(gpufish_fuzz PRIVATE gpufish)

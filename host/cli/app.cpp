@@ -80,6 +80,7 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
     throw InputError(fmt::format("{}; see gpufit --help", error.what()));
   }
   read_settings_file(run);
+  run.choose_reading();
   return std::ranges::find(commands(), run.record.command, &Command::name)->run(run);
 }
 

@@ -98,6 +98,7 @@ std::span<const Command> commands() { return kCommands; }
 
 std::vector<OptionGroup> option_groups() {
   std::vector<OptionGroup> groups{{"Options", general_options()},
+                                  {"Files", reading_options(kAll)},
                                   {"Records", record_options()},
                                   {"Study", study_options()},
                                   {"Computing", computing_options()}};
@@ -110,8 +111,9 @@ std::vector<OptionSpec> grid_options() {
   std::vector<OptionSpec> varying;
   for (const OptionGroup& group : option_groups()) {
     for (const OptionSpec& option : group.options) {
-      const bool whole_sweep = group.title == "Computing" || option.name == "config" ||
-                               option.name == "out" || option.name == "replicates";
+      const bool whole_sweep = group.title == "Computing" || group.title == "Files" ||
+                               option.name == "config" || option.name == "out" ||
+                               option.name == "replicates";
       if (option.is_taken_by("sweep") && !whole_sweep) varying.push_back(option);
     }
   }

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
+#include "host/output/table.hpp"
 
 namespace gpufish {
 namespace {
@@ -21,6 +23,20 @@ Backend choose_simd(Options& options) {
 }
 
 }  // namespace
+
+void Run::choose_reading() {
+  Reading reading = reading_from(options);
+  reading.warn = [this](const std::string& message) { warn(message); };
+  reading.doubt = [this](const std::string& input, const std::vector<LeftOut>& rows) {
+    list_rows(input, rows, "doubtful.csv", "look wrong, but were kept");
+  };
+  if (options.has("echo") && options.flag("echo")) {
+    reading.echo = [this](const std::string& place, std::string_view field, std::string_view text) {
+      echo_.show(place, field, text);
+    };
+  }
+  inputs.set_reading(std::move(reading));
+}
 
 void Run::choose_machine() {
   record.seed = options.unsigned_integer("seed", 1);
@@ -46,6 +62,7 @@ void Run::choose_machine() {
 }
 
 void Run::begin() {
+  echo_.end_line();
   folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
   for (const Setting& setting : options.unread()) {
     // One settings file may serve several kinds of data, so its spare keys are no error.
@@ -59,6 +76,7 @@ void Run::begin() {
 void Run::warn(const std::string& message) {
   if (std::ranges::count(record.warnings, message) > 0) return;
   record.warnings.push_back(message);
+  echo_.end_line();
   console_.err << "gpufit: warning: " << message << '\n';
 }
 
@@ -70,6 +88,17 @@ void Run::fall_short(const std::string& message) {
 void Run::add_file(std::string name, std::string content) {
   record.files.push_back(name);
   files_.push_back({std::move(name), std::move(content)});
+}
+
+void Run::list_rows(const std::string& input, const std::vector<LeftOut>& rows,
+                    const std::string& name, std::string_view what) {
+  const std::string own = record.command == "tabulate" ? "tables_" + name : name;
+  if (rows.empty() || std::ranges::count(record.files, own) > 0) return;
+  warn(fmt::format("{}: {}; {} lists all {} rows that {}", place_name(input, rows[0].line),
+                   rows[0].reason, own, rows.size(), what));
+  Table table({"line", "reason"});
+  for (const LeftOut& row : rows) table.row(row.line, row.reason);
+  add_file(own, std::move(table).csv());
 }
 
 int Run::finish(const std::string& record_name) {

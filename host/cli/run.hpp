@@ -4,6 +4,7 @@
 #include <ostream>
 #include <sstream>
 
+#include "host/cli/echo.hpp"
 #include "host/cli/progress.hpp"
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
@@ -23,7 +24,7 @@ struct Console {
 
 class Run {
  public:
-  explicit Run(const Console& console) : console_(console), bar_(console.err) {}
+  explicit Run(const Console& console) : console_(console), bar_(console.err), echo_(console.err) {}
 
   Options options;
   InputFiles inputs;
@@ -36,6 +37,8 @@ class Run {
   const std::string& folder() const { return folder_; }  // after `begin`
   std::uint64_t seed() const { return record.seed; }
 
+  // Reads the options on the form of input files. Call it before any is read but the settings.
+  void choose_reading();
   // Reads the seed, the threads and the back end.
   void choose_machine();
   // Whether the back end is a GPU that nobody asked for by name.
@@ -47,6 +50,9 @@ class Run {
   // Warns, and makes the exit status 2.
   void fall_short(const std::string& message);
   void add_file(std::string name, std::string content);
+  // Warns of some rows of an input, and lists them in a file. `what` is said of them.
+  void list_rows(const std::string& input, const std::vector<LeftOut>& rows,
+                 const std::string& name, std::string_view what);
 
   // Writes the files with a record of the run, replacing those that the last such record lists.
   // Returns the exit status.
@@ -55,6 +61,7 @@ class Run {
  private:
   Console console_;
   ProgressBar bar_;
+  Echo echo_;
   std::string folder_;
   std::vector<OutputFile> files_;
   bool gpu_on_trial_ = false;

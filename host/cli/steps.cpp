@@ -40,23 +40,15 @@ void drop_gpu_if_faulty(Run& run, const std::function<std::string()>& find_fault
 }  // namespace
 
 void tell_account(Run& run, const Account& account) {
-  const std::string data = account.source.empty() ? run.options.path("data") : account.source;
+  const std::string data =
+      account.source.empty() ? name_of_path(run.options.path("data")) : account.source;
   run.summary << "Data: "
               << (data.empty() ? "the built-in simulated example (use --data for your own)" : data)
               << '\n';
   for (const std::string& line : account.lines) run.summary << "  " << line << '\n';
   for (const std::string& warning : account.warnings) run.warn(warning);
   for (const auto& [name, total] : account.totals) run.record.facts[name] = total;
-  if (account.left_out.empty()) return;
-
-  const LeftOut& first = account.left_out.front();
-  const std::string name =
-      run.record.command == "tabulate" ? "tables_left_out.csv" : "left_out.csv";
-  run.warn(fmt::format("{}: {}; {} lists all {} rows that could not be used",
-                       place_name(data, first.line), first.reason, name, account.left_out.size()));
-  Table table({"line", "reason"});
-  for (const LeftOut& row : account.left_out) table.row(row.line, row.reason);
-  run.add_file(name, std::move(table).csv());
+  run.list_rows(data, account.left_out, "left_out.csv", "could not be used");
 }
 
 void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan) {

@@ -32,27 +32,64 @@ const char* field_end(const char* from, const char* to, char separator) {
   return std::find(from, to, separator);
 }
 
-char commonest_separator(std::string_view text) {
-  const std::size_t first = std::min(text.find_first_not_of(" \r\n"), text.size());
-  const std::string_view line = text.substr(first, text.find('\n', first) - first);
-  char best = ',';
-  for (const char other : {';', '\t'}) {
-    if (std::ranges::count(line, other) > std::ranges::count(line, best)) best = other;
+HeaderLine judged(std::string_view line, HeaderLine header,
+                  const std::vector<std::string>& landmarks) {
+  for (std::size_t end = 0; end != std::string_view::npos; line.remove_prefix(end + 1)) {
+    end = line.find(header.separator);
+    ++header.fields;
+    header.landmarks += std::ranges::count(landmarks, folded(line.substr(0, end))) > 0 ? 1 : 0;
   }
-  return best;
+  return header;
 }
 
 }  // namespace
 
-CsvReader::CsvReader(const TextFile& file)
-    : file_(file),
-      at_(file.text.data()),
-      end_(at_ + file.text.size()),
-      separator_(commonest_separator(file.text)) {
+HeaderLine find_header(std::string_view text, const std::vector<std::string_view>& landmarks) {
+  constexpr int kMostLines = 60;
+  constexpr std::size_t kLongestLine = 1 << 16;
+  std::vector<std::string> names(landmarks.size());
+  std::ranges::transform(landmarks, names.begin(), folded);
+  HeaderLine best;
+  for (HeaderLine here; here.line <= kMostLines && here.offset < text.size(); ++here.line) {
+    const std::size_t length = std::min(text.find('\n', here.offset), text.size()) - here.offset;
+    const std::string_view line = trimmed(text.substr(here.offset, std::min(length, kLongestLine)));
+    for (const char separator : {',', ';', '\t', '|'}) {
+      here.separator = separator;
+      const HeaderLine tried = line.empty() ? here : judged(line, here, names);
+      // A comment in an ADMB file may name some columns, too.
+      if (line.starts_with('#') && tried.landmarks < 3) continue;
+      const bool rival =
+          best.fields == 0 || (best.line == here.line && tried.landmarks == best.landmarks);
+      if (tried.landmarks > best.landmarks || (rival && tried.fields > best.fields)) best = tried;
+    }
+    here.offset += length + 1;
+  }
+  return best;
+}
+
+CsvReader::CsvReader(const TextFile& file, const std::vector<std::string_view>& landmarks)
+    : file_(file), at_(file.text.data()), end_(at_ + file.text.size()) {
+  const HeaderLine header = find_header(file.text, landmarks);
+  at_ += header.offset;
+  next_line_ = header.line;
+  separator_ = header.separator;
   if (!read_row()) refuse_at(file.name, 1, "the file is empty");
   header_line_ = line_;
-  while (fields_.back().empty()) fields_.pop_back();
   header_.assign(fields_.begin(), fields_.end());
+  if (has_row_names()) header_.insert(header_.begin(), std::string());
+  for (named_ = header_.size(); header_[named_ - 1].empty();) --named_;
+}
+
+// R's write.table gives them no name in the header.
+bool CsvReader::has_row_names() const {
+  constexpr int kRowsToJudge = 100;
+  CsvReader ahead = *this;
+  bool fills_the_last = false;
+  for (int row = 0; row < kRowsToJudge && ahead.read_row(); ++row) {
+    if (ahead.fields_.size() != header_.size() + 1) return false;
+    fills_the_last = fills_the_last || !ahead.fields_.back().empty();
+  }
+  return fills_the_last;
 }
 
 std::optional<std::size_t> CsvReader::find_column(
@@ -62,8 +99,10 @@ std::optional<std::size_t> CsvReader::find_column(
     const std::string title = folded(header_[i]);
     if (std::ranges::none_of(names, [&](auto name) { return folded(name) == title; })) continue;
     if (found) {
-      refuse_at(file_.name, header_line_, "columns {} and {} mean the same thing; rename one",
-                shown(header_[*found]), shown(header_[i]));
+      refuse_at(
+          file_.name, header_line_,
+          "columns {} and {} mean the same thing; rename one, or for records choose with --columns",
+          shown(header_[*found]), shown(header_[i]));
     }
     found = i;
   }
@@ -73,13 +112,16 @@ std::optional<std::size_t> CsvReader::find_column(
 std::size_t CsvReader::column(std::string_view what,
                               const std::vector<std::string_view>& names) const {
   if (const auto found = find_column(names)) return *found;
-  refuse_at(file_.name, header_line_, "missing column: the header has no {} column (named {})",
+  refuse_at(file_.name, header_line_,
+            "missing column: the header has no {} column (named {}); for records, --columns can "
+            "name another",
             what, fmt::join(names, " or "));
 }
 
 bool CsvReader::next() {
   if (!read_row()) return false;
   while (fields_.size() > header_.size() && fields_.back().empty()) fields_.pop_back();
+  if (fields_.size() >= named_ && fields_.size() < header_.size()) fields_.resize(header_.size());
   if (fields_.size() != header_.size()) {
     refuse_at(file_.name, line_, "the row has {} fields, but the header has {}", fields_.size(),
               header_.size());
@@ -89,12 +131,33 @@ bool CsvReader::next() {
 
 std::optional<double> CsvReader::number(std::size_t column) const {
   const std::string_view field = fields_[column];
-  const std::size_t comma = separator_ == ',' ? std::string_view::npos : field.find(',');
-  // "1,234" could as well be a thousands separator.
-  if (comma == std::string_view::npos || field.size() - comma == 4) return parse_number(field);
-  std::string pointed(field);
-  pointed[comma] = '.';
-  return parse_number(pointed);
+  const std::size_t comma = field.find(',');
+  const std::string& decimal = file_.reading->decimal;
+  if (comma == std::string_view::npos && decimal != "comma") return parse_number(field);
+  const std::size_t point = field.find('.');
+  const bool has_point = point != std::string_view::npos;
+  const bool decimal_comma = decimal.empty() ? !has_point || point < comma : decimal == "comma";
+  const auto in_groups = [&](std::size_t first, char mark) {
+    const std::string_view whole = field.substr(0, field.find(mark == ',' ? '.' : ','));
+    bool grouped = first >= 1 && first <= 3 && field[0] != '0' && first < whole.size() &&
+                   (whole.size() - first) % 4 == 0;
+    for (std::size_t i = first; grouped && i < whole.size(); ++i)
+      grouped = (whole[i] == mark) == ((i - first) % 4 == 0);
+    return grouped;
+  };
+  if (decimal.empty() && !has_point && in_groups(comma, ',')) {
+    refuse_at(
+        file_.name, line_,
+        "the comma in {} could mark decimals or thousands; give --decimal comma or --decimal point",
+        shown(field));
+  }
+  const char thousands = decimal_comma ? '.' : ',';
+  const std::size_t first = decimal_comma ? point : comma;
+  if (first != std::string_view::npos && !in_groups(first, thousands)) return std::nullopt;
+  std::string plain(field);
+  std::erase(plain, thousands);
+  std::ranges::replace(plain, ',', '.');
+  return parse_number(plain);
 }
 
 double CsvReader::within(std::size_t column, double lowest, double highest) const {

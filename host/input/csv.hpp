@@ -1,4 +1,4 @@
-// Delimited text with a header row: commas, semicolons or tabs, quoted as in RFC 4180.
+// Delimited text with a header row: commas, semicolons, tabs or bars, quoted as in RFC 4180.
 #pragma once
 
 #include <deque>
@@ -12,9 +12,20 @@
 
 namespace gpufish {
 
+struct HeaderLine {
+  std::size_t offset = 0;
+  int line = 1;
+  char separator = ',';
+  int landmarks = 0;
+  int fields = 0;
+};
+
+HeaderLine find_header(std::string_view text, const std::vector<std::string_view>& landmarks);
+
 class CsvReader {
  public:
-  explicit CsvReader(const TextFile& file);
+  // The header is the early line that has the most of these names, so titles may come before it.
+  CsvReader(const TextFile& file, const std::vector<std::string_view>& landmarks);
 
   const std::vector<std::string>& header() const { return header_; }
   // The one column with any of these names, compared without case or punctuation.
@@ -27,7 +38,7 @@ class CsvReader {
   int line() const { return line_; }
   // Trimmed, and valid as long as the reader and its file.
   std::string_view operator[](std::size_t column) const { return fields_[column]; }
-  // Takes a decimal comma where commas do not separate fields.
+  // Takes a decimal comma too. It refuses a comma that could also mark thousands.
   std::optional<double> number(std::size_t column) const;
   // These refuse anything else.
   double within(std::size_t column, double lowest, double highest) const;
@@ -35,6 +46,7 @@ class CsvReader {
 
  private:
   bool read_row();
+  bool has_row_names() const;
   std::string_view read_quoted();
 
   const TextFile& file_;
@@ -45,6 +57,7 @@ class CsvReader {
   int line_ = 0;
   int next_line_ = 1;
   std::vector<std::string> header_;
+  std::size_t named_ = 0;  // the columns up to the last that has a name
   std::vector<std::string_view> fields_;
   std::deque<std::string> unescaped_;
 };

@@ -1,9 +1,19 @@
 #include "host/input/dates.hpp"
 
+#include <algorithm>
 #include <chrono>
+
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
+
+constexpr std::array<std::string_view, 3> kOrderNames{"mdy", "dmy", "ymd"};
+constexpr std::array<std::string_view, 19> kMonthsAndDays{
+    "january",   "february",  "march",   "april",    "may",      "june",   "july",
+    "august",    "september", "october", "november", "december", "monday", "tuesday",
+    "wednesday", "thursday",  "friday",  "saturday", "sunday"};
 
 // Stream-based parsers take longer over a file of records than a thousand fits do.
 class Scanner {
@@ -11,7 +21,6 @@ class Scanner {
   explicit Scanner(std::string_view text) : rest_(text) {}
 
   bool done() const { return rest_.empty(); }
-  int digits() const { return digits_; }
 
   bool take(char c) {
     if (!rest_.starts_with(c)) return false;
@@ -26,7 +35,8 @@ class Scanner {
     return some;
   }
 
-  bool take_number(int& value, int fewest, int most) {
+  // Returns how many digits there were.
+  int take_number(int& value, int most) {
     int number = 0;
     int count = 0;
     for (; count < most && count < std::ssize(rest_) && rest_[count] >= '0' && rest_[count] <= '9';
@@ -35,27 +45,77 @@ class Scanner {
     }
     rest_.remove_prefix(count);
     value = number;
-    digits_ = count;
-    return count >= fewest;
+    return count;
+  }
+
+  // In lower case.
+  std::string take_word() {
+    std::string word;
+    for (; !done() && (rest_[0] | 0x20) >= 'a' && (rest_[0] | 0x20) <= 'z'; rest_.remove_prefix(1))
+      word += static_cast<char>(rest_[0] | 0x20);
+    return word;
+  }
+
+  // One of - / . or else a space, or 0 if there is nothing between two fields.
+  char take_separator() {
+    for (const char c : {'/', '-', '.'}) {
+      if (!take(c)) continue;
+      take_spaces();
+      return c;
+    }
+    const bool comma = take(',');
+    return take_spaces() || comma ? ' ' : '\0';
   }
 
  private:
   std::string_view rest_;
-  int digits_ = 0;
 };
 
-bool scan_date(Scanner& in, Moment& moment) {
-  int first = 0;
-  if (!in.take_number(first, 1, 4)) return false;
-  if (in.digits() == 4) {
-    moment.year = first;
-    const char separator = in.take('-') ? '-' : '/';
-    return (separator == '-' || in.take('/')) && in.take_number(moment.month, 1, 2) &&
-           in.take(separator) && in.take_number(moment.day, 1, 2);
+struct DateField {
+  int value = 0;
+  int digits = 0;  // 0 for a name
+};
+
+bool scan_field(Scanner& in, DateField& field, int most) {
+  field.digits = in.take_number(field.value, most);
+  if (field.digits > 0) return true;
+  const std::string word = in.take_word();
+  const auto name =
+      std::ranges::find_if(kMonthsAndDays, [&](auto x) { return x.starts_with(word); });
+  field.value = static_cast<int>(name - kMonthsAndDays.begin()) + 1;
+  return word.size() >= 3 && name != kMonthsAndDays.end();
+}
+
+// As POSIX has it.
+int full_year(int year) { return year + (year < 69 ? 2000 : 1900); }
+
+// Where the order is open, the year is stored as -1 - the last field, and the month and day are the
+// first two. Four-digit years so stay apart from the others.
+bool scan_date(Scanner& in, Moment& moment, bool& short_year) {
+  std::array<DateField, 3> x;
+  if (!scan_field(in, x[0], 8)) return false;
+  if (x[0].digits == 8) {
+    moment = {x[0].value / 10'000, x[0].value / 100 % 100, x[0].value % 100};
+    return true;
   }
-  moment.month = first;
-  return in.digits() <= 2 && in.take('/') && in.take_number(moment.day, 1, 2) && in.take('/') &&
-         in.take_number(moment.year, 4, 4);
+  if (x[0].digits == 0 && x[0].value > 12 && (in.take_separator() == 0 || !scan_field(in, x[0], 4)))
+    return false;
+  const char first = in.take_separator();
+  if (!scan_field(in, x[1], 2)) return false;
+  const char second = in.take_separator();
+  x[2].digits = in.take_number(x[2].value, x[0].digits == 4 ? 2 : 4);
+  const bool named = x[0].digits == 0 || x[1].digits == 0;
+  if (x[2].digits == 0 || (!named && (first == 0 || first != second))) return false;
+  if (x[0].digits == 4) {
+    moment = {x[0].value, x[1].value, x[2].value};
+    return true;
+  }
+  short_year = x[2].digits != 4;
+  if (x[0].digits > 2 || (short_year ? x[2].digits != 2 : x[2].value < 1000)) return false;
+  const int year = short_year ? full_year(x[2].value) : x[2].value;
+  moment = {named ? year : -1 - x[2].value, x[0].value, x[1].value};
+  if (x[1].digits == 0) std::swap(moment.month, moment.day);
+  return x[0].digits > 0 || x[1].digits > 0;
 }
 
 bool scan_time(Scanner& in, Moment& moment) {
@@ -63,22 +123,34 @@ bool scan_time(Scanner& in, Moment& moment) {
   int minute = 0;
   int second = 0;
   int fraction = 0;
-  if (!in.take_number(hour, 1, 2) || !in.take(':') || !in.take_number(minute, 2, 2)) return false;
-  if (in.take(':') && !in.take_number(second, 2, 2)) return false;
-  if (in.take('.')) {
-    if (!in.take_number(fraction, 1, 9)) return false;
-    for (int digits = in.digits(); digits < 9; ++digits) fraction *= 10;
+  if (in.take_number(hour, 2) == 0 || !in.take(':') || in.take_number(minute, 2) != 2) return false;
+  if (in.take(':') && in.take_number(second, 2) != 2) return false;
+  if (in.take('.') || in.take(',')) {
+    const int digits = in.take_number(fraction, 9);
+    for (int more = digits; more < 9; ++more) fraction *= 10;
+    if (digits == 0) return false;
   }
   in.take_spaces();
-  const bool afternoon = in.take('P') || in.take('p');
-  if (afternoon || in.take('A') || in.take('a')) {
-    if (!(in.take('M') || in.take('m')) || hour > 12) return false;
-    hour = hour % 12 + (afternoon ? 12 : 0);
-  } else {
-    in.take('Z');
+  if (!in.done()) {
+    const std::string word = in.take_word();
+    if (word == "am" || word == "pm") {
+      if (hour > 12) return false;
+      hour = hour % 12 + (word == "pm" ? 12 : 0);
+    } else if (word.size() > 4 || (word.size() < 3 && !word.empty() && word != "z")) {
+      return false;  // no time zone
+    }
+    in.take_spaces();
+    int offset = 0;
+    if ((in.take('+') || in.take('-')) && in.take_number(offset, 4) > 0 && in.take(':'))
+      in.take_number(offset, 2);
   }
   moment.millisecond = ((hour * 60 + minute) * 60 + second) * 1000 + fraction / 1'000'000;
   return hour < 24 && minute < 60 && second < 60;
+}
+
+bool is_real(const Moment& moment) {
+  return moment.year >= 1000 && moment.month <= 12 && moment.day <= 31 &&
+         (std::chrono::year(moment.year) / moment.month / moment.day).ok();
 }
 
 }  // namespace
@@ -88,14 +160,76 @@ double day_number(const Moment& moment) {
   return static_cast<double>(day.time_since_epoch().count());
 }
 
-[[gnu::flatten]] std::optional<Moment> parse_moment(std::string_view text) {
+DateColumn::DateColumn(const TextFile& file)
+    : file_(file),
+      order_(static_cast<int>(std::ranges::find(kOrderNames, file.reading->date_order) -
+                              kOrderNames.begin())) {}
+
+Moment DateColumn::in_order(const Moment& read, int order) {
+  const int last = -1 - read.year;
+  if (order == kYearFirst) return {full_year(read.month), read.day, last, read.millisecond};
+  const int year = last < 100 ? full_year(last) : last;
+  return order == kMonthFirst ? Moment{year, read.month, read.day, read.millisecond}
+                              : Moment{year, read.day, read.month, read.millisecond};
+}
+
+void DateColumn::refuse(std::string_view text, int line) const {
+  refuse_at(file_.name, line, "bad date {}: {}", shown(text),
+            parse_number(text) ? "this is a number; format the column as dates, and save it again"
+            : order_ != kOrders
+                ? "it is no real date, or not in the order of --date-order"
+                : "expected a real date such as 2009-04-17, 4/17/2009 or 17 Apr 2009");
+}
+
+[[gnu::flatten]] Moment DateColumn::read(std::string_view text, int line) {
   Scanner in(text);
   Moment moment;
-  if (!scan_date(in, moment)) return std::nullopt;
-  if ((in.take('T') || in.take_spaces()) && !scan_time(in, moment)) return std::nullopt;
-  const auto date = std::chrono::year(moment.year) / moment.month / moment.day;
-  if (!in.done() || !date.ok()) return std::nullopt;
+  bool short_year = false;
+  if (!scan_date(in, moment, short_year)) refuse(text, line);
+  const bool timed = in.take('T') || in.take(':') || in.take_separator() == ' ';
+  if ((timed && !scan_time(in, moment)) || !in.done()) refuse(text, line);
+  has_short_years_ = has_short_years_ || short_year;
+  if (moment.year >= 0 || order_ != kOrders) {
+    if (!is_real(settled(moment))) refuse(text, line);
+    return moment;
+  }
+  bool possible = false;
+  for (int order = 0; order < kOrders; ++order) {
+    if (against_[order].line > 0) continue;
+    const bool real = is_real(in_order(moment, order));
+    if (!real) against_[order] = {std::string(text), line};
+    possible = possible || real;
+  }
+  if (doubtful_.line == 0 && (moment.month != moment.day || short_year))
+    doubtful_ = {std::string(text), line};
+  for (int order = 0; order < kOrders && !possible; ++order) {
+    if (!is_real(in_order(moment, order))) continue;
+    refuse_at(file_.name, line, "bad date {}: its order is not that of {} on line {}", shown(text),
+              shown(against_[order].text), against_[order].line);
+  }
+  if (!possible) refuse(text, line);
   return moment;
+}
+
+void DateColumn::decide() {
+  if (has_short_years_)
+    file_.reading->warn(file_.name + ": years of two digits are taken as 1969 to 2068");
+  if (order_ != kOrders) return;
+  std::vector<std::string> open;
+  for (int order = kOrders - 1; order >= 0; --order) {
+    if (against_[order].line > 0) continue;
+    order_ = order;
+    open.insert(open.begin(), std::string(kOrderNames[order]));
+  }
+  if (open.size() < 2 || doubtful_.line == 0) return;
+  refuse_at(file_.name, doubtful_.line,
+            "the date {} is ambiguous, and no other date settles its order; give --date-order with "
+            "one of {}",
+            shown(doubtful_.text), listed(open));
+}
+
+Moment DateColumn::settled(const Moment& read) const {
+  return read.year >= 0 ? read : in_order(read, order_);
 }
 
 }  // namespace gpufish

@@ -1,9 +1,12 @@
-// Dates as capture databases export them. Times are read as written, with no time zone.
+// Dates as databases and spreadsheets export them. Times are read as written, whatever their zone.
 #pragma once
 
+#include <array>
 #include <compare>
-#include <optional>
+#include <string>
 #include <string_view>
+
+#include "host/input/files.hpp"
 
 namespace gpufish {
 
@@ -19,7 +22,33 @@ struct Moment {
 // Days since 1970, whatever the time of day.
 double day_number(const Moment& moment);
 
-// 2009-04-17 or 4/17/2009, with an optional time such as 17:15 or 5:15:00.000 PM.
-std::optional<Moment> parse_moment(std::string_view text);
+// The order of a date such as 4/7/2009 is known only once the whole column has been read.
+class DateColumn {
+ public:
+  explicit DateColumn(const TextFile& file);
+
+  // Refuses what is no date. The result means nothing until it has been through `settled`.
+  Moment read(std::string_view text, int line);
+  // Call it after the last `read`. It refuses a column that could be in either order.
+  void decide();
+  Moment settled(const Moment& read) const;
+
+ private:
+  enum Order { kMonthFirst, kDayFirst, kYearFirst, kOrders };
+
+  struct Witness {
+    std::string text;
+    int line = 0;
+  };
+
+  static Moment in_order(const Moment& read, int order);
+  [[noreturn]] void refuse(std::string_view text, int line) const;
+
+  const TextFile& file_;
+  int order_ = kOrders;
+  std::array<Witness, kOrders> against_;  // the first date that cannot be in each order
+  Witness doubtful_;                      // the first that would differ between them
+  bool has_short_years_ = false;
+};
 
 }  // namespace gpufish

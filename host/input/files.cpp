@@ -1,5 +1,6 @@
 #include "host/input/files.hpp"
 
+#include <unistd.h>
 #include <xxhash.h>
 
 #include <algorithm>
@@ -9,8 +10,10 @@
 #include <memory>
 #include <system_error>
 
+#include "host/input/encoding.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/workbook.hpp"
 
 namespace gpufish {
 namespace {
@@ -19,8 +22,8 @@ std::string read_bytes(const std::string& path) {
   const auto fail = [&] {
     refuse_at(path, 0, "cannot read the file: {}", std::generic_category().message(errno));
   };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             &std::fclose);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
+      path == "-" ? fdopen(dup(STDIN_FILENO), "rb") : std::fopen(path.c_str(), "rb"), &std::fclose);
   if (!file) fail();
   std::error_code no_size;  // a pipe has none
   const std::uintmax_t size = std::filesystem::file_size(path, no_size);
@@ -40,28 +43,24 @@ std::string read_bytes(const std::string& path) {
 
 }  // namespace
 
-TextFile text_file(std::string name, std::string bytes) {
-  TextFile file{std::move(name), {}, bytes.size(), XXH64(bytes.data(), bytes.size(), 0)};
-  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-  if (bytes.find('\0') != std::string::npos) {
-    refuse_at(file.name, 1,
-              "this is a workbook, UTF-16 or some other binary form; save it as "
-              "UTF-8 text or CSV");
-  }
-  for (auto at = bytes.find('\r'); at != std::string::npos; at = bytes.find('\r', at + 1)) {
-    if (bytes[at + 1] != '\n' && bytes[at + 1] != '\r') bytes[at] = '\n';
-  }
-  file.text = std::move(bytes);
+TextFile text_file(std::string name, std::string bytes, std::shared_ptr<const Reading> reading) {
+  TextFile file{
+      std::move(name), {}, bytes.size(), XXH64(bytes.data(), bytes.size(), 0), std::move(reading)};
+  if (is_workbook(bytes)) bytes = workbook_csv(file.name, bytes, file.reading->sheet);
+  file.text = decoded(file.name, std::move(bytes));
   return file;
 }
 
 const TextFile& InputFiles::read(const std::string& path) {
-  const auto known = std::ranges::find(files_, path, &TextFile::name);
-  return known != files_.end() ? *known : files_.emplace_back(text_file(path, read_bytes(path)));
+  const std::string name = name_of_path(path);
+  const auto known = std::ranges::find(files_, name, &TextFile::name);
+  return known != files_.end() ? *known
+                               : files_.emplace_back(text_file(name, read_bytes(path), reading_));
 }
 
 std::string path_beside(const std::string& file, const std::string& name) {
-  return (std::filesystem::path(file).parent_path() / name).string();
+  const std::string path = (std::filesystem::path(file).parent_path() / name).string();
+  return path == "-" && !file.empty() ? "./-" : path;
 }
 
 }  // namespace gpufish

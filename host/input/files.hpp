@@ -3,28 +3,45 @@
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <string>
+
+#include "host/input/reading.hpp"
 
 namespace gpufish {
 
 struct TextFile {
   std::string name;
-  std::string text;  // without a byte-order mark; lines end in LF or CRLF
+  std::string text;  // UTF-8, as `decoded` leaves it
   std::uint64_t bytes = 0;
   std::uint64_t checksum = 0;  // XXH64 of the bytes as saved
+  std::shared_ptr<const Reading> reading = std::make_shared<Reading>();
+
+  // For a trial reading, which is not to be echoed.
+  TextFile silent() const { return {name, text}; }
 };
 
-TextFile text_file(std::string name, std::string bytes);
+// A workbook becomes CSV.
+TextFile text_file(std::string name, std::string bytes,
+                   std::shared_ptr<const Reading> reading = std::make_shared<Reading>());
 
 class InputFiles {
  public:
-  // The file stays valid as long as this does.
+  // For the files that are read from then on.
+  void set_reading(Reading reading) { reading_ = std::make_shared<Reading>(std::move(reading)); }
+  // The file stays valid as long as this does. The path "-" is standard input.
   const TextFile& read(const std::string& path);
   const std::deque<TextFile>& all() const { return files_; }
 
  private:
   std::deque<TextFile> files_;
+  std::shared_ptr<const Reading> reading_ = std::make_shared<Reading>();
 };
+
+// What messages call it.
+inline std::string name_of_path(const std::string& path) {
+  return path == "-" ? "standard input" : path;
+}
 
 // A file of data/examples, from the copy that the program holds.
 const TextFile& example_file(const std::string& name);

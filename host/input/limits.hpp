@@ -6,6 +6,8 @@
 namespace gpufish::limits {
 
 inline constexpr std::int64_t kFileBytes = std::int64_t{1} << 30;
+inline constexpr std::uint64_t kWorkbookBytes = 1 << 29;  // of one sheet, unpacked
+inline constexpr int kRecords = 20'000'000;
 inline constexpr int kYears = 150;
 inline constexpr int kOldestAge = 250;
 inline constexpr int kReplicates = 1'000'000;

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <functional>
+#include <utility>
 
+#include "host/input/binned.hpp"
 #include "host/input/csv.hpp"
+#include "host/input/doubts.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
@@ -40,68 +43,116 @@ int number_fish(const std::vector<std::string_view>& tags, std::vector<Capture>&
   return fish;
 }
 
+// Like 9.85121E+14. A code such as 891E3 or 3D9.1E5 is a real tag.
 bool is_rounded_by_spreadsheet(std::string_view tag) {
-  return tag.size() >= 5 &&
-         (tag.substr(tag.size() - 4, 2) == "E+" || tag.substr(tag.size() - 4, 2) == "e+");
+  if (tag.size() < 4 || (tag[1] != '.' && tag[1] != ',' && (tag[1] | 0x20) != 'e')) return false;
+  std::string number(tag);
+  if (number[1] == ',') number[1] = '.';
+  return parse_number(number) && tag.find_first_of("eE") != std::string_view::npos &&
+         (number[1] == '.' || tag[2] == '+');
 }
 
-double read_length(const TextFile& file, const CsvReader& row, std::size_t column) {
-  if (is_missing(row[column])) return kMissing;
-  const auto length = row.number(column);
-  if (!length || *length <= 0.0 || *length > limits::kLengthMm) {
-    refuse_at(file.name, row.line(), "bad length {}: expected millimetres, above 0 and at most {}",
-              shown(row[column]), limits::kLengthMm);
+std::string_view read_tag(const TextFile& file, const CsvReader& row, std::size_t column) {
+  std::string_view tag = row[column];
+  // Two ways of making a spreadsheet keep a tag as text.
+  if (tag.size() > 2 && tag.starts_with("=\"") && tag.ends_with('"'))
+    tag = tag.substr(2, tag.size() - 3);
+  if (tag.starts_with('\'')) tag.remove_prefix(1);
+  if (!is_rounded_by_spreadsheet(tag)) return tag;
+  refuse_at(file.name, row.line(),
+            "tag {} was rounded by a spreadsheet, which merges different fish; export tags as text",
+            shown(tag));
+}
+
+// Millimetres in the unit that the option or the column's name gives; 0 if neither does.
+double stated_unit(const TextFile& file, const CsvReader& row, std::size_t column) {
+  const std::string title = folded(row.header()[column]);
+  const std::string& given = file.reading->length_unit;
+  double unit = given == "m" ? 1000.0 : 0.0;
+  for (const auto& [name, mm] : {std::pair{"mm", 1.0}, {"cm", 10.0}, {"in", 25.4}}) {
+    const bool in_title =
+        title.ends_with(std::string("length") + name) || title == std::string("tl") + name;
+    if (in_title && !given.empty() && given != name)
+      refuse_at(file.name, row.line(), "the column {} is not in the --length-unit {}",
+                shown(row.header()[column]), given);
+    if (in_title || given == name) unit = mm;
   }
-  return *length;
+  return unit;
+}
+
+double read_length(const TextFile& file, const CsvReader& row, std::size_t column, double unit) {
+  if (is_missing(row[column])) return kMissing;
+  double length = row.number(column).value_or(0.0);
+  if (unit > 1.0) length = std::round(length * unit * 1e6) / 1e6;  // so that 15.3 cm is just 153 mm
+  if (length > 0.0 && length <= limits::kLengthMm) return length;
+  refuse_at(file.name, row.line(), "bad length {}: expected a number above 0, and at most {} mm",
+            shown(row[column]), limits::kLengthMm);
+}
+
+std::vector<std::string_view> landmarks_of(const TextFile& file) {
+  std::vector<std::string_view> names;
+  for (const char* column : {"tag", "date", "length"})
+    std::ranges::copy(column_names(file, column), std::back_inserter(names));
+  return names;
 }
 
 }  // namespace
 
-std::vector<std::string_view> column_names(std::string_view column) {
-  if (column == "tag") return {"TAG", "TAGNO", "TH_ENCOUNTER_RANKING", "TAG_ID", "PIT_TAG"};
-  if (column == "date") return {"DATE", "DATES", "START_DATETIME", "DATETIME", "CAPTURE_DATE"};
-  if (column == "length") return {"LENGTH", "TL", "TOTAL_LENGTH", "LENGTH_MM"};
+std::vector<std::string_view> usual_names(std::string_view column) {
+  if (column == "tag")
+    return {"TAG", "TAGNO", "TH_ENCOUNTER_RANKING", "TAG_ID", "TAG_NUMBER", "TAG_CODE", "PIT_TAG"};
+  if (column == "date")
+    return {"DATE", "DATES", "START_DATETIME", "DATETIME", "CAPTURE_DATE", "SAMPLE_DATE"};
+  if (column == "length") {
+    return {"LENGTH",    "TL",    "TOTAL_LENGTH",    "LENGTH_MM", "TL_MM", "TOTAL_LENGTH_MM",
+            "LENGTH_CM", "TL_CM", "TOTAL_LENGTH_CM", "LENGTH_IN", "TL_IN", "TOTAL_LENGTH_IN"};
+  }
   if (column == "trip") return {"TRIP", "TRIP_ID"};
   if (column == "river") return {"RIVER", "RIV", "RIVER_CODE"};
   if (column == "river_mile") return {"RIVER_MILE", "RM", "START_RM"};
   if (column == "gear") return {"GEAR", "GEAR_CODE"};
   if (column == "set") return {"SET", "SET_ID", "SAMPLE_ID"};
-  return {column};
+  return {};
 }
 
+std::vector<std::string_view> column_names(const TextFile& file, std::string_view column) {
+  const auto& own = file.reading->columns;
+  if (const auto found = own.find(column); found != own.end()) return {found->second};
+  const std::vector<std::string_view> names = usual_names(column);
+  return names.empty() ? std::vector{column} : names;
+}
+
+CsvReader open_records(const TextFile& file) { return {file, landmarks_of(file)}; }
+
 Records read_records(const TextFile& file, bool keeps_untagged) {
-  CsvReader row(file);
-  const std::size_t tag = row.column("tag", column_names("tag"));
-  const std::size_t date = row.column("date", column_names("date"));
-  const std::size_t length = row.column("length", column_names("length"));
+  CsvReader row = open_records(file);
+  const std::size_t tag = row.column("tag", column_names(file, "tag"));
+  const std::size_t date = row.column("date", column_names(file, "date"));
+  const std::size_t length = row.column("length", column_names(file, "length"));
+  for (const auto& [ours, name] : file.reading->columns) row.column(ours, {name});
+  const double unit = stated_unit(file, row, length);
+  const auto lines = std::ranges::count(file.text, '\n');
+  if (lines > limits::kRecords)
+    refuse_at(file.name, 0, "there are more lines than the limit of {}", limits::kRecords);
 
   Records records{file.name};
-  records.captures.reserve(file.text.size() / 48);
+  records.captures.reserve(lines);
   std::vector<std::string_view> tags;
   std::vector<Capture> untagged;
-  tags.reserve(records.captures.capacity());
+  tags.reserve(lines);
+  DateColumn dates(file);
   while (row.next()) {
-    const auto moment = parse_moment(row[date]);
-    if (!moment && !is_missing(row[date])) {
-      refuse_at(file.name, row.line(),
-                "bad date {}: expected a real date as month/day/year or year-month-day, with a "
-                "four-digit year and an optional time",
-                shown(row[date]));
-    }
-    const double measured = read_length(file, row, length);
-    if (is_rounded_by_spreadsheet(row[tag])) {
-      refuse_at(
-          file.name, row.line(),
-          "tag {} was rounded by a spreadsheet, which merges different fish; export tags as text",
-          shown(row[tag]));
-    }
-    if (is_missing(row[tag]) && moment && keeps_untagged) {
-      untagged.push_back({0, row.line(), *moment, measured});
-    } else if (is_missing(row[tag]) || !moment) {
-      records.left_out.push_back({row.line(), moment ? "no tag" : "no date"});
+    const bool dated = !is_missing(row[date]);
+    const Capture capture{0, row.line(), dated ? dates.read(row[date], row.line()) : Moment{},
+                          read_length(file, row, length, unit)};
+    const std::string_view code = read_tag(file, row, tag);
+    if (is_missing(code) && dated && keeps_untagged) {
+      untagged.push_back(capture);
+    } else if (is_missing(code) || !dated) {
+      records.left_out.push_back({row.line(), dated ? "no tag" : "no date"});
     } else {
-      tags.push_back(row[tag]);
-      records.captures.push_back({0, row.line(), *moment, measured});
+      tags.push_back(code);
+      records.captures.push_back(capture);
     }
   }
   records.fish = records.tagged_fish = number_fish(tags, records.captures);
@@ -111,26 +162,34 @@ Records read_records(const TextFile& file, bool keeps_untagged) {
     std::ranges::sort(records.captures, {}, &Capture::line);
   }
   if (records.captures.empty()) refuse_at(file.name, row.line(), "there are no usable records");
+  dates.decide();
+  for (Capture& capture : records.captures) capture.moment = dates.settled(capture.moment);
+
+  if (const std::string doubt = doubt_about_unit(records); unit == 0.0 && !doubt.empty())
+    file.reading->warn(doubt);
+  if (const auto rows = doubtful_rows(records); !rows.empty()) file.reading->doubt(file.name, rows);
   return records;
 }
 
-void for_each_fish(std::vector<Capture> captures,
+void for_each_fish(std::span<const Capture> captures,
                    const std::function<void(std::span<const Capture>)>& visit) {
-  std::ranges::sort(captures, [](const Capture& x, const Capture& y) {
-    if (x.fish != y.fish) return x.fish < y.fish;
-    return comes_before(x, y) || (!comes_before(y, x) && x.line < y.line);
-  });
-  for (auto first = captures.begin(); first != captures.end();) {
-    const auto end = std::find_if(first, captures.end(),
-                                  [&](const Capture& x) { return x.fish != first->fish; });
-    visit({first, end});
-    first = end;
+  std::vector<int> ends;
+  std::vector<Capture> sorted = binned(captures, ends, [](const Capture& x) { return x.fish; });
+  int begin = 0;
+  for (const int end : ends) {
+    const std::span<Capture> fish(sorted.begin() + std::exchange(begin, end), sorted.begin() + end);
+    if (fish.size() > 1) {
+      std::ranges::sort(fish, [](const Capture& x, const Capture& y) {
+        return comes_before(x, y) || (!comes_before(y, x) && x.line < y.line);
+      });
+    }
+    if (!fish.empty()) visit(fish);
   }
 }
 
 std::vector<std::string> column_by_line(const TextFile& file, std::string_view column) {
-  CsvReader row(file);
-  const auto found = row.find_column(column_names(column));
+  CsvReader row = open_records(file);
+  const auto found = row.find_column(column_names(file, column));
   std::vector<std::string> values;
   while (found && row.next()) {
     values.resize(row.line() + 1);
@@ -139,6 +198,9 @@ std::vector<std::string> column_by_line(const TextFile& file, std::string_view c
   return values;
 }
 
-bool is_records(const TextFile& file) { return !parse_number(TokenReader(file).peek()); }
+bool is_records(const TextFile& file) {
+  return !parse_number(TokenReader(file).peek()) ||
+         find_header(file.text, landmarks_of(file)).landmarks >= 3;
+}
 
 }  // namespace gpufish

@@ -1,15 +1,15 @@
 // Capture records: one row for each time a fish was handled.
 #pragma once
 
+#include <cmath>
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <cmath>
-#include <functional>
-#include <span>
+#include "host/input/csv.hpp"
 #include "host/input/dates.hpp"
-#include "host/input/files.hpp"
 
 namespace gpufish {
 
@@ -18,12 +18,6 @@ struct Capture {
   int line = 0;
   Moment moment;
   double length = 0.0;  // mm; NaN if not measured
-};
-
-// A row that could not be used.
-struct LeftOut {
-  int line;
-  std::string_view reason;  // a literal
 };
 
 struct Records {
@@ -43,7 +37,7 @@ inline bool comes_before(const Capture& x, const Capture& y) {
 }
 
 // Calls visit(its captures in order) for each fish.
-void for_each_fish(std::vector<Capture> captures,
+void for_each_fish(std::span<const Capture> captures,
                    const std::function<void(std::span<const Capture>)>& visit);
 
 // An optional column, by line of the file. Empty if there is no such column.
@@ -52,8 +46,11 @@ std::vector<std::string> column_by_line(const TextFile& file, std::string_view c
 // Whether it looks like a table with a header, and not like one of ADMB's files.
 bool is_records(const TextFile& file);
 
-// The header names that a column such as "trip" goes by; any other name stands for itself.
-std::vector<std::string_view> column_names(std::string_view column);
+// The header names that a column such as "trip" goes by; none for a column that we do not know.
+std::vector<std::string_view> usual_names(std::string_view column);
+// The user's own name for it, or else those; any other column's name stands for itself.
+std::vector<std::string_view> column_names(const TextFile& file, std::string_view column);
+CsvReader open_records(const TextFile& file);
 
 // The year that began on the first day of `first_month`.
 inline int model_year(const Moment& moment, int first_month) {

@@ -42,8 +42,8 @@ std::vector<std::string> column_of(const Condition& condition, const Records& re
     }
     return fields;
   }
-  CsvReader row(file);
-  const auto column = row.find_column(column_names(condition.column));
+  CsvReader row = open_records(file);
+  const auto column = row.find_column(column_names(file, condition.column));
   if (!column) condition.source.refuse(fmt::format("{} has no such column", file.name));
   for (const Capture& capture : records.captures) {
     while (row.line() < capture.line && row.next()) {

@@ -34,7 +34,9 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 bool is_missing(std::string_view text) {
-  return text.empty() || text == "NA" || text == "[NULL]" || text == "NULL";
+  if (text.size() > 6 || text.empty()) return text.empty();
+  return text == "NA" || text == "[NULL]" || text == "NULL" || text == "null" || text == "N/A" ||
+         text == "n/a" || text == "#N/A" || text == "<NA>" || text == "NaN" || text == "\\N";
 }
 
 std::string listed(const std::vector<std::string>& items) {

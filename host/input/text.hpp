@@ -22,7 +22,7 @@ std::string folded(std::string_view text);
 // The whole text as a finite number, whatever the locale.
 std::optional<double> parse_number(std::string_view text);
 
-// Blank, NA, NULL or [NULL].
+// Blank, or NA, NULL, [NULL] and the like.
 bool is_missing(std::string_view text);
 
 // Joined by commas. The middle of a long list is left out, and counted.

@@ -35,6 +35,7 @@ void TokenReader::refuse_row(int line, const std::string& cause) const {
 std::string_view TokenReader::word(std::string_view what) {
   if (done()) refuse_out_of_step(fmt::format("the file is too short: it ends at {}", what));
   const std::string_view text = next_.text;
+  if (file_.reading->echo) file_.reading->echo(place_name(file_.name, next_.line), what, text);
   advance();
   return text;
 }

@@ -1,13 +1,18 @@
 #include "host/output/folder.hpp"
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <set>
 
 #include "host/input/error.hpp"
 
@@ -35,60 +40,119 @@ class SignalsHeld {
   sigset_t before_{};
 };
 
+// Two runs never write to one folder at once. A file system without locks does without.
+class FolderLock {
+ public:
+  explicit FolderLock(const fs::path& folder) {
+    std::error_code error;
+    fs::create_directories(folder, error);
+    if (error)
+      refuse_at(folder.string(), 0, "cannot write to the output folder: {}", error.message());
+    handle_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    held_ = flock(handle_, LOCK_EX) == 0;
+  }
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock() { close(handle_); }
+
+  bool held() const { return held_; }
+
+ private:
+  int handle_ = -1;
+  bool held_ = false;
+};
+
 // New files are written here in full before any old one is touched. Old ones are moved here, and
 // moved back if the exchange fails.
 class Staging {
  public:
-  explicit Staging(fs::path folder) : folder_(std::move(folder)) {
-    std::error_code error;
-    fs::create_directories(folder_, error);
+  explicit Staging(fs::path folder) : folder_(std::move(folder)), lock_(folder_) {
+    if (lock_.held()) remove_abandoned();
     std::string name = (folder_ / ".gpufit-XXXXXX").string();
-    if (error || mkdtemp(name.data()) == nullptr) {
-      refuse_at(folder_.string(), 0, "cannot write to the output folder: {}",
-                error ? error.message() : last_error());
-    }
+    if (mkdtemp(name.data()) == nullptr)
+      refuse_at(folder_.string(), 0, "cannot write to the output folder: {}", last_error());
     path_ = name;
   }
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
 
   ~Staging() {
-    bool restored = true;
-    for (auto move = moves_.rbegin(); move != moves_.rend(); ++move) {
-      restored = std::rename(move->second.c_str(), move->first.c_str()) == 0 && restored;
-    }
     std::error_code ignored;
-    if (restored) fs::remove_all(path_, ignored);
+    if (exchanged_ || !holds_old_files(path_)) fs::remove_all(path_, ignored);
   }
 
   void write(const OutputFile& file) const {
     std::FILE* out = std::fopen((path_ / file.name).c_str(), "wb");
     const bool written = out != nullptr && std::fwrite(file.content.data(), 1, file.content.size(),
                                                        out) == file.content.size();
-    if (out == nullptr || std::fclose(out) != 0 || !written) fail(file.name);
+    if (out == nullptr || std::fclose(out) != 0 || !written)
+      refuse_at((folder_ / file.name).string(), 0, "cannot write the file: {}", last_error());
   }
 
+  // These two only plan the exchange.
   void set_aside(const std::string& name) {
     const fs::file_status status = fs::symlink_status(folder_ / name);
     if (fs::is_directory(status)) refuse_at((folder_ / name).string(), 0, "a folder is in the way");
-    if (fs::exists(status)) move(folder_ / name, path_ / (name + ".old"), name);
+    if (fs::exists(status)) moves_.emplace_back(folder_ / name, path_ / (name + ".old"));
   }
-  void publish(const std::string& name) { move(path_ / name, folder_ / name, name); }
-  void keep() { moves_.clear(); }
+  void publish(const std::string& name) { moves_.emplace_back(path_ / name, folder_ / name); }
+
+  // A process of its own makes the moves, so that a kill of this one cannot stop them halfway.
+  void exchange() {
+    const pid_t helper = fork();
+    if (helper == 0) {
+      setsid();
+      _exit(make_moves());
+    }
+    int status = 0;
+    const bool heard = helper > 0 && waitpid(helper, &status, 0) == helper;
+    if (helper < 0) status = make_moves();
+    if (heard) status = WIFEXITED(status) ? WEXITSTATUS(status) : EINTR;
+    exchanged_ = status == 0 && (moves_.empty() || !fs::exists(moves_.back().first));
+    if (exchanged_) return;
+    refuse_at(folder_.string(), 0, "cannot replace the results: {}",
+              std::generic_category().message(status == 0 ? EIO : status));
+  }
 
  private:
-  void move(const fs::path& from, const fs::path& to, const std::string& name) {
-    if (std::rename(from.c_str(), to.c_str()) != 0) fail(name);
-    moves_.emplace_back(from, to);
+  // All or none. It returns the error number.
+  int make_moves() const {
+    for (std::size_t done = 0; done < moves_.size(); ++done) {
+      if (std::rename(moves_[done].first.c_str(), moves_[done].second.c_str()) == 0) continue;
+      const int error = errno;
+      while (done-- > 0)
+        static_cast<void>(std::rename(moves_[done].second.c_str(), moves_[done].first.c_str()));
+      return error;
+    }
+    return 0;
   }
-  [[noreturn]] void fail(const std::string& name) const {
-    const std::string cause = last_error();
-    refuse_at((folder_ / name).string(), 0, "cannot write the file: {}", cause);
+
+  // Along with new ones, so that they may be the only copy of the earlier results.
+  static bool holds_old_files(const fs::path& staging) {
+    std::array<bool, 2> kinds{};
+    std::error_code error;
+    for (fs::directory_iterator entry(staging, error); !error && entry != fs::end(entry);
+         entry.increment(error))
+      kinds[entry->path().extension() == ".old" ? 1 : 0] = true;
+    return kinds[0] && kinds[1];
+  }
+
+  // What killed runs have left.
+  void remove_abandoned() const {
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder_, ignored)) {
+      const std::string name = entry.path().filename().string();
+      if (name.size() == 14 && name.starts_with(".gpufit-") && entry.is_directory(ignored) &&
+          !holds_old_files(entry))
+        fs::remove_all(entry, ignored);
+    }
   }
 
   fs::path folder_;
+  FolderLock lock_;
   fs::path path_;
   std::vector<std::pair<fs::path, fs::path>> moves_;
+  bool exchanged_ = false;
 };
 
 }  // namespace
@@ -122,12 +186,12 @@ void write_files(const std::string& folder, const std::vector<OutputFile>& files
   const SignalsHeld held;
   Staging staging(folder);
   for (const OutputFile& file : files) staging.write(file);
-  for (const std::string& name : stale) {
-    if (!is_input(name)) staging.set_aside(name);
-  }
-  for (const OutputFile& file : files) staging.set_aside(file.name);
+  std::set<std::string> replaced(stale.begin(), stale.end());
+  std::erase_if(replaced, is_input);
+  for (const OutputFile& file : files) replaced.insert(file.name);
+  for (const std::string& name : replaced) staging.set_aside(name);
   for (const OutputFile& file : files) staging.publish(file.name);
-  staging.keep();
+  staging.exchange();
 }
 
 }  // namespace gpufish

@@ -14,15 +14,22 @@ GPUFISH_HD inline double pearson_residual(double observed, double predicted, dou
 
 struct AgeReading {
   int ages;
-  const double* matrix;  // [read age][true age]; null where ages are read without error
+  // [read age][true age], and then the span of each row that is not zero. Null where ages are read
+  // without error.
+  const double* matrix;
   const double* totals;  // each true age's weight in the divisor of a composition; null for 1
   double offset;         // on observed and predicted shares
+
+  GPUFISH_HD int band(int age, int side) const {
+    return static_cast<int>(matrix[ages * ages + 2 * age + side]);
+  }
 
   template <class Real>
   GPUFISH_HD Real read_as(int age, const Real* fish) const {
     if (matrix == nullptr) return fish[age];
     Real sum(0.0);
-    for (int b = 0; b < ages; ++b) sum += fish[b] * matrix[age * ages + b];
+    for (int b = band(age, 0), end = band(age, 1); b < end; ++b)
+      sum += fish[b] * matrix[age * ages + b];
     return sum;
   }
 
@@ -48,8 +55,12 @@ struct AgeReading {
       sum -= count * log(share + offset);
       const Real pull = count * inverse / (share + offset);
       by_total += pull * share;
-      if (matrix == nullptr) by_fish[a] = -pull;
-      for (int b = 0; b < ages && matrix != nullptr; ++b) by_fish[b] -= pull * matrix[a * ages + b];
+      if (matrix == nullptr) {
+        by_fish[a] = -pull;
+        continue;
+      }
+      for (int b = band(a, 0), end = band(a, 1); b < end; ++b)
+        by_fish[b] -= pull * matrix[a * ages + b];
     }
     for (int b = 0; b < ages; ++b)
       by_fish[b] += totals == nullptr ? by_total : by_total * totals[b];

@@ -1,5 +1,5 @@
 #!/bin/sh
-# What only a real process shows: a terminal, and a write that fails.
+# What only a real process shows: a terminal, a write that fails, and standard input.
 set -eu
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
@@ -17,3 +17,8 @@ status=0
 test "$status" = 1
 grep -q 'cannot write the file' message
 diff -r before gpufit-out
+
+./gpufit simulate --out sim >/dev/null
+./gpufit --model asmr3 --data sim/captures.csv --out named >/dev/null
+./gpufit --model asmr3 --data - --out piped-in <sim/captures.csv | grep -q 'standard input'
+cmp named/estimates.csv piped-in/estimates.csv

@@ -2,7 +2,6 @@
 #include <random>
 #include <sstream>
 
-#include "host/input/dates.hpp"
 #include "host/models/asmr/example.hpp"
 #include "tests/support/workspace.hpp"
 
@@ -68,24 +67,21 @@ TEST_F(RecordFiles, KeepTagsAsText) {
               ElementsAre("2000 2 1 0", "2001 2 3 0"));
 }
 
-TEST_F(RecordFiles, ReadTheSameInEachCommonForm) {
-  for (const char* text : {"\xEF\xBB\xBFTAGNO,DATES,TL\r\nx,5/7/2000 6:45:00.000 "
-                           "PM,151\r\n\r\nx,4/17/2001 17:15:00,160",
-                           "TOTAL_LENGTH;START_DATETIME;TH_ENCOUNTER_RANKING;\n151,5;2000-05-07T18:"
-                           "45:00Z;x;\n;;;\n[NULL];2001/4/17;x;\n",
-                           "\"\",\"Tag\",\"Date\",\"Length\",\"note\"\n\"1\",\"x\",2000-05-07,151,"
-                           "\"a, \"\"b\"\"\nc\"\n\"2\", x ,2001-04-17,160,\n",
-                           "tag\tdate\tlength\rx\t2000-05-07\t151\rx\t2001-04-17\t160\r"}) {
-    EXPECT_THAT(cells(text), ElementsAre("2000 2 1 0", "2001 3 0 1")) << text;
-  }
-}
-
 TEST_F(RecordFiles, ListRowsThatCannotBeUsed) {
   EXPECT_THAT(cells("tag,date,length\nNA,2000-05-01,151\na,,151\nb,2000-05-01,\nb,2001-05-01,"
                     "151\nc,2000-05-01,151\n"),
               ElementsAre("2000 2 1 0", "2001 2 1 0"));
   EXPECT_EQ(read_file("out/tables_left_out.csv"),
             "line,reason\n2,no tag\n3,no date\n4,no length at marking\n");
+}
+
+TEST_F(RecordFiles, ListDuplicatesAndFishThatShrink) {
+  EXPECT_THAT(cells("tag,date,length\na,2000-05-01,300\nb,2000-05-01,300\na,2001-05-01,250\n"
+                    "b,2001-05-01,260\nb,2000-05-01,300\n"),
+              ElementsAre("2000 8 2 0", "2001 9 0 2"));
+  EXPECT_EQ(
+      read_file("out/tables_doubtful.csv"),
+      "line,reason\n4,the fish shrank by over 15% and 20 mm\n6,a duplicate of an earlier row\n");
 }
 
 TEST_F(RecordFiles, AreRefusedWithFileLineAndCause) {
@@ -106,17 +102,7 @@ TEST_F(RecordFiles, AreRefusedWithFileLineAndCause) {
   expect_bad(good + "b,2001-05-01,151\n", {"no recaptures"});
   expect_bad(good + "a,2900-05-01,151\n", {"fish.csv:2", "line 3"});
   expect_bad("tag,date,length\na,2000-05-01,15\n", {"fish.csv", "unit"});
-  expect_bad(std::string("\xFF\xFEt\0a\0", 6), {"fish.csv:1", "UTF-16"});
-}
-
-TEST(Dates, RefuseWhatIsNoRealMoment) {
-  for (const char* text :
-       {"13/1/2000", "2/29/1900", "1/1/00", "2000-01", "2000-01-01 24:00", "1/1/2000 13:00 PM",
-        "1/1/2000 1:60", "2000-01/01", "1/1/2000x", "1/1/20000", "0/1/2000", "36617"}) {
-    EXPECT_FALSE(parse_moment(text)) << text;
-  }
-  EXPECT_EQ(parse_moment("2/29/2000 12:00:01.5 AM"), (Moment{2000, 2, 29, 1500}));
-  EXPECT_EQ(parse_moment("2/29/2000 12:00 PM"), (Moment{2000, 2, 29, 43'200'000}));
+  expect_bad(std::string("\xFF\xFEt\0a", 5), {"fish.csv:1", "UTF-16", "cut short"});
 }
 
 TEST_F(RecordFiles, GiveTheSameReplicatesInAnyRowOrder) {

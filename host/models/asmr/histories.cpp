@@ -5,23 +5,11 @@
 #include <numeric>
 #include <utility>
 
+#include "host/input/binned.hpp"
 #include "host/input/limits.hpp"
 
 namespace gpufish::asmr {
 namespace {
-
-// A counting sort. Bin b ends at ends[b].
-template <class T, class BinOf>
-std::vector<T> binned(const std::vector<T>& items, std::vector<int>& ends, const BinOf& bin_of) {
-  for (const T& item : items) {
-    ends.resize(std::max<std::size_t>(ends.size(), bin_of(item) + 1));
-    ++ends[bin_of(item)];
-  }
-  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0);
-  std::vector<T> sorted(items.size());
-  for (const T& item : items) sorted[ends[bin_of(item)]++] = item;
-  return sorted;
-}
 
 void add_fish(std::span<const Capture*> captures, int first_month, Histories& histories,
               Uncounted& uncounted) {
@@ -90,7 +78,8 @@ Histories histories_of(std::span<const Capture> captures, int fish_count, const 
     }
   }
   std::vector<int> ends(fish_count);
-  auto by_fish = binned(counted, ends, [](const Capture* capture) { return capture->fish; });
+  auto by_fish =
+      binned<const Capture*>(counted, ends, [](const Capture* capture) { return capture->fish; });
 
   Histories histories{first_year, last_year - first_year + 1};
   histories.fish.reserve(fish_count);

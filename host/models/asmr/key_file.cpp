@@ -26,9 +26,10 @@ int age_index(std::string_view text, const Biology& biology, const TextFile& fil
 }  // namespace
 
 KeyFile read_key_file(const TextFile& file, const Biology& biology) {
-  CsvReader row(file);
+  const std::vector<std::string_view> lengths{"LENGTH", "TL", "TOTAL_LENGTH", "LENGTH_MM"};
+  CsvReader row(file, lengths);
   const int header_line = row.line();
-  const std::size_t length_column = row.column("length", column_names("length"));
+  const std::size_t length_column = row.column("length", lengths);
   const auto age_column = row.find_column({"age"});
   const auto read = [&](std::size_t column) {
     const auto value = row.number(column);

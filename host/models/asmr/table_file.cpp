@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/input/limits.hpp"
+#include "host/input/records.hpp"
 #include "host/input/text.hpp"
 #include "host/input/tokens.hpp"
 
@@ -122,12 +123,14 @@ void require(Options& options, const TokenReader& in, const std::string& name,
 
 }  // namespace
 
-bool is_table_file(const TextFile& file) {
-  return parse_number(TokenReader(file).peek()).has_value();
-}
+bool is_table_file(const TextFile& file) { return !is_records(file); }
 
 bool is_run_file(const TextFile& file) {
-  TokenReader in(file);
+  constexpr std::size_t kLongest = 1 << 16;
+  if (file.text.size() > kLongest || find_header(file.text, usual_names("tag")).landmarks > 0)
+    return false;
+  const TextFile quiet = file.silent();
+  TokenReader in(quiet);
   for (int name = 0; name < 2; ++name) {
     if (in.done() || in.word("a name").find_first_of(",;") != std::string_view::npos) return false;
   }

@@ -92,7 +92,7 @@ Increments increments_of(std::vector<Capture> captures, const TextFile& file, in
   };
   std::erase_if(captures, [](const Capture& capture) { return std::isnan(capture.length); });
   Increments result;
-  for_each_fish(std::move(captures), [&](std::span<const Capture> fish) {
+  for_each_fish(captures, [&](std::span<const Capture> fish) {
     for (auto from = fish.begin(); from != fish.end();
          from = std::ranges::upper_bound(fish, year_of(*from), {}, year_of)) {
       const Capture& to =

@@ -14,7 +14,7 @@ namespace {
 constexpr std::string_view kOnlyGear = "all";
 
 std::map<std::string, std::string> read_gear_map(const TextFile& file) {
-  CsvReader row(file);
+  CsvReader row(file, {"GEAR_CODE", "CODE", "GEAR", "GEAR_GROUP", "GROUP"});
   const std::size_t code = row.column("gear code", {"GEAR_CODE", "CODE", "GEAR"});
   const std::size_t group = row.column("gear group", {"GEAR_GROUP", "GROUP"});
   std::map<std::string, std::string> groups;
@@ -77,7 +77,7 @@ int Gears::number(const Capture& capture) const {
 }
 
 int read_effort(const TextFile& file, Tables& tables) {
-  CsvReader row(file);
+  CsvReader row(file, {"YEAR", "EFFORT", "SETS"});
   const std::size_t year = row.column("year", {"YEAR"});
   const std::size_t effort = row.column("effort", {"EFFORT", "SETS"});
   const std::vector<std::string_view> step_names{"STEP", "QUARTER"};

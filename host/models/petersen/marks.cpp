@@ -50,7 +50,7 @@ std::map<int, ScaledMarks> read_scaled_marks(Options& options, InputFiles& input
   const double female = options.number("released-female", 0.5, {0, 1});
 
   const TextFile& file = inputs.read(options.path("release-lengths"));
-  CsvReader row(file);
+  CsvReader row(file, {"year", "released"});
   const std::size_t year = row.column("year", {"year"});
   const std::size_t from = row.column("length_from_cm", {"length_from_cm"});
   const std::size_t to = row.column("length_to_cm", {"length_to_cm"});

@@ -16,7 +16,13 @@ constexpr double kMostFish = 1e9;
 
 class Columns {
  public:
-  Columns(const TextFile& file, const CsvReader& row) : file_(file), row_(row) {}
+  Columns(const TextFile& file, const CsvReader& row, std::string_view dates)
+      : file_(file), row_(row), date_column_(row.find_column({dates})), dates_(file) {
+    for (CsvReader ahead = row; date_column_ && ahead.next();) {
+      if (!is_missing(ahead[*date_column_])) dates_.read(ahead[*date_column_], ahead.line());
+    }
+    dates_.decide();
+  }
 
   bool has(const std::string& name) const {
     const auto column = row_.find_column({name});
@@ -33,11 +39,8 @@ class Columns {
   double or_else(const std::string& name, double fallback) const {
     return row_.find_column({name}) ? needed(name) : fallback;
   }
-  Moment date(const std::string& name) const {
-    const std::string_view text = row_[row_.column(name, {name})];
-    if (const auto moment = parse_moment(text)) return *moment;
-    refuse_at(file_.name, row_.line(), "{}: {} is not a date such as 2015-08-15", name,
-              shown(text));
+  Moment date() const {
+    return dates_.settled(DateColumn(dates_).read(row_[date_column_.value_or(0)], row_.line()));
   }
 
   Sample sample(const std::string& prefix, double day) const {
@@ -62,6 +65,8 @@ class Columns {
  private:
   const TextFile& file_;
   const CsvReader& row_;
+  std::optional<std::size_t> date_column_;
+  DateColumn dates_;
 };
 
 }  // namespace
@@ -74,14 +79,14 @@ void Sample::add(const Sample& later) {
 }
 
 std::vector<Experiment> read_tallies(const TextFile& file) {
-  CsvReader row(file);
-  const Columns columns(file, row);
+  CsvReader row(file, {"year", "released"});
+  const Columns columns(file, row, "marked_on");
   std::vector<Experiment> all;
   while (row.next()) {
     Experiment each{static_cast<int>(row.whole(row.column("year", {"year"}), 0, 9999)), row.line(),
                     columns.needed("released"), columns.or_else("lost_early", 0.0),
                     columns.share("marked_female")};
-    if (columns.has("marked_on")) each.marked_on = columns.date("marked_on");
+    if (columns.has("marked_on")) each.marked_on = columns.date();
     each.survey = columns.stage("survey_");
     each.fishery = columns.stage("fishery_");
     each.fishery_female = columns.share("fishery_female");
@@ -115,15 +120,15 @@ std::string tallies_csv(const std::vector<Experiment>& experiments) {
 }
 
 void read_landings(const TextFile& file, std::vector<Experiment>& experiments) {
-  CsvReader row(file);
-  const Columns columns(file, row);
+  CsvReader row(file, {"examined", "recaptured"});
+  const Columns columns(file, row, "date");
   const bool dated = !row.find_column({"day"}) && row.find_column({"date"});
   while (row.next()) {
     double year = experiments[0].year;
     if (row.find_column({"year"}) || (!dated && experiments.size() > 1)) {
       year = columns.count("year");
     } else if (dated) {
-      year = columns.date("date").year;
+      year = columns.date().year;
     }
     const auto each =
         std::ranges::find_if(experiments, [&](const auto& x) { return x.year == year; });
@@ -131,7 +136,7 @@ void read_landings(const TextFile& file, std::vector<Experiment>& experiments) {
       refuse_at(file.name, row.line(), "the tallies have no year {}", year);
     double day = dated ? -1.0 : columns.needed("day", kLatestDay);
     if (const std::optional<Moment>& marked = each->marked_on; dated && marked)
-      day = day_number(columns.date("date")) - day_number(*marked);
+      day = day_number(columns.date()) - day_number(*marked);
     if (day < 0.0)
       refuse_at(file.name, row.line(),
                 "a date needs an earlier one in the tallies' marked_on column");

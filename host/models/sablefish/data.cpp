@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "host/input/csv.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/tokens.hpp"
@@ -126,7 +128,7 @@ Data read_data(const TextFile& file, int likely) {
     return DataReader(file, likely).read();
   } catch (const InputError& fault) {
     try {
-      return DataReader(file, 3 - likely).read();
+      return DataReader(file.silent(), 3 - likely).read();
     } catch (const InputError&) {
       throw InputError(fault.what());
     }
@@ -173,7 +175,7 @@ std::string data_text(const Data& data) {
 }
 
 std::vector<Observation> read_abundances(const TextFile& file) {
-  CsvReader row(file);
+  CsvReader row(file, {"quantity", "estimate"});
   const std::size_t quantity = row.column("quantity", {"quantity"});
   const std::size_t index = row.column("index", {"index"});
   const std::size_t estimate = row.column("estimate", {"estimate"});

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "host/input/error.hpp"
 #include "host/input/text.hpp"
 #include "host/models/fitted_design.hpp"
 #include "host/models/sablefish/problem.hpp"

@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "host/models/ageing_error.hpp"
+
 namespace gpufish::sablefish {
 namespace {
 
@@ -73,8 +77,9 @@ class SetupBuilder {
     model_.fecundity = frame_.constants(ages, [&](int a) {
       return data_.maturity[a] * weight(kSurvey, 0, a) * 0.5 * model_.sexes;
     });
-    model_.ageing = frame_.constants(
-        ages * ages, [&](int i) { return data_.ageing[i % ages * ages + i / ages]; });
+    std::vector<double> by_read_age(data_.ageing.size());
+    for (int i = 0; i < ages * ages; ++i) by_read_age[i] = data_.ageing[i % ages * ages + i / ages];
+    model_.ageing = frame_.constants(with_bands(by_read_age, ages));
     model_.series_weight = frame_.constants(
         kSeries * both, [&](int i) { return series_weight(i / both, i % both / ages, i % ages); });
   }
@@ -108,10 +113,19 @@ class SetupBuilder {
     const auto deviations = [](std::string name, double scale) {
       return Parameter{{std::move(name), "", false, -5.0, 5.0}, 0.0, scale};
     };
-    // Optima differ in which early cohort was very large, so jitter must be able to make one so.
-    model_.init_dev = frame_.parameters(deviations("init_dev", 0.8), numbered(2, model_.ages - 1),
-                                        controls_.first_year);
-    model_.rec_dev = frame_.parameters(deviations("rec_dev", 0.8), years(), controls_.recruits);
+    // Optima differ in which of the cohorts around the first year was very large, so those have
+    // the widest jitter.
+    const auto cohorts = [&](const char* name, int first, int count, bool estimated) {
+      const Slice slice{frame_.next_parameter(), count};
+      for (int i = 0; i < count; ++i) {
+        Parameter parameter = deviations(name, i < 4 ? 1.2 : 0.4);
+        parameter.index = std::to_string(first + i);
+        frame_.parameter(parameter, estimated);
+      }
+      return slice;
+    };
+    model_.init_dev = cohorts("init_dev", 2, model_.ages - 1, controls_.first_year);
+    model_.rec_dev = cohorts("rec_dev", data_.first_year, model_.years, controls_.recruits);
     model_.f_dev = {frame_.next_parameter(), model_.sexes * model_.years};
     for (int sex = 0; sex < model_.sexes; ++sex)
       frame_.centre(frame_.parameters(deviations("F_dev" + data_.suffix(sex), 0.2), years(),

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <numeric>
 
+#include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/models/sablefish/data.hpp"
 #include "models/at_age/catch.hpp"

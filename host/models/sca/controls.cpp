@@ -204,7 +204,7 @@ class ControlReader {
 
 bool is_later_variant(const TextFile& file, const Data& data) {
   try {
-    ControlReader(file, data, true).read();
+    ControlReader(file.silent(), data, true).read();
     return true;
   } catch (const InputError&) {
     return false;

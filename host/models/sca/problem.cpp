@@ -1,15 +1,11 @@
 #include "host/models/sca/problem.hpp"
 
+#include <algorithm>
+
 #include "host/uncertainty/statistics.hpp"
 
 namespace gpufish::sca {
 namespace {
-
-// In the order of Part.
-constexpr std::array<std::string_view, kParts> kPartNames{
-    "catch",     "index",     "age_fishery", "age_index",  "sel_fishery", "sel_index",
-    "sel_norm",  "rec_curve", "rec_ridge",   "rec_ends",   "rec_future",  "r0_link",
-    "f_penalty", "prior_q",   "prior_other", "replacement"};
 
 // Of each fleet's log residuals; zero for a fishery, and with fewer than four observations.
 std::vector<double> lag_correlations(const Data& real, const Data& expected) {

@@ -5,6 +5,12 @@
 
 namespace gpufish::sca {
 
+// In the order of Part.
+inline constexpr std::array<std::string_view, kParts> kPartNames{
+    "catch",     "index",     "age_fishery", "age_index",  "sel_fishery", "sel_index",
+    "sel_norm",  "rec_curve", "rec_ridge",   "rec_ends",   "rec_future",  "r0_link",
+    "f_penalty", "prior_q",   "prior_other", "replacement"};
+
 // With `keeps_cv`, a simulated index keeps the real one's CV rather than its standard error.
 Problem make_problem(const std::shared_ptr<const Setup>& setup, const Data& data, bool keeps_cv);
 

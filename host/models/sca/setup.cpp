@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <numbers>
 #include <numeric>
+
+#include "host/models/ageing_error.hpp"
 
 namespace gpufish::sca {
 namespace {
@@ -62,7 +65,7 @@ class SetupBuilder {
     model_.stock_weight = frame_.constants(data_.weights);
     model_.fecundity = frame_.constants(
         ages, [&](int a) { return data_.weights[a] * data_.maturity[a] * female; });
-    if (controls_.ageing_error) model_.ageing = frame_.constants(data_.ageing);
+    if (controls_.ageing_error) model_.ageing = frame_.constants(with_bands(data_.ageing, ages));
     std::vector<double> totals(ages);
     for (int i = 0; i < ages * ages; ++i) totals[i % ages] += data_.ageing[i];
     model_.ageing_totals = frame_.constants(totals);

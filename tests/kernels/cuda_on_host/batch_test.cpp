@@ -13,6 +13,9 @@
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/length_cases.hpp"
+#include "host/models/petersen/problem.hpp"
+#include "host/models/sca/problem.hpp"
+#include "tests/support/age_cases.hpp"
 
 namespace gpufish::test {
 namespace {
@@ -45,8 +48,9 @@ class CudaOnHost : public ::testing::Test {
   }
 
   template <class Model>
-  static void expect_agreement(const Model& model, const Problem& problem, const Draws& draws) {
-    const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
+  static void expect_agreement(const Model& model, const Problem& problem, Resample resample = Resample::kParametric) {
+ const Draws draws = problem.draws(resample, cold_job(problem).start.point);
+ const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
     const Agreement agreement = compare_with_reference(problem, &draws, *batch, 1);
     EXPECT_TRUE(agreement.good()) << agreement.describe();
   }
@@ -73,7 +77,7 @@ TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
   HostLauncher::threads = 3;
   for (const LsmrVariant& variant : lsmr_variants()) {
     const LsmrCase example(variant);
-    expect_agreement(example.setup->model, example.problem, example.draws());
+    expect_agreement(example.setup->model, example.problem);
   }
 }
 
@@ -81,7 +85,32 @@ TEST_F(CudaOnHost, GrowthAgreesWithTheReference) {
   const auto setup = growth::make_setup(random_increments(), {});
   const Problem problem = growth::make_problem(random_increments(), {});
   for (const Resample resample : {Resample::kParametric, Resample::kBootstrap})
-    expect_agreement(setup->model, problem, problem.draws(resample, cold_job(problem).start.point));
+    expect_agreement(setup->model, problem, resample);
+}
+
+TEST_F(CudaOnHost, CatchAtAgeAgreesWithTheReference) {
+  HostLauncher::threads = 3;
+  std::vector<std::string> warnings;
+  const sca::Data data = sca::read_data(example_file("sca.dat"), warnings);
+  const auto setup = sca::make_setup(data, sca::read_controls(example_file("sca.ctl"), data));
+  expect_agreement(setup->model, sca::make_problem(setup, data, false));
+}
+
+TEST_F(CudaOnHost, SablefishAgreesWithTheReference) {
+  HostLauncher::threads = 3;
+  for (const auto& example : {SablefishCase(2, true), SablefishCase(1, false)}) {
+    expect_agreement(sablefish::make_setup(example.data, example.settings)->model,
+                     sablefish::make_problem(example.data, example.settings));
+  }
+}
+
+TEST_F(CudaOnHost, PetersenAgreesWithTheReference) {
+  const petersen::Settings settings{petersen::Estimator::kJoint, true};
+  std::vector<petersen::Strata> years;
+  for (const petersen::Experiment& each : petersen::read_tallies(example_file("petersen.csv"))) {
+    if (const auto strata = petersen::stratify(each, settings, {})) years.push_back(*strata);
+  }
+  expect_agreement(petersen::make_setup(years, settings)->model, petersen::make_problem(years, settings));
 }
 
 TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {

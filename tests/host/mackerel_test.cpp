@@ -1,0 +1,139 @@
+// The catch-at-age model on jack mackerel and Atka mackerel, against AMAK in ADMB.
+#include "host/engine/base_fit.hpp"
+#include "host/models/sca/problem.hpp"
+#include "tests/support/points.hpp"
+
+namespace gpufish::test {
+namespace {
+
+class Mackerel : public RealData, public ::testing::WithParamInterface<std::string> {
+ protected:
+  static std::string path(const std::string& ending) {
+    return reference_file(GetParam() == "atka" ? "data/atka_mackerel/" : "data/jack_mackerel/") +
+           GetParam() + ending;
+  }
+  static std::vector<Row> rows(const std::string& file) {
+    return where(read_rows(reference_file("reference/sca_" + file + ".csv")), {{"case", GetParam()}});
+  }
+
+  // By our labels, with log f in place of f.
+  static Values parameters(const std::string& field) {
+    Values values;
+    for (const Row& row : rows("parameters")) {
+      const std::string& name = row.at("parameter");
+      const std::string& fleet = row.at("fleet");
+      const std::string index = row.at("year") + (row.at("age").empty() ? "" : ":" + row.at("age"));
+      const double value = number(row.at(field));
+      if (name == "f") {
+        values[Quantity{"log_f" + fleet, index}.label()] = std::log(value);
+      } else {
+        values[(name == "log_q" ? Quantity{name, fleet} : Quantity{name + fleet, index}).label()] = value;
+      }
+    }
+    return values;
+  }
+
+  static Values results() {
+    Values values;
+    for (const Row& row : rows("results")) {
+      const std::string& name = row.at("quantity");
+      const Quantity quantity = name == "lag1_correlation" ? Quantity{name, row.at("fleet")}
+                                                           : Quantity{name + row.at("fleet"), row.at("year")};
+      values[quantity.label()] = number(row.at("value"));
+    }
+    return values;
+  }
+
+  static bool is_only_admbs(const std::string& label) {
+    return label.starts_with("n_") || label.starts_with("probe_") || label.starts_with("ssb_se") ||
+           label.starts_with("noise_free") || label == "max_gradient";
+  }
+  static Problem problem() { return load_problem("model=sca", {{"control", path(".ctl")}}); }
+};
+
+TEST_P(Mackerel, MatchesAdmbAtItsOptimum) {
+  const Problem model = problem();
+  const Values ours = values_at(model, point_of(model, parameters("value")));
+  for (const auto& [label, expected] : results()) {
+    if (is_only_admbs(label)) continue;
+    const bool is_root = label == "F35" || label == "F40" || label == "F50";
+    // Years without a catch have no f here, which lowers the objective by 2.5e-7 each.
+    const bool moved = label == "objective" || label == "catch" || label == "f_penalty";
+    const double relative = label == "objective" ? 0.0 : 1e-7;
+    EXPECT_NEAR(ours.at(label), expected,
+                (is_root ? 1e-4 : relative) * std::abs(expected) + (moved ? 3e-6 : 1e-8)) << label;
+  }
+  EXPECT_NEAR(ours.at("F_repl"), parameters("value").at("F_repl"), 1e-6);
+}
+
+// The search leaves out future recruits, F_repl and the f of empty years, so they are put back.
+TEST_P(Mackerel, MatchesAdmbAtTheProbe) {
+  InputFiles inputs;
+  std::vector<std::string> warnings;
+  const sca::Data data = sca::read_data(inputs.read(path(".dat")), warnings);
+  const auto setup =
+      sca::make_setup(data, sca::read_controls(inputs.read(path(".ctl")), data).peeled(0, data));
+  const Values probe = parameters("probe");
+  sca::Point point(*setup, point_of(setup->problem(), probe));
+  const sca::Model& model = point.model;
+  for (int i = 0; i < model.log_f.count; ++i) {
+    point.all[model.log_f[i]] = probe.at(Quantity{"log_f" + std::to_string(1 + i / model.years),
+                                                  std::to_string(data.first_year + i % model.years)}.label());
+  }
+  std::vector<double> slopes(point.all.size());
+  const SerialTeam team;
+  auto parts = model.evaluate(team, point.all.data(), sca::flattened(model, data).data(),
+                              point.work(), slopes.data());
+  for (const auto& [label, value] : probe) {
+    if (label.starts_with("eps_future"))
+      parts[sca::kRecFuture] += 0.5 * square(value / std::exp(point.all[sca::kLogSigmaR]));
+  }
+  const sca::References<SerialTeam, double> references(team, model, point.all.data(), point.work());
+  parts[sca::kReplacement] =
+      200 * square(std::log(point.work().ssb[model.times() - 1] / references.next_ssb(probe.at("F_repl"))));
+
+  const Values admb = results();
+  EXPECT_NEAR(parts.total(), admb.at("probe_objective"), 1e-9 * parts.total());
+  for (int i = 0; i < sca::kParts; ++i)
+    EXPECT_NEAR(parts[i], admb.at("probe_" + std::string(sca::kPartNames[i])), 1e-6) << i;
+}
+
+TEST_P(Mackerel, FindsAdmbsOptimumAndStandardErrors) {
+  succeed("--model sca --control " + path(".ctl"));
+  const auto fitted = read_rows("out/estimates.csv");
+  const Values ours = values_of(fitted, "estimate");
+  const Values errors = values_of(fitted, "se");
+  const Values admb = parameters("value");
+  for (const Parameter& parameter : problem().parameters)
+    EXPECT_NEAR(ours.at(parameter.label()), admb.at(parameter.label()), 1e-3) << parameter.label();
+  EXPECT_NEAR(number(recorded("objective")), results().at("objective"), 1e-4);
+  for (const auto& [label, expected] : results()) {
+    if (label.starts_with("ssb_se")) {
+      EXPECT_NEAR(errors.at("ssb" + label.substr(6)), expected, 1e-3 * expected) << label;
+    } else if (!is_only_admbs(label) && label != "objective") {
+      EXPECT_NEAR(ours.at(label), expected, 1e-3 * std::abs(expected) + 1e-4) << label;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, Mackerel, ::testing::Values("jm2007", "jm2013", "atka"),
+                         [](const auto& each) { return each.param; });
+
+TEST_F(RealData, ThePenaltiesBiasARefitOfJackMackerelWithoutNoise) {
+  InputFiles inputs;
+  std::vector<std::string> warnings;
+  const std::string stem = reference_file("data/jack_mackerel/jm2007");
+  const sca::Data data = sca::read_data(inputs.read(stem + ".dat"), warnings);
+  const auto setup =
+      sca::make_setup(data, sca::read_controls(inputs.read(stem + ".ctl"), data).peeled(0, data));
+  Problem problem = sca::make_problem(setup, data, false);
+  const Machine machine{best_cpu_backend()};
+  const Fit fit = fit_once(problem, machine);
+  sca::Point point(*setup, fit.parameters);
+  problem.data = sca::expected_data(point, problem.data, false);
+  EXPECT_NEAR(fit_once(problem, machine, warm_job(problem, fit)).values[problem.main_quantity()],
+              1901.73, 2.0);
+}
+
+}  // namespace
+}  // namespace gpufish::test
