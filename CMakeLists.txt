@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
-project(gpufit-fisheries VERSION 0.1.0 LANGUAGES CXX)
+project(gpufit-fisheries VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Batch estimator for fisheries mark-recapture and stock assessment")
 
 option(GPUFIT_CUDA "Build the CUDA back end if there is a toolkit" ON)
 option(GPUFIT_WERROR "Treat warnings as errors" OFF)
@@ -20,6 +21,7 @@ gpufit_add_family(sablefish)
 gpufit_add_family(petersen)
 
 gpufit_register_families()
+include(cmake/Install.cmake)
 
 enable_testing()
 add_subdirectory(tests)

@@ -7,11 +7,12 @@ import json
 import os
 import statistics
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
-PEER = Path(__file__).resolve().parent / "tmb" / "peer.R"
+HERE = Path(__file__).resolve().parent
 
 
 @dataclass(frozen=True)
@@ -55,17 +56,17 @@ class Bench:
         return subprocess.run(self.command(*words), capture_output=True).returncode == 0
 
     def run(self, *words: str) -> Cost:
+        return self.run_command(self.command(*words))
+
+    def run_command(self, command: list[str]) -> Cost:
         """The whole command, from its start to its exit."""
         start = time.perf_counter()
         log = self.folder / "log"
-        with (
-            log.open("w") as file,
-            subprocess.Popen(self.command(*words), stdout=file, stderr=file) as process,
-        ):
+        with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
-            raise SystemExit(f"gpufit {' '.join(words)} failed:\n{log.read_text()}")
+            raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()}")
         wall = time.perf_counter() - start
         return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss * 1024 / 1e6)
 
@@ -74,11 +75,26 @@ class Bench:
         rounds = [[self.run(*job) for job in jobs] for _ in range(self.rounds)]
         return [median_cost(list(costs)) for costs in zip(*rounds, strict=True)]
 
+    def results_of(self, command: list[str]) -> dict[str, float]:
+        """A peer times its own loop, and prints lines of "result NAME VALUE"."""
+        megabytes = self.run_command(command).megabytes
+        lines = (self.folder / "log").read_text().splitlines()
+        pairs = [line.split()[1:] for line in lines if line.startswith("result ")]
+        return {name: float(value) for name, value in pairs} | {"megabytes": megabytes}
+
+    def run_tmb(self, replicates: int) -> dict[str, float]:
+        script = str(HERE / "tmb" / "peer.R")
+        work = str(self.folder / "tmb")
+        return self.results_of(["Rscript", script, str(self.data), str(replicates), work])
+
+    def run_jax(self, replicates: int, threads: int) -> dict[str, float]:
+        """It reads what the TMB peer has left."""
+        script = str(HERE / "jax_peer.py")
+        work = str(self.folder / "tmb")
+        return self.results_of([sys.executable, script, work, str(replicates), str(threads)])
+
     def run_peer(self) -> dict[str, float]:
-        command = ["Rscript", str(PEER), str(self.data), "1000", str(self.folder / "tmb")]
-        lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        pairs = [line.split()[1:] for line in lines.splitlines() if line.startswith("result ")]
-        self.peer_runs.append({name: float(value) for name, value in pairs})
+        self.peer_runs.append(self.run_tmb(1000))
         return self.peer_runs[-1]
 
     def peer_seconds(self) -> float:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import csv
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from measure import Bench, Cost, median_cost
@@ -12,10 +15,10 @@ from measure import Bench, Cost, median_cost
 PEER_THEN = 4.8
 ONE_THREAD = ("--backend", "cpu", "--threads", "1")
 BACK_ENDS = {
-    "cpu, best": ONE_THREAD,
-    "cpu, avx2": (*ONE_THREAD, "--simd", "avx2"),
-    "cpu, baseline": (*ONE_THREAD, "--simd", "baseline"),
-    "reference": ("--backend", "reference", "--threads", "1"),
+    "cpu, best": ("--backend", "cpu"),
+    "cpu, avx2": ("--backend", "cpu", "--simd", "avx2"),
+    "cpu, baseline": ("--backend", "cpu", "--simd", "baseline"),
+    "reference": ("--backend", "reference"),
     "cuda": ("--backend", "cuda"),
 }
 
@@ -35,7 +38,7 @@ def main_job(bench: Bench) -> None:
         peer = bench.run_peer()
         for _ in range(3):
             for name, how in usable.items():
-                costs[name].append(bench.run(*bench.job(1000, *how)))
+                costs[name].append(bench.run(*bench.job(1000, *how, "--threads", "1")))
     seconds = bench.peer_seconds()
     print(f"  {'TMB, replicate loop only':<52} {seconds:7.3f} s CPU")
     for name in BACK_ENDS:
@@ -50,7 +53,56 @@ def main_job(bench: Bench) -> None:
     )
     error = abs(float(ours["mean"]) - peer["adults_mean"]) / (peer["adults_spread"] / 500**0.5)
     bench.target("difference from TMB, in Monte Carlo errors", error, high=4)
-    bench.target("TMB / cpu", seconds / median_cost(costs["cpu, best"]).cpu, low=30)
+    best = median_cost(costs["cpu, best"]).cpu
+    bench.target("TMB / cpu", seconds / best, low=75)
+    if "cpu, avx2" in costs:
+        bench.target("avx2 / best", median_cost(costs["cpu, avx2"]).cpu / best, high=2)
+
+
+def report(bench: Bench) -> None:
+    """What the report adds to the main job"""
+    job = bench.job(1000, *ONE_THREAD)
+    added = [bench.run(*job).wall - bench.run(*job, "--no-report").wall for _ in range(41)]
+    bench.target("milliseconds", 1000 * statistics.median(added), high=10)
+
+
+def table(bench: Bench) -> None:
+    """Wall seconds (and peak MB) by replicates; a peer's time is that of its loop alone"""
+    counts = [1, 100, 1000, 10_000, 100_000]
+    longest = 100.0
+
+    def row(name: str, threads: int, cost_of: Callable[[int, int], Cost]) -> None:
+        costs: list[Cost] = []
+        while len(costs) < len(counts) and (len(costs) < 3 or 10 * costs[-1].wall < longest):
+            costs.append(cost_of(counts[len(costs)], threads))
+        cells = [f"{cost.wall:.3g} ({cost.megabytes:.0f})" for cost in costs]
+        cells += ["not run"] * (len(counts) - len(costs))
+        print(f"| {name} | {threads} | {' | '.join(cells)} |", flush=True)
+
+    def ours(how: tuple[str, ...], count: int, threads: int) -> Cost:
+        words = bench.job(count, *how, "--threads", str(threads))
+        return bench.compare([words])[0] if count <= 1000 else bench.run(*words)
+
+    def loop(results: dict[str, float]) -> Cost:
+        return Cost(results["cpu_seconds"], results["wall_seconds"], results["megabytes"])
+
+    print(f"| | threads | {' | '.join(f'{count:,}' for count in counts)} |")
+    print("| --- " * (2 + len(counts)) + "|")
+    for name, how in BACK_ENDS.items():
+        for threads in (1, 2) if bench.works(*bench.job(0, *how)) else ():
+            row(name, threads, partial(ours, how))
+    bench.peer_seconds()  # which compiles it
+    row("TMB", 1, lambda count, _: loop(bench.run_tmb(count)))
+    if find_spec("jax") is None:
+        print("  JAX is left out: run this with a Python that has it (pip install jax)")
+        return
+    for threads in (1, 2):
+        row("JAX", threads, lambda count, cores: loop(bench.run_jax(count, cores)))
+    jax = bench.run_jax(1000, 1)
+    print(
+        f"  JAX: {jax['converged']:.0f} of 1000 converged;"
+        f" last-year adults {jax['adults_mean']:.0f} (spread {jax['adults_spread']:.1f})"
+    )
 
 
 def scaling(bench: Bench) -> None:
@@ -109,7 +161,7 @@ def simulators(bench: Bench) -> None:
     for simulator in ("length", "age"):
         which = ("--simulator", simulator)
         plain, fast = bench.compare(
-            [job(145_000, *which, *BACK_ENDS["reference"]), job(145_000, *which, *ONE_THREAD)]
+            [job(145_000, *which, *BACK_ENDS["reference"], "--threads", "1"), job(145_000, *which, *ONE_THREAD)]
         )
         rate = bench.recorded("simulation.json", "fish_steps") / fast.cpu / 1e6
         bench.target(f"{simulator}: million fish-years a second", rate, low=100)
@@ -150,7 +202,7 @@ def against_admb(bench: Bench, model: str, files: dict[str, str], admb: Admb) ->
         return
     scale = bench.peer_seconds() / PEER_THEN
     bench.target("ADMB / first fit", scale * admb.first_fit / first.cpu, low=admb.first_fit_target)
-    bench.target("ADMB / refit", scale * admb.refit / (refits.cpu / 1000), low=200)
+    bench.target("ADMB / refit", scale * admb.refit / (refits.cpu / 1000), low=500)
 
 
 def lsmr(bench: Bench) -> None:
@@ -176,6 +228,8 @@ def sablefish(bench: Bench) -> None:
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
+    "table": table,
+    "report": report,
     "scaling": scaling,
     "records": records,
     "variants": variants,

@@ -5,7 +5,7 @@ list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$")
 add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
 target_link_libraries(gpufish
   PUBLIC gpufish_kernels fmt::fmt Threads::Threads
-  PRIVATE Boost::headers CLI11::CLI11 Eigen3::Eigen nlohmann_json::nlohmann_json
+  PRIVATE "$<BUILD_INTERFACE:Boost::headers;CLI11::CLI11;Eigen3::Eigen;nlohmann_json::nlohmann_json>"
           pugixml::pugixml tomlplusplus::tomlplusplus ${XXHASH_LIBRARY} ${ZIP_LIBRARY})
 target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
@@ -18,7 +18,7 @@ add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)
 
 macro(gpufit_add_family name)
-  gpufit_add_model_kernels(${name})
+  gpufit_add_model(gpufish_kernels ${name} models/${name}/model.hpp)
   string(APPEND GPUFIT_DECLARATIONS "namespace ${name} {\nFamily family();\n}\n")
   string(APPEND GPUFIT_CALLS "${name}::family(), ")
 endmacro()

@@ -23,18 +23,9 @@ if(GPUFIT_CUDA)
   include(CheckLanguage)
   check_language(CUDA)
   if(CMAKE_CUDA_COMPILER)
-    # Machine code for Turing to Hopper, and PTX that the driver compiles for later cards.
-    if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
-      set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90)
-    endif()
-    enable_language(CUDA)
+    include(cmake/Cuda.cmake)
     if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
       set(GPUFIT_WITH_CUDA ON)
-      set(CMAKE_CUDA_STANDARD 20)
-      set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)  # CMake knows this from 3.25.2
-      set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
-      # Linked statically, the runtime looks for a driver only when asked for a device.
-      set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
     else()
       message(WARNING "CUDA ${CMAKE_CUDA_COMPILER_VERSION} lacks C++20; version 12 is needed")
     endif()
@@ -43,7 +34,12 @@ endif()
 message(STATUS "CUDA back end: ${GPUFIT_WITH_CUDA}")
 
 add_library(gpufish_options INTERFACE)
-target_include_directories(gpufish_options INTERFACE ${PROJECT_SOURCE_DIR})
+add_library(gpufish::options ALIAS gpufish_options)
+include(GNUInstallDirs)
+set(GPUFIT_HEADERS ${CMAKE_INSTALL_INCLUDEDIR}/${PROJECT_NAME})
+target_include_directories(gpufish_options INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${GPUFIT_HEADERS}>)
+target_compile_features(gpufish_options INTERFACE $<INSTALL_INTERFACE:cxx_std_20>)
 target_compile_options(gpufish_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wpedantic;-Wshadow;-Wconversion;-Wno-sign-conversion>"
   "$<$<COMPILE_LANGUAGE:CXX>:-Wno-missing-field-initializers;-fno-math-errno>"
@@ -54,6 +50,6 @@ target_compile_options(gpufish_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
 if(GPUFIT_WERROR)
   target_compile_options(gpufish_options INTERFACE
-    "$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
-    "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings;-Xcompiler=-Werror>")
+    "$<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CXX>:-Werror>>"
+    "$<BUILD_INTERFACE:$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings;-Xcompiler=-Werror>>")
 endif()

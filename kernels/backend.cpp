@@ -50,10 +50,15 @@ std::string why_unavailable(Backend backend) {
 }
 
 std::vector<Backend> available_backends() {
-  std::vector<Backend> backends{Backend::kReference, Backend::kBaseline, Backend::kAvx2,
-                                Backend::kAvx512, Backend::kCuda};
+  std::vector<Backend> backends(kBackends.begin(), kBackends.end());
   std::erase_if(backends, [](Backend backend) { return !why_unavailable(backend).empty(); });
   return backends;
+}
+
+void choose_device([[maybe_unused]] int number) {
+#ifdef GPUFISH_WITH_CUDA
+  cuda::choose_device(number);
+#endif
 }
 
 Backend best_cpu_backend() {

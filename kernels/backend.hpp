@@ -1,6 +1,7 @@
 // The back ends, and which of them this machine can run.
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -8,6 +9,8 @@
 namespace gpufish {
 
 enum class Backend { kReference, kBaseline, kAvx2, kAvx512, kCuda };
+inline constexpr std::array kBackends{Backend::kReference, Backend::kBaseline, Backend::kAvx2,
+                                      Backend::kAvx512, Backend::kCuda};
 
 // "reference", "cpu" or "cuda".
 std::string_view backend_name(Backend backend);
@@ -20,5 +23,7 @@ std::string describe(Backend backend);
 std::string why_unavailable(Backend backend);
 std::vector<Backend> available_backends();
 Backend best_cpu_backend();
+// The card that every thread uses from now on, counted from 0 among those that CUDA shows.
+void choose_device(int number);
 
 }  // namespace gpufish

@@ -26,7 +26,8 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
-target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json ${ZIP_LIBRARY})
+target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml
+                      ${ZIP_LIBRARY})
 target_compile_definitions(gpufish_tests PRIVATE
   GPUFISH_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GPUFISH_REFERENCE_DIR="${GPUFIT_REFERENCE_DIR}")
 # GoogleTest's headers are most of the compile time, so files share translation units.
@@ -47,7 +48,7 @@ foreach(sanitizer thread address)
   endif()
   set(target gpufish_cuda_${sanitizer})
   gpufit_add_tests(${target} "${sanitizer}." kernels/cuda_on_host/batch_test.cpp support/cases.cpp
-                   support/length_cases.cpp)
+                   support/length_cases.cpp kernels/cuda_on_host/memory.cpp)
   target_include_directories(${target} SYSTEM PRIVATE ${THRUST_DIR} ${toolkit})
   target_compile_definitions(${target} PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
   target_compile_options(${target} PRIVATE -fsanitize=${sanitizer} -g1)
@@ -66,6 +67,21 @@ add_test(NAME Executable.GoesOnAfterASweepIsKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_sweep.sh $<TARGET_FILE:gpufit>)
 add_test(NAME Executable.NeverMixesResultsWhenKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_fit.sh $<TARGET_FILE:gpufit>)
+
+# These skip where R, Chromium or dpkg is missing: scripts/install-packages tools.
+add_test(NAME Install.PackagesRunAndTheLibraryTakesANewModel
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR} ${CMAKE_COMMAND}
+          ${CMAKE_CPACK_COMMAND})
+add_test(NAME R.PackagePassesItsCheck
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/r_package.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
+add_test(NAME Browser.ShowsAndPrintsEveryKindOfReport
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/browser.sh $<TARGET_FILE:gpufit>)
+set_tests_properties(Install.PackagesRunAndTheLibraryTakesANewModel R.PackagePassesItsCheck
+  Browser.ShowsAndPrintsEveryKindOfReport PROPERTIES SKIP_RETURN_CODE 77 COST 100)
+
+# For the linter. The install test builds it as a user would.
+add_library(gpufish_own_model OBJECT EXCLUDE_FROM_ALL ../docs/own-model/main.cpp)
+target_link_libraries(gpufish_own_model PRIVATE gpufish)
 
 # It lists the fuzz targets for the linter. scripts/fuzz builds and runs them.
 add_library(gpufish_fuzz OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)

@@ -54,6 +54,13 @@ breaks <- as.vector(t(cumulative + seq_along(lengths) - 1))
 key_row <- match(fish$length, lengths) - 1L
 row_start <- key_row * length(ages)
 
+# The JAX peer starts from these, so that both have the same fish.
+keep <- function(name, table) write.table(table, name, row.names = FALSE, col.names = FALSE)
+keep("fish.txt", cbind(fish$year - 1, key_row))
+keep("later.txt", cbind(later_cell - 1, owner - 1))
+keep("key.txt", key / rowSums(key))
+keep("survival.txt", survival)
+
 draw_tables <- function() {
   shift <- years * (findInterval(key_row + runif(nrow(fish)), breaks) - row_start)
   # tabulate() ignores cells past the last age.
@@ -82,5 +89,6 @@ seconds <- system.time(for (i in seq_len(replicates)) {
 })
 
 cat(sprintf("result cpu_seconds %.4f\n", seconds[["user.self"]] + seconds[["sys.self"]]))
+cat(sprintf("result wall_seconds %.4f\n", seconds[["elapsed"]]))
 cat(sprintf("result adults_mean %.2f\nresult adults_spread %.2f\n", mean(adults), sd(adults)))
 cat(sprintf("result converged %d\n", sum(converged)))

@@ -5,6 +5,10 @@
 #include <algorithm>
 #include <new>
 
+#include <malloc.h>
+#include <unistd.h>
+#include <csignal>
+#include <iostream>
 #include "host/cli/catalogue.hpp"
 #include "host/input/config.hpp"
 #include "host/input/error.hpp"
@@ -34,6 +38,11 @@ void declare_option(CLI::App& app, const OptionSpec& spec, std::string_view grou
 }
 
 void declare(CLI::App& app, const Command& command, Options& options) {
+  if (const std::string name(command.operands); !name.empty()) {
+    app.add_option_function<std::vector<std::string>>(name, [&options, name](const auto& values) {
+      options.add({{name}, values});
+    });
+  }
   for (const OptionGroup& group : option_groups()) {
     for (const OptionSpec& spec : group.options) {
       if (spec.is_taken_by(command.name)) declare_option(app, spec, group.title, options);
@@ -95,6 +104,18 @@ int run_command_line(const std::vector<std::string>& arguments, const Console& c
     console.err << "gpufit: error: " << error.what() << '\n';
   }
   return kExitRefused;
+}
+
+int run_program(int count, char** arguments) {
+  // A limit on file size then fails a write, which is reported, instead of ending the program.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+#ifdef __GLIBC__
+  // Freed memory is kept for reuse: faulting it in again took a tenth of a short run.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+  return run_command_line({arguments + 1, arguments + count},
+                          {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
 }
 
 }  // namespace gpufish

@@ -4,6 +4,9 @@
 
 #include "host/engine/base_fit.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+#include "host/models/pin_file.hpp"
+#include "host/output/admb_files.hpp"
 #include "host/output/results.hpp"
 
 namespace gpufish {
@@ -36,10 +39,10 @@ void tell_starts(Run& run, const Problem& problem, const Starts& starts) {
 }
 
 void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
-  const int converged = plan.count - main.replicates.failures();
-  run.record.facts["replicates"] = std::int64_t{plan.count};
+  const auto count = std::ssize(main.replicates.fits);
+  const auto converged = count - main.replicates.failures();
+  run.record.facts["replicates"] = std::int64_t{count};
   run.record.facts["replicates_converged"] = std::int64_t{converged};
-  run.add_file("base_estimates.csv", estimates_csv(estimates_and_figures(main.problem, main.base)));
   if (plan.resample == Resample::kCovariance) {
     std::int64_t discarded = -converged;
     for (const FitSummary& fit : main.replicates.fits) discarded += fit.evaluations;
@@ -51,7 +54,7 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
     return;
   }
   run.summary << fmt::format("Replicates: {} of {} converged ({}); medians, with {}\n", converged,
-                             plan.count, kResampleNames[static_cast<int>(plan.resample)],
+                             count, kResampleNames[static_cast<int>(plan.resample)],
                              plan.resample == Resample::kAgeing ? "Rubin's total standard error"
                                                                 : "their standard deviation");
 }
@@ -75,10 +78,26 @@ void tell_rounds(Run& run, const Assessed& main) {
   run.add_file("reweighting.csv", std::move(table).csv());
 }
 
+void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
+  const Fit& fit = main.base;
+  run.add_file(name + ".par", par_text(main.problem, fit));
+  run.add_file(name + ".rep", rep_text(fit, estimates_and_figures(main.problem, fit)));
+  if (!fit.positive_definite() || !has_estimates(fit.status))
+    return run.warn(
+        "as in ADMB, there is no .std or .cor file without a positive definite Hessian");
+  run.add_file(name + ".std", std_text(main.problem, fit));
+  run.add_file(name + ".cor", cor_text(main.problem, fit, run.machine));
+}
+
 // There is one round, unless the problem reweighs its data.
-void fit_in_rounds(Run& run, const FitPlan& plan, const std::string& name, Assessed& result) {
+void fit_in_rounds(Run& run, const FitPlan& plan, const TextFile* pin, const std::string& name,
+                   Assessed& result) {
   constexpr std::size_t kMostRefits = 10;
   while (true) {
+    if (pin != nullptr) {
+      for (const std::string& warning : set_starts(*pin, result.problem.parameters))
+        run.warn(warning);
+    }
     const Problem& problem = result.problem;
     if (plan.starts > 0) result.starts = run_starts(problem, plan.starts, run.seed(), run.machine);
     const Fit& fit = result.base =
@@ -98,20 +117,25 @@ void fit_in_rounds(Run& run, const FitPlan& plan, const std::string& name, Asses
 
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
   FitPlan plan{run.options.integer("starts", 0, 0, limits::kStarts)};
+  if (run.options.has("pin")) plan.pin = &run.inputs.read(run.options.path("pin"));
+  if (run.options.has("admb")) plan.admb_name = run.options.text("admb", {});
+  if (plan.admb_name.starts_with('.') || plan.admb_name.find('/') != std::string::npos)
+    run.options.refuse("admb",
+                       shown(plan.admb_name) + " is not a plain name; the files go to --out");
   if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
   plan.replicates.seed = run.seed();
   return plan;
 }
 
-Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,
-                const FitPlan& plan, const std::string& which) {
+Assessed assess_base(Run& run, const Assessment& assessment, const Selection& selection,
+                     const FitPlan& plan, const std::string& which) {
   Assessed result;
   const Problem& problem = result.problem = assessment.problem(selection, result.account);
   for (const std::string& warning : result.account.warnings) run.warn(warning);
   if (which.empty()) vet_gpu(run, problem, plan.replicates);
 
   const std::string name = which.empty() ? "the base fit" : which;
-  fit_in_rounds(run, plan, name, result);
+  fit_in_rounds(run, plan, which.empty() ? plan.pin : nullptr, name, result);
   if (result.starts.best_is_rare()) {
     run.warn(
         fmt::format("{}: only {} of {} starts reached the best objective, so a lower one may exist",
@@ -122,22 +146,35 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
   }
   judge_fit(run, problem, result.base, name);
 
-  if (plan.replicates.count == 0) {
-    result.estimates = estimates_and_figures(problem, result.base);
-    return result;
-  }
-  result.replicates = run_replicates(problem, result.base, plan.replicates, run.machine);
-  judge_replicates(run, result.replicates, which.empty() ? "replicates" : "replicates of " + which);
-  result.estimates = estimates_of(problem, result.replicates, run.machine.threads);
+  result.estimates = estimates_and_figures(problem, result.base);
   return result;
 }
 
-void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan) {
+void sum_up_replicates(Run& run, Assessed& result, const ReplicatePlan& plan,
+                       const std::string& which) {
+  if (plan.count == 0) return;
+  settle(result.replicates, plan);
+  judge_replicates(run, result.replicates, which.empty() ? "replicates" : "replicates of " + which);
+  result.estimates = estimates_of(result.problem, result.replicates, run.machine.threads);
+}
+
+Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,
+                const FitPlan& plan, const std::string& which) {
+  Assessed result = assess_base(run, assessment, selection, plan, which);
+  result.replicates = fit_replicates(result.problem, result.base, plan.replicates, run.machine);
+  sum_up_replicates(run, result, plan.replicates, which);
+  return result;
+}
+
+void tell_base_fit(Run& run, const Assessed& main, const FitPlan& plan) {
   const Problem& problem = main.problem;
   const Fit& fit = main.base;
   tell_account(run, main.account);
   run.record.base = static_cast<const FitSummary&>(fit);
   run.record.facts["hessian_positive_definite"] = fit.positive_definite();
+  run.record.facts["parameters"] = std::int64_t{std::ssize(problem.parameters)};
+  run.record.facts["main_quantity"] = problem.quantities()[problem.main_quantity()].label();
+  run.record.lists["headline"] = problem.headline;
   std::vector<std::string>& bounded = run.record.lists["on_bounds"];
   for (std::size_t i = 0; i < fit.standing.size(); ++i) {
     if (fit.standing[i] == Standing::kOnBound || has_run_off(fit.standing[i]))
@@ -149,12 +186,22 @@ void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan) {
   if (plan.starts > 0) tell_starts(run, problem, main.starts);
   run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
                              status_name(fit.status), fit.objective, fit.max_gradient);
-  if (plan.replicates.count > 0) tell_replicates(run, main, plan.replicates);
-
-  run.add_file("estimates.csv", estimates_csv(main.estimates));
-  run.add_file("replicates.csv", replicates_csv(main.replicates));
+  if (plan.replicates.count > 0)
+    run.add_file("base_estimates.csv", estimates_csv(estimates_and_figures(problem, fit)));
   run.add_file("residuals.csv", problem.residuals(fit.parameters).csv());
   run.add_file("correlation.csv", correlation_csv(problem, fit));
+  if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
+}
+
+void tell_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
+  if (plan.count > 0) tell_replicates(run, main, plan);
+  run.add_file("estimates.csv", estimates_csv(main.estimates));
+  run.add_file("replicates.csv", replicates_csv(main.replicates));
+}
+
+void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan) {
+  tell_base_fit(run, main, plan);
+  tell_estimates(run, main, plan.replicates);
 }
 
 }  // namespace gpufish

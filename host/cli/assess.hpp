@@ -9,10 +9,12 @@ namespace gpufish {
 
 struct FitPlan {
   int starts = 0;
+  const TextFile* pin = nullptr;
+  std::string admb_name;
   ReplicatePlan replicates;
 };
 
-// --starts; and --replicates and --resample if `replicating`.
+// --starts, --pin and --admb; and --replicates and --resample if `replicating`.
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating);
 
 struct Round {
@@ -37,5 +39,13 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
 
 // Prints the main fit's verdict, and adds the files that every fitting command writes.
 void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan);
+
+// The halves of those two, since a shard stops between them.
+Assessed assess_base(Run& run, const Assessment& assessment, const Selection& selection,
+                     const FitPlan& plan, const std::string& which = {});
+void sum_up_replicates(Run& run, Assessed& result, const ReplicatePlan& plan,
+                       const std::string& which = {});
+void tell_base_fit(Run& run, const Assessed& main, const FitPlan& plan);
+void tell_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan);
 
 }  // namespace gpufish

@@ -14,8 +14,12 @@ namespace {
 constexpr std::string_view kAll =
     "fit retro profile mcmc scenarios sweep tabulate simulate status-quo";
 constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
+constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 constexpr std::string_view kReplicating = "fit retro scenarios sweep";
 constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep";
+
+constexpr OptionSpec kNoReport{"no-report", "", "Write no report.html and no figures",
+                               "fit retro profile mcmc scenarios sweep status-quo merge"};
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
@@ -27,9 +31,11 @@ constexpr std::array kCommands{
     Command{"simulate", "Simulate a population fish by fish, and write its data and truth",
             simulate_command},
     Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
+    Command{"merge", "Join the shards of a fit or a sweep", merge_command, "folders"},
     Command{"status-quo", "The sablefish catch limit without a fitted model", status_quo_command},
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
+    Command{"completion", "Print a script that completes options in bash", completion_command},
 };
 
 std::vector<OptionSpec> general_options() {
@@ -39,14 +45,17 @@ std::vector<OptionSpec> general_options() {
       {"data", "FILE", "Capture records or an ADMB file [a simulated example]", kAll},
       {"control", "FILE", "The model's ADMB control file, where it has one", kReading},
       {"config", "FILE", "Any of these options, from TOML; the command line wins", kAll},
-      {"out", "DIR", "Folder for the results [gpufit-out]", kAll},
+      {"out", "DIR", "Folder for the results [gpufit-out]",
+       "fit retro profile mcmc scenarios sweep tabulate simulate status-quo merge"},
+      kNoReport,
       {"last-year", "YEAR", "Leave out later years", kAll},
       {"as-published", "", "Keep the original program's quirks", kAll},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kReading},
-      {"starts", "N", "Jittered starts in one batch; the best wins",
-       "fit retro profile mcmc scenarios"},
+      {"starts", "N", "Jittered starts in one batch; the best wins", kAssessing},
+      {"pin", "FILE", "Starting values, from an ADMB .par or .pin file", kAssessing},
+      {"admb", "NAME", "Also write NAME.par, .std, .cor and .rep, as ADMB does", kAssessing},
       {"replicates", "N",
        "Refits to resampled data [0]; trials of each design [100]; data files [1]",
        "fit retro scenarios sweep simulate"},
@@ -86,9 +95,11 @@ std::vector<OptionSpec> computing_options() {
   return {
       {"seed", "N", "Seed of all random numbers [1]", kComputing},
       {"threads", "N", "Threads; they never change a result [all cores]", kComputing},
-      {"backend", "NAME", "auto, cuda, cpu or reference [auto]", kComputing},
-      {"simd", "NAME", "auto, avx512, avx2 or baseline, for the CPU [auto]", kComputing},
+      {"backend", "auto|cuda|cpu|reference", "Where the work runs [auto]", kComputing},
+      {"device", "N", "Which GPU, from 0 [0]", kComputing},
+      {"simd", "auto|avx512|avx2|baseline", "Instructions, for the CPU [auto]", kComputing},
       {"batch-size", "N", "Fits in step on each thread; it never changes a result", kComputing},
+      {"shard", "I/N", "Only the I-th of N parts of the replicates, from 0", "fit sweep"},
   };
 }
 
@@ -107,13 +118,15 @@ std::vector<OptionGroup> option_groups() {
   return groups;
 }
 
+bool writes_report(std::string_view command) { return kNoReport.is_taken_by(command); }
+
 std::vector<OptionSpec> grid_options() {
   std::vector<OptionSpec> varying;
   for (const OptionGroup& group : option_groups()) {
     for (const OptionSpec& option : group.options) {
       const bool whole_sweep = group.title == "Computing" || group.title == "Files" ||
                                option.name == "config" || option.name == "out" ||
-                               option.name == "replicates";
+                               option.name == "replicates" || option.name == "no-report";
       if (option.is_taken_by("sweep") && !whole_sweep) varying.push_back(option);
     }
   }

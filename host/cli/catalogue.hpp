@@ -11,6 +11,7 @@ struct Command {
   std::string_view name;
   std::string_view help;
   int (*run)(Run&);
+  std::string_view operands = {};  // the setting that words without a flag go to
 };
 
 struct OptionGroup {
@@ -21,6 +22,7 @@ struct OptionGroup {
 // The default command comes first.
 std::span<const Command> commands();
 std::vector<OptionGroup> option_groups();
+bool writes_report(std::string_view command);
 // Those that may differ between the designs of a sweep.
 std::vector<OptionSpec> grid_options();
 // The tables that a settings file may hold.

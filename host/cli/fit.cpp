@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
+#include "host/cli/sharding.hpp"
 #include "host/output/results.hpp"
 #include "host/studies/scores.hpp"
 
@@ -37,27 +37,42 @@ void tell_scores(Run& run, const Assessed& main) {
 
 }  // namespace
 
+void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
+  sum_up_replicates(run, main, plan);
+  tell_estimates(run, main, plan);
+  if (plan.count > 0 && plan.resample == Resample::kParametric) tell_scores(run, main);
+  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
+  run.summary << '\n' << headline_text(main.problem, main.estimates);
+  if (!main.problem.advice.empty()) run.summary << '\n' << main.problem.advice << '\n';
+}
+
 int fit_command(Run& run) {
   run.choose_machine();
   const auto assessment = load_assessment(run.options, run.inputs);
   const Selection selection = read_selection(run.options, *assessment);
-  const FitPlan plan = read_plan(run, *assessment, true);
+  FitPlan plan = read_plan(run, *assessment, true);
+  ReplicatePlan& replicates = plan.replicates;
+  replicates.part = read_part(run.options, replicates.count);
   const bool keep_draws = run.options.flag("draws");
-  if (keep_draws && plan.replicates.count == 0) run.options.refuse("draws", "needs --replicates");
+  if (keep_draws && replicates.count == 0) run.options.refuse("draws", "needs --replicates");
   run.begin();
 
-  const Assessed main = assess(run, *assessment, selection, plan);
-  tell_main_fit(run, main, plan);
-  if (plan.replicates.count > 0 && plan.replicates.resample == Resample::kParametric)
-    tell_scores(run, main);
-  if (keep_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
-  run.summary << '\n' << headline_text(main.problem, main.estimates);
+  Assessed main = assess_base(run, *assessment, selection, plan);
+  tell_base_fit(run, main, plan);
   if (main.problem.resimulator &&
-      (plan.replicates.count == 0 || plan.replicates.resample != Resample::kPopulation)) {
-    run.summary << "\nThese intervals leave out some bias and error. Recommended: --resample "
-                   "population --replicates 1000\n";
+      (replicates.count == 0 || replicates.resample != Resample::kPopulation)) {
+    main.problem.advice =
+        "These intervals leave out some bias and error. Recommended: --resample population "
+        "--replicates 1000";
   }
-  if (!main.problem.advice.empty()) run.summary << '\n' << main.problem.advice << '\n';
+  main.replicates = fit_replicates(main.problem, main.base, replicates, run.machine);
+  if (run.options.has("shard")) {
+    keep_shard(
+        run,
+        {replicates.part, run.state(), main.problem, main.base.values, replicates, main.replicates},
+        replicates.count);
+  }
+  conclude_fit(run, main, replicates, keep_draws);
   return run.finish();
 }
 

@@ -4,10 +4,13 @@
 
 #include <algorithm>
 
+#include "host/cli/catalogue.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
+#include "host/models/selection.hpp"
 #include "host/output/table.hpp"
+#include "host/report/page.hpp"
 
 namespace gpufish {
 namespace {
@@ -48,6 +51,11 @@ void Run::choose_machine() {
   }
 
   const std::string name = options.choice("backend", "auto", {"auto", "cuda", "cpu", "reference"});
+  if (name != "reference" && name != "cpu" && options.has("device")) {
+    choose_device(options.integer("device", 0, 0, 1023));
+    const std::string why = why_unavailable(Backend::kCuda);
+    if (!why.empty()) options.refuse("device", "cuda cannot run: " + why);
+  }
   if (name == "reference") {
     machine.backend = Backend::kReference;
   } else if (name == "cuda") {
@@ -64,6 +72,7 @@ void Run::choose_machine() {
 void Run::begin() {
   echo_.end_line();
   folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
+  reports_ = writes_report(record.command) && !options.flag("no-report");
   for (const Setting& setting : options.unread()) {
     // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
@@ -82,7 +91,7 @@ void Run::warn(const std::string& message) {
 
 void Run::fall_short(const std::string& message) {
   warn(message);
-  status_ = kExitUnconverged;
+  record.shortfalls.push_back(message);
 }
 
 void Run::add_file(std::string name, std::string content) {
@@ -101,15 +110,44 @@ void Run::list_rows(const std::string& input, const std::vector<LeftOut>& rows,
   add_file(own, std::move(table).csv());
 }
 
+RunState Run::state() const {
+  RunState now{record, summary.str(), files_};
+  now.record.backend = machine.backend;
+  now.record.note(options, inputs);
+  return now;
+}
+
+void Run::resume(RunState earlier) {
+  // The merge's own settings are no part of the run, except for where its results go.
+  options = {};
+  record = std::move(earlier.record);
+  record.settings["out"] = folder_;
+  record.settings["no-report"] = !reports_;
+  machine.backend = record.backend;
+  machine.threads = available_cores();
+  summary << earlier.summary;
+  files_ = std::move(earlier.files);
+  for (const std::string& warning : std::exchange(record.warnings, {})) warn(warning);
+}
+
 int Run::finish(const std::string& record_name) {
   record.backend = machine.backend;
+  record.note(options, inputs);
+  std::vector<std::string> mentioned = record.files;
+  if (reports_) {
+    const Captions captions = captions_for(record.setting("model"), record.setting("simulator"));
+    for (OutputFile& file : report_files(record, files_, captions, summary.str()))
+      add_file(std::move(file.name), std::move(file.content));
+    mentioned.emplace_back("report.html");
+  }
+  mentioned.push_back(record_name);
   record.files.push_back(record_name);
-  files_.push_back({record_name, to_json(record, options, inputs)});
+  files_.push_back({record_name, to_json(record)});
   std::vector<std::string> input_names;
   for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
   write_files(folder_, files_, files_recorded_in(folder_ + "/" + record_name), input_names);
-  console_.out << summary.str() << fmt::format("\nWrote {} in {}\n", listed(record.files), folder_);
-  return status_;
+  console_.out << summary.str() << fmt::format("\nWrote {} in {}\n", listed(mentioned), folder_);
+  return record.shortfalls.empty() ? kExitDone : kExitUnconverged;
 }
 
 }  // namespace gpufish

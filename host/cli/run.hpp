@@ -9,6 +9,7 @@
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
 #include "host/output/run_record.hpp"
+#include "host/studies/shard.hpp"
 
 namespace gpufish {
 
@@ -54,8 +55,12 @@ class Run {
   void list_rows(const std::string& input, const std::vector<LeftOut>& rows,
                  const std::string& name, std::string_view what);
 
+  // For a shard to keep; and, after `begin`, for a merge to go on from.
+  RunState state() const;
+  void resume(RunState earlier);
+
   // Writes the files with a record of the run, replacing those that the last such record lists.
-  // Returns the exit status.
+  // Most commands add a report. Returns the exit status.
   int finish(const std::string& record_name = "run.json");
 
  private:
@@ -65,7 +70,7 @@ class Run {
   std::string folder_;
   std::vector<OutputFile> files_;
   bool gpu_on_trial_ = false;
-  int status_ = kExitDone;
+  bool reports_ = false;
 };
 
 }  // namespace gpufish

@@ -4,14 +4,11 @@
 
 #include "host/cli/catalogue.hpp"
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
+#include "host/cli/sharding.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
-#include "host/input/text.hpp"
-#include "host/output/results.hpp"
 #include "host/studies/checkpoint.hpp"
 #include "host/studies/grid.hpp"
-#include "host/studies/scores.hpp"
 
 namespace gpufish {
 namespace {
@@ -34,7 +31,7 @@ std::string identity_of(const Run& run) {
       fmt::format("checkpoint 1, gpufit {}, {}", version(), backend_name(run.machine.backend))};
   for (const Setting& setting : run.options.all()) {
     const std::string& name = setting.path[0];
-    if (name == "threads" || name == "batch-size" || name == "out" || name == "config") continue;
+    if (!can_change_results(name) && name != "shard") continue;
     parts.push_back(
         fmt::format("{}={}", fmt::join(setting.path, "."), fmt::join(setting.values, "\t")));
   }
@@ -49,7 +46,8 @@ class Sweep {
       : run_(run),
         grid_(run.options, grid_options()),
         context_{run.inputs, run.machine, true},
-        trials_(run.options.integer("replicates", 100, 1, limits::kTrials)) {}
+        trials_(run.options.integer("replicates", 100, 1, limits::kTrials)),
+        part_(read_part(run.options, trials_)) {}
 
   // Reads every design, so that a fault in the last is found before the first is run.
   void check() {
@@ -80,28 +78,17 @@ class Sweep {
   }
 
   void run(Checkpoint& checkpoint) {
-    std::vector<std::string> columns = grid_.columns();
-    columns.insert(columns.begin(), "design");
-    columns.insert(columns.end(), {"quantity", "index"});
-    table_ = Table(score_columns(columns));
-    run_.summary << fmt::format(
-        "{} designs of {} trials, on {}\n\ndesign {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n",
-        grid_.size(), trials_, describe(run_.machine.backend), "quantity", "bias", "rmse",
-        "coverage", "converged", fmt::join(grid_.columns(), ", "));
-    for (int design = 0; design < grid_.size(); ++design) run_design(design, checkpoint);
-    run_.add_file("scores.csv", std::move(table_).csv());
-    run_.record.facts["designs"] = std::int64_t{grid_.size()};
-    run_.record.facts["trials_converged"] = converged_;
+    Shard shard{.part = part_, .state = run_.state(), .columns = grid_.columns()};
+    SweepScores scores(run_, shard.columns);
+    for (int design = 0; design < grid_.size(); ++design) {
+      DesignTrials trials = run_design(design, checkpoint);
+      scores.add(trials);
+      if (run_.options.has("shard")) shard.designs.push_back(std::move(trials));
+    }
     if (checkpoint.blocks_resumed() > 0)
       run_.console().err << "gpufit: went on from an earlier, interrupted sweep\n";
-
-    const std::int64_t total = std::int64_t{trials_} * grid_.size();
-    if (converged_ == total) return;
-    const std::string message =
-        fmt::format("{} of {} trials did not converge, and are left out of the scores",
-                    total - converged_, total);
-    if (20 * (total - converged_) > total) return run_.fall_short(message);
-    run_.warn(message);
+    if (run_.options.has("shard")) keep_shard(run_, shard, trials_);
+    scores.finish();
   }
 
  private:
@@ -113,60 +100,40 @@ class Sweep {
     vet_gpu(run_, trial.problem_from(cell.design->problem()), cell.refits);
   }
 
-  void run_design(int design, Checkpoint& checkpoint) {
+  DesignTrials run_design(int design, Checkpoint& checkpoint) {
     Options options = grid_.options(design, run_.options);
     const Cell cell = read_cell(options, context_, run_.seed());
     const Problem problem = cell.design->problem();
 
-    const std::vector<std::size_t> scored = scored_outputs(problem);
+    DesignTrials trials{grid_.labels(design)};
+    for (const std::size_t output : scored_outputs(problem)) {
+      if (problem.parameters.size() + output == problem.main_quantity())
+        trials.main = static_cast<int>(trials.scored.size());
+      trials.scored.push_back(problem.outputs[output]);
+    }
     // A block is what a kill can lose. Its size must not depend on the machine.
     const int block = cell.refits.count > 0 ? 64 : 1024;
-    std::vector<std::vector<TrialResult>> outcomes(scored.size());
-    for (int first = 0; first < trials_; first += block) {
-      const int count = std::min(block, trials_ - first);
-      const std::vector<TrialResult> done = checkpoint.next(count * scored.size(), [&] {
-        return run_trials(*cell.design, problem, cell.refits, first, count, run_.machine);
-      });
-      for (std::size_t i = 0; i < done.size(); ++i) outcomes[i % scored.size()].push_back(done[i]);
+    const int size = part_.size(trials_);
+    for (int done = 0; done < size; done += block) {
+      const int count = std::min(block, size - done);
+      const auto compute = [&] {
+        return run_trials(*cell.design, problem, cell.refits, part_.first(trials_) + done, count,
+                          run_.machine);
+      };
+      std::ranges::copy(checkpoint.next(count * trials.scored.size(), compute),
+                        std::back_inserter(trials.results));
       if (run_.machine.progress)
-        run_.machine.progress(std::int64_t{design} * trials_ + first + count,
-                              std::int64_t{grid_.size()} * trials_);
+        run_.machine.progress(std::int64_t{design} * size + done + count,
+                              std::int64_t{grid_.size()} * size);
     }
-    converged_ += std::ranges::count(outcomes[0], 1.0, &TrialResult::converged);
-    for (std::size_t k = 0; k < scored.size(); ++k) {
-      tell(design, problem.outputs[scored[k]], scores_of(outcomes[k]),
-           problem.parameters.size() + scored[k] == problem.main_quantity());
-    }
-  }
-
-  void tell(int design, const Quantity& quantity, const Scores& scores, bool printed) {
-    if (std::isnan(scores.truth)) return;
-    const std::vector<std::string> values = grid_.labels(design);
-    table_.add(design + 1);
-    for (const std::string& value : values) {
-      if (const auto number = parse_number(value)) {
-        table_.add(*number);
-      } else {
-        table_.add(value);
-      }
-    }
-    add_scores(table_.add(quantity.name).add(quantity.index), scores);
-    if (!printed) return;
-    const auto percent = [](const Score& score) {
-      return std::isnan(score.value) ? "NA" : fixed(100 * score.value, 1) + "%";
-    };
-    run_.summary << fmt::format("{:>6} {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n", design + 1,
-                                quantity.label(), percent(scores.bias), rounded(scores.rmse.value),
-                                percent(scores.coverage), percent(scores.converged),
-                                printable(fmt::format("{}", fmt::join(values, ", "))));
+    return trials;
   }
 
   Run& run_;
   DesignGrid grid_;
   DesignContext context_;
   int trials_;
-  Table table_;
-  std::int64_t converged_ = 0;
+  Part part_;
 };
 
 }  // namespace

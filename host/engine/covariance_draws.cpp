@@ -35,14 +35,16 @@ void run_covariance_draws(const Problem& problem, const Fit& base, const Replica
       *(problem.covariance_kernels ? problem.covariance_kernels : problem.kernels);
   const std::size_t n = problem.parameters.size();
   const std::size_t width = problem.outputs.size();
-  for_each_task((plan.count + kDrawsAtOnce - 1) / kDrawsAtOnce, machine, [&](int block) {
+  const auto size = static_cast<int>(result.fits.size());
+  for_each_task((size + kDrawsAtOnce - 1) / kDrawsAtOnce, machine, [&](int block) {
     const int first = block * kDrawsAtOnce;
-    const std::size_t count = std::min(kDrawsAtOnce, plan.count - first);
+    const std::size_t count = std::min(kDrawsAtOnce, size - first);
     std::vector<double> points(count * n);
     for (std::uint32_t r = first; r < first + count; ++r) {
       FitSummary& fit = result.fits[r];
       while (fit.status != Status::kConverged && fit.evaluations < kMostTries) {
-        const RandomStream stream({plan.seed, r, Purpose::kParametric}, fit.evaluations++);
+        const RandomStream stream({plan.seed, result.first + r, Purpose::kParametric},
+                                  fit.evaluations++);
         const bool kept =
             try_draw(problem, base, stream, std::span(points).subspan((r - first) * n, n));
         fit.status = kept ? Status::kConverged : Status::kOutOfEvaluations;

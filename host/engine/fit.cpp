@@ -2,7 +2,9 @@
 
 #include <Eigen/Core>
 
+#include <algorithm>
 #include <array>
+#include <stdexcept>
 
 namespace gpufish {
 namespace {
@@ -34,6 +36,12 @@ std::string_view status_name(Status status) { return kWords.at(static_cast<int>(
 
 std::string_view status_meaning(Status status) {
   return kWords.at(static_cast<int>(status)).meaning;
+}
+
+Status status_named(std::string_view name) {
+  const auto* found = std::ranges::find(kWords, name, &Words::name);
+  if (found == kWords.end()) throw std::invalid_argument("unknown status");
+  return static_cast<Status>(found - kWords.begin());
 }
 
 std::vector<double> stacked_parameters(std::span<const Fit> fits) {

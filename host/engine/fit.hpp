@@ -24,6 +24,8 @@ enum class Status {
 // As written in the output files.
 std::string_view status_name(Status status);
 std::string_view status_meaning(Status status);
+// It throws if there is none.
+Status status_named(std::string_view name);
 inline bool succeeded(Status status) {
   return status == Status::kConverged || status == Status::kBoundary;
 }

@@ -81,7 +81,7 @@ class Worker {
     std::vector<std::uint32_t> replicates;
     for (const int slot : slots) {
       const int task = tasks_[slot] = range.first + static_cast<int>(replicates.size());
-      replicates.push_back(task);
+      replicates.push_back(job_.first_replicate + task);
       if (job_.data) batch_->set_data(slot, job_.data(task));
       start_ = job_.start;
       if (job_.adjust_start) job_.adjust_start(task, start_);

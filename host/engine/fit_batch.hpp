@@ -13,8 +13,10 @@ namespace gpufish {
 // The functions are called from several threads at once, each time for a different task.
 struct FitJob {
   int tasks = 0;
-  // Task i is fitted to replicate i of `draws`, or else to `data(i)`, or else to the problem's own.
+  // Task i is fitted to replicate `first_replicate` + i of `draws`, or else to `data(i)`, or else
+  // to the problem's own.
   std::optional<Draws> draws;
+  int first_replicate = 0;
   std::function<std::vector<double>(int)> data;
   Start start;
   std::function<void(int, Start&)> adjust_start;  // optional

@@ -16,6 +16,10 @@ constexpr std::size_t kFewestSecondLevel = 10;
 // [quantity][replicate] ln(estimate / truth)
 using Errors = std::vector<std::vector<double>>;
 
+int partner(int replicate, int total) {
+  return (replicate + 1) % std::min(total, kMostSecondLevel);
+}
+
 bool can_be_simulated(const Problem& problem, const Fit& fit) {
   return has_estimates(fit.status) && !std::isnan(fit.values[problem.main_quantity()]);
 }
@@ -24,6 +28,7 @@ Errors fit_populations(const Problem& problem, const Fit& centre, int count, con
                        const std::function<Resimulated(int)>& make,
                        const std::function<void(int, const Fit&)>& keep) {
   Errors errors(centre.values.size(), std::vector<double>(count));
+  if (count == 0) return errors;
   FitJob job = warm_job(problem, centre);
   job.tasks = count;
   job.data = [&](int replicate) {
@@ -47,11 +52,14 @@ Errors fit_populations(const Problem& problem, const Fit& centre, int count, con
 // through the correction. This is that part: the slope, on a replicate's error, of the bias in a
 // population simulated from that replicate's fit. Such a population shares its random numbers with
 // the next replicate, whose error then cancels nearly all of its noise.
-double feedback(const std::vector<double>& first, const std::vector<double>& second) {
+double feedback(const std::vector<double>& first, const std::vector<double>& second,
+                int first_replicate, int total) {
   std::vector<double> errors;
   std::vector<double> shifts;
   for (std::size_t r = 0; r < second.size(); ++r) {
-    const double shift = second[r] - first[(r + 1) % second.size()];
+    const int next = partner(first_replicate + static_cast<int>(r), total) - first_replicate;
+    if (next < 0 || next >= std::ssize(first)) continue;  // it is in another part
+    const double shift = second[r] - first[next];
     if (std::isnan(shift + first[r])) continue;
     errors.push_back(first[r]);
     shifts.push_back(shift);
@@ -73,37 +81,43 @@ void run_populations(const Problem& problem, const Fit& base, const ReplicatePla
   const Fit centre = fit_once(problem, machine, job);
   if (!can_be_simulated(problem, centre)) return;
 
-  const int kept = std::min(plan.count, kMostSecondLevel);
+  const auto count = static_cast<int>(result.fits.size());
+  const int kept = std::clamp(kMostSecondLevel - result.first, 0, count);
   std::vector<std::vector<double>> data(kept);
   std::vector<std::vector<double>> parameters(kept);
   const Resimulator::Source source = problem.resimulator->source(observed, centre.parameters);
   const auto from_centre = [&](int r) {
-    Resimulated population = source(plan.seed, r, machine.alone());
+    Resimulated population = source(plan.seed, result.first + r, machine.alone());
     if (r < kept) data[r] = population.data;
     return population;
   };
-  const Errors first = fit_populations(problem, centre, plan.count, machine, from_centre,
-                                       [&](int r, const Fit& fit) {
-                                         result.fits[r] = static_cast<const FitSummary&>(fit);
-                                         if (r < kept && can_be_simulated(problem, fit))
-                                           parameters[r] = fit.parameters;
-                                       });
+  result.values =
+      fit_populations(problem, centre, count, machine, from_centre, [&](int r, const Fit& fit) {
+        result.fits[r] = static_cast<const FitSummary&>(fit);
+        if (r < kept && can_be_simulated(problem, fit)) parameters[r] = fit.parameters;
+      });
 
   const auto from_replicate = [&](int r) {
-    if (parameters[r].empty()) return Resimulated{observed, std::vector(first.size(), kMissing)};
-    return problem.resimulator->source(data[r], parameters[r])(plan.seed, (r + 1) % kept,
-                                                               machine.alone());
+    if (parameters[r].empty())
+      return Resimulated{observed, std::vector(centre.values.size(), kMissing)};
+    return problem.resimulator->source(data[r], parameters[r])(
+        plan.seed, partner(result.first + r, plan.count), machine.alone());
   };
-  const Errors second =
+  result.second_level =
       fit_populations(problem, centre, kept, machine, from_replicate, [](int, const Fit&) {});
+  result.centre = centre.values;
+}
 
-  for (std::size_t q = 0; q < first.size(); ++q) {
-    const double bias = mean_of(without_missing(first[q]));
-    const double gain = 1.0 - feedback(first[q], second[q]);
-    std::ranges::transform(first[q], result.values[q].begin(), [&](double error) {
-      return centre.values[q] * std::exp(-bias - gain * (error - bias));
-    });
+void settle_populations(Replicates& replicates, int total) {
+  for (std::size_t q = 0; q < replicates.values.size(); ++q) {
+    std::vector<double>& values = replicates.values[q];
+    const double bias = mean_of(without_missing(values));
+    const double gain = 1.0 - feedback(values, replicates.second_level[q], replicates.first, total);
+    for (double& value : values)
+      value = replicates.centre[q] * std::exp(-bias - gain * (value - bias));
   }
+  replicates.centre.clear();
+  replicates.second_level.clear();
 }
 
 }  // namespace gpufish

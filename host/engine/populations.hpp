@@ -13,5 +13,7 @@ namespace gpufish {
 // Fills `result`, which has its sizes already.
 void run_populations(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                      const Machine& machine, Replicates& result);
+// Turns their errors into replicates of the estimate. `total` is the count of all parts.
+void settle_populations(Replicates& replicates, int total);
 
 }  // namespace gpufish

@@ -52,20 +52,44 @@ int Replicates::failures() const {
       std::ranges::count_if(fits, [](const FitSummary& fit) { return !succeeded(fit.status); }));
 }
 
+void Replicates::append(const Replicates& next) {
+  const auto extend = [](auto& columns, const auto& more) {
+    for (std::size_t q = 0; q < columns.size(); ++q)
+      columns[q].insert(columns[q].end(), more[q].begin(), more[q].end());
+  };
+  fits.insert(fits.end(), next.fits.begin(), next.fits.end());
+  extend(values, next.values);
+  extend(variances, next.variances);
+  extend(second_level, next.second_level);
+}
+
+void settle(Replicates& replicates, const ReplicatePlan& plan) {
+  if (!replicates.centre.empty()) settle_populations(replicates, plan.count);
+}
+
 Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                           const Machine& machine) {
-  Replicates result;
+  Replicates result = fit_replicates(problem, base, plan, machine);
+  settle(result, plan);
+  return result;
+}
+
+Replicates fit_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine) {
+  Replicates result{plan.part.first(plan.count)};
+  const int count = plan.part.size(plan.count);
   const std::size_t quantities = problem.parameters.size() + problem.outputs.size();
-  result.fits.resize(plan.count);
-  result.values.assign(quantities, std::vector<double>(plan.count, kMissing));
+  result.fits.resize(count);
+  result.values.assign(quantities, std::vector<double>(count, kMissing));
   if (plan.resample == Resample::kPopulation) run_populations(problem, base, plan, machine, result);
   if (plan.resample == Resample::kCovariance)
     run_covariance_draws(problem, base, plan, machine, result);
   if (!plan.draws_tables()) return result;
   FitJob job = resampling_job(problem, base, plan, machine);
-  job.tasks = plan.count;
+  job.tasks = count;
+  job.first_replicate = result.first;
   if (job.detail == Detail::kVariances) {
-    result.variances.assign(quantities, std::vector<float>(plan.count));
+    result.variances.assign(quantities, std::vector<float>(count));
   }
   job.collect = [&](int replicate, const Fit& fit) {
     result.fits[replicate] = static_cast<const FitSummary&>(fit);

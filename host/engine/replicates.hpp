@@ -5,6 +5,7 @@
 
 #include "host/engine/fit.hpp"
 #include "host/engine/machine.hpp"
+#include "host/engine/part.hpp"
 #include "host/engine/problem.hpp"
 
 namespace gpufish {
@@ -13,6 +14,7 @@ struct ReplicatePlan {
   int count = 0;
   Resample resample = Resample::kParametric;
   std::uint64_t seed = 0;
+  Part part;  // of `count`, to run here
 
   bool resamples_fish() const {
     return count > 0 && resample != Resample::kParametric && resample != Resample::kCovariance;
@@ -22,13 +24,20 @@ struct ReplicatePlan {
 };
 
 struct Replicates {
+  int first = 0;  // the number of fits[0], from 0
   std::vector<FitSummary> fits;
   // [quantity][replicate], NaN where a fit has no estimate.
   std::vector<std::vector<double>> values;
   // Within-replicate variances, laid out likewise. Only ageing error needs them: its spread leaves
   // sampling error out. They are only ever averaged, so single precision serves.
   std::vector<std::vector<float>> variances;
+  // Until simulated populations are settled, `values` are their log errors. These are then the
+  // estimates that they were simulated from, and the errors of a second level of populations.
+  std::vector<double> centre;
+  std::vector<std::vector<double>> second_level;
 
+  // Adds the part that follows.
+  void append(const Replicates& next);
   int failures() const;
   // The contract's limit is 5%.
   bool too_many_failures() const { return 20 * std::int64_t{failures()} > std::ssize(fits); }
@@ -36,5 +45,9 @@ struct Replicates {
 
 Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                           const Machine& machine);
+// Its two halves. Parts can be appended between them, and give what one run would.
+Replicates fit_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine);
+void settle(Replicates& replicates, const ReplicatePlan& plan);
 
 }  // namespace gpufish

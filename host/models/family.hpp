@@ -9,7 +9,9 @@
 #include "host/input/options.hpp"
 #include "host/input/scenario.hpp"
 #include "host/output/folder.hpp"
+#include "host/report/captions.hpp"
 #include "host/simulation/design.hpp"
+#include "host/input/error.hpp"
 
 namespace gpufish {
 
@@ -45,15 +47,19 @@ class Assessment {
   virtual int first_year() const = 0;
   virtual int last_year() const = 0;
   // Whether the data are individual fish, which scenarios need.
-  virtual bool has_records() const = 0;
+  virtual bool has_records() const { return false; }
   // The usual one comes first.
   virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
   virtual Problem problem(const Selection& selection, Account& account) const = 0;
   // The model's ADMB data file and its like.
-  virtual std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const = 0;
+  virtual std::vector<OutputFile> tabulate(const Selection& /*selection*/, Account& /*account*/) const {
+    throw InputError("this model has no tables to write");
+  }
   // For a family that can be simulated from a fit.
   virtual DataWriter writer(const Selection& /*selection*/, Account& /*account*/) const {
-    return {};
+    return [](const std::vector<double>&) -> std::string {
+      throw InputError("this model cannot write data files");
+    };
   }
 };
 
@@ -79,9 +85,12 @@ struct Family {
   // The values of --simulator that make its data.
   std::vector<std::string_view> simulators;
   std::unique_ptr<Design> (*design)(Options& options, DesignContext& context);
+  Captions captions;
 };
 
-// Those that CMakeLists.txt registers.
+// Those that CMakeLists.txt registers, and then those that a program has added.
 const std::vector<Family>& families();
+// Call it before any command runs.
+void add_family(Family family);
 
 }  // namespace gpufish

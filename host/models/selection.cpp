@@ -26,6 +26,15 @@ std::vector<std::string_view> model_names() {
   return models;
 }
 
+Captions captions_for(std::string_view model, std::string_view simulator) {
+  for (const Family& family : families()) {
+    if (model.empty() ? std::ranges::count(family.simulators, simulator) > 0
+                      : std::ranges::count(family.models, model) > 0)
+      return family.captions;
+  }
+  return {};
+}
+
 std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,
                                             std::string_view fallback) {
   const std::vector<std::string_view> models = model_names();

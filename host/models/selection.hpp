@@ -7,6 +7,8 @@
 namespace gpufish {
 
 std::vector<std::string_view> model_names();
+// Of the family that has this model, or else this simulator.
+Captions captions_for(std::string_view model, std::string_view simulator);
 
 // Finds the family of --model, or `fallback` if there is none, and reads its data and settings.
 std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,

@@ -83,7 +83,7 @@ std::string estimates_csv(const std::vector<Estimate>& estimates) {
 
 std::string replicates_csv(const Replicates& replicates) {
   Table table(fit_columns({"replicate"}));
-  int number = 0;
+  int number = replicates.first;
   for (const FitSummary& fit : replicates.fits) add_fit(table.add(++number), fit).end_row();
   return std::move(table).csv();
 }
@@ -91,7 +91,7 @@ std::string replicates_csv(const Replicates& replicates) {
 std::string draws_csv(const Problem& problem, const Replicates& replicates) {
   Table table(with_labels({"replicate"}, problem.quantities()));
   for (int r = 0; r < std::ssize(replicates.fits); ++r) {
-    table.add(r + 1);
+    table.add(replicates.first + r + 1);
     for (const std::vector<double>& values : replicates.values) table.add(values[r]);
     table.end_row();
   }

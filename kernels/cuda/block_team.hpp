@@ -6,6 +6,13 @@
 
 #include "models/core/number.hpp"
 
+// A thread seldom has more than one item, so unrolling its loop only costs registers.
+#ifdef __CUDA_ARCH__
+#define GPUFISH_ROLLED _Pragma("unroll 1")
+#else
+#define GPUFISH_ROLLED
+#endif
+
 namespace gpufish::cuda {
 
 inline constexpr std::size_t kLargestSum = 64;  // bytes
@@ -23,6 +30,7 @@ class BlockTeam {
 
   template <class Work>
   GPUFISH_HD void for_each(int count, const Work& work) const {
+    GPUFISH_ROLLED
     for (int i = block_.thread(); i < count; i += block_.threads()) work(i);
     block_.barrier();
   }
@@ -33,30 +41,36 @@ class BlockTeam {
     block_.barrier();
   }
 
-  // A tree in a fixed order, so a total does not depend on timing.
   template <class Total, class Term>
   GPUFISH_HD Total sum(int count, const Term& term) const {
-    static_assert(sizeof(Total) <= kLargestSum);
-    auto* partial = reinterpret_cast<Total*>(block_.shared());
-    const int me = block_.thread();
     Total mine{};
-    for (int i = me; i < count; i += block_.threads()) mine = mine + term(i);
-    partial[me] = mine;
-    block_.barrier();
-    for (int left = block_.threads(); left > 1;) {
-      const int kept = (left + 1) / 2;
-      if (me + kept < left) partial[me] = partial[me] + partial[me + kept];
-      block_.barrier();
-      left = kept;
-    }
-    const Total total = partial[0];
-    block_.barrier();  // before the next sum writes over it
-    return total;
+    GPUFISH_ROLLED
+    for (int i = block_.thread(); i < count; i += block_.threads()) mine = mine + term(i);
+    return total_of(block_, mine);
   }
 
   GPUFISH_HD static int add(std::int32_t& cell, int count) { return Block::add(cell, count); }
 
  private:
+  // A tree in a fixed order, so a total does not depend on timing.
+  template <class Total>
+  GPUFISH_NOINLINE GPUFISH_HD static Total total_of(const Block block, const Total mine) {
+    static_assert(sizeof(Total) <= kLargestSum);
+    auto* partial = reinterpret_cast<Total*>(block.shared());
+    const int me = block.thread();
+    partial[me] = mine;
+    block.barrier();
+    for (int left = block.threads(); left > 1;) {
+      const int kept = (left + 1) / 2;
+      if (me + kept < left) partial[me] = partial[me] + partial[me + kept];
+      block.barrier();
+      left = kept;
+    }
+    const Total total = partial[0];
+    block.barrier();  // before the next sum writes over it
+    return total;
+  }
+
   Block block_;
 };
 

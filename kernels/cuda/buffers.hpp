@@ -1,44 +1,33 @@
-// Device memory, through Thrust, which throws when a CUDA call fails.
+// Typed arrays in device memory.
 #pragma once
 
-#include <thrust/copy.h>
-#include <thrust/device_vector.h>
-
-#include <memory>
+#include <deque>
 #include <span>
 #include <vector>
 
 #include "kernels/cuda/block_team.hpp"
 #include "kernels/cuda/bodies.hpp"
+#include "kernels/cuda/memory.hpp"
 
 namespace gpufish::cuda {
 
-// Grows as needed and never shrinks, so that rounds after the first allocate nothing.
 template <class T>
 class Buffer {
  public:
-  T* reserve(std::size_t count) {
-    if (values_.size() < count) {
-      values_ = thrust::device_vector<T>();  // frees the old memory first
-      values_.resize(count);
-    }
-    return thrust::raw_pointer_cast(values_.data());
-  }
+  T* reserve(std::size_t count) { return static_cast<T*>(memory_.reserve(count * sizeof(T))); }
   Rows<T> rows(std::size_t count, std::size_t width) { return {reserve(count * width), width}; }
 
   T* upload(std::span<const T> values, std::size_t offset = 0) {
-    T* memory = reserve(offset + values.size());
-    thrust::copy(values.data(), values.data() + values.size(), at(offset));
-    return memory;
+    T* first = reserve(offset + values.size());
+    memory_.upload(std::as_bytes(values), offset * sizeof(T));
+    return first;
   }
   void download(std::span<T> values, std::size_t offset = 0) {
-    thrust::copy(at(offset), at(offset + values.size()), values.data());
+    memory_.download(std::as_writable_bytes(values), offset * sizeof(T));
   }
 
  private:
-  auto at(std::size_t offset) { return values_.begin() + static_cast<std::ptrdiff_t>(offset); }
-
-  thrust::device_vector<T> values_;
+  DeviceMemory memory_;
 };
 
 // Read-only arrays of any type, kept on the device for as long as this lives.
@@ -46,13 +35,14 @@ class Uploads {
  public:
   template <class T>
   const T* operator()(const std::vector<T>& values) {
-    auto buffer = std::make_shared<Buffer<T>>();
-    buffers_.push_back(buffer);
-    return buffer->upload(values);
+    DeviceMemory& memory = arrays_.emplace_back();
+    const void* first = memory.reserve(values.size() * sizeof(T));
+    memory.upload(std::as_bytes(std::span(values)), 0);
+    return static_cast<const T*>(first);
   }
 
  private:
-  std::vector<std::shared_ptr<void>> buffers_;
+  std::deque<DeviceMemory> arrays_;
 };
 
 // Launches `body` with `width` values of workspace for each block: in shared memory if they fit,

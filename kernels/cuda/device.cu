@@ -2,7 +2,20 @@
 
 #include <cuda_runtime.h>
 
+#include <atomic>
+
+#include "kernels/cuda/launcher.cuh"
+
 namespace gpufish::cuda {
+namespace {
+
+std::atomic<int> chosen = 0;
+
+}  // namespace
+
+void choose_device(int number) { chosen = number; }
+
+void use_chosen_device() { check(cudaSetDevice(chosen), "choosing the device"); }
 
 std::string why_no_device() {
   const auto refusal = [](cudaError_t error) {
@@ -13,8 +26,10 @@ std::string why_no_device() {
     return refusal(error);
   }
   if (count == 0) return refusal(cudaErrorNoDevice);
+  if (chosen >= count)
+    return "the CUDA devices are numbered from 0 to " + std::to_string(count - 1);
   cudaDeviceProp card{};
-  if (const cudaError_t error = cudaGetDeviceProperties(&card, 0); error != cudaSuccess) {
+  if (const cudaError_t error = cudaGetDeviceProperties(&card, chosen); error != cudaSuccess) {
     return refusal(error);
   }
   if (10 * card.major + card.minor < 75) {

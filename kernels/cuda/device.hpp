@@ -8,8 +8,11 @@
 
 namespace gpufish::cuda {
 
-// Empty if there is a usable card.
+void choose_device(int number);
+// Empty if the chosen card can be used.
 std::string why_no_device();
+// CUDA keeps a current device for each thread, so each calls this before it allocates.
+void use_chosen_device();
 
 template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,

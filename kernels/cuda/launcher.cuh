@@ -30,7 +30,7 @@ struct DeviceBlock {
 };
 
 template <class Body>
-__global__ void __launch_bounds__(Body::kThreads) run_blocks(const Body body) {
+__global__ void __launch_bounds__(Body::kThreads) run_blocks(const __grid_constant__ Body body) {
   extern __shared__ __align__(16) std::byte shared_memory[];
   body(BlockTeam<DeviceBlock>(DeviceBlock{shared_memory}));
 }

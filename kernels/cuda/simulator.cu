@@ -5,6 +5,7 @@
 namespace gpufish::cuda {
 
 void simulate_shoals(const Voyage& voyage, Harvest& harvest) {
+  use_chosen_device();
   simulate_with<DeviceLauncher>(voyage, harvest);
 }
 

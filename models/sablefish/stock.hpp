@@ -21,11 +21,11 @@ class Stock {
   GPUFISH_NOINLINE GPUFISH_HD void project() const {
     team_.for_each(model_.sexes * ages_, [&](int i) {
       const double steepness = model_.steepness[i / ages_];
-      const Real half = exp(par_[model_.ln_a50[i / ages_]]);
+      const Real midpoint = exp(par_[model_.ln_a50[i / ages_]]);
       // The curve is over the age's place, counted from 1.
-      const Real chosen = softplus(steepness * ((i % ages_ + 1.0) - half)).slope;
+      const Real chosen = softplus(steepness * ((i % ages_ + 1.0) - midpoint)).slope;
       work_.selectivity[i] = chosen;
-      work_.selectivity_slope[i] = -steepness * half * chosen * (1.0 - chosen);
+      work_.selectivity_slope[i] = -steepness * midpoint * chosen * (1.0 - chosen);
     });
     team_.for_each(model_.f_dev.count,
                    [&](int i) { work_.f[i] = exp(par_[kMuF] + par_[model_.f_dev[i]]); });

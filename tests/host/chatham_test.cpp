@@ -2,11 +2,14 @@
 #include "host/engine/base_fit.hpp"
 #include "host/models/sablefish/problem.hpp"
 #include "tests/support/points.hpp"
+#include <fmt/core.h>
 
 namespace gpufish::test {
 namespace {
 
-std::string chatham_file(const std::string& name) { return reference_file("data/sablefish/" + name); }
+std::string chatham_file(const std::string& name) {
+  return reference_file("data/sablefish/" + name);
+}
 
 std::vector<Row> chatham_rows(const std::string& file, const Row& which) {
   return where(read_rows(reference_file("reference/sablefish_" + file + ".csv")), which);
@@ -28,8 +31,9 @@ class Chatham : public RealData, public ::testing::WithParamInterface<std::strin
   static Problem problem(int last_year = 2015) {
     InputFiles inputs;
     const std::string stem = chatham_file(GetParam().substr(0, 7));
-    return sablefish::make_problem(sablefish::read_data(inputs.read(stem + ".dat")).through(last_year),
-                                   {sablefish::read_controls(inputs.read(stem + ".ctl")), is_compat()});
+    return sablefish::make_problem(
+        sablefish::read_data(inputs.read(stem + ".dat")).through(last_year),
+        {sablefish::read_controls(inputs.read(stem + ".ctl")), is_compat()});
   }
 
   // ADMB's rates are roots only as nearly as it converged.
@@ -39,7 +43,8 @@ class Chatham : public RealData, public ::testing::WithParamInterface<std::strin
       if (label.starts_with("se_") || label == "max_gradient") continue;
       const bool from_root = !is_compat() && (label.starts_with("F_spr") || label == "F50" ||
                                               label == "ABC" || label == "OFL" || label == "B40");
-      EXPECT_NEAR(ours.at(label), value, (from_root ? 2e-6 : 1e-8) * std::abs(value) + 1e-8) << label;
+      EXPECT_NEAR(ours.at(label), value, (from_root ? 2e-6 : 1e-8) * std::abs(value) + 1e-8)
+          << label;
     }
   }
 };
@@ -93,14 +98,16 @@ TEST_P(Chatham, OneStartIsCloseAndWarnsAndManyFindTheLowestMinimum) {
   EXPECT_LT(number(recorded("objective")), admb().at("objective") + 2.0);
   EXPECT_NEAR(estimate("ABC", "") / admb().at("ABC"), 1.0, 0.005);
   succeed("fit --starts 64" + chatham_call(GetParam()));
-  EXPECT_LT(number(recorded("objective")), admb(admb("_best").empty() ? "" : "_best").at("objective") + 1e-5);
+  EXPECT_LT(number(recorded("objective")),
+            admb(admb("_best").empty() ? "" : "_best").at("objective") + 1e-5);
 }
 
 TEST_P(Chatham, PeelsEndNearAdmbs) {
   succeed("retro --peels 3 --starts 8" + chatham_call(GetParam()));
   for (const std::string peel : {"1", "3"}) {
     const Values expected = admb("_retro" + peel, "retro");
-    const Values ours = values_of(where(read_rows("out/retro_estimates.csv"), {{"peel", peel}}), "estimate");
+    const Values ours =
+        values_of(where(read_rows("out/retro_estimates.csv"), {{"peel", peel}}), "estimate");
     EXPECT_LT(column(where(read_rows("out/retro_fits.csv"), {{"peel", peel}}), "objective").at(0),
               expected.at("objective") + 2.0);
     const std::string last = "spawning_biomass[" + std::to_string(2015 - std::stoi(peel)) + "]";
@@ -109,18 +116,34 @@ TEST_P(Chatham, PeelsEndNearAdmbs) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, Chatham,
-                         ::testing::Values("two_sex_compat", "one_sex_compat", "two_sex_default", "one_sex_default"),
+                         ::testing::Values("two_sex_compat", "one_sex_compat", "two_sex_default",
+                                           "one_sex_default"),
                          [](const auto& each) { return each.param; });
 
-using ChathamSteps = RealData;
+class ChathamSteps : public RealData {
+ protected:
+  // Starts at ADMB's estimates, since each minimum has its own residuals and covariance.
+  static std::string from_admb(const std::string& name) {
+    succeed("fit" + chatham_call(name));
+    const Values admb = values_of(chatham_rows("fit", {{"case", name}}));
+    std::string pin;
+    for (const Row& row : read_rows("out/correlation.csv")) {
+      const std::string& label = row.at("parameter");
+      pin += fmt::format("# {}:\n{}\n", label, admb.at(label));
+    }
+    write("admb.pin", pin);
+    return chatham_call(name) + " --pin admb.pin";
+  }
+};
 
 TEST_F(ChathamSteps, ReweightingTakesTheAgencysRounds) {
-  succeed("fit --reweight --starts 32" + chatham_call("two_sex_compat"));
+  succeed("fit --reweight" + from_admb("two_sex_compat"));
   const auto rounds = where(read_rows("out/reweighting.csv"), {{"set", "fishery_m"}});
   ASSERT_EQ(rounds.size(), 6U);
   EXPECT_NEAR(number(rounds[0].at("limit")), 1.311547, 1e-6);
   for (const Row& round : rounds) {
-    const Values admb = values_of(chatham_rows("sdnr", {{"case", "two_sex_compat_refit" + round.at("round")}}));
+    const Values admb =
+        values_of(chatham_rows("sdnr", {{"case", "two_sex_compat_refit" + round.at("round")}}));
     EXPECT_NEAR(number(round.at("max_sdnr")) / admb.at("max_sdnr_fishery_m"), 1.0, 0.02);
     EXPECT_NEAR(number(round.at("ABC")) / admb.at("ABC"), 1.0, 0.005);
   }
@@ -129,13 +152,13 @@ TEST_F(ChathamSteps, ReweightingTakesTheAgencysRounds) {
 
 TEST_F(ChathamSteps, DrawsFromTheCovarianceMatchTheAgencys) {
   for (const std::string name : {"two_sex_compat", "one_sex_compat"}) {
-    succeed("fit --resample covariance --replicates 10000" + chatham_call(name) +
-            (name[0] == 't' ? " --starts 64" : ""));
+    succeed("fit --resample covariance --replicates 10000" + from_admb(name));
     for (const Row& row : chatham_rows("bootstrap", {{"case", name}})) {
       const std::string& quantity = row.at("quantity");
       if (!quantity.starts_with("pred_")) continue;
       const bool mean = quantity.ends_with("_mean");
-      EXPECT_NEAR(estimate(quantity.substr(0, quantity.rfind('_')), row.at("index"), mean ? "mean" : "spread") /
+      EXPECT_NEAR(estimate(quantity.substr(0, quantity.rfind('_')), row.at("index"),
+                           mean ? "mean" : "spread") /
                       number(row.at("value")),
                   1.0, mean ? 0.02 : 0.1)
           << name << quantity << row.at("index");
@@ -154,7 +177,8 @@ TEST_F(ChathamSteps, PetersenEstimatesMatchTheReference) {
     ASSERT_EQ(rows.size(), 30U);
     for (const Row& row : rows) {
       const std::string& quantity = row.at("quantity");
-      const double ours = quantity == "se" ? estimate("N", row.at("index"), "se") : estimate(quantity, row.at("index"));
+      const double ours = quantity == "se" ? estimate("N", row.at("index"), "se")
+                                           : estimate(quantity, row.at("index"));
       EXPECT_NEAR(ours / number(row.at("value")), 1.0, 1e-6) << name << quantity << row.at("index");
     }
   }
@@ -163,22 +187,27 @@ TEST_F(ChathamSteps, PetersenEstimatesMatchTheReference) {
 TEST_F(ChathamSteps, MarksAreScaledBySelectivity) {
   for (const std::string share : {"0.5", "0.63"}) {
     succeed("tabulate --model petersen --released-female " + share + " --release-lengths " +
-            chatham_file("mr_release_lengths.csv") + " --selectivity-data " + chatham_file("two_sex.dat"));
+            chatham_file("mr_release_lengths.csv") + " --selectivity-data " +
+            chatham_file("two_sex.dat"));
     const auto rows = chatham_rows("petersen", {{"case", "scaled_pi_" + share}});
     ASSERT_EQ(rows.size(), 2U);
     for (const Row& row : rows)
-      EXPECT_NEAR(column(read_rows("out/marks.csv"), row.at("quantity")).at(0), number(row.at("value")), 1e-5);
+      EXPECT_NEAR(column(read_rows("out/marks.csv"), row.at("quantity")).at(0),
+                  number(row.at("value")), 1e-5);
   }
 }
 
 TEST_F(ChathamSteps, TheStatusQuoMatchesTheReference) {
   for (const std::string mode : {"default", "compat"}) {
-    succeed("status-quo --female-share 0.64 --abundance 1698065.127 --data " + chatham_file("two_sex.dat") +
-            " --selectivity-data " + chatham_file("one_sex.dat") + (mode == "compat" ? " --as-published" : ""));
-    const auto rows = chatham_rows("status_quo", {{"case", "status_quo_" + mode}, {"source", "spec"}});
+    succeed("status-quo --female-share 0.64 --abundance 1698065.127 --data " +
+            chatham_file("two_sex.dat") + " --selectivity-data " + chatham_file("one_sex.dat") +
+            (mode == "compat" ? " --as-published" : ""));
+    const auto rows =
+        chatham_rows("status_quo", {{"case", "status_quo_" + mode}, {"source", "spec"}});
     ASSERT_EQ(rows.size(), 5U);
     for (const Row& row : rows)
-      EXPECT_NEAR(estimate(row.at("quantity"), "2016") / number(row.at("value")), 1.0, 1e-8) << row.at("quantity");
+      EXPECT_NEAR(estimate(row.at("quantity"), "2016") / number(row.at("value")), 1.0, 1e-8)
+          << row.at("quantity");
   }
 }
 

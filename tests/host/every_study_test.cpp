@@ -36,7 +36,10 @@ TEST_P(EveryStudy, WorksOnTheBuiltInExample) {
 
 INSTANTIATE_TEST_SUITE_P(, EveryStudy,
                          ::testing::Values(std::array{"lsmr", "theta[3]", "N150"},
-                                           std::array{"growth", "mu[2]", "linf"}, std::array{"sca", "M", "ssb"}, std::array{"sablefish", "mu_F", "spawning_biomass"}, std::array{"petersen", "log_N[2020]", "N"}),
+                                           std::array{"growth", "mu[2]", "linf"},
+                                           std::array{"sca", "M", "ssb"},
+                                           std::array{"sablefish", "mu_F", "spawning_biomass"},
+                                           std::array{"petersen", "log_N[2020]", "N"}),
                          [](const auto& each) { return each.param[0]; });
 
 }  // namespace

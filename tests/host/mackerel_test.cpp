@@ -13,7 +13,8 @@ class Mackerel : public RealData, public ::testing::WithParamInterface<std::stri
            GetParam() + ending;
   }
   static std::vector<Row> rows(const std::string& file) {
-    return where(read_rows(reference_file("reference/sca_" + file + ".csv")), {{"case", GetParam()}});
+    return where(read_rows(reference_file("reference/sca_" + file + ".csv")),
+                 {{"case", GetParam()}});
   }
 
   // By our labels, with log f in place of f.
@@ -27,7 +28,8 @@ class Mackerel : public RealData, public ::testing::WithParamInterface<std::stri
       if (name == "f") {
         values[Quantity{"log_f" + fleet, index}.label()] = std::log(value);
       } else {
-        values[(name == "log_q" ? Quantity{name, fleet} : Quantity{name + fleet, index}).label()] = value;
+        values[(name == "log_q" ? Quantity{name, fleet} : Quantity{name + fleet, index}).label()] =
+            value;
       }
     }
     return values;
@@ -37,8 +39,9 @@ class Mackerel : public RealData, public ::testing::WithParamInterface<std::stri
     Values values;
     for (const Row& row : rows("results")) {
       const std::string& name = row.at("quantity");
-      const Quantity quantity = name == "lag1_correlation" ? Quantity{name, row.at("fleet")}
-                                                           : Quantity{name + row.at("fleet"), row.at("year")};
+      const Quantity quantity = name == "lag1_correlation"
+                                    ? Quantity{name, row.at("fleet")}
+                                    : Quantity{name + row.at("fleet"), row.at("year")};
       values[quantity.label()] = number(row.at("value"));
     }
     return values;
@@ -61,7 +64,8 @@ TEST_P(Mackerel, MatchesAdmbAtItsOptimum) {
     const bool moved = label == "objective" || label == "catch" || label == "f_penalty";
     const double relative = label == "objective" ? 0.0 : 1e-7;
     EXPECT_NEAR(ours.at(label), expected,
-                (is_root ? 1e-4 : relative) * std::abs(expected) + (moved ? 3e-6 : 1e-8)) << label;
+                (is_root ? 1e-4 : relative) * std::abs(expected) + (moved ? 3e-6 : 1e-8))
+        << label;
   }
   EXPECT_NEAR(ours.at("F_repl"), parameters("value").at("F_repl"), 1e-6);
 }
@@ -78,7 +82,8 @@ TEST_P(Mackerel, MatchesAdmbAtTheProbe) {
   const sca::Model& model = point.model;
   for (int i = 0; i < model.log_f.count; ++i) {
     point.all[model.log_f[i]] = probe.at(Quantity{"log_f" + std::to_string(1 + i / model.years),
-                                                  std::to_string(data.first_year + i % model.years)}.label());
+                                                  std::to_string(data.first_year + i % model.years)}
+                                             .label());
   }
   std::vector<double> slopes(point.all.size());
   const SerialTeam team;
@@ -89,8 +94,8 @@ TEST_P(Mackerel, MatchesAdmbAtTheProbe) {
       parts[sca::kRecFuture] += 0.5 * square(value / std::exp(point.all[sca::kLogSigmaR]));
   }
   const sca::References<SerialTeam, double> references(team, model, point.all.data(), point.work());
-  parts[sca::kReplacement] =
-      200 * square(std::log(point.work().ssb[model.times() - 1] / references.next_ssb(probe.at("F_repl"))));
+  parts[sca::kReplacement] = 200 * square(std::log(point.work().ssb[model.times() - 1] /
+                                                   references.next_ssb(probe.at("F_repl"))));
 
   const Values admb = results();
   EXPECT_NEAR(parts.total(), admb.at("probe_objective"), 1e-9 * parts.total());

@@ -81,12 +81,15 @@ TEST_F(Petersen, OnePeriodGivesTheClosedForm) {
 
 // The expected values were computed separately from the equations in docs/petersen.md.
 TEST_F(Petersen, LandingsAreGroupedInPeriodsThatNeverSplitADay) {
-  write("t.csv", "year,released,lost_early,marked_female,fishery_female,marked_on\n2015,6862,74,0.6,0.64,2015-01-01\n");
-  write("l.csv",
-        "date,catch,examined,recaptured,lost\n2015-06-10,5700,5000,11,4\n2015-03-19,9700,9000,28,4\n"
-        "2015-03-22,12000,11300,44,4\n2015-03-22,700,700,1,0\n2015-03-26,8700,8000,25,4\n"
-        "2015-04-02,11700,11000,41,4\n2015-04-10,7700,7000,20,4\n2015-04-21,10700,10000,37,4\n"
-        "2015-05-11,8973,8273,35,4\n");
+  write("t.csv",
+        "year,released,lost_early,marked_female,fishery_female,marked_on\n2015,6862,74,0.6,0.64,"
+        "2015-01-01\n");
+  write(
+      "l.csv",
+      "date,catch,examined,recaptured,lost\n2015-06-10,5700,5000,11,4\n2015-03-19,9700,9000,28,4\n"
+      "2015-03-22,12000,11300,44,4\n2015-03-22,700,700,1,0\n2015-03-26,8700,8000,25,4\n"
+      "2015-04-02,11700,11000,41,4\n2015-04-10,7700,7000,20,4\n2015-04-21,10700,10000,37,4\n"
+      "2015-05-11,8973,8273,35,4\n");
   const std::string call = " --model petersen --data t.csv --landings l.csv ";
   succeed("tabulate" + call);
   const auto periods = read_rows("out/periods.csv");
@@ -112,7 +115,8 @@ TEST_F(Petersen, AReplicateWithoutRecapturesIsReportedAsUnbounded) {
   write_tallies("2015,1000,73,5000,1");
   EXPECT_EQ(run("--model petersen --data t.csv --replicates 300").status, 2);
   const auto fits = read_rows("out/replicates.csv");
-  EXPECT_NEAR(static_cast<double>(where(fits, {{"status", "converged"}}).size()), 300 * (1 - std::exp(-1)), 30);
+  EXPECT_NEAR(static_cast<double>(where(fits, {{"status", "converged"}}).size()),
+              300 * (1 - std::exp(-1)), 30);
 }
 
 TEST_F(Petersen, ImpossibleTalliesAreRefused) {

@@ -10,15 +10,16 @@ namespace {
 
 class CatchAtAge : public Workspace {
  protected:
-  static std::string edited(const std::string& name, const std::string& from, const std::string& to) {
+  static std::string edited(const std::string& name, const std::string& from,
+                            const std::string& to) {
     const std::string text = example_file(name).text;
     std::string changed =
         std::regex_replace(text, std::regex(from), to, std::regex_constants::format_first_only);
     EXPECT_NE(changed, text) << from;
     return changed;
   }
-  static void expect_refused(const std::string& name, const std::string& from, const std::string& to,
-                             const std::vector<std::string>& parts) {
+  static void expect_refused(const std::string& name, const std::string& from,
+                             const std::string& to, const std::vector<std::string>& parts) {
     for (const char* each : {"sca.dat", "sca.ctl"}) write(each, example_file(each).text);
     write(name, edited(name, from, to));
     expect_refusal("--model sca --control sca.ctl", parts);
@@ -45,7 +46,8 @@ TEST_F(CatchAtAge, ReferencePointsHaveTheSlopesOfTheirRoots) {
   const std::size_t n = inputs.size();
   std::vector<double> moved = inputs;
   inputs.resize(problem.kernels->sizes().inputs(Operation::kReportSpread));
-  for (std::size_t i = 0; i < n; ++i) moved[i] += 1e-7 * (inputs[n + i] = std::cos(static_cast<double>(i)));
+  for (std::size_t i = 0; i < n; ++i)
+    moved[i] += 1e-7 * (inputs[n + i] = std::cos(static_cast<double>(i)));
   const std::vector<double> squares = evaluate(problem, Operation::kReportSpread, inputs);
   const std::vector<double> there = evaluate(problem, Operation::kReport, moved);
   inputs.resize(n);
@@ -68,7 +70,8 @@ TEST_F(CatchAtAge, OptionsThatTheModelLacksAreRefusedByName) {
   expect("# longline\n1", "2", "longline's selectivity type 2 (logistic)");
   expect("6 -1 0.7", "6 1 0.7", "which it borrows");
   expect("# years to peel", "\n0 2 0.5", "survey down-weighting variant");
-  expect_refused("sca.dat", "(length compositions\n.*\n)0", "$011", {"length compositions are not"});
+  expect_refused("sca.dat", "(length compositions\n.*\n)0", "$011",
+                 {"length compositions are not"});
 }
 
 TEST_F(CatchAtAge, AValueMissingOrExtraIsTracedToItsField) {
@@ -100,10 +103,12 @@ TEST_F(CatchAtAge, APeelFollowsAmaksRules) {
 TEST_F(CatchAtAge, ASimulatedFileGivesTheFitOfItsReplicate) {
   succeed("simulate --model sca --replicates 3 --out sim");
   EXPECT_THAT(read_file("sim/sim_3.dat"), HasSubstr("\nAdditional output\ntrawl 1996 "));
-  EXPECT_THAT(read_file("sim/sim_3.dat"), HasSubstr("\nFishery Year 1 2 3 4 5 6 7 8\nlongline 2000 "));
+  EXPECT_THAT(read_file("sim/sim_3.dat"),
+              HasSubstr("\nFishery Year 1 2 3 4 5 6 7 8\nlongline 2000 "));
   succeed("--model sca --replicates 3");
   const double objective = column(read_rows("out/replicates.csv"), "objective").at(2);
-  EXPECT_EQ(where(read_rows("out/scores.csv"), {{"quantity", "ssb"}, {"index", "2020"}}).size(), 1U);
+  EXPECT_EQ(where(read_rows("out/scores.csv"), {{"quantity", "ssb"}, {"index", "2020"}}).size(),
+            1U);
   succeed("--model sca --data sim/sim_3.dat --control " + source_file("data/examples/sca.ctl"));
   EXPECT_NEAR(number(recorded("objective")), objective, 1e-5);
 }
@@ -114,8 +119,10 @@ TEST_F(CatchAtAge, DrawsHaveTheStatedMomentsAndCorrelation) {
   const Problem problem = sca::make_problem(setup, data_, false);
   const std::vector<double> parameters = scattered_point(problem, 3);
   sca::Point point(*setup, parameters);
-  const sca::Data mean = sca::with_values(setup->model, data_, sca::expected_data(point, problem.data, false));
-  const auto batch = problem.kernels->make_batch({}, problem.draws(Resample::kParametric, parameters));
+  const sca::Data mean =
+      sca::with_values(setup->model, data_, sca::expected_data(point, problem.data, false));
+  const auto batch =
+      problem.kernels->make_batch({}, problem.draws(Resample::kParametric, parameters));
   std::map<std::string, std::vector<double>> all;
   for (std::uint32_t r = 0; r < kDraws; ++r) {
     batch->draw(std::vector{0}, std::vector{r});
@@ -125,7 +132,8 @@ TEST_F(CatchAtAge, DrawsHaveTheStatedMomentsAndCorrelation) {
       const sca::Observation& index = drawn.fleets[3].observations[j];
       const sca::Observation& real = data_.fleets[3].observations[j];
       all["index" + std::to_string(j)].push_back(
-          std::log(index.value / mean.fleets[3].observations[j].value) / std::sqrt(std::log1p(square(real.cv))));
+          std::log(index.value / mean.fleets[3].observations[j].value) /
+          std::sqrt(std::log1p(square(real.cv))));
       ASSERT_NEAR(index.cv * index.value, real.cv * real.value, 1e-12);
     }
     all["survey"].push_back(drawn.fleets[2].compositions[1].shares[2]);
@@ -148,7 +156,8 @@ TEST_F(CatchAtAge, DrawsHaveTheStatedMomentsAndCorrelation) {
   // A fishery's ages are drawn first and misread after, which smooths them.
   const double* caught = point.work().seen + 8L * setup->model.visit(0, 1);
   std::array<double, 3> sums{};
-  for (int i = 0; i < 24; ++i) sums[i / 8] += caught[i % 8] * std::pow(data_.ageing[3 * 8 + i % 8], i / 8);
+  for (int i = 0; i < 24; ++i)
+    sums[i / 8] += caught[i % 8] * std::pow(data_.ageing[3 * 8 + i % 8], i / 8);
   expect_moments("trawl", sums[1] / sums[0], (sums[2] / sums[0] - square(sums[1] / sums[0])) / 100);
   const double correlation = values_at(problem, parameters).at("lag1_correlation[2]");
   ASSERT_GT(std::abs(correlation), 0.2);

@@ -43,6 +43,15 @@ std::vector<OptionSpec> options() {
   };
 }
 
+Captions captions() {
+  return {{{"adults", "Adults", "Fish"},
+           {"recruits", "Recruits", "Fish"},
+           {"abundance_age#", "Abundance from each of the youngest ages", "Fish"},
+           {"capture_probability", "Capture probability", "Chance of capture in a year"}},
+          {{"marks", "New marks", "Fish", DataKind::kCounts},
+           {"recaptures", "Recaptures", "Fish", DataKind::kCounts}}};
+}
+
 }  // namespace
 
 Family family() {
@@ -56,7 +65,8 @@ Family family() {
           .claims = is_run_file,
           .load = load,
           .simulators = {"age"},
-          .design = design};
+          .design = design,
+          .captions = captions()};
 }
 
 }  // namespace gpufish::asmr

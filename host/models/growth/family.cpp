@@ -89,6 +89,13 @@ class GrowthAssessment final : public Assessment {
   Increments all_;
 };
 
+Captions captions() {
+  return {
+      {{"linf", "Asymptotic length", "Length (mm)"}, {"k", "Growth coefficient", "Rate per year"}},
+      {{"*", "Growth", "Increment (mm)", DataKind::kRecords, "length_mm",
+        "Length at release (mm)"}}};
+}
+
 }  // namespace
 
 Family family() {
@@ -99,7 +106,8 @@ Family family() {
       .trials = {"model=growth", "model=growth resample=bootstrap"},
       .load = load_as<GrowthAssessment>,
       .simulators = {kModelSimulator},
-      .design = read_fitted_design};
+      .design = read_fitted_design,
+      .captions = captions()};
 }
 
 }  // namespace gpufish::growth

@@ -6,6 +6,24 @@
 #include "host/models/lsmr/model_design.hpp"
 
 namespace gpufish::lsmr {
+namespace {
+
+Captions captions() {
+  const char* by_class = "Length class (number)";
+  const auto by_length = [](const char* series, const char* title) {
+    return DataCaption{series, title, "Fish", DataKind::kCounts, "length_cm", "Length (cm)"};
+  };
+  return {{{"N150", "Abundance from 15 cm", "Fish"},
+           {"recruits", "Recruits", "Fish"},
+           {"N_all", "Abundance at all lengths", "Fish"},
+           {"f#", "Capture rate of each gear", "Rate for each step", "Step (number)"},
+           {"selectivity#", "Selectivity in the last year", "Relative to the mean", by_class},
+           {"m", "Natural mortality", "Rate per year", by_class}},
+          {by_length("catch", "Catch"), by_length("unmarked", "Unmarked catch"),
+           by_length("marks", "New marks"), by_length("recaptures", "Recaptures")}};
+}
+
+}  // namespace
 
 Family family() {
   return {
@@ -22,12 +40,14 @@ Family family() {
       .claims = is_run_file,
       .load = load_as<LsmrAssessment>,
       .simulators = {"length", kModelSimulator},
-      .design = [](Options& options, DesignContext& context) {
-        const std::string_view usual = options.has("data") ? kModelSimulator : "length";
-        return options.choice("simulator", usual, {"length", kModelSimulator}) == "length"
-                   ? read_length_design(options, context)
-                   : read_model_design(options, context);
-      }};
+      .design =
+          [](Options& options, DesignContext& context) {
+            const std::string_view usual = options.has("data") ? kModelSimulator : "length";
+            return options.choice("simulator", usual, {"length", kModelSimulator}) == "length"
+                       ? read_length_design(options, context)
+                       : read_model_design(options, context);
+          },
+      .captions = captions()};
 }
 
 }  // namespace gpufish::lsmr

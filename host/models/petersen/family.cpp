@@ -36,7 +36,6 @@ class PetersenAssessment final : public Assessment {
 
   int first_year() const override { return experiments_.front().year; }
   int last_year() const override { return experiments_.back().year; }
-  bool has_records() const override { return false; }
   std::vector<Resample> resamplings() const override {
     return {Resample::kParametric, Resample::kBootstrap};
   }
@@ -143,6 +142,12 @@ class PetersenAssessment final : public Assessment {
   std::vector<std::string> warnings_;
 };
 
+Captions captions() {
+  return {
+      {{"N", "Abundance", "Fish"}},
+      {{"recaptures", "Recaptures", "Fish", DataKind::kCounts, "day", "Day of the experiment"}}};
+}
+
 }  // namespace
 
 Family family() {
@@ -161,7 +166,8 @@ Family family() {
       .trials = {"model=petersen estimator=joint by-sex=true"},
       .load = load_as<PetersenAssessment>,
       .simulators = {kModelSimulator},
-      .design = read_fitted_design};
+      .design = read_fitted_design,
+      .captions = captions()};
 }
 
 }  // namespace gpufish::petersen

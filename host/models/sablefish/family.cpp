@@ -43,7 +43,6 @@ class SablefishAssessment final : public Assessment {
 
   int first_year() const override { return data_.first_year; }
   int last_year() const override { return data_.last_year; }
-  bool has_records() const override { return false; }
 
   Problem problem(const Selection& selection, Account& account) const override {
     Settings settings = settings_;
@@ -95,6 +94,20 @@ class SablefishAssessment final : public Assessment {
   Account notes_;
 };
 
+Captions captions() {
+  return {{{"spawning_biomass", "Spawning biomass", "Tonnes"},
+           {"recruits", "Recruits", "Thousands of fish"},
+           {"abundance", "Abundance", "Thousands of fish"},
+           {"F", "Fishing mortality", "Rate per year"},
+           {"F_f", "Fishing mortality of females", "Rate per year"},
+           {"F_m", "Fishing mortality of males", "Rate per year"},
+           {"selectivity*", "Selectivity of the fishery", "Share selected", "Age (years)"}},
+          {{"catch*", "Catch", "Tonnes"},
+           {"mr_*", "Mark-recapture", "Thousands of fish"},
+           {"cpue_*", "Catch rate", "CPUE (in the data's units)"},
+           {"age_*", "Ages", "Share of the sample", DataKind::kShares}}};
+}
+
 }  // namespace
 
 Family family() {
@@ -117,7 +130,8 @@ Family family() {
           .trials = {"model=sablefish", "model=sablefish as-published=true"},
           .load = load_as<SablefishAssessment>,
           .simulators = {kModelSimulator},
-          .design = read_fitted_design};
+          .design = read_fitted_design,
+          .captions = captions()};
 }
 
 }  // namespace gpufish::sablefish

@@ -29,7 +29,6 @@ class ScaAssessment final : public Assessment {
 
   int first_year() const override { return data_.first_year; }
   int last_year() const override { return data_.last_year - controls_.peel; }
-  bool has_records() const override { return false; }
 
   Problem problem(const Selection& selection, Account& account) const override {
     const Data data = select(selection, account);
@@ -73,6 +72,18 @@ class ScaAssessment final : public Assessment {
   Controls controls_;
 };
 
+Captions captions() {
+  return {
+      {{"ssb", "Spawning biomass", "Biomass (in the units of the catch)"},
+       {"recruits", "Recruits", "Fish (catch units over weight units)"},
+       {"F", "Fishing mortality", "Rate per year"},
+       {"selectivity_*", "Selectivity in the last year", "Relative to the mean", "Age (years)"}},
+      {{"catch", "Catch", "Biomass (in the data's units)"},
+       {"index", "Index", "Index (in the data's units)"},
+       {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
+       {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares}}};
+}
+
 }  // namespace
 
 Family family() {
@@ -83,7 +94,8 @@ Family family() {
           .trials = {"model=sca"},
           .load = load_as<ScaAssessment>,
           .simulators = {kModelSimulator},
-          .design = read_fitted_design};
+          .design = read_fitted_design,
+          .captions = captions()};
 }
 
 }  // namespace gpufish::sca

@@ -7,15 +7,15 @@
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/replicates.hpp"
+#include "host/models/petersen/problem.hpp"
+#include "host/models/sca/problem.hpp"
 #include "host/models/selection.hpp"
 #include "kernels/cuda/simulator.hpp"
 #include "models/asmr/model.hpp"
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"
+#include "tests/support/age_cases.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/length_cases.hpp"
-#include "host/models/petersen/problem.hpp"
-#include "host/models/sca/problem.hpp"
-#include "tests/support/age_cases.hpp"
 
 namespace gpufish::test {
 namespace {
@@ -48,9 +48,10 @@ class CudaOnHost : public ::testing::Test {
   }
 
   template <class Model>
-  static void expect_agreement(const Model& model, const Problem& problem, Resample resample = Resample::kParametric) {
- const Draws draws = problem.draws(resample, cold_job(problem).start.point);
- const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
+  static void expect_agreement(const Model& model, const Problem& problem,
+                               Resample resample = Resample::kParametric) {
+    const Draws draws = problem.draws(resample, cold_job(problem).start.point);
+    const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
     const Agreement agreement = compare_with_reference(problem, &draws, *batch, 1);
     EXPECT_TRUE(agreement.good()) << agreement.describe();
   }
@@ -110,7 +111,8 @@ TEST_F(CudaOnHost, PetersenAgreesWithTheReference) {
   for (const petersen::Experiment& each : petersen::read_tallies(example_file("petersen.csv"))) {
     if (const auto strata = petersen::stratify(each, settings, {})) years.push_back(*strata);
   }
-  expect_agreement(petersen::make_setup(years, settings)->model, petersen::make_problem(years, settings));
+  expect_agreement(petersen::make_setup(years, settings)->model,
+                   petersen::make_problem(years, settings));
 }
 
 TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {

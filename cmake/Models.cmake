@@ -1,0 +1,49 @@
+# Compiles a model's equations for every back end. It is installed, for users' own models too.
+# GPUFIT_ROOT is the folder that holds kernels/.
+
+# kernels/backend.cpp asks the processor for the same features.
+set(GPUFIT_SIMD Baseline)
+set(GPUFIT_FLAGS_Baseline "")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND GPUFIT_SIMD Avx2 Avx512)
+  set(GPUFIT_FLAGS_Avx2 -mavx2 -mfma -mtune=skylake)
+  set(GPUFIT_FLAGS_Avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl
+      -mtune=skylake-avx512 -mprefer-vector-width=512)
+endif()
+
+# Compiles `source` for each instruction set. Inline functions that it shares with other files are
+# made local, so that only gpufish::cpu::entry can lead to instructions that a processor may lack.
+function(gpufit_add_simd owner name source)
+  foreach(simd IN LISTS GPUFIT_SIMD)
+    set(target gpufish_${name}_${simd})
+    set(sealed ${CMAKE_CURRENT_BINARY_DIR}/${target}.o)
+    add_library(${target} OBJECT ${GPUFIT_ROOT}/${source})
+    target_link_libraries(${target} PRIVATE gpufish::options xsimd)
+    target_compile_options(${target} PRIVATE ${GPUFIT_FLAGS_${simd}}
+      "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
+    target_compile_definitions(${target} PRIVATE GPUFISH_SIMD_BACKEND=k${simd} ${ARGN})
+    add_custom_command(OUTPUT ${sealed}
+      COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:${target}> -o ${sealed}
+      COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN7gpufish3cpu5entry* ${sealed}
+      DEPENDS ${target} $<TARGET_OBJECTS:${target}>
+      COMMAND_EXPAND_LISTS VERBATIM)
+    target_sources(${owner} PRIVATE ${sealed})
+  endforeach()
+endfunction()
+
+# Adds the kernels of `name`::Model, which `header` defines, to the target `owner`.
+function(gpufit_add_model owner name header)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${header} AND NOT CMAKE_CURRENT_SOURCE_DIR STREQUAL GPUFIT_ROOT)
+    set(header ${CMAKE_CURRENT_SOURCE_DIR}/${header})
+  endif()
+  set(model GPUFISH_MODEL_HEADER="${header}" GPUFISH_MODEL=${name}::Model)
+  gpufit_add_simd(${owner} ${name} kernels/cpu/simd_model.cpp ${model})
+  add_library(gpufish_${name} OBJECT ${GPUFIT_ROOT}/kernels/model_kernels.cpp)
+  target_link_libraries(gpufish_${name} PRIVATE gpufish::options)
+  target_compile_definitions(gpufish_${name} PRIVATE ${model})
+  if(GPUFIT_WITH_CUDA)
+    target_sources(gpufish_${name} PRIVATE ${GPUFIT_ROOT}/kernels/cuda/model.cu)
+    target_compile_definitions(gpufish_${name} PRIVATE GPUFISH_WITH_CUDA)
+  endif()
+  target_sources(${owner} PRIVATE $<TARGET_OBJECTS:gpufish_${name}>)
+endfunction()

@@ -1,0 +1,61 @@
+#include <fmt/core.h>
+
+#include <charconv>
+#include <filesystem>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/sharding.hpp"
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
+
+namespace gpufish {
+
+Part read_part(Options& options, int total) {
+  if (!options.has("shard")) return {};
+  const std::string text = options.text("shard", {});
+  const char* end = text.data() + text.size();
+  Part part{-1, 0};
+  const char* slash = std::from_chars(text.data(), end, part.index).ptr;
+  if (*slash != '/' || std::from_chars(slash + 1, end, part.count).ptr != end || part.index < 0 ||
+      part.index >= part.count)
+    options.refuse("shard", shown(text) + " is not I/N, with I from 0 to N - 1");
+  if (part.count > total) {
+    options.refuse("shard", fmt::format("{} shards need at least as many --replicates, not {}",
+                                        part.count, total));
+  }
+  return part;
+}
+
+void keep_shard(Run& run, const Shard& shard, int total) {
+  run.add_file(std::string(kShardFile), shard_bytes(shard));
+  const Part& part = shard.part;
+  run.warn(fmt::format(
+      "shard {}/{} has only replicates {} to {} of {}; gpufit merge gives the results of them all",
+      part.index, part.count, part.first(total) + 1, part.first(total) + part.size(total), total));
+}
+
+int merge_command(Run& run) {
+  if (!run.options.has("folders")) throw InputError("merge needs the folders of the shards");
+  const std::vector<std::string> folders = run.options.words("folders", {});
+  run.begin();
+  for (const std::string& folder : folders) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(folder, run.folder(), absent))
+      run.options.refuse("out", shown(folder) + " holds a shard; choose another folder");
+  }
+
+  Shard whole = join_shards(folders);
+  run.resume(std::move(whole.state));
+  if (whole.designs.empty()) {
+    Assessed main{.problem = std::move(whole.problem), .replicates = std::move(whole.replicates)};
+    main.base.values = std::move(whole.base_values);
+    conclude_fit(run, main, whole.plan, run.record.setting("draws") == "true");
+  } else {
+    SweepScores scores(run, whole.columns);
+    for (const DesignTrials& design : whole.designs) scores.add(design);
+    scores.finish();
+  }
+  return run.finish();
+}
+
+}  // namespace gpufish

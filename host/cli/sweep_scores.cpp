@@ -1,0 +1,71 @@
+#include <fmt/format.h>
+
+#include "host/cli/sharding.hpp"
+#include "host/input/text.hpp"
+#include "host/output/results.hpp"
+#include "host/studies/scores.hpp"
+
+namespace gpufish {
+namespace {
+
+std::string percent(const Score& score) {
+  return std::isnan(score.value) ? "NA" : fixed(100 * score.value, 1) + "%";
+}
+
+}  // namespace
+
+SweepScores::SweepScores(Run& run, const std::vector<std::string>& columns)
+    : run_(run),
+      lines_(fmt::format("design {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n", "quantity", "bias", "rmse",
+                         "coverage", "converged", fmt::join(columns, ", "))) {
+  std::vector<std::string> leading = columns;
+  leading.insert(leading.begin(), "design");
+  leading.insert(leading.end(), {"quantity", "index"});
+  table_ = Table(score_columns(leading));
+}
+
+void SweepScores::add(const DesignTrials& design) {
+  ++designs_;
+  run_.record.facts.try_emplace("main_quantity", design.scored[design.main].label());
+  const std::size_t width = design.scored.size();
+  std::vector<TrialResult> outcomes(design.results.size() / width);
+  for (std::size_t k = 0; k < width; ++k) {
+    for (std::size_t i = 0; i < outcomes.size(); ++i) outcomes[i] = design.results[i * width + k];
+    const Scores scores = scores_of(outcomes);
+    if (std::isnan(scores.truth)) continue;
+    table_.add(designs_);
+    for (const std::string& value : design.labels) {
+      if (const auto number = parse_number(value)) {
+        table_.add(*number);
+      } else {
+        table_.add(value);
+      }
+    }
+    const Quantity& quantity = design.scored[k];
+    add_scores(table_.add(quantity.name).add(quantity.index), scores);
+    if (static_cast<int>(k) != design.main) continue;
+    lines_ += fmt::format("{:>6} {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n", designs_, quantity.label(),
+                          percent(scores.bias), rounded(scores.rmse.value),
+                          percent(scores.coverage), percent(scores.converged),
+                          printable(fmt::format("{}", fmt::join(design.labels, ", "))));
+  }
+  trials_ += std::ssize(outcomes);
+  converged_ += std::ranges::count(outcomes, 1.0, &TrialResult::converged);
+}
+
+void SweepScores::finish() {
+  run_.summary << fmt::format("{} designs of {} trials, on {}\n\n{}", designs_, trials_ / designs_,
+                              describe(run_.machine.backend), lines_);
+  run_.add_file("scores.csv", std::move(table_).csv());
+  run_.record.facts["designs"] = std::int64_t{designs_};
+  run_.record.facts["trials"] = trials_;
+  run_.record.facts["trials_converged"] = converged_;
+  if (converged_ == trials_) return;
+  const std::string message =
+      fmt::format("{} of {} trials did not converge, and are left out of the scores",
+                  trials_ - converged_, trials_);
+  if (20 * (trials_ - converged_) > trials_) return run_.fall_short(message);
+  run_.warn(message);
+}
+
+}  // namespace gpufish

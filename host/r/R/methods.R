@@ -1,0 +1,117 @@
+# Methods for results.
+
+labels_of <- function(rows) {
+  ifelse(nzchar(rows$index), paste0(rows$quantity, "[", rows$index, "]"), rows$quantity)
+}
+
+# The base fit's parameters, whatever replicates or draws there are.
+parameter_rows <- function(object) {
+  count <- object$run[["parameters"]]
+  if (is.null(count)) fail(paste("gpufit", object$run$command, "has no single fit"))
+  rows <- object[["base_estimates"]]
+  utils::head(if (is.null(rows)) object[["estimates"]] else rows, count)
+}
+
+coef.gpufit <- function(object, ...) {
+  rows <- parameter_rows(object)
+  stats::setNames(rows$estimate, labels_of(rows))
+}
+
+vcov.gpufit <- function(object, ...) {
+  rows <- parameter_rows(object)
+  covariance <- as.matrix(object$correlation[-1]) * outer(rows$se, rows$se)
+  dimnames(covariance) <- list(labels_of(rows), labels_of(rows))
+  covariance
+}
+
+logLik.gpufit <- function(object, ...) {
+  count <- nrow(parameter_rows(object))
+  objective <- object$run$objective
+  structure(if (is.null(objective)) NA_real_ else -objective, df = count, class = "logLik")
+}
+
+as.data.frame.gpufit <- function(x, ...) {
+  for (name in c("estimates", "scores", "truth")) {
+    if (!is.null(x[[name]])) return(x[[name]])
+  }
+  data.frame(file = file.path(x$folder, x$run$files))
+}
+
+summary.gpufit <- function(object, ...) {
+  rows <- as.data.frame(object)
+  headline <- object$run[["headline"]]
+  if (!is.null(headline)) rows <- rows[rows$quantity %in% headline, ]
+  shown <- colSums(!is.na(rows)) > 0 & !endsWith(names(rows), "_se")
+  structure(list(run = object$run, table = rows[shown]), class = "summary.gpufit")
+}
+
+print_verdict <- function(run) {
+  cat("gpufit", run$command, run$settings[["model"]], "\n")
+  if (length(run$shortfalls) > 0) cat("NOT CONVERGED\n")
+  if (!is.null(run[["status"]])) {
+    cat("Base fit: ", run[["status"]], ", objective ", format(run$objective, nsmall = 5), "\n", sep = "")
+  }
+  for (unit in intersect(c("replicates", "trials"), names(run))) {
+    cat(run[[paste0(unit, "_converged")]], "of", run[[unit]], unit, "converged\n")
+  }
+  for (text in run$warnings) cat("Warning:", text, "\n")
+}
+
+print.summary.gpufit <- function(x, digits = 4, ...) {
+  print_verdict(x$run)
+  print(x$table, digits = digits, row.names = FALSE, ...)
+  invisible(x)
+}
+
+print.gpufit <- function(x, digits = 4, ...) {
+  brief <- summary(x)
+  if (!is.null(x$run[["main_quantity"]])) {
+    brief$table <- brief$table[labels_of(brief$table) == x$run$main_quantity, ]
+  }
+  brief$table <- utils::head(brief$table, 20)
+  print(brief, digits = digits, ...)
+  cat("Tables:", names(Filter(is.data.frame, unclass(x))), "\n")
+  if (!is.null(x$report)) cat("Report:", x$report, "\n")
+  invisible(x)
+}
+
+# Each row's value and interval, along its index; for a sweep, its bias, along the designs.
+plot_points <- function(x, quantity) {
+  rows <- as.data.frame(x)
+  rows <- rows[rows$quantity %in% quantity, ]
+  if (nrow(rows) == 0) fail(paste("there is nothing to plot of", quantity))
+  if (!is.null(rows[["design"]])) {
+    rows <- rows[!duplicated(rows$design, fromLast = TRUE), ]
+    half <- 1.96 * rows$bias_se
+    return(list(
+      x = rows$design, y = 100 * rows$bias, lower = 100 * (rows$bias - half),
+      upper = 100 * (rows$bias + half), xlab = "Design", ylab = paste("Bias of", quantity, "(%)")
+    ))
+  }
+  along <- suppressWarnings(as.double(rows$index))
+  if (anyNA(along)) along <- seq_along(along)
+  list(
+    x = along, y = if (is.null(rows[["estimate"]])) rows$value else rows$estimate,
+    lower = rows[["lower"]], upper = rows[["upper"]],
+    xlab = if (all(along > 1000)) "Year" else "Index", ylab = quantity
+  )
+}
+
+plot.gpufit <- function(x, quantity = NULL, ...) {
+  if (is.null(quantity)) {
+    quantity <- sub("\\[.*", "", c(x$run[["main_quantity"]], as.data.frame(x)$quantity)[1])
+  }
+  points <- plot_points(x, quantity)
+  usual <- list(
+    type = "o", pch = 16, col = "#0072B2", xlab = points$xlab, ylab = points$ylab,
+    ylim = range(0, points$y, points$lower, points$upper, finite = TRUE),
+    main = if (!x$converged) "NOT CONVERGED"
+  )
+  style <- utils::modifyList(usual, list(...))
+  do.call(graphics::plot, c(list(points$x, points$y), style))
+  if (!is.null(points$lower)) {
+    colour <- grDevices::adjustcolor(style$col, 0.5)
+    graphics::segments(points$x, points$lower, points$x, points$upper, col = colour, lwd = 2)
+  }
+  invisible(x)
+}

@@ -1,0 +1,47 @@
+\name{summary.gpufit}
+\alias{summary.gpufit}
+\alias{print.gpufit}
+\alias{print.summary.gpufit}
+\alias{plot.gpufit}
+\alias{coef.gpufit}
+\alias{vcov.gpufit}
+\alias{logLik.gpufit}
+\alias{as.data.frame.gpufit}
+\title{Look at the results of gpufit}
+\description{
+  \code{print} and \code{summary} give the verdict on convergence, and then the main estimates.
+  \code{plot} draws one quantity with its 95\% intervals, or a sweep's bias in its last year.
+  \code{coef}, \code{vcov} and \code{logLik} are those of the base fit, even with replicates or MCMC.
+}
+\usage{
+\method{print}{gpufit}(x, digits = 4, ...)
+\method{summary}{gpufit}(object, ...)
+\method{print}{summary.gpufit}(x, digits = 4, ...)
+\method{plot}{gpufit}(x, quantity = NULL, ...)
+\method{coef}{gpufit}(object, ...)
+\method{vcov}{gpufit}(object, ...)
+\method{logLik}{gpufit}(object, ...)
+\method{as.data.frame}{gpufit}(x, ...)
+}
+\arguments{
+  \item{x, object}{What \code{\link{gpufit}} returned.}
+  \item{digits}{Significant digits.}
+  \item{quantity}{Its name in the estimates. The default is the model's main one.}
+  \item{...}{For \code{print} or \code{plot}.}
+}
+\details{
+  \code{logLik} is minus the objective. That includes the model's priors and penalties, and may leave
+  out constants, so compare only fits with the same data and likelihood. \code{vcov} is \code{NA} for a
+  parameter on a bound, and everywhere unless the Hessian is positive definite.
+}
+\value{
+  \code{as.data.frame} gives the estimates, a sweep's scores or a simulation's truth.
+}
+\examples{
+if (nzchar(gpufit_path())) {
+  fit <- gpufit(model = "petersen")
+  summary(fit)
+  plot(fit)
+  sqrt(diag(vcov(fit)))
+}
+}

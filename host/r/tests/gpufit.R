@@ -1,0 +1,61 @@
+library(gpufit.fisheries)
+if (!nzchar(gpufit_path())) quit(save = "no")
+error_of <- function(call) tryCatch(call, gpufit_error = conditionMessage)
+pdf(NULL)
+
+# A data frame gives the fit of the file, with dates as dates and tags as sixteen-digit numbers.
+simulated <- gpufit(command = "simulate", recruits = 1500)
+from_file <- gpufit(file.path(simulated$folder, "captures.csv"), "asmr3")
+records <- simulated$captures
+records$date <- as.Date(records$date)
+records$tag <- 1e15 + match(records$tag, records$tag)
+from_frame <- gpufit(records, "asmr3", replicates = 20, draws = TRUE, by_cohort = FALSE)
+stopifnot(
+  identical(from_frame$base_estimates, from_file$estimates),
+  identical(coef(from_frame), coef(from_file)),
+  nrow(from_frame$draws) == 20, "adults[2009]" %in% names(from_frame$draws),
+  from_frame$converged, file.exists(from_frame$report),
+  identical(read_gpufit(from_file$folder), from_file)
+)
+
+# The pooled Petersen estimate has a closed form, M C / R.
+tallies <- data.frame(
+  year = 2020, released = 1000, fishery_day = 0, fishery_examined = 500, fishery_recaptured = 50,
+  fishery_catch = 500
+)
+fit <- gpufit(tallies, "petersen", natural_mortality = 0)
+stopifnot(
+  all.equal(coef(fit), c("log_N[2020]" = log(10000))),
+  all.equal(c(vcov(fit)), 1 / 50 - 1 / 500, tolerance = 1e-6),
+  all.equal(c(logLik(fit)), 50 * log(0.1) + 450 * log(0.9)),
+  attr(logLik(fit), "df") == 1
+)
+
+# No shell reads an argument.
+odd <- file.path(tempdir(), "a b'; touch hacked; \"$(touch hacked)\" `touch hacked`")
+stopifnot(
+  file.exists(gpufit(model = "petersen", out = odd)$report),
+  grepl("touch hacked", error_of(gpufit(paste0(odd, ".csv"), "asmr3")), fixed = TRUE),
+  !file.exists("hacked")
+)
+
+records$length[3] <- "long"
+stopifnot(
+  grepl("data.csv:4", error_of(gpufit(records, "asmr3"))),
+  grepl("--mortality", error_of(gpufit(model = "asmr3", mortality = -1))),
+  grepl("needs a name", error_of(gpufit(NULL, "asmr3", 1000)))
+)
+
+chains <- function() {
+  gpufit(model = "asmr3", command = "mcmc", sampler = "metropolis", iterations = 6, warmup = 0, thin = 1)
+}
+stopifnot(grepl("not converged", tryCatch(chains(), warning = conditionMessage)))
+failed <- suppressWarnings(chains())
+stopifnot(!failed$converged, "NOT CONVERGED" %in% capture.output(print(failed)))
+
+swept <- gpufit(command = "sweep", replicates = 5, recruits = 1500)
+for (result in list(from_frame, fit, failed, swept, simulated)) {
+  stopifnot(any(grepl("adults|N", capture.output(summary(result)))))
+  print(plot(result))
+}
+stopifnot(grepl("no single fit", error_of(coef(swept))))

@@ -1,0 +1,41 @@
+// What a model family tells the report of its results: which to draw, their names and their units.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace gpufish {
+
+// For the rows of estimates.csv. A final * in a name stands for anything, and a final # for a
+// number; all that match are drawn together.
+struct Caption {
+  std::string name;
+  std::string title;
+  std::string unit;
+  std::string along = "Year";
+};
+
+enum class DataKind {
+  kValues,   // one for each year
+  kCounts,   // by year and class, which may be summed either way
+  kShares,   // each year's sum to 1
+  kRecords,  // one for each fish, with an `sd` column
+};
+
+// For the rows of residuals.csv, by series. Each series, fleet and gear is drawn apart.
+struct DataCaption {
+  std::string series;
+  std::string title;
+  std::string unit;
+  DataKind kind = DataKind::kValues;
+  std::string class_column = "age";
+  std::string class_label = "Age (years)";
+};
+
+// Without any quantities, the problem's headline outputs are drawn under their own names.
+struct Captions {
+  std::vector<Caption> quantities;
+  std::vector<DataCaption> data;
+};
+
+}  // namespace gpufish

@@ -1,0 +1,290 @@
+#include "host/report/chart.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+#include "host/report/axis.hpp"
+#include "host/report/markup.hpp"
+
+namespace gpufish::report {
+namespace {
+
+// Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow.
+constexpr std::array kColours{"#0072B2", "#D55E00", "#009E73", "#CC79A7",
+                              "#E69F00", "#56B4E9", "#000000"};
+// For the series after those, and for printing in grey.
+constexpr std::array kDashes{"none", "9 3", "2 3"};
+constexpr std::size_t kMostInKey = kColours.size() * kDashes.size();
+
+constexpr int kWidth = 560;
+constexpr int kTop = 36;
+constexpr int kLine = 18;
+constexpr double kLetter = 7.0;  // a generous width
+constexpr double kLargestResidual = 4.0;
+
+struct Extent {
+  double lowest = kInfinity;
+  double highest = -kInfinity;
+  bool whole = true;
+
+  void add(double value) {
+    if (!std::isfinite(value)) return;
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+    whole = whole && value == std::floor(value);
+  }
+};
+
+// To a tenth of a pixel, and several times faster than printing a double.
+void append_number(std::string& text, double value) {
+  const long tenths = std::lround(std::abs(value) * 10.0);
+  if (value < 0.0) text += '-';
+  const fmt::format_int digits(tenths / 10);
+  text.append(digits.data(), digits.size());
+  if (tenths % 10 != 0) text.append({'.', static_cast<char>('0' + tenths % 10)});
+}
+
+class Drawing {
+ public:
+  explicit Drawing(const Chart& chart) : chart_(chart), sideways_(!chart.categories.empty()) {
+    choose_axes();
+    std::size_t longest = 2;
+    for (const Tick& tick : side().ticks) longest = std::max(longest, tick.label.size());
+    left_ = 30 + kLetter * static_cast<double>(std::min<std::size_t>(longest, 36));
+    bottom_ =
+        kTop + (sideways_ ? std::max(90.0, 22.0 * static_cast<double>(x_.ticks.size())) : 250);
+    foot().start = left_;
+    foot().end = kWidth - 24;
+    side().start = sideways_ ? kTop : bottom_;
+    side().end = sideways_ ? bottom_ : kTop;
+  }
+
+  std::string svg(const std::string& id) && {
+    draw_axes();
+    write(
+        R"(<clipPath id="{}"><rect x="{:.0f}" y="{}" width="{:.0f}" height="{:.0f}"/></clipPath>)",
+        id, left_, kTop - 5, kWidth - left_, bottom_ - kTop + 10);
+    write("\n<g clip-path=\"url(#{})\">", id);
+    for (std::size_t i = 0; i < chart_.series.size(); ++i) draw_series(chart_.series[i], i);
+    body_ += "</g>\n";
+    const double height = draw_key() + 10;
+    return fmt::format(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1:.0f}\" width=\"{0}\" "
+        "height=\"{1:.0f}\" role=\"img\" font-family=\"sans-serif\" font-size=\"12\">"
+        "<title>{2}</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
+        "<text x=\"8\" y=\"18\" font-size=\"14\" font-weight=\"bold\">{3}</text>\n{4}</svg>\n",
+        kWidth, height, escaped(chart_.title), escaped(shortened(chart_.title, 66)), body_);
+  }
+
+ private:
+  Axis& foot() { return sideways_ ? y_ : x_; }
+  Axis& side() { return sideways_ ? x_ : y_; }
+
+  template <class... Arguments>
+  void write(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    fmt::format_to(std::back_inserter(body_), format, std::forward<Arguments>(arguments)...);
+  }
+
+  // One vast interval, as for the last year's recruits, runs off the page and flattens nothing.
+  void choose_axes() {
+    Extent x;
+    Extent y;
+    y.add(chart_.rule);
+    if (chart_.from_zero) y.add(0.0);
+    for (const Series& series : chart_.series) {
+      for (const Point& point : series.points) {
+        x.add(point.x);
+        y.add(point.y);
+      }
+    }
+    const double reach = 1.5 * std::max({y.highest - y.lowest, y.highest, -y.lowest});
+    Extent all = y;
+    for (const Series& series : chart_.series) {
+      for (const Point& point : series.points) {
+        all.add(std::max(point.lower, y.lowest - reach));
+        all.add(std::min(point.upper, y.highest + reach));
+      }
+    }
+    x_ = sideways_ ? category_axis(chart_.categories) : number_axis(x.lowest, x.highest, x.whole);
+    y_ = number_axis(all.lowest, all.highest, all.whole && all.highest - all.lowest > 1.0);
+    if (chart_.series.empty() || chart_.series[0].mark != Mark::kBubbles) return;
+    const double cells = (x.highest - x.lowest + 1) * 0.5;
+    bubble_ = std::clamp(125.0 / cells, 5.0, 12.0);
+  }
+
+  void text_at(double x, double y, const char* anchor, std::string_view text) {
+    write(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)", x, y, anchor, escaped(text));
+  }
+
+  void draw_axes() {
+    const double right = foot().end;
+    body_ += R"(<path stroke="#e2e2e2" d=")";
+    for (const Tick& tick : foot().ticks)
+      write("M{:.1f} {}V{:.0f}", foot().place(tick.value), kTop, bottom_ + 4);
+    for (const Tick& tick : side().ticks)
+      write("M{:.0f} {:.1f}H{:.0f}", left_ - 4, side().place(tick.value), right);
+    write(R"("/><path stroke="#444" fill="none" d="M{:.0f} {}V{:.0f}H{:.0f}"/>)", left_, kTop,
+          bottom_, right);
+    for (const Tick& tick : foot().ticks)
+      text_at(foot().place(tick.value), bottom_ + 17, "middle", tick.label);
+    for (const Tick& tick : side().ticks)
+      text_at(left_ - 7, side().place(tick.value) + 4, "end", tick.label);
+    text_at((left_ + right) / 2, bottom_ + 36, "middle",
+            sideways_ ? chart_.y_label : chart_.x_label);
+    body_ += "<g transform=\"rotate(-90)\">";
+    text_at(-(kTop + bottom_) / 2, 16, "middle", sideways_ ? chart_.x_label : chart_.y_label);
+    body_ += "</g>\n";
+    if (std::isnan(chart_.rule)) return;
+    body_ += R"(<path stroke="#444" stroke-dasharray="5 4" d=")";
+    step('M', x_.lowest, chart_.rule);
+    step('L', x_.highest, chart_.rule);
+    body_ += "\"/>\n";
+  }
+
+  void step(char command, double x, double y) {
+    body_ += command;
+    append_number(body_, sideways_ ? y_.place(y) : x_.place(x));
+    body_ += ' ';
+    append_number(body_, sideways_ ? x_.place(x) : y_.place(y));
+  }
+
+  // Calls visit with each run of points for which `has` holds.
+  template <class Has, class Visit>
+  static void for_each_run(const Series& series, const Has& has, const Visit& visit) {
+    const auto drawn = [&](const Point& point) { return !std::isnan(point.x) && has(point); };
+    for (auto at = series.points.begin(); at != series.points.end();) {
+      const auto first = std::find_if(at, series.points.end(), drawn);
+      at = std::find_if_not(first, series.points.end(), drawn);
+      if (first != at) visit(std::span(first, at));
+    }
+  }
+
+  void draw_intervals(const Series& series, const char* colour) {
+    const auto has = [](const Point& point) { return point.lower <= point.upper; };
+    const bool band = series.mark == Mark::kLine && series.points.size() > 1;
+    if (std::ranges::none_of(series.points, has)) return;
+    write(R"(<path fill="{0}" stroke="{0}" {1} d=")", colour,
+          band ? R"(opacity=".2")" : R"(stroke-width="1.3")");
+    for_each_run(series, has, [&](std::span<const Point> run) {
+      for (const Point& point : run) {
+        step(band && &point != run.data() ? 'L' : 'M', point.x, point.lower);
+        if (!band) step('L', point.x, point.upper);
+      }
+      for (auto point = run.rbegin(); band && point != run.rend(); ++point)
+        step('L', point->x, point->upper);
+    });
+    body_ += "\"/>\n";
+  }
+
+  std::string line_style(std::size_t number) const {
+    const bool dashed = chart_.series[number].mark == Mark::kDashes;
+    return fmt::format(R"(fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}")",
+                       kColours[number % kColours.size()],
+                       chart_.series[number].points.size() > 150 ? 0.8 : 1.8,
+                       dashed ? "5 3" : kDashes[number / kColours.size() % kDashes.size()]);
+  }
+  // A dot is a line of no length with round ends.
+  static std::string dot_style(std::size_t number, bool crowded = false) {
+    return fmt::format(R"(stroke="{}" stroke-linecap="round" stroke-width="{}")",
+                       kColours[number % kColours.size()], crowded ? 2.5 : 6.0);
+  }
+  static bool has_dots(Mark mark) { return mark == Mark::kDots || mark == Mark::kJoinedDots; }
+
+  void draw_series(const Series& series, std::size_t number) {
+    if (series.mark == Mark::kBubbles) return draw_bubbles(series);
+    draw_intervals(series, kColours[number % kColours.size()]);
+    const auto has = [](const Point& point) { return !std::isnan(point.y); };
+    if (series.mark != Mark::kDots) {
+      write("<path {} d=\"", line_style(number));
+      for_each_run(series, has, [&](std::span<const Point> run) {
+        for (const Point& point : run) step(&point == run.data() ? 'M' : 'L', point.x, point.y);
+      });
+      body_ += "\"/>";
+    }
+    write("<path {} d=\"", dot_style(number, series.points.size() > 150));
+    for_each_run(series, has, [&](std::span<const Point> run) {
+      if (!has_dots(series.mark) && run.size() > 1) return;
+      for (const Point& point : run) {
+        step('M', point.x, point.y);
+        body_ += "h.01";
+      }
+    });
+    body_ += "\"/>\n";
+  }
+
+  // Filled or open, so that the sign shows without colour.
+  void begin_bubbles(bool positive) {
+    write(R"(<g stroke="{}" fill="{}" fill-opacity=".55">)", kColours[positive ? 0 : 1],
+          positive ? kColours[0] : "none");
+  }
+  void bubble(double x, double y, double size) {
+    body_ += "<circle cx=\"";
+    append_number(body_, x);
+    body_ += "\" cy=\"";
+    append_number(body_, y);
+    body_ += "\" r=\"";
+    append_number(body_, bubble_ * std::sqrt(std::min(std::abs(size) / kLargestResidual, 1.0)));
+    body_ += "\"/>";
+  }
+  void draw_bubbles(const Series& series) {
+    for (const bool positive : {true, false}) {
+      begin_bubbles(positive);
+      for (const Point& point : series.points) {
+        if (positive ? point.size > 0.0 : point.size < 0.0)
+          bubble(x_.place(point.x), y_.place(point.y), point.size);
+      }
+      body_ += "</g>\n";
+    }
+  }
+
+  // It returns how far down the page it went.
+  double draw_key() {
+    double x = 30;
+    double y = bottom_ + 40;
+    const auto entry = [&](const std::string& label) {
+      const double width = 44 + kLetter * static_cast<double>(label.size());
+      if (x == 30 || x + width > kWidth) x = 30, y += kLine;
+      text_at(x + 30, y, "start", label);
+      return std::exchange(x, x + width);
+    };
+    if (bubble_ > 0.0) y += 6;
+    for (const double size : {-4.0, -1.0, 1.0, 4.0}) {
+      if (bubble_ == 0.0) break;
+      const double at = entry(fmt::format("{:+}{}", size, size * size > 1 ? " or beyond" : ""));
+      begin_bubbles(size > 0);
+      bubble(at + 14, y - 4, size);
+      body_ += "</g>";
+    }
+    for (std::size_t i = 0; i < chart_.series.size() && chart_.series.size() <= kMostInKey; ++i) {
+      const Series& series = chart_.series[i];
+      if (series.name.empty()) continue;
+      const double at = entry(shortened(series.name, 64));
+      if (series.mark != Mark::kDots)
+        write(R"(<path {} d="M{:.0f} {:.0f}h24"/>)", line_style(i), at, y - 4);
+      if (has_dots(series.mark))
+        write(R"(<path {} d="M{:.0f} {:.0f}h.01"/>)", dot_style(i), at + 12, y - 4);
+    }
+    if (chart_.series.size() > kMostInKey)
+      entry(fmt::format("{} lines, which are too many to name", chart_.series.size()));
+    return y;
+  }
+
+  const Chart& chart_;
+  bool sideways_;
+  Axis x_;
+  Axis y_;
+  double left_ = 0.0;
+  double bottom_ = 0.0;
+  double bubble_ = 0.0;  // the largest radius
+  std::string body_;
+};
+
+}  // namespace
+
+std::string svg_of(const Chart& chart, const std::string& id) { return Drawing(chart).svg(id); }
+
+}  // namespace gpufish::report

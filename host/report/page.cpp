@@ -1,0 +1,154 @@
+#include "host/report/page.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "host/output/results.hpp"
+#include "host/report/charts.hpp"
+#include "host/report/markup.hpp"
+
+namespace gpufish {
+namespace {
+
+using report::Chart;
+using report::escaped;
+
+constexpr std::string_view kHead = R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>
+body { font: 15px/1.45 sans-serif; color: #111; background: #fff; max-width: 1160px;
+  margin: 1.5em auto; padding: 0 1em; overflow-wrap: anywhere; }
+h1 { font-size: 1.5em; } h2 { font-size: 1.2em; margin: 1.4em 0 .5em; break-after: avoid; }
+#verdict { border: 2px solid #0072B2; border-left-width: 12px; padding: 0 1em; }
+#verdict.failed { border-color: #D55E00; background: #fdf1e8; }
+#verdict h2 { margin-top: .7em; }
+figure { display: inline-block; vertical-align: top; box-sizing: border-box; width: 50%;
+  margin: 0 0 1em; padding-right: 1em; break-inside: avoid; }
+svg { width: 100%; height: auto; }
+figcaption { font-size: .85em; color: #444; padding-left: .6em; }
+pre { font-size: 12px; overflow-x: auto; }
+table { border-collapse: collapse; font-size: .9em; }
+th, td { text-align: left; vertical-align: top; padding: .1em 1.5em .1em 0; }
+@media screen and (max-width: 760px) { figure { width: 100%; } }
+@media print { body { margin: 0; font-size: 10pt; } pre { font-size: 7pt; white-space: pre-wrap; } }
+</style>
+)";
+
+std::string list_html(const std::vector<std::string>& items) {
+  std::string html;
+  for (const std::string& item : items) html += "<li>" + escaped(item) + "</li>\n";
+  return items.empty() ? html : "<ul>" + html + "</ul>\n";
+}
+
+std::string verdict_html(const RunRecord& record) {
+  std::vector<std::string> facts = record.shortfalls;
+  if (record.base) {
+    facts.push_back(fmt::format("Base fit: {}, with objective {:.5f} and largest gradient {:.1e}.",
+                                status_name(record.base->status), record.base->objective,
+                                record.base->max_gradient));
+  }
+  for (const std::string unit : {"replicates", "trials"}) {
+    if (record.count(unit) == 0) continue;
+    facts.push_back(fmt::format("{} of {} {} converged.", record.count(unit + "_converged"),
+                                record.count(unit), unit));
+  }
+  std::vector<std::string> warnings = record.warnings;
+  std::erase_if(warnings, [&](const std::string& warning) {
+    return std::ranges::count(record.shortfalls, warning) > 0;
+  });
+  const bool failed = !record.shortfalls.empty();
+  std::string verdict = facts.empty() ? "No model was fitted" : "Converged";
+  if (failed) verdict = "Not converged: do not rely on these results";
+  return fmt::format("<section id=\"verdict\"{}><h2>{}</h2>\n{}{}{}</section>\n",
+                     failed ? " class=\"failed\"" : "", verdict, list_html(facts),
+                     warnings.empty() ? "" : "<p>Warnings:</p>", list_html(warnings));
+}
+
+std::string settings_html(const RunRecord& record) {
+  std::string html = "<h2>Inputs and settings</h2>\n<table>";
+  const auto row = [&](const std::string& name, const std::string& value) {
+    html += fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", escaped(name), escaped(value));
+  };
+  for (const InputRecord& input : record.inputs) row(input.file, input.checksum);
+  for (const auto& [name, value] : record.settings) {
+    if (can_change_results(name)) row("--" + name, value_text(value));
+  }
+  return html + fmt::format("</table>\n<p>Made by gpufit {}.</p>\n", escaped(record.version));
+}
+
+bool has_points(const Chart& chart) {
+  return std::ranges::any_of(chart.series, [](const report::Series& series) {
+    return std::ranges::any_of(series.points, [](const report::Point& point) {
+      return std::isfinite(point.x) && std::isfinite(point.y);
+    });
+  });
+}
+
+class Figures {
+ public:
+  explicit Figures(bool converged) : converged_(converged) {}
+
+  std::string section(std::string_view heading, std::vector<Chart> charts) {
+    std::erase_if(charts, std::not_fn(has_points));
+    if (charts.empty()) return {};
+    std::string html = fmt::format("<h2>{}</h2>\n", heading);
+    for (Chart& chart : charts) {
+      // A figure may be copied far from its page.
+      if (!converged_) chart.title.insert(0, "NOT CONVERGED: ");
+      const std::string name = file_stem(chart.name);
+      files.push_back({name + ".svg", report::svg_of(chart, name)});
+      html.append("<figure>").append(files.back().content);
+      html +=
+          fmt::format("<figcaption>{} ({}.svg)</figcaption></figure>", escaped(chart.note), name);
+    }
+    return html + '\n';
+  }
+
+  std::vector<OutputFile> files;
+
+ private:
+  // Users' names for fleets and gears are part of it, so only letters and digits are kept.
+  std::string file_stem(const std::string& name) {
+    std::string stem = "figure_";
+    for (const char c : name.substr(0, 60)) {
+      const bool plain = c > 0 && std::isalnum(c) != 0;
+      if (plain || stem.back() != '_') stem += plain ? static_cast<char>(std::tolower(c)) : '_';
+    }
+    if (stem.back() == '_') stem.pop_back();
+    std::string unique = stem;
+    for (int copy = 2; !stems_.insert(unique).second; ++copy)
+      unique = fmt::format("{}_{}", stem, copy);
+    return unique;
+  }
+
+  bool converged_;
+  std::set<std::string> stems_;
+};
+
+}  // namespace
+
+std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<OutputFile>& files,
+                                     const Captions& captions, std::string_view summary) {
+  const report::Results results{record, files, captions};
+  const std::string model = record.setting("model");
+  std::string html = fmt::format(
+      "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}", kHead,
+      escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
+      verdict_html(record));
+  Figures figures(record.shortfalls.empty());
+  html += figures.section("The study", study_charts(results));
+  html += figures.section("Estimates", estimate_charts(results));
+  html += figures.section("How well the truth is recovered", score_charts(results));
+  html += figures.section("The base fit beside its data", fit_charts(results));
+  html += figures.section("Residuals of the base fit", residual_charts(results));
+  html += fmt::format("<h2>Summary</h2>\n<pre>{}</pre>\n{}</body></html>\n", escaped(summary),
+                      settings_html(record));
+  figures.files.insert(figures.files.begin(), {"report.html", std::move(html)});
+  return std::move(figures.files);
+}
+
+}  // namespace gpufish

@@ -1,0 +1,95 @@
+// What the report says and where it draws. browser.sh checks how a browser shows it.
+#include <pugixml.hpp>
+
+#include <cmath>
+#include <sstream>
+
+#include "host/report/axis.hpp"
+#include "host/report/chart.hpp"
+#include "host/report/markup.hpp"
+#include "tests/support/workspace.hpp"
+
+namespace gpufish::test {
+namespace {
+
+using Report = Workspace;
+
+// Reads a figure as a person would: the first line's values, from the labels of the ticks.
+std::vector<double> first_line_of(const std::string& svg) {
+  pugi::xml_document figure;
+  EXPECT_TRUE(figure.load_string(svg.c_str()));
+  const auto ticks = figure.select_nodes("//text[@text-anchor='end']");
+  const auto tick = [&](std::size_t i) {
+    std::string label = ticks[i].node().text().get();
+    std::erase(label, ',');
+    return std::pair{ticks[i].node().attribute("y").as_double() - 4, number(label)};
+  };
+  const auto [low_place, low] = tick(0);
+  const auto [high_place, high] = tick(ticks.size() - 1);
+  std::istringstream path(
+      figure.select_node("//g[@clip-path]/path[@fill='none']").node().attribute("d").value());
+  std::vector<double> values;
+  char command = 0;
+  for (double x = 0.0, y = 0.0; path >> command >> x >> y;)
+    values.push_back(low + (high - low) * (y - low_place) / (high_place - low_place));
+  return values;
+}
+
+TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
+  succeed("--model asmr3 --replicates 20");
+  const auto adults = column(where(read_rows("out/estimates.csv"), {{"quantity", "adults"}}), "estimate");
+  const std::string svg = read_file("out/figure_adults.svg");
+  const auto drawn = first_line_of(svg);
+  ASSERT_EQ(drawn.size(), adults.size());
+  for (std::size_t i = 0; i < drawn.size(); ++i) EXPECT_NEAR(drawn[i] / adults[i], 1.0, 0.01);
+  const std::string page = read_file("out/report.html");
+  EXPECT_THAT(page, HasSubstr(svg));
+  EXPECT_THAT(page, HasSubstr("20 of 20 replicates converged"));
+  EXPECT_LT(page.find("<h2>Converged"), page.find("<svg"));
+
+  succeed("--model asmr3 --no-report");
+  EXPECT_FALSE(std::filesystem::exists("out/report.html"));
+  EXPECT_FALSE(std::filesystem::exists("out/figure_adults.svg"));
+}
+
+TEST_F(Report, AFailureIsSaidFirstAndOnEveryFigure) {
+  EXPECT_EQ(run("mcmc --model asmr3 --chains 4 --iterations 6 --sampler metropolis --thin 1 --warmup 0").status, 2);
+  const std::string page = read_file("out/report.html");
+  EXPECT_LT(page.find("<h2>Not converged"), page.find("R-hat"));
+  EXPECT_THAT(page, Not(HasSubstr("<h2>Converged")));
+  EXPECT_THAT(read_file("out/figure_adults.svg"), HasSubstr("NOT CONVERGED"));
+}
+
+TEST_F(Report, UsersNamesStayText) {
+  write("s.toml", "[scenarios.'=<script>\"a,b\"&']\nyear = [1995]\n");
+  succeed("scenarios --model asmr3 --config s.toml");
+  EXPECT_THAT(read_file("out/report.html"), Not(HasSubstr("<script")));
+  pugi::xml_document figure;
+  ASSERT_TRUE(figure.load_file("out/figure_scenarios.svg"));
+  EXPECT_TRUE(figure.select_node("//text[starts-with(., '=<script>\"a,b\"&')]"));
+  EXPECT_EQ(report::escaped("caf\xc3\xa9 \xe9\x01"), "caf\xc3\xa9 \uFFFD\uFFFD");
+  EXPECT_EQ(report::shortened("\u00e9\u00e9\u00e9\u00e9", 3), "\u00e9\u00e9\u2026");
+}
+
+TEST(Figures, AxesCoverAnyRangeWithAFewDistinctTicks) {
+  for (const double size : {0.0, 1e-310, 1e-9, 0.3, 2009.0, 3e6, 1e40, 1e308}) {
+    for (const double share : {-1.0, 0.0, 0.5, 0.9999, 1.0}) {
+      const report::Axis axis = report::number_axis(share * size, size, false);
+      ASSERT_THAT(axis.ticks.size(), ::testing::AllOf(::testing::Ge(2), ::testing::Le(8))) << size;
+      EXPECT_NE(axis.ticks[0].label, axis.ticks[1].label) << size << ' ' << share;
+      EXPECT_LE(axis.place(std::min(size, 1e300)), 1.0);
+    }
+  }
+}
+
+TEST(Figures, MissingAndInfiniteValuesNeverReachTheDrawing) {
+  report::Chart chart;
+  for (const auto mark : {report::Mark::kLine, report::Mark::kDots, report::Mark::kBubbles}) {
+    chart.series = {{"", mark, {{1, 2, 0, kInfinity, -kInfinity}, {2}, {3, kInfinity}, {4, 1}}}};
+    const std::string svg = report::svg_of(chart, "a");
+    EXPECT_THAT(svg, Not(::testing::ContainsRegex("nan|inf|[0-9]{6}[ .]")));
+  }
+}
+
+}  // namespace
+}  // namespace gpufish::test
