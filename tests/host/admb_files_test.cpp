@@ -87,7 +87,7 @@ TEST_F(AdmbFiles, FaultyStartsAreNamed) {
   write("m.pin", "# mortality:\n0.2\n# linf:\n440\n");
   const std::string warnings = succeed(call).err;
   EXPECT_THAT(warnings, HasSubstr("usual starts: log_terminal"));
-  EXPECT_THAT(warnings, HasSubstr("m.pin:4: \"linf\" is not estimated"));
+  EXPECT_THAT(warnings, HasSubstr("m.pin:4: 'linf' is not estimated"));
   for (const auto& [text, cause] : {std::pair{"# mortality:\n1.5\n", "outside its bounds"},
                                     {"# log_terminal:\n1 2\n", "2 values, expected 13"},
                                     {"1\n2\n", "2 starting values, but 14"},

@@ -19,7 +19,7 @@ class Shards : public Workspace {
   }
 
   static void expect_one_run(const std::string& call, int count) {
-    const Outcome whole = succeed(call);
+    const Outcome whole = succeed(call + " --threads 1");
     std::filesystem::remove_all("whole");
     std::filesystem::rename("out", "whole");
     const Outcome merged = succeed("merge" + run_shards(call, count));
