@@ -25,3 +25,4 @@ include(cmake/Install.cmake)
 
 enable_testing()
 add_subdirectory(tests)
+add_subdirectory(bench)

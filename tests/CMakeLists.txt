@@ -82,6 +82,7 @@ set_tests_properties(Install.PackagesRunAndTheLibraryTakesANewModel R.PackagePas
 # For the linter. The install test builds it as a user would.
 add_library(gpufish_own_model OBJECT EXCLUDE_FROM_ALL ../docs/own-model/main.cpp)
 target_link_libraries(gpufish_own_model PRIVATE gpufish)
+target_compile_definitions(gpufish_own_model PRIVATE GPUFISH_OWN_MAIN)  # so it is checked apart
 
 # It lists the fuzz targets for the linter. scripts/fuzz builds and runs them.
 add_library(gpufish_fuzz OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)

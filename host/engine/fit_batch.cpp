@@ -192,24 +192,38 @@ FitJob cold_job(const Problem& problem) {
   return job;
 }
 
+std::vector<double> search_root(const Problem& problem, const Fit& fit) {
+  const std::size_t n = problem.parameters.size();
+  std::vector<double> root = fit.covariance_root;
+  for (std::size_t i = 0; i < n && !root.empty(); ++i) {
+    if (fit.standing[i] != Standing::kFree)
+      root[i * n + i] = std::sqrt(0.1) * problem.parameters[i].scale;
+  }
+  return root;
+}
+
 FitJob warm_job(const Problem& problem, const Fit& fit) {
   FitJob job = cold_job(problem);
   const std::size_t n = problem.parameters.size();
   // A Hessian costs about 3n evaluations, and most warm searches end sooner than that without one.
   if (problem.stiff) job.patience = 100 + static_cast<int>(n);
-  std::vector<double>& inverse = job.preconditioner.inverse_hessian = covariance_of(fit);
+  // Remembering a whole search cuts its evaluations by up to 2.5 times, but each step reads it all.
+  if (problem.stiff) job.options.memory = std::clamp(30'000 / static_cast<int>(n), 20, 100);
+  job.preconditioner.inverse_hessian = SquaredRoot(search_root(problem, fit), n);
   for (std::size_t i = 0; i < n; ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
     if (!has_run_off(fit.standing[i])) job.start.point[i] = fit.parameters[i];
-    if (fit.standing[i] != Standing::kFree && !inverse.empty()) {
-      inverse[i * n + i] = 0.1 * problem.parameters[i].scale * problem.parameters[i].scale;
-    }
   }
   return job;
 }
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job) {
-  const BatchRequest request = machine.request(job.tasks);
+  // A GPU's thousands of slots must not fill the host's memory with their searches.
+  constexpr std::size_t kSearchBytes = std::size_t{1} << 29;
+  const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
+  BatchRequest request = machine.request(job.tasks);
+  request.capacity =
+      static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
   TaskQueue queue(job.tasks, machine);
   queue.run(request.sharers, [&] { Worker(problem, job, request, queue).run(); });
 }

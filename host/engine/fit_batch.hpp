@@ -33,6 +33,9 @@ struct FitJob {
 FitJob cold_job(const Problem& problem);
 // A job that starts from a finished fit, preconditioned by its Hessian.
 FitJob warm_job(const Problem& problem, const Fit& fit);
+// What it is preconditioned by: the root of the covariance, with a guess for parameters that have
+// none.
+std::vector<double> search_root(const Problem& problem, const Fit& fit);
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job);
 

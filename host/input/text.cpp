@@ -34,7 +34,7 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 bool is_missing(std::string_view text) {
-  if (text.size() > 6 || text.empty()) return text.empty();
+  if (text.size() > 6 || text.empty() || (text[0] >= '0' && text[0] <= '9')) return text.empty();
   return text == "NA" || text == "[NULL]" || text == "NULL" || text == "null" || text == "N/A" ||
          text == "n/a" || text == "#N/A" || text == "<NA>" || text == "NaN" || text == "\\N";
 }

@@ -61,7 +61,7 @@ void Lbfgs::tell(double value, std::span<const double> gradient) {
     double slope = 0.0;
     double linear_change = 0.0;
     for (std::size_t i = 0; i < point_.size(); ++i) {
-      if (search_.step() <= step_to_bound(i)) slope += gradient[i] * direction_[i];
+      if (search_.step() <= to_bound_[i]) slope += gradient[i] * direction_[i];
       linear_change += gradient_[i] * (trial_[i] - point_[i]);
     }
     const auto verdict = search_.tell(finite ? value : std::numeric_limits<double>::infinity(),
@@ -103,7 +103,7 @@ void Lbfgs::remember(std::span<const double> gradient) {
     pair.step[i] = trial_[i] - point_[i];
     pair.change[i] = held(i) ? 0.0 : gradient[i] - gradient_[i];
   }
-  pair.curvature = view(pair.step).dot(view(pair.change));
+  pair.curvature = dot(pair.step, pair.change);
   if (!(pair.curvature > 0.0)) return;
   if (stored_ < options_.memory) {
     ++stored_;
@@ -128,7 +128,7 @@ void Lbfgs::hold_bounded() {
   if (!newly_held) return;
   int kept = 0;
   for (int k = 0; k < stored_; ++k) {
-    pairs_[k].curvature = view(pairs_[k].step).dot(view(pairs_[k].change));
+    pairs_[k].curvature = dot(pairs_[k].step, pairs_[k].change);
     if (pairs_[k].curvature > 0.0) std::swap(pairs_[kept++], pairs_[k]);
   }
   stored_ = kept;
@@ -142,14 +142,8 @@ void Lbfgs::precondition(std::vector<double>& vector) {
     factor.transpose().triangularView<Eigen::Upper>().solveInPlace(edit(vector));
     return;
   }
-  if (!preconditioner_->inverse_hessian.empty()) {
-    work_ = vector;
-    edit(vector).noalias() =
-        Eigen::Map<const Eigen::MatrixXd>(preconditioner_->inverse_hessian.data(), n, n)
-            .selfadjointView<Eigen::Lower>() *
-        view(work_);
-    return;
-  }
+  if (!preconditioner_->inverse_hessian.empty())
+    return preconditioner_->inverse_hessian.multiply(vector, work_);
   // Scales give only the shape; the latest step gives the size (Nocedal and Wright 2006, 7.20).
   const auto scale = view(preconditioner_->scale).array();
   double size = 1.0;
@@ -166,27 +160,31 @@ void Lbfgs::find_direction() {
   for (std::size_t i = 0; i < point_.size(); ++i) direction_[i] = held(i) ? 0.0 : -gradient_[i];
   for (int k = stored_ - 1; k >= 0; --k) {
     Pair& pair = pairs_[k];
-    pair.weight = view(pair.step).dot(view(direction_)) / pair.curvature;
-    edit(direction_) -= pair.weight * view(pair.change);
+    pair.weight = dot(pair.step, direction_) / pair.curvature;
+    add_multiple(-pair.weight, pair.change, direction_);
   }
   precondition(direction_);
   for (int k = 0; k < stored_; ++k) {
     const Pair& pair = pairs_[k];
-    const double back = view(pair.change).dot(view(direction_)) / pair.curvature;
-    edit(direction_) += (pair.weight - back) * view(pair.step);
+    const double back = dot(pair.change, direction_) / pair.curvature;
+    add_multiple(pair.weight - back, pair.step, direction_);
   }
+  to_bound_.resize(point_.size());
   for (std::size_t i = 0; i < point_.size(); ++i) {
-    if (held(i) || step_to_bound(i) <= 0.0) direction_[i] = 0.0;
+    to_bound_[i] = ((direction_[i] > 0.0 ? upper_[i] : lower_[i]) - point_[i]) / direction_[i];
+    if (!held(i) && direction_[i] != 0.0 && !(to_bound_[i] <= 0.0)) continue;
+    direction_[i] = 0.0;
+    to_bound_[i] = std::numeric_limits<double>::infinity();
   }
 }
 
 void Lbfgs::begin_iteration() {
   find_direction();
-  double slope = view(gradient_).dot(view(direction_));
+  double slope = dot(gradient_, direction_);
   if (!(slope < 0.0 && std::isfinite(slope)) && stored_ > 0) {
     stored_ = 0;
     find_direction();
-    slope = view(gradient_).dot(view(direction_));
+    slope = dot(gradient_, direction_);
   }
   const bool close =
       max_gradient_ <= options_.gradient_tolerance && -slope <= options_.distance_tolerance;
@@ -198,21 +196,16 @@ void Lbfgs::begin_iteration() {
     const double longest = kLongestMove * preconditioner_->scale[i];
     if (first_step * std::abs(direction_[i]) > longest)
       first_step = longest / std::abs(direction_[i]);
-    bend = std::min(bend, step_to_bound(i));
+    bend = std::min(bend, to_bound_[i]);
   }
   search_.start({0.0, value_, slope}, first_step, bend);
   place_trial();
 }
 
-double Lbfgs::step_to_bound(std::size_t i) const {
-  if (direction_[i] == 0.0) return std::numeric_limits<double>::infinity();
-  return ((direction_[i] > 0.0 ? upper_[i] : lower_[i]) - point_[i]) / direction_[i];
-}
-
 void Lbfgs::place_trial() {
   for (std::size_t i = 0; i < point_.size(); ++i) {
     const double bound = direction_[i] > 0.0 ? upper_[i] : lower_[i];
-    trial_[i] = search_.step() >= step_to_bound(i)
+    trial_[i] = search_.step() >= to_bound_[i]
                     ? bound
                     : std::clamp(point_[i] + search_.step() * direction_[i], lower_[i], upper_[i]);
   }

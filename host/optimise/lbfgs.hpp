@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "host/optimise/line_search.hpp"
+#include "host/optimise/vectors.hpp"
 
 namespace gpufish {
 
@@ -21,9 +22,9 @@ struct Start {
 // What is known about the objective before the search.
 struct Preconditioner {
   std::vector<double> scale;  // a large but sensible change in each parameter
-  // Of a similar problem, n by n and by columns: one of these, or neither.
-  std::vector<double> inverse_hessian;
-  std::vector<double> hessian_factor;  // Cholesky's, in the lower triangle
+  // Of a similar problem: one of these, or neither.
+  SquaredRoot inverse_hessian;
+  std::vector<double> hessian_factor;  // Cholesky's, by columns in the lower triangle
 };
 
 struct LbfgsOptions {
@@ -73,7 +74,6 @@ class Lbfgs {
   void find_direction();
   void precondition(std::vector<double>& vector);
   void begin_iteration();
-  double step_to_bound(std::size_t i) const;
   void place_trial();
   void stop(State reason);
 
@@ -90,8 +90,9 @@ class Lbfgs {
   std::vector<double> point_;
   std::vector<double> gradient_;
   std::vector<double> direction_;
+  std::vector<double> to_bound_;  // the step along the direction at which each meets its bound
   std::vector<double> trial_;
-  std::vector<double> work_;
+  AlignedVector<float> work_;
   std::vector<char> held_;
   std::vector<Pair> pairs_;  // oldest first; those past `stored_` are spare memory
   int stored_ = 0;

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <span>
 
+#include <set>
 #include "host/report/axis.hpp"
 #include "host/report/markup.hpp"
 
@@ -54,9 +55,9 @@ class Drawing {
     choose_axes();
     std::size_t longest = 2;
     for (const Tick& tick : side().ticks) longest = std::max(longest, tick.label.size());
-    left_ = 30 + kLetter * static_cast<double>(std::min<std::size_t>(longest, 36));
+    left_ = 36 + kLetter * static_cast<double>(std::min<std::size_t>(longest, 36));
     bottom_ =
-        kTop + (sideways_ ? std::max(90.0, 22.0 * static_cast<double>(x_.ticks.size())) : 250);
+        kTop + (sideways_ ? std::max(150.0, 22.0 * static_cast<double>(x_.ticks.size())) : 250);
     foot().start = left_;
     foot().end = kWidth - 24;
     side().start = sideways_ ? kTop : bottom_;
@@ -67,7 +68,7 @@ class Drawing {
     draw_axes();
     write(
         R"(<clipPath id="{}"><rect x="{:.0f}" y="{}" width="{:.0f}" height="{:.0f}"/></clipPath>)",
-        id, left_, kTop - 5, kWidth - left_, bottom_ - kTop + 10);
+        id, left_ - 4, kTop - 5, kWidth - left_, bottom_ - kTop + 10);
     write("\n<g clip-path=\"url(#{})\">", id);
     for (std::size_t i = 0; i < chart_.series.size(); ++i) draw_series(chart_.series[i], i);
     body_ += "</g>\n";
@@ -112,8 +113,10 @@ class Drawing {
     x_ = sideways_ ? category_axis(chart_.categories) : number_axis(x.lowest, x.highest, x.whole);
     y_ = number_axis(all.lowest, all.highest, all.whole && all.highest - all.lowest > 1.0);
     if (chart_.series.empty() || chart_.series[0].mark != Mark::kBubbles) return;
-    const double cells = (x.highest - x.lowest + 1) * 0.5;
-    bubble_ = std::clamp(125.0 / cells, 5.0, 12.0);
+    std::set<double> rows;
+    for (const Point& point : chart_.series[0].points) rows.insert(point.y);
+    const double crowd = std::max(x.highest - x.lowest + 1, static_cast<double>(rows.size()));
+    bubble_ = std::clamp(280.0 / crowd, 5.0, 11.0);
   }
 
   void text_at(double x, double y, const char* anchor, std::string_view text) {

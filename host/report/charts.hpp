@@ -8,6 +8,8 @@
 
 namespace gpufish::report {
 
+inline constexpr std::size_t kMostBands = 4;  // more hide one another
+
 struct Results {
   const RunRecord& record;
   const std::vector<OutputFile>& files;

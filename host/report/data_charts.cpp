@@ -36,7 +36,7 @@ void for_each_set(const Results& results, const Visit& visit) {
       std::string title = caption.title;
       if (caption.series.ends_with('*') && !name.empty()) title += ": " + name;
       if (!caption.series.ends_with('*') && name.size() > caption.series.size())
-        title += name.substr(caption.series.size());
+        title += (sheet.has("gear") ? ", gear " : ", ") + name.substr(caption.series.size() + 2);
       visit(DataSet{sheet, caption, rows, name, title});
     }
   }
@@ -114,6 +114,11 @@ std::vector<Chart> residual_charts(const Results& results) {
   std::vector<Chart> charts;
   for_each_set(results, [&](const DataSet& set) {
     if (set.caption.kind != DataKind::kValues) charts.push_back(bubbles(set));
+  });
+  // A model with a parameter for each datum leaves nothing to see.
+  std::erase_if(charts, [](const Chart& chart) {
+    return std::ranges::all_of(chart.series[0].points,
+                               [](const Point& point) { return std::abs(point.size) < 1e-3; });
   });
   return charts;
 }

@@ -42,11 +42,13 @@ std::vector<Chart> estimate_charts(const Results& results) {
   for (const Caption& caption :
        results.captions.quantities.empty() ? results.headlines() : results.captions.quantities) {
     Chart chart = chart_for(caption, caption.name);
-    chart.note = has_median ? "Medians, with 95% intervals." : "Estimates, with 95% intervals.";
     const auto groups = estimates.groups(estimates.where("quantity", caption.name), {"quantity"});
+    const bool bands = groups.size() <= kMostBands;
+    chart.note = has_median ? "Medians" : "Estimates";
+    chart.note += bands ? ", with 95% intervals." : "; estimates.csv has their intervals.";
     for (const auto& [name, rows] : groups) {
       const std::string label = groups.size() > 1 ? name : (has_median ? "median" : "");
-      chart.series.push_back(estimate_series(estimates, rows, label, true));
+      chart.series.push_back(estimate_series(estimates, rows, label, bands));
     }
     if (has_median && groups.size() == 1) {
       chart.series.push_back(

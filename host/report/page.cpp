@@ -56,6 +56,11 @@ std::string verdict_html(const RunRecord& record) {
     facts.push_back(fmt::format("{} of {} {} converged.", record.count(unit + "_converged"),
                                 record.count(unit), unit));
   }
+  if (record.facts.contains("max_rhat")) {
+    facts.push_back(fmt::format("Chains: the largest R-hat is {}, and the least effective size {}.",
+                                fixed(std::get<double>(record.facts.at("max_rhat")), 3),
+                                fixed(std::get<double>(record.facts.at("min_ess")), 0)));
+  }
   std::vector<std::string> warnings = record.warnings;
   std::erase_if(warnings, [&](const std::string& warning) {
     return std::ranges::count(record.shortfalls, warning) > 0;

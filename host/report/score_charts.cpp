@@ -66,13 +66,12 @@ Chart against_setting(const Sheet& scores, const Sheet::Rows& rows, Chart chart,
     std::ranges::sort(series.points, {}, &Point::x);
     chart.series.push_back(std::move(series));
   }
-  if (!others.empty()) chart.note += fmt::format(" The key gives {}.", fmt::join(others, ", "));
+  if (!others.empty()) chart.note += fmt::format(" Series differ in {}.", fmt::join(others, ", "));
   return chart;
 }
 
 Chart along_index(const Sheet& scores, const Sheet::Rows& rows, Chart chart, const Measure& measure,
                   const std::vector<std::string>& settings) {
-  constexpr std::size_t kMostBands = 3;
   const auto groups = scores.groups(rows, settings);
   for (const auto& [name, members] : groups) {
     Series& series = chart.series.emplace_back(Series{name});
@@ -82,7 +81,8 @@ Chart along_index(const Sheet& scores, const Sheet::Rows& rows, Chart chart, con
     }
   }
   if (groups.size() > kMostBands) chart.note.clear();
-  if (!settings.empty()) chart.note += fmt::format(" The key gives {}.", fmt::join(settings, ", "));
+  if (!settings.empty())
+    chart.note += fmt::format(" Series differ in {}.", fmt::join(settings, ", "));
   return chart;
 }
 

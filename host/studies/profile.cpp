@@ -95,16 +95,17 @@ class Profiler {
 
   // Turns the covariance into that given the fixed parameter, and notes the regression on it.
   void condition_on_fixed() {
-    std::vector<double>& covariance = job_.preconditioner.inverse_hessian;
-    if (covariance.empty()) return;
+    std::vector<double> root = search_root(problem_, base_);
+    if (root.empty()) return;
     const std::size_t n = follow_.size();
-    const double variance = covariance[fixed_ * n + fixed_];
-    for (std::size_t i = 0; i < n; ++i)
-      follow_[i] = i == fixed_ ? 0.0 : covariance[fixed_ * n + i] / variance;
-    for (std::size_t i = 0; i < n; ++i) {
-      for (std::size_t j = 0; j < n; ++j)
-        covariance[i * n + j] -= follow_[i] * follow_[j] * variance;
-    }
+    const auto column = [&](std::size_t k) { return std::span(root).subspan(k * n, n); };
+    double variance = 0.0;
+    for (std::size_t k = 0; k < n; ++k) variance += column(k)[fixed_] * column(k)[fixed_];
+    for (std::size_t k = 0; k < n; ++k)
+      add_multiple(column(k)[fixed_] / variance, column(k), follow_);
+    for (std::size_t k = 0; k < n; ++k) add_multiple(-column(k)[fixed_], follow_, column(k));
+    follow_[fixed_] = 0.0;
+    job_.preconditioner.inverse_hessian = SquaredRoot(root, n);
   }
 
   const Problem& problem_;

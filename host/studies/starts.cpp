@@ -30,8 +30,9 @@ double objective_or_worst(const Fit& fit) {
 }  // namespace
 
 int Starts::reached_best() const {
-  return static_cast<int>(std::ranges::count_if(
-      fits, [&](const Fit& fit) { return fit.objective <= best.objective + kSameObjective; }));
+  const auto count = std::ranges::count_if(
+      fits, [&](const Fit& fit) { return fit.objective <= best.objective + kSameObjective; });
+  return std::max(1, static_cast<int>(count));  // the winner may have got there only when polished
 }
 
 bool Starts::best_is_rare() const {
@@ -69,10 +70,16 @@ Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const M
     result.optimum_of[start] = static_cast<int>(result.optima.size()) - 1;
   }
 
+  // A search that did not converge wins only if it is lower by more than rounding.
+  const Fit* winner = &result.fits[order[0]];
+  if (!result.optima.empty()) {
+    const Fit& settled = result.fits[result.optima[0].best_start];
+    if (settled.objective <= winner->objective + kSameObjective) winner = &settled;
+  }
   FitJob polish = cold_job(problem);
-  polish.start.point = result.fits[order[0]].parameters;
+  polish.start.point = winner->parameters;
   result.best = fit_once(problem, machine, polish);
-  result.best.evaluations += result.fits[order[0]].evaluations;
+  result.best.evaluations += winner->evaluations;
   return result;
 }
 

@@ -36,6 +36,11 @@ class BlockTeam {
   }
 
   template <class Work>
+  GPUFISH_HD void for_each(int rows, int columns, const Work& work) const {
+    for_each(rows * columns, [&](int i) { work(i / columns, i % columns); });
+  }
+
+  template <class Work>
   GPUFISH_HD void once(const Work& work) const {
     if (block_.thread() == 0) work();
     block_.barrier();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "models/core/random.hpp"
+#include "models/core/team.hpp"
 
 namespace gpufish::at_age {
 
@@ -20,17 +21,37 @@ struct AgeReading {
   const double* totals;  // each true age's weight in the divisor of a composition; null for 1
   double offset;         // on observed and predicted shares
 
-  GPUFISH_HD int band(int age, int side) const {
-    return static_cast<int>(matrix[ages * ages + 2 * age + side]);
+  GPUFISH_HD int row(int age) const { return age < ages ? age : ages - 1; }
+  // The first (side 0) or the end true age that any of these rows needs.
+  template <int kRows>
+  GPUFISH_HD int band(int first, int side) const {
+    double edge = side == 0 ? ages : 0;
+    for (int j = 0; j < kRows; ++j) {
+      const double own = matrix[ages * ages + 2 * row(first + j) + side];
+      edge = (own > edge) == (side == 1) ? own : edge;
+    }
+    return static_cast<int>(edge);
   }
 
+  // The fish read as each of `kRows` ages from `first`. Neighbouring ages share their loads, and
+  // their sums do not wait for one another. Past the last age, it is repeated.
+  template <int kRows, class Real>
+  GPUFISH_HD Sums<Real, kRows> read_rows(int first, const Real* fish) const {
+    Sums<Real, kRows> read{};
+    if (matrix == nullptr) {
+      GPUFISH_UNROLL
+      for (int j = 0; j < kRows; ++j) read.part[j] = fish[row(first + j)];
+      return read;
+    }
+    for (int b = band<kRows>(first, 0), end = band<kRows>(first, 1); b < end; ++b) {
+      GPUFISH_UNROLL
+      for (int j = 0; j < kRows; ++j) read.part[j] += fish[b] * matrix[row(first + j) * ages + b];
+    }
+    return read;
+  }
   template <class Real>
   GPUFISH_HD Real read_as(int age, const Real* fish) const {
-    if (matrix == nullptr) return fish[age];
-    Real sum(0.0);
-    for (int b = band(age, 0), end = band(age, 1); b < end; ++b)
-      sum += fish[b] * matrix[age * ages + b];
-    return sum;
+    return read_rows<1>(age, fish)[0];
   }
 
   template <class Real>
@@ -49,18 +70,22 @@ struct AgeReading {
     Real sum(0.0);
     Real by_total(0.0);
     for (int b = 0; b < ages; ++b) by_fish[b] = Real(0.0);
-    for (int a = 0; a < ages; ++a) {
-      const Real share = read_as(a, fish) * inverse;
-      const Value count = n * (observed[a] * scale + offset);
-      sum -= count * log(share + offset);
-      const Real pull = count * inverse / (share + offset);
-      by_total += pull * share;
-      if (matrix == nullptr) {
-        by_fish[a] = -pull;
-        continue;
+    for (int first = 0; first < ages; first += 4) {
+      const Sums<Real, 4> read = read_rows<4>(first, fish);
+      Sums<Real, 4> pulls{};
+      for (int j = 0; j < 4 && first + j < ages; ++j) {
+        const Real share = read[j] * inverse;
+        const Value count = n * (observed[first + j] * scale + offset);
+        sum -= count * log(share + offset);
+        pulls.part[j] = count * inverse / (share + offset);
+        by_total += pulls[j] * share;
+        if (matrix == nullptr) by_fish[first + j] = -pulls[j];
       }
-      for (int b = band(a, 0), end = band(a, 1); b < end; ++b)
-        by_fish[b] -= pull * matrix[a * ages + b];
+      if (matrix == nullptr) continue;
+      for (int b = band<4>(first, 0), end = band<4>(first, 1); b < end; ++b) {
+        const auto term = [&](int j) { return pulls[j] * matrix[row(first + j) * ages + b]; };
+        by_fish[b] -= (term(0) + term(1)) + (term(2) + term(3));
+      }
     }
     for (int b = 0; b < ages; ++b)
       by_fish[b] += totals == nullptr ? by_total : by_total * totals[b];

@@ -16,6 +16,14 @@ struct SerialTeam {
     for (int i = 0; i < count; ++i) work(i);
   }
 
+  // Calls work(row, column), and spares a processor the divisions that would find them.
+  template <class Work>
+  GPUFISH_HD void for_each(int rows, int columns, const Work& work) const {
+    for (int row = 0; row < rows; ++row) {
+      for (int column = 0; column < columns; ++column) work(row, column);
+    }
+  }
+
   template <class Work>
   GPUFISH_HD void once(const Work& work) const {
     work();

@@ -29,13 +29,11 @@ class Stock {
     });
     team_.for_each(model_.f_dev.count,
                    [&](int i) { work_.f[i] = exp(par_[kMuF] + par_[model_.f_dev[i]]); });
-    team_.for_each(model_.cells(),
-                   [&](int i) { set_cell(i / ages_ / years_, i / ages_ % years_, i % ages_); });
+    for (int sex = 0; sex < model_.sexes; ++sex)
+      team_.for_each(years_, ages_, [&](int y, int a) { set_cell(sex, y, a); });
     for (int y = 1; y < years_; ++y) {
-      team_.for_each(model_.sexes * ages_, [&](int i) {
-        const int sex = i / ages_;
-        const int a = i % ages_;
-        if (a > 0) work_.numbers[model_.cell(sex, y, a)] = arriving(sex, y, a);
+      team_.for_each(model_.sexes, ages_ - 1, [&](int sex, int younger) {
+        work_.numbers[model_.cell(sex, y, younger + 1)] = arriving(sex, y, younger + 1);
       });
     }
     team_.for_each(model_.samples(), [&](int i) {
@@ -62,10 +60,11 @@ class Stock {
 
   // `row` is the sex and year.
   GPUFISH_HD Real predicted_catch(int row) const {
+    const int sex = row / years_;
     Real sum(0.0);
     for (int a = 0; a < ages_; ++a) {
       sum += work_.numbers[row * ages_ + a] * work_.caught_share[row * ages_ + a] *
-             model_.at(model_.fishery_weight, row / years_ * ages_ + a);
+             model_.at(model_.fishery_weight, sex * ages_ + a);
     }
     return sum;
   }
@@ -89,7 +88,7 @@ class Stock {
   // From the slopes along the catches, the series' sums and the samples.
   GPUFISH_NOINLINE GPUFISH_HD void pull_back(Real* by) const {
     for (int y = years_ - 1; y >= 0; --y)
-      team_.for_each(model_.sexes * ages_, [&](int i) { pull_back_cell(i / ages_, y, i % ages_); });
+      team_.for_each(model_.sexes, ages_, [&](int sex, int a) { pull_back_cell(sex, y, a); });
     const auto born = [&](int y, int a, Real& by_deviation) {
       Real slope(0.0);
       for (int sex = 0; sex < model_.sexes; ++sex)
@@ -108,7 +107,7 @@ class Stock {
         const Real by_chosen = work_.by_rate[row * ages_ + a] * work_.f[row];
         terms.part[2] += by_chosen * work_.selectivity[sex * ages_ + a];
         terms.part[sex] +=
-            (by_chosen + by_selected(sex, row % years_, a) * work_.numbers[row * ages_ + a]) *
+            (by_chosen + by_selected(sex, row - sex * years_, a) * work_.numbers[row * ages_ + a]) *
             work_.selectivity_slope[sex * ages_ + a];
       }
       by[model_.f_dev[row]] += terms[2];

@@ -16,7 +16,7 @@ class Stock {
   GPUFISH_NOINLINE GPUFISH_HD void project() const {
     team_.for_each(model_.blocks(), [&](int b) { Block<Real>(model_, par_, work_, b).make(); });
     team_.for_each(model_.log_f.count, [&](int i) { work_.f[i] = exp(par_[model_.log_f[i]]); });
-    team_.for_each(model_.times() * ages_, [&](int i) { set_rates(i / ages_, i % ages_); });
+    team_.for_each(model_.times(), ages_, [&](int t, int a) { set_rates(t, a); });
     const StockRecruit<Real> unfished(model_, par_);
     team_.once([&] {
       per_recruit(model_, par_).follow(Real(0.0), [&](const at_age::Stage<Real>& stage) {

@@ -17,9 +17,10 @@ Number square(const Number& x) { return x * x; }
 
 class Minimiser {
  public:
-  Minimiser(const Function& function, Start start, std::vector<double> inverse_hessian = {},
+  Minimiser(const Function& function, Start start, const std::vector<double>& inverse_root = {},
             int most = 5000)
-      : preconditioner_{std::vector(start.point.size(), 1.0), std::move(inverse_hessian)},
+      : preconditioner_{std::vector(start.point.size(), 1.0),
+                        SquaredRoot(inverse_root, start.point.size())},
         search_(preconditioner_, {1e-7, 1e-16, most}) {
     const std::size_t n = start.point.size();
     start.lower.resize(n, -kInfinity);
@@ -148,11 +149,30 @@ TEST(Lbfgs, SolvesRandomBoxedQuadratics) {
   }
 }
 
+TEST(SearchVectors, MatchPlainSumsAtRaggedSizes) {
+  for (const std::size_t n : {1, 15, 16, 17, 50}) {
+    // With ones on and above R's diagonal, (R R')[i][j] is n - max(i, j).
+    std::vector<double> root(n * n);
+    std::vector<double> x(n);
+    std::vector<double> expected(n);
+    for (std::size_t i = 0; i < n; ++i) {
+      std::fill_n(&root[i * n], i + 1, 1.0);
+      x[i] = static_cast<double>(i);
+      for (std::size_t j = 0; j < n; ++j)
+        expected[i] += static_cast<double>((n - std::max(i, j)) * j);
+    }
+    EXPECT_EQ(dot(x, x), (n - 1) * n * (2 * n - 1) / 6);
+    AlignedVector<float> work;
+    SquaredRoot(root, n).multiply(x, work);
+    for (std::size_t i = 0; i < n; ++i) EXPECT_NEAR(x[i], expected[i], 1e-6 * expected[i]);
+  }
+}
+
 TEST(Lbfgs, TakesOneStepWithAnExactPreconditioner) {
   const auto bowl = [](const std::vector<Number>& x) {
-    return 500.0 * square(x[0] - 1.0) + 0.005 * square(x[1] - 1.0);
+    return 512.0 * square(x[0] - 1.0) + square(x[1] - 1.0) / 128.0;
   };
-  const Minimiser result(bowl, {{0, 0}}, {1e-3, 0, 0, 100});
+  const Minimiser result(bowl, {{0, 0}}, {1.0 / 32, 0, 0, 8});
   result.expect_minimum({1, 1});
   EXPECT_EQ(result->evaluations(), 2);
 }

@@ -16,7 +16,7 @@ Captions captions() {
   return {{{"N150", "Abundance from 15 cm", "Fish"},
            {"recruits", "Recruits", "Fish"},
            {"N_all", "Abundance at all lengths", "Fish"},
-           {"f#", "Capture rate of each gear", "Rate for each step", "Step (number)"},
+           {"f#", "Capture rate of each gear", "Rate for each step"},
            {"selectivity#", "Selectivity in the last year", "Relative to the mean", by_class},
            {"m", "Natural mortality", "Rate per year", by_class}},
           {by_length("catch", "Catch"), by_length("unmarked", "Unmarked catch"),

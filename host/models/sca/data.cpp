@@ -47,6 +47,7 @@ void add_simulated(AdmbText& out, const Data& data, Fleets fisheries) {
   }
   for (const Fleet& fleet : fisheries) {
     std::vector<int> ages;
+    ages.reserve(data.ages);
     for (int a = 0; a < data.ages; ++a) ages.push_back(data.first_age + a);
     out.label("Fishery Year").row(ages);
     for (const Composition& each : fleet.compositions)
