@@ -13,6 +13,7 @@
 #include "host/models/lsmr/controls.hpp"
 #include "host/models/lsmr/data_file.hpp"
 #include "host/models/petersen/periods.hpp"
+#include "host/models/pin_file.hpp"
 #include "host/models/sablefish/controls.hpp"
 #include "host/models/sablefish/data.hpp"
 #include "host/models/sca/controls.hpp"
@@ -45,6 +46,10 @@ std::vector<Reader> tagging_readers() {
           },
           [](const TextFile& file, const TextFile&) { lsmr::read_data_file(file, "stepwise"); },
           [](const TextFile& file, const TextFile&) { lsmr::read_controls(file, 1); },
+          [](const TextFile& file, const TextFile&) {
+            std::vector<Parameter> parameters{{{"a", "1"}}, {{"b", "", true, 0, 1}}, {{"a", "2"}}};
+            set_starts(file, parameters);
+          },
           [](const TextFile& file, const TextFile&) { read_size_transitions(file); },
           [](const TextFile& file, const TextFile&) {
             std::vector<std::string> warnings;
