@@ -62,13 +62,16 @@ class Bench:
         """The whole command, from its start to its exit."""
         start = time.perf_counter()
         log = self.folder / "log"
-        with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
+        # The kernel would count this script's own memory in a direct child's peak.
+        peak = self.folder / "peak"
+        timed = ["time", "--format=%M", f"--output={peak}", *command]
+        with log.open("w") as file, subprocess.Popen(timed, stdout=file, stderr=file) as process:
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()}")
         wall = time.perf_counter() - start
-        return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss * 1024 / 1e6)
+        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read_text()) * 1024 / 1e6)
 
     def compare(self, jobs: list[list[str]]) -> list[Cost]:
         """Takes the jobs in turn, so that a busy spell on the machine slows them all alike."""

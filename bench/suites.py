@@ -117,7 +117,7 @@ def scaling(bench: Bench) -> None:
 
 def records(bench: Bench) -> None:
     """Ten times the records: the main job with 100 replicates, one thread"""
-    header, *rows = csv.reader(bench.data.read_text().splitlines())
+    header, *rows = filter(None, csv.reader(bench.data.read_text().splitlines()))
     tag = next(i for i, name in enumerate(header) if name.upper().startswith(("TAG", "TH_")))
     larger = bench.folder / "larger.csv"
     with larger.open("w") as file:

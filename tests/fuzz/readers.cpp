@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include <cstring>
 #include "host/input/error.hpp"
 #include "host/input/size_transitions.hpp"
 #include "host/input/workbook.hpp"
@@ -79,8 +80,10 @@ std::vector<Reader> chosen_readers() {
 std::string with_a_changed_part(const std::string& bytes, unsigned which,
                                 std::size_t (*mutate)(std::uint8_t*, std::size_t, std::size_t)) {
   if (!is_workbook(bytes)) return {};
+  // libzip frees the old bytes when it rewrites an archive.
+  void* copy = std::memcpy(std::malloc(bytes.size()), bytes.data(), bytes.size());
   const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> source(
-      zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr), &zip_source_free);
+      zip_source_buffer_create(copy, bytes.size(), 1, nullptr), &zip_source_free);
   zip_t* archive = zip_open_from_source(source.get(), 0, nullptr);
   if (archive == nullptr) return {};
   zip_source_keep(source.get());
