@@ -47,8 +47,9 @@ struct ResampleSpace {
   AlignedVector<std::uint32_t> copies;
   std::vector<std::int32_t> drawn;
   std::vector<std::int32_t> counts;
-  AlignedVector<float> mixtures;  // a replicate in each lane
-  std::vector<float> mixture;     // one of them
+  AlignedVector<float> mixtures;           // a replicate in each lane
+  AlignedVector<float> running;            // [age][lane] one row's running sums
+  std::vector<std::uint8_t> mixture_ages;  // [fish][lane]
 };
 
 }  // namespace gpufish::cpu

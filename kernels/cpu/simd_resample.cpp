@@ -155,15 +155,48 @@ void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& 
   fit_pack(plan.mixture, space.mixtures.data());
 }
 
+// The ages of resample::draw_mixture_age, a replicate in each lane. A row's sums only rise, so an
+// age is the count of those that its target reaches; and neighbouring fish mostly share their row.
+[[gnu::flatten]] void draw_mixture_ages(const FishPlan plan, const ResampleCall& call,
+                                        ResampleSpace& space) {
+  using Floats [[gnu::vector_size(sizeof(Pack))]] = float;
+  using Counts [[gnu::vector_size(sizeof(Pack))]] = std::int32_t;
+  const resample::Mixture& mixture = plan.mixture;
+  const MixtureState<FloatPack> state(mixture, reinterpret_cast<FloatPack*>(space.mixtures.data()));
+  space.running.resize(static_cast<std::size_t>(mixture.ages) * kFloatLanes);
+  space.mixture_ages.resize(static_cast<std::size_t>(plan.fish) * kFloatLanes);
+  auto* running = reinterpret_cast<Floats*>(space.running.data());
+  std::uint8_t* __restrict ages = space.mixture_ages.data();
+  alignas(kAlignment) std::array<std::uint32_t, kChunk> words;
+  std::array<Floats, kChunk> shares{};
+  for (int f = 0; f < plan.fish; ++f) {
+    for (int lane = 0; f % kChunk == 0 && lane < call.count; ++lane) {
+      fill_words({call.seed, call.replicates[lane], Purpose::kAgeing}, f / 4,
+                 FishPlan::kBlocksAtOnce, words.data());
+      for (int i = 0; i < kChunk; ++i) shares[i][lane] = resample::float_share(words[i]);
+    }
+    const int row = plan.key_row[f];
+    if (f == 0 || row != plan.key_row[f - 1]) {
+      const float* density = mixture.density + mixture.row_density[row];
+      const FloatPack* share = state.share + mixture.row_group[row] * mixture.ages;
+      FloatPack sum(0.0F);
+      for (int a = 0; a < mixture.ages; ++a)
+        running[a] = std::bit_cast<Floats>(sum = fma(FloatPack(density[a]), share[a], sum));
+    }
+    const Floats target = shares[f % kChunk] * std::bit_cast<Floats>(state.total[row]);
+    Counts age{};
+    for (int a = 0; a + 1 < mixture.ages; ++a) age = running[a] > target ? age : age + 1;
+    for (int lane = 0; lane < kFloatLanes; ++lane)
+      ages[static_cast<std::size_t>(f) * kFloatLanes + lane] = static_cast<std::uint8_t>(age[lane]);
+  }
+}
+
 // One replicate, fish by fish.
 void count_picked_fish(const FishPlan plan, const ResampleCall& call, int lane,
                        ResampleSpace& space) {
-  space.mixture.resize(plan.mixture.scratch_size());
-  for (std::size_t i = 0; i < space.mixture.size(); ++i)
-    space.mixture[i] = space.mixtures[i * kFloatLanes + lane];
-  const MixtureState<float> state(plan.mixture, space.mixture.data());
   count_copies(plan, call, lane, space);
-  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kAgeing}, space.words);
+  if (!plan.refits_key())
+    draw_words(plan, {call.seed, call.replicates[lane], Purpose::kAgeing}, space.words);
   // A third of the fish are not drawn at all. Listing the rest takes no branch, so none to
   // mispredict.
   space.drawn.resize(plan.fish);
@@ -175,8 +208,10 @@ void count_picked_fish(const FishPlan plan, const ResampleCall& call, int lane,
   space.counts.assign(plan.cells, 0);
   std::int32_t* counts = space.counts.data();
   for (const int f : std::span(space.drawn).first(drawn)) {
-    resample::count_fish(SerialTeam{}, plan, state, f, space.words[f],
-                         static_cast<int>(space.copies[f]), counts);
+    const int age = plan.refits_key()
+                        ? space.mixture_ages[static_cast<std::size_t>(f) * kFloatLanes + lane]
+                        : resample::draw_key_age(plan, f, space.words[f]);
+    resample::count_fish(SerialTeam{}, plan, f, age, static_cast<int>(space.copies[f]), counts);
   }
   for (int i = 0; i < plan.data_size; ++i)
     call.targets[lane][i * kLanes] = counts[plan.data_cell[i]];
@@ -194,7 +229,10 @@ void entry::resample_fish(const FishPlan& plan, const ResampleCall& call, Resamp
       count_all_fish(plan, part, space);
       continue;
     }
-    if (plan.refits_key()) fit_mixtures(plan, part, space);
+    if (plan.refits_key()) {
+      fit_mixtures(plan, part, space);
+      draw_mixture_ages(plan, part, space);
+    }
     for (int lane = 0; lane < part.count; ++lane) count_picked_fish(plan, part, lane, space);
   }
 }

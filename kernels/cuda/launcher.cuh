@@ -29,8 +29,9 @@ struct DeviceBlock {
   __device__ static int add(std::int32_t& cell, int count) { return atomicAdd(&cell, count); }
 };
 
+// Asking for only one block at a time stops the compiler from spilling registers to fit in more.
 template <class Body>
-__global__ void __launch_bounds__(Body::kThreads) run_blocks(const __grid_constant__ Body body) {
+__global__ void __launch_bounds__(Body::kThreads, 1) run_blocks(const __grid_constant__ Body body) {
   extern __shared__ __align__(16) std::byte shared_memory[];
   body(BlockTeam<DeviceBlock>(DeviceBlock{shared_memory}));
 }

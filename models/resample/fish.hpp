@@ -69,14 +69,13 @@ GPUFISH_HD Word draw_copies(const Word& word) {
   return copies;
 }
 
-// Without a mixture, `state` is unused.
+GPUFISH_HD inline int draw_key_age(const FishPlan& plan, int fish, std::uint32_t word) {
+  return static_cast<int>(alias_age(key_entry(plan, fish, word), word, plan.key_mask()));
+}
+
 template <class Team>
-GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, const MixtureState<float>& state,
-                           int fish, std::uint32_t age_word, int copies, std::int32_t* counts) {
-  const int age =
-      plan.refits_key()
-          ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
-          : static_cast<int>(alias_age(key_entry(plan, fish, age_word), age_word, plan.key_mask()));
+GPUFISH_HD void count_fish(const Team& team, const FishPlan& plan, int fish, int age, int copies,
+                           std::int32_t* counts) {
   team.add(counts[plan.first_cell[fish] + age], copies);
   const int end = plan.later_begin[fish + 1];
   for (int i = plan.later_begin[fish]; i < end; ++i) {
@@ -120,10 +119,13 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
     fit_mixture(team, plan.mixture, state);
   }
   team.for_each(plan.cells, [&](int cell) { counts[cell] = 0; });
-  for_each_drawn_fish(team, plan, seed, replicate,
-                      [&](int fish, std::uint32_t age_word, int copies) {
-                        count_fish(team, plan, state, fish, age_word, copies, counts);
-                      });
+  for_each_drawn_fish(
+      team, plan, seed, replicate, [&](int fish, std::uint32_t age_word, int copies) {
+        const int age = plan.refits_key()
+                            ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
+                            : draw_key_age(plan, fish, age_word);
+        count_fish(team, plan, fish, age, copies, counts);
+      });
   team.for_each(plan.data_size, [&](int i) { data[i] = counts[plan.data_cell[i]]; });
 }
 

@@ -91,12 +91,17 @@ GPUFISH_HD void fit_mixture(const Team& team, const Mixture& mixture,
   }
 }
 
+// From 0 to just under 1.
+GPUFISH_HD inline float float_share(std::uint32_t word) {
+  return static_cast<float>(word >> 9) * 0x1p-23F;
+}
+
 // Inverts P(age | row). The target is below the row's total, so the walk ends on a possible age.
 GPUFISH_HD inline int draw_mixture_age(const Mixture& mixture, const MixtureState<float>& state,
                                        int row, std::uint32_t word) {
   const float* density = mixture.density + mixture.row_density[row];
   const float* share = state.share + mixture.row_group[row] * mixture.ages;
-  const float target = static_cast<float>(word >> 9) * 0x1p-23F * state.total[row];
+  const float target = float_share(word) * state.total[row];
   float sum = 0.0F;
   int age = 0;
   for (; age + 1 < mixture.ages; ++age) {
