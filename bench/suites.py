@@ -161,7 +161,10 @@ def simulators(bench: Bench) -> None:
     for simulator in ("length", "age"):
         which = ("--simulator", simulator)
         plain, fast = bench.compare(
-            [job(145_000, *which, *BACK_ENDS["reference"], "--threads", "1"), job(145_000, *which, *ONE_THREAD)]
+            [
+                job(145_000, *which, *BACK_ENDS["reference"], "--threads", "1"),
+                job(145_000, *which, *ONE_THREAD),
+            ]
         )
         rate = bench.recorded("simulation.json", "fish_steps") / fast.cpu / 1e6
         bench.target(f"{simulator}: million fish-years a second", rate, low=100)
