@@ -61,10 +61,10 @@ class Returns final : public Assessment {
 
 int main(int count, char** arguments) {
   using namespace gpufish;
-  add_family({.title = "Tag returns",
-              .models = {"returns"},
-              .load = load_as<returns::Returns>,
-              .captions = {{{"expected", "Expected returns", "Tags"}},
-                           {{"returns", "Returns", "Tags"}}}});
+  add_family(
+      {.title = "Tag returns",
+       .models = {"returns"},
+       .load = load_as<returns::Returns>,
+       .captions = {{{"expected", "Expected returns", "Tags"}}, {{"returns", "Returns", "Tags"}}}});
   return run_program(count, arguments);
 }

@@ -5,13 +5,13 @@
 #include <optional>
 
 #include "host/engine/problem.hpp"
+#include "host/input/error.hpp"
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
 #include "host/input/scenario.hpp"
 #include "host/output/folder.hpp"
 #include "host/report/captions.hpp"
 #include "host/simulation/design.hpp"
-#include "host/input/error.hpp"
 
 namespace gpufish {
 
@@ -52,7 +52,8 @@ class Assessment {
   virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
   virtual Problem problem(const Selection& selection, Account& account) const = 0;
   // The model's ADMB data file and its like.
-  virtual std::vector<OutputFile> tabulate(const Selection& /*selection*/, Account& /*account*/) const {
+  virtual std::vector<OutputFile> tabulate(const Selection& /*selection*/,
+                                           Account& /*account*/) const {
     throw InputError("this model has no tables to write");
   }
   // For a family that can be simulated from a fit.

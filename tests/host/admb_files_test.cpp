@@ -14,7 +14,8 @@ std::vector<Words> words_by_line(const std::string& path) {
   std::istringstream file(read_file(path));
   for (std::string line; std::getline(file, line);) {
     std::istringstream words(line);
-    lines.emplace_back(std::istream_iterator<std::string>(words), std::istream_iterator<std::string>());
+    lines.emplace_back(std::istream_iterator<std::string>(words),
+                       std::istream_iterator<std::string>());
   }
   return lines;
 }

@@ -1,8 +1,8 @@
 // Chatham Strait sablefish, against the agency's model in ADMB and separately computed estimates.
+#include <fmt/core.h>
 #include "host/engine/base_fit.hpp"
 #include "host/models/sablefish/problem.hpp"
 #include "tests/support/points.hpp"
-#include <fmt/core.h>
 
 namespace gpufish::test {
 namespace {

@@ -37,7 +37,8 @@ std::vector<double> first_line_of(const std::string& svg) {
 
 TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
   succeed("--model asmr3 --replicates 20");
-  const auto adults = column(where(read_rows("out/estimates.csv"), {{"quantity", "adults"}}), "estimate");
+  const auto adults =
+      column(where(read_rows("out/estimates.csv"), {{"quantity", "adults"}}), "estimate");
   const std::string svg = read_file("out/figure_adults.svg");
   const auto drawn = first_line_of(svg);
   ASSERT_EQ(drawn.size(), adults.size());
@@ -53,7 +54,10 @@ TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
 }
 
 TEST_F(Report, AFailureIsSaidFirstAndOnEveryFigure) {
-  EXPECT_EQ(run("mcmc --model asmr3 --chains 4 --iterations 6 --sampler metropolis --thin 1 --warmup 0").status, 2);
+  EXPECT_EQ(
+      run("mcmc --model asmr3 --chains 4 --iterations 6 --sampler metropolis --thin 1 --warmup 0")
+          .status,
+      2);
   const std::string page = read_file("out/report.html");
   EXPECT_LT(page.find("<h2>Not converged"), page.find("R-hat"));
   EXPECT_THAT(page, Not(HasSubstr("<h2>Converged")));

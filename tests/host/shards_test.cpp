@@ -12,7 +12,8 @@ class Shards : public Workspace {
   static std::string run_shards(const std::string& call, int count) {
     std::string folders;
     for (int i = 0; i < count; ++i) {
-      succeed(fmt::format("{0} --shard {1}/{2} --threads {3} --out s{1}", call, i, count, 1 + i % 2));
+      succeed(
+          fmt::format("{0} --shard {1}/{2} --threads {3} --out s{1}", call, i, count, 1 + i % 2));
       folders.insert(0, fmt::format(" s{}", i));
     }
     return folders;
@@ -43,12 +44,15 @@ TEST_F(Shards, MergeToTheBytesOfOneRun) {
 // Its second level pairs each of the first 200 replicates with the next.
 TEST_F(Shards, PopulationReplicatesMergeAcrossTheirPairs) {
   succeed("simulate --years 6 --recruits 600 --capture 0.3 --out sim");
-  expect_one_run("--model asmr3 --data sim/captures.csv --terminal-age 4 --resample population "
-                 "--replicates 310 --draws", 3);
+  expect_one_run(
+      "--model asmr3 --data sim/captures.csv --terminal-age 4 --resample population "
+      "--replicates 310 --draws",
+      3);
 }
 
 TEST_F(Shards, SweepsMergeToTheBytesOfOneRun) {
-  write("grid.toml", "years = 6\nrecruits = 2000\nterminal_age = 4\n[grid]\ncapture = [0.2, 0.3]\n");
+  write("grid.toml",
+        "years = 6\nrecruits = 2000\nterminal_age = 4\n[grid]\ncapture = [0.2, 0.3]\n");
   expect_one_run("sweep --config grid.toml --replicates 11", 4);
 }
 
