@@ -4,7 +4,6 @@
 
 #include <cstdlib>
 
-#include <cstring>
 #include "host/input/error.hpp"
 #include "host/input/size_transitions.hpp"
 #include "host/input/workbook.hpp"
@@ -81,7 +80,8 @@ std::string with_a_changed_part(const std::string& bytes, unsigned which,
                                 std::size_t (*mutate)(std::uint8_t*, std::size_t, std::size_t)) {
   if (!is_workbook(bytes)) return {};
   // libzip frees the old bytes when it rewrites an archive.
-  void* copy = std::memcpy(std::malloc(bytes.size()), bytes.data(), bytes.size());
+  void* copy = std::malloc(bytes.size());
+  bytes.copy(static_cast<char*>(copy), bytes.size());
   const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> source(
       zip_source_buffer_create(copy, bytes.size(), 1, nullptr), &zip_source_free);
   zip_t* archive = zip_open_from_source(source.get(), 0, nullptr);
