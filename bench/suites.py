@@ -69,7 +69,7 @@ def report(bench: Bench) -> None:
 def table(bench: Bench) -> None:
     """Wall seconds (and peak MB) by replicates; a peer's time is that of its loop alone"""
     counts = [1, 100, 1000, 10_000, 100_000]
-    longest = 100.0
+    longest = 30.0  # seconds; a longer run is left out
 
     def row(name: str, threads: int, cost_of: Callable[[int, int], Cost]) -> None:
         costs: list[Cost] = []
