@@ -83,7 +83,9 @@ class Bench:
         megabytes = self.run_command(command).megabytes
         lines = (self.folder / "log").read_text().splitlines()
         pairs = [line.split()[1:] for line in lines if line.startswith("result ")]
-        return {name: float(value) for name, value in pairs} | {"megabytes": megabytes}
+        return {name: float(value) for name, value in pairs if value != "NA"} | {
+            "megabytes": megabytes
+        }
 
     def run_tmb(self, replicates: int) -> dict[str, float]:
         script = str(HERE / "tmb" / "peer.R")
