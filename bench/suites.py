@@ -96,8 +96,8 @@ def table(bench: Bench) -> None:
     if find_spec("jax") is None:
         print("  JAX is left out: run this with a Python that has it (pip install jax)")
         return
-    for threads in (1, 2):
-        row("JAX", threads, lambda count, cores: loop(bench.run_jax(count, cores)))
+    # With two, JAX 0.10 does not finish even 100 replicates.
+    row("JAX", 1, lambda count, cores: loop(bench.run_jax(count, cores)))
     jax = bench.run_jax(1000, 1)
     print(
         f"  JAX: {jax['converged']:.0f} of 1000 converged;"
