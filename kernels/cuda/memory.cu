@@ -2,35 +2,62 @@
 #include "kernels/cuda/memory.hpp"
 
 #include <thrust/copy.h>
-#include <thrust/device_vector.h>
+#include <thrust/device_free.h>
+#include <thrust/device_malloc.h>
+#include <thrust/fill.h>
+
+#include <new>
+#include <stdexcept>
+#include <string>
 
 namespace gpufish::cuda {
+namespace {
 
-struct DeviceMemory::Vector {
-  thrust::device_vector<char> bytes;
+thrust::device_ptr<char> at(char* first, std::size_t offset) {
+  return thrust::device_pointer_cast(first + offset);
+}
 
-  auto at(std::size_t offset) { return bytes.begin() + static_cast<std::ptrdiff_t>(offset); }
-};
+char* allocate(std::size_t bytes) {
+  try {
+    // The host system returns null where the device's throws.
+    if (char* first = thrust::device_malloc<char>(bytes).get()) return first;
+    throw std::bad_alloc();
+  } catch (const std::bad_alloc& error) {
+    throw std::runtime_error("the CUDA device could not give " + std::to_string(bytes) +
+                             " bytes (" + error.what() + "); try a smaller --batch-size");
+  }
+}
 
-DeviceMemory::DeviceMemory() : vector_(std::make_unique<Vector>()) {}
-DeviceMemory::~DeviceMemory() = default;
+}  // namespace
+
+// Once a kernel has faulted, every later CUDA call fails too. thrust::device_vector would throw
+// from its destructor then, which ends the program before the fault can be reported.
+void DeviceMemory::Free::operator()(char* first) const noexcept {
+  try {
+    thrust::device_free(at(first, 0));
+  } catch (const std::runtime_error&) {
+    return;  // the memory has gone with the device's context
+  }
+}
 
 void* DeviceMemory::reserve(std::size_t bytes) {
-  if (vector_->bytes.size() < bytes) {
-    vector_->bytes = thrust::device_vector<char>();  // frees the old memory first
-    vector_->bytes.resize(bytes);
+  if (size_ < bytes) {
+    size_ = 0;
+    first_.reset();  // before more is asked for
+    first_.reset(allocate(bytes));
+    thrust::fill_n(at(first_.get(), 0), bytes, char{0});
+    size_ = bytes;
   }
-  return thrust::raw_pointer_cast(vector_->bytes.data());
+  return first_.get();
 }
 
 void DeviceMemory::upload(std::span<const std::byte> bytes, std::size_t offset) {
-  const auto* first = reinterpret_cast<const char*>(bytes.data());
-  thrust::copy(first, first + bytes.size(), vector_->at(offset));
+  thrust::copy_n(reinterpret_cast<const char*>(bytes.data()), bytes.size(),
+                 at(first_.get(), offset));
 }
 
 void DeviceMemory::download(std::span<std::byte> bytes, std::size_t offset) {
-  thrust::copy(vector_->at(offset), vector_->at(offset + bytes.size()),
-               reinterpret_cast<char*>(bytes.data()));
+  thrust::copy_n(at(first_.get(), offset), bytes.size(), reinterpret_cast<char*>(bytes.data()));
 }
 
 }  // namespace gpufish::cuda

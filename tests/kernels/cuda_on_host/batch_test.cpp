@@ -1,5 +1,6 @@
 #include "kernels/cuda/batch.hpp"
 
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -151,6 +152,18 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
       EXPECT_TRUE(harvest == simulate(population, keeps_events, reference)) << settings;
     }
   }
+}
+
+TEST_F(CudaOnHost, WantOfMemoryIsExplainedAndLeavesABufferUsable) {
+  cuda::DeviceMemory memory;
+  EXPECT_THAT(
+      [&] { memory.reserve(std::size_t{1} << 60); },
+      ::testing::ThrowsMessage<std::runtime_error>(::testing::HasSubstr("smaller --batch-size")));
+  memory.reserve(3);
+  memory.upload(std::array{std::byte{7}}, 1);
+  std::array<std::byte, 3> bytes{};
+  memory.download(bytes, 0);
+  EXPECT_EQ(bytes, (std::array{std::byte{0}, std::byte{7}, std::byte{0}}));
 }
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
