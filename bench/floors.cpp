@@ -41,8 +41,9 @@ void print_time(const char* what, std::size_t items, const void* memory, const W
 
 int main() {
   std::vector<std::uint32_t> words(4096);
+  const gpufish::cpu::Philox philox(1);
   print_time("a random word", words.size(), words.data(), [&] {
-    gpufish::cpu::fill_words({1, 0, gpufish::Purpose::kAgeing}, 0, 1024, words.data());
+    gpufish::cpu::fill_words(philox, {1, 0, gpufish::Purpose::kAgeing}, 0, 1024, words.data());
   });
   std::vector<Pack> packs(256);
   const std::size_t values = packs.size() * Pack::Register::size;

@@ -7,7 +7,7 @@ namespace {
 
 bool cpu_supports([[maybe_unused]] Backend backend) {
 #ifdef __x86_64__
-  // These mirror the compiler flags in cmake/Kernels.cmake.
+  // These mirror the compiler flags in cmake/Models.cmake.
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   if (backend == Backend::kAvx2) return avx2;
   return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&

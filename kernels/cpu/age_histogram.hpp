@@ -4,20 +4,24 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <type_traits>
 
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cpu/pack.hpp"
 
 namespace gpufish::cpu {
 
+// Byte l is a fish's age in lane l.
+using PackAges = std::conditional_t<lanes_of(kThisBackend) == 8, std::uint64_t, std::uint32_t>;
+
 class AgeHistogram {
  public:
   // The compiler's own vector type: xsimd shifts by a vector one lane at a time.
   using Lanes [[gnu::vector_size(sizeof(Pack))]] = std::uint64_t;
 
-  // Byte l of ages[f] is the age of fish f in lane l.
-  explicit AgeHistogram(const std::uint64_t* ages) : ages_(ages) {
+  explicit AgeHistogram(const PackAges* ages) : ages_(ages) {
     for (int lane = 0; lane < lanes_of(kThisBackend); ++lane)
       shifts_[lane] = std::uint64_t{8} * lane;
   }
@@ -50,11 +54,19 @@ class AgeHistogram {
   // Bit `bit` of each byte, as a byte.
   static Lanes bytes_of(const Lanes& bits, int bit) { return (bits >> bit) & 0x0101010101010101U; }
 
+  Lanes spread(PackAges ages) const {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    return std::bit_cast<Lanes>(_mm256_cvtepu8_epi64(_mm_cvtsi32_si128(static_cast<int>(ages))));
+#else
+    return ((Lanes{} + ages) >> shifts_) & 0xff;
+#endif
+  }
+
   // Adds 2^(kPlane + 1) fish to the planes up to kPlane, and returns the carry out of it.
   template <int kPlane>
   Lanes add(const std::int32_t* fish) {
     if constexpr (kPlane < 0) {
-      return youngest_ << (((Lanes{} + ages_[*fish]) >> shifts_) & 0xff);
+      return youngest_ << spread(ages_[*fish]);
     } else {
       const Lanes x = add<kPlane - 1>(fish);
       const Lanes y = add<kPlane - 1>(fish + (1 << kPlane));
@@ -64,7 +76,7 @@ class AgeHistogram {
     }
   }
 
-  const std::uint64_t* ages_;
+  const PackAges* ages_;
   Lanes shifts_{};
   Lanes youngest_{};
   std::array<Lanes, 4> low_bits_{};  // plane p holds bit p of every age's count

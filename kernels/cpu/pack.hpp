@@ -81,7 +81,12 @@ struct WordPack {
   explicit WordPack(const Register& x) : lanes(x) {}
 
   friend WordPack operator^(const WordPack& x, const WordPack& y) {
-    return WordPack(x.lanes ^ y.lanes);
+    Register::register_type result = x.lanes ^ y.lanes;
+#if defined(__SSE2__) && !defined(__AVX512F__)
+    // Otherwise the compiler regroups a chain of these, and a Philox round waits on two, not one.
+    asm("" : "+x"(result));
+#endif
+    return WordPack(Register(result));
   }
   friend WordPack operator>>(const WordPack& x, int bits) { return WordPack(x.lanes >> bits); }
   friend WordPack multiply_low_halves(const WordPack& x, const WordPack& y) {

@@ -21,6 +21,15 @@ std::vector<KeyTile> tiles_of(const std::vector<std::int32_t>& key_row) {
   return tiles;
 }
 
+std::vector<std::uint8_t> bytes_of_key(const std::uint32_t* key, int rows) {
+  std::vector<std::uint8_t> bytes;
+  for (int row = 0; row < rows; ++row, key += 64) {
+    for (int i = 0; i < 64; ++i) bytes.push_back(static_cast<std::uint8_t>(key[i] >> 24));
+    for (int i = 0; i < 64; ++i) bytes.push_back(static_cast<std::uint8_t>(key[i] & 63));
+  }
+  return bytes;
+}
+
 void share_histograms(int ages, std::vector<CellList>& lists) {
   int held = 0;
   for (std::size_t i = 0; i < lists.size(); ++i) {
@@ -44,6 +53,7 @@ ResampleSpace::ResampleSpace(const resample::FishPlan& plan) {
   key_row.resize(4 * static_cast<std::size_t>(plan.blocks()), key_row.back());
   ages.resize(key_row.size() + 1);
   tiles = tiles_of(key_row);
+  if (plan.key_bits == 6) key_bytes = bytes_of_key(plan.key, std::ranges::max(key_row) / 64 + 1);
   std::vector<std::vector<std::int32_t>> by_cell(plan.cells);
   for (int f = 0; f < plan.fish; ++f) {
     by_cell[plan.first_cell[f]].push_back(f);

@@ -38,6 +38,8 @@ struct ResampleSpace {
   // Only where every replicate has every fish, and ages fit in the bits of a lane.
   std::vector<CellList> lists;
   std::vector<KeyTile> tiles;
+  // For each row of a key with 64 entries: their thresholds' top bytes, then their aliases.
+  std::vector<std::uint8_t> key_bytes;
   std::vector<std::int32_t> listed_fish;
   std::vector<std::int32_t> key_row;  // padded to whole blocks
   AlignedVector<std::uint64_t> ages;  // a byte for each replicate of a pack

@@ -10,56 +10,73 @@
 
 namespace gpufish::cpu {
 
-// Several packs at once, since each round of one must wait for the round before.
-struct WidePack {
+inline constexpr int kLanes = Pack::Register::size;
+
+// Several packs go through the rounds together, since each round of one must wait for the last.
+class Philox {
+ public:
   // As many as the registers hold.
   static constexpr int kPacks = kThisBackend == Backend::kAvx512 ? 4 : 2;
-  std::array<WordPack, kPacks> packs;
+  static constexpr int kBlocks = kPacks * WordPack::Register::size;
+  using Blocks = std::array<FourWords<WordPack>, kPacks>;
 
-  WidePack() = default;
-  explicit WidePack(std::uint32_t x) { packs.fill(WordPack(x)); }
+  explicit Philox(std::uint64_t seed) {
+    for (int round = 0; round < kPhiloxRounds; ++round)
+      keys_[round] = {WordPack(philox_key(seed, round, 0)), WordPack(philox_key(seed, round, 1))};
+  }
 
-  template <class Work>
-  static WidePack from(const Work& work) {
-    WidePack result;
+  // counter(k) is that of the k-th pack.
+  template <class Counter>
+  Blocks operator()(const Counter& counter) const {
+    Blocks blocks;
+#pragma GCC unroll 16
+    for (int round = 0; round < kPhiloxRounds; ++round) {
 #pragma GCC unroll 4
-    for (int i = 0; i < kPacks; ++i) result.packs[i] = work(i);
-    return result;
+      for (int k = 0; k < kPacks; ++k) {
+        blocks[k] =
+            philox_round(round == 0 ? counter(k) : blocks[k], keys_[round][0], keys_[round][1]);
+        if (round > 0) keep_in_order(blocks[k]);
+      }
+    }
+    return blocks;
   }
-  friend WidePack operator^(const WidePack& x, const WidePack& y) {
-    return from([&](int i) { return x.packs[i] ^ y.packs[i]; });
+
+ private:
+  // With only sixteen registers, the order that the compiler would choose takes half as long again.
+  static void keep_in_order([[maybe_unused]] const FourWords<WordPack>& block) {
+#if defined(__SSE2__) && !defined(__AVX512F__)
+    using Raw = WordPack::Register::register_type;
+    asm volatile("" : : "x"(Raw(block.word[0].lanes)), "x"(Raw(block.word[2].lanes)));
+#endif
   }
-  friend WidePack operator>>(const WidePack& x, int bits) {
-    return from([&](int i) { return x.packs[i] >> bits; });
-  }
-  friend WidePack multiply_low_halves(const WidePack& x, const WidePack& y) {
-    return from([&](int i) { return multiply_low_halves(x.packs[i], y.packs[i]); });
-  }
+
+  std::array<std::array<WordPack, 2>, kPhiloxRounds> keys_;
 };
 
-// The words of `blocks` blocks from `first`, a whole number of WidePacks. Words 0 and 1 of the b-th
-// go to words[2b] and [2b + 1], and words 2 and 3 likewise to the second half of `words`.
-[[gnu::flatten, gnu::noinline]] inline void fill_words(const StreamKey key, int first, int blocks,
+// The words of `blocks` blocks from `first`, a multiple of Philox::kBlocks. Words 0 and 1 of the
+// b-th go to words[2b] and [2b + 1], and words 2 and 3 likewise to the second half of `words`.
+[[gnu::flatten, gnu::noinline]] inline void fill_words(const Philox& philox, const StreamKey key,
+                                                       int first, int blocks,
                                                        std::uint32_t* words) {
   using Register = WordPack::Register;
-  constexpr int kLanes = Register::size;
   const auto store = [](const WordPack& even, const WordPack& odd, std::uint32_t* to) {
     const Register pairs = (even.lanes & Register(0xffffffffU)) | (odd.lanes << 32);
     pairs.store_unaligned(reinterpret_cast<std::uint64_t*>(to));
   };
   std::array<std::uint64_t, kLanes> ramp{};
   std::iota(ramp.begin(), ramp.end(), 0);
-  const Register lanes = Register::load_unaligned(ramp.data());
+  Register items = Register::load_unaligned(ramp.data()) + Register(first);
 
-  for (int block = 0; block < blocks; block += WidePack::kPacks * kLanes) {
-    const WidePack items = WidePack::from(
-        [&](int i) { return WordPack(lanes + Register(first + block + i * kLanes)); });
-    const auto drawn = philox_rounds(philox_counter(key, items, WidePack(0U)), key.seed);
+  for (int block = 0; block < blocks;
+       block += Philox::kBlocks, items += Register(Philox::kBlocks)) {
+    const Philox::Blocks drawn = philox([&](int k) {
+      return philox_counter(key, WordPack(items + Register(k * kLanes)), WordPack(0U));
+    });
 #pragma GCC unroll 4
-    for (int i = 0; i < WidePack::kPacks; ++i) {
-      const int at = 2 * (block + i * kLanes);
-      store(drawn.word[0].packs[i], drawn.word[1].packs[i], words + at);
-      store(drawn.word[2].packs[i], drawn.word[3].packs[i], words + 2 * blocks + at);
+    for (int k = 0; k < Philox::kPacks; ++k) {
+      const int at = 2 * (block + k * kLanes);
+      store(drawn[k].word[0], drawn[k].word[1], words + at);
+      store(drawn[k].word[2], drawn[k].word[3], words + 2 * blocks + at);
     }
   }
 }

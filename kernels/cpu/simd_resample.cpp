@@ -7,6 +7,7 @@
 
 #include "kernels/cpu/age_histogram.hpp"
 #include "kernels/cpu/entry.hpp"
+#include "kernels/cpu/key_ages.hpp"
 #include "kernels/cpu/simd_random.hpp"
 
 namespace gpufish::cpu {
@@ -15,77 +16,15 @@ namespace {
 using resample::FishPlan;
 using resample::MixtureState;
 
-constexpr int kLanes = lanes_of(kThisBackend);
 constexpr int kFloatLanes = FloatPack::Register::size;
-constexpr int kTile = KeyTile::kFish;
-constexpr int kChunk = 4 * FishPlan::kBlocksAtOnce;
 static_assert(kFloatLanes == 2 * kLanes);
 
 // Word i is for item i of the plan.
 void draw_words(const FishPlan& plan, const StreamKey& key, AlignedVector<std::uint32_t>& words) {
   words.resize(4 * static_cast<std::size_t>(plan.blocks()));
+  const Philox philox(key.seed);
   for (int block = 0; block < plan.blocks(); block += FishPlan::kBlocksAtOnce) {
-    fill_words(key, block, FishPlan::kBlocksAtOnce, &words[plan.item(block, 0)]);
-  }
-}
-
-// A value for each fish of a tile, in each replicate of a pack.
-using Tile = std::array<std::uint32_t, kTile>;
-using Tiles = std::array<Tile, kLanes>;
-
-// A row of 64 entries fits in four AVX-512 registers, where a look-up is several times cheaper than
-// a gather.
-void fetch_entries(const FishPlan& plan, [[maybe_unused]] const KeyTile& tile, int first,
-                   const std::uint32_t* words, Tiles& __restrict entries) {
-#ifdef __AVX512F__
-  const auto look_up = [&](std::int32_t row, __mmask16 fish) {
-    __m512i part[4];
-    for (int i = 0; i < 4; ++i) part[i] = _mm512_loadu_si512(plan.key + row + kTile * i);
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const __m512i bins = _mm512_load_si512(words + lane * kChunk);
-      const __m512i found =
-          _mm512_mask_blend_epi32(_mm512_test_epi32_mask(bins, _mm512_set1_epi32(32)),
-                                  _mm512_permutex2var_epi32(part[0], bins, part[1]),
-                                  _mm512_permutex2var_epi32(part[2], bins, part[3]));
-      _mm512_mask_storeu_epi32(entries[lane].data(), fish, found);
-    }
-  };
-  if (plan.key_bits == 6 && !tile.has_other_rows) {
-    look_up(tile.first_row, 0xffff);
-    if (tile.in_last_row != 0) look_up(tile.last_row, tile.in_last_row);
-    return;
-  }
-#endif
-  for (int lane = 0; lane < kLanes; ++lane) {
-#pragma GCC unroll 1
-    for (int i = 0; i < kTile; ++i)
-      entries[lane][i] = resample::key_entry(plan, first + i, words[lane * kChunk + i]);
-  }
-}
-
-// The ages of a chunk of fish, a replicate in each byte. It all stays in the first-level cache.
-void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* tiles, int first,
-               std::uint64_t* __restrict ages) {
-  alignas(kAlignment) std::array<std::uint32_t, std::size_t{kLanes} * kChunk> words;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    const StreamKey key{call.seed, call.replicates[lane < call.count ? lane : 0], Purpose::kAgeing};
-    fill_words(key, first / 4, FishPlan::kBlocksAtOnce, &words[lane * kChunk]);
-  }
-  const std::uint32_t mask = plan.key_mask();
-  for (int at = 0; at < kChunk; at += kTile) {
-    alignas(kAlignment) Tiles entries;
-    fetch_entries(plan, tiles[(first + at) / kTile], first + at, &words[at], entries);
-#pragma GCC unroll 1
-    for (int i = 0; i < kTile; ++i) {
-      std::uint32_t halves[2] = {};
-#pragma GCC unroll 8
-      for (int lane = 0; lane < kLanes; ++lane) {
-        halves[lane / 4] |=
-            resample::alias_age(entries[lane][i], words[lane * kChunk + at + i], mask)
-            << (lane % 4 * 8);
-      }
-      ages[first + at + i] = halves[0] | std::uint64_t{halves[1]} << 32;
-    }
+    fill_words(philox, key, block, FishPlan::kBlocksAtOnce, &words[plan.item(block, 0)]);
   }
 }
 
@@ -93,14 +32,22 @@ void draw_ages(const FishPlan& plan, const ResampleCall& call, const KeyTile* ti
 [[gnu::flatten]] void count_all_fish(FishPlan plan, const ResampleCall call, ResampleSpace& space) {
   using Lanes = AgeHistogram::Lanes;
   plan.key_row = space.key_row.data();
+  const Philox philox(call.seed);
+  auto* ages = reinterpret_cast<PackAges*>(space.ages.data());
   for (int first = 0; first < plan.fish; first += kChunk) {
-    draw_ages(plan, call, space.tiles.data(), first, space.ages.data());
+    alignas(kAlignment) std::array<std::uint32_t, std::size_t{kLanes} * kChunk> words;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const StreamKey key{call.seed, call.replicates[lane < call.count ? lane : 0],
+                          Purpose::kAgeing};
+      fill_words(philox, key, first / 4, FishPlan::kBlocksAtOnce, &words[lane * kChunk]);
+    }
+    draw_ages(plan, space, first, words.data(), ages);
   }
-  space.ages[plan.fish] = 0;  // the lists' padding
+  ages[plan.fish] = 0;  // the lists' padding
 
   space.lane_counts.assign(static_cast<std::size_t>(plan.cells + 64) * kLanes, 0);
   auto* counts = reinterpret_cast<Lanes*>(space.lane_counts.data());
-  AgeHistogram histogram(space.ages.data());
+  AgeHistogram histogram(ages);
   for (const CellList& list : space.lists) {
     histogram.add(&space.listed_fish[list.first], list.count, list.cell - list.histogram_cell);
     if (list.ends_histogram) histogram.empty_into(counts + list.histogram_cell);
@@ -169,19 +116,19 @@ void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& 
   std::uint8_t* __restrict ages = space.mixture_ages.data();
   alignas(kAlignment) std::array<std::uint32_t, kChunk> words;
   std::array<Floats, kChunk> shares{};
+  const Philox philox(call.seed);
   for (int f = 0; f < plan.fish; ++f) {
     for (int lane = 0; f % kChunk == 0 && lane < call.count; ++lane) {
-      fill_words({call.seed, call.replicates[lane], Purpose::kAgeing}, f / 4,
+      fill_words(philox, {call.seed, call.replicates[lane], Purpose::kAgeing}, f / 4,
                  FishPlan::kBlocksAtOnce, words.data());
       for (int i = 0; i < kChunk; ++i) shares[i][lane] = resample::float_share(words[i]);
     }
     const int row = plan.key_row[f];
     if (f == 0 || row != plan.key_row[f - 1]) {
-      const float* density = mixture.density + mixture.row_density[row];
-      const FloatPack* share = state.share + mixture.row_group[row] * mixture.ages;
-      FloatPack sum(0.0F);
-      for (int a = 0; a < mixture.ages; ++a)
-        running[a] = std::bit_cast<Floats>(sum = fma(FloatPack(density[a]), share[a], sum));
+      resample::walk_ages(mixture, state, row, [&](int a, const FloatPack& sum) {
+        running[a] = std::bit_cast<Floats>(sum);
+        return true;
+      });
     }
     const Floats target = shares[f % kChunk] * std::bit_cast<Floats>(state.total[row]);
     Counts age{};

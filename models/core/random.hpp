@@ -40,21 +40,31 @@ GPUFISH_HD inline std::uint64_t multiply_low_halves(std::uint64_t x, std::uint64
   return (x & 0xffffffffU) * (y & 0xffffffffU);
 }
 
+inline constexpr int kPhiloxRounds = 10;
+
+// `half` is 0 or 1.
+GPUFISH_HD inline std::uint32_t philox_key(std::uint64_t seed, std::uint32_t round, int half) {
+  return static_cast<std::uint32_t>(seed >> (32 * half)) +
+         round * (half == 0 ? 0x9E3779B9U : 0xBB67AE85U);
+}
+
 // `Wide` is a 64-bit integer or a pack of them. Each holds one word in its low half, and its high
 // half is junk, which spares SIMD code the masking.
 template <class Wide>
+GPUFISH_HD FourWords<Wide> philox_round(const FourWords<Wide>& counter, const Wide& key_low,
+                                        const Wide& key_high) {
+  const Wide first = multiply_low_halves(counter.word[0], Wide(0xD2511F53U));
+  const Wide second = multiply_low_halves(counter.word[2], Wide(0xCD9E8D57U));
+  return {{(second >> 32) ^ (counter.word[1] ^ key_low), second,
+           (first >> 32) ^ (counter.word[3] ^ key_high), first}};
+}
+
+template <class Wide>
 GPUFISH_HD FourWords<Wide> philox_rounds(FourWords<Wide> counter, std::uint64_t seed) {
-  auto key_low = static_cast<std::uint32_t>(seed);
-  auto key_high = static_cast<std::uint32_t>(seed >> 32);
   GPUFISH_UNROLL
-  for (int round = 0; round < 10; ++round) {
-    const Wide first = multiply_low_halves(counter.word[0], Wide(0xD2511F53U));
-    const Wide second = multiply_low_halves(counter.word[2], Wide(0xCD9E8D57U));
-    counter = {{(second >> 32) ^ counter.word[1] ^ Wide(key_low), second,
-                (first >> 32) ^ counter.word[3] ^ Wide(key_high), first}};
-    key_low += 0x9E3779B9U;
-    key_high += 0xBB67AE85U;
-  }
+  for (int round = 0; round < kPhiloxRounds; ++round)
+    counter =
+        philox_round(counter, Wide(philox_key(seed, round, 0)), Wide(philox_key(seed, round, 1)));
   return counter;
 }
 

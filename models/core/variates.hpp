@@ -34,16 +34,26 @@ GPUFISH_HD inline double draw_poisson(RandomStream& stream, double mean) {
   }
 }
 
-// One try at a gamma of unit scale and a shape of 1 or more (Marsaglia and Tsang 2000), from a
-// normal and a uniform draw. It gives 0 where it fails.
+// What all tries at a gamma share. The shape is 1 or more.
+struct GammaShape {
+  double d;
+  double root_scale;
+  double squeeze;
+
+  GPUFISH_HD GammaShape(double shape)  // NOLINT(google-explicit-constructor): it is the shape
+      : d(shape - 1.0 / 3.0), root_scale(1.0 / sqrt(9.0 * d)), squeeze(1.0 / (54.0 * d)) {}
+};
+
+// One try at a gamma of unit scale (Marsaglia and Tsang 2000), from a normal and a uniform draw. It
+// gives 0 where it fails.
 template <class Real>
-GPUFISH_HD Real gamma_attempt(double shape, const Real& z, const Real& u) {
-  const double d = shape - 1.0 / 3.0;
-  const Real root = 1.0 + z * (1.0 / sqrt(9.0 * d));
+GPUFISH_HD Real gamma_attempt(const GammaShape& shape, const Real& z, const Real& u) {
+  const double d = shape.d;
+  const Real root = 1.0 + z * shape.root_scale;
   const Real v = root * root * root;
   // The log of the chance of acceptance is above -z^4 / (54 d) where the root is above 1/2. For a
   // large shape this squeeze, unlike theirs, nearly always spares a whole pack the logarithms.
-  auto accepted = root > 0.5 && 1.0 - (z * z) * (z * z) * (1.0 / (54.0 * d)) > u;
+  auto accepted = root > 0.5 && 1.0 - (z * z) * (z * z) * shape.squeeze > u;
   if (any(!accepted))
     accepted = accepted || 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v))) > log(u);
   return select(v > 0.0 && accepted, d * v, Real(0.0));

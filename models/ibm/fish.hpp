@@ -33,7 +33,6 @@ struct DrawKey {
   std::uint32_t step;
 };
 
-// Packs have an overload of their own.
 GPUFISH_HD inline FourWords<double> uniforms(const DrawKey& key, double number) {
   const auto words = random_words(key.stream, static_cast<std::uint32_t>(number), key.step);
   FourWords<double> result;
@@ -79,7 +78,7 @@ struct Life {
             world.length_scale};
   }
 
-  // The stages take their usual draws as arguments, so that SIMD code can make them in bulk.
+  // The stages take their draws as arguments, so that SIMD code can make them in bulk.
   GPUFISH_HD DrawKey birth(int attempt) const { return key(Purpose::kFish, attempt, 0); }
   GPUFISH_HD DrawKey catchability() const { return key(Purpose::kFish, 0, 1); }
   GPUFISH_HD DrawKey gear(int age) const { return key(Purpose::kFishStep, age, 0); }
@@ -91,55 +90,68 @@ struct Life {
   }
 };
 
-// From the four words of a birth, in order.
-template <class Real>
-struct Birth {
-  Real stature_normal;
-  Real exponential;
-  Real start_normal;
-  Real start_uniform;
+// The four words of a birth give, in order, a normal for the stature, the reserve, and a normal and
+// a uniform for the start length. A length at or below 0 is refused, and drawn again.
+class Nursery {
+ public:
+  GPUFISH_HD explicit Nursery(const Rules& rules)
+      : stature_(rules.stature),
+        start_(rules.start_length),
+        log_sd_(rules.catchability_log_sd),
+        shape_(draws_start() ? start_.mean * start_.mean / (start_.sd * start_.sd) : 1.0),
+        gamma_(shape_),
+        scale_(start_.mean / shape_) {}
+
+  GPUFISH_HD bool draws_start() const { return start_.sd > 0.0; }
+  GPUFISH_HD bool draws_catchability() const { return log_sd_ > 0.0; }
+
+  template <class Real>
+  GPUFISH_HD Real stature(const Real& normal) const {
+    return stature_.mean + stature_.sd * normal;
+  }
+  template <class Real>
+  GPUFISH_HD Real start_length(const Real& normal, const Real& uniform) const {
+    return gamma_attempt(gamma_, normal, uniform) * scale_;
+  }
+  template <class Real>
+  GPUFISH_HD Real reserve(const Real& log_uniform, const Real& stature) const {
+    return start_.mean == 0.0 ? -log_uniform * stature : -log_uniform;
+  }
+  template <class Real>
+  GPUFISH_HD Real catchability(const Real& normal) const {
+    return exp(log_sd_ * normal - 0.5 * log_sd_ * log_sd_);
+  }
+
+ private:
+  MeanAndSd stature_;
+  MeanAndSd start_;
+  double log_sd_;
+  double shape_;
+  GammaShape gamma_;
+  double scale_;
 };
 
-template <class Real>
-GPUFISH_HD Birth<Real> birth_from(const World& world, const FourWords<Real>& u) {
-  return {normal_from(u.word[0]), -log(u.word[1]),
-          world.start_length.sd > 0.0 ? normal_from(u.word[2]) : Real(0.0), u.word[3]};
-}
-
-// A length that is refused stays at or below 0.
-template <class Real>
-GPUFISH_HD void try_lengths(const World& world, const Birth<Real>& birth, Fish<Real>& fish) {
-  const Real stature = world.stature.mean + world.stature.sd * birth.stature_normal;
-  fish.stature = select(fish.stature > 0.0, fish.stature, stature);
-  const MeanAndSd& law = world.start_length;
-  if (law.sd == 0.0) return;
-  const double shape = law.mean * law.mean / (law.sd * law.sd);
-  const Real length =
-      gamma_attempt(shape, birth.start_normal, birth.start_uniform) * (law.mean / shape);
-  fish.start_length = select(fish.start_length > 0.0, fish.start_length, length);
-}
-
-template <class Real>
-GPUFISH_HD Fish<Real> recruit(const Life& life, const Real& number, Birth<Real> birth) {
-  const World& world = life.world;
-  const bool draws_start = world.start_length.sd > 0.0;
-  Fish<Real> fish{number,
-                  Real(draws_start ? 0.0 : world.start_length.mean),
-                  Real(0.0),
-                  Real(1.0),
-                  birth.exponential,
-                  Real(-1.0),
-                  Real(0.0)};
-  for (int attempt = 1;; ++attempt) {
-    try_lengths(world, birth, fish);
-    if (!any(!(fish.stature > 0.0)) && !(draws_start && any(!(fish.start_length > 0.0)))) break;
-    birth = birth_from(world, uniforms(life.birth(attempt), number));
+GPUFISH_HD inline Fish<double> recruit(const Life& life, double number) {
+  const Nursery nursery(life.world);
+  Fish<double> fish{.number = number,
+                    .start_length = nursery.draws_start() ? 0.0 : life.world.start_length.mean,
+                    .stature = 0.0,
+                    .catchability = 1.0,
+                    .reserve = 0.0,
+                    .tagged = kUntagged,
+                    .age_error = 0.0};
+  const auto lacks_start = [&] { return nursery.draws_start() && fish.start_length <= 0.0; };
+  double log_uniform = 0.0;
+  for (int attempt = 0; fish.stature <= 0.0 || lacks_start(); ++attempt) {
+    const FourWords<double> u = uniforms(life.birth(attempt), number);
+    if (attempt == 0) log_uniform = log(u.word[1]);
+    if (fish.stature <= 0.0) fish.stature = nursery.stature(normal_from(u.word[0]));
+    if (lacks_start()) fish.start_length = nursery.start_length(normal_from(u.word[2]), u.word[3]);
   }
-  if (world.start_length.mean == 0.0) fish.reserve = fish.reserve * fish.stature;
-  if (const double sd = world.catchability_log_sd; sd > 0.0) {
+  fish.reserve = nursery.reserve(log_uniform, fish.stature);
+  if (nursery.draws_catchability())
     fish.catchability =
-        exp(sd * normal_from(uniforms(life.catchability(), number).word[0]) - 0.5 * sd * sd);
-  }
+        nursery.catchability(normal_from(uniforms(life.catchability(), number).word[0]));
   return fish;
 }
 
@@ -157,11 +169,15 @@ GPUFISH_HD Real length_at(const Passage& passage, const Fish<Real>& fish) {
   return fish.start_length * passage.start_weight + fish.stature * passage.stature_weight;
 }
 
-// Its chance of meeting the gear. It may first have lost its tag since the last step. Capture takes
-// word 0 of a step, tag loss word 1, measuring word 2, and `land` word 3.
+// Capture takes word 0 of a step, tag loss word 1, measuring word 2, and `land` word 3.
 template <class Real>
-GPUFISH_HD Real meet_gear(const Passage& passage, const Real& loss_uniform, Fish<Real>& fish) {
-  fish.tagged = select(Real(passage.tag_loss) > loss_uniform, Real(-1.0), fish.tagged);
+GPUFISH_HD auto loses_tag(const Passage& passage, const Real& uniform) {
+  return Real(passage.tag_loss) > uniform;
+}
+
+// Its chance of meeting the gear.
+template <class Real>
+GPUFISH_HD Real gear_chance(const Passage& passage, const Fish<Real>& fish) {
   return fish.catchability * passage.capture;
 }
 
@@ -244,8 +260,7 @@ GPUFISH_HD auto survive(const Passage& passage, Fish<Real>& fish) {
 template <class Team>
 GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& sink) {
   const World& world = life.world;
-  Fish<double> fish =
-      recruit<double>(life, number, birth_from(world, uniforms(life.birth(0), number)));
+  Fish<double> fish = recruit(life, number);
   if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
   int age = life.shoal.age;
   for (bool alive = true; alive && age < life.end_age(); ++age) {
@@ -256,7 +271,8 @@ GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& 
                                        world.by_length ? world.length_class(length) : age)],
                1);
       const FourWords<double> u = uniforms(life.gear(age), number);
-      const double chance = meet_gear(passage, u.word[1], fish);
+      if (loses_tag(passage, u.word[1])) fish.tagged = kUntagged;
+      const double chance = gear_chance(passage, fish);
       if (passage.length_scale > 0.0 ? is_held(passage, length, chance, u.word[0])
                                      : chance > u.word[0]) {
         const double error = world.measurement_sd > 0.0 ? normal_from(u.word[2]) : 0.0;

@@ -96,19 +96,27 @@ GPUFISH_HD inline float float_share(std::uint32_t word) {
   return static_cast<float>(word >> 9) * 0x1p-23F;
 }
 
+// Calls goes_on(age, sum) with the running sum of P(age, row), for each age but the last, until it
+// returns false. Returns the age at which it stopped.
+template <class Real, class GoesOn>
+GPUFISH_HD int walk_ages(const Mixture& mixture, const MixtureState<Real>& state, int row,
+                         const GoesOn& goes_on) {
+  const float* density = mixture.density + mixture.row_density[row];
+  const Real* share = state.share + mixture.row_group[row] * mixture.ages;
+  Real sum(0.0F);
+  int age = 0;
+  for (; age + 1 < mixture.ages; ++age) {
+    sum = fma(Real(density[age]), share[age], sum);
+    if (!goes_on(age, sum)) break;
+  }
+  return age;
+}
+
 // Inverts P(age | row). The target is below the row's total, so the walk ends on a possible age.
 GPUFISH_HD inline int draw_mixture_age(const Mixture& mixture, const MixtureState<float>& state,
                                        int row, std::uint32_t word) {
-  const float* density = mixture.density + mixture.row_density[row];
-  const float* share = state.share + mixture.row_group[row] * mixture.ages;
   const float target = float_share(word) * state.total[row];
-  float sum = 0.0F;
-  int age = 0;
-  for (; age + 1 < mixture.ages; ++age) {
-    sum = fma(density[age], share[age], sum);
-    if (sum > target) break;
-  }
-  return age;
+  return walk_ages(mixture, state, row, [&](int /*age*/, float sum) { return !(sum > target); });
 }
 
 }  // namespace gpufish::resample

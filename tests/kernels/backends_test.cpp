@@ -100,6 +100,9 @@ TEST_P(EachBackend, SimulatesTheReferenceFish) {
         "recruits=2049 last-age=9 tag-loss=0.2 capture-cv=1 assigned-age=length",
         "start=fit years=3 handling-death=0.3 assigned-age=key mortality-sd=0.3",
         "simulator=length",
+        "simulator=length linf-cm=40,30 capture-cv=1 tag-loss=0.3 handling-death=0.2",
+        "simulator=length recruit-length-cm=4,0 measurement-sd=0",
+        "recruits=1100 size-cv=0.6 tag-loss=0.5 handling-death=0.2 assigned-age=length",
         "simulator=length steps-per-year=4 recruit-length-cm=4,4 measurement-sd=20"}) {
     Options options = options_from(settings);
     InputFiles inputs;
