@@ -61,6 +61,8 @@ endif()
 
 add_test(NAME Simd.ExportsOnlyItsEntryPoints
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/kernels/sealed_objects.sh ${CMAKE_NM} ${PROJECT_BINARY_DIR})
+add_test(NAME Includes.PointOneWay
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR})
 add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)
 add_test(NAME Executable.GoesOnAfterASweepIsKilled

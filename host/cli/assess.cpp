@@ -6,8 +6,8 @@
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/models/pin_file.hpp"
-#include "host/output/admb_files.hpp"
-#include "host/output/results.hpp"
+#include "host/results/admb_files.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish {
 namespace {
@@ -81,7 +81,7 @@ void tell_rounds(Run& run, const Assessed& main) {
 void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
   const Fit& fit = main.base;
   run.add_file(name + ".par", par_text(main.problem, fit));
-  run.add_file(name + ".rep", rep_text(fit, estimates_and_figures(main.problem, fit)));
+  run.add_file(name + ".rep", rep_text(fit, main.base_estimates));
   if (!fit.positive_definite() || !has_estimates(fit.status))
     return run.warn(
         "as in ADMB, there is no .std or .cor file without a positive definite Hessian");
@@ -146,7 +146,7 @@ Assessed assess_base(Run& run, const Assessment& assessment, const Selection& se
   }
   judge_fit(run, problem, result.base, name);
 
-  result.estimates = estimates_and_figures(problem, result.base);
+  result.estimates = result.base_estimates = estimates_and_figures(problem, result.base);
   return result;
 }
 
@@ -187,7 +187,7 @@ void tell_base_fit(Run& run, const Assessed& main, const FitPlan& plan) {
   run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
                              status_name(fit.status), fit.objective, fit.max_gradient);
   if (plan.replicates.count > 0)
-    run.add_file("base_estimates.csv", estimates_csv(estimates_and_figures(problem, fit)));
+    run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
   run.add_file("residuals.csv", problem.residuals(fit.parameters).csv());
   run.add_file("correlation.csv", correlation_csv(problem, fit));
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);

@@ -29,6 +29,7 @@ struct Assessed {
   Starts starts;              // empty without --starts
   std::vector<Round> rounds;  // of reweighting
   Fit base;
+  std::vector<Estimate> base_estimates;
   Replicates replicates;
   std::vector<Estimate> estimates;  // from the replicates, if there are any
 };

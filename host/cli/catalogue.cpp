@@ -11,15 +11,27 @@
 namespace gpufish {
 namespace {
 
-constexpr std::string_view kAll =
-    "fit retro profile mcmc scenarios sweep tabulate simulate status-quo";
 constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 constexpr std::string_view kReplicating = "fit retro scenarios sweep";
 constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep";
 
-constexpr OptionSpec kNoReport{"no-report", "", "Write no report.html and no figures",
-                               "fit retro profile mcmc scenarios sweep status-quo merge"};
+std::string with_calculations(std::string_view commands) {
+  std::string all(commands);
+  for (const Calculation& calculation : calculations()) all.append(" ").append(calculation.name);
+  return all;
+}
+
+std::string_view all_that_read() {
+  static const std::string commands = with_calculations(kReading);
+  return commands;
+}
+
+OptionSpec no_report() {
+  static const std::string commands =
+      with_calculations("fit retro profile mcmc scenarios sweep merge");
+  return {"no-report", "", "Write no report.html and no figures", commands};
+}
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
@@ -32,7 +44,9 @@ constexpr std::array kCommands{
             simulate_command},
     Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
     Command{"merge", "Join the shards of a fit or a sweep", merge_command, "folders"},
-    Command{"status-quo", "The sablefish catch limit without a fitted model", status_quo_command},
+};
+
+constexpr std::array kTools{
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
     Command{"completion", "Print a script that completes options in bash", completion_command},
@@ -40,16 +54,16 @@ constexpr std::array kCommands{
 
 std::vector<OptionSpec> general_options() {
   static const std::string models = fmt::format("{}", fmt::join(model_names(), ", "));
+  static const std::string writing = std::string(all_that_read()) + " merge";
   return {
       {"model", "NAME", models, kReading},
-      {"data", "FILE", "Capture records or an ADMB file [a simulated example]", kAll},
+      {"data", "FILE", "Capture records or an ADMB file [a simulated example]", all_that_read()},
       {"control", "FILE", "The model's ADMB control file, where it has one", kReading},
-      {"config", "FILE", "Any of these options, from TOML; the command line wins", kAll},
-      {"out", "DIR", "Folder for the results [gpufit-out]",
-       "fit retro profile mcmc scenarios sweep tabulate simulate status-quo merge"},
-      kNoReport,
-      {"last-year", "YEAR", "Leave out later years", kAll},
-      {"as-published", "", "Keep the original program's quirks", kAll},
+      {"config", "FILE", "Any of these options, from TOML; the command line wins", all_that_read()},
+      {"out", "DIR", "Folder for the results [gpufit-out]", writing},
+      no_report(),
+      {"last-year", "YEAR", "Leave out later years", all_that_read()},
+      {"as-published", "", "Keep the original program's quirks", all_that_read()},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kReading},
@@ -105,11 +119,20 @@ std::vector<OptionSpec> computing_options() {
 
 }  // namespace
 
-std::span<const Command> commands() { return kCommands; }
+std::span<const Command> commands() {
+  static const std::vector<Command> all = [] {
+    std::vector<Command> list(kCommands.begin(), kCommands.end());
+    for (const Calculation& own : calculations())
+      list.push_back({own.name, own.help, calculation_command});
+    list.insert(list.end(), kTools.begin(), kTools.end());
+    return list;
+  }();
+  return all;
+}
 
 std::vector<OptionGroup> option_groups() {
   std::vector<OptionGroup> groups{{"Options", general_options()},
-                                  {"Files", reading_options(kAll)},
+                                  {"Files", reading_options(all_that_read())},
                                   {"Records", record_options()},
                                   {"Study", study_options()},
                                   {"Computing", computing_options()}};
@@ -118,7 +141,7 @@ std::vector<OptionGroup> option_groups() {
   return groups;
 }
 
-bool writes_report(std::string_view command) { return kNoReport.is_taken_by(command); }
+bool writes_report(std::string_view command) { return no_report().is_taken_by(command); }
 
 std::vector<OptionSpec> grid_options() {
   std::vector<OptionSpec> varying;

@@ -14,7 +14,7 @@ int scenarios_command(Run& run);
 int simulate_command(Run& run);
 int sweep_command(Run& run);
 int merge_command(Run& run);
-int status_quo_command(Run& run);
+int calculation_command(Run& run);
 int selftest_command(Run& run);
 int completion_command(Run& run);
 

@@ -2,7 +2,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/sharding.hpp"
-#include "host/output/results.hpp"
+#include "host/results/results.hpp"
 #include "host/studies/scores.hpp"
 
 namespace gpufish {

@@ -5,7 +5,7 @@
 #include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
 #include "host/input/limits.hpp"
-#include "host/output/results.hpp"
+#include "host/results/results.hpp"
 #include "host/studies/mixing.hpp"
 
 namespace gpufish {

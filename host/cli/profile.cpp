@@ -7,7 +7,7 @@
 #include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
 #include "host/input/text.hpp"
-#include "host/output/results.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish {
 namespace {

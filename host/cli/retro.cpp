@@ -4,9 +4,9 @@
 
 #include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
-#include "host/output/results.hpp"
+#include "host/maths/statistics.hpp"
+#include "host/results/results.hpp"
 #include "host/studies/retrospective.hpp"
-#include "host/uncertainty/statistics.hpp"
 
 namespace gpufish {
 namespace {

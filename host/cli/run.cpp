@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "host/cli/catalogue.hpp"
 #include "host/input/error.hpp"
@@ -23,6 +24,11 @@ Backend choose_simd(Options& options) {
     return backend;
   }
   return best_cpu_backend();
+}
+
+void require_cuda(const Options& options, std::string_view option) {
+  const std::string why = why_unavailable(Backend::kCuda);
+  if (!why.empty()) options.refuse(option, "cuda cannot run: " + why);
 }
 
 }  // namespace
@@ -53,14 +59,12 @@ void Run::choose_machine() {
   const std::string name = options.choice("backend", "auto", {"auto", "cuda", "cpu", "reference"});
   if (name != "reference" && name != "cpu" && options.has("device")) {
     choose_device(options.integer("device", 0, 0, 1023));
-    const std::string why = why_unavailable(Backend::kCuda);
-    if (!why.empty()) options.refuse("device", "cuda cannot run: " + why);
+    require_cuda(options, "device");
   }
   if (name == "reference") {
     machine.backend = Backend::kReference;
   } else if (name == "cuda") {
-    const std::string why = why_unavailable(Backend::kCuda);
-    if (!why.empty()) options.refuse("backend", "cuda cannot run: " + why);
+    require_cuda(options, "backend");
     machine.backend = Backend::kCuda;
   } else {
     gpu_on_trial_ =

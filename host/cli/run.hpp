@@ -8,7 +8,7 @@
 #include "host/cli/progress.hpp"
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
-#include "host/output/run_record.hpp"
+#include "host/results/run_record.hpp"
 #include "host/studies/shard.hpp"
 
 namespace gpufish {

@@ -4,7 +4,7 @@
 #include "host/cli/commands.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
-#include "host/output/results.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
-#include "host/uncertainty/hessian.hpp"
+#include "host/engine/hessian.hpp"
 
 namespace gpufish {
 namespace {

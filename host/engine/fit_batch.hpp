@@ -4,9 +4,9 @@
 #include <functional>
 #include <optional>
 
+#include "host/engine/delta_method.hpp"
 #include "host/engine/machine.hpp"
 #include "host/optimise/lbfgs.hpp"
-#include "host/uncertainty/delta_method.hpp"
 
 namespace gpufish {
 

@@ -4,7 +4,7 @@
 
 #include "host/engine/base_fit.hpp"
 #include "host/input/error.hpp"
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish {
 namespace {

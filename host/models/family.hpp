@@ -74,6 +74,13 @@ inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios s
 inline constexpr std::string_view kReading =
     "fit retro profile mcmc scenarios sweep simulate tabulate";
 
+// A command of a family's own, which gives figures without fitting anything.
+struct Calculation {
+  std::string_view name;
+  std::string_view help;
+  std::vector<Figure> (*figures)(Options& options, InputFiles& inputs, Account& account);
+};
+
 struct Family {
   std::string_view title;
   std::vector<std::string_view> models;
@@ -87,6 +94,7 @@ struct Family {
   std::vector<std::string_view> simulators;
   std::unique_ptr<Design> (*design)(Options& options, DesignContext& context);
   Captions captions;
+  std::vector<Calculation> calculations;
 };
 
 // Those that CMakeLists.txt registers, and then those that a program has added.

@@ -26,6 +26,13 @@ std::vector<std::string_view> model_names() {
   return models;
 }
 
+std::vector<Calculation> calculations() {
+  std::vector<Calculation> all;
+  for (const Family& family : families())
+    all.insert(all.end(), family.calculations.begin(), family.calculations.end());
+  return all;
+}
+
 Captions captions_for(std::string_view model, std::string_view simulator) {
   for (const Family& family : families()) {
     if (model.empty() ? std::ranges::count(family.simulators, simulator) > 0

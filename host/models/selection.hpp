@@ -7,6 +7,7 @@
 namespace gpufish {
 
 std::vector<std::string_view> model_names();
+std::vector<Calculation> calculations();
 // Of the family that has this model, or else this simulator.
 Captions captions_for(std::string_view model, std::string_view simulator);
 

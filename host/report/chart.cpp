@@ -8,6 +8,7 @@
 #include <span>
 
 #include <set>
+#include <utility>
 #include "host/report/axis.hpp"
 #include "host/report/markup.hpp"
 

@@ -1,10 +1,10 @@
 // The figures of a run, chosen by the files that it has made.
 #pragma once
 
-#include "host/output/run_record.hpp"
 #include "host/report/captions.hpp"
 #include "host/report/chart.hpp"
 #include "host/report/sheet.hpp"
+#include "host/results/run_record.hpp"
 
 namespace gpufish::report {
 

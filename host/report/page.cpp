@@ -6,9 +6,9 @@
 #include <cctype>
 #include <set>
 
-#include "host/output/results.hpp"
 #include "host/report/charts.hpp"
 #include "host/report/markup.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish {
 namespace {

@@ -4,8 +4,8 @@
 #include <string_view>
 
 #include "host/output/folder.hpp"
-#include "host/output/run_record.hpp"
 #include "host/report/captions.hpp"
+#include "host/results/run_record.hpp"
 
 namespace gpufish {
 

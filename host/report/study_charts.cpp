@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include "host/engine/fit.hpp"
 #include "host/engine/problem.hpp"
-#include "host/output/results.hpp"
 #include "host/report/charts.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish::report {
 namespace {
@@ -42,8 +43,7 @@ void add_scenarios(const Results& results, std::vector<Chart>& charts) {
   chart.rule = mains.number(0, "estimate");
   Series& dots = chart.series.emplace_back(Series{"", Mark::kDots});
   for (const int row : mains.rows()) {
-    const std::string_view status = mains.text(row, "status");
-    const bool converged = status == "converged" || status == "boundary";
+    const bool converged = succeeded(status_named(mains.text(row, "status")));
     chart.categories.push_back(
         fmt::format("{}{}{}{}", converged ? "" : "NOT CONVERGED: ", mains.text(row, "scenario"),
                     row > 0 ? ", " : "", row > 0 ? mains.text(row, "rule") : ""));
@@ -67,8 +67,7 @@ void add_profile(const Results& results, std::vector<Chart>& charts) {
   const auto along = [&](const std::string& column) {
     std::vector<Series> series{{"", Mark::kJoinedDots}, {"not converged", Mark::kDots}};
     for (const int row : grid.rows()) {
-      const std::string_view status = grid.text(row, "status");
-      series[status == "converged" || status == "boundary" ? 0 : 1].points.push_back(
+      series[succeeded(status_named(grid.text(row, "status"))) ? 0 : 1].points.push_back(
           {grid.number(row, "value"), grid.number(row, column)});
     }
     if (series[1].points.empty()) series.pop_back();

@@ -6,7 +6,7 @@
 #include <bit>
 #include <numeric>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/engine/fit_batch.hpp"
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish {
 namespace {

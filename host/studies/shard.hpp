@@ -2,7 +2,7 @@
 // Merging reads no data and fits nothing, so it gives the same result on any machine.
 #pragma once
 
-#include "host/output/run_record.hpp"
+#include "host/results/run_record.hpp"
 #include "host/studies/trials.hpp"
 
 namespace gpufish {

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
 #include "host/input/error.hpp"
 #include "host/studies/shard.hpp"

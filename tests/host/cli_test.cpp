@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "host/cli/catalogue.hpp"
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 #include "tests/support/small_tables.hpp"
 #include "tests/support/workspace.hpp"
 

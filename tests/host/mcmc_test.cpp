@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "host/engine/base_fit.hpp"
+#include "host/maths/statistics.hpp"
 #include "host/studies/mixing.hpp"
-#include "host/uncertainty/statistics.hpp"
 #include "tests/support/toy_model.hpp"
 #include "tests/support/workspace.hpp"
 

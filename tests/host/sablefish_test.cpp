@@ -1,7 +1,7 @@
 // The sablefish model and the Petersen estimator on made-up data.
 #include <regex>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 #include "tests/support/age_cases.hpp"
 #include "tests/support/points.hpp"
 

@@ -1,8 +1,8 @@
 // The catch-at-age model on its simulated example: derivatives, files and the simulator.
 #include <regex>
 
+#include "host/maths/statistics.hpp"
 #include "host/models/sca/problem.hpp"
-#include "host/uncertainty/statistics.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {

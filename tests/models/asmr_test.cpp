@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "host/engine/agreement.hpp"
-#include "host/uncertainty/hessian.hpp"
+#include "host/engine/hessian.hpp"
 #include "models/asmr/model.hpp"
 #include "tests/support/points.hpp"
 #include "tests/support/textbook.hpp"

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "host/engine/alias.hpp"
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 #include "tests/support/cases.hpp"
 
 namespace gpufish::test {

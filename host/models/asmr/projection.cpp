@@ -7,9 +7,9 @@
 #include "host/engine/base_fit.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
+#include "host/maths/lowess.hpp"
 #include "host/models/asmr/assessments.hpp"
 #include "host/models/selection.hpp"
-#include "host/simulation/lowess.hpp"
 #include "models/asmr/parametric.hpp"
 
 namespace gpufish::asmr {

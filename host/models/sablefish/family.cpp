@@ -7,6 +7,7 @@
 #include "host/input/text.hpp"
 #include "host/models/fitted_design.hpp"
 #include "host/models/sablefish/problem.hpp"
+#include "host/models/sablefish/status_quo.hpp"
 
 namespace gpufish::sablefish {
 namespace {
@@ -131,7 +132,9 @@ Family family() {
           .load = load_as<SablefishAssessment>,
           .simulators = {kModelSimulator},
           .design = read_fitted_design,
-          .captions = captions()};
+          .captions = captions(),
+          .calculations = {
+              {"status-quo", "The sablefish catch limit without a fitted model", status_quo}}};
 }
 
 }  // namespace gpufish::sablefish

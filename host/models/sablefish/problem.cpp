@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish::sablefish {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish::sca {
 namespace {

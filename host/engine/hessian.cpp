@@ -1,4 +1,4 @@
-#include "host/uncertainty/hessian.hpp"
+#include "host/engine/hessian.hpp"
 
 #include <Eigen/Cholesky>
 

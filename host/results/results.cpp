@@ -1,4 +1,4 @@
-#include "host/output/results.hpp"
+#include "host/results/results.hpp"
 
 #include <fmt/core.h>
 

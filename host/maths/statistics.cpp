@@ -1,4 +1,4 @@
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/normal.hpp>

@@ -1,9 +1,9 @@
-#include "host/simulation/lowess.hpp"
+#include "host/maths/lowess.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "host/uncertainty/statistics.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish {
 namespace {

@@ -1,4 +1,4 @@
-#include "host/output/admb_files.hpp"
+#include "host/results/admb_files.hpp"
 
 #include <fmt/core.h>
 

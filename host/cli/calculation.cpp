@@ -1,16 +1,19 @@
-#include "host/models/sablefish/status_quo.hpp"
-
 #include <fmt/core.h>
+
+#include <algorithm>
 
 #include "host/cli/commands.hpp"
 #include "host/cli/steps.hpp"
-#include "host/output/results.hpp"
+#include "host/models/selection.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish {
 
-int status_quo_command(Run& run) {
+int calculation_command(Run& run) {
+  const std::vector<Calculation> known = calculations();
+  const auto chosen = std::ranges::find(known, run.record.command, &Calculation::name);
   Account account;
-  const std::vector<Figure> figures = sablefish::status_quo(run.options, run.inputs, account);
+  const std::vector<Figure> figures = chosen->figures(run.options, run.inputs, account);
   run.begin();
 
   tell_account(run, account);

@@ -1,4 +1,4 @@
-#include "host/output/run_record.hpp"
+#include "host/results/run_record.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>

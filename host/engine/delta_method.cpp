@@ -1,8 +1,8 @@
-#include "host/uncertainty/delta_method.hpp"
+#include "host/engine/delta_method.hpp"
 
 #include <algorithm>
 
-#include "host/uncertainty/hessian.hpp"
+#include "host/engine/hessian.hpp"
 
 namespace gpufish {
 namespace {
