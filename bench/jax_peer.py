@@ -12,6 +12,7 @@ from __future__ import annotations
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import jax
@@ -109,21 +110,30 @@ class Peer:
         adults = (self.unmarked(point, pools[0]) + pools[1])[-1, FIRST_ADULT:].sum()
         return point, jnp.array([adults, jnp.abs(slope).max() <= 1e-4])
 
+    def base_fit(self) -> Tables:
+        """Its optimum, and the inverse of its Hessian."""
+        tables = self.draw(jax.random.key(0))
+        start, _ = self.fit(tables, jnp.full(TERMINAL_AGES, 5.0), jnp.eye(TERMINAL_AGES) / 100)
+        hessian = jax.hessian(self.objective)(start, tables, self.pools(tables[0]))
+        return start, jnp.linalg.inv(hessian)
+
 
 def main() -> None:
     replicates, threads = int(sys.argv[2]), int(sys.argv[3])
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:threads])
     jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_cpu_enable_async_dispatch", False)
     peer = Peer(Path(sys.argv[1]))
-    tables = peer.draw(jax.random.key(0))
-    start, _ = peer.fit(tables, jnp.full(TERMINAL_AGES, 5.0), jnp.eye(TERMINAL_AGES) / 100)
-    inverse = jnp.linalg.inv(jax.hessian(peer.objective)(start, tables, peer.pools(tables[0])))
+    start, inverse = jax.jit(peer.base_fit)()
     run = jax.jit(jax.vmap(lambda key: peer.fit(peer.draw(key), start, inverse)[1]))
     keys = list(jax.random.split(jax.random.key(1), replicates).reshape(-1, min(CHUNK, replicates)))
     run(keys[0]).block_until_ready()
 
+    # One chunk's loops are too short to share out, so each thread takes whole chunks.
     cpu, wall = time.process_time(), time.perf_counter()
-    adults, converged = np.concatenate([run(chunk) for chunk in keys]).T
+    with ThreadPoolExecutor(threads) as pool:
+        chunks = list(pool.map(lambda chunk: np.asarray(run(chunk)), keys))
+    adults, converged = np.concatenate(chunks).T
     print(f"result cpu_seconds {time.process_time() - cpu}")
     print(f"result wall_seconds {time.perf_counter() - wall}")
     print(f"result adults_mean {adults.mean()}\nresult adults_spread {adults.std()}")

@@ -14,8 +14,9 @@ from measure import Bench, Cost, median_cost
 
 PEER_THEN = 4.8
 ONE_THREAD = ("--backend", "cpu", "--threads", "1")
+# The first that can run is the one that `--backend cpu` takes.
 BACK_ENDS = {
-    "cpu, best": ("--backend", "cpu"),
+    "cpu, avx512": ("--backend", "cpu", "--simd", "avx512"),
     "cpu, avx2": ("--backend", "cpu", "--simd", "avx2"),
     "cpu, baseline": ("--backend", "cpu", "--simd", "baseline"),
     "reference": ("--backend", "reference"),
@@ -53,10 +54,10 @@ def main_job(bench: Bench) -> None:
     )
     error = abs(float(ours["mean"]) - peer["adults_mean"]) / (peer["adults_spread"] / 500**0.5)
     bench.target("difference from TMB, in Monte Carlo errors", error, high=4)
-    best = median_cost(costs["cpu, best"]).cpu
-    bench.target("TMB / cpu", seconds / best, low=75)
-    if "cpu, avx2" in costs:
-        bench.target("avx2 / best", median_cost(costs["cpu, avx2"]).cpu / best, high=2)
+    cpu = {name: median_cost(each).cpu for name, each in costs.items() if name.startswith("cpu")}
+    bench.target("TMB / cpu", seconds / next(iter(cpu.values())), low=75)
+    if "cpu, avx512" in cpu:
+        bench.target("avx2 / avx512", cpu["cpu, avx2"] / cpu["cpu, avx512"], high=2)
 
 
 def report(bench: Bench) -> None:
@@ -96,8 +97,8 @@ def table(bench: Bench) -> None:
     if find_spec("jax") is None:
         print("  JAX is left out: run this with a Python that has it (pip install jax)")
         return
-    # With two, JAX 0.10 does not finish even 100 replicates.
-    row("JAX", 1, lambda count, cores: loop(bench.run_jax(count, cores)))
+    for threads in (1, 2):
+        row("JAX", threads, lambda count, cores: loop(bench.run_jax(count, cores)))
     jax = bench.run_jax(1000, 1)
     print(
         f"  JAX: {jax['converged']:.0f} of 1000 converged;"
