@@ -33,7 +33,7 @@ inline std::uint64_t bits_of(const Pack::Mask& mask) {
 }
 
 // For each choice of four lanes, the order of their halves that puts the chosen ones first.
-alignas(kAlignment) inline constexpr auto kSqueezes = [] {
+[[maybe_unused]] alignas(kAlignment) constexpr auto kSqueezes = [] {
   std::array<std::array<std::int32_t, 8>, 16> orders{};
   for (int chosen = 0; chosen < 16; ++chosen) {
     for (int half = 0, place = 0; half < 8; ++half) {
