@@ -110,7 +110,7 @@ class School {
     for_each_chosen(
         count_, [&](int i) { return !(lengths.load(i) > 0.0); },
         [&](int i) {
-          const ibm::Fish<double> fish = ibm::recruit(life_, number(i));
+          const ibm::Fish<double> fish = ibm::recruit(life_, ibm::Nursery(world_), number(i));
           start_length_[i] = fish.start_length;
           stature_[i] = fish.stature;
           reserve_[i] = fish.reserve;

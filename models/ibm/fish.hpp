@@ -131,8 +131,7 @@ class Nursery {
   double scale_;
 };
 
-GPUFISH_HD inline Fish<double> recruit(const Life& life, double number) {
-  const Nursery nursery(life.world);
+GPUFISH_HD inline Fish<double> recruit(const Life& life, const Nursery& nursery, double number) {
   Fish<double> fish{.number = number,
                     .start_length = nursery.draws_start() ? 0.0 : life.world.start_length.mean,
                     .stature = 0.0,
@@ -258,9 +257,10 @@ GPUFISH_HD auto survive(const Passage& passage, Fish<Real>& fish) {
 
 // The stages in order, for one fish. Returns the steps that it began alive.
 template <class Team>
-GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& sink) {
+GPUFISH_HD int live(const Team& team, const Life& life, const Nursery& nursery, int number,
+                    const Sink& sink) {
   const World& world = life.world;
-  Fish<double> fish = recruit(life, number);
+  Fish<double> fish = recruit(life, nursery, number);
   if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
   int age = life.shoal.age;
   for (bool alive = true; alive && age < life.end_age(); ++age) {
@@ -287,8 +287,10 @@ GPUFISH_HD int live(const Team& team, const Life& life, int number, const Sink& 
 // The whole team calls it. Returns the fish-steps lived.
 template <class Team>
 GPUFISH_HD int live_shoal(const Team& team, const Life& life, const Sink& sink) {
-  return team.template sum<int>(
-      life.shoal.count, [&](int i) { return live(team, life, life.shoal.first + i, sink); });
+  const Nursery nursery(life.world);
+  return team.template sum<int>(life.shoal.count, [&](int i) {
+    return live(team, life, nursery, life.shoal.first + i, sink);
+  });
 }
 
 }  // namespace gpufish::ibm
