@@ -103,7 +103,7 @@ class Bench:
         return self.peer_runs[-1]
 
     def peer_seconds(self) -> float:
-        if not self.peer_runs:
+        while len(self.peer_runs) < self.rounds:
             self.run_peer()
         return statistics.median(run["cpu_seconds"] for run in self.peer_runs)
 
