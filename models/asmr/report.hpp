@@ -9,8 +9,8 @@ namespace gpufish::asmr {
 template <class Value>
 GPUFISH_HD auto never_marked(const Structure& model, const Value* data, int a) {
   Value marks(0.0);
-  for (int age = a; age <= model.oldest_sharing(a) && any(!(marks > 0.0)); ++age) {
-    for (int back = 0; back <= age && back < model.years && any(!(marks > 0.0)); ++back) {
+  for (int age = a; age <= model.oldest_sharing(a) && !all(marks > 0.0); ++age) {
+    for (int back = 0; back <= age && back < model.years && !all(marks > 0.0); ++back) {
       marks += data[model.marks(model.years - 1 - back, age - back)];
     }
   }

@@ -36,7 +36,7 @@ GPUFISH_HD Sloped<Real> mean_survival(const Real& z, const Real& survival) {
   const auto large = z > 1e-3;
   const Real inverse = 1.0 / select(large, z, Real(1.0));
   const Real value = (1.0 - survival) * inverse;
-  if (!any(!large)) return {value, (survival - value) * inverse};
+  if (all(large)) return {value, (survival - value) * inverse};
   return {
       select(large, value, 1.0 + z * (-0.5 + z * (1.0 / 6 + z * (-1.0 / 24 + z / 120.0)))),
       select(large, (survival - value) * inverse, -0.5 + z * (1.0 / 3 + z * (z / 30.0 - 0.125)))};

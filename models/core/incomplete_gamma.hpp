@@ -29,7 +29,7 @@ class GammaDistribution {
     const auto in_tail = x - shape_ > 8.0 && square(x - shape_) - 9.0 * shape_ > 0.0;
     // Far smaller shares change no prediction, and their products would be slow subnormals.
     const auto vanishes = in_tail && -80.0 - log_front > 0.0;
-    if (!any(!vanishes)) return {Real(1.0), zero, zero, zero};
+    if (all(vanishes)) return {Real(1.0), zero, zero, zero};
 
     Sloped<Real> factor = series(x, select(in_tail, zero, Real(1.0)));
     if (any(in_tail)) {

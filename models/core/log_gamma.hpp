@@ -44,7 +44,7 @@ GPUFISH_HD LogGamma<Real> log_gamma(const Real& x) {
   const auto large = x > 8.0;
   const Real z = select(large, x, x + 8.0);
   const LogGamma<Real> series = stirling(z, 1.0 / z);
-  if (!any(!large)) return series;
+  if (all(large)) return series;
   const Sloped<Real> product = rising_by_eight(x);
   return {select(large, series.value, series.value - log(product.value)),
           select(large, series.digamma, series.digamma - product.slope / product.value)};

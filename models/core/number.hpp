@@ -31,9 +31,10 @@ GPUFISH_HD inline double select(bool condition, double yes, double no) {
   return condition ? yes : no;
 }
 
-// True if the condition holds in some lane. It may only guard work that changes nothing in the
-// other lanes: otherwise a replicate's result would depend on its neighbours.
+// Whether the condition holds in some lane, or in each. They may only guard work that changes
+// nothing in the other lanes: otherwise a replicate's result would depend on its neighbours.
 GPUFISH_HD inline bool any(bool condition) { return condition; }
+GPUFISH_HD inline bool all(bool condition) { return condition; }
 
 // For a divisor or a logarithm whose result is unused, or multiplied by zero, where x is zero.
 template <class Real>

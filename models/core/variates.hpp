@@ -54,7 +54,7 @@ GPUFISH_HD Real gamma_attempt(const GammaShape& shape, const Real& z, const Real
   // The log of the chance of acceptance is above -z^4 / (54 d) where the root is above 1/2. For a
   // large shape this squeeze, unlike theirs, nearly always spares a whole pack the logarithms.
   auto accepted = root > 0.5 && 1.0 - (z * z) * (z * z) * shape.squeeze > u;
-  if (any(!accepted))
+  if (!all(accepted))
     accepted = accepted || 0.5 * z * z + d * (1.0 - v + log(positive_or_one(v))) > log(u);
   return select(v > 0.0 && accepted, d * v, Real(0.0));
 }
