@@ -13,6 +13,7 @@
 #include <cstdio>
 #include <vector>
 
+#include "kernels/cpu/draw_log.hpp"
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cpu/simd_random.hpp"
 
@@ -52,6 +53,8 @@ int main() {
       packs[i] = function(Pack(0.01 * static_cast<double>(i + 1)));
   };
   print_time("a logarithm", values, packs.data(), [&] { fill([](Pack x) { return log(x); }); });
+  print_time("a logarithm of a draw", values, packs.data(),
+             [&] { fill([](Pack x) { return log_of_draw(x); }); });
   print_time("an exponential", values, packs.data(), [&] { fill([](Pack x) { return exp(x); }); });
   const std::vector<Pack> large((std::size_t{4} << 20) / sizeof(Pack), Pack(1.0));
   print_time("a kilobyte, of 4 MB in turn", 4096, packs.data(), [&] {

@@ -6,7 +6,7 @@ set(GPUFIT_SIMD Baseline)
 set(GPUFIT_FLAGS_Baseline "")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND GPUFIT_SIMD Avx2 Avx512)
-  set(GPUFIT_FLAGS_Avx2 -mavx2 -mfma -mtune=skylake)
+  set(GPUFIT_FLAGS_Avx2 -mavx2 -mfma -mbmi -mbmi2 -mtune=skylake)
   set(GPUFIT_FLAGS_Avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl
       -mtune=skylake-avx512 -mprefer-vector-width=512)
 endif()

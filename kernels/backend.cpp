@@ -9,7 +9,8 @@ bool cpu_supports([[maybe_unused]] Backend backend) {
 #ifdef __x86_64__
   // These mirror the compiler flags in cmake/Models.cmake.
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (backend == Backend::kAvx2) return avx2;
+  if (backend == Backend::kAvx2)
+    return avx2 && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
   return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
          __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
          __builtin_cpu_supports("avx512vl");
