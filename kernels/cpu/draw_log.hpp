@@ -1,8 +1,7 @@
 // The logarithm of a random draw, which is always positive and finite.
 //
 // With AVX2, Highway's takes a third less time than SLEEF's, which must also serve zero, infinity
-// and negative numbers, as fits need. glibc's is as fast, but its bits can differ between makes of
-// processor, and shards from unlike machines have to agree.
+// and negative numbers, as fits need.
 #pragma once
 
 #include <array>

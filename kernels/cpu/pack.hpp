@@ -9,7 +9,7 @@
 
 #include "kernels/backend.hpp"
 
-// glibc's vector logarithm is faster, but starts from an approximate reciprocal that differs
+// glibc's vector logarithm is faster, but starts from an approximate reciprocal that can differ
 // between makes of processor, and shards from unlike machines must agree to the bit.
 #if defined(__AVX512F__)
 #define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d8_##accuracy##avx512f
