@@ -92,7 +92,7 @@ def table(bench: Bench) -> None:
     for name, how in BACK_ENDS.items():
         for threads in (1, 2) if bench.works(*bench.job(0, *how)) else ():
             row(name, threads, partial(ours, how))
-    bench.peer_seconds()  # which compiles it
+    bench.run_tmb(1)  # which compiles it
     row("TMB", 1, lambda count, _: loop(bench.run_tmb(count)))
     if find_spec("jax") is None:
         print("  JAX is left out: run this with a Python that has it (pip install jax)")
