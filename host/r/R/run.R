@@ -24,6 +24,10 @@ gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfi
   if (!status %in% c(0, 2)) {
     fail(paste(c(said, if (status != 1) paste("gpufit ended with status", status)), collapse = "\n"))
   }
+  # system2 also gives 2 for death by Ctrl-C, and the folder may then hold an earlier run's results.
+  if (!any(grepl("^Wrote ", readLines(streams[1]), useBytes = TRUE))) {
+    fail("gpufit was interrupted before it wrote its results")
+  }
   record <- switch(command, simulate = "simulation.json", tabulate = "tables.json", "run.json")
   result <- read_gpufit(out, record)
   for (text in result$run$warnings) warning(text, call. = FALSE)

@@ -39,6 +39,14 @@ stopifnot(
   !file.exists("hacked")
 )
 
+# A program that dies of Ctrl-C never passes an earlier run's results off as its own.
+interrupted <- tempfile()
+writeLines(c("#!/bin/sh", "exit 2"), interrupted)
+Sys.chmod(interrupted, "755")
+usual <- options(gpufit.path = interrupted)
+stopifnot(grepl("interrupted", error_of(gpufit(model = "petersen", out = fit$folder))))
+options(usual)
+
 records$length[3] <- "long"
 stopifnot(
   grepl("data.csv:4", error_of(gpufit(records, "asmr3"))),
