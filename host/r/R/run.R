@@ -59,7 +59,8 @@ exact_text <- function(x) {
 
 write_frame <- function(frame, path) {
   text <- lapply(frame, function(column) {
-    if (inherits(column, c("Date", "POSIXt"))) return(format(column, "%Y-%m-%d"))
+    if (inherits(column, "Date")) return(format(column, "%Y-%m-%d"))
+    if (inherits(column, "POSIXt")) return(format(column, "%Y-%m-%d %H:%M:%OS3"))
     if (is.numeric(column) && !inherits(column, "integer64")) return(exact_text(column))
     as.character(column)
   })

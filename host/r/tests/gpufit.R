@@ -31,6 +31,14 @@ stopifnot(
   attr(logLik(fit), "df") == 1
 )
 
+# Times of day are kept, in their own time zone: each of these six is a set of its own.
+timed <- data.frame(
+  tag = c("A", "B", "C", "A", "B", "D"), length = seq(200, 250, 10),
+  date = as.POSIXct(paste0(rep(2001:2002, each = 3), "-12-31 ", c(8, 12, 23), ":00"), tz = "Etc/GMT+8")
+)
+effort <- gpufit(timed, "lsmr", command = "tabulate")$lsmr_effort
+stopifnot(effort$year == 2001:2002, effort$effort == 3)
+
 # No shell reads an argument.
 odd <- file.path(tempdir(), "a b'; touch hacked; \"$(touch hacked)\" `touch hacked`")
 stopifnot(
