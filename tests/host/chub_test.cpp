@@ -152,5 +152,13 @@ TEST_F(Chub, ReplicatesMatchTheReferenceWithinMonteCarloError) {
   }
 }
 
+// The figures are ADMB's.
+TEST_F(Chub, TheOriginalProgramsOwnTablesFit) {
+  EXPECT_THAT(succeed("--model asmr3 --data " + reference_file("data/chub/asmr_1989_2011.dat")).err,
+              HasSubstr("110 recaptures in 13 years"));
+  EXPECT_NEAR(estimate("adults", "1989"), 11318.2, 0.05);
+  EXPECT_NEAR(estimate("adults", "2011"), 8929.75, 0.01);
+}
+
 }  // namespace
 }  // namespace gpufish::test

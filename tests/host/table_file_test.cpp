@@ -85,5 +85,12 @@ TEST_F(TableFiles, RunFileChoosesModelAndScenarioTables) {
   expect_refusal("--data in/run.dat", {"run.dat:2", "the model"});
 }
 
+TEST_F(TableFiles, RecapturesAtTheFirstAgeAreLeftOutWithAWarning) {
+  write("t.dat", replaced(small_tables(), "0 20 10 #", "7 20 10 #"));
+  EXPECT_THAT(succeed("--model asmr3 --data t.dat --by-cohort").err,
+              HasSubstr("t.dat:13: 7 recaptures in 1 years are at the first age"));
+  EXPECT_NEAR(estimate("recruits", "2001"), 100 * 50.0 / 20, 1e-4);
+}
+
 }  // namespace
 }  // namespace gpufish::test

@@ -51,7 +51,8 @@ class TableAssessment final : public AsmrAssessment {
   TableAssessment(TableFile file, Options& options)
       : variant_(read_variant(options)),
         biology_(read_biology(options, std::move(file.biology))),
-        tables_(std::move(file.tables)) {}
+        tables_(std::move(file.tables)),
+        warning_(std::move(file.warning)) {}
 
   int first_year() const override { return tables_.first_year; }
   int last_year() const override { return tables_.last_year(); }
@@ -59,7 +60,8 @@ class TableAssessment final : public AsmrAssessment {
 
   const Biology& biology() const override { return biology_; }
 
-  Tables tables(const Selection& selection, Account& /*account*/) const override {
+  Tables tables(const Selection& selection, Account& account) const override {
+    if (!warning_.empty()) account.warnings.push_back(warning_);
     return tables_.through(selection.last_year.value_or(last_year()));
   }
   Problem problem(const Selection& selection, Account& account) const override {
@@ -70,6 +72,7 @@ class TableAssessment final : public AsmrAssessment {
   Structure variant_;
   Biology biology_;
   Tables tables_;
+  std::string warning_;
 };
 
 class RecordAssessment final : public AsmrAssessment {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "host/input/limits.hpp"
 #include "host/input/records.hpp"
@@ -30,6 +31,26 @@ class CountReader {
                  k < t ? tables_.recaptures(k, t, 0) : -1);
       }
     }
+  }
+
+  // No fish of the first age can have a tag from an earlier year. The original program passes over
+  // such recaptures, and its own data have some. Returns a warning, if there were any.
+  std::string drop_first_age_recaptures() {
+    double dropped = 0.0;
+    int years = 0;
+    int line = 0;
+    for (int t = 0; t < tables_.years; ++t) {
+      for (int k = 0; k < t; ++k) tables_.counts[tables_.recaptures(k, t, 0)] = 0.0;
+      const double count = std::exchange(tables_.counts[tables_.recaptures(t, 0)], 0.0);
+      if (count == 0.0) continue;
+      dropped += count;
+      if (years++ == 0) line = lines_[tables_.recaptures(t, 0)];
+    }
+    if (years == 0) return {};
+    return fmt::format(
+        "{}: {} recaptures in {} years are at the first age, {}, when no fish can have a tag yet; "
+        "they are left out",
+        place_name(in_.file(), line), dropped, years, first_age_);
   }
 
   // No parameters could explain a recapture of a fish that was never marked.
@@ -140,16 +161,18 @@ bool is_run_file(const TextFile& file) {
 TableFile read_table_file(const TextFile& file, bool by_cohort) {
   TokenReader in(file);
   TableFile result = read_header(in);
-  const CountReader counts(in, result);
+  CountReader counts(in, result);
   in.end_mark(kEndMark);
+  result.warning = counts.drop_first_age_recaptures();
   counts.check(by_cohort);
   return result;
 }
 
 void read_scenario_file(const TextFile& file, bool by_cohort, TableFile& into) {
   TokenReader in(file);
-  const CountReader counts(in, into);
+  CountReader counts(in, into);
   if (!in.done()) in.end_mark(kEndMark);
+  into.warning = counts.drop_first_age_recaptures();
   counts.check(by_cohort);
 }
 

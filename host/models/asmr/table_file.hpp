@@ -15,6 +15,7 @@ inline constexpr double kEndMark = 999;
 struct TableFile {
   Biology biology;
   Tables tables;
+  std::string warning;  // of counts that were left out, if any were
 };
 
 bool is_table_file(const TextFile& file);
