@@ -67,7 +67,7 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
       "    gpufit --replicates 1000 --model asmr3\n",
       "gpufit");
   app.set_version_flag("--version", fmt::format("gpufit {}", version()));
-  app.footer("Exit status: 0 done; 1 wrong input or call; 2 results written, but not converged.");
+  app.footer("Exit status: 0 done; 1 wrong input or call; 2 results written, but failed.");
   app.get_formatter()->column_width(34);
   app.require_subcommand(0, 1);
   declare(app, commands().front(), run.options);

@@ -132,6 +132,7 @@ Assessed assess_base(Run& run, const Assessment& assessment, const Selection& se
   Assessed result;
   const Problem& problem = result.problem = assessment.problem(selection, result.account);
   for (const std::string& warning : result.account.warnings) run.warn(warning);
+  for (const Doubt& doubt : result.account.doubts) run.doubt(doubt, which);
   if (which.empty()) vet_gpu(run, problem, plan.replicates);
 
   const std::string name = which.empty() ? "the base fit" : which;

@@ -62,6 +62,7 @@ std::vector<OptionSpec> general_options() {
       {"config", "FILE", "Any of these options, from TOML; the command line wins", all_that_read()},
       {"out", "DIR", "Folder for the results [gpufit-out]", writing},
       no_report(),
+      {"strict", "", "A doubtful verdict gives exit status 2", no_report().commands},
       {"last-year", "YEAR", "Leave out later years", all_that_read()},
       {"as-published", "", "Keep the original program's quirks", all_that_read()},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
@@ -149,7 +150,8 @@ std::vector<OptionSpec> grid_options() {
     for (const OptionSpec& option : group.options) {
       const bool whole_sweep = group.title == "Computing" || group.title == "Files" ||
                                option.name == "config" || option.name == "out" ||
-                               option.name == "replicates" || option.name == "no-report";
+                               option.name == "replicates" || option.name == "no-report" ||
+                               option.name == "strict";
       if (option.is_taken_by("sweep") && !whole_sweep) varying.push_back(option);
     }
   }

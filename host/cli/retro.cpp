@@ -16,6 +16,19 @@ struct Peel {
   std::vector<Estimate> estimates;
 };
 
+// The limits are those of Hurtado-Ferro and others (2015), for long-lived fish.
+void judge_rho(Run& run, const std::string& quantity, double rho) {
+  run.record.facts["mohns_rho"] = rho;
+  if (!(rho < -0.15 || rho > 0.20)) return;
+  run.doubt(
+      {"retrospective",
+       fmt::format("Mohn's rho for {0} is {1:.2f}, outside -0.15 to 0.20: as years were added, "
+                   "the last year's estimate was revised {2}. The latest {0} may be as far "
+                   "off. Look for a change in mortality, catchability or the data, in "
+                   "retro_terms.csv and the residuals",
+                   quantity, rho, rho > 0.0 ? "down" : "up")});
+}
+
 void tell_terms(Run& run, const Assessed& full, const std::vector<Peel>& peels, int last_year) {
   Table terms({"quantity", "peel", "year", "status", "peel_estimate", "full_estimate", "term"});
   Table rhos({"quantity", "rho"});
@@ -38,7 +51,7 @@ void tell_terms(Run& run, const Assessed& full, const std::vector<Peel>& peels, 
     rhos.row(quantity, rho);
     if (std::ranges::count(full.problem.headline, quantity) == 0) continue;
     run.summary << text << fmt::format("Mohn's rho for {}: {}\n", quantity, fixed(rho, 4));
-    if (quantity == *main) run.record.facts["mohns_rho"] = rho;
+    if (quantity == *main) judge_rho(run, quantity, rho);
   }
   run.add_file("retro_terms.csv", std::move(terms).csv());
   run.add_file("retro_rho.csv", std::move(rhos).csv());

@@ -77,6 +77,7 @@ void Run::begin() {
   echo_.end_line();
   folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
   reports_ = writes_report(record.command) && !options.flag("no-report");
+  strict_ = writes_report(record.command) && options.flag("strict");
   for (const Setting& setting : options.unread()) {
     // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
@@ -95,7 +96,17 @@ void Run::warn(const std::string& message) {
 
 void Run::fall_short(const std::string& message) {
   warn(message);
-  record.shortfalls.push_back(message);
+  if (std::ranges::count(record.shortfalls, message) == 0) record.shortfalls.push_back(message);
+}
+
+void Run::doubt(Doubt doubt, const std::string& which) {
+  if (doubt.fatal) fall_short(std::string(kContradiction));
+  if (!which.empty()) {
+    if (std::ranges::count(record.doubts, doubt.check, &Doubt::check) > 0) return;
+    doubt.message = fmt::format("in {}, {}", which, doubt.message);
+  }
+  if (std::ranges::count(record.doubts, doubt.message, &Doubt::message) == 0)
+    record.doubts.push_back(std::move(doubt));
 }
 
 void Run::add_file(std::string name, std::string content) {
@@ -127,6 +138,8 @@ void Run::resume(RunState earlier) {
   record = std::move(earlier.record);
   record.settings["out"] = folder_;
   record.settings["no-report"] = !reports_;
+  strict_ = strict_ || record.setting("strict") == "true";
+  record.settings["strict"] = strict_;
   machine.backend = record.backend;
   machine.threads = available_cores();
   summary << earlier.summary;
@@ -150,8 +163,18 @@ int Run::finish(const std::string& record_name) {
   std::vector<std::string> input_names;
   for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
   write_files(folder_, files_, files_recorded_in(folder_ + "/" + record_name), input_names);
-  console_.out << summary.str() << fmt::format("\nWrote {} in {}\n", listed(mentioned), folder_);
-  return record.shortfalls.empty() ? kExitDone : kExitUnconverged;
+  console_.out << summary.str();
+  const Verdict verdict = record.verdict();
+  if (writes_report(record.command) || verdict != Verdict::kSound) print_verdict();
+  console_.out << fmt::format("\nWrote {} in {}\n", listed(mentioned), folder_);
+  return verdict == Verdict::kFailed || (strict_ && verdict == Verdict::kDoubtful) ? kExitFailed
+                                                                                   : kExitDone;
+}
+
+void Run::print_verdict() const {
+  console_.out << fmt::format("\nVerdict: {}\n", verdict_name(record.verdict()));
+  for (const std::string& shortfall : record.shortfalls) console_.out << "- " << shortfall << '\n';
+  for (const Doubt& each : record.doubts) console_.out << "- " << each.text() << '\n';
 }
 
 }  // namespace gpufish

@@ -15,7 +15,7 @@ namespace gpufish {
 
 inline constexpr int kExitDone = 0;
 inline constexpr int kExitRefused = 1;
-inline constexpr int kExitUnconverged = 2;
+inline constexpr int kExitFailed = 2;
 
 struct Console {
   std::ostream& out;
@@ -50,6 +50,8 @@ class Run {
   void warn(const std::string& message);
   // Warns, and makes the exit status 2.
   void fall_short(const std::string& message);
+  // `which` names a peel or a scenario, whose doubt counts only if its check has raised none yet.
+  void doubt(Doubt doubt, const std::string& which = {});
   void add_file(std::string name, std::string content);
   // Warns of some rows of an input, and lists them in a file. `what` is said of them.
   void list_rows(const std::string& input, const std::vector<LeftOut>& rows,
@@ -64,6 +66,8 @@ class Run {
   int finish(const std::string& record_name = "run.json");
 
  private:
+  void print_verdict() const;
+
   Console console_;
   ProgressBar bar_;
   Echo echo_;
@@ -71,6 +75,7 @@ class Run {
   std::vector<OutputFile> files_;
   bool gpu_on_trial_ = false;
   bool reports_ = false;
+  bool strict_ = false;
 };
 
 }  // namespace gpufish

@@ -11,6 +11,7 @@
 #include "host/input/scenario.hpp"
 #include "host/output/folder.hpp"
 #include "host/report/captions.hpp"
+#include "host/results/verdict.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {
@@ -29,6 +30,7 @@ struct Account {
   std::vector<LeftOut> left_out;
   std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
   std::string source;                                  // the data file, if another file named it
+  std::vector<Doubt> doubts;                           // that the data raise before any fit
 
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {

@@ -24,6 +24,7 @@ body { font: 15px/1.45 sans-serif; color: #111; background: #fff; max-width: 116
   margin: 1.5em auto; padding: 0 1em; overflow-wrap: anywhere; }
 h1 { font-size: 1.5em; } h2 { font-size: 1.2em; margin: 1.4em 0 .5em; break-after: avoid; }
 #verdict { border: 2px solid #0072B2; border-left-width: 12px; padding: 0 1em; }
+#verdict.doubtful { border-color: #E69F00; background: #fdf8e8; }
 #verdict.failed { border-color: #D55E00; background: #fdf1e8; }
 #verdict h2 { margin-top: .7em; }
 figure { display: inline-block; vertical-align: top; box-sizing: border-box; width: 50%;
@@ -44,8 +45,17 @@ std::string list_html(const std::vector<std::string>& items) {
   return items.empty() ? html : "<ul>" + html + "</ul>\n";
 }
 
+std::string_view verdict_heading(const RunRecord& record, bool fitted) {
+  if (!record.converged()) return "Not converged, so failed: do not rely on these results";
+  if (record.verdict() == Verdict::kFailed) return "Failed: do not rely on these results";
+  if (record.verdict() == Verdict::kDoubtful)
+    return "Doubtful: read why before you use these results";
+  return fitted ? "Converged, and sound: no check raised a doubt" : "No model was fitted";
+}
+
 std::string verdict_html(const RunRecord& record) {
   std::vector<std::string> facts = record.shortfalls;
+  for (const Doubt& doubt : record.doubts) facts.push_back(doubt.text());
   if (record.base) {
     facts.push_back(fmt::format("Base fit: {}, with objective {:.5f} and largest gradient {:.1e}.",
                                 status_name(record.base->status), record.base->objective,
@@ -65,12 +75,10 @@ std::string verdict_html(const RunRecord& record) {
   std::erase_if(warnings, [&](const std::string& warning) {
     return std::ranges::count(record.shortfalls, warning) > 0;
   });
-  const bool failed = !record.shortfalls.empty();
-  std::string verdict = facts.empty() ? "No model was fitted" : "Converged";
-  if (failed) verdict = "Not converged: do not rely on these results";
-  return fmt::format("<section id=\"verdict\"{}><h2>{}</h2>\n{}{}{}</section>\n",
-                     failed ? " class=\"failed\"" : "", verdict, list_html(facts),
-                     warnings.empty() ? "" : "<p>Warnings:</p>", list_html(warnings));
+  return fmt::format("<section id=\"verdict\" class=\"{}\"><h2>{}</h2>\n{}{}{}</section>\n",
+                     verdict_name(record.verdict()), verdict_heading(record, !facts.empty()),
+                     list_html(facts), warnings.empty() ? "" : "<p>Warnings:</p>",
+                     list_html(warnings));
 }
 
 std::string settings_html(const RunRecord& record) {
@@ -95,7 +103,10 @@ bool has_points(const Chart& chart) {
 
 class Figures {
  public:
-  explicit Figures(bool converged) : converged_(converged) {}
+  explicit Figures(const RunRecord& record) {
+    if (record.verdict() == Verdict::kFailed)
+      stamp_ = record.converged() ? "FAILED: " : "NOT CONVERGED: ";
+  }
 
   std::string section(std::string_view heading, std::vector<Chart> charts) {
     std::erase_if(charts, std::not_fn(has_points));
@@ -103,7 +114,7 @@ class Figures {
     std::string html = fmt::format("<h2>{}</h2>\n", heading);
     for (Chart& chart : charts) {
       // A figure may be copied far from its page.
-      if (!converged_) chart.title.insert(0, "NOT CONVERGED: ");
+      chart.title.insert(0, stamp_);
       const std::string name = file_stem(chart.name);
       files.push_back({name + ".svg", report::svg_of(chart, name)});
       html.append("<figure>").append(files.back().content);
@@ -130,7 +141,7 @@ class Figures {
     return unique;
   }
 
-  bool converged_;
+  std::string stamp_;
   std::set<std::string> stems_;
 };
 
@@ -144,7 +155,7 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
       "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}", kHead,
       escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
       verdict_html(record));
-  Figures figures(record.shortfalls.empty());
+  Figures figures(record);
   html += figures.section("The study", study_charts(results));
   html += figures.section("Estimates", estimate_charts(results));
   html += figures.section("How well the truth is recovered", score_charts(results));

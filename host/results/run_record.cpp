@@ -67,6 +67,15 @@ void RunRecord::note(const Options& options, const InputFiles& read) {
   }
 }
 
+Verdict RunRecord::verdict() const {
+  if (!shortfalls.empty()) return Verdict::kFailed;
+  return doubts.empty() ? Verdict::kSound : Verdict::kDoubtful;
+}
+
+bool RunRecord::converged() const {
+  return std::ranges::count(shortfalls, kContradiction) == std::ssize(shortfalls);
+}
+
 std::string RunRecord::text(const std::string& fact) const {
   return facts.contains(fact) ? value_text(facts.at(fact)) : "";
 }
@@ -85,13 +94,17 @@ std::string value_text(const Options::Value& value) {
 }
 
 bool can_change_results(std::string_view setting) {
-  constexpr std::array<std::string_view, 8> kHarmless{"threads", "batch-size", "out",  "config",
-                                                      "device",  "no-report",  "echo", "shard"};
+  constexpr std::array<std::string_view, 9> kHarmless{
+      "strict", "threads", "batch-size", "out", "config", "device", "no-report", "echo", "shard"};
   return std::ranges::count(kHarmless, setting) == 0;
 }
 
 std::string to_json(const RunRecord& record) {
   Json json{{"format", 1}, {"version", record.version}, {"command", record.command}};
+  json["verdict"] = verdict_name(record.verdict());
+  json["doubts"] = Json::array();
+  for (const Doubt& doubt : record.doubts)
+    json["doubts"].push_back({{"check", doubt.check}, {"message", doubt.message}});
   if (record.base) {
     json["status"] = status_name(record.base->status);
     json["objective"] = record.base->objective;
@@ -122,6 +135,7 @@ std::string to_json(const RunRecord& record) {
 RunRecord record_from_json(const std::string& text) {
   Json json = Json::parse(text);
   json.erase("format");
+  json.erase("verdict");
   RunRecord record{take(json, "version"), take(json, "command"), take(json, "seed"),
                    take_backend(json)};
   if (json.contains("status")) {
@@ -133,6 +147,8 @@ RunRecord record_from_json(const std::string& text) {
     record.settings[entry.key()] = value_of(entry.value());
   for (const Json& input : take(json, "inputs"))
     record.inputs.push_back({input.at("file"), input.at("bytes"), input.at("checksum")});
+  for (const Json& doubt : json.contains("doubts") ? take(json, "doubts") : Json::array())
+    record.doubts.push_back({doubt.at("check"), doubt.at("message")});
   take(json, "warnings").get_to(record.warnings);
   take(json, "shortfalls").get_to(record.shortfalls);
   take(json, "files").get_to(record.files);

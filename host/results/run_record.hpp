@@ -9,6 +9,7 @@
 #include "host/engine/fit.hpp"
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
+#include "host/results/verdict.hpp"
 #include "kernels/backend.hpp"
 
 namespace gpufish {
@@ -36,8 +37,13 @@ struct RunRecord {
   std::map<std::string, Section> sections;
   std::vector<InputRecord> inputs;
   std::vector<std::string> warnings;
-  std::vector<std::string> shortfalls;  // the warnings that say what did not converge
+  std::vector<std::string> shortfalls;  // the warnings that make the run a failure
   std::vector<std::string> files;
+  std::vector<Doubt> doubts;
+
+  Verdict verdict() const;
+  // A run can fail although it converged.
+  bool converged() const;
 
   // Adds the settings in force, and the inputs.
   void note(const Options& options, const InputFiles& read);

@@ -45,9 +45,15 @@ summary.gpufit <- function(object, ...) {
   structure(list(run = object$run, table = rows[shown]), class = "summary.gpufit")
 }
 
+failure_stamp <- function(run) {
+  if (all(run$shortfalls == "the data flatly contradict the settings")) "FAILED" else "NOT CONVERGED"
+}
+
 print_verdict <- function(run) {
   cat("gpufit", run$command, run$settings[["model"]], "\n")
-  if (length(run$shortfalls) > 0) cat("NOT CONVERGED\n")
+  if (!is.na(verdict_of(run))) cat("Verdict: ", verdict_of(run), "\n", sep = "")
+  if (length(run$shortfalls) > 0) cat(failure_stamp(run), "\n", sep = "")
+  for (text in doubt_lines(doubts_of(run))) cat("- ", text, "\n", sep = "")
   if (!is.null(run[["status"]])) {
     cat("Base fit: ", run[["status"]], ", objective ", format(run$objective, nsmall = 5), "\n", sep = "")
   }
@@ -105,7 +111,7 @@ plot.gpufit <- function(x, quantity = NULL, ...) {
   usual <- list(
     type = "o", pch = 16, col = "#0072B2", xlab = points$xlab, ylab = points$ylab,
     ylim = range(0, points$y, points$lower, points$upper, finite = TRUE),
-    main = if (!x$converged) "NOT CONVERGED"
+    main = if (!x$converged) failure_stamp(x$run)
   )
   style <- utils::modifyList(usual, list(...))
   do.call(graphics::plot, c(list(points$x, points$y), style))

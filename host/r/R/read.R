@@ -9,11 +9,25 @@ read_gpufit <- function(folder, record = "run.json") {
   names(tables) <- sub("\\.csv$", "", files)
   folder <- normalizePath(folder)
   about <- list(
-    converged = length(run$shortfalls) == 0, run = run, folder = folder,
+    converged = length(run$shortfalls) == 0, verdict = verdict_of(run), doubts = doubts_of(run),
+    run = run, folder = folder,
     report = if ("report.html" %in% run$files) file.path(folder, "report.html")
   )
   structure(c(tables, about), class = "gpufit")
 }
+
+# Release 0.1.0 made no checks, so only its failures have a verdict.
+verdict_of <- function(run) {
+  if (length(run$shortfalls) > 0) return("failed")
+  if (is.null(run[["verdict"]])) NA_character_ else run[["verdict"]]
+}
+
+doubts_of <- function(run) {
+  if (length(run[["doubts"]]) > 0) return(run[["doubts"]])
+  data.frame(check = character(), message = character())
+}
+
+doubt_lines <- function(doubts) sprintf("%s: %s", doubts$check, doubts$message)
 
 # Names stay text, even where they look like numbers or like NA.
 read_table <- function(path) {

@@ -30,7 +30,7 @@ gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfi
   }
   record <- switch(command, simulate = "simulation.json", tabulate = "tables.json", "run.json")
   result <- read_gpufit(out, record)
-  for (text in result$run$warnings) warning(text, call. = FALSE)
+  for (text in c(result$run$warnings, doubt_lines(result$doubts))) warning(text, call. = FALSE)
   result
 }
 

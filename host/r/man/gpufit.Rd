@@ -26,13 +26,14 @@ gpufit_path()
 }
 \details{
   Bad input raises an error of class \code{gpufit_error}, in which line 2 of a data frame's file is
-  its first row. The program's warnings become R's. A fit that does not converge gives a warning, and
-  is returned with \code{converged = FALSE}.
+  its first row. The program's warnings and doubts become R's warnings. A run that fails is
+  still returned, with \code{converged = FALSE}.
 }
 \value{
   A list of class \code{gpufit}. It has a data frame for each CSV file, such as \code{estimates},
   \code{replicates} and \code{residuals}, in which \code{index} is always text. It also has
-  \code{converged}, the record as \code{run}, and the paths \code{folder} and \code{report}.
+  the \code{verdict} (\code{"sound"}, \code{"doubtful"} or \code{"failed"}), its \code{doubts} as a
+  data frame of \code{check} and \code{message}, \code{converged}, the record as \code{run}, and the paths \code{folder} and \code{report}.
 }
 \seealso{\code{\link{summary.gpufit}}}
 \examples{
