@@ -13,7 +13,7 @@ namespace {
 using Number = Dual<double>;
 using Function = std::function<Number(const std::vector<Number>&)>;
 
-Number square(const Number& x) { return x * x; }
+Number squared(const Number& x) { return x * x; }
 
 class Minimiser {
  public:
@@ -58,7 +58,7 @@ class Minimiser {
 Number rosenbrock(const std::vector<Number>& x) {
   Number sum(0.0);
   for (std::size_t i = 0; i < x.size(); i += 2)
-    sum += 100.0 * square(x[i + 1] - x[i] * x[i]) + square(1.0 - x[i]);
+    sum += 100.0 * squared(x[i + 1] - x[i] * x[i]) + squared(1.0 - x[i]);
   return sum;
 }
 
@@ -77,35 +77,35 @@ TEST(Lbfgs, SolvesExtendedRosenbrockWithAThousandParameters) {
 
 TEST(Lbfgs, SolvesWood) {
   const auto wood = [](const std::vector<Number>& x) {
-    return rosenbrock({x[0], x[1]}) + 90.0 * square(x[3] - x[2] * x[2]) + square(1.0 - x[2]) +
-           10.0 * square(x[1] + x[3] - 2.0) + 0.1 * square(x[1] - x[3]);
+    return rosenbrock({x[0], x[1]}) + 90.0 * squared(x[3] - x[2] * x[2]) + squared(1.0 - x[2]) +
+           10.0 * squared(x[1] + x[3] - 2.0) + 0.1 * squared(x[1] - x[3]);
   };
   Minimiser(wood, {{-3, -1, -3, -1}}).expect_minimum({1, 1, 1, 1});
 }
 
 TEST(Lbfgs, SolvesBeale) {
   const auto beale = [](const std::vector<Number>& x) {
-    return square(1.5 - x[0] * (1.0 - x[1])) + square(2.25 - x[0] * (1.0 - square(x[1]))) +
-           square(2.625 - x[0] * (1.0 - x[1] * square(x[1])));
+    return squared(1.5 - x[0] * (1.0 - x[1])) + squared(2.25 - x[0] * (1.0 - squared(x[1]))) +
+           squared(2.625 - x[0] * (1.0 - x[1] * squared(x[1])));
   };
   Minimiser(beale, {{1, 1}}).expect_minimum({3, 0.5});
 }
 
 TEST(Lbfgs, SolvesPowellWhoseHessianIsSingular) {
   const auto powell = [](const std::vector<Number>& x) {
-    return square(x[0] + 10.0 * x[1]) + 5.0 * square(x[2] - x[3]) +
-           square(square(x[1] - 2.0 * x[2])) + 10.0 * square(square(x[0] - x[3]));
+    return squared(x[0] + 10.0 * x[1]) + 5.0 * squared(x[2] - x[3]) +
+           squared(squared(x[1] - 2.0 * x[2])) + 10.0 * squared(squared(x[0] - x[3]));
   };
   Minimiser(powell, {{3, -1, 0, 1}}).expect_minimum({0, 0, 0, 0}, 1.0);
 }
 
 TEST(Lbfgs, SolvesTheBadlyScaledFunctions) {
   const auto brown = [](const std::vector<Number>& x) {
-    return square(x[0] - 1e6) + square(x[1] - 2e-6) + square(x[0] * x[1] - 2.0);
+    return squared(x[0] - 1e6) + squared(x[1] - 2e-6) + squared(x[0] * x[1] - 2.0);
   };
   Minimiser(brown, {{1, 1}}).expect_minimum({1e6, 2e-6});
   const auto powell = [](const std::vector<Number>& x) {
-    return square(1e4 * x[0] * x[1] - 1.0) + square(exp(-x[0]) + exp(-x[1]) - 1.0001);
+    return squared(1e4 * x[0] * x[1] - 1.0) + squared(exp(-x[0]) + exp(-x[1]) - 1.0001);
   };
   Minimiser(powell, {{0, 1}}).expect_minimum({1.098e-5, 9.106}, 1e-3);
 }
@@ -138,7 +138,7 @@ TEST(Lbfgs, SolvesRandomBoxedQuadratics) {
       for (std::size_t row = 0; row < root.size(); row += kSize) {
         Number product(0.0);
         for (int i = 0; i < kSize; ++i) product += root[row + i] * (x[i] - answer[i]);
-        sum += square(product);
+        sum += squared(product);
       }
       for (int i = 0; i < kSize; ++i) sum -= std::trunc(answer[i]) * 0.3 * x[i];
       return sum;
@@ -170,7 +170,7 @@ TEST(SearchVectors, MatchPlainSumsAtRaggedSizes) {
 
 TEST(Lbfgs, TakesOneStepWithAnExactPreconditioner) {
   const auto bowl = [](const std::vector<Number>& x) {
-    return 512.0 * square(x[0] - 1.0) + square(x[1] - 1.0) / 128.0;
+    return 512.0 * squared(x[0] - 1.0) + squared(x[1] - 1.0) / 128.0;
   };
   const Minimiser result(bowl, {{0, 0}}, {1.0 / 32, 0, 0, 8});
   result.expect_minimum({1, 1});
@@ -191,7 +191,7 @@ TEST(Lbfgs, NeverCallsAFailureConverged) {
   EXPECT_EQ(Minimiser([](const auto& x) { return log(x[0]); }, {{-1.0}})->state(),
             Lbfgs::State::kNotFinite);
   const auto wrong_gradient = [](const std::vector<Number>& x) {
-    return Number(square(x[0]).value, -square(x[0]).tangent);
+    return Number(squared(x[0]).value, -squared(x[0]).tangent);
   };
   EXPECT_EQ(Minimiser(wrong_gradient, {{1.0}})->state(), Lbfgs::State::kStalled);
   EXPECT_NE(Minimiser([](const auto& x) { return x[0]; }, {{0.0}})->state(),

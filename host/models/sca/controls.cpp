@@ -1,5 +1,7 @@
 #include "host/models/sca/controls.hpp"
 
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include <array>
