@@ -129,5 +129,18 @@ TEST_F(Petersen, ImpossibleTalliesAreRefused) {
   }
 }
 
+// M C / R for the other years.
+TEST_F(Petersen, AYearWithoutRecapturesLeavesTheOthersAlone) {
+  write_tallies("2019,100,0,80,10\n2020,100,0,80,0\n2021,100,0,80,20");
+  for (const std::string more : {"", " --replicates 50", " --replicates 50 --resample bootstrap"}) {
+    EXPECT_THAT(succeed("--model petersen --data t.csv" + more).err,
+                HasSubstr("no recaptures in 2020"));
+    EXPECT_NEAR(estimate("N", "2019"), 800, 1e-4);
+    EXPECT_TRUE(std::isnan(estimate("N", "2020")));
+    EXPECT_NEAR(estimate("N", "2021"), 400, 1e-4);
+    EXPECT_GT(estimate("N", "2021", "se"), 40);
+  }
+}
+
 }  // namespace
 }  // namespace gpufish::test

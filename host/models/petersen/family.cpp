@@ -41,7 +41,18 @@ class PetersenAssessment final : public Assessment {
   }
 
   Problem problem(const Selection& selection, Account& account) const override {
-    return make_problem(select(selection, account), settings_);
+    std::vector<Strata> years = select(selection, account);
+    std::vector<std::string> empty;
+    for (const Strata& strata : years) {
+      if (!strata.has_recaptures()) empty.push_back(std::to_string(strata.year));
+    }
+    const std::string cause = fmt::format(
+        "there are no recaptures in {}, so abundance has no upper limit", listed(empty));
+    if (empty.size() == years.size())
+      refuse_at(file_.name, std::ranges::find(experiments_, years[0].year, &Experiment::year)->line,
+                "{}", cause);
+    if (!empty.empty()) account.warnings.push_back(cause + " then, and is NA");
+    return make_problem(std::move(years), settings_);
   }
 
   std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
@@ -71,6 +82,7 @@ class PetersenAssessment final : public Assessment {
       for (const Strata& strata : years) {
         Experiment& each =
             drawn.emplace_back(*std::ranges::find(all, strata.year, &Experiment::year));
+        if (!strata.has_recaptures()) continue;
         if (each.survey && settings.estimator != Estimator::kFishery)
           each.survey->recaptured = *recaptured++;
         if (each.fishery && settings.estimator != Estimator::kSurvey)

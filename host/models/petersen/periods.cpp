@@ -25,7 +25,6 @@ std::vector<Sample> periods_of(const std::vector<Sample>& landings, double targe
 
 void check(const Strata& strata, const Settings& settings, const std::string& file, int line) {
   double marks = strata.first_marks;
-  double recaptured = 0.0;
   for (std::size_t i = 0; i < strata.periods.size(); ++i) {
     const Sample& period = strata.periods[i];
     if (marks <= 0.0 || marks < period.recaptured) {
@@ -38,11 +37,7 @@ void check(const Strata& strata, const Settings& settings, const std::string& fi
       refuse_at(file, line, "an estimate by sex needs the female share of the catch in {}",
                 strata.year);
     marks = (marks - period.recaptured) * strata.survival[i] - period.lost;
-    recaptured += period.recaptured;
   }
-  if (recaptured == 0.0)
-    refuse_at(file, line, "there are no recaptures in {}, so abundance has no upper limit",
-              strata.year);
   if (settings.by_sex && !(strata.marked_female > 0.0 && strata.marked_female < 1.0)) {
     refuse_at(file, line,
               "an estimate by sex needs a female share of the marks of {}, between 0 and 1",

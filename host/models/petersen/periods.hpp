@@ -1,6 +1,7 @@
 // From a year's tallies to the periods that the estimator takes.
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "host/models/petersen/tallies.hpp"
@@ -24,6 +25,11 @@ struct Strata {
   double marked_female = 1.0;
   std::vector<Sample> periods;
   std::vector<double> survival;  // from each period to the next
+
+  // Without any, abundance has no upper limit and the year is not fitted.
+  bool has_recaptures() const {
+    return std::ranges::any_of(periods, [](const Sample& x) { return x.recaptured > 0.0; });
+  }
 };
 
 // Robson and Regier's (1964) number of recaptures for an error under 25%, 95 times in 100.

@@ -10,6 +10,6 @@ namespace gpufish::petersen {
 using Setup = FramedSetup<Model>;
 
 std::shared_ptr<const Setup> make_setup(const std::vector<Strata>& years, const Settings& settings);
-Problem make_problem(const std::vector<Strata>& years, const Settings& settings);
+Problem make_problem(std::vector<Strata> years, const Settings& settings);
 
 }  // namespace gpufish::petersen
