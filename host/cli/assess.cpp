@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "host/checks/bias.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
@@ -48,15 +49,16 @@ void tell_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) 
     for (const FitSummary& fit : main.replicates.fits) discarded += fit.evaluations;
     run.record.facts["draws_discarded"] = discarded;
     run.summary << fmt::format(
-        "Draws from the covariance: {} kept, {} out of bounds; medians, with their standard "
-        "deviation\n",
+        "Draws from the covariance: {} kept, {} out of bounds; the base fit, with their "
+        "central interval\n",
         converged, discarded);
     return;
   }
-  run.summary << fmt::format("Replicates: {} of {} converged ({}); medians, with {}\n", converged,
-                             count, kResampleNames[static_cast<int>(plan.resample)],
-                             plan.resample == Resample::kAgeing ? "Rubin's total standard error"
-                                                                : "their standard deviation");
+  std::string_view shown = "the base fit, with intervals from their errors";
+  if (corrects_the_fit(plan.resample)) shown = "medians, with their standard deviation";
+  if (plan.resample == Resample::kAgeing) shown = "medians, with Rubin's total standard error";
+  run.summary << fmt::format("Replicates: {} of {} converged ({}); {}\n", converged, count,
+                             kResampleNames[static_cast<int>(plan.resample)], shown);
 }
 
 void tell_rounds(Run& run, const Assessed& main) {
@@ -155,8 +157,21 @@ void sum_up_replicates(Run& run, Assessed& result, const ReplicatePlan& plan,
                        const std::string& which) {
   if (plan.count == 0) return;
   settle(result.replicates, plan);
-  judge_replicates(run, result.replicates, which.empty() ? "replicates" : "replicates of " + which);
-  result.estimates = estimates_of(result.problem, result.replicates, run.machine.threads);
+  const std::string name = which.empty() ? "replicates" : "replicates of " + which;
+  judge_replicates(run, result.replicates, name);
+  result.estimates = estimates_of(result.problem, result.base, result.replicates, plan.resample,
+                                  run.machine.threads);
+  if (plan.resample == Resample::kParametric) {
+    if (const auto doubt = bias_doubt(result.problem, result.base, result.replicates))
+      run.doubt(*doubt, which);
+  }
+  std::vector<std::string> open;
+  for (const Estimate& row : result.estimates) {
+    if (row.upper == kInfinity) open.push_back(row.quantity.label());
+  }
+  if (open.empty()) return;
+  run.warn(fmt::format("over 2.5% of {} are unbounded, so there is no upper limit (NA) for {}",
+                       name, listed(open)));
 }
 
 Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,

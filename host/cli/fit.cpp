@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "host/checks/bias.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/sharding.hpp"
 #include "host/results/results.hpp"
@@ -22,15 +23,7 @@ void tell_scores(Run& run, const Assessed& main) {
       outcomes[r].converged = 1.0;
     }
     const Quantity& quantity = problem.outputs[output];
-    const Scores scores = scores_of(outcomes);
-    add_scores(table.add(quantity.name).add(quantity.index), scores);
-    if (q != problem.main_quantity() || std::isnan(scores.bias.se)) continue;
-    const std::string text = fmt::format(
-        "the refits' median {} is {:+.1f}% (se {:.1f}) from their truth, the base fit's {}",
-        quantity.label(), 100 * scores.bias.value, 100 * scores.bias.se, rounded(scores.truth));
-    run.summary << "Bias: " << text << '\n';
-    if (std::abs(scores.bias.value) > std::max(0.05, 3.0 * scores.bias.se))
-      run.warn(text + ", so the estimator is biased; base_estimates.csv has the base fit");
+    add_scores(table.add(quantity.name).add(quantity.index), scores_of(outcomes));
   }
   run.add_file("scores.csv", std::move(table).csv());
 }
@@ -40,7 +33,10 @@ void tell_scores(Run& run, const Assessed& main) {
 void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
   sum_up_replicates(run, main, plan);
   tell_estimates(run, main, plan);
-  if (plan.count > 0 && plan.resample == Resample::kParametric) tell_scores(run, main);
+  if (plan.count > 0 && plan.resample == Resample::kParametric) {
+    tell_scores(run, main);
+    run.summary << "Bias: " << bias_text(main.problem, main.base, main.replicates) << '\n';
+  }
   if (keeps_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
   run.summary << '\n' << headline_text(main.problem, main.estimates);
   if (!main.problem.advice.empty()) run.summary << '\n' << main.problem.advice << '\n';
@@ -67,10 +63,9 @@ int fit_command(Run& run) {
   }
   main.replicates = fit_replicates(main.problem, main.base, replicates, run.machine);
   if (run.options.has("shard")) {
-    keep_shard(
-        run,
-        {replicates.part, run.state(), main.problem, main.base.values, replicates, main.replicates},
-        replicates.count);
+    keep_shard(run,
+               {replicates.part, run.state(), main.problem, main.base, replicates, main.replicates},
+               replicates.count);
   }
   conclude_fit(run, main, replicates, keep_draws);
   return run.finish();

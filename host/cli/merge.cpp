@@ -48,7 +48,7 @@ int merge_command(Run& run) {
   run.resume(std::move(whole.state));
   if (whole.designs.empty()) {
     Assessed main{.problem = std::move(whole.problem), .replicates = std::move(whole.replicates)};
-    main.base.values = std::move(whole.base_values);
+    main.base = std::move(whole.base);
     conclude_fit(run, main, whole.plan, run.record.setting("draws") == "true");
   } else {
     SweepScores scores(run, whole.columns);

@@ -48,7 +48,7 @@ double quantile_of(std::span<double> values, double probability) {
   const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
   std::nth_element(values.begin(), below, values.end());
   const double share = position - std::floor(position);
-  if (share == 0.0) return *below;
+  if (share == 0.0 || std::isinf(*below)) return *below;
   return *below + share * (*std::min_element(below + 1, values.end()) - *below);
 }
 

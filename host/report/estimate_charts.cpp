@@ -37,7 +37,10 @@ Series estimate_series(const Sheet& sheet, const Sheet::Rows& rows, std::string 
 std::vector<Chart> estimate_charts(const Results& results) {
   const Sheet estimates(results.files, "estimates.csv");
   const Sheet base(results.files, "base_estimates.csv");
-  const bool has_median = !base.columns().empty();
+  // Otherwise the estimates are the base fit's.
+  const std::string kind = results.record.setting("resample");
+  const bool has_median = !base.columns().empty() && kind != "parametric" && kind != "bootstrap" &&
+                          kind != "covariance";
   std::vector<Chart> charts;
   for (const Caption& caption :
        results.captions.quantities.empty() ? results.headlines() : results.captions.quantities) {

@@ -13,6 +13,9 @@ std::vector<std::string> followed_by(std::vector<std::string> columns, const cha
   return columns;
 }
 
+// A limit that the data do not set is missing.
+double limit(double value) { return std::isinf(value) ? kMissing : value; }
+
 // Under a column with this name.
 std::string cells(std::string_view value, std::string_view se, std::string_view interval,
                   std::string_view name) {
@@ -23,22 +26,23 @@ std::string cells(std::string_view value, std::string_view se, std::string_view 
 std::string headline_cells(const Estimate* row, std::string_view name = {}) {
   if (row == nullptr) return cells("", "", "", name);
   const std::string interval =
-      std::isnan(row->lower) ? ""
-                             : fmt::format("{} - {}", rounded(row->lower), rounded(row->upper));
+      std::isnan(row->lower)
+          ? ""
+          : fmt::format("{} - {}", rounded(limit(row->lower)), rounded(limit(row->upper)));
   return cells(rounded(row->estimate), rounded(row->se), interval, name);
 }
 
 }  // namespace
 
 std::vector<std::string> estimate_columns(std::vector<std::string> leading) {
-  leading.insert(leading.end(),
-                 {"quantity", "index", "estimate", "se", "lower", "upper", "mean", "spread"});
+  leading.insert(leading.end(), {"quantity", "index", "estimate", "se", "lower", "upper", "mean",
+                                 "spread", "median", "bias_corrected"});
   return leading;
 }
 
 void add_estimate(Table& table, const Estimate& row) {
-  table.row(row.quantity.name, row.quantity.index, row.estimate, row.se, row.lower, row.upper,
-            row.mean, row.spread);
+  table.row(row.quantity.name, row.quantity.index, row.estimate, row.se, limit(row.lower),
+            limit(row.upper), row.mean, row.spread, row.median, row.bias_corrected);
 }
 
 std::vector<std::string> fit_columns(std::vector<std::string> leading) {

@@ -27,7 +27,7 @@ struct Shard {
 
   // Of a fit. The problem has only its quantities, headline and advice.
   Problem problem;
-  std::vector<double> base_values;
+  Fit base;  // only its values and variances; format 1 lacks those
   ReplicatePlan plan;
   Replicates replicates;  // not yet settled
 

@@ -66,7 +66,7 @@ Document fit_document(const Shard& shard) {
           {"outputs", quantity_rows(shard.problem.outputs)},
           {"headline", shard.problem.headline},
           {"advice", shard.problem.advice},
-          {"base_values", packed(shard.base_values)},
+          {"base_values", packed(shard.base.values)},
           {"replicates", shard.plan.count},
           {"resample", kResampleNames[static_cast<int>(shard.plan.resample)]},
           {"fits", std::move(fits)},
@@ -81,7 +81,7 @@ void read_fit(const Document& from, Shard& shard) {
   read_quantities(from.at("outputs"), shard.problem.outputs);
   from.at("headline").get_to(shard.problem.headline);
   from.at("advice").get_to(shard.problem.advice);
-  unpack(from.at("base_values"), shard.base_values);
+  unpack(from.at("base_values"), shard.base.values);
   const auto* kind = std::ranges::find(kResampleNames, from.at("resample").get<std::string>());
   if (kind == kResampleNames.end()) throw std::invalid_argument("unknown resampling");
   shard.plan = {from.at("replicates"), static_cast<Resample>(kind - kResampleNames.begin()),

@@ -64,7 +64,8 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
     ReplicatePlan plan = refits;
     plan.seed = refit_seed(refits.seed, first + i);
     const Replicates replicates = run_replicates(own, fits[i], plan, machine.alone());
-    score(i, !replicates.too_many_failures(), estimates_of(own, replicates));
+    score(i, !replicates.too_many_failures(),
+          estimates_of(own, fits[i], replicates, plan.resample));
   });
   return outcomes;
 }

@@ -7,37 +7,141 @@
 namespace gpufish {
 namespace {
 
-void set_interval(Estimate& row, double degrees) {
-  const double half = student_quantile(0.975, degrees) * row.se;
-  if (std::isnan(half)) return;
-  const bool on_log_scale = row.quantity.positive && row.estimate > 0.0;
-  const double lower =
-      on_log_scale ? row.estimate * std::exp(-half / row.estimate) : row.estimate - half;
-  const double upper =
-      on_log_scale ? row.estimate * std::exp(half / row.estimate) : row.estimate + half;
+constexpr double kTail = 0.025;
+// With fewer replicates, not one is expected in each tail.
+constexpr std::size_t kFewestForQuantiles = 39;
+
+// The scale on which a quantity's errors are taken.
+struct ErrorScale {
+  bool logarithmic;
+
+  double to(double value) const { return logarithmic ? std::log(value) : value; }
+  double from(double value) const { return logarithmic ? std::exp(value) : value; }
+};
+
+// An interval keeps within the quantity's bounds, and always holds the estimate.
+void set_limits(Estimate& row, double lower, double upper) {
+  if (std::isnan(lower) || std::isnan(upper)) return;
   const double floor = row.quantity.positive ? 0.0 : -kInfinity;
-  row.lower = std::max({lower, row.quantity.lowest, floor});
+  row.lower = std::min(std::max({lower, row.quantity.lowest, floor}), row.estimate);
   row.upper = std::max(std::min(upper, row.quantity.highest), row.estimate);
+}
+
+void set_interval(Estimate& row, double degrees) {
+  const double half = student_quantile(1.0 - kTail, degrees) * row.se;
+  if (!row.quantity.positive || !(row.estimate > 0.0))
+    return set_limits(row, row.estimate - half, row.estimate + half);
+  set_limits(row, row.estimate * std::exp(-half / row.estimate),
+             row.estimate * std::exp(half / row.estimate));
+}
+
+Estimate hessian_estimate(const Quantity& quantity, double value, double variance) {
+  Estimate row{quantity, value, std::sqrt(variance)};
+  set_interval(row, kInfinity);
+  return row;
 }
 
 // It reorders the sample.
 Estimate summary_of(const Quantity& quantity, std::span<double> sample) {
   Estimate row{.quantity = quantity, .mean = mean_of(sample)};
   row.se = row.spread = std::sqrt(variance_of(sample));
-  row.estimate = quantile_of(sample, 0.5);
+  row.estimate = row.median = quantile_of(sample, 0.5);
   return row;
 }
 
-// A parameter on a bound has no variance, and is left out.
-double mean_variance(std::span<const double> values, std::span<const float> variances) {
-  double sum = 0.0;
-  double count = 0.0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (std::isnan(values[i]) || std::isnan(variances[i])) continue;
-    sum += variances[i];
-    count += 1.0;
+// One quantity's replicates.
+struct ReplicateSample {
+  std::vector<double> values;
+  // Replicates that ran off towards either end, and so have no value.
+  std::size_t below = 0;
+  std::size_t above = 0;
+
+  std::size_t size() const { return values.size() + below + above; }
+  bool fills_tail(std::size_t count) const {
+    return static_cast<double>(count) > kTail * static_cast<double>(size());
   }
-  return count > 0.0 ? sum / count : kMissing;
+  // Those that ran off are infinite.
+  std::vector<double> on(const ErrorScale& scale) const {
+    std::vector<double> all(below, -kInfinity);
+    for (const double value : values) all.push_back(scale.to(value));
+    all.insert(all.end(), above, kInfinity);
+    return all;
+  }
+};
+
+ReplicateSample sample_of(const Replicates& replicates, std::size_t q, const Quantity& quantity,
+                          bool is_parameter) {
+  ReplicateSample sample{without_missing(replicates.values[q])};
+  // Infinitely many fish are caught with no probability.
+  const bool falls = quantity.positive && quantity.highest < kInfinity;
+  for (std::size_t r = 0; r < replicates.fits.size() && !sample.values.empty(); ++r) {
+    if (!std::isnan(replicates.values[q][r])) continue;
+    const Status status = replicates.fits[r].status;
+    if (status == Status::kUnbounded) ++(falls ? sample.below : sample.above);
+    if (status == Status::kBoundary && is_parameter) ++sample.below;
+  }
+  return sample;
+}
+
+// The distance from their median within which a further replicate falls, 95 times in 100. Hall
+// (1988) shows that such a symmetric interval covers more truly than one with equal tails.
+double reach_of(std::vector<double> values, double median) {
+  const auto n = static_cast<double>(values.size());
+  if (values.size() < kFewestForQuantiles)
+    return student_quantile(1.0 - kTail, n - 1.0) *
+           std::sqrt(variance_of(values) * (1.0 + 1.0 / n));
+  for (double& value : values) value = std::abs(value - median);
+  return quantile_of(values, ((1.0 - 2.0 * kTail) * (n + 1.0) - 1.0) / (n - 1.0));
+}
+
+// The errors of replicates about their truth stand for the error of the estimate about its own.
+void set_interval_from_errors(Estimate& row, const ReplicateSample& sample, bool corrected) {
+  const auto zeros = static_cast<std::size_t>(
+      std::ranges::count_if(sample.values, [](double value) { return value <= 0.0; }));
+  const ErrorScale scale{row.quantity.positive && row.estimate > 0.0 && zeros == 0};
+  std::vector<double> all = sample.on(scale);
+  const double median = quantile_of(all, 0.5);
+  if (!std::isfinite(median)) return;
+  const double centre = corrected ? median : 2.0 * scale.to(row.estimate) - median;
+  const double floor = row.quantity.positive ? 0.0 : -kInfinity;
+  row.bias_corrected =
+      std::clamp(scale.from(centre), std::max(floor, row.quantity.lowest), row.quantity.highest);
+  const double reach = reach_of(std::move(all), median);
+  set_limits(row, scale.from(centre - reach), scale.from(centre + reach));
+}
+
+// Where replicates ran off, that side has no limit. They say little of the other side either, so it
+// is no nearer than the base fit's own.
+void open_interval(Estimate& row, ReplicateSample sample, const Estimate& base) {
+  const bool below = sample.fills_tail(sample.below);
+  const bool above = sample.fills_tail(sample.above);
+  if (!below && !above) return;
+  set_limits(row, below ? -kInfinity : std::fmin(quantile_of(sample.values, kTail), base.lower),
+             above ? kInfinity : std::fmax(quantile_of(sample.values, 1.0 - kTail), base.upper));
+  // The bounds of a log count only stand in for these.
+  if (!row.quantity.positive && below) row.lower = -kInfinity;
+  if (!row.quantity.positive && above) row.upper = kInfinity;
+  row.se = row.bias_corrected = kMissing;
+}
+
+// Rubin (1987), section 3.1. A parameter on a bound has no variance, and is left out.
+void set_rubins_interval(Estimate& row, std::span<const double> values,
+                         std::span<const float> variances) {
+  double within = 0.0;
+  double with_variance = 0.0;
+  double n = 0.0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i])) continue;
+    n += 1.0;
+    if (std::isnan(variances[i])) continue;
+    within += variances[i];
+    with_variance += 1.0;
+  }
+  const double added = (1.0 + 1.0 / n) * row.spread * row.spread;
+  const double total = (with_variance > 0.0 ? within / with_variance : kMissing) + added;
+  row.se = std::sqrt(total);
+  row.bias_corrected = row.estimate;
+  set_interval(row, added > 0.0 ? (n - 1.0) * (total / added) * (total / added) : kInfinity);
 }
 
 }  // namespace
@@ -46,8 +150,8 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
   std::vector<Estimate> rows;
   for (const Quantity& quantity : problem.quantities()) {
     const std::size_t q = rows.size();
-    const double se = has_estimates(fit.status) ? std::sqrt(fit.variances[q]) : kMissing;
-    set_interval(rows.emplace_back(Estimate{quantity, fit.values[q], se}), kInfinity);
+    rows.push_back(hessian_estimate(quantity, fit.values[q],
+                                    has_estimates(fit.status) ? fit.variances[q] : kMissing));
   }
   return rows;
 }
@@ -60,25 +164,28 @@ std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& f
   return rows;
 }
 
-std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates,
-                                   int threads) {
+std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
+                                   const Replicates& replicates, Resample kind, int threads) {
   const std::vector<Quantity> quantities = problem.quantities();
   std::vector<Estimate> rows(quantities.size());
-  for_each_task(static_cast<int>(rows.size()), {.threads = threads}, [&](int q) {
-    std::vector<double> sample = without_missing(replicates.values[q]);
-    const auto n = static_cast<double>(sample.size());
-    Estimate& row = rows[q] = summary_of(quantities[q], sample);
-    const double between = row.spread * row.spread;
+  for_each_task(static_cast<int>(rows.size()), {.threads = threads}, [&](int task) {
+    const auto q = static_cast<std::size_t>(task);
+    ReplicateSample sample = sample_of(replicates, q, quantities[q], q < problem.parameters.size());
+    Estimate& row = rows[q] = summary_of(quantities[q], sample.values);
+    if (!corrects_the_fit(kind)) row.estimate = base.values[q];
+    if (std::isnan(row.estimate)) row.se = kMissing;
+    if (std::isnan(row.estimate) || sample.values.empty()) return;
 
-    double degrees = n - 1.0;
-    if (!replicates.variances.empty()) {
-      // Rubin (1987), section 3.1.
-      const double added = (1.0 + 1.0 / n) * between;
-      const double total = mean_variance(replicates.values[q], replicates.variances[q]) + added;
-      row.se = std::sqrt(total);
-      degrees = added > 0.0 ? degrees * (total / added) * (total / added) : kInfinity;
+    if (kind == Resample::kAgeing) {
+      set_rubins_interval(row, replicates.values[q], replicates.variances[q]);
+    } else if (kind == Resample::kCovariance) {
+      set_limits(row, quantile_of(sample.values, kTail), quantile_of(sample.values, 1.0 - kTail));
+    } else {
+      set_interval_from_errors(row, sample, corrects_the_fit(kind));
     }
-    set_interval(row, degrees);
+    const double variance = base.variances.empty() ? kMissing : base.variances[q];
+    open_interval(row, std::move(sample),
+                  hessian_estimate(quantities[q], base.values[q], variance));
   });
   return rows;
 }
@@ -89,8 +196,8 @@ std::vector<Estimate> posterior_estimates(const Problem& problem,
   for (const Quantity& quantity : problem.quantities()) {
     std::vector<double> sample = without_missing(draws[rows.size()]);
     Estimate& row = rows.emplace_back(summary_of(quantity, sample));
-    row.lower = quantile_of(sample, 0.025);
-    row.upper = quantile_of(sample, 0.975);
+    row.lower = quantile_of(sample, kTail);
+    row.upper = quantile_of(sample, 1.0 - kTail);
   }
   return rows;
 }

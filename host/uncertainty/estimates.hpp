@@ -1,4 +1,4 @@
-// One estimate, standard error and 95% interval for each quantity.
+// One estimate, standard error and 95% interval for each quantity. docs/intervals.md has the rules.
 #pragma once
 
 #include "host/engine/replicates.hpp"
@@ -9,10 +9,14 @@ struct Estimate {
   Quantity quantity;
   double estimate = kMissing;
   double se = kMissing;
+  // Infinite where the data set no limit.
   double lower = kMissing;
   double upper = kMissing;
+  // Of the replicates or draws.
   double mean = kMissing;
   double spread = kMissing;
+  double median = kMissing;
+  double bias_corrected = kMissing;
 };
 
 // The optimum with its Hessian standard error.
@@ -20,10 +24,15 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
 // The same, followed by the problem's figures.
 std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& fit);
 
-// The median, with the replicates' standard deviation as its standard error; or, where they carry
-// variances of their own, Rubin's total, sqrt(W + (1 + 1/n) B).
-std::vector<Estimate> estimates_of(const Problem& problem, const Replicates& replicates,
-                                   int threads = 1);
+// Whether replicates of this kind correct the base fit, so that their median is the estimate. The
+// others only measure its error.
+inline bool corrects_the_fit(Resample kind) {
+  return kind == Resample::kAgeing || kind == Resample::kBoth || kind == Resample::kPopulation;
+}
+
+// It reads only the base fit's values, and its variances if it has any.
+std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
+                                   const Replicates& replicates, Resample kind, int threads = 1);
 
 // The median, standard deviation and central interval of each quantity's draws.
 std::vector<Estimate> posterior_estimates(const Problem& problem,

@@ -105,13 +105,26 @@ TEST_F(Shards, ADamagedOneIsRefused) {
   }
 }
 
-// These were made by the first release, along with the results of one run. Never make them again.
-TEST_F(Shards, FormatOneStillMerges) {
-  for (const auto& [kind, file] : {std::pair{"fit", "estimates.csv"}, {"sweep", "scores.csv"}}) {
-    const std::string folder = source_file("tests/stored/shards_1/") + kind;
-    succeed(fmt::format("merge {0}_0 {0}_1", folder));
-    EXPECT_EQ(read_file(std::string("out/") + file), read_file(folder + ".csv"));
-  }
+// Each was made by its format's first release, along with the results of one run. Never make them
+// again.
+TEST_F(Shards, StoredSweepsStillMerge) {
+  const std::string folder = source_file("tests/stored/shards_1/sweep");
+  succeed(fmt::format("merge {0}_0 {0}_1", folder));
+  EXPECT_EQ(read_file("out/scores.csv"), read_file(folder + ".csv"));
+}
+
+// Its run gave the replicates' median as the estimate.
+TEST_F(Shards, FormatOneMergesWithTheFitAsItsEstimate) {
+  const std::string folder = source_file("tests/stored/shards_1/fit");
+  succeed(fmt::format("merge {0}_0 {0}_1", folder));
+  const auto then = read_rows(folder + ".csv");
+  const auto now = read_rows("out/estimates.csv");
+  EXPECT_EQ(column(now, "median"), column(then, "estimate"));
+  EXPECT_EQ(column(now, "mean"), column(then, "mean"));
+  EXPECT_EQ(column(now, "spread"), column(then, "spread"));
+  auto base = read_rows("out/base_estimates.csv");
+  base.resize(now.size());
+  EXPECT_EQ(column(now, "estimate"), column(base, "estimate"));
 }
 
 }  // namespace
