@@ -50,7 +50,7 @@ void expect_moments(const Case& example, Resample resample, const KeyOf& key_of)
   const asmr::Grid& grid = example.tables;
   std::vector<double> mean(grid.table_size(false));
   std::vector<double> variance(mean.size());
-  for (const asmr::Fish& fish : example.histories.fish) {
+  for (const TaggedFish& fish : example.histories.fish) {
     const std::vector<double> key = normalised(key_of(fish));
     for (int a = 0; a < grid.ages; ++a) {
       std::vector<int> cells{grid.marks(fish.year, a)};
@@ -77,7 +77,7 @@ void expect_moments(const Case& example, Resample resample, const KeyOf& key_of)
 TEST(Resample, SurvivorshipKeyGivesTheExpectedMeansAndVariances) {
   const Case example("");
   for (const Resample resample : {Resample::kAgeing, Resample::kBoth}) {
-    expect_moments(example, resample, [&](const asmr::Fish& fish) {
+    expect_moments(example, resample, [&](const TaggedFish& fish) {
       std::vector<double> key = survivorship(13);
       for (int a = 0; a < 13; ++a) key[a] *= length_density(fish.length, a);
       return key;
@@ -87,7 +87,7 @@ TEST(Resample, SurvivorshipKeyGivesTheExpectedMeansAndVariances) {
 
 TEST(Resample, BootstrapKeepsAgesAndDrawsWholeFish) {
   const Case example("");
-  expect_moments(example, Resample::kBootstrap, [&](const asmr::Fish& fish) {
+  expect_moments(example, Resample::kBootstrap, [&](const TaggedFish& fish) {
     std::vector<double> key(13);
     key[example.ageing.age_in_model(fish.length)] = 1.0;
     return key;
@@ -96,7 +96,7 @@ TEST(Resample, BootstrapKeepsAgesAndDrawsWholeFish) {
 
 TEST(Resample, MatrixKeyIsANormalAroundTheBestGuess) {
   const Case example("key=matrix");
-  expect_moments(example, Resample::kAgeing, [&](const asmr::Fish& fish) {
+  expect_moments(example, Resample::kAgeing, [&](const TaggedFish& fish) {
     const int guess = 2 + example.ageing.age_in_model(fish.length);
     const double sd = std::sqrt(2.0) * (0.2 + 14.8 / (1 + std::exp(-(guess - 15) / 3.0)));
     std::vector<double> key;
@@ -119,13 +119,13 @@ TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
   std::vector<std::vector<double>> shares(7, survivorship(13));
   for (int round = 0; round < 50; ++round) {
     std::vector<std::vector<double>> next(7, std::vector<double>(13));
-    for (const asmr::Fish& fish : example.histories.fish) {
+    for (const TaggedFish& fish : example.histories.fish) {
       const std::vector<double> key = taggable_key(fish.length, shares[fish.year]);
       for (int a = 0; a < 13; ++a) next[fish.year][a] += key[a];
     }
     shares = next;
   }
-  expect_moments(example, Resample::kAgeing, [&](const asmr::Fish& fish) {
+  expect_moments(example, Resample::kAgeing, [&](const TaggedFish& fish) {
     return taggable_key(fish.length, shares[fish.year]);
   });
 }

@@ -17,9 +17,9 @@ Options options_from(const std::string& settings) {
   return options;
 }
 
-asmr::Histories random_histories(int fish, int years, unsigned seed) {
+Histories random_histories(int fish, int years, unsigned seed) {
   std::mt19937 random(seed);
-  asmr::Histories histories{2001, years};
+  Histories histories{2001, years};
   for (int f = 0; f < fish; ++f) {
     const auto year = static_cast<int>(random() % years);
     const auto begin = static_cast<int>(histories.later_years.size());

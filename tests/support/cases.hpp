@@ -13,7 +13,7 @@ namespace gpufish::test {
 Options options_from(const std::string& settings);
 
 // Fish of 150 to 420 mm, marked and seen again at random.
-asmr::Histories random_histories(int fish, int years, unsigned seed);
+Histories random_histories(int fish, int years, unsigned seed);
 
 struct Case {
   explicit Case(const std::string& settings, int fish = 503, int years = 7);
@@ -27,7 +27,7 @@ struct Case {
   asmr::Structure variant;
   asmr::Biology biology;
   asmr::Ageing ageing;
-  asmr::Histories histories;
+  Histories histories;
   asmr::Tables tables;
   asmr::Setup setup;
   Problem problem;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "host/input/files.hpp"
+#include "host/input/histories.hpp"
 #include "host/models/asmr/biology.hpp"
-#include "host/models/asmr/histories.hpp"
 
 namespace gpufish::asmr {
 

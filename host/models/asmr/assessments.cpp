@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "host/input/error.hpp"
-#include "host/input/limits.hpp"
 #include "host/models/asmr/example.hpp"
 #include "host/models/asmr/problem.hpp"
 #include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
+#include "host/models/tagged_records.hpp"
 
 namespace gpufish::asmr {
 namespace {
@@ -78,22 +78,19 @@ class TableAssessment final : public AsmrAssessment {
 class RecordAssessment final : public AsmrAssessment {
  public:
   RecordAssessment(const TextFile& file, Options& options, InputFiles& inputs)
-      : file_(file),
-        variant_(read_variant(options)),
-        biology_(read_biology(options)),
+      : variant_(read_variant(options)),
         rules_(read_rules(options)),
-        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)),
-        records_(read_records(file)) {
-    find_years();
-  }
+        records_(file, rules_),
+        biology_(read_biology(options)),
+        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)) {}
 
-  int first_year() const override { return first_year_; }
-  int last_year() const override { return last_year_; }
+  int first_year() const override { return records_.first_year(); }
+  int last_year() const override { return records_.last_year(); }
   bool has_records() const override { return true; }
   std::vector<Resample> resamplings() const override { return every_resampling(); }
 
   Problem problem(const Selection& selection, Account& account) const override {
-    const auto histories = std::make_shared<const Histories>(select(selection, account));
+    const auto histories = std::make_shared<const Histories>(records_.select(selection, account));
     const Tables counts = count(*histories, account);
     Problem problem = problem_of(variant_, biology_, counts, selection, account);
     problem.resimulator =
@@ -104,57 +101,10 @@ class RecordAssessment final : public AsmrAssessment {
 
   const Biology& biology() const override { return biology_; }
   Tables tables(const Selection& selection, Account& account) const override {
-    return count(select(selection, account), account);
+    return count(records_.select(selection, account), account);
   }
 
  private:
-  // From the first capture that could be a mark, to the last that could count.
-  void find_years() {
-    const Capture* first = nullptr;
-    const Capture* last = nullptr;
-    for (const Capture& capture : records_.captures) {
-      if (capture.length < rules_.min_length) continue;
-      if (last == nullptr || capture.moment > last->moment) last = &capture;
-      if (std::isnan(capture.length)) continue;
-      if (first == nullptr || capture.moment < first->moment) first = &capture;
-    }
-    if (first == nullptr) {
-      refuse_at(file_.name, 0, "no fish is {} mm or longer; see --min-length, and check the unit",
-                rules_.min_length);
-    }
-    first_year_ = model_year(first->moment, rules_.first_month);
-    last_year_ = model_year(last->moment, rules_.first_month);
-    if (last_year_ == first_year_ || last_year_ - first_year_ >= limits::kYears) {
-      refuse_at(file_.name, first->line,
-                "the records run from {} here to {} on line {}, but must span 2 to {} model years",
-                first_year_, last_year_, last->line, limits::kYears);
-    }
-  }
-
-  Histories select(const Selection& selection, Account& account) const {
-    std::span<const Capture> captures = records_.captures;
-    std::vector<Capture> kept;
-    if (selection.scenario) {
-      captures = kept = apply_scenario(*selection.scenario, records_, file_, rules_.first_month,
-                                       account.warnings);
-    }
-    const int last = selection.last_year.value_or(last_year_);
-    Uncounted uncounted{.unusable = records_.left_out};
-    Histories histories =
-        histories_of(captures, records_.fish, rules_, first_year_, last, uncounted);
-
-    account.lines.push_back(
-        fmt::format("{} capture records", records_.captures.size() + records_.left_out.size()));
-    account.mention(records_.captures.size() - captures.size(), "dropped by the scenario");
-    account.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
-    account.mention(uncounted.too_late, fmt::format("after {}", last));
-    account.mention(uncounted.same_year, "repeat a fish within a year");
-    account.mention(uncounted.unusable.size(), "unusable");
-    account.left_out = std::move(uncounted.unusable);
-    std::ranges::sort(account.left_out, {}, &LeftOut::line);
-    return histories;
-  }
-
   Tables count(const Histories& histories, Account& account) const {
     Tabulation result = asmr::tabulate(histories, *ageing_, biology_.ages());
     if (result.marked_too_old > 0) {
@@ -169,14 +119,11 @@ class RecordAssessment final : public AsmrAssessment {
     return std::move(result.tables);
   }
 
-  const TextFile& file_;
   Structure variant_;
-  Biology biology_;
   TaggingRules rules_;
+  TaggedRecords records_;
+  Biology biology_;
   std::shared_ptr<const Ageing> ageing_;
-  Records records_;
-  int first_year_ = 0;
-  int last_year_ = 0;
 };
 
 }  // namespace

@@ -39,7 +39,7 @@ ExpectedTables::ExpectedTables(const Ageing& ageing, const Biology& biology, int
 
 std::vector<std::int32_t> ExpectedTables::tally(const Histories& histories) const {
   std::vector<std::int32_t> tallies(layout_.tally_size());
-  for (const Fish& fish : histories.fish) {
+  for (const TaggedFish& fish : histories.fish) {
     const int j = layout_.length_class(fish.length);
     ++tallies[layout_.cell(ibm::kMarks, fish.year, j)];
     for (const int t : histories.later(fish)) ++tallies[layout_.tag_cell(fish.year, t, j)];

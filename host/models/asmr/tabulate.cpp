@@ -20,7 +20,7 @@ void list_cells(const Histories& histories, const Grid& grid, bool by_cohort,
     store.data_cell.push_back(datum / grid.ages * wide.ages + datum % grid.ages);
   }
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
-    const Fish& fish = histories.fish[f];
+    const TaggedFish& fish = histories.fish[f];
     store.first_cell.push_back(wide.marks(fish.year, fixed_ages[f]));
     for (const int t : histories.later(fish)) {
       const int age = fixed_ages[f] + t - fish.year;
@@ -63,7 +63,7 @@ void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& s
   int place = 0;
   std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
-    const Fish& fish = histories.fish[f];
+    const TaggedFish& fish = histories.fish[f];
     if (has_new_length(histories, f)) place = add_density(ageing, fish.length, store);
     if (rows[fish.year].empty() || rows[fish.year].back() != place)
       rows[fish.year].push_back(place);
@@ -120,7 +120,7 @@ Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages) 
   Tables& tables = result.tables;
   int guess = 0;
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
-    const Fish& fish = histories.fish[f];
+    const TaggedFish& fish = histories.fish[f];
     if (has_new_length(histories, f)) guess = ageing.best_guess(fish.length);
     const int marked_at = std::min(guess, ages - 1);
     result.marked_too_old += guess > marked_at ? 1 : 0;
@@ -145,7 +145,7 @@ FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int 
   store.key_row.resize(histories.fish.size());
   std::vector<int> fixed_ages(histories.fish.size());
   if (resample == Resample::kBootstrap) {
-    std::ranges::transform(histories.fish, fixed_ages.begin(), [&](const Fish& fish) {
+    std::ranges::transform(histories.fish, fixed_ages.begin(), [&](const TaggedFish& fish) {
       return fish.age >= 0 ? fish.age : ageing.age_in_model(fish.length);
     });
   } else if (ageing.key() != Key::kFitted) {

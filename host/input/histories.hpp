@@ -7,7 +7,7 @@
 #include "host/input/options.hpp"
 #include "host/input/records.hpp"
 
-namespace gpufish::asmr {
+namespace gpufish {
 
 struct TaggingRules {
   double min_length = 150.0;  // mm
@@ -16,7 +16,7 @@ struct TaggingRules {
 
 TaggingRules read_rules(Options& options);
 
-struct Fish {
+struct TaggedFish {
   double length;  // at marking, mm
   int year;       // of marking, counted from the first
   int later_begin;
@@ -24,17 +24,27 @@ struct Fish {
   int age = -1;  // at marking, if a simulator assigned one
 };
 
+// A fish as it was at a later capture.
+struct Sighting {
+  float length;   // mm; NaN if not measured
+  float liberty;  // years since marking
+};
+
 struct Histories {
   int first_year = 0;
   int years = 0;
   // Sorted by length, year and history. A fish's place decides its random numbers, and so these
   // depend on neither the order of the rows nor the tags.
-  std::vector<Fish> fish;
+  std::vector<TaggedFish> fish;
   std::vector<int> later_years;
+  std::vector<Sighting> later_sightings;  // beside those; empty for simulated fish
 
   // The years in which it was seen again.
-  std::span<const int> later(const Fish& one) const {
+  std::span<const int> later(const TaggedFish& one) const {
     return std::span(later_years).subspan(one.later_begin, one.later_end - one.later_begin);
+  }
+  std::span<const Sighting> sightings(const TaggedFish& one) const {
+    return std::span(later_sightings).subspan(one.later_begin, one.later_end - one.later_begin);
   }
   void sort();
 };
@@ -51,4 +61,4 @@ struct Uncounted {
 Histories histories_of(std::span<const Capture> captures, int fish_count, const TaggingRules& rules,
                        int first_year, int last_year, Uncounted& uncounted);
 
-}  // namespace gpufish::asmr
+}  // namespace gpufish

@@ -1,4 +1,4 @@
-#include "host/models/asmr/histories.hpp"
+#include "host/input/histories.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "host/input/binned.hpp"
 #include "host/input/limits.hpp"
 
-namespace gpufish::asmr {
+namespace gpufish {
 namespace {
 
 void add_fish(std::span<const Capture*> captures, int first_month, Histories& histories,
@@ -31,6 +31,9 @@ void add_fish(std::span<const Capture*> captures, int first_month, Histories& hi
       ++uncounted.same_year;
     } else {
       histories.later_years.push_back(year_of(captures[i]));
+      const double days = day_number(captures[i]->moment) - day_number(captures[0]->moment);
+      histories.later_sightings.push_back(
+          {static_cast<float>(captures[i]->length), static_cast<float>(days / 365.25)});
     }
   }
   histories.fish.push_back({captures[0]->length, year_of(captures[0]), begin,
@@ -48,11 +51,12 @@ TaggingRules read_rules(Options& options) {
 void Histories::sort() {
   // Bins of whole millimetres leave only short runs for the full comparison.
   std::vector<int> ends;
-  fish = binned<Fish>(fish, ends, [](const Fish& one) { return static_cast<int>(one.length); });
+  fish = binned<TaggedFish>(fish, ends,
+                            [](const TaggedFish& one) { return static_cast<int>(one.length); });
   int begin = 0;
   for (const int end : ends) {
     std::sort(fish.begin() + std::exchange(begin, end), fish.begin() + end,
-              [&](const Fish& x, const Fish& y) {
+              [&](const TaggedFish& x, const TaggedFish& y) {
                 if (x.length != y.length) return x.length < y.length;
                 if (x.year != y.year) return x.year < y.year;
                 if (x.age != y.age) return x.age < y.age;
@@ -93,4 +97,4 @@ Histories histories_of(std::span<const Capture> captures, int fish_count, const 
   return histories;
 }
 
-}  // namespace gpufish::asmr
+}  // namespace gpufish

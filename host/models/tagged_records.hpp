@@ -1,0 +1,28 @@
+// Capture records as yearly histories of tagged fish.
+#pragma once
+
+#include "host/input/histories.hpp"
+#include "host/models/family.hpp"
+
+namespace gpufish {
+
+class TaggedRecords {
+ public:
+  // `file` must outlive it.
+  TaggedRecords(const TextFile& file, const TaggingRules& rules);
+
+  // From the first capture that could be a mark, to the last that could count.
+  int first_year() const { return first_year_; }
+  int last_year() const { return last_year_; }
+
+  Histories select(const Selection& selection, Account& account) const;
+
+ private:
+  const TextFile& file_;
+  TaggingRules rules_;
+  Records records_;
+  int first_year_ = 0;
+  int last_year_ = 0;
+};
+
+}  // namespace gpufish
