@@ -61,6 +61,12 @@ double chi_squared_quantile(double probability, double degrees) {
                                probability);
 }
 
+double chi_squared_tail(double value, double degrees) {
+  if (!(degrees > 0.0) || !std::isfinite(value)) return kMissing;
+  return boost::math::cdf(boost::math::complement(
+      boost::math::chi_squared_distribution<double, InDouble>(degrees), value));
+}
+
 double student_quantile(double probability, double degrees) {
   if (!(degrees > 0.0)) return kMissing;
   if (degrees > 1e9) return normal_quantile(probability);

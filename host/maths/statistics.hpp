@@ -17,6 +17,8 @@ double quantile_of(std::span<double> values, double probability);
 
 double normal_quantile(double probability);
 double chi_squared_quantile(double probability, double degrees);
+// The chance of a larger value.
+double chi_squared_tail(double value, double degrees);
 // The degrees of freedom may be infinite.
 double student_quantile(double probability, double degrees);
 
