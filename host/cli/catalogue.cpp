@@ -14,7 +14,9 @@ namespace {
 constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 constexpr std::string_view kReplicating = "fit retro scenarios sweep";
-constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep";
+constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep check";
+constexpr std::string_view kWithRecords =
+    "fit retro profile mcmc scenarios sweep simulate tabulate check";
 
 std::string with_calculations(std::string_view commands) {
   std::string all(commands);
@@ -23,18 +25,20 @@ std::string with_calculations(std::string_view commands) {
 }
 
 std::string_view all_that_read() {
-  static const std::string commands = with_calculations(kReading);
+  static const std::string commands = with_calculations(kWithRecords);
   return commands;
 }
 
 OptionSpec no_report() {
   static const std::string commands =
-      with_calculations("fit retro profile mcmc scenarios sweep merge");
+      with_calculations("fit retro profile mcmc scenarios sweep merge check");
   return {"no-report", "", "Write no report.html and no figures", commands};
 }
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
+    Command{"check", "Say what capture records hold, and test their goodness of fit",
+            check_command},
     Command{"tabulate", "Turn capture records into the model's ADMB table file", tabulate_command},
     Command{"retro", "Refit without the last years, and give Mohn's rho", retro_command},
     Command{"profile", "Profile the objective over one parameter", profile_command},
@@ -67,7 +71,7 @@ std::vector<OptionSpec> general_options() {
       {"as-published", "", "Keep the original program's quirks", all_that_read()},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
-       kReading},
+       kWithRecords},
       {"starts", "N", "Jittered starts in one batch; the best wins", kAssessing},
       {"pin", "FILE", "Starting values, from an ADMB .par or .pin file", kAssessing},
       {"admb", "NAME", "Also write NAME.par, .std, .cor and .rep, as ADMB does", kAssessing},
@@ -82,8 +86,10 @@ std::vector<OptionSpec> general_options() {
 
 std::vector<OptionSpec> record_options() {
   return {
-      {"min-length", "MM", "Smallest tagging length [150]", kReading},
-      {"year-start", "MONTH", "First month of the model year [ASMR 4; others 1]", kReading},
+      {"min-length", "MM", "Smallest tagging length [150]", kWithRecords},
+      {"year-start", "MONTH", "First month of the model year [ASMR and check 4; others 1]",
+       kWithRecords},
+      {"groups", "N", "Columns of counts in a MARK file [those that look like counts]", "check"},
       {"steps-per-year", "1|4", "By length: yearly or quarterly steps [1]", kReading},
       {"classes-cm", "FIRST,LAST,WIDTH,...", "By length: lower edges of the classes", kReading},
   };

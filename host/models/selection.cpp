@@ -89,9 +89,14 @@ Selection read_years(Options& options, const Assessment& assessment) {
 }
 
 Selection read_selection(Options& options, const Assessment& assessment) {
-  Selection selection = read_years(options, assessment);
+  return read_selection(
+      options, {assessment.first_year(), assessment.last_year(), assessment.has_records()});
+}
+
+Selection read_selection(Options& options, const DataExtent& data) {
+  Selection selection{options.integer("last-year", data.first_year + 1, data.last_year)};
   if (!options.has("scenario") || options.text("scenario", {}) == "none") return selection;
-  if (!assessment.has_records()) options.refuse("scenario", "needs capture records, not tables");
+  if (!data.has_records) options.refuse("scenario", "needs capture records, not tables");
   const std::string name = options.text("scenario", {});
   const std::vector<Scenario> scenarios = read_scenarios(options, false);
   const auto found = std::ranges::find(scenarios, name, &Scenario::name);

@@ -19,9 +19,17 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
 std::unique_ptr<Design> read_design(Options& options, DesignContext& context);
 std::unique_ptr<FishDesign> read_fish_design(Options& options, DesignContext& context);
 
+// What a selection can be made from.
+struct DataExtent {
+  int first_year;
+  int last_year;
+  bool has_records;
+};
+
 // --last-year; and, where one scenario is wanted, --scenario.
 Selection read_years(Options& options, const Assessment& assessment);
 Selection read_selection(Options& options, const Assessment& assessment);
+Selection read_selection(Options& options, const DataExtent& data);
 
 // --resample, and the option that says how many. The seed is left to the caller.
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,

@@ -31,7 +31,7 @@ logLik.gpufit <- function(object, ...) {
 }
 
 as.data.frame.gpufit <- function(x, ...) {
-  for (name in c("estimates", "scores", "truth")) {
+  for (name in c("estimates", "scores", "truth", "goodness_of_fit")) {
     if (!is.null(x[[name]])) return(x[[name]])
   }
   data.frame(file = file.path(x$folder, x$run$files))

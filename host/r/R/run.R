@@ -9,7 +9,8 @@ gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfi
     fail("cannot find the gpufit program; put it on the PATH, or set options(gpufit.path = ...)")
   }
   command <- match.arg(command, c(
-    "fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "tabulate", "status-quo"
+    "fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "tabulate", "status-quo",
+    "check"
   ))
   scratch <- tempfile("gpufit-call")
   dir.create(scratch)

@@ -1,0 +1,127 @@
+#include <fmt/core.h>
+
+#include "host/checks/goodness_of_fit.hpp"
+#include "host/cli/commands.hpp"
+#include "host/cli/steps.hpp"
+#include "host/input/text.hpp"
+#include "host/models/tagged_records.hpp"
+#include "host/results/results.hpp"
+
+namespace gpufish {
+namespace {
+
+// What each occasion holds.
+class Occasions {
+ public:
+  explicit Occasions(int count) : rows_(count) {}
+
+  void add(int first, std::span<const int> later, double count) {
+    rows_[first].marks += count;
+    for (const int j : later) rows_[j].recaptures += count;
+    for (int j = first; j <= (later.empty() ? first : later.back()); ++j)
+      rows_[j].known_alive += count;
+  }
+
+  void tell(Run& run, std::string_view unit, int first) const {
+    Table table({std::string(unit), "marks", "recaptures", "known_alive"});
+    run.summary << fmt::format("\n{:>8} {:>9} {:>11} {:>12}\n", unit, "marks", "recaptures",
+                               "known alive");
+    std::vector<std::string> empty;
+    Row total;
+    for (const Row& row : rows_) {
+      table.row(first, row.marks, row.recaptures, row.known_alive);
+      run.summary << fmt::format("{:>8} {:>9} {:>11} {:>12}\n", first, row.marks, row.recaptures,
+                                 row.known_alive);
+      if (row.marks + row.recaptures == 0.0) empty.push_back(std::to_string(first));
+      total = {total.marks + row.marks, total.recaptures + row.recaptures};
+      ++first;
+    }
+    run.summary << fmt::format("{:>8} {:>9} {:>11}\n", "all", total.marks, total.recaptures);
+    run.add_file("occasions.csv", std::move(table).csv());
+    run.record.facts["marks"] = total.marks;
+    run.record.facts["recaptures"] = total.recaptures;
+    if (!empty.empty()) run.warn("no fish were caught in " + listed(empty));
+    if (total.recaptures == 0.0)
+      run.warn("there are no recaptures, so abundance cannot be estimated");
+  }
+
+ private:
+  struct Row {
+    double marks = 0.0;
+    double recaptures = 0.0;
+    double known_alive = 0.0;
+  };
+
+  std::vector<Row> rows_;
+};
+
+void tell_tests(Run& run, const std::vector<FitTest>& tests) {
+  Table table({"test", "grouping", "statistic", "df", "p", "signed_z"});
+  run.summary << fmt::format("\n{:<24} {:<8} {:>10} {:>4} {:>9} {:>8}\n", "test", "grouping",
+                             "statistic", "df", "p", "signed z");
+  for (const FitTest& test : tests) {
+    table.row(test.test, test.grouping, test.statistic, test.df, test.p, test.signed_z);
+    run.summary << fmt::format("{} {:<19} {:<8} {:>10.2f} {:>4} {:>9} {:>8}\n", test.test,
+                               test.test == "3.SR" ? "(transience)" : "(trap dependence)",
+                               test.grouping, test.statistic, test.df, rounded(test.p),
+                               fixed(test.signed_z, 2));
+  }
+  run.add_file("goodness_of_fit.csv", std::move(table).csv());
+  for (const Doubt& doubt : goodness_of_fit_doubts(tests)) run.doubt(doubt);
+}
+
+void check_mark_file(Run& run, const TextFile& text) {
+  const MarkFile file = read_mark_file(text, run.options.integer("groups", 1, 10'000).value_or(0));
+  run.begin();
+  Account account{{fmt::format("MARK's histories of {} occasions; groups, which are pooled: {}",
+                               file.occasions, file.columns)}};
+  account.mention(file.covariates,
+                  "further columns are taken as covariates, and not used (see --groups)");
+  tell_account(run, account);
+  Occasions occasions(file.occasions);
+  for (const MarkFile::Group& group : file.groups)
+    occasions.add(group.seen[0], std::span(group.seen).subspan(1), group.count);
+  occasions.tell(run, "occasion", 1);
+  tell_tests(run, goodness_of_fit(file));
+}
+
+void check_records(Run& run, const TextFile& file) {
+  const TaggingRules rules = read_rules(run.options);
+  const TaggedRecords records(file, rules);
+  const Selection selection =
+      read_selection(run.options, {records.first_year(), records.last_year(), true});
+  run.begin();
+  Account account;
+  const Histories histories = records.select(selection, account);
+  if (!histories.fish.empty()) {
+    account.lines.push_back(fmt::format(
+        "fish were {} to {} mm long at marking, with a median of {}; years begin in month {}",
+        histories.fish.front().length, histories.fish.back().length,
+        histories.fish[histories.fish.size() / 2].length, rules.first_month));
+  }
+  tell_account(run, account);
+  Occasions occasions(histories.years);
+  for (const TaggedFish& fish : histories.fish)
+    occasions.add(fish.year, histories.later(fish), 1.0);
+  occasions.tell(run, "year", histories.first_year);
+  tell_tests(run, goodness_of_fit(histories));
+}
+
+}  // namespace
+
+int check_command(Run& run) {
+  if (!run.options.has("data"))
+    run.options.refuse("data", "is needed: capture records, or MARK's .inp file");
+  const TextFile& file = run.inputs.read(run.options.path("data"));
+  if (is_mark_file(file)) {
+    check_mark_file(run, file);
+  } else if (is_records(file)) {
+    check_records(run, file);
+  } else {
+    refuse_at(file.name, 1,
+              "check needs capture records or MARK's histories, and these look like tables");
+  }
+  return run.finish();
+}
+
+}  // namespace gpufish
