@@ -85,7 +85,7 @@ TEST_F(CheckRealData, MatchesR2ucare) {
                                    {"chub", "chub/captures_1989_2009.csv"}}) {
     succeed("check --data " + reference_file("data/") + file);
     for (const auto& [theirs, ours] : {std::pair{"test3sr", "3.SR"}, {"test2ct", "2.CT"}}) {
-      const auto rows = where(reference, {{"data", name}, {"model", theirs}});
+      const auto rows = where(reference, {{"data", name}, {"case", theirs}});
       ASSERT_EQ(rows.size(), 3U);
       for (const Row& row : rows)
         EXPECT_NEAR(fit_test(ours, row.at("quantity")), number(row.at("value")), 0.01) << name;
