@@ -147,7 +147,9 @@ Assessed assess_base(Run& run, const Assessment& assessment, const Selection& se
     run.warn(
         "this model tends to have several optima, and one start may miss the best; use --starts");
   }
-  judge_fit(run, problem, result.base, name);
+  judge_fit(run, problem, result.base, name,
+            plan.replicates.simulates_populations() && problem.resimulator &&
+                problem.resimulator->refines());
 
   result.estimates = result.base_estimates = estimates_and_figures(problem, result.base);
   return result;

@@ -72,8 +72,13 @@ void vet_gpu(Run& run, const Population& population) {
   });
 }
 
-void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which) {
-  if (!succeeded(fit.status)) {
+void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which,
+               bool superseded) {
+  if (superseded && fit.status == Status::kUnbounded) {
+    run.warn(which +
+             " is unbounded, so base_estimates.csv has gaps; the population replicates do not rest "
+             "on it");
+  } else if (!succeeded(fit.status)) {
     run.fall_short(fmt::format("{} did not converge ({}): {}", which, status_name(fit.status),
                                status_meaning(fit.status)));
   }
@@ -92,6 +97,14 @@ void judge_replicates(Run& run, const Replicates& replicates, const std::string&
   std::map<Status, int> counts;
   for (const FitSummary& fit : replicates.fits) {
     if (!succeeded(fit.status)) ++counts[fit.status];
+  }
+  if (counts.contains(Status::kNotRun) && counts[Status::kNotRun] == std::ssize(replicates.fits)) {
+    return run.fall_short(fmt::format(
+        "no {} were run, since the fit that they start from has no estimate, or one too large to "
+        "simulate; there are probably too few recaptures. Fix what can be fixed, such as "
+        "mortality, "
+        "or try --model asmr3 with a lower --terminal-age",
+        which));
   }
   std::vector<std::string> reasons;
   reasons.reserve(counts.size());

@@ -1,6 +1,7 @@
 #include "host/engine/populations.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/engine/base_fit.hpp"
 #include "host/input/error.hpp"
@@ -12,6 +13,8 @@ namespace {
 // These many fix a feedback to within about 0.03, and fewer than ten say next to nothing.
 constexpr int kMostSecondLevel = 200;
 constexpr std::size_t kFewestSecondLevel = 10;
+// A replicate that is this many times too high is not simulated in its turn.
+constexpr double kRunaway = 20.0;
 
 // [quantity][replicate] ln(estimate / truth)
 using Errors = std::vector<std::vector<double>>;
@@ -29,15 +32,17 @@ Errors fit_populations(const Problem& problem, const Fit& centre, int count, con
                        const std::function<void(int, const Fit&)>& keep) {
   Errors errors(centre.values.size(), std::vector<double>(count));
   if (count == 0) return errors;
+  std::vector<std::vector<double>> in_hand(count);
   FitJob job = warm_job(problem, centre);
   job.tasks = count;
   job.data = [&](int replicate) {
     Resimulated population = make(replicate);
     for (std::size_t q = 0; q < errors.size(); ++q)
       errors[q][replicate] = -std::log(population.truth[q]);
-    return std::move(population.data);
+    return in_hand[replicate] = std::move(population.data);
   };
-  job.collect = [&](int replicate, const Fit& fit) {
+  job.collect = [&](int replicate, Fit fit) {
+    problem.resimulator->refine(std::exchange(in_hand[replicate], {}), fit);
     keep(replicate, fit);
     for (std::size_t q = 0; q < errors.size(); ++q) {
       const double error = errors[q][replicate] + std::log(fit.values[q]);
@@ -78,14 +83,18 @@ void run_populations(const Problem& problem, const Fit& base, const ReplicatePla
   const std::vector<double> observed = problem.resimulator->observed();
   FitJob job = warm_job(problem, base);
   job.data = [&](int) { return std::vector(observed); };
-  const Fit centre = fit_once(problem, machine, job);
+  Fit centre = fit_once(problem, machine, job);
+  problem.resimulator->refine(observed, centre);
   if (!can_be_simulated(problem, centre)) return;
+  const Resimulator::Sources sources =
+      problem.resimulator->sources(observed, centre.parameters, plan.seed, machine.alone());
+  const Resimulator::Source source = sources(observed, centre.parameters);
+  if (!source) return;
 
   const auto count = static_cast<int>(result.fits.size());
   const int kept = std::clamp(kMostSecondLevel - result.first, 0, count);
   std::vector<std::vector<double>> data(kept);
   std::vector<std::vector<double>> parameters(kept);
-  const Resimulator::Source source = problem.resimulator->source(observed, centre.parameters);
   const auto from_centre = [&](int r) {
     Resimulated population = source(plan.seed, result.first + r, machine.alone());
     if (r < kept) data[r] = population.data;
@@ -94,14 +103,17 @@ void run_populations(const Problem& problem, const Fit& base, const ReplicatePla
   result.values =
       fit_populations(problem, centre, count, machine, from_centre, [&](int r, const Fit& fit) {
         result.fits[r] = static_cast<const FitSummary&>(fit);
-        if (r < kept && can_be_simulated(problem, fit)) parameters[r] = fit.parameters;
+        const std::size_t main = problem.main_quantity();
+        if (r < kept && can_be_simulated(problem, fit) &&
+            fit.values[main] < kRunaway * centre.values[main])
+          parameters[r] = fit.parameters;
       });
 
   const auto from_replicate = [&](int r) {
-    if (parameters[r].empty())
-      return Resimulated{observed, std::vector(centre.values.size(), kMissing)};
-    return problem.resimulator->source(data[r], parameters[r])(
-        plan.seed, partner(result.first + r, plan.count), machine.alone());
+    Resimulator::Source own;
+    if (!parameters[r].empty()) own = sources(data[r], parameters[r]);
+    if (!own) return Resimulated{observed, std::vector(centre.values.size(), kMissing)};
+    return own(plan.seed, partner(result.first + r, plan.count), machine.alone());
   };
   result.second_level =
       fit_populations(problem, centre, kept, machine, from_replicate, [](int, const Fit&) {});

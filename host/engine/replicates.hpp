@@ -19,6 +19,7 @@ struct ReplicatePlan {
   bool resamples_fish() const {
     return count > 0 && resample != Resample::kParametric && resample != Resample::kCovariance;
   }
+  bool simulates_populations() const { return count > 0 && resample == Resample::kPopulation; }
   // As opposed to whole populations, or parameters.
   bool draws_tables() const { return count > 0 && resample < Resample::kPopulation; }
 };

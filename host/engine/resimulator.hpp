@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "host/engine/fit.hpp"
 #include "host/engine/machine.hpp"
 
 namespace gpufish {
@@ -20,12 +21,22 @@ class Resimulator {
   // Seed, replicate, and where to run. Several threads may call it at once.
   using Source = std::function<Resimulated(std::uint64_t, std::uint32_t, const Machine&)>;
 
+  // From some data and the parameters fitted to them. The source is empty if there is no such
+  // population, or it is too large to simulate.
+  using Sources = std::function<Source(std::span<const double>, std::span<const double>)>;
+
   virtual ~Resimulator() = default;
 
   // The real records, treated as each simulated population's will be.
   virtual std::vector<double> observed() const = 0;
-  // From the fit to `observed`.
-  virtual Source source(std::span<const double> data, std::span<const double> parameters) const = 0;
+  // For data like `observed`, to which these parameters were fitted. This must outlive the result.
+  virtual Sources sources(std::span<const double> observed, std::span<const double> parameters,
+                          std::uint64_t seed, const Machine& machine) const = 0;
+
+  // A model may have estimates that hold up better in sparse data than its fit's. They then take
+  // the place of the fit's values and status, for real and simulated data alike.
+  virtual bool refines() const { return false; }
+  virtual void refine(std::span<const double> /*data*/, Fit& /*fit*/) const {}
 };
 
 }  // namespace gpufish

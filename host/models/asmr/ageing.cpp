@@ -45,6 +45,12 @@ Ageing::Ageing(Options& options, InputFiles& inputs, Biology biology, double min
   }
 }
 
+AgeShares Ageing::shares(double mortality) const {
+  AgeShares result{biology_.survivorships(mortality)};
+  for (int a = 0; a < biology_.ages(); ++a) result.taggable.push_back(taggable(a));
+  return result;
+}
+
 double Ageing::curve(double length) const {
   double age = 0.0;
   for (auto c = polynomial_.rbegin(); c != polynomial_.rend(); ++c) age = age * length + *c;

@@ -9,6 +9,7 @@
 #include "host/input/files.hpp"
 #include "host/input/histories.hpp"
 #include "host/models/asmr/biology.hpp"
+#include "host/models/asmr/cohort_sizes.hpp"
 
 namespace gpufish::asmr {
 
@@ -34,6 +35,9 @@ class Ageing {
   const Biology& biology() const { return biology_; }
   // The share of fish of an age that are long enough to tag.
   double taggable(int age) const { return std::exp(log_taggable_[age]); }
+
+  // Under any adult mortality.
+  AgeShares shares(double mortality) const;
 
   // It may be past the last age.
   int best_guess(double length) const;

@@ -86,6 +86,14 @@ double Biology::hazard_to(int a) const {
 
 double Biology::survivorship(int a) const { return survival_over(mortality, hazard_to(a)); }
 
+std::vector<double> Biology::survivorships(double adult_mortality) const {
+  std::vector<double> shares;
+  double total = 0.0;
+  for (int a = 0; a < ages(); total += hazard(a++))
+    shares.push_back(survival_over(adult_mortality, total));
+  return shares;
+}
+
 bool has_own_growth(const Options& options) { return !growth_options_given(options).empty(); }
 
 Biology read_biology(Options& options) {

@@ -25,6 +25,8 @@ struct Biology {
   // Over all younger ages.
   double hazard_to(int a) const;
   double survivorship(int a) const;
+  // Of every age, under any adult mortality.
+  std::vector<double> survivorships(double adult_mortality) const;
 };
 
 Biology read_biology(Options& options);

@@ -2,74 +2,46 @@
 
 #include <algorithm>
 
-#include "host/input/limits.hpp"
-#include "host/models/asmr/age_world.hpp"
-#include "host/models/asmr/expected_tables.hpp"
+#include "host/models/asmr/fitted_world.hpp"
 #include "host/models/asmr/predictions.hpp"
 #include "models/asmr/parametric.hpp"
 
 namespace gpufish::asmr {
 namespace {
 
-// Each cohort's recruits, oldest first, are the fit's U where the cohort enters the data.
-std::vector<ibm::Shoal> cohorts_of(const TruthLayout& at, const std::vector<double>& fitted,
-                                   bool last_is_known) {
-  std::vector<ibm::Shoal> cohorts;
-  for (int year = 1 - at.ages; year < at.years; ++year) {
-    const int t = std::max(year, 0);
-    const double recruits = fitted[at.unmarked(t, t - year)] / fitted[at.survivorship(t - year)];
-    cohorts.push_back(
-        {.recruited = year,
-         .count = static_cast<int>(std::llround(std::min<double>(recruits, limits::kFish)))});
+// A fit's cohort has run away if it is this many times its size by `size_cohorts`.
+constexpr double kRunawayCohort = 20.0;
+
+// The outputs that follow from alive(t, a), the fish of each year and age.
+template <class Alive>
+std::vector<double> abundances(const Structure& model, int first_year, const Alive& alive) {
+  std::vector<double> outputs(model.output_count(), kMissing);
+  for (int t = first_year; t < model.years; ++t) {
+    const auto alive_from = [&](int first) {
+      double total = 0.0;
+      for (int a = first; a < model.ages; ++a) total += alive(t, a);
+      return total;
+    };
+    outputs[model.series(kAdults, t)] = alive_from(model.first_adult);
+    outputs[model.series(kFromFirstAge, t)] = alive_from(0);
+    outputs[model.series(kFromSecondAge, t)] = alive_from(1);
   }
-  // They bear on no estimate then, but their lengths are among those that the key must sort.
-  if (!last_is_known) cohorts.back().count = std::max(1, cohorts[cohorts.size() - 2].count);
-  return cohorts;
+  outputs[model.depletion()] =
+      outputs[model.series(kAdults, model.years - 1)] / outputs[model.series(kAdults, 0)];
+  return outputs;
 }
 
-// By year and age, for fish long enough to tag. Cell by cell the fit's p is mostly the noise of
-// sorting lengths into ages. Simulating that noise as if it were real would feed it back through
-// the correction, so each year has the selectivity of the years around it, and its own catch.
-std::vector<double> capture_probabilities(const Structure& model, std::span<const double> data,
-                                          const std::vector<double>& fitted,
-                                          const std::vector<ibm::Shoal>& cohorts,
-                                          const Ageing& ageing) {
-  constexpr int kYearsEitherSide = 3;
-  const TruthLayout at{model};
-  const auto caught = [&](int t, int a) {
-    return data[model.marks(t, a)] + data[model.recaptures(t, a)];
-  };
-  const auto available = [&](int t, int a) {
-    return cohorts[t - a + model.ages - 1].count * fitted[at.survivorship(a)] * ageing.taggable(a);
-  };
-  // A year's catch, over what it would be with p equal to `shape`.
-  const auto effort = [&](int t, const std::vector<double>& shape) {
-    double real = 0.0;
-    double predicted = 0.0;
-    for (int a = 0; a < model.ages; ++a) {
-      real += caught(t, a);
-      predicted += shape[a] * available(t, a);
-    }
-    return real / positive_or_one(predicted);
-  };
-  const std::vector<double> flat(model.ages, 1.0);
-  std::vector<double> all;
+// As ASMR-3 reports them: catch over abundance.
+void set_capture_probabilities(const Structure& model, std::span<const double> data,
+                               std::span<double> outputs) {
   for (int t = 0; t < model.years; ++t) {
-    std::vector<double> shape(model.ages);
-    std::vector<double> exposed(model.ages);
-    for (int near = std::max(0, t - kYearsEitherSide);
-         near <= std::min(model.years - 1, t + kYearsEitherSide); ++near) {
-      const double level = effort(near, flat);
-      for (int a = 0; a < model.ages; ++a) {
-        shape[a] += caught(near, a);
-        exposed[a] += level * available(near, a);
-      }
-    }
-    for (int a = 0; a < model.ages; ++a) shape[a] /= positive_or_one(exposed[a]);
-    const double level = effort(t, shape);
-    for (const double selectivity : shape) all.push_back(level * selectivity);
+    const int first = t + 1 == model.years && !model.as_published ? 1 : 0;
+    double caught = 0.0;
+    for (int a = first; a < model.ages; ++a)
+      caught += data[model.marks(t, a)] + data[model.recaptures(t, a)];
+    outputs[model.series(kCaptureProbability, t)] =
+        caught / outputs[model.series(first == 1 ? kFromSecondAge : kFromFirstAge, t)];
   }
-  return all;
 }
 
 class AsmrResimulator final : public Resimulator {
@@ -79,65 +51,91 @@ class AsmrResimulator final : public Resimulator {
       : setup_(std::move(setup)), histories_(std::move(histories)), ageing_(std::move(ageing)) {}
 
   std::vector<double> observed() const override {
-    const ExpectedTables expected = expected_tables();
+    const ExpectedTables expected(*ageing_, ageing_->biology(), setup_.structure.years);
     return expected.tables(expected.tally(*histories_), setup_.structure.by_cohort);
   }
 
-  Source source(std::span<const double> data, std::span<const double> parameters) const override {
-    const Structure model = setup_.view();
-    const double mortality =
-        model.estimate_mortality ? parameters[model.estimated_mortality()] : model.mortality;
-    ExpectedTables expected = expected_tables();
-    Population fitted =
-        population_like(data, truth_of(model, data, parameters), mortality, expected.layout());
-    return [model, mortality, expected = std::move(expected), fitted = std::move(fitted)](
-               std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
-      Population population = fitted;
-      population.seed = seed;
-      population.replicate = replicate;
-      const Harvest harvest = simulate(population, false, machine);
-      Resimulated result{expected.tables(harvest.tallies, model.by_cohort),
-                         true_outputs(model, population, harvest)};
-      if (!model.has_vulnerability()) set_capture_probabilities(model, result);
-      result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
-      if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
-      return result;
+  Sources sources(std::span<const double> observed, std::span<const double> at, std::uint64_t seed,
+                  const Machine& machine) const override {
+    const auto maker = std::make_shared<const WorldMaker>(setup_.structure, *ageing_);
+    const FittedWorld factors = maker->corrections(maker->estimate(observed, mortality_at(at)),
+                                                   mortality_at(at), seed, machine);
+    return
+        [this, maker, factors](std::span<const double> data, std::span<const double> parameters) {
+          FittedWorld world = maker->estimate(data, mortality_at(parameters));
+          if (!refines() && world.can_be_simulated())
+            take_fitted_sizes(truth_of(setup_.view(), data, parameters), world.recruits);
+          world.scale(factors);
+          return world.can_be_simulated() ? source_of(maker, world, mortality_at(parameters))
+                                          : Source{};
+        };
+  }
+
+  bool refines() const override { return sizes_every_cohort(setup_.structure); }
+
+  // Only an estimate of mortality is taken from the fit.
+  void refine(std::span<const double> data, Fit& fit) const override {
+    const Structure& model = setup_.structure;
+    if (!refines() || (model.estimate_mortality && !has_estimates(fit.status))) return;
+    const AgeShares shares = ageing_->shares(mortality_at(fit.parameters));
+    const CohortSizes sizes = size_cohorts(model, data, shares);
+    const std::span<double> outputs = std::span(fit.values).subspan(model.parameter_count());
+    if (sizes.recruits.empty()) {
+      fit.status = Status::kUnbounded;
+      std::ranges::fill(outputs, kMissing);
+      return;
+    }
+    if (!model.estimate_mortality || fit.status != Status::kHessianSingular)
+      fit.status = sizes.settled ? Status::kConverged : Status::kOutOfEvaluations;
+    // As in the fit, nothing is said of the last year's youngest fish.
+    const auto recruits = [&](int cohort) {
+      return cohort == 0 ? kMissing : sizes.recruits[cohort];
     };
+    std::ranges::copy(abundances(model, 0,
+                                 [&](int t, int a) {
+                                   return recruits(model.cohort(t, a)) * shares.survivorship[a];
+                                 }),
+                      outputs.begin());
+    for (int t = -2; t < model.years; ++t)
+      outputs[model.recruits(t)] = recruits(model.cohort(t, 0));
+    set_capture_probabilities(model, data, outputs);
   }
 
  private:
-  ExpectedTables expected_tables() const {
-    return {*ageing_, ageing_->biology(), setup_.structure.years};
+  Source source_of(const std::shared_ptr<const WorldMaker>& maker, const FittedWorld& world,
+                   double mortality) const {
+    return
+        [model = setup_.structure, maker, mortality, fitted = maker->population(world, mortality)](
+            std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
+          Population population = fitted;
+          population.seed = seed;
+          population.replicate = replicate;
+          const Harvest harvest = simulate(population, false, machine);
+          Resimulated result{maker->expected().tables(harvest.tallies, model.by_cohort),
+                             true_outputs(model, population, harvest)};
+          if (!model.has_vulnerability())
+            set_capture_probabilities(model, result.data, result.truth);
+          result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
+          if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
+          return result;
+        };
   }
 
-  static void set_capture_probabilities(const Structure& model, Resimulated& result) {
-    for (int t = 0; t < model.years; ++t) {
-      const int first = t + 1 == model.years && !model.as_published ? 1 : 0;
-      double caught = 0.0;
-      for (int a = first; a < model.ages; ++a)
-        caught += result.data[model.marks(t, a)] + result.data[model.recaptures(t, a)];
-      result.truth[model.series(kCaptureProbability, t)] =
-          caught / result.truth[model.series(first == 1 ? kFromSecondAge : kFromFirstAge, t)];
-    }
+  double mortality_at(std::span<const double> parameters) const {
+    const Structure& model = setup_.structure;
+    return model.estimate_mortality ? parameters[model.estimated_mortality()] : model.mortality;
   }
 
-  Population population_like(std::span<const double> data, const std::vector<double>& fitted,
-                             double mortality, const ibm::Rules& layout) const {
+  // The fit's U where each cohort enters the data.
+  void take_fitted_sizes(const std::vector<double>& fitted, std::vector<double>& recruits) const {
     const Structure& model = setup_.structure;
     const TruthLayout at{model};
-    WorldStore world{layout};
-    set_fish(*ageing_, ageing_->length_cv(), world);
-    world.life = model.ages;
-    // Clear of the cohorts of any simulated data that are being fitted with the same seed.
-    world.calendar = 500'000;
-    world.measurement_sd = ageing_->measurement_sd();
-    world.hazard.assign(world.life + world.steps, mortality * ageing_->biology().linf);
-    world.capture.assign(model.years, 1.0);
-    world.selectivity_stride = model.ages;
-    Population population{{}, cohorts_of(at, fitted, model.variant != Variant::kAsmr3)};
-    world.selectivity = capture_probabilities(model, data, fitted, population.cohorts, *ageing_);
-    population.world = std::move(world);
-    return population;
+    for (int c = model.has_vulnerability() ? 0 : 1; c < model.cohorts(); ++c) {
+      const int t = std::max(model.years - 1 - c, 0);
+      const int a = c - (model.years - 1 - t);
+      const double size = fitted[at.unmarked(t, a)] / fitted[at.survivorship(a)];
+      if (size < kRunawayCohort * recruits[c]) recruits[c] = size;
+    }
   }
 
   Setup setup_;
@@ -157,24 +155,13 @@ std::shared_ptr<const Resimulator> make_resimulator(const Setup& setup,
 std::vector<double> true_outputs(const Structure& model, const Population& population,
                                  const Harvest& harvest) {
   const WorldStore& world = population.world;
-  std::vector<double> truth(model.output_count(), kMissing);
-  for (int t = world.first_sampled; t < model.years; ++t) {
-    const auto alive_from = [&](int first) {
-      double total = 0.0;
-      for (int a = first; a < model.ages; ++a)
-        total += harvest.tallies[world.cell(ibm::kAlive, t, a)];
-      return total;
-    };
-    truth[model.series(kAdults, t)] = alive_from(model.first_adult);
-    truth[model.series(kFromFirstAge, t)] = alive_from(0);
-    truth[model.series(kFromSecondAge, t)] = alive_from(1);
-  }
+  std::vector<double> truth = abundances(model, world.first_sampled, [&](int t, int a) {
+    return harvest.tallies[world.cell(ibm::kAlive, t, a)];
+  });
   for (const ibm::Shoal& cohort : population.cohorts) {
     if (cohort.age == 0 && cohort.recruited >= -2)
       truth[model.recruits(cohort.recruited)] = cohort.count;
   }
-  truth[model.depletion()] =
-      truth[model.series(kAdults, model.years - 1)] / truth[model.series(kAdults, 0)];
   return truth;
 }
 

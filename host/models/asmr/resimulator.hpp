@@ -8,6 +8,11 @@
 
 namespace gpufish::asmr {
 
+// Whether population replicates take their estimates from `size_cohorts`, and not from the fit.
+inline bool sizes_every_cohort(const Structure& model) {
+  return model.variant == Variant::kAsmr3 && !model.negative_binomial && !model.as_published;
+}
+
 // Null for Lorenzen survival, which does not say how a fish's own size bears on its mortality.
 std::shared_ptr<const Resimulator> make_resimulator(const Setup& setup,
                                                     std::shared_ptr<const Histories> histories,

@@ -1,0 +1,44 @@
+// The recruits and capture probabilities from which `--resample population` simulates fish.
+#pragma once
+
+#include "host/models/asmr/expected_tables.hpp"
+#include "host/simulation/population.hpp"
+
+namespace gpufish::asmr {
+
+struct FittedWorld {
+  std::vector<double> recruits;  // by Grid::cohort
+  std::vector<double> capture;   // by year and age, for fish long enough to tag
+
+  // Whether it exists, and is within the simulator's limit.
+  bool can_be_simulated() const;
+  // Multiplies each figure by its counterpart.
+  void scale(const FittedWorld& factors);
+};
+
+class WorldMaker {
+ public:
+  // `ageing` must outlive it.
+  WorldMaker(const Grid& grid, const Ageing& ageing)
+      : grid_(grid), ageing_(ageing), expected_(ageing, ageing.biology(), grid.years) {}
+
+  const ExpectedTables& expected() const { return expected_; }
+
+  // As `size_cohorts` finds it in some expected tables. Empty if they have no recaptures.
+  FittedWorld estimate(std::span<const double> data, double mortality) const;
+
+  // Sorting lengths into ages distorts that estimate: it can treble the oldest cohorts. Fish
+  // simulated from it would be distorted twice, and so misstate the bias. These are the factors
+  // that turn it into a world whose own estimate is the one that was observed (Kuk 1995).
+  FittedWorld corrections(const FittedWorld& observed, double mortality, std::uint64_t seed,
+                          const Machine& machine) const;
+
+  Population population(const FittedWorld& fitted, double mortality) const;
+
+ private:
+  Grid grid_;
+  const Ageing& ageing_;
+  ExpectedTables expected_;
+};
+
+}  // namespace gpufish::asmr
