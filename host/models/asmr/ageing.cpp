@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
@@ -23,7 +24,7 @@ Ageing::Ageing(Options& options, InputFiles& inputs, Biology biology, double min
       key_name_(options.text("key", "survivorship")) {
   const std::vector<double> chub{-53.55077549, 0.878738367, -0.005058694, 1.25697e-5, -1.05952e-8};
   polynomial_ =
-      options.numbers("age-polynomial", has_own_growth(options) ? std::vector<double>{} : chub, {});
+      options.numbers("age-polynomial", biology_.own_growth ? std::vector<double>{} : chub, {});
   find_peaks();
 
   if (key_name_ == "fitted") {
@@ -69,7 +70,14 @@ int Ageing::best_guess(double length) const {
     const auto& means = biology_.length_at_age;
     const auto nearest =
         std::ranges::min_element(means, {}, [&](double mean) { return std::abs(mean - length); });
-    return static_cast<int>(nearest - means.begin());
+    // Where growth has all but stopped, that age can be one that next to no fish live to.
+    std::vector<double> below = survivorship_key(length);
+    std::partial_sum(below.begin(), below.end(), below.begin());
+    const auto quantile = [&](double share) {
+      return std::ranges::lower_bound(below, share * below.back()) - below.begin();
+    };
+    const auto age = nearest - means.begin();
+    return static_cast<int>(age > quantile(0.975) ? quantile(0.5) : age);
   }
   // A longer fish is never younger.
   double age = curve(length);
@@ -110,6 +118,10 @@ std::vector<double> Ageing::weights(double length) const {
     return std::prev(next)->second;
   }
   if (key_ == Key::kMatrix) return classification(age_in_model(length));
+  return survivorship_key(length);
+}
+
+std::vector<double> Ageing::survivorship_key(double length) const {
   std::vector<double> values(biology_.ages());
   std::ranges::transform(density(length, false), survivorship_, values.begin(), std::multiplies{});
   return values;

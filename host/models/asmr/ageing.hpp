@@ -47,6 +47,7 @@ class Ageing {
 
   // Weights by age, to any scale, for the keys that depend on length alone.
   std::vector<double> weights(double length) const;
+  std::vector<double> survivorship_key(double length) const;
 
   // The matrix key's row around an age.
   std::vector<double> classification(int age) const;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
 #include "models/asmr/cohorts.hpp"
 
 namespace gpufish::asmr {
@@ -15,6 +16,19 @@ std::vector<std::string_view> growth_options_given(const Options& options) {
   std::vector<std::string_view> given{"length-at-age", "growth-t0", "log-growth"};
   std::erase_if(given, [&](std::string_view name) { return !options.has(name); });
   return given;
+}
+
+bool has_own_growth(const Options& options) {
+  return !growth_options_given(options).empty() || implies_von_bertalanffy(options);
+}
+
+// It leaves under 1% of adults in cohorts that will pass it.
+int last_age_for(Options& options, const Biology& usual, int years) {
+  if (years == 0 || !has_own_growth(options) || options.has("length-at-age")) return usual.last_age;
+  const double mortality = options.number("mortality", usual.mortality, above(0, 5));
+  const int adult_age = options.integer("adult-age", usual.adult_age, 0, limits::kOldestAge);
+  const double needed = adult_age + years - 1 + std::ceil(std::log(100.0) / mortality);
+  return static_cast<int>(std::clamp<double>(needed, usual.last_age, limits::kOldestAge));
 }
 
 template <class Curve>
@@ -29,7 +43,9 @@ void read_growth(Options& options, Biology& biology) {
   if (given.size() > 1) options.refuse(given[1], fmt::format("cannot be used with {}", given[0]));
   if (given.empty() && !biology.length_at_age.empty()) return;
 
-  const std::string_view source = given.empty() ? "log-growth" : given[0];
+  biology.own_growth = has_own_growth(options);
+  const std::string_view usual = biology.own_growth ? "growth-t0" : "log-growth";
+  const std::string_view source = given.empty() ? usual : given[0];
   if (source == "length-at-age") {
     biology.length_at_age = options.numbers(source, {}, above(0, limits::kLengthMm));
   } else if (source == "growth-t0") {
@@ -94,12 +110,20 @@ std::vector<double> Biology::survivorships(double adult_mortality) const {
   return shares;
 }
 
-bool has_own_growth(const Options& options) { return !growth_options_given(options).empty(); }
+bool implies_von_bertalanffy(const Options& options) {
+  const auto differs = [&](std::string_view name, double chubs) {
+    const Setting* given = options.find(name);
+    return given != nullptr && !given->values.empty() && parse_number(given->values[0]) != chubs;
+  };
+  return growth_options_given(options).empty() &&
+         (differs("linf", Biology{}.linf) || differs("growth-k", Biology{}.growth_k));
+}
 
-Biology read_biology(Options& options) {
+Biology read_biology(Options& options, int years) {
   Biology biology;
   biology.first_age = options.integer("first-age", biology.first_age, 0, limits::kOldestAge - 2);
-  biology.last_age = options.integer("last-age", biology.last_age, 2, limits::kOldestAge);
+  biology.last_age =
+      options.integer("last-age", last_age_for(options, biology, years), 2, limits::kOldestAge);
   if (biology.ages() < 3) options.refuse("last-age", "must be at least 2 above the first age");
   biology.terminal_age = std::clamp(biology.terminal_age, biology.first_age + 1, biology.last_age);
   return read_biology(options, biology);

@@ -18,6 +18,7 @@ struct Biology {
   bool lorenzen = false;
   std::vector<double> length_at_age;              // mm, from the first age
   std::vector<int> epoch_ends{1990, 1995, 1999};  // the last epoch runs to the last year
+  bool own_growth = false;  // so that the chub's age-from-length curve cannot apply
 
   int ages() const { return last_age - first_age + 1; }
   // These take an index from the first age. A year's survival is exp(-mortality * hazard).
@@ -29,11 +30,13 @@ struct Biology {
   std::vector<double> survivorships(double adult_mortality) const;
 };
 
-Biology read_biology(Options& options);
+// Given the `years` of a study, and growth but no last age, it chooses one that next to no cohort
+// passes in that time.
+Biology read_biology(Options& options, int years = 0);
 // For a table file, whose ages are fixed and whose other figures become the defaults.
 Biology read_biology(Options& options, Biology from_file);
 
-// Whether the user has described growth, so that the chub's age-from-length curve cannot apply.
-bool has_own_growth(const Options& options);
+// Whether --linf or --growth-k was given without a curve, so that t0 is taken as 0.
+bool implies_von_bertalanffy(const Options& options);
 
 }  // namespace gpufish::asmr
