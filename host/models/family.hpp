@@ -1,6 +1,7 @@
 // What a model family gives the commands. Studies are written against this and Problem alone.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -28,9 +29,10 @@ struct Account {
   std::vector<std::string> lines;
   std::vector<std::string> warnings;
   std::vector<LeftOut> left_out;
-  std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
-  std::string source;                                  // the data file, if another file named it
-  std::vector<Doubt> doubts;                           // that the data raise before any fit
+  std::vector<std::pair<std::string, double>> totals;     // such as marks and recaptures
+  std::string source;                                     // the data file, if another file named it
+  std::vector<Doubt> doubts;                              // that the data raise before any fit
+  std::map<std::string, std::vector<std::string>> lists;  // for run.json
 
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {

@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "host/input/error.hpp"
+#include "host/models/asmr/biology_sources.hpp"
 #include "host/models/asmr/example.hpp"
+#include "host/models/asmr/growth_check.hpp"
 #include "host/models/asmr/problem.hpp"
 #include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
@@ -48,9 +50,10 @@ Problem problem_of(Structure variant, const Biology& biology, const Tables& tabl
 
 class TableAssessment final : public AsmrAssessment {
  public:
-  TableAssessment(TableFile file, Options& options)
+  TableAssessment(TableFile file, const std::string& name, Options& options)
       : variant_(read_variant(options)),
         biology_(read_biology(options, std::move(file.biology))),
+        sources_(options, biology_, name),
         tables_(std::move(file.tables)),
         warning_(std::move(file.warning)) {}
 
@@ -62,6 +65,7 @@ class TableAssessment final : public AsmrAssessment {
 
   Tables tables(const Selection& selection, Account& account) const override {
     if (!warning_.empty()) account.warnings.push_back(warning_);
+    sources_.tell(account);
     return tables_.through(selection.last_year.value_or(last_year()));
   }
   Problem problem(const Selection& selection, Account& account) const override {
@@ -71,6 +75,7 @@ class TableAssessment final : public AsmrAssessment {
  private:
   Structure variant_;
   Biology biology_;
+  BiologySources sources_;
   Tables tables_;
   std::string warning_;
 };
@@ -81,8 +86,9 @@ class RecordAssessment final : public AsmrAssessment {
       : variant_(read_variant(options)),
         rules_(read_rules(options)),
         records_(file, rules_),
-        biology_(read_biology(options)),
-        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)) {}
+        biology_(read_biology(options, records_.last_year() - records_.first_year() + 1)),
+        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)),
+        sources_(options, biology_, {}) {}
 
   int first_year() const override { return records_.first_year(); }
   int last_year() const override { return records_.last_year(); }
@@ -116,6 +122,9 @@ class RecordAssessment final : public AsmrAssessment {
       account.lines.push_back(fmt::format("{} recaptures above age {} are left out",
                                           result.recaptured_too_old, biology_.last_age));
     }
+    sources_.tell(account);
+    if (const auto doubt = growth_doubt(histories, *ageing_, result.tables))
+      account.doubts.push_back(*doubt);
     return std::move(result.tables);
   }
 
@@ -124,6 +133,7 @@ class RecordAssessment final : public AsmrAssessment {
   TaggedRecords records_;
   Biology biology_;
   std::shared_ptr<const Ageing> ageing_;
+  BiologySources sources_;
 };
 
 }  // namespace
@@ -139,10 +149,11 @@ std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs) 
   const std::string path = options.path("data");
   const TextFile& file = path.empty() ? example_records() : inputs.read(path);
   if (is_run_file(file))
-    return std::make_unique<TableAssessment>(read_run_file(file, options, inputs), options);
+    return std::make_unique<TableAssessment>(read_run_file(file, options, inputs), "the table file",
+                                             options);
   if (!is_table_file(file)) return std::make_unique<RecordAssessment>(file, options, inputs);
   return std::make_unique<TableAssessment>(read_table_file(file, options.flag("by-cohort")),
-                                           options);
+                                           file.name, options);
 }
 
 }  // namespace gpufish::asmr
