@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::array<std::string_view, kTraits> kTraitNames{"linf", "k", "phi"};
 constexpr std::array<std::string_view, kParts> kPartNames{"nll", "prior_dev", "prior_sigma"};
+constexpr double kLeastScatter = 1e-3;
 
 void add_runs(const Increments& increments, FrameBuilder& frame, Model& model) {
   std::vector<double> run_start;
@@ -132,8 +133,11 @@ std::shared_ptr<const Setup> make_setup(const Increments& increments, const Sett
   add_runs(increments, frame, model);
 
   model.mu = {frame.next_parameter(), kTraits};
-  for (const double start : {5.0, -2.0, -2.5})
-    frame.parameter({{"mu", std::to_string(frame.next_parameter() + 1), false}, start, 0.3}, true);
+  frame.parameter({{"mu", "1", false}, 5.0, 0.3}, true);
+  frame.parameter({{"mu", "2", false}, -2.0, 0.3}, true);
+  // Where measurement error explains all the scatter, phi would otherwise run to 0, and its log
+  // would have no proper posterior.
+  frame.parameter({{"mu", "3", false, std::log(kLeastScatter)}, -2.5, 0.3}, true);
   model.log_sigma =
       frame.parameters({{"log_sigma", "", false}, -2.3, 0.5}, numbered(1, kTraits), true);
   std::vector<std::string> years(model.years);
