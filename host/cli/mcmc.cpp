@@ -5,6 +5,7 @@
 #include "host/cli/assess.hpp"
 #include "host/cli/commands.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/size_transitions.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/mixing.hpp"
 
@@ -77,10 +78,13 @@ void tell_mixing(Run& run, const Problem& problem, const Posterior& posterior,
   run.summary << fmt::format(
       "MCMC: {} chains of {} draws; largest R-hat {}, smallest effective size {}\n", plan.chains,
       plan.draws, fixed(worst.rhat, 3), fixed(worst.ess_bulk, 0));
+  if (posterior.restarts > 0)
+    run.summary << fmt::format("  {} earlier runs served only to learn the posterior's shape\n",
+                               posterior.restarts);
   // The warning's limits are those of Vehtari and others (2021).
   if (!(worst.rhat <= 1.05)) {
     run.fall_short("the chains have not converged (R-hat is above 1.05); run them for longer");
-  } else if (worst.rhat > 1.01 || worst.ess_bulk < 400) {
+  } else if (worst.rhat > kMixedRhat || worst.ess_bulk < 400) {
     run.warn("R-hat is above 1.01 or an effective size is below 400; run the chains for longer");
   }
 }
@@ -104,8 +108,12 @@ int mcmc_command(Run& run) {
   tell_mixing(run, main.problem, posterior, mcmc);
   run.add_file("draws.csv", chain_draws_csv(main.problem, posterior, mcmc.draws));
   if (main.problem.posterior_files) {
-    for (OutputFile& file : main.problem.posterior_files(run.seed(), posterior.values))
+    for (OutputFile& file : main.problem.posterior_files(run.seed(), posterior.values)) {
+      // Another command will read it, far from this run's verdict.
+      if (!run.record.converged() && file.name.ends_with(".dat"))
+        file.content.insert(0, fmt::format("{}\n", kUnconvergedMark));
       run.add_file(std::move(file.name), std::move(file.content));
+    }
   }
   run.summary << "Posterior medians, standard deviations and central intervals:\n\n"
               << headline_text(main.problem, main.estimates);

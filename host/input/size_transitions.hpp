@@ -9,6 +9,9 @@
 
 namespace gpufish {
 
+// The first line of a file from chains that did not converge.
+inline constexpr std::string_view kUnconvergedMark = "# NOT CONVERGED";
+
 struct SizeTransitions {
   int first_year = 0;
   int years = 0;

@@ -1,9 +1,13 @@
 #include "host/studies/mcmc.hpp"
 
+#include <Eigen/Cholesky>
+
 #include <algorithm>
 
 #include "host/engine/fit_batch.hpp"
 #include "host/input/error.hpp"
+#include "host/maths/statistics.hpp"
+#include "host/studies/mixing.hpp"
 
 namespace gpufish {
 namespace {
@@ -117,11 +121,39 @@ class ChainGroup {
   std::vector<double> results_;
 };
 
-}  // namespace
+// The mean and covariance of some draws, in place of the mode and its curvature. False if they have
+// no such shape.
+bool reshape(const Posterior& posterior, Geometry& geometry) {
+  const std::size_t n = geometry.start.point.size();
+  std::vector<std::size_t> moving;
+  for (std::size_t i = 0; i < n; ++i) {
+    if (variance_of(posterior.values[i]) > 0.0) moving.push_back(i);
+  }
+  const auto count = std::ssize(moving);
+  Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(count, count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    for (Eigen::Index j = 0; j <= i; ++j)
+      covariance(i, j) = covariance_of(posterior.values[moving[i]], posterior.values[moving[j]]);
+  }
+  const Eigen::LLT<Eigen::MatrixXd> factor(covariance);
+  if (factor.info() != Eigen::Success || moving.size() * n != geometry.root.size()) return false;
+  std::ranges::fill(geometry.root, 0.0);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    geometry.start.point[moving[i]] = mean_of(posterior.values[moving[i]]);
+    for (Eigen::Index k = 0; k <= i; ++k)
+      geometry.root[k * n + moving[i]] = factor.matrixLLT()(i, k);
+  }
+  return true;
+}
 
-Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
-                   const Machine& machine) {
-  const Geometry geometry = geometry_of(problem, base);
+bool has_mixed(const Posterior& posterior, std::size_t parameters, int chains) {
+  return std::ranges::none_of(
+      std::span(posterior.values).first(parameters),
+      [&](const auto& draws) { return mixing_of(draws, chains).rhat > kMixedRhat; });
+}
+
+Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& geometry,
+                     const McmcPlan& plan, const Machine& machine) {
   Posterior posterior{
       {base.values.size(), std::vector<double>(static_cast<std::size_t>(plan.chains) * plan.draws)},
       std::vector<ChainSummary>(plan.chains)};
@@ -142,6 +174,27 @@ Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan
       group.run(geometry, range, progress);
     }
   });
+  return posterior;
+}
+
+}  // namespace
+
+Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
+                   const Machine& machine) {
+  constexpr int kMostRestarts = 3;
+  constexpr std::size_t kDrawsForEachParameter = 40;  // to estimate a covariance
+  const std::size_t n = problem.parameters.size();
+  Geometry geometry = geometry_of(problem, base);
+  Posterior posterior = run_chains(problem, base, geometry, plan, machine);
+  if (plan.warmup == 0 || posterior.values[0].size() < kDrawsForEachParameter * n) return posterior;
+  for (int restart = 1; restart <= kMostRestarts && !has_mixed(posterior, n, plan.chains) &&
+                        reshape(posterior, geometry);
+       ++restart) {
+    McmcPlan longer = plan;
+    if (plan.sampler == Sampler::kHamiltonian) longer.thin <<= restart - 1;
+    posterior = run_chains(problem, base, geometry, longer, machine);
+    posterior.restarts = restart;
+  }
   return posterior;
 }
 

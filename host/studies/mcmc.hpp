@@ -21,6 +21,10 @@ struct Posterior {
   // [quantity][chain * draws + draw]; NaN where the base fit has no estimate.
   std::vector<std::vector<double>> values;
   std::vector<ChainSummary> chains;
+  // Where the posterior is unlike the curvature at its mode, chains mix badly. They then begin
+  // again, with the shape that their draws showed, and HMC goes twice as far between draws each
+  // further time. Only the last run is kept.
+  int restarts = 0;
 };
 
 // A log count that has run off has an improper posterior, and is held where it is.
