@@ -53,14 +53,17 @@ Errors fit_populations(const Problem& problem, const Fit& centre, int count, con
   return errors;
 }
 
-// The bias is worked out from a fit that has errors of its own, so part of each error comes back
-// through the correction. This is that part: the slope, on a replicate's error, of the bias in a
-// population simulated from that replicate's fit. Such a population shares its random numbers with
-// the next replicate, whose error then cancels nearly all of its noise.
-double feedback(const std::vector<double>& first, const std::vector<double>& second,
-                int first_replicate, int total) {
+// The bias is worked out from a fit that has errors of its own, so the correction has errors too.
+// This is the spread of the corrected estimate over that of the plain one. It comes from the bias
+// in populations simulated from the replicates' fits, and above all from its slope on their errors.
+// Such a population shares its random numbers with the next replicate, whose error then cancels
+// nearly all of its noise.
+double gain_of(const std::vector<double>& first, const std::vector<double>& second,
+               int first_replicate, int total) {
   std::vector<double> errors;
   std::vector<double> shifts;
+  std::vector<double> seconds;
+  std::vector<double> partners;
   for (std::size_t r = 0; r < second.size(); ++r) {
     const int next = partner(first_replicate + static_cast<int>(r), total) - first_replicate;
     if (next < 0 || next >= std::ssize(first)) continue;  // it is in another part
@@ -68,11 +71,18 @@ double feedback(const std::vector<double>& first, const std::vector<double>& sec
     if (std::isnan(shift + first[r])) continue;
     errors.push_back(first[r]);
     shifts.push_back(shift);
+    seconds.push_back(second[r]);
+    partners.push_back(first[next]);
   }
   const double variance = variance_of(errors);
-  return errors.size() >= kFewestSecondLevel && variance > 0.0
-             ? covariance_of(errors, shifts) / variance
-             : 0.0;
+  if (errors.size() < kFewestSecondLevel || !(variance > 0.0)) return 1.0;
+  const double slope = covariance_of(errors, shifts) / variance;
+  // The rest of the shifts' variance is that of the bias, and some noise. The first alone makes the
+  // second level's errors vary more than their partners'.
+  const double rest =
+      std::min(variance_of(shifts), variance_of(seconds) - variance_of(partners)) / variance -
+      slope * slope;
+  return std::sqrt((1.0 - slope) * (1.0 - slope) + std::max(0.0, rest));
 }
 
 }  // namespace
@@ -124,7 +134,7 @@ void settle_populations(Replicates& replicates, int total) {
   for (std::size_t q = 0; q < replicates.values.size(); ++q) {
     std::vector<double>& values = replicates.values[q];
     const double bias = mean_of(without_missing(values));
-    const double gain = 1.0 - feedback(values, replicates.second_level[q], replicates.first, total);
+    const double gain = gain_of(values, replicates.second_level[q], replicates.first, total);
     for (double& value : values)
       value = replicates.centre[q] * std::exp(-bias - gain * (value - bias));
   }

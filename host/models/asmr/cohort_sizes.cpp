@@ -33,7 +33,7 @@ class CohortHistory {
     along_cohort(grid, cohort, [&](int t, int a) {
       const double marks = data[grid.marks(t, a)];
       const double again = data[grid.recaptures(t, a)];
-      if (marks + again > 0.0) cells_.push_back({marks, again, marked});
+      if (marks > 0.0) cells_.push_back({marks, marked});
       caught += marks + again;
       recaptures += again;
       marks_at_large += marked * shares.survivorship[a];
@@ -63,15 +63,6 @@ class CohortHistory {
     return size;
   }
 
-  double loss(double size) const {
-    double sum = 0.0;
-    for (const Cell& cell : cells_) {
-      sum -= cell.marks * std::log1p(-cell.marked / size);
-      if (cell.marked > 0.0) sum -= cell.recaptures * std::log(cell.marked / size);
-    }
-    return sum;
-  }
-
   double caught = 0.0;
   double recaptures = 0.0;
   double marks_at_large = 0.0;  // in fish, summed over its years
@@ -79,7 +70,6 @@ class CohortHistory {
  private:
   struct Cell {
     double marks;
-    double recaptures;
     double marked;  // k
   };
 
@@ -167,7 +157,7 @@ CohortSizes size_cohorts(const Grid& grid, std::span<const double> data, const A
                                             shares.taggable.begin(), 0.0);
   const double caught = std::accumulate(data.begin(), data.begin() + grid.table_size(false), 0.0);
   CohortSizes result{
-      std::vector(cohorts.size(), caught * at_large / (recaptures * grid.years * exposed)), 0.0};
+      std::vector(cohorts.size(), caught * at_large / (recaptures * grid.years * exposed))};
   for (int round = 0; round < kMostRounds && !result.settled; ++round) {
     const std::vector<double> sizes = sizes_from_catch(
         grid, cohorts, shares, capture_probabilities(grid, data, shares, result.recruits));
@@ -178,7 +168,6 @@ CohortSizes size_cohorts(const Grid& grid, std::span<const double> data, const A
       result.recruits[c] = size;
     }
   }
-  for (int c = 0; c < grid.cohorts(); ++c) result.loss += cohorts[c].loss(result.recruits[c]);
   return result;
 }
 

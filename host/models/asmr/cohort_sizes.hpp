@@ -20,7 +20,6 @@ namespace gpufish::asmr {
 
 struct CohortSizes {
   std::vector<double> recruits;  // by Grid::cohort; empty if there are no recaptures
-  double loss = kMissing;        // ASMR-3's Poisson objective, less a constant
   bool settled = false;
 };
 

@@ -30,8 +30,11 @@ class WorldMaker {
   // Sorting lengths into ages distorts that estimate: it can treble the oldest cohorts. Fish
   // simulated from it would be distorted twice, and so misstate the bias. These are the factors
   // that turn it into a world whose own estimate is the one that was observed (Kuk 1995).
-  FittedWorld corrections(const FittedWorld& observed, double mortality, std::uint64_t seed,
+  FittedWorld corrections(std::span<const double> data, double mortality, std::uint64_t seed,
                           const Machine& machine) const;
+
+  // The log-scale sd of year classes about their trend, beyond the noise of counting them.
+  double recruitment_sd(const FittedWorld& world, std::span<const double> data) const;
 
   Population population(const FittedWorld& fitted, double mortality) const;
 
@@ -40,5 +43,9 @@ class WorldMaker {
   const Ageing& ageing_;
   ExpectedTables expected_;
 };
+
+// Lengths blur neighbouring year classes, so the real ones differ from any estimate in ways that
+// the data cannot show. Each simulated population has year classes of its own, to carry that error.
+void vary_year_classes(double log_sd, Population& population);
 
 }  // namespace gpufish::asmr

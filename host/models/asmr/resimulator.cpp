@@ -58,17 +58,20 @@ class AsmrResimulator final : public Resimulator {
   Sources sources(std::span<const double> observed, std::span<const double> at, std::uint64_t seed,
                   const Machine& machine) const override {
     const auto maker = std::make_shared<const WorldMaker>(setup_.structure, *ageing_);
-    const FittedWorld factors = maker->corrections(maker->estimate(observed, mortality_at(at)),
-                                                   mortality_at(at), seed, machine);
-    return
-        [this, maker, factors](std::span<const double> data, std::span<const double> parameters) {
-          FittedWorld world = maker->estimate(data, mortality_at(parameters));
-          if (!refines() && world.can_be_simulated())
-            take_fitted_sizes(truth_of(setup_.view(), data, parameters), world.recruits);
-          world.scale(factors);
-          return world.can_be_simulated() ? source_of(maker, world, mortality_at(parameters))
-                                          : Source{};
-        };
+    FittedWorld centre = maker->estimate(observed, mortality_at(at));
+    if (!centre.can_be_simulated()) return [](auto, auto) { return Source{}; };
+    const FittedWorld factors = maker->corrections(observed, mortality_at(at), seed, machine);
+    centre.scale(factors);
+    const double recruitment_sd = maker->recruitment_sd(centre, observed);
+    return [=, this](std::span<const double> data, std::span<const double> parameters) {
+      FittedWorld world = maker->estimate(data, mortality_at(parameters));
+      if (!refines() && world.can_be_simulated())
+        take_fitted_sizes(truth_of(setup_.view(), data, parameters), world.recruits);
+      world.scale(factors);
+      return world.can_be_simulated()
+                 ? source_of(maker, world, mortality_at(parameters), recruitment_sd)
+                 : Source{};
+    };
   }
 
   bool refines() const override { return sizes_every_cohort(setup_.structure); }
@@ -103,22 +106,22 @@ class AsmrResimulator final : public Resimulator {
 
  private:
   Source source_of(const std::shared_ptr<const WorldMaker>& maker, const FittedWorld& world,
-                   double mortality) const {
-    return
-        [model = setup_.structure, maker, mortality, fitted = maker->population(world, mortality)](
-            std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
-          Population population = fitted;
-          population.seed = seed;
-          population.replicate = replicate;
-          const Harvest harvest = simulate(population, false, machine);
-          Resimulated result{maker->expected().tables(harvest.tallies, model.by_cohort),
-                             true_outputs(model, population, harvest)};
-          if (!model.has_vulnerability())
-            set_capture_probabilities(model, result.data, result.truth);
-          result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
-          if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
-          return result;
-        };
+                   double mortality, double recruitment_sd) const {
+    return [model = setup_.structure, maker, mortality, recruitment_sd,
+            fitted = maker->population(world, mortality)](
+               std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
+      Population population = fitted;
+      population.seed = seed;
+      population.replicate = replicate;
+      vary_year_classes(recruitment_sd, population);
+      const Harvest harvest = simulate(population, false, machine);
+      Resimulated result{maker->expected().tables(harvest.tallies, model.by_cohort),
+                         true_outputs(model, population, harvest)};
+      if (!model.has_vulnerability()) set_capture_probabilities(model, result.data, result.truth);
+      result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
+      if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
+      return result;
+    };
   }
 
   double mortality_at(std::span<const double> parameters) const {
