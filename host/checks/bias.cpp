@@ -40,10 +40,10 @@ std::optional<Doubt> bias_doubt(const Problem& problem, const Fit& base,
   for (const std::string& name : problem.headline) {
     std::size_t end = problem.outputs.size();
     while (end > 0 && problem.outputs[end - 1].name != name) --end;
-    if (end == 0) continue;
-    const Score bias = bias_of(base, replicates, problem.parameters.size() + end - 1);
-    if (!(std::abs(bias.value) > std::max(kTolerated, 3.0 * bias.se)) || std::isnan(bias.se))
+    if (end == 0 || (name != problem.headline[0] && !problem.outputs[end - 1].index.empty()))
       continue;
+    const Score bias = bias_of(base, replicates, problem.parameters.size() + end - 1);
+    if (!(std::abs(bias.value) > kTolerated + 2.0 * bias.se)) continue;
     biased.push_back(fmt::format("{} by {:+.1f}% (se {:.1f})", problem.outputs[end - 1].label(),
                                  100 * bias.value, 100 * bias.se));
   }

@@ -10,7 +10,7 @@ namespace gpufish {
 
 // Both take parametric replicates. This one describes the main quantity's bias.
 std::string bias_text(const Problem& problem, const Fit& base, const Replicates& replicates);
-// It looks at the last year of each headline output.
+// It looks at the main quantity, and at the headline outputs that have no year.
 std::optional<Doubt> bias_doubt(const Problem& problem, const Fit& base,
                                 const Replicates& replicates);
 

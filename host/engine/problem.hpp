@@ -15,12 +15,17 @@
 
 namespace gpufish {
 
+// No count of fish is known without error, so neither it nor a ratio to it gets a standard error of
+// 0. It gets none at all if it leaves out many of the fish that were never caught.
+enum class FishCount { kNone, kWhole, kPartial };
+
 struct Quantity {
   std::string name;
   std::string index;     // a year, an age or a position; may be empty
   bool positive = true;  // so its interval is made on the log scale
   double lowest = -kInfinity;
   double highest = kInfinity;
+  FishCount count = FishCount::kNone;
 
   // As "adults[2009]".
   std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }

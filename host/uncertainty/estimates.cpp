@@ -35,9 +35,17 @@ void set_interval(Estimate& row, double degrees) {
              row.estimate * std::exp(half / row.estimate));
 }
 
+void withdraw_false_precision(Estimate& row) {
+  const FishCount count = row.quantity.count;
+  const bool exact = row.se <= 1e-7 * row.estimate;  // but for rounding
+  if (count == FishCount::kPartial || (count == FishCount::kWhole && exact))
+    row.se = row.lower = row.upper = kMissing;
+}
+
 Estimate hessian_estimate(const Quantity& quantity, double value, double variance) {
   Estimate row{quantity, value, std::sqrt(variance)};
   set_interval(row, kInfinity);
+  withdraw_false_precision(row);
   return row;
 }
 
@@ -66,6 +74,11 @@ struct ReplicateSample {
     for (const double value : values) all.push_back(scale.to(value));
     all.insert(all.end(), above, kInfinity);
     return all;
+  }
+  double median() const {
+    std::vector<double> all = on({false});
+    const double middle = quantile_of(all, 0.5);
+    return std::isfinite(middle) ? middle : kMissing;
   }
 };
 
@@ -107,7 +120,11 @@ void set_interval_from_errors(Estimate& row, const ReplicateSample& sample, bool
   row.bias_corrected =
       std::clamp(scale.from(centre), std::max(floor, row.quantity.lowest), row.quantity.highest);
   const double reach = reach_of(std::move(all), median);
-  set_limits(row, scale.from(centre - reach), scale.from(centre + reach));
+  // A penalised fit is smoother than the truth, so its refits can overstate the bias. The interval
+  // allows for anything from half of it to the whole.
+  const double halfway = 0.5 * (centre + scale.to(row.estimate));
+  set_limits(row, scale.from(std::min(centre, halfway) - reach),
+             scale.from(std::max(centre, halfway) + reach));
 }
 
 // Where replicates ran off, that side has no limit. They say little of the other side either, so it
@@ -172,7 +189,8 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
     const auto q = static_cast<std::size_t>(task);
     ReplicateSample sample = sample_of(replicates, q, quantities[q], q < problem.parameters.size());
     Estimate& row = rows[q] = summary_of(quantities[q], sample.values);
-    if (!corrects_the_fit(kind)) row.estimate = base.values[q];
+    if (sample.size() > sample.values.size()) row.median = sample.median();
+    row.estimate = corrects_the_fit(kind) ? row.median : base.values[q];
     if (std::isnan(row.estimate)) row.se = kMissing;
     if (std::isnan(row.estimate) || sample.values.empty()) return;
 
@@ -186,6 +204,7 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
     const double variance = base.variances.empty() ? kMissing : base.variances[q];
     open_interval(row, std::move(sample),
                   hessian_estimate(quantities[q], base.values[q], variance));
+    withdraw_false_precision(row);
   });
   return rows;
 }

@@ -23,7 +23,8 @@ TEST_F(CommandLine, MainJobRunsOnTheBuiltInExample) {
   EXPECT_THAT(outcome.out, HasSubstr("built-in simulated example"));
   EXPECT_EQ(outcome.err, "");
   EXPECT_THAT(read_file("out/estimates.csv"),
-              ::testing::StartsWith("quantity,index,estimate,se,lower,upper,mean,spread\n"));
+              ::testing::StartsWith(
+                  "quantity,index,estimate,se,lower,upper,mean,spread,median,bias_corrected\n"));
   EXPECT_THAT(read_file("out/replicates.csv"),
               ::testing::StartsWith("replicate,status,objective,max_gradient,evaluations\n"));
   EXPECT_EQ(where(read_rows("out/replicates.csv"), {{"status", "converged"}}).size(), 100U);

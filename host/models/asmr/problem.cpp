@@ -46,16 +46,20 @@ std::vector<Parameter> parameters_of(const Structure& model) {
 std::vector<Quantity> outputs_of(const Structure& model, int first_year) {
   std::vector<Quantity> list(model.output_count());
   const auto from_age = [](int age) { return "abundance_age" + std::to_string(age); };
+  const auto fish = [](std::string name, const std::string& year) {
+    return Quantity{.name = std::move(name), .index = year, .count = FishCount::kWhole};
+  };
   for (int t = -2; t < model.years; ++t) {
     const std::string year = std::to_string(first_year + t);
-    list[model.recruits(t)] = {"recruits", year};
+    list[model.recruits(t)] = fish("recruits", year);
     if (t < 0) continue;
-    list[model.series(kAdults, t)] = {"adults", year};
-    list[model.series(kFromFirstAge, t)] = {from_age(model.first_age), year};
-    list[model.series(kFromSecondAge, t)] = {from_age(model.first_age + 1), year};
-    list[model.series(kCaptureProbability, t)] = {"capture_probability", year, true, 0.0, 1.0};
+    list[model.series(kAdults, t)] = fish("adults", year);
+    list[model.series(kFromFirstAge, t)] = fish(from_age(model.first_age), year);
+    list[model.series(kFromSecondAge, t)] = fish(from_age(model.first_age + 1), year);
+    list[model.series(kCaptureProbability, t)] = {"capture_probability", year, true, 0.0, 1.0,
+                                                  FishCount::kWhole};
   }
-  list[model.depletion()] = {"depletion", ""};
+  list[model.depletion()] = fish("depletion", "");
   return list;
 }
 
