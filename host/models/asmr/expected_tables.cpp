@@ -27,12 +27,8 @@ ExpectedTables::ExpectedTables(const Ageing& ageing, const Biology& biology, int
       (wanted + resample::kMixtureTile - 1) / resample::kMixtureTile * resample::kMixtureTile;
 
   begin_mixture(ageing, mixture_);
-  for (int j = 0; j < layout_.classes; ++j) {
-    // The mean of the class's whole millimetres.
-    const double length =
-        layout_.first_edge + j * layout_.class_width + (layout_.class_width - 1) / 2;
-    mixture_.row_density.push_back(add_density(ageing, length, mixture_));
-  }
+  for (int j = 0; j < layout_.classes; ++j)
+    mixture_.row_density.push_back(add_density(ageing, length_of(j), mixture_));
   mixture_.row_group.resize(layout_.classes);
   mixture_.group_begin.push_back(layout_.classes);
 }
@@ -47,34 +43,40 @@ std::vector<std::int32_t> ExpectedTables::tally(const Histories& histories) cons
   return tallies;
 }
 
-std::vector<double> ExpectedTables::tables(const std::vector<std::int32_t>& tallies,
-                                           bool by_cohort) const {
+void ExpectedTables::for_each_key(
+    const std::vector<std::int32_t>& tallies,
+    const std::function<void(int, int, const std::vector<double>&)>& visit) const {
   const resample::Mixture mixture = mixture_.plan().mixture;
   const std::vector<float> shares =
       fit_mixtures(mixture, {tallies.begin() + layout_.cell(ibm::kMarks, 0, 0),
                              tallies.begin() + layout_.cell(ibm::kMarks, grid_.years, 0)});
-  std::vector<double> data(grid_.table_size(by_cohort));
   std::vector<double> key(grid_.ages);
   for (int k = 0; k < grid_.years; ++k) {
     for (int j = 0; j < layout_.classes; ++j) {
-      const int marks = tallies[layout_.cell(ibm::kMarks, k, j)];
-      if (marks == 0) continue;
+      if (tallies[layout_.cell(ibm::kMarks, k, j)] == 0) continue;
       for (int a = 0; a < grid_.ages; ++a)
         key[a] = double{mixture.density[mixture.row_density[j] + a]} * shares[k * mixture.ages + a];
       const double total = std::accumulate(key.begin(), key.end(), 0.0);
       // A sliver of a fish would make a cohort of its own, with nothing to estimate it from.
       for (double& chance : key) chance = chance > 1e-6 * total ? chance / total : 0.0;
-      const auto spread = [&](int count, int row, int gap) {
-        for (int a = 0; count > 0 && a + gap < grid_.ages; ++a)
-          data[row + a + gap] += count * key[a];
-      };
-      spread(marks, grid_.marks(k, 0), 0);
-      for (int t = k + 1; t < grid_.years; ++t) {
-        spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(t, 0), t - k);
-        if (by_cohort) spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(k, t, 0), t - k);
-      }
+      visit(k, j, key);
     }
   }
+}
+
+std::vector<double> ExpectedTables::tables(const std::vector<std::int32_t>& tallies,
+                                           bool by_cohort) const {
+  std::vector<double> data(grid_.table_size(by_cohort));
+  for_each_key(tallies, [&](int k, int j, const std::vector<double>& key) {
+    const auto spread = [&](int count, int row, int gap) {
+      for (int a = 0; count > 0 && a + gap < grid_.ages; ++a) data[row + a + gap] += count * key[a];
+    };
+    spread(tallies[layout_.cell(ibm::kMarks, k, j)], grid_.marks(k, 0), 0);
+    for (int t = k + 1; t < grid_.years; ++t) {
+      spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(t, 0), t - k);
+      if (by_cohort) spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(k, t, 0), t - k);
+    }
+  });
   return data;
 }
 

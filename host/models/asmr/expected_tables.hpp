@@ -18,6 +18,14 @@ class ExpectedTables {
   std::vector<std::int32_t> tally(const Histories& histories) const;
   std::vector<double> tables(const std::vector<std::int32_t>& tallies, bool by_cohort) const;
 
+  // The mean of a class's whole millimetres.
+  double length_of(int j) const {
+    return layout_.first_edge + j * layout_.class_width + (layout_.class_width - 1) / 2;
+  }
+  // Calls visit(year, class, chances by age) wherever there are marks.
+  void for_each_key(const std::vector<std::int32_t>& tallies,
+                    const std::function<void(int, int, const std::vector<double>&)>& visit) const;
+
  private:
   Grid grid_;
   ibm::Rules layout_;
