@@ -1,0 +1,25 @@
+// The check `intervals`: some kinds of interval are known to leave out much of the error.
+#pragma once
+
+#include <optional>
+
+#include "host/engine/replicates.hpp"
+#include "host/results/verdict.hpp"
+
+namespace gpufish {
+
+// How often a model's 95% intervals held the truth in simulation. docs/coverage.md has the studies.
+struct CoverageTable {
+  struct Row {
+    std::optional<Resample> kind;  // none for the Hessian's, which also stand for MCMC's
+    int percent;
+  };
+
+  std::vector<Row> rows;
+  std::string_view scored;  // the output that they are for
+  std::string_view remedy;
+};
+
+std::optional<Doubt> coverage_doubt(const CoverageTable& table, const ReplicatePlan& plan);
+
+}  // namespace gpufish
