@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "host/input/error.hpp"
+#include "host/input/mark_file.hpp"
 #include "host/input/size_transitions.hpp"
 #include "host/input/workbook.hpp"
 #include "host/models/asmr/ageing.hpp"
@@ -32,6 +33,9 @@ std::vector<Reader> table_readers() {
             asmr::read_key_file(file, asmr::read_biology(options));
           },
           [](const TextFile& file, const TextFile&) { sablefish::read_abundances(file); },
+          [](const TextFile& file, const TextFile&) {
+            read_mark_file(file, is_mark_file(file) ? 0 : 1);
+          },
           [](const TextFile& file, const TextFile& landings) {
             auto experiments = petersen::read_tallies(file);
             if (!landings.text.empty()) petersen::read_landings(landings, experiments);
