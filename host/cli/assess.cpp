@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "host/checks/bias.hpp"
+#include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
@@ -115,6 +116,35 @@ void fit_in_rounds(Run& run, const FitPlan& plan, const TextFile* pin, const std
   }
 }
 
+// The residuals of a `superseded` fit say nothing of the estimates.
+void check_base_fit(Run& run, const Assessment& assessment, const FitPlan& plan, bool superseded,
+                    Assessed& main) {
+  main.residuals = main.problem.residuals(main.base.parameters);
+  if (superseded || has_estimates(main.base.status)) {
+    for (const auto& check : main.account.checks) run.doubt(check(main.base, run.machine));
+  }
+  if (!superseded && has_estimates(main.base.status))
+    run.doubt(residual_doubt(main.residuals, captions_for(run.options.text("model", {}), {})));
+  run.doubt(coverage_doubt(assessment.coverage(), plan.replicates));
+}
+
+void judge_estimates(Run& run, const Assessed& result, const ReplicatePlan& plan,
+                     const std::string& which) {
+  run.doubt(known_alive_doubt(result.account.known_alive, result.estimates), which);
+  if (plan.count == 0) return;
+  const std::string name = which.empty() ? "replicates" : "replicates of " + which;
+  judge_replicates(run, result.replicates, name);
+  if (plan.resample == Resample::kParametric)
+    run.doubt(bias_doubt(result.problem, result.base, result.replicates), which);
+  std::vector<std::string> open;
+  for (const Estimate& row : result.estimates) {
+    if (row.upper == kInfinity) open.push_back(row.quantity.label());
+  }
+  if (open.empty()) return;
+  run.warn(fmt::format("over 2.5% of {} are unbounded, so there is no upper limit (NA) for {}",
+                       name, listed(open)));
+}
+
 }  // namespace
 
 FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
@@ -129,9 +159,10 @@ FitPlan read_plan(Run& run, const Assessment& assessment, bool replicating) {
   return plan;
 }
 
-Assessed assess_base(Run& run, const Assessment& assessment, const Selection& selection,
+Assessed assess_base(Run& run, const Assessment& assessment, Selection selection,
                      const FitPlan& plan, const std::string& which) {
   Assessed result;
+  selection.for_populations = plan.replicates.simulates_populations();
   const Problem& problem = result.problem = assessment.problem(selection, result.account);
   for (const std::string& warning : result.account.warnings) run.warn(warning);
   for (const Doubt& doubt : result.account.doubts) run.doubt(doubt, which);
@@ -147,9 +178,10 @@ Assessed assess_base(Run& run, const Assessment& assessment, const Selection& se
     run.warn(
         "this model tends to have several optima, and one start may miss the best; use --starts");
   }
-  judge_fit(run, problem, result.base, name,
-            plan.replicates.simulates_populations() && problem.resimulator &&
-                problem.resimulator->refines());
+  const bool superseded =
+      selection.for_populations && problem.resimulator && problem.resimulator->refines();
+  judge_fit(run, problem, result.base, name, superseded);
+  if (which.empty()) check_base_fit(run, assessment, plan, superseded, result);
 
   result.estimates = result.base_estimates = estimates_and_figures(problem, result.base);
   return result;
@@ -157,23 +189,12 @@ Assessed assess_base(Run& run, const Assessment& assessment, const Selection& se
 
 void sum_up_replicates(Run& run, Assessed& result, const ReplicatePlan& plan,
                        const std::string& which) {
-  if (plan.count == 0) return;
-  settle(result.replicates, plan);
-  const std::string name = which.empty() ? "replicates" : "replicates of " + which;
-  judge_replicates(run, result.replicates, name);
-  result.estimates = estimates_of(result.problem, result.base, result.replicates, plan.resample,
-                                  run.machine.threads);
-  if (plan.resample == Resample::kParametric) {
-    if (const auto doubt = bias_doubt(result.problem, result.base, result.replicates))
-      run.doubt(*doubt, which);
+  if (plan.count > 0) {
+    settle(result.replicates, plan);
+    result.estimates = estimates_of(result.problem, result.base, result.replicates, plan.resample,
+                                    run.machine.threads);
   }
-  std::vector<std::string> open;
-  for (const Estimate& row : result.estimates) {
-    if (row.upper == kInfinity) open.push_back(row.quantity.label());
-  }
-  if (open.empty()) return;
-  run.warn(fmt::format("over 2.5% of {} are unbounded, so there is no upper limit (NA) for {}",
-                       name, listed(open)));
+  judge_estimates(run, result, plan, which);
 }
 
 Assessed assess(Run& run, const Assessment& assessment, const Selection& selection,
@@ -206,7 +227,7 @@ void tell_base_fit(Run& run, const Assessed& main, const FitPlan& plan) {
                              status_name(fit.status), fit.objective, fit.max_gradient);
   if (plan.replicates.count > 0)
     run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
-  run.add_file("residuals.csv", problem.residuals(fit.parameters).csv());
+  run.add_file("residuals.csv", main.residuals.csv());
   run.add_file("correlation.csv", correlation_csv(problem, fit));
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
 }

@@ -29,6 +29,7 @@ struct Assessed {
   Starts starts;              // empty without --starts
   std::vector<Round> rounds;  // of reweighting
   Fit base;
+  Table residuals;  // of the main fit alone
   std::vector<Estimate> base_estimates;
   Replicates replicates;
   std::vector<Estimate> estimates;  // from the replicates, if there are any
@@ -42,7 +43,7 @@ Assessed assess(Run& run, const Assessment& assessment, const Selection& selecti
 void tell_main_fit(Run& run, const Assessed& main, const FitPlan& plan);
 
 // The halves of those two, since a shard stops between them.
-Assessed assess_base(Run& run, const Assessment& assessment, const Selection& selection,
+Assessed assess_base(Run& run, const Assessment& assessment, Selection selection,
                      const FitPlan& plan, const std::string& which = {});
 void sum_up_replicates(Run& run, Assessed& result, const ReplicatePlan& plan,
                        const std::string& which = {});

@@ -55,16 +55,11 @@ int fit_command(Run& run) {
 
   Assessed main = assess_base(run, *assessment, selection, plan);
   tell_base_fit(run, main, plan);
-  if (main.problem.resimulator &&
-      (replicates.count == 0 || replicates.resample != Resample::kPopulation)) {
-    main.problem.advice =
-        "These intervals leave out some bias and error. Recommended: --resample population "
-        "--replicates 1000";
-  }
   main.replicates = fit_replicates(main.problem, main.base, replicates, run.machine);
   if (run.options.has("shard")) {
     keep_shard(run,
-               {replicates.part, run.state(), main.problem, main.base, replicates, main.replicates},
+               {replicates.part, run.state(), main.problem, main.base, main.account.known_alive,
+                replicates, main.replicates},
                replicates.count);
   }
   conclude_fit(run, main, replicates, keep_draws);

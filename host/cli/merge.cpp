@@ -48,6 +48,7 @@ int merge_command(Run& run) {
   run.resume(std::move(whole.state));
   if (whole.designs.empty()) {
     Assessed main{.problem = std::move(whole.problem), .replicates = std::move(whole.replicates)};
+    main.account.known_alive = std::move(whole.known_alive);
     main.base = std::move(whole.base);
     conclude_fit(run, main, whole.plan, run.record.setting("draws") == "true");
   } else {

@@ -20,13 +20,13 @@ struct Peel {
 void judge_rho(Run& run, const std::string& quantity, double rho) {
   run.record.facts["mohns_rho"] = rho;
   if (!(rho < -0.15 || rho > 0.20)) return;
-  run.doubt(
-      {"retrospective",
-       fmt::format("Mohn's rho for {0} is {1:.2f}, outside -0.15 to 0.20: as years were added, "
-                   "the last year's estimate was revised {2}. The latest {0} may be as far "
-                   "off. Look for a change in mortality, catchability or the data, in "
-                   "retro_terms.csv and the residuals",
-                   quantity, rho, rho > 0.0 ? "down" : "up")});
+  run.doubt(Doubt{
+      "retrospective",
+      fmt::format("Mohn's rho for {0} is {1:.2f}, outside -0.15 to 0.20: as years were added, "
+                  "the last year's estimate was revised {2}. The latest {0} may be as far "
+                  "off. Look for a change in mortality, catchability or the data, in "
+                  "retro_terms.csv and the residuals",
+                  quantity, rho, rho > 0.0 ? "down" : "up")});
 }
 
 void tell_terms(Run& run, const Assessed& full, const std::vector<Peel>& peels, int last_year) {

@@ -99,7 +99,9 @@ void Run::fall_short(const std::string& message) {
   if (std::ranges::count(record.shortfalls, message) == 0) record.shortfalls.push_back(message);
 }
 
-void Run::doubt(Doubt doubt, const std::string& which) {
+void Run::doubt(std::optional<Doubt> raised, const std::string& which) {
+  if (!raised) return;
+  Doubt& doubt = *raised;
   if (doubt.fatal) fall_short(std::string(kContradiction));
   if (!which.empty()) {
     if (std::ranges::count(record.doubts, doubt.check, &Doubt::check) > 0) return;

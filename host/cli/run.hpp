@@ -51,7 +51,7 @@ class Run {
   // Warns, and makes the exit status 2.
   void fall_short(const std::string& message);
   // `which` names a peel or a scenario, whose doubt counts only if its check has raised none yet.
-  void doubt(Doubt doubt, const std::string& which = {});
+  void doubt(std::optional<Doubt> raised, const std::string& which = {});
   void add_file(std::string name, std::string content);
   // Warns of some rows of an input, and lists them in a file. `what` is said of them.
   void list_rows(const std::string& input, const std::vector<LeftOut>& rows,

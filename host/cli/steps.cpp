@@ -75,10 +75,11 @@ void vet_gpu(Run& run, const Population& population) {
 
 void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which,
                bool superseded) {
-  if (superseded && fit.status == Status::kUnbounded) {
-    run.warn(which +
-             " is unbounded, so base_estimates.csv has gaps; the population replicates do not rest "
-             "on it");
+  if (superseded && !succeeded(fit.status)) {
+    run.warn(
+        fmt::format("{} did not converge ({}), so do not rely on base_estimates.csv; the "
+                    "population replicates do not rest on it",
+                    which, status_name(fit.status)));
   } else if (!succeeded(fit.status)) {
     run.fall_short(fmt::format("{} did not converge ({}): {}", which, status_name(fit.status),
                                status_meaning(fit.status)));

@@ -14,8 +14,8 @@ void tell_account(Run& run, const Account& account);
 void vet_gpu(Run& run, const Problem& problem, const ReplicatePlan& plan);
 void vet_gpu(Run& run, const Population& population);
 
-// Warns of whatever is amiss with a fit, and sets the exit status. `which` names it. An unbounded
-// fit is no failure if it is `superseded` by estimates that have limits of their own.
+// Warns of whatever is amiss with a fit, and sets the exit status. `which` names it. The fit's
+// status does not count if it is `superseded` by the estimates of population replicates.
 void judge_fit(Run& run, const Problem& problem, const Fit& fit, const std::string& which,
                bool superseded);
 void judge_replicates(Run& run, const Replicates& replicates, const std::string& which);

@@ -5,6 +5,8 @@
 #include <memory>
 #include <optional>
 
+#include "host/checks/coverage.hpp"
+#include "host/checks/known_alive.hpp"
 #include "host/engine/problem.hpp"
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
@@ -22,6 +24,7 @@ struct Selection {
   std::optional<int> last_year;
   std::optional<Scenario> scenario;
   std::string freed;  // a setting to treat as a parameter with no prior, if the model can
+  bool for_populations = false;  // whether population replicates will give the estimates
 };
 
 // What there is to say about the data of a selection.
@@ -29,9 +32,12 @@ struct Account {
   std::vector<std::string> lines;
   std::vector<std::string> warnings;
   std::vector<LeftOut> left_out;
-  std::vector<std::pair<std::string, double>> totals;     // such as marks and recaptures
-  std::string source;                                     // the data file, if another file named it
-  std::vector<Doubt> doubts;                              // that the data raise before any fit
+  std::vector<std::pair<std::string, double>> totals;  // such as marks and recaptures
+  std::string source;                                  // the data file, if another file named it
+  std::vector<Doubt> doubts;                           // that the data raise before any fit
+  // Checks that need the base fit. Peels and scenarios do without them.
+  std::vector<std::function<std::optional<Doubt>(const Fit&, const Machine&)>> checks;
+  KnownAlive known_alive;
   std::map<std::string, std::vector<std::string>> lists;  // for run.json
 
   // Adds a count to the last line, unless it is 0.
@@ -54,6 +60,8 @@ class Assessment {
   virtual bool has_records() const { return false; }
   // The usual one comes first.
   virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
+  // Of each kind of interval, where it has been measured.
+  virtual CoverageTable coverage() const { return {}; }
   virtual Problem problem(const Selection& selection, Account& account) const = 0;
   // The model's ADMB data file and its like.
   virtual std::vector<OutputFile> tabulate(const Selection& /*selection*/,

@@ -46,8 +46,9 @@ std::string list_html(const std::vector<std::string>& items) {
 }
 
 std::string_view verdict_heading(const RunRecord& record, bool fitted) {
+  if (std::ranges::count(record.shortfalls, kContradiction) > 0)
+    return "Failed: do not rely on these results";
   if (!record.converged()) return "Not converged, so failed: do not rely on these results";
-  if (record.verdict() == Verdict::kFailed) return "Failed: do not rely on these results";
   if (record.verdict() == Verdict::kDoubtful)
     return "Doubtful: read why before you use these results";
   return fitted ? "Converged, and sound: no check raised a doubt" : "No model was fitted";

@@ -28,6 +28,7 @@ struct Shard {
   // Of a fit. The problem has only its quantities, headline and advice.
   Problem problem;
   Fit base;  // only its values and variances; format 1 lacks those
+  std::vector<std::pair<std::string, double>> known_alive;  // by output
   ReplicatePlan plan;
   Replicates replicates;  // not yet settled
 

@@ -14,7 +14,7 @@ namespace {
 
 using Document = nlohmann::ordered_json;
 
-constexpr int kShardFormat = 1;
+constexpr int kShardFormat = 2;
 static_assert(std::endian::native == std::endian::little);
 
 template <class T>
@@ -46,7 +46,7 @@ template <class Kind>
 Document quantity_rows(const std::vector<Kind>& quantities) {
   Document rows = Document::array();
   for (const Quantity& each : quantities)
-    rows.push_back({each.name, each.index, each.positive, each.lowest, each.highest});
+    rows.push_back({each.name, each.index, each.positive, each.lowest, each.highest, each.count});
   return rows;
 }
 template <class Kind>
@@ -54,6 +54,7 @@ void read_quantities(const Document& rows, std::vector<Kind>& quantities) {
   for (const Document& row : rows) {
     static_cast<Quantity&>(quantities.emplace_back()) = {row.at(0), row.at(1), row.at(2), row.at(3),
                                                          row.at(4)};
+    if (row.size() > 5) row.at(5).get_to(quantities.back().count);
   }
 }
 
@@ -67,6 +68,8 @@ Document fit_document(const Shard& shard) {
           {"headline", shard.problem.headline},
           {"advice", shard.problem.advice},
           {"base_values", packed(shard.base.values)},
+          {"base_variances", packed(shard.base.variances)},
+          {"known_alive", shard.known_alive},
           {"replicates", shard.plan.count},
           {"resample", kResampleNames[static_cast<int>(shard.plan.resample)]},
           {"fits", std::move(fits)},
@@ -82,6 +85,8 @@ void read_fit(const Document& from, Shard& shard) {
   from.at("headline").get_to(shard.problem.headline);
   from.at("advice").get_to(shard.problem.advice);
   unpack(from.at("base_values"), shard.base.values);
+  if (from.contains("base_variances")) unpack(from.at("base_variances"), shard.base.variances);
+  if (from.contains("known_alive")) from.at("known_alive").get_to(shard.known_alive);
   const auto* kind = std::ranges::find(kResampleNames, from.at("resample").get<std::string>());
   if (kind == kResampleNames.end()) throw std::invalid_argument("unknown resampling");
   shard.plan = {from.at("replicates"), static_cast<Resample>(kind - kResampleNames.begin()),
@@ -156,7 +161,7 @@ Shard read_shard(const std::string& folder) {
   }
   try {
     const Document outer = Document::from_cbor(file);
-    if (outer.at("format") != kShardFormat)
+    if (outer.at("format") != 1 && outer.at("format") != kShardFormat)
       refuse_at(path, 0, "its format is {}, which needs a later gpufit", outer.at("format").dump());
     const std::vector<std::uint8_t>& inner = outer.at("body").get_binary();
     if (outer.at("xxh64") != XXH64(inner.data(), inner.size(), 0))

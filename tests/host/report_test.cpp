@@ -46,7 +46,7 @@ TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
   const std::string page = read_file("out/report.html");
   EXPECT_THAT(page, HasSubstr(svg));
   EXPECT_THAT(page, HasSubstr("20 of 20 replicates converged"));
-  EXPECT_LT(page.find("<h2>Converged"), page.find("<svg"));
+  EXPECT_LT(page.find("<h2>Doubtful"), page.find("<svg"));
 
   succeed("--model asmr3 --no-report");
   EXPECT_FALSE(std::filesystem::exists("out/report.html"));

@@ -113,6 +113,14 @@ TEST_F(Shards, StoredSweepsStillMerge) {
   EXPECT_EQ(read_file("out/scores.csv"), read_file(folder + ".csv"));
 }
 
+TEST_F(Shards, FormatTwoStillMerges) {
+  const std::string folder = source_file("tests/stored/shards_2/fit");
+  succeed(fmt::format("merge {0}_0 {0}_1", folder));
+  EXPECT_EQ(read_file("out/estimates.csv"), read_file(folder + ".csv"));
+  EXPECT_THAT(recorded("doubts"), HasSubstr("unseen_cohorts"));
+  EXPECT_THAT(recorded("doubts"), HasSubstr("known_alive"));
+}
+
 // Its run gave the replicates' median as the estimate.
 TEST_F(Shards, FormatOneMergesWithTheFitAsItsEstimate) {
   const std::string folder = source_file("tests/stored/shards_1/fit");

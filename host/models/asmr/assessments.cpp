@@ -4,14 +4,17 @@
 
 #include <algorithm>
 
+#include "host/checks/goodness_of_fit.hpp"
 #include "host/input/error.hpp"
 #include "host/models/asmr/biology_sources.hpp"
 #include "host/models/asmr/example.hpp"
 #include "host/models/asmr/growth_check.hpp"
+#include "host/models/asmr/mortality_check.hpp"
 #include "host/models/asmr/problem.hpp"
 #include "host/models/asmr/resimulator.hpp"
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
+#include "host/models/asmr/unseen_cohorts.hpp"
 #include "host/models/tagged_records.hpp"
 
 namespace gpufish::asmr {
@@ -36,16 +39,33 @@ void account_for(const Tables& tables, Account& account) {
   }
 }
 
-Problem problem_of(Structure variant, const Biology& biology, const Tables& tables,
-                   const Selection& selection, Account& account) {
+constexpr std::string_view kAsmrScored = "adults of the last year, which did best,";
+const std::vector<CoverageTable::Row> kAsmrCoverage{
+    {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
+    {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
+
+Problem problem_of(MortalityEvidence data, const Selection& selection, Account& account) {
+  const Tables& tables = data.tables;
   account_for(tables, account);
   if (account.totals[1].second == 0.0) {
     throw InputError(
         fmt::format("there are no recaptures in {}-{}, so abundance cannot be estimated",
                     tables.first_year, tables.last_year()));
   }
+  Structure& variant = data.variant;
   variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
-  return make_problem(variant, biology, tables);
+  Problem problem = make_problem(variant, data.biology, tables);
+  const double mortality = data.biology.mortality;
+  check_unseen_cohorts(
+      complete_model(variant, data.biology, tables).structure,
+      data.ageing ? data.ageing->shares(mortality)
+                  : AgeShares{data.biology.survivorships(mortality), std::vector(tables.ages, 1.0)},
+      selection.for_populations && sizes_every_cohort(variant), problem, account);
+  if (variant.estimate_mortality) return problem;
+  account.checks.emplace_back([data = std::move(data)](const Fit& base, const Machine& machine) {
+    return mortality_doubt(data, base, machine);
+  });
+  return problem;
 }
 
 class TableAssessment final : public AsmrAssessment {
@@ -60,6 +80,10 @@ class TableAssessment final : public AsmrAssessment {
   int first_year() const override { return tables_.first_year; }
   int last_year() const override { return tables_.last_year(); }
   bool has_records() const override { return false; }
+  CoverageTable coverage() const override {
+    return {kAsmrCoverage, kAsmrScored,
+            "Tables allow nothing better; with the capture records, use --resample population"};
+  }
 
   const Biology& biology() const override { return biology_; }
 
@@ -69,7 +93,7 @@ class TableAssessment final : public AsmrAssessment {
     return tables_.through(selection.last_year.value_or(last_year()));
   }
   Problem problem(const Selection& selection, Account& account) const override {
-    return problem_of(variant_, biology_, tables(selection, account), selection, account);
+    return problem_of({variant_, biology_, tables(selection, account)}, selection, account);
   }
 
  private:
@@ -94,11 +118,24 @@ class RecordAssessment final : public AsmrAssessment {
   int last_year() const override { return records_.last_year(); }
   bool has_records() const override { return true; }
   std::vector<Resample> resamplings() const override { return every_resampling(); }
+  CoverageTable coverage() const override {
+    return {kAsmrCoverage, kAsmrScored,
+            "Use --model asmr3 --resample population --replicates 1000"};
+  }
 
   Problem problem(const Selection& selection, Account& account) const override {
     const auto histories = std::make_shared<const Histories>(records_.select(selection, account));
     const Tables counts = count(*histories, account);
-    Problem problem = problem_of(variant_, biology_, counts, selection, account);
+    Problem problem =
+        problem_of({variant_, biology_, counts, ageing_, histories}, selection, account);
+    std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(*histories)),
+                      std::back_inserter(account.doubts));
+    for (const int age : {biology_.first_age, biology_.first_age + 1})
+      add_known_alive(fmt::format("abundance_age{}", age), first_year(),
+                      count_known_alive(*histories, age - biology_.first_age), account.known_alive);
+    add_known_alive("adults", first_year(),
+                    count_known_alive(*histories, biology_.adult_age - biology_.first_age),
+                    account.known_alive);
     problem.resimulator =
         make_resimulator(complete_model(variant_, biology_, counts), histories, ageing_);
     problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "host/checks/goodness_of_fit.hpp"
 #include "host/models/lsmr/data_file.hpp"
 
 namespace gpufish::lsmr {
@@ -49,6 +50,23 @@ double account_for(const Tables& tables, Account& account) {
   return totals[kRecaptures];
 }
 
+void check_histories(const Histories& histories, const Tables& tables, Account& account) {
+  std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(histories)),
+                    std::back_inserter(account.doubts));
+  // Totals are of the year's start, when a fish tagged in a later step may have been smaller.
+  const int years_tagged = tables.steps_per_year > 1 ? 1 : 0;
+  for (const auto& [name, total] :
+       {std::pair{"N_all", kAll}, {"N100", kFrom100}, {"N150", kFrom150}, {"N220", kFrom220}}) {
+    int first = 0;
+    while (first < tables.classes.count && !counts_in(total, tables.classes.edge(first))) ++first;
+    if (first == tables.classes.count) continue;
+    add_known_alive(
+        name, tables.first_year,
+        count_known_alive(histories, years_tagged, kMmPerCm * tables.classes.edge(first)),
+        account.known_alive);
+  }
+}
+
 }  // namespace
 
 bool is_run_file(const TextFile& file) {
@@ -76,7 +94,9 @@ Files read_files(Options& options, InputFiles& inputs) {
       }
     }
   }
-  if (transitions != nullptr) files.transitions = read_size_transitions(*transitions);
+  if (transitions == nullptr) return files;
+  files.transitions = read_size_transitions(*transitions);
+  files.unconverged_transitions = transitions->text.starts_with(kUnconvergedMark);
   return files;
 }
 
@@ -124,7 +144,18 @@ LsmrAssessment::LsmrAssessment(Options& options, InputFiles& inputs)
 
 std::vector<Resample> LsmrAssessment::resamplings() const {
   if (!census_) return {Resample::kParametric};
-  return {Resample::kBootstrap, Resample::kParametric};
+  return {Resample::kParametric, Resample::kBootstrap};
+}
+
+CoverageTable LsmrAssessment::coverage() const {
+  return {{{std::nullopt, 54},
+           {Resample::kCovariance, 48},
+           {Resample::kParametric, 54},
+           {Resample::kBootstrap, 48}},
+          "N150 of the last year",
+          "Those of growth and mortality did worse, and no kind did well. Those studies had no "
+          "record of effort; "
+          "with records, an --effort-file helps abundance"};
 }
 
 Counted LsmrAssessment::count(const Selection& selection, Account& account) const {
@@ -145,9 +176,19 @@ Problem LsmrAssessment::problem(const Selection& selection, Account& account) co
   if (files_.transitions && settings_.controls.growth != Growth::kGiven)
     account.warnings.push_back(settings_.controls.growth_place +
                                ": growth is estimated, so the size transitions are not used");
+  if (files_.unconverged_transitions && settings_.controls.growth == Growth::kGiven) {
+    account.doubts.push_back(
+        {"biology",
+         fmt::format(
+             "{} comes from chains that did not converge, and every estimate follows its growth. "
+             "Run gpufit mcmc --model growth again, for longer",
+             files_.transitions->file)});
+  }
   if (settings_.controls.tau_phase <= 0)
     account.warnings.emplace_back(
         "least squares is no likelihood for counts, so its standard errors mean little");
+
+  if (census_) check_histories(census_->histories(selection), tables, account);
 
   const auto setup = make_setup(tables, settings_, selection.freed);
   Problem problem = make_problem(setup, tables);

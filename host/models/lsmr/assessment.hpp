@@ -14,6 +14,7 @@ struct Files {
   const TextFile* data = nullptr;
   const TextFile* controls = nullptr;
   std::optional<SizeTransitions> transitions;
+  bool unconverged_transitions = false;
 };
 
 Files read_files(Options& options, InputFiles& inputs);
@@ -28,6 +29,7 @@ class LsmrAssessment final : public Assessment {
   int last_year() const override { return tables_.last_year(); }
   bool has_records() const override { return census_.has_value(); }
   std::vector<Resample> resamplings() const override;
+  CoverageTable coverage() const override;
   Problem problem(const Selection& selection, Account& account) const override;
   std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override;
   DataWriter writer(const Selection& selection, Account& account) const override;

@@ -161,6 +161,18 @@ Counted Census::count(const Selection& selection, Account& account) const {
   return result;
 }
 
+Histories Census::histories(const Selection& selection) const {
+  Account unused;
+  std::vector<Capture> captures = select(selection, unused);
+  std::erase_if(captures, [&](const Capture& x) {
+    return x.fish >= records_.tagged_fish || gears_.number(x) < 0;
+  });
+  Uncounted uncounted;
+  return histories_of(captures, records_.tagged_fish, {min_length_, first_month_},
+                      shape_.first_year, selection.last_year.value_or(shape_.last_year()),
+                      uncounted);
+}
+
 std::vector<OutputFile> Census::other_files(const Selection& selection,
                                             const Tables& tables) const {
   Account unused;

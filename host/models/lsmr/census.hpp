@@ -1,6 +1,7 @@
 // From capture records to LSMR's tables. docs/records-to-lsmr.md has the rules.
 #pragma once
 
+#include "host/input/histories.hpp"
 #include "host/models/family.hpp"
 #include "host/models/lsmr/gears.hpp"
 
@@ -26,6 +27,8 @@ class Census {
          InputFiles& inputs);
 
   Counted count(const Selection& selection, Account& account) const;
+  // Of the tagged fish, by year.
+  Histories histories(const Selection& selection) const;
   // Effort, growth increments, and records by month and by gear.
   std::vector<OutputFile> other_files(const Selection& selection, const Tables& tables) const;
 
