@@ -32,8 +32,15 @@ class GrowthAssessment final : public Assessment {
   int last_year() const override { return all_.years.back(); }
   bool has_records() const override { return records_.has_value(); }
   std::vector<Resample> resamplings() const override {
-    if (records_) return {Resample::kBootstrap, Resample::kParametric};
-    return {Resample::kParametric, Resample::kBootstrap};
+    return {Resample::kCovariance, Resample::kParametric, Resample::kBootstrap};
+  }
+  CoverageTable coverage() const override {
+    return {{{std::nullopt, 98},
+             {Resample::kCovariance, 98},
+             {Resample::kParametric, 86},
+             {Resample::kBootstrap, 76}},
+            "linf of a year with few fish",
+            "Use --resample covariance, or gpufit mcmc"};
   }
   Problem problem(const Selection& selection, Account& account) const override {
     return make_problem(select(selection, account), settings_);
@@ -103,7 +110,7 @@ Family family() {
       .title = "Growth",
       .models = {"growth"},
       .options = {{"measurement-variance", "X", "Of a yearly increment, in mm^2 [88.6]", kFitting}},
-      .trials = {"model=growth", "model=growth resample=bootstrap"},
+      .trials = {"model=growth resample=parametric", "model=growth resample=bootstrap"},
       .load = load_as<GrowthAssessment>,
       .simulators = {kModelSimulator},
       .design = read_fitted_design,
