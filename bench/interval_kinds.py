@@ -42,8 +42,8 @@ class Study:
 
 
 def simulate_growth(folder: Path, seed: int) -> Path:
-    """Years that truly differ, some with few fish. gpufit's own simulator starts from a fit, in which
-    such years are already shrunk to the mean, and so flatters the refits."""
+    """Years that truly differ, some with few fish. gpufit's own simulator starts from a fit, in
+    which such years are already shrunk to the mean, and so flatters the refits."""
     rng = random.Random(seed)
     counts = [150, 400, 300, 100, 30, 5, 4, 8, 15, 60, 150, 150, 100, 200, 300]
     years = range(2001, 2001 + len(counts))
