@@ -2,8 +2,9 @@
 # them.
 
 find_package(GTest QUIET)
-if(NOT GTest_FOUND)
-  message(STATUS "GoogleTest was not found, so there are no tests")
+find_package(pugixml QUIET)
+if(NOT GTest_FOUND OR NOT pugixml_FOUND)
+  message(STATUS "GoogleTest or pugixml was not found, so there are no tests")
   return()
 endif()
 include(GoogleTest)

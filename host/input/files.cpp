@@ -12,6 +12,7 @@
 
 #include "host/input/encoding.hpp"
 #include "host/input/error.hpp"
+#include "host/input/gzip.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/workbook.hpp"
 
@@ -46,7 +47,8 @@ std::string read_bytes(const std::string& path) {
 TextFile text_file(std::string name, std::string bytes, std::shared_ptr<const Reading> reading) {
   TextFile file{
       std::move(name), {}, bytes.size(), XXH64(bytes.data(), bytes.size(), 0), std::move(reading)};
-  if (is_workbook(bytes)) bytes = workbook_csv(file.name, bytes, file.reading->sheet);
+  if (is_gzip(bytes)) bytes = gunzipped(file.name, bytes);
+  if (is_workbook(bytes)) bytes = workbook_csv(file.name, bytes, *file.reading);
   file.text = decoded(file.name, std::move(bytes));
   return file;
 }

@@ -21,7 +21,7 @@ struct TextFile {
   TextFile silent() const { return {name, text}; }
 };
 
-// A workbook becomes CSV.
+// A gzip file is unpacked, and a workbook becomes CSV.
 TextFile text_file(std::string name, std::string bytes,
                    std::shared_ptr<const Reading> reading = std::make_shared<Reading>());
 

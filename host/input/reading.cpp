@@ -13,7 +13,7 @@ std::vector<OptionSpec> reading_options(std::string_view commands) {
       {"date-order", "mdy|dmy|ymd", "Of dates such as 4/7/2009 [from the whole column]", commands},
       {"length-unit", "mm|cm|m|in", "Of the records' lengths [mm]", commands},
       {"decimal", "point|comma", "Settles a number such as 1,234", commands},
-      {"sheet", "NAME", "Of a workbook [the first]", commands},
+      {"sheet", "NAME", "Of a workbook [the first with records]", commands},
       {"echo", "", "Show each field of an ADMB file as it is read", commands},
   };
 }
@@ -27,6 +27,8 @@ Reading reading_from(Options& options) {
   reading.length_unit = choice("length-unit", {"mm", "cm", "m", "in"});
   reading.decimal = choice("decimal", {"point", "comma"});
   if (options.has("sheet")) reading.sheet = options.text("sheet", {});
+  if (const Setting* data = options.find("data"); data != nullptr && data->values.size() == 1)
+    reading.data_name = name_of_path(path_beside(data->file, data->values[0]));
   if (!options.has("columns")) return reading;
   for (const std::string& pair : options.words("columns", {})) {
     const std::size_t equals = pair.find('=');

@@ -24,6 +24,7 @@ struct Reading {
   std::string length_unit;
   std::string decimal;
   std::string sheet;
+  std::string data_name;  // of the file that --data gives
 
   std::function<void(const std::string&)> warn = [](const std::string&) {};
   // Takes a file's name, and rows of it that are used although they look wrong.

@@ -89,13 +89,6 @@ double read_length(const TextFile& file, const CsvReader& row, std::size_t colum
             shown(row[column]), limits::kLengthMm);
 }
 
-std::vector<std::string_view> landmarks_of(const TextFile& file) {
-  std::vector<std::string_view> names;
-  for (const char* column : {"tag", "date", "length"})
-    std::ranges::copy(column_names(file, column), std::back_inserter(names));
-  return names;
-}
-
 }  // namespace
 
 std::vector<std::string_view> usual_names(std::string_view column) {
@@ -122,7 +115,15 @@ std::vector<std::string_view> column_names(const TextFile& file, std::string_vie
   return names.empty() ? std::vector{column} : names;
 }
 
-CsvReader open_records(const TextFile& file) { return {file, landmarks_of(file)}; }
+std::vector<std::string_view> record_landmarks(const Reading& reading) {
+  std::vector<std::string_view> names;
+  for (const char* column : {"tag", "date", "length"})
+    std::ranges::copy(usual_names(column), std::back_inserter(names));
+  for (const auto& own : reading.columns) names.push_back(own.second);
+  return names;
+}
+
+CsvReader open_records(const TextFile& file) { return {file, record_landmarks(*file.reading)}; }
 
 Records read_records(const TextFile& file, bool keeps_untagged) {
   CsvReader row = open_records(file);
@@ -200,7 +201,7 @@ std::vector<std::string> column_by_line(const TextFile& file, std::string_view c
 
 bool is_records(const TextFile& file) {
   return !parse_number(TokenReader(file).peek()) ||
-         find_header(file.text, landmarks_of(file)).landmarks >= 3;
+         find_header(file.text, record_landmarks(*file.reading)).landmarks >= 3;
 }
 
 }  // namespace gpufish

@@ -50,6 +50,8 @@ bool is_records(const TextFile& file);
 std::vector<std::string_view> usual_names(std::string_view column);
 // The user's own name for it, or else those; any other column's name stands for itself.
 std::vector<std::string_view> column_names(const TextFile& file, std::string_view column);
+// The names by which the header of some records is found.
+std::vector<std::string_view> record_landmarks(const Reading& reading);
 CsvReader open_records(const TextFile& file);
 
 // The year that began on the first day of `first_month`.

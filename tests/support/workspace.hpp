@@ -26,6 +26,8 @@ std::vector<double> column(const std::vector<Row>& rows, const std::string& name
 std::vector<Row> where(const std::vector<Row>& rows, const Row& values);
 
 std::string source_file(const std::string& name);
+// An input in tests/cases.
+inline std::string case_file(const std::string& name) { return source_file("tests/cases/" + name); }
 std::string reference_file(const std::string& name);
 
 struct Outcome {
