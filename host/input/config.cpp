@@ -77,6 +77,8 @@ void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
       if (!seen.insert(name).second) setting.refuse("is set twice");
       if (!spec->is_taken_by(command)) continue;
       setting.path[0] = name;
+      // A list may be one text, as on the command line.
+      if (spec->is_list() && setting.values.size() == 1) setting.values = split(setting.values[0]);
     } else if (std::ranges::find(sections, setting.path[0]) == sections.end()) {
       setting.refuse(fmt::format("unknown table {}; options go above the first table",
                                  shown(setting.path[0])));

@@ -39,6 +39,15 @@ bool is_missing(std::string_view text) {
          text == "n/a" || text == "#N/A" || text == "<NA>" || text == "NaN" || text == "\\N";
 }
 
+std::vector<std::string> split(std::string_view text) {
+  std::vector<std::string> pieces;
+  for (std::size_t end = 0; end != std::string_view::npos; text.remove_prefix(end + 1)) {
+    end = text.find(',');
+    pieces.emplace_back(trimmed(text.substr(0, end)));
+  }
+  return pieces;
+}
+
 std::string listed(const std::vector<std::string>& items) {
   constexpr std::size_t kAtEachEnd = 8;
   const std::size_t hidden = items.size() > 2 * kAtEachEnd + 1 ? items.size() - 2 * kAtEachEnd : 0;

@@ -25,6 +25,9 @@ std::optional<double> parse_number(std::string_view text);
 // Blank, or NA, NULL, [NULL] and the like.
 bool is_missing(std::string_view text);
 
+// The pieces between commas, trimmed.
+std::vector<std::string> split(std::string_view text);
+
 // Joined by commas. The middle of a long list is left out, and counted.
 std::string listed(const std::vector<std::string>& items);
 
