@@ -20,6 +20,7 @@ struct WorldStore : ibm::Rules {
   std::vector<double> hazard;
   std::vector<std::uint32_t> key;
   std::vector<std::int32_t> tag_bounds;
+  std::vector<double> removal;
 
   // `place` takes each array and returns where the world should find it.
   template <class Place>
@@ -31,7 +32,8 @@ struct WorldStore : ibm::Rules {
             place(capture),
             place(hazard),
             place(key),
-            place(tag_bounds)};
+            place(tag_bounds),
+            place(removal)};
   }
   ibm::World view() const {
     return view([](const auto& array) { return array.data(); });

@@ -5,8 +5,10 @@
 // Here every number of fish is divided by survivorship S[a], the product of s over younger ages,
 // and so counts the recruits that it came from. Then N = U + K is constant along a cohort, K is a
 // running sum of the marks, and a replicate's whole state is a few values for each cohort.
+// Removals (removals.hpp) take the same loss from K and from N.
 #pragma once
 
+#include "models/asmr/removals.hpp"
 #include "models/asmr/structure.hpp"
 #include "models/core/team.hpp"
 
@@ -36,7 +38,8 @@ template <class Team, class Real, class Value>
 class Cohorts {
  public:
   GPUFISH_HD static int scratch_size(const Structure& model) {
-    return 3 * model.cohorts() + (3 + model.epochs) * model.ages;
+    return 3 * model.cohorts() + (3 + model.epochs) * model.ages +
+           (model.has_removals ? 2 * model.cells() : 0);
   }
 
   GPUFISH_HD Cohorts(const Team& team, const Structure& model, const Real* parameters,
@@ -51,9 +54,11 @@ class Cohorts {
         terminal_(arena.take(model.ages)),
         size_(arena.take(model.cohorts())),
         inverse_size_(arena.take(model.cohorts())),
-        marked_(arena.take(model.cohorts())) {
+        marked_(arena.take(model.cohorts())),
+        lost_(arena.take(model.has_removals ? 2 * model.cells() : 0)) {
     team_.for_each(model_.ages, [&](int a) { set_rates(a); });
     team_.for_each(model_.ages, [&](int a) { set_terminal(a); });
+    if (model_.has_removals) team_.for_each(model_.cohorts(), [&](int c) { set_losses(c); });
   }
 
   // U in the last year. A caller may replace it before `size_cohorts`.
@@ -87,10 +92,35 @@ class Cohorts {
 
   // In recruits.
   GPUFISH_HD Real new_marks(int t, int a) const { return inverse_survivorship_[a] * marks(t, a); }
+  // Before any were removed.
   GPUFISH_HD const Real& size(int c) const { return size_[c]; }
-  GPUFISH_HD const Real& inverse_size(int c) const { return inverse_size_[c]; }
-  GPUFISH_HD const Real& marked(int c) const { return marked_[c]; }
+  GPUFISH_HD Real present(int t, int a) const {
+    return less_lost(size_[model_.cohort(t, a)], t, a);
+  }
+  GPUFISH_HD Real inverse_present(int t, int a) const {
+    if (model_.has_removals) return 1.0 / positive_or_one(present(t, a));
+    return inverse_size_[model_.cohort(t, a)];
+  }
+  GPUFISH_HD Real marked(int t, int a) const {
+    return less_lost(marked_[model_.cohort(t, a)], t, a);
+  }
   GPUFISH_HD Real unmarked(int c) const { return size_[c] - marked_[c]; }
+  // Along mortality; only where there are removals.
+  GPUFISH_HD const Real& loss_slope(int t, int a) const { return lost_[2 * model_.cell(t, a) + 1]; }
+
+  // Those of a cell's marked fish that were tagged `gap` years before.
+  GPUFISH_HD Recruits<Real> tagged_before(int gap, int t, int a) const {
+    Recruits<Real> tagged;
+    tagged.add(marks(t - gap, a - gap), inverse_survivorship_[a - gap], model_.hazard_to(a - gap));
+    if (!model_.has_removals) return tagged;
+    Recruits<Real> removed;
+    for (int back = gap; back > 0; --back) {
+      removed.add(data_[model_.removals(t - gap, t - back, a - back)],
+                  inverse_survivorship_[a - back], model_.hazard_to(a - back));
+    }
+    const Recruits<Real> lost = lost_from(tagged, removed);
+    return {tagged.number - lost.number, tagged.slope - lost.slope};
+  }
 
   // Calls visit(age, new marks) for a cohort's years before the last.
   template <class Visit>
@@ -102,9 +132,7 @@ class Cohorts {
 
   GPUFISH_HD const Real& survivorship(int a) const { return survivorship_[a]; }
   // N, in fish.
-  GPUFISH_HD Real alive(int t, int a) const {
-    return size_[model_.cohort(t, a)] * survivorship_[a];
-  }
+  GPUFISH_HD Real alive(int t, int a) const { return present(t, a) * survivorship_[a]; }
   // v S
   GPUFISH_HD const Real& exposure(int t, int a) const {
     return exposure_[model_.epoch(t) * model_.ages + a];
@@ -117,7 +145,7 @@ class Cohorts {
   // The whole team calls it.
   GPUFISH_HD YearCapture<Real> year_capture(int t) const {
     const auto sums = team_.template sum<Sums<Real, 2>>(model_.ages, [&](int a) {
-      return Sums<Real, 2>{{Real(caught(t, a)), exposure(t, a) * size_[model_.cohort(t, a)]}};
+      return Sums<Real, 2>{{Real(caught(t, a)), exposure(t, a) * present(t, a)}};
     });
     const Real vulnerable = positive_or_one(sums[1]);
     return {sums[0] / vulnerable, vulnerable};
@@ -128,14 +156,26 @@ class Cohorts {
   GPUFISH_HD Real shared_chance(const YearCapture<Real>& year, int t, int a) const {
     return exposure(t, a) * year.full;
   }
-  GPUFISH_HD Real own_chance(int t, int a) const {
-    return inverse_size_[model_.cohort(t, a)] * caught(t, a);
-  }
+  GPUFISH_HD Real own_chance(int t, int a) const { return inverse_present(t, a) * caught(t, a); }
 
  private:
   // Above the terminal age U[T,a] = U[T,a-1] s[a-1], which in recruits is one number.
   GPUFISH_HD int shared_from() const {
     return model_.variant == Variant::kAsmr1 ? model_.ages : model_.last_terminal;
+  }
+
+  GPUFISH_HD Real less_lost(const Real& fish, int t, int a) const {
+    if (model_.has_removals) return fish - lost_[2 * model_.cell(t, a)];
+    return fish;
+  }
+
+  GPUFISH_HD void set_losses(int c) {
+    for_each_loss(
+        model_, c, data_, inverse_survivorship_, [&](int a) { return model_.hazard_to(a); },
+        [&](int t, int a, const Recruits<Real>& lost) {
+          lost_[2 * model_.cell(t, a)] = lost.number;
+          lost_[2 * model_.cell(t, a) + 1] = lost.slope;
+        });
   }
 
   GPUFISH_HD void set_rates(int a) {
@@ -177,6 +217,8 @@ class Cohorts {
   Real* size_;
   Real* inverse_size_;
   Real* marked_;
+  // By cell: the number, and its slope.
+  Real* lost_;
 };
 
 }  // namespace gpufish::asmr

@@ -9,7 +9,8 @@
 namespace gpufish::asmr {
 
 GPUFISH_HD inline bool collapses(const Structure& model) {
-  return model.variant == Variant::kAsmr3 && !model.negative_binomial && !model.estimate_mortality;
+  return model.variant == Variant::kAsmr3 && !model.negative_binomial &&
+         !model.estimate_mortality && !model.has_removals;
 }
 
 template <class Team, class Real, class Value>

@@ -60,20 +60,23 @@ class Objective {
       });
       const Real by_vulnerable = -by_log_full / year.vulnerable;
       team_.for_each(model_.ages, [&](int a) {
-        const int c = model_.cohort(t, a);
-        const Real by_size = by_vulnerable * fish_.exposure(t, a);
-        by_size_[c] += by_size;
-        by_log_exposure(model_.epoch(t), a) += by_size * fish_.size(c);
+        const Real by_present = by_vulnerable * fish_.exposure(t, a);
+        add_by_present(t, a, by_present);
+        by_log_exposure(model_.epoch(t), a) += by_present * fish_.present(t, a);
       });
     } else {
       team_.for_each(model_.ages, [&](int a) {
         // A cell with no catch predicts none, and adds nothing.
         if (!any(fish_.caught(t, a) > 0.0)) return;
-        const int c = model_.cohort(t, a);
         const Real by_log_chance = add_cell(t, a, fish_.own_chance(t, a));
-        by_size_[c] -= by_log_chance * fish_.inverse_size(c);
+        add_by_present(t, a, -by_log_chance * fish_.inverse_present(t, a));
       });
     }
+  }
+
+  GPUFISH_HD void add_by_present(int t, int a, const Real& slope) {
+    by_size_[model_.cohort(t, a)] += slope;
+    if (model_.has_removals) by_mortality_[a] -= slope * fish_.loss_slope(t, a);
   }
 
   // Marks against U p and recaptures against K p. Returns the derivative with respect to ln p.
@@ -101,15 +104,20 @@ class Objective {
     if (model_.by_cohort) {
       for (int gap = 1; gap <= t && gap <= a; ++gap) {
         const Value& count = fish_.recaptures(t - gap, t, a);
-        const Real pool = fish_.new_marks(t - gap, a - gap);
-        if (!any(pool > 0.0)) continue;
-        by_mortality_[a] +=
-            add_count(count, pool) * (pool * chance - count) * model_.hazard_to(a - gap);
+        if (!any(fish_.marks(t - gap, a - gap) > 0.0)) continue;
+        const Recruits<Real> pool = fish_.tagged_before(gap, t, a);
+        const Real weight = add_count(count, pool.number);
+        if (model_.estimate_mortality)
+          by_mortality_[a] += by_pool(count, pool.number, weight) * pool.slope;
       }
     } else {
-      const Real weight = add_count(fish_.recaptures(t, a), fish_.marked(c));
-      if (model_.estimate_mortality)
-        by_marked += by_pool(fish_.recaptures(t, a), fish_.marked(c), weight);
+      const Real marked = fish_.marked(t, a);
+      const Real weight = add_count(fish_.recaptures(t, a), marked);
+      if (model_.estimate_mortality) {
+        const Real by_at_large = by_pool(fish_.recaptures(t, a), marked, weight);
+        by_marked += by_at_large;
+        if (model_.has_removals) by_mortality_[a] -= by_at_large * fish_.loss_slope(t, a);
+      }
     }
     if (model_.estimate_mortality) {
       by_mortality_[a] += by_marked * marked_slope_[c];

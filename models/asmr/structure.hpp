@@ -8,9 +8,11 @@ namespace gpufish::asmr {
 
 // The data of one replicate: new marks, then recaptures, then (by cohort only) recaptures by
 // tagging year. With two years and ages: m00 m01 m10 m11 | r00 r01 r10 r11 | rc(0,1,0) rc(0,1,1).
+// Where fish were removed, each table of recaptures is followed by one of those.
 struct Grid {
   int years = 0;
   int ages = 0;
+  bool has_removals = false;
 
   GPUFISH_HD int cells() const { return years * ages; }
   GPUFISH_HD int cell(int t, int a) const { return t * ages + a; }
@@ -20,12 +22,20 @@ struct Grid {
 
   GPUFISH_HD int marks(int t, int a) const { return cell(t, a); }
   GPUFISH_HD int recaptures(int t, int a) const { return cells() + cell(t, a); }
+  // Those of a cell's marks and recaptures that died or were taken away.
+  GPUFISH_HD int removals(int t, int a) const { return 2 * cells() + cell(t, a); }
   // Only for tagged < t.
   GPUFISH_HD int recaptures(int tagged, int t, int a) const {
-    return 2 * cells() + (t * (t - 1) / 2 + tagged) * ages + a;
+    return pooled_size() + (t * (t - 1) / 2 + tagged) * ages + a;
   }
+  // Only for tagged <= t.
+  GPUFISH_HD int removals(int tagged, int t, int a) const {
+    return recaptures(0, years, 0) + (t * (t + 1) / 2 + tagged) * ages + a;
+  }
+  GPUFISH_HD int pooled_size() const { return (has_removals ? 3 : 2) * cells(); }
   GPUFISH_HD int table_size(bool by_cohort) const {
-    return by_cohort ? recaptures(0, years, 0) : 2 * cells();
+    if (!by_cohort) return pooled_size();
+    return has_removals ? removals(0, years, 0) : recaptures(0, years, 0);
   }
 };
 

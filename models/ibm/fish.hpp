@@ -212,7 +212,9 @@ GPUFISH_HD void land(const Team& team, const Life& life, int age, double measure
   const int step = life.step(age);
   // Whichever side of the chance of death the draw falls, it is uniform there, and serves for
   // ageing.
-  const double death = world.handling_death;
+  double death = world.handling_death;
+  if (world.removes && (fish.tagged >= 0.0 || measured >= world.smallest_tagged))
+    death = world.removal[step * world.selectivity_stride + age];
   const bool dies = uniform < death;
   const bool keeps_class = world.assigning == Assigning::kLengthClass;
   Tally tally = kRecaptures;
@@ -244,7 +246,8 @@ GPUFISH_HD void land(const Team& team, const Life& life, int age, double measure
                         step,
                         tagged,
                         static_cast<int>(measured),
-                        assigned};
+                        assigned,
+                        dies ? 1 : 0};
 }
 
 // True where it lives to the next step.

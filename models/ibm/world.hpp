@@ -47,6 +47,7 @@ struct Rules {
   double smallest_tagged = 0.0;
   double tag_loss = 0.0;  // chance in a step
   double handling_death = 0.0;
+  bool removes = false;  // whether World::removal takes its place
 
   Assigning assigning = Assigning::kTrueAge;
   int key_bits = 0;
@@ -81,6 +82,7 @@ struct World : Rules {
   const double* hazard = nullptr;       // [life + step] for a fish 1 mm long
   const std::uint32_t* key = nullptr;   // alias rows, as in resample::FishPlan
   const std::int32_t* tag_bounds = nullptr;
+  const double* removal = nullptr;  // as selectivity: the chance that a taggable catch is kept
 };
 
 // Some fish of one cohort, numbered within it.
@@ -103,7 +105,8 @@ struct Event {
   std::int32_t step;
   std::int32_t tagged;  // the step in which it got its present tag, or -1
   std::int32_t length;
-  std::int32_t age;  // as assigned
+  std::int32_t age;   // as assigned
+  std::int32_t died;  // 1 if this capture killed it
 
   auto operator<=>(const Event&) const = default;
 };

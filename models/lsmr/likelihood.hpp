@@ -93,7 +93,8 @@ class Likelihood {
     work_.by_survival[j] += work_.grown[j] * stock_.survivors(t)[j] +
                             work_.grown[classes_ + j] * stock_.survivors(t)[classes_ + j];
     const Real by_left = work_.grown[j] * work_.survival[j];
-    Real by_marked = work_.grown[classes_ + j] * work_.survival[j];
+    const Real by_marked_left = work_.grown[classes_ + j] * work_.survival[j];
+    Real by_marked = by_marked_left;
     const Real by_marks = model_.stepwise ? by_marked - by_left : by_marked;
     Real by_unmarked = model_.stepwise ? by_left : by_left * escape;
 
@@ -110,10 +111,17 @@ class Likelihood {
         losses.part[series] += term.value;
         slopes[series] = term.slope;
       }
-      const Real by_unmarked_catch =
+      Real by_unmarked_catch =
           model_.tags(k, t, j) ? slopes[kCatch] + slopes[kMarks] + by_marks : slopes[kCatch];
-      const Real by_marked_catch =
+      Real by_marked_catch =
           model_.stepwise ? slopes[kRecaptures] : slopes[kRecaptures] + slopes[kCatch];
+      if (model_.removed.count > 0) {
+        if (model_.tags(k, t, j) || model_.stepwise) {
+          by_unmarked_catch -= (model_.tags(k, t, j) ? by_marked_left : by_left) *
+                               model_.share_removed(kCatch, cell);
+        }
+        by_marked_catch -= by_marked_left * model_.share_removed(kRecaptures, cell);
+      }
       Real& chance = work_.chance[cell];
       by_unmarked += by_unmarked_catch * chance;
       by_marked += by_marked_catch * chance;

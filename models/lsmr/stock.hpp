@@ -110,7 +110,7 @@ class Stock {
     }
   }
 
-  // Capture, marking and natural death.
+  // Capture, marking, removal and natural death.
   GPUFISH_HD void sample(int t, int j) const {
     Real escape(1.0);
     Real share(0.0);
@@ -133,9 +133,20 @@ class Stock {
     }
     work_.escape[t * classes_ + j] = escape;
     // The original form also takes away the fish that were caught but too small to tag.
-    const Real unmarked = model_.stepwise ? state(t)[j] - marks : state(t)[j] * escape;
+    Real unmarked = model_.stepwise ? state(t)[j] - marks : state(t)[j] * escape;
+    Real marked = state(t)[classes_ + j] + marks;
+    for (int k = 0; model_.removed.count > 0 && k < model_.gears; ++k) {
+      const int cell = model_.cell(k, t, j);
+      const Real new_fish = state(t)[j] * work_.chance[cell] * model_.share_removed(kCatch, cell);
+      if (model_.tags(k, t, j)) {
+        marked -= new_fish;
+      } else if (model_.stepwise) {
+        unmarked -= new_fish;
+      }
+      marked -= predicted(kRecaptures, k, t, j) * model_.share_removed(kRecaptures, cell);
+    }
     survivors(t)[j] = unmarked * work_.survival[j];
-    survivors(t)[classes_ + j] = (state(t)[classes_ + j] + marks) * work_.survival[j];
+    survivors(t)[classes_ + j] = marked * work_.survival[j];
   }
 
   const Team& team_;

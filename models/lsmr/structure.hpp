@@ -78,6 +78,7 @@ struct Structure : Frame {
   Slice effort;        // [gear][step], relative to the gear's mean
   Slice f_dev_of;      // [gear][step] a parameter, or -1 where there is no effort
   Slice first_tagged;  // [gear][step] a class
+  Slice removed;       // [cell][unmarked, marked] a share of the catch; empty if none is
   Slice period;        // [year]
   Slice row_gear;
   Slice matrix_of;  // [year]
@@ -115,6 +116,11 @@ struct Structure : Frame {
   GPUFISH_HD bool sampled(int gear, int step) const { return at(effort, visit(gear, step)) > 0.0; }
   GPUFISH_HD bool tags(int gear, int step, int j) const {
     return j >= at(first_tagged, visit(gear, step));
+  }
+
+  // `series` is kCatch for unmarked fish, or kRecaptures.
+  GPUFISH_HD double share_removed(int series, int cell_index) const {
+    return at(removed, 2 * cell_index + series);
   }
 
   GPUFISH_HD double of_gear(int gear, GearField field) const {
