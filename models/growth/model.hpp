@@ -1,5 +1,6 @@
-// Von Bertalanffy growth from tag recaptures, with a penalised deviation for each year (Martell,
-// after Hillary 2011). Lengths are in mm. docs/growth.md has the equations.
+// Von Bertalanffy growth from tag recaptures, as one curve (Fabens 1965) or with a penalised
+// deviation for each year (Martell, after Hillary 2011).
+// Lengths are in mm. docs/growth.md has the equations.
 #pragma once
 
 #include "models/core/framed.hpp"
@@ -17,6 +18,7 @@ struct Expectation {
   Real variance;
   Real by_linf;
   Real by_rate;
+  Real measuring;  // the part of the variance that is measurement error
 };
 
 struct Equations : Frame {
@@ -28,6 +30,9 @@ struct Equations : Frame {
   int years = 0;
   int records = 0;
   double measurement_variance = 0.0;
+  // Whether that is of the whole increment, and the scatter of growth adds up over the time at
+  // liberty. Otherwise both are of the yearly rate, which is the same after one year.
+  bool any_liberty = false;
   // Constants.
   Slice length;     // at release
   Slice liberty;    // years
@@ -36,52 +41,68 @@ struct Equations : Frame {
   Slice run_year;
   // Parameters.
   Slice mu;
-  Slice log_sigma;
+  Slice log_measurement_sd;  // if there is one, it replaces the fixed variance
+  Slice log_sigma;           // this and the deviations are empty for one curve
   Slice deviations[kTraits];
 
   GPUFISH_HD static int increment(int record) { return record; }
   GPUFISH_HD int copies(int record) const { return records + record; }
   GPUFISH_HD int trait(int which, int year) const { return which * years + year; }
   GPUFISH_HD int mean_linf() const { return kTraits * years; }
+  GPUFISH_HD bool has_one_curve() const { return log_sigma.count == 0; }
 
   template <class Real>
   struct Work {
     template <class Memory>
     GPUFISH_HD Work(const Equations& model, Memory& arena)
         : traits(arena.take(kTraits * model.years)),
-          by_log_trait(arena.take(kTraits * model.run_year.count)) {}
+          by_log_trait(arena.take(kTraits * model.run_year.count)),
+          by_log_measuring(arena.take(model.run_year.count)) {}
 
     Real* traits;
-    Real* by_log_trait;  // [run][trait]
+    Real* by_log_trait;      // [run][trait]
+    Real* by_log_measuring;  // [run], along the sd
   };
 
   template <class Team, class Real>
   GPUFISH_HD void set_traits(const Team& team, const Real* par, Real* traits) const {
     team.for_each(kTraits * years, [&](int i) {
-      traits[i] = exp(par[mu[i / years]] + par[deviations[i / years][i % years]]);
+      const Real& mean = par[mu[i / years]];
+      traits[i] = exp(has_one_curve() ? mean : mean + par[deviations[i / years][i % years]]);
     });
   }
 
   template <class Real>
-  GPUFISH_HD Expectation<Real> expect(const Real* traits, int year, int record) const {
+  GPUFISH_HD Real measuring_variance(const Real* par) const {
+    if (log_measurement_sd.count == 0) return Real(measurement_variance);
+    return exp(2.0 * par[log_measurement_sd[0]]);
+  }
+
+  template <class Real>
+  GPUFISH_HD Expectation<Real> expect(const Real* traits, const Real& of_measuring, int year,
+                                      int record) const {
     const double time = at(liberty, record);
     const Real room = traits[trait(kLinf, year)] - at(length, record);
     const Real left = exp(traits[trait(kRate, year)] * -time);
     const Real share = (1.0 - left) * (1.0 / time);
-    return {room * share,
-            measurement_variance + square(traits[trait(kScatter, year)] * at(length, record)),
-            share, room * left};
+    const double per_year = any_liberty ? 1.0 / time : 1.0;
+    const Real measuring = of_measuring * (per_year * per_year);
+    const Real scatter = square(traits[trait(kScatter, year)] * at(length, record)) * per_year;
+    return {room * share, measuring + scatter, share, room * left, measuring};
   }
 
   template <class Real, class Value>
-  GPUFISH_HD Real run_loss(int run, const Value* data, const Work<Real>& work) const {
+  GPUFISH_HD Real run_loss(int run, const Real* par, const Value* data,
+                           const Work<Real>& work) const {
     const int year = whole(run_year, run);
     Real loss(0.0);
     Real by_linf(0.0);
     Real by_rate(0.0);
-    Real by_log_scatter(0.0);
+    Real by_log_sd(0.0);
+    Real by_log_measuring(0.0);
+    const Real of_measuring = measuring_variance(par);
     for (int i = whole(run_start, run); i < whole(run_start, run + 1); ++i) {
-      const Expectation<Real> expected = expect(work.traits, year, i);
+      const Expectation<Real> expected = expect(work.traits, of_measuring, year, i);
       const Real precision = 1.0 / expected.variance;
       const Real gap = expected.mean - data[increment(i)];
       const Real z_squared = gap * gap * precision;
@@ -90,11 +111,14 @@ struct Equations : Frame {
       loss += weight * (0.5 * (log(expected.variance) + z_squared) + double{kHalfLogTwoPi});
       by_linf += by_mean * expected.by_linf;
       by_rate += by_mean * expected.by_rate;
-      by_log_scatter += weight * (1.0 - z_squared) * (1.0 - measurement_variance * precision);
+      const Real by_its_log_sd = weight * (1.0 - z_squared);
+      by_log_sd += by_its_log_sd;
+      by_log_measuring += by_its_log_sd * expected.measuring * precision;
     }
     work.by_log_trait[kTraits * run + kLinf] = by_linf * work.traits[trait(kLinf, year)];
     work.by_log_trait[kTraits * run + kRate] = by_rate * work.traits[trait(kRate, year)];
-    work.by_log_trait[kTraits * run + kScatter] = by_log_scatter;
+    work.by_log_trait[kTraits * run + kScatter] = by_log_sd - by_log_measuring;
+    work.by_log_measuring[run] = by_log_measuring;
     return loss;
   }
 
@@ -103,9 +127,17 @@ struct Equations : Frame {
                                           const Work<Real>& work, Real* by) const {
     Parts<Real, kParts> parts;
     set_traits(team, par, work.traits);
-    parts[kNll] =
-        team.template sum<Real>(run_year.count, [&](int run) { return run_loss(run, data, work); });
-    for (int c = 0; c < kTraits; ++c) {
+    parts[kNll] = team.template sum<Real>(run_year.count,
+                                          [&](int run) { return run_loss(run, par, data, work); });
+    const auto set_slope = [&](int parameter, const Real* by_run, int stride) {
+      const Real slope =
+          team.template sum<Real>(run_year.count, [&](int run) { return by_run[stride * run]; });
+      team.once([&] { by[parameter] = slope; });
+    };
+    if (log_measurement_sd.count > 0) set_slope(log_measurement_sd[0], work.by_log_measuring, 1);
+    for (int c = 0; c < kTraits && has_one_curve(); ++c)
+      set_slope(mu[c], work.by_log_trait + c, kTraits);
+    for (int c = 0; c < kTraits && !has_one_curve(); ++c) {
       const Real inverse_sigma = exp(-par[log_sigma[c]]);
       const auto sums = team.template sum<Sums<Real, 2>>(years, [&](int year) {
         Real slope(0.0);

@@ -12,6 +12,9 @@ struct Settings {
   double measurement_variance = 88.6;    // mm^2
   LengthClasses classes = kChubClasses;  // of the size transitions
   bool as_published = false;
+  bool any_liberty = false;
+  bool estimates_measuring = false;
+  bool one_curve = false;
 };
 
 using Setup = FramedSetup<Model>;
