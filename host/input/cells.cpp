@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <charconv>
-#include <chrono>
 #include <cmath>
 #include <map>
 #include <utility>
 
+#include "host/input/dates.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
@@ -68,15 +68,11 @@ struct CellStyles final : XmlVisitor {
 };
 
 std::string iso_date(double serial, bool from_1904) {
-  using namespace std::chrono;
-  const sys_days origin = from_1904 ? year(1904) / 1 / 1 : year(1899) / 12 / 30;
-  const auto moment = origin + milliseconds(std::llround(serial * 86'400'000.0));
-  const year_month_day date(std::chrono::floor<days>(moment));
-  const hh_mm_ss time(moment - sys_days(date));
-  return fmt::format("{}-{:02}-{:02} {:02}:{:02}:{:02}.{:03}", static_cast<int>(date.year()),
-                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
-                     time.hours().count(), time.minutes().count(), time.seconds().count(),
-                     time.subseconds().count());
+  const Moment at =
+      moment_of_day(serial + day_number(from_1904 ? Moment{1904, 1, 1} : Moment{1899, 12, 30}));
+  const int seconds = at.millisecond / 1000;
+  return fmt::format("{}-{:02}-{:02} {:02}:{:02}:{:02}.{:03}", at.year, at.month, at.day,
+                     seconds / 3600, seconds / 60 % 60, seconds % 60, at.millisecond % 1000);
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ HeaderLine judged(std::string_view line, HeaderLine header,
   for (std::size_t end = 0; end != std::string_view::npos; line.remove_prefix(end + 1)) {
     end = line.find(header.separator);
     ++header.fields;
-    header.landmarks += std::ranges::count(landmarks, folded(line.substr(0, end))) > 0 ? 1 : 0;
+    header.landmarks += std::ranges::binary_search(landmarks, folded(line.substr(0, end))) ? 1 : 0;
   }
   return header;
 }
@@ -49,11 +49,13 @@ HeaderLine find_header(std::string_view text, const std::vector<std::string_view
   constexpr std::size_t kLongestLine = 1 << 16;
   std::vector<std::string> names(landmarks.size());
   std::ranges::transform(landmarks, names.begin(), folded);
+  std::ranges::sort(names);
   HeaderLine best;
   for (HeaderLine here; here.line <= kMostLines && here.offset < text.size(); ++here.line) {
     const std::size_t length = std::min(text.find('\n', here.offset), text.size()) - here.offset;
     const std::string_view line = trimmed(text.substr(here.offset, std::min(length, kLongestLine)));
     for (const char separator : {',', ';', '\t', '|'}) {
+      if (separator != ',' && line.find(separator) == std::string_view::npos) continue;
       here.separator = separator;
       const HeaderLine tried = line.empty() ? here : judged(line, here, names);
       // A comment in an ADMB file may name some columns, too.
@@ -85,9 +87,13 @@ bool CsvReader::has_row_names() const {
   constexpr int kRowsToJudge = 100;
   CsvReader ahead = *this;
   bool fills_the_last = false;
-  for (int row = 0; row < kRowsToJudge && ahead.read_row(); ++row) {
-    if (ahead.fields_.size() != header_.size() + 1) return false;
-    fills_the_last = fills_the_last || !ahead.fields_.back().empty();
+  try {
+    for (int row = 0; row < kRowsToJudge && ahead.read_row(); ++row) {
+      if (ahead.fields_.size() != header_.size() + 1) return false;
+      fills_the_last = fills_the_last || !ahead.fields_.back().empty();
+    }
+  } catch (const RowFault&) {
+    return fills_the_last;  // `next` will report it
   }
   return fills_the_last;
 }
@@ -113,9 +119,27 @@ std::size_t CsvReader::column(std::string_view what,
                               const std::vector<std::string_view>& names) const {
   if (const auto found = find_column(names)) return *found;
   refuse_at(file_.name, header_line_,
-            "missing column: the header has no {} column (named {}); for records, --columns can "
-            "name another",
-            what, fmt::join(names, " or "));
+            "missing column: the header has no {} column (named {}); it has {}", what,
+            fmt::join(names, " or "), header_list());
+}
+
+std::string CsvReader::header_list() const {
+  constexpr std::size_t kMostNames = 60;
+  std::string list;
+  for (std::size_t i = 0; i < std::min(named_, kMostNames); ++i) {
+    if (!header_[i].empty()) list.append(list.empty() ? "" : ", ").append(shown(header_[i]));
+  }
+  return named_ > kMostNames ? fmt::format("{} and {} more", list, named_ - kMostNames) : list;
+}
+
+bool CsvReader::next_readable() {
+  for (;;) {
+    try {
+      return next();
+    } catch (const RowFault&) {
+      continue;
+    }
+  }
 }
 
 bool CsvReader::next() {
@@ -123,8 +147,8 @@ bool CsvReader::next() {
   while (fields_.size() > header_.size() && fields_.back().empty()) fields_.pop_back();
   if (fields_.size() >= named_ && fields_.size() < header_.size()) fields_.resize(header_.size());
   if (fields_.size() != header_.size()) {
-    refuse_at(file_.name, line_, "the row has {} fields, but the header has {}", fields_.size(),
-              header_.size());
+    refuse_row("the wrong number of fields", file_.name, line_,
+               "the row has {} fields, but the header has {}", fields_.size(), header_.size());
   }
   return true;
 }
@@ -133,26 +157,33 @@ std::optional<double> CsvReader::number(std::size_t column) const {
   const std::string_view field = fields_[column];
   const std::size_t comma = field.find(',');
   const std::string& decimal = file_.reading->decimal;
-  if (comma == std::string_view::npos && decimal != "comma") return parse_number(field);
+  if (comma == std::string_view::npos && decimal != "comma") {
+    if (const auto value = parse_number(field)) return value;
+  }
+  // Thousands may also be set off by a space or an apostrophe.
+  const std::size_t gap = field.find_first_of(" '");
   const std::size_t point = field.find('.');
   const bool has_point = point != std::string_view::npos;
   const bool decimal_comma = decimal.empty() ? !has_point || point < comma : decimal == "comma";
   const auto in_groups = [&](std::size_t first, char mark) {
-    const std::string_view whole = field.substr(0, field.find(mark == ',' ? '.' : ','));
+    const std::string_view whole = field.substr(0, field.find_first_of(mark == ','   ? "."
+                                                                       : mark == '.' ? ","
+                                                                                     : ".,"));
     bool grouped = first >= 1 && first <= 3 && field[0] != '0' && first < whole.size() &&
                    (whole.size() - first) % 4 == 0;
     for (std::size_t i = first; grouped && i < whole.size(); ++i)
       grouped = (whole[i] == mark) == ((i - first) % 4 == 0);
     return grouped;
   };
-  if (decimal.empty() && !has_point && in_groups(comma, ',')) {
-    refuse_at(
-        file_.name, line_,
+  const bool has_gap = gap != std::string_view::npos;
+  if (decimal.empty() && !has_point && !has_gap && in_groups(comma, ',')) {
+    refuse_row(
+        kAmbiguousComma, file_.name, line_,
         "the comma in {} could mark decimals or thousands; give --decimal comma or --decimal point",
         shown(field));
   }
-  const char thousands = decimal_comma ? '.' : ',';
-  const std::size_t first = decimal_comma ? point : comma;
+  const char thousands = has_gap ? field[gap] : (decimal_comma ? '.' : ',');
+  const std::size_t first = field.find(thousands);
   if (first != std::string_view::npos && !in_groups(first, thousands)) return std::nullopt;
   std::string plain(field);
   std::erase(plain, thousands);
@@ -198,18 +229,23 @@ double CsvReader::whole(std::size_t column, double lowest, double highest) const
 
 [[gnu::noinline]] std::string_view CsvReader::read_quoted() {
   const char* start = ++at_;
+  // Reading can go on from the next line.
+  const auto refuse = [&](const std::string& cause) {
+    at_ = find_byte(start, end_, '\n');
+    next_line_ -= at_ < end_ ? 1 : 0;  // the rest of this line reads as an empty row
+    refuse_row("bad quotes", file_.name, line_, "{}", cause);
+  };
   bool escaped = false;
   for (;; at_ += 2, escaped = true) {
     at_ = find_byte(at_, end_, '"');
-    if (at_ == end_) refuse_at(file_.name, line_, "a quoted field is never closed");
+    if (at_ == end_) refuse("a quoted field is never closed");
     if (at_ + 1 == end_ || at_[1] != '"') break;
   }
   std::string_view field(start, at_++);
-  next_line_ += static_cast<int>(std::ranges::count(field, '\n'));
   while (at_ < end_ && (*at_ == ' ' || *at_ == '\r')) ++at_;
-  if (at_ < end_ && *at_ != separator_ && *at_ != '\n') {
-    refuse_at(file_.name, line_, "text follows the closing quote of {}", shown(field));
-  }
+  if (at_ < end_ && *at_ != separator_ && *at_ != '\n')
+    refuse("text follows the closing quote of " + shown(field));
+  next_line_ += static_cast<int>(std::ranges::count(field, '\n'));
   if (!escaped) return field;
   std::string& plain = unescaped_.emplace_back();
   for (std::size_t i = 0; i < field.size(); i += field[i] == '"' ? 2 : 1) plain += field[i];

@@ -12,6 +12,9 @@
 
 namespace gpufish {
 
+// The kind of the RowFault that --decimal mends.
+inline constexpr std::string_view kAmbiguousComma = "an ambiguous comma";
+
 struct HeaderLine {
   std::size_t offset = 0;
   int line = 1;
@@ -28,6 +31,8 @@ class CsvReader {
   CsvReader(const TextFile& file, const std::vector<std::string_view>& landmarks);
 
   const std::vector<std::string>& header() const { return header_; }
+  // For a message.
+  std::string header_list() const;
   // The one column with any of these names, compared without case or punctuation.
   std::optional<std::size_t> find_column(const std::vector<std::string_view>& names) const;
   // Refuses the file if there is none.
@@ -35,6 +40,8 @@ class CsvReader {
 
   // Moves to the next row that is not empty; false at the end.
   bool next();
+  // The same, but it passes over rows that cannot be split into the header's fields.
+  bool next_readable();
   int line() const { return line_; }
   // Trimmed, and valid as long as the reader and its file.
   std::string_view operator[](std::size_t column) const { return fields_[column]; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
@@ -9,6 +10,7 @@
 namespace gpufish {
 namespace {
 
+constexpr std::string_view kBadDate = "bad date";
 constexpr std::array<std::string_view, 3> kOrderNames{"mdy", "dmy", "ymd"};
 constexpr std::array<std::string_view, 19> kMonthsAndDays{
     "january",   "february",  "march",   "april",    "may",      "june",   "july",
@@ -156,12 +158,24 @@ bool is_real(const Moment& moment) {
 }  // namespace
 
 double day_number(const Moment& moment) {
+  if (moment.month == 0) return day_number({moment.year, 7, 1});
   const std::chrono::sys_days day = std::chrono::year(moment.year) / moment.month / moment.day;
   return static_cast<double>(day.time_since_epoch().count());
 }
 
-DateColumn::DateColumn(const TextFile& file)
+Moment moment_of_day(double days) {
+  const std::chrono::sys_time<std::chrono::milliseconds> time(
+      std::chrono::milliseconds(std::llround(days * 86'400'000.0)));
+  const auto midnight = std::chrono::floor<std::chrono::days>(time);
+  const std::chrono::year_month_day date(midnight);
+  return {static_cast<int>(date.year()), static_cast<int>(static_cast<unsigned>(date.month())),
+          static_cast<int>(static_cast<unsigned>(date.day())),
+          static_cast<int>((time - midnight).count())};
+}
+
+DateColumn::DateColumn(const TextFile& file, bool takes_bare_years)
     : file_(file),
+      takes_bare_years_(takes_bare_years),
       order_(static_cast<int>(std::ranges::find(kOrderNames, file.reading->date_order) -
                               kOrderNames.begin())) {}
 
@@ -174,44 +188,87 @@ Moment DateColumn::in_order(const Moment& read, int order) {
 }
 
 void DateColumn::refuse(std::string_view text, int line) const {
-  refuse_at(file_.name, line, "bad date {}: {}", shown(text),
-            parse_number(text) ? "this is a number; format the column as dates, and save it again"
-            : order_ != kOrders
-                ? "it is no real date, or not in the order of --date-order"
-                : "expected a real date such as 2009-04-17, 4/17/2009 or 17 Apr 2009");
+  refuse_row(kBadDate, file_.name, line, "bad date {}: {}", shown(text),
+             order_ != kOrders
+                 ? "it is no real date, or not in the order of --date-order"
+                 : "expected a real date such as 2009-04-17, 4/17/2009 or 17 Apr 2009");
+}
+
+// A spreadsheet that turns only some of a column into numbers has often swapped their days and
+// months, so the two kinds may not be mixed.
+[[gnu::noinline]] Moment DateColumn::read_number(std::string_view text, int line) {
+  constexpr double kSerialOf1970 = 25'569.0;
+  std::string plain(text);
+  std::ranges::replace(plain, ',', '.');
+  const double number = parse_number(plain).value_or(0.0);
+  const bool whole = number == std::floor(number);
+  if (takes_bare_years_ && whole && number >= 1800 && number <= 2200)
+    return {static_cast<int>(number)};
+  if (whole && text.size() == 10 && text.ends_with(".0")) return read(text.substr(0, 8), line);
+  if (number < 10'000 || number >= 73'051) refuse(text, line);  // 1927 to 2099
+  if (first_text_line_ > 0) {
+    refuse_row(kBadDate, file_.name, line,
+               "bad date {}: this is a number, but the date on line {} is not; format the whole "
+               "column as dates, and check their days and months",
+               shown(text), first_text_line_);
+  }
+  const Moment moment = moment_of_day(number - kSerialOf1970);
+  if (first_serial_.line == 0) {
+    first_serial_ = {
+        fmt::format("{} is {}-{:02}-{:02}", shown(text), moment.year, moment.month, moment.day),
+        line};
+  }
+  return moment;
+}
+
+void DateColumn::narrow_orders(const Moment& read, std::string_view text, int line) {
+  std::array<bool, kOrders> real{};
+  bool possible = false;
+  for (int order = 0; order < kOrders; ++order) {
+    real[order] = against_[order].line == 0 && is_real(in_order(read, order));
+    possible = possible || real[order];
+  }
+  for (int order = 0; order < kOrders; ++order) {
+    if (possible && !real[order] && against_[order].line == 0)
+      against_[order] = {std::string(text), line};
+    if (possible || !is_real(in_order(read, order))) continue;
+    refuse_row(kBadDate, file_.name, line, "bad date {}: its order is not that of {} on line {}",
+               shown(text), shown(against_[order].text), against_[order].line);
+  }
+  if (!possible) refuse(text, line);
 }
 
 [[gnu::flatten]] Moment DateColumn::read(std::string_view text, int line) {
   Scanner in(text);
   Moment moment;
   bool short_year = false;
-  if (!scan_date(in, moment, short_year)) refuse(text, line);
+  if (!scan_date(in, moment, short_year)) return read_number(text, line);
   const bool timed = in.take('T') || in.take(':') || in.take_separator() == ' ';
-  if ((timed && !scan_time(in, moment)) || !in.done()) refuse(text, line);
-  has_short_years_ = has_short_years_ || short_year;
+  if ((timed && !scan_time(in, moment)) || !in.done()) return read_number(text, line);
+  if (first_serial_.line > 0) {
+    refuse_row(kBadDate, file_.name, line,
+               "bad date {}: the date on line {} is a number, but this is not; format the whole "
+               "column as dates, and check their days and months",
+               shown(text), first_serial_.line);
+  }
   if (moment.year >= 0 || order_ != kOrders) {
     if (!is_real(settled(moment))) refuse(text, line);
-    return moment;
+  } else {
+    narrow_orders(moment, text, line);
+    if (doubtful_.line == 0 && (moment.month != moment.day || short_year))
+      doubtful_ = {std::string(text), line};
   }
-  bool possible = false;
-  for (int order = 0; order < kOrders; ++order) {
-    if (against_[order].line > 0) continue;
-    const bool real = is_real(in_order(moment, order));
-    if (!real) against_[order] = {std::string(text), line};
-    possible = possible || real;
-  }
-  if (doubtful_.line == 0 && (moment.month != moment.day || short_year))
-    doubtful_ = {std::string(text), line};
-  for (int order = 0; order < kOrders && !possible; ++order) {
-    if (!is_real(in_order(moment, order))) continue;
-    refuse_at(file_.name, line, "bad date {}: its order is not that of {} on line {}", shown(text),
-              shown(against_[order].text), against_[order].line);
-  }
-  if (!possible) refuse(text, line);
+  has_short_years_ = has_short_years_ || short_year;
+  if (first_text_line_ == 0) first_text_line_ = line;
   return moment;
 }
 
 void DateColumn::decide() {
+  if (first_serial_.line > 0) {
+    file_.reading->warn(
+        fmt::format("{}: the dates are numbers, and are taken as a spreadsheet's days, so {}",
+                    place_name(file_.name, first_serial_.line), first_serial_.text));
+  }
   if (has_short_years_)
     file_.reading->warn(file_.name + ": years of two digits are taken as 1969 to 2068");
   if (order_ != kOrders) return;

@@ -5,10 +5,22 @@
 
 namespace gpufish {
 
-// Duplicates and fish that shrink implausibly, by line.
-std::vector<LeftOut> doubtful_rows(const Records& records);
+struct Oddities {
+  // By line: duplicates, lengths far from the rest, and impossible growth or shrinking.
+  std::vector<LeftOut> rows;
+  std::vector<int> odd_lengths;  // the lines of the second kind
+  // By fish.
+  std::vector<int> captures;
+  std::vector<int> conflicts;  // of the third kind
+};
 
-// Empty unless the lengths look like centimetres or inches.
-std::string doubt_about_unit(const Records& records);
+Oddities find_oddities(const Records& records);
+
+// Tags that cannot be one fish each. `tags` is by fish.
+void doubt_busy_tags(const TextFile& file, const Records& records, const Oddities& found,
+                     std::span<const std::string_view> tags);
+
+// Whether they neither repeat a moment nor shrink.
+bool could_be_one_fish(std::vector<Capture> captures);
 
 }  // namespace gpufish

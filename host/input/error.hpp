@@ -14,6 +14,15 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// A fault in one row of a table, after which the next can still be read.
+class RowFault : public InputError {
+ public:
+  RowFault(const std::string& message, std::string_view its_kind)
+      : InputError(message), kind(its_kind) {}
+
+  std::string_view kind;  // a literal
+};
+
 // As "chub.dat:41", or just the file if the line is 0.
 inline std::string place_name(std::string_view file, int line) {
   return line > 0 ? fmt::format("{}:{}", file, line) : std::string(file);
@@ -24,6 +33,14 @@ template <class... Arguments>
                             Arguments&&... arguments) {
   throw InputError(place_name(file, line) + ": " +
                    fmt::format(cause, std::forward<Arguments>(arguments)...));
+}
+
+template <class... Arguments>
+[[noreturn]] void refuse_row(std::string_view kind, std::string_view file, int line,
+                             fmt::format_string<Arguments...> cause, Arguments&&... arguments) {
+  throw RowFault(
+      place_name(file, line) + ": " + fmt::format(cause, std::forward<Arguments>(arguments)...),
+      kind);
 }
 
 }  // namespace gpufish

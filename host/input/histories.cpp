@@ -11,12 +11,12 @@
 namespace gpufish {
 namespace {
 
-void add_fish(std::span<const Capture*> captures, int first_month, Histories& histories,
-              Uncounted& uncounted) {
+void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
+              std::span<const FishFacts> facts, Histories& histories, Uncounted& uncounted) {
   if (captures.size() > 1)
     std::ranges::sort(captures, [](auto x, auto y) { return comes_before(*x, *y); });
   const auto year_of = [&](const Capture* capture) {
-    return model_year(capture->moment, first_month) - histories.first_year;
+    return model_year(capture->moment, rules.first_month) - histories.first_year;
   };
   // Without a length a fish has no age, so its first measured capture is its mark.
   while (!captures.empty() && std::isnan(captures[0]->length)) {
@@ -38,6 +38,14 @@ void add_fish(std::span<const Capture*> captures, int first_month, Histories& hi
   }
   histories.fish.push_back({captures[0]->length, year_of(captures[0]), begin,
                             static_cast<int>(histories.later_years.size())});
+  if (facts.empty()) return;
+  const FishFacts& own = facts[captures[0]->fish];
+  TaggedFish& fish = histories.fish.back();
+  fish.removed = std::ranges::count(captures, own.removed_on_line, &Capture::line) > 0;
+  if (own.born && rules.first_age) {
+    fish.known_age =
+        static_cast<std::int16_t>(histories.first_year + fish.year - *own.born - *rules.first_age);
+  }
 }
 
 }  // namespace
@@ -46,6 +54,15 @@ TaggingRules read_rules(Options& options) {
   const TaggingRules usual;
   return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
           options.integer("year-start", usual.first_month, 1, 12)};
+}
+
+int Histories::removals() const {
+  return static_cast<int>(std::ranges::count(fish, true, &TaggedFish::removed));
+}
+
+int Histories::known_ages() const {
+  return static_cast<int>(
+      std::ranges::count_if(fish, [](const TaggedFish& one) { return one.known_age >= 0; }));
 }
 
 void Histories::sort() {
@@ -60,19 +77,28 @@ void Histories::sort() {
                 if (x.length != y.length) return x.length < y.length;
                 if (x.year != y.year) return x.year < y.year;
                 if (x.age != y.age) return x.age < y.age;
+                if (x.known_age != y.known_age) return x.known_age < y.known_age;
+                if (x.removed != y.removed) return y.removed;
                 return std::ranges::lexicographical_compare(later(x), later(y));
               });
   }
 }
 
 Histories histories_of(std::span<const Capture> captures, int fish_count, const TaggingRules& rules,
-                       int first_year, int last_year, Uncounted& uncounted) {
+                       int first_year, int last_year, Uncounted& uncounted,
+                       std::span<const FishFacts> facts) {
+  const auto is_too_young = [&](const Capture& capture) {
+    if (facts.empty() || !rules.first_age || !facts[capture.fish].born) return false;
+    return model_year(capture.moment, rules.first_month) - *facts[capture.fish].born <
+           *rules.first_age;
+  };
   std::vector<const Capture*> counted;
-
   counted.reserve(captures.size());
   for (const Capture& capture : captures) {
     if (capture.length < rules.min_length) {
       ++uncounted.too_small;
+    } else if (is_too_young(capture)) {
+      ++uncounted.too_young;
     } else if (model_year(capture.moment, rules.first_month) > last_year) {
       ++uncounted.too_late;
     } else if (model_year(capture.moment, rules.first_month) < first_year) {
@@ -89,8 +115,7 @@ Histories histories_of(std::span<const Capture> captures, int fish_count, const 
   histories.fish.reserve(fish_count);
   int begin = 0;
   for (const int end : ends) {
-    add_fish({by_fish.data() + begin, by_fish.data() + end}, rules.first_month, histories,
-             uncounted);
+    add_fish({by_fish.data() + begin, by_fish.data() + end}, rules, facts, histories, uncounted);
     begin = end;
   }
   histories.sort();

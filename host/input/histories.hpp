@@ -10,8 +10,9 @@
 namespace gpufish {
 
 struct TaggingRules {
-  double min_length = 150.0;  // mm
-  int first_month = 4;        // of the model year
+  double min_length = kUsualMinLength;  // mm
+  int first_month = 4;                  // of the model year
+  std::optional<int> first_age;         // for a model that takes known ages
 };
 
 TaggingRules read_rules(Options& options);
@@ -21,7 +22,9 @@ struct TaggedFish {
   int year;       // of marking, counted from the first
   int later_begin;
   int later_end;
-  int age = -1;  // at marking, if a simulator assigned one
+  int age = -1;                 // at marking, if a simulator assigned one
+  std::int16_t known_age = -1;  // at marking, counted from the first age, if the records give it
+  bool removed = false;         // in the last year in which it was seen
 };
 
 // A fish as it was at a later capture.
@@ -46,19 +49,26 @@ struct Histories {
   std::span<const Sighting> sightings(const TaggedFish& one) const {
     return std::span(later_sightings).subspan(one.later_begin, one.later_end - one.later_begin);
   }
+  int last_seen(const TaggedFish& one) const {
+    return later(one).empty() ? one.year : later(one).back();
+  }
+  int removals() const;
+  int known_ages() const;
   void sort();
 };
 
 // Captures that count neither as a mark nor as a recapture.
 struct Uncounted {
   int too_small = 0;
+  int too_young = 0;
   int too_late = 0;
   int same_year = 0;
   std::vector<LeftOut> unusable;
 };
 
-// Captures are numbered by `fish` from 0 to `fish_count` - 1.
+// Captures are numbered by `fish` from 0 to `fish_count` - 1, and `facts`, if any, are by fish.
 Histories histories_of(std::span<const Capture> captures, int fish_count, const TaggingRules& rules,
-                       int first_year, int last_year, Uncounted& uncounted);
+                       int first_year, int last_year, Uncounted& uncounted,
+                       std::span<const FishFacts> facts = {});
 
 }  // namespace gpufish

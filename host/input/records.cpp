@@ -1,175 +1,173 @@
 #include "host/input/records.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <functional>
 #include <utility>
 
+#include "host/input/attributes.hpp"
 #include "host/input/binned.hpp"
-#include "host/input/csv.hpp"
+#include "host/input/cells.hpp"
 #include "host/input/doubts.hpp"
-#include "host/input/error.hpp"
+#include "host/input/identities.hpp"
 #include "host/input/limits.hpp"
-#include "host/input/text.hpp"
-#include "host/input/tokens.hpp"
-#include "models/core/number.hpp"
+#include "host/input/measures.hpp"
+#include "host/input/pairs.hpp"
+#include "host/input/species.hpp"
+#include "host/input/strays.hpp"
+#include "host/input/tag_codes.hpp"
+#include "host/input/units.hpp"
+#include "host/input/unused_columns.hpp"
 
 namespace gpufish {
 namespace {
 
-// Numbers distinct tags from 0, and returns how many there are. A flat table whose slots are
-// fetched ahead takes a tenth of the time of std::unordered_map.
-int number_fish(const std::vector<std::string_view>& tags, std::vector<Capture>& captures) {
-  constexpr std::size_t kAhead = 16;
-  std::vector<std::uint32_t> hashes(tags.size() + kAhead);
-  std::ranges::transform(tags, hashes.begin(), std::hash<std::string_view>{});
-  std::vector<int> first_with_tag(std::bit_ceil(2 * tags.size()), -1);
-  const std::size_t mask = first_with_tag.size() - 1;
-  int fish = 0;
-  for (std::size_t i = 0; i < tags.size(); ++i) {
-    __builtin_prefetch(&first_with_tag[hashes[i + kAhead] & mask]);
-    std::size_t at = hashes[i] & mask;
-    const auto other_tag = [&](int j) {
-      return j >= 0 && (hashes[j] != hashes[i] || tags[j] != tags[i]);
-    };
-    while (other_tag(first_with_tag[at])) at = (at + 1) & mask;
-    if (first_with_tag[at] >= 0) {
-      captures[i].fish = captures[first_with_tag[at]].fish;
-    } else {
-      first_with_tag[at] = static_cast<int>(i);
-      captures[i].fish = fish++;
+class RecordReader {
+ public:
+  explicit RecordReader(const TextFile& file) : file_(file), rows_(file), records_{file.name} {}
+
+  Records read(bool keeps_untagged, int first_month, double min_length) {
+    if (has_a_row_a_recapture(file_, rows_.row())) refuse_pairs();
+    const std::size_t tag = rows_.need("tag");
+    WhenColumns when(rows_, "date");
+    const std::size_t length_column = rows_.need("length");
+    AttributeColumns attributes(rows_);
+    rows_.begin();
+    LengthColumn lengths(rows_, length_column);
+    read_rows(tag, when, lengths, attributes);
+    when.decide();
+    for (Capture& capture : records_.captures) capture.moment = when.settled(capture.moment);
+
+    // Even a file that will be refused is reviewed, so that the next command can mend all of it.
+    attributes.finish(records_);
+    tell_of_unused_columns(rows_, tags_);
+    const auto names = identify_fish(file_, tags_, attributes.old_tags(), records_.captures);
+    records_.fish = records_.tagged_fish = static_cast<int>(names.size());
+    drop_other_species();
+    place_untagged(keeps_untagged, attributes);
+    if (!records_.captures.empty()) leave_out_strays(file_, records_);
+    if (rows_.faults().stop_the_run()) {
+      tell_of_pooled_species(file_, records_);
+      records_.unit_is_in_doubt = !lengths.has_stated_unit() && doubt_the_unit(file_, records_);
+      doubt_min_length(file_, records_, min_length);
+    }
+    std::ranges::copy(rows_.finish(), std::back_inserter(records_.left_out));
+    records_.rows = rows_.count();
+    records_.not_kept = rows_.not_kept();
+    records_.columns_used = rows_.columns_used();
+    if (records_.captures.empty())
+      refuse_at(file_.name, rows_.line(), "there are no usable records");
+    review_records(file_, records_, first_month, lengths.has_stated_unit(), names,
+                   attributes.add_facts(records_, first_month));
+    doubt_min_length(file_, records_, min_length);
+    return std::move(records_);
+  }
+
+ private:
+  [[noreturn]] void refuse_pairs() const {
+    file_.reading->suggest("model", "growth");
+    read_pairs(file_, 1);  // for what else it would need
+    refuse_at(
+        file_.name, rows_.line(),
+        "each row is a release and its recapture, which gives growth, with --model growth. "
+        "Abundance needs a row for every capture, of the fish that were never seen again too");
+  }
+
+  std::string_view read_tag(std::size_t column) const {
+    const std::string_view tag = bare_tag(rows_.cell(column));
+    if (tag == kUnsavedFormula) {
+      refuse_row("an unsaved formula", file_.name, rows_.line(),
+                 "a formula has no saved value; open the workbook and save it again");
+    }
+    if (!is_rounded_by_spreadsheet(tag)) return tag;
+    refuse_row(
+        "a rounded tag", file_.name, rows_.line(),
+        "tag {} was rounded by a spreadsheet, which merges different fish; export tags as text",
+        shown(tag));
+  }
+
+  void read_rows(std::size_t tag_column, WhenColumns& when, LengthColumn& lengths,
+                 AttributeColumns& attributes) {
+    const auto lines =
+        std::min<std::int64_t>(std::ranges::count(file_.text, '\n'), limits::kRecords);
+    records_.captures.reserve(lines);
+    tags_.reserve(lines);
+    while (rows_.next()) {
+      std::optional<Moment> moment;
+      double length = 0.0;
+      std::string_view tag;
+      bool good = when.read(moment);
+      good = lengths.read(length) && good;
+      good = rows_.attempt(tag_column, [&] { tag = read_tag(tag_column); }) && good;
+      if (good && !moment) records_.left_out.push_back({rows_.line(), "no date"});
+      if (!good || !moment) continue;
+      if (rows_.lacks_kept_species()) lack_species_.push_back(records_.captures.size());
+      records_.captures.push_back({0, rows_.line(), *moment, length});
+      tags_.push_back(tag);
+      attributes.read();
     }
   }
-  return fish;
-}
 
-// Like 9.85121E+14. A code such as 891E3 or 3D9.1E5 is a real tag.
-bool is_rounded_by_spreadsheet(std::string_view tag) {
-  if (tag.size() < 4 || (tag[1] != '.' && tag[1] != ',' && (tag[1] | 0x20) != 'e')) return false;
-  std::string number(tag);
-  if (number[1] == ',') number[1] = '.';
-  return parse_number(number) && tag.find_first_of("eE") != std::string_view::npos &&
-         (number[1] == '.' || tag[2] == '+');
-}
-
-std::string_view read_tag(const TextFile& file, const CsvReader& row, std::size_t column) {
-  std::string_view tag = row[column];
-  // Two ways of making a spreadsheet keep a tag as text.
-  if (tag.size() > 2 && tag.starts_with("=\"") && tag.ends_with('"'))
-    tag = tag.substr(2, tag.size() - 3);
-  if (tag.starts_with('\'')) tag.remove_prefix(1);
-  if (!is_rounded_by_spreadsheet(tag)) return tag;
-  refuse_at(file.name, row.line(),
-            "tag {} was rounded by a spreadsheet, which merges different fish; export tags as text",
-            shown(tag));
-}
-
-// Millimetres in the unit that the option or the column's name gives; 0 if neither does.
-double stated_unit(const TextFile& file, const CsvReader& row, std::size_t column) {
-  const std::string title = folded(row.header()[column]);
-  const std::string& given = file.reading->length_unit;
-  double unit = given == "m" ? 1000.0 : 0.0;
-  for (const auto& [name, mm] : {std::pair{"mm", 1.0}, {"cm", 10.0}, {"in", 25.4}}) {
-    const bool in_title =
-        title.ends_with(std::string("length") + name) || title == std::string("tl") + name;
-    if (in_title && !given.empty() && given != name)
-      refuse_at(file.name, row.line(), "the column {} is not in the --length-unit {}",
-                shown(row.header()[column]), given);
-    if (in_title || given == name) unit = mm;
+  // A row with no species has that of its fish.
+  void drop_other_species() {
+    if (lack_species_.empty()) return;
+    constexpr int kDropped = -2;
+    std::vector<bool> is_chosen(records_.fish);
+    for (const Capture& capture : records_.captures) {
+      if (capture.fish != kNoFish && records_.species.of(capture) >= 0)
+        is_chosen[capture.fish] = true;
+    }
+    for (const std::size_t i : lack_species_) {
+      int& fish = records_.captures[i].fish;
+      if (fish != kNoFish && is_chosen[fish]) continue;
+      records_.left_out.push_back({records_.captures[i].line, "no species"});
+      fish = kDropped;
+    }
+    std::erase_if(records_.captures, [](const Capture& x) { return x.fish == kDropped; });
   }
-  return unit;
-}
 
-double read_length(const TextFile& file, const CsvReader& row, std::size_t column, double unit) {
-  if (is_missing(row[column])) return kMissing;
-  double length = row.number(column).value_or(0.0);
-  if (unit > 1.0) length = std::round(length * unit * 1e6) / 1e6;  // so that 15.3 cm is just 153 mm
-  if (length > 0.0 && length <= limits::kLengthMm) return length;
-  refuse_at(file.name, row.line(), "bad length {}: expected a number above 0, and at most {} mm",
-            shown(row[column]), limits::kLengthMm);
-}
+  void place_untagged(bool keeps_untagged, const AttributeColumns& attributes) {
+    for (Capture& capture : records_.captures) {
+      if (capture.fish != kNoFish) continue;
+      if (keeps_untagged || attributes.is_removal(capture.line)) {
+        capture.fish = records_.fish++;
+      } else {
+        records_.left_out.push_back({capture.line, "no tag"});
+      }
+    }
+    std::erase_if(records_.captures, [](const Capture& x) { return x.fish == kNoFish; });
+  }
+
+  const TextFile& file_;
+  RecordRows rows_;
+  Records records_;
+  std::vector<std::string_view> tags_;     // beside the captures, as they were read
+  std::vector<std::size_t> lack_species_;  // places among those
+};
 
 }  // namespace
 
-std::vector<std::string_view> usual_names(std::string_view column) {
-  if (column == "tag")
-    return {"TAG", "TAGNO", "TH_ENCOUNTER_RANKING", "TAG_ID", "TAG_NUMBER", "TAG_CODE", "PIT_TAG"};
-  if (column == "date")
-    return {"DATE", "DATES", "START_DATETIME", "DATETIME", "CAPTURE_DATE", "SAMPLE_DATE"};
-  if (column == "length") {
-    return {"LENGTH",    "TL",    "TOTAL_LENGTH",    "LENGTH_MM", "TL_MM", "TOTAL_LENGTH_MM",
-            "LENGTH_CM", "TL_CM", "TOTAL_LENGTH_CM", "LENGTH_IN", "TL_IN", "TOTAL_LENGTH_IN"};
-  }
-  if (column == "trip") return {"TRIP", "TRIP_ID"};
-  if (column == "river") return {"RIVER", "RIV", "RIVER_CODE"};
-  if (column == "river_mile") return {"RIVER_MILE", "RM", "START_RM"};
-  if (column == "gear") return {"GEAR", "GEAR_CODE"};
-  if (column == "set") return {"SET", "SET_ID", "SAMPLE_ID"};
-  return {};
+Records read_records(const TextFile& file, bool keeps_untagged, int first_month,
+                     double min_length) {
+  return RecordReader(file).read(keeps_untagged, first_month, min_length);
 }
 
-std::vector<std::string_view> column_names(const TextFile& file, std::string_view column) {
-  const auto& own = file.reading->columns;
-  if (const auto found = own.find(column); found != own.end()) return {found->second};
-  const std::vector<std::string_view> names = usual_names(column);
-  return names.empty() ? std::vector{column} : names;
-}
-
-std::vector<std::string_view> record_landmarks(const Reading& reading) {
-  std::vector<std::string_view> names;
-  for (const char* column : {"tag", "date", "length"})
-    std::ranges::copy(usual_names(column), std::back_inserter(names));
-  for (const auto& own : reading.columns) names.push_back(own.second);
-  return names;
-}
-
-CsvReader open_records(const TextFile& file) { return {file, record_landmarks(*file.reading)}; }
-
-Records read_records(const TextFile& file, bool keeps_untagged) {
-  CsvReader row = open_records(file);
-  const std::size_t tag = row.column("tag", column_names(file, "tag"));
-  const std::size_t date = row.column("date", column_names(file, "date"));
-  const std::size_t length = row.column("length", column_names(file, "length"));
-  for (const auto& [ours, name] : file.reading->columns) row.column(ours, {name});
-  const double unit = stated_unit(file, row, length);
-  const auto lines = std::ranges::count(file.text, '\n');
-  if (lines > limits::kRecords)
-    refuse_at(file.name, 0, "there are more lines than the limit of {}", limits::kRecords);
-
-  Records records{file.name};
-  records.captures.reserve(lines);
-  std::vector<std::string_view> tags;
-  std::vector<Capture> untagged;
-  tags.reserve(lines);
-  DateColumn dates(file);
-  while (row.next()) {
-    const bool dated = !is_missing(row[date]);
-    const Capture capture{0, row.line(), dated ? dates.read(row[date], row.line()) : Moment{},
-                          read_length(file, row, length, unit)};
-    const std::string_view code = read_tag(file, row, tag);
-    if (is_missing(code) && dated && keeps_untagged) {
-      untagged.push_back(capture);
-    } else if (is_missing(code) || !dated) {
-      records.left_out.push_back({row.line(), dated ? "no tag" : "no date"});
-    } else {
-      tags.push_back(code);
-      records.captures.push_back(capture);
-    }
+void review_records(const TextFile& file, Records& records, int first_month, bool has_stated_unit,
+                    std::span<const std::string_view> tags, std::vector<LeftOut> doubtful) {
+  std::ranges::stable_sort(records.left_out, {}, &LeftOut::line);
+  if (const auto first = file.reading->first_year) {
+    records.too_early = std::erase_if(records.captures, [&](const Capture& capture) {
+      return model_year(capture.moment, first_month) < *first;
+    });
+    if (records.captures.empty())
+      refuse_at(file.name, 0, "there are no usable records from the --first-year, {}, on", *first);
   }
-  records.fish = records.tagged_fish = number_fish(tags, records.captures);
-  if (!untagged.empty()) {
-    for (Capture& capture : untagged) capture.fish = records.fish++;
-    records.captures.insert(records.captures.end(), untagged.begin(), untagged.end());
-    std::ranges::sort(records.captures, {}, &Capture::line);
-  }
-  if (records.captures.empty()) refuse_at(file.name, row.line(), "there are no usable records");
-  dates.decide();
-  for (Capture& capture : records.captures) capture.moment = dates.settled(capture.moment);
-
-  if (const std::string doubt = doubt_about_unit(records); unit == 0.0 && !doubt.empty())
-    file.reading->warn(doubt);
-  if (const auto rows = doubtful_rows(records); !rows.empty()) file.reading->doubt(file.name, rows);
-  return records;
+  Oddities found = find_oddities(records);
+  records.odd_lengths = found.odd_lengths;
+  records.unit_is_in_doubt = !has_stated_unit && doubt_the_unit(file, records);
+  doubt_mixed_units(file, records);
+  doubt_busy_tags(file, records, found, tags);
+  doubtful.insert(doubtful.end(), found.rows.begin(), found.rows.end());
+  std::ranges::stable_sort(doubtful, {}, &LeftOut::line);
+  if (!doubtful.empty()) file.reading->doubt(file.name, doubtful);
 }
 
 void for_each_fish(std::span<const Capture> captures,
@@ -186,22 +184,6 @@ void for_each_fish(std::span<const Capture> captures,
     }
     if (!fish.empty()) visit(fish);
   }
-}
-
-std::vector<std::string> column_by_line(const TextFile& file, std::string_view column) {
-  CsvReader row = open_records(file);
-  const auto found = row.find_column(column_names(file, column));
-  std::vector<std::string> values;
-  while (found && row.next()) {
-    values.resize(row.line() + 1);
-    if (!is_missing(row[*found])) values.back() = row[*found];
-  }
-  return values;
-}
-
-bool is_records(const TextFile& file) {
-  return !parse_number(TokenReader(file).peek()) ||
-         find_header(file.text, record_landmarks(*file.reading)).landmarks >= 3;
 }
 
 }  // namespace gpufish

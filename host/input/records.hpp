@@ -8,10 +8,12 @@
 #include <string_view>
 #include <vector>
 
-#include "host/input/csv.hpp"
+#include "host/input/columns.hpp"
 #include "host/input/dates.hpp"
 
 namespace gpufish {
+
+inline constexpr double kUsualMinLength = 150.0;  // mm: the smallest chub that is tagged
 
 struct Capture {
   int fish = 0;  // numbers the tags from 0
@@ -20,15 +22,52 @@ struct Capture {
   double length = 0.0;  // mm; NaN if not measured
 };
 
+// What the optional columns say of a fish.
+struct FishFacts {
+  int removed_on_line = 0;  // of the capture at which it died or was taken away, if any
+  std::optional<int> born;  // the model year in which it was of age 0
+};
+
+struct Species {
+  std::vector<std::string> names;
+  std::vector<int> by_line;  // a place among those, or -1
+  bool were_chosen = false;  // by --keep
+
+  int of(const Capture& capture) const {
+    return capture.line < std::ssize(by_line) ? by_line[capture.line] : -1;
+  }
+};
+
 struct Records {
   std::string name;
   int fish = 0;
   int tagged_fish = 0;  // each capture without a tag is a fish of its own, numbered after these
   std::vector<Capture> captures;  // in the order of the file
   std::vector<LeftOut> left_out;
+  std::vector<FishFacts> facts;  // by fish; empty if there are none
+  Species species;
+  std::vector<int> odd_lengths;  // the lines of those that are far from the rest
+  std::size_t rows = 0;          // in the file
+  std::size_t not_kept = 0;      // rows that --keep did not choose
+  std::size_t too_early = 0;     // for --first-year
+  bool unit_is_in_doubt = false;
+  std::string columns_used;  // empty if that is plain
+
+  bool is_removal(const Capture& capture) const {
+    return !facts.empty() && facts[capture.fish].removed_on_line == capture.line;
+  }
 };
 
-Records read_records(const TextFile& file, bool keeps_untagged = false);
+// A fish that was removed is kept even if it has no tag. Model years begin in `first_month`.
+// `min_length` drops nothing here, but there is a warning if most fish are below it.
+Records read_records(const TextFile& file, bool keeps_untagged = false, int first_month = 1,
+                     double min_length = 0.0);
+
+// For a reader whose captures are complete: it leaves out those before --first-year, and tells of
+// what looks wrong. `tags` is by fish, and `doubtful` are rows that it has found itself.
+void review_records(const TextFile& file, Records& records, int first_month, bool has_stated_unit,
+                    std::span<const std::string_view> tags = {},
+                    std::vector<LeftOut> doubtful = {});
 
 // By time, then smaller length; an unmeasured capture comes last.
 inline bool comes_before(const Capture& x, const Capture& y) {
@@ -40,23 +79,9 @@ inline bool comes_before(const Capture& x, const Capture& y) {
 void for_each_fish(std::span<const Capture> captures,
                    const std::function<void(std::span<const Capture>)>& visit);
 
-// An optional column, by line of the file. Empty if there is no such column.
-std::vector<std::string> column_by_line(const TextFile& file, std::string_view column);
-
-// Whether it looks like a table with a header, and not like one of ADMB's files.
-bool is_records(const TextFile& file);
-
-// The header names that a column such as "trip" goes by; none for a column that we do not know.
-std::vector<std::string_view> usual_names(std::string_view column);
-// The user's own name for it, or else those; any other column's name stands for itself.
-std::vector<std::string_view> column_names(const TextFile& file, std::string_view column);
-// The names by which the header of some records is found.
-std::vector<std::string_view> record_landmarks(const Reading& reading);
-CsvReader open_records(const TextFile& file);
-
-// The year that began on the first day of `first_month`.
+// The year that began on the first day of `first_month`. A bare year is its own.
 inline int model_year(const Moment& moment, int first_month) {
-  return moment.month < first_month ? moment.year - 1 : moment.year;
+  return moment.month != 0 && moment.month < first_month ? moment.year - 1 : moment.year;
 }
 
 }  // namespace gpufish

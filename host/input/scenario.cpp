@@ -36,6 +36,9 @@ std::vector<std::string> column_of(const Condition& condition, const Records& re
   std::vector<std::string> fields;
   if (condition.column == "month" || condition.column == "year") {
     for (const Capture& capture : records.captures) {
+      if (condition.column == "month" && capture.moment.month == 0)
+        refuse_at(file.name, capture.line, "there is no month, as {} needs",
+                  condition.source.place());
       fields.push_back(std::to_string(condition.column == "month"
                                           ? capture.moment.month
                                           : model_year(capture.moment, first_month)));
@@ -43,12 +46,12 @@ std::vector<std::string> column_of(const Condition& condition, const Records& re
     return fields;
   }
   CsvReader row = open_records(file);
-  const auto column = row.find_column(column_names(file, condition.column));
+  const auto column = find_column(file, row, condition.column);
   if (!column) condition.source.refuse(fmt::format("{} has no such column", file.name));
   for (const Capture& capture : records.captures) {
-    while (row.line() < capture.line && row.next()) {
+    while (row.line() < capture.line && row.next_readable()) {
     }
-    if (!condition.values.empty() || is_missing(row[*column])) {
+    if (!condition.values.empty() || is_missing(row[*column], file.reading->missing)) {
       fields.emplace_back(row[*column]);
     } else if (const auto number = row.number(*column)) {
       fields.push_back(fmt::format("{}", *number));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "host/input/columns.hpp"
 #include "host/input/error.hpp"
-#include "host/input/records.hpp"
 #include "host/input/sheet.hpp"
 #include "host/input/text.hpp"
 
