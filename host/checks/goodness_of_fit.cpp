@@ -168,7 +168,7 @@ std::vector<FitTest> goodness_of_fit(const Histories& histories) {
     lengths.assign(1, fish.length);
     for (const Sighting& sighting : histories.sightings(fish))
       lengths.push_back(std::isnan(sighting.length) ? lengths.back() : sighting.length);
-    tables.add(seen, 1.0, true, [&](std::size_t i, int year) {
+    tables.add(seen, 1.0, !fish.removed, [&](std::size_t i, int year) {
       const double length = year == seen[i] ? lengths[i]
                                             : tracks.between(lengths[i], lengths[i + 1],
                                                              year - seen[i], seen[i + 1] - seen[i]);

@@ -14,7 +14,7 @@ std::vector<int> count_known_alive(const Histories& histories, int years_tagged,
   std::vector<int> changes(histories.years + 1);
   for (const TaggedFish& fish : histories.fish) {
     const int first = fish.year + years_tagged;
-    const int last = histories.later(fish).empty() ? fish.year : histories.later(fish).back();
+    const int last = histories.last_seen(fish);
     if (first > last || fish.length < length) continue;
     ++changes[first];
     --changes[last + 1];

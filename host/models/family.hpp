@@ -37,6 +37,7 @@ struct Account {
   std::vector<Doubt> doubts;                           // that the data raise before any fit
   // Checks that need the base fit. Peels and scenarios do without them.
   std::vector<std::function<std::optional<Doubt>(const Fit&, const Machine&)>> checks;
+  std::vector<std::pair<std::string, std::string>> suggestions;  // options and their values
   KnownAlive known_alive;
   std::map<std::string, std::vector<std::string>> lists;  // for run.json
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/input/limits.hpp"
+#include "host/input/species.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
@@ -15,6 +16,14 @@ const Family& family_of(Options& options, std::string_view fallback) {
   const std::string model = options.choice("model", fallback, model_names());
   return *std::ranges::find_if(
       families(), [&](const Family& each) { return std::ranges::count(each.models, model) > 0; });
+}
+
+// So that the next command can name a model, and mend whatever else the file needs.
+void advise_on_records(const TextFile& file) {
+  if (!is_records(file) || find_header(file.text, record_landmarks(*file.reading)).landmarks < 2)
+    return;
+  file.reading->suggest("model", "asmr3");
+  tell_of_pooled_species(file, read_records(file, false, 1, kUsualMinLength));
 }
 
 }  // namespace
@@ -52,6 +61,7 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
     }
   }
   if (!options.has("model") && fallback.empty()) {
+    if (options.has("data")) advise_on_records(inputs.read(options.path("data")));
     options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
   }
   return family_of(options, fallback).load(options, inputs);

@@ -15,9 +15,15 @@ class TaggedRecords {
   int first_year() const { return first_year_; }
   int last_year() const { return last_year_; }
 
-  Histories select(const Selection& selection, Account& account) const;
+  const Records& records() const { return records_; }
+
+  // Known ages are used if there is a `first_age`.
+  Histories select(const Selection& selection, Account& account,
+                   std::optional<int> first_age = {}) const;
 
  private:
+  void doubt_thin_ends() const;
+
   const TextFile& file_;
   TaggingRules rules_;
   Records records_;

@@ -15,6 +15,7 @@
 #include "host/models/asmr/table_file.hpp"
 #include "host/models/asmr/tabulate.hpp"
 #include "host/models/asmr/unseen_cohorts.hpp"
+#include "host/models/chosen_captures.hpp"
 #include "host/models/tagged_records.hpp"
 
 namespace gpufish::asmr {
@@ -70,8 +71,9 @@ Problem problem_of(MortalityEvidence data, const Selection& selection, Account& 
 
 class TableAssessment final : public AsmrAssessment {
  public:
-  TableAssessment(TableFile file, const std::string& name, Options& options)
-      : variant_(read_variant(options)),
+  TableAssessment(TableFile file, const std::string& name, const TextFile& text, Options& options)
+      : text_(text),
+        variant_(read_variant(options)),
         biology_(read_biology(options, std::move(file.biology))),
         sources_(options, biology_, name),
         tables_(std::move(file.tables)),
@@ -89,6 +91,7 @@ class TableAssessment final : public AsmrAssessment {
 
   Tables tables(const Selection& selection, Account& account) const override {
     if (!warning_.empty()) account.warnings.push_back(warning_);
+    doubt_lack_of_removals(text_, account);
     sources_.tell(account);
     return tables_.through(selection.last_year.value_or(last_year()));
   }
@@ -97,6 +100,7 @@ class TableAssessment final : public AsmrAssessment {
   }
 
  private:
+  const TextFile& text_;
   Structure variant_;
   Biology biology_;
   BiologySources sources_;
@@ -124,7 +128,8 @@ class RecordAssessment final : public AsmrAssessment {
   }
 
   Problem problem(const Selection& selection, Account& account) const override {
-    const auto histories = std::make_shared<const Histories>(records_.select(selection, account));
+    const auto histories =
+        std::make_shared<const Histories>(records_.select(selection, account, biology_.first_age));
     const Tables counts = count(*histories, account);
     Problem problem =
         problem_of({variant_, biology_, counts, ageing_, histories}, selection, account);
@@ -144,7 +149,7 @@ class RecordAssessment final : public AsmrAssessment {
 
   const Biology& biology() const override { return biology_; }
   Tables tables(const Selection& selection, Account& account) const override {
-    return count(records_.select(selection, account), account);
+    return count(records_.select(selection, account, biology_.first_age), account);
   }
 
  private:
@@ -179,7 +184,11 @@ std::vector<OutputFile> AsmrAssessment::tabulate(const Selection& selection,
                                                  Account& account) const {
   const Tables selected = tables(selection, account);
   account_for(selected, account);
-  return table_files(biology(), selected);
+  // Tables are no estimate, and their totals are right whatever the biology.
+  for (Doubt& doubt : account.doubts) doubt.fatal = false;
+  std::vector<OutputFile> files = table_files(biology(), selected);
+  if (selected.has_removals) mark_lack_of_removals(files[0], account);
+  return files;
 }
 
 std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs) {
@@ -187,10 +196,10 @@ std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs) 
   const TextFile& file = path.empty() ? example_records() : inputs.read(path);
   if (is_run_file(file))
     return std::make_unique<TableAssessment>(read_run_file(file, options, inputs), "the table file",
-                                             options);
+                                             file, options);
   if (!is_table_file(file)) return std::make_unique<RecordAssessment>(file, options, inputs);
   return std::make_unique<TableAssessment>(read_table_file(file, options.flag("by-cohort")),
-                                           file.name, options);
+                                           file.name, file, options);
 }
 
 }  // namespace gpufish::asmr

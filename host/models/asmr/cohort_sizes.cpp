@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "models/asmr/removals.hpp"
 #include "models/core/functions.hpp"
 
 namespace gpufish::asmr {
@@ -28,15 +29,16 @@ void along_cohort(const Grid& grid, int cohort, const Visit& visit) {
 class CohortHistory {
  public:
   CohortHistory(const Grid& grid, std::span<const double> data, const AgeShares& shares,
-                int cohort) {
+                const std::vector<double>& losses, int cohort) {
     double marked = 0.0;
     along_cohort(grid, cohort, [&](int t, int a) {
       const double marks = data[grid.marks(t, a)];
       const double again = data[grid.recaptures(t, a)];
-      if (marks > 0.0) cells_.push_back({marks, marked});
+      const double at_large = marked - losses[grid.cell(t, a)];
+      if (marks > 0.0) cells_.push_back({marks, marked, at_large});
       caught += marks + again;
       recaptures += again;
-      marks_at_large += marked * shares.survivorship[a];
+      marks_at_large += at_large * shares.survivorship[a];
       least_ = marked;
       marked += marks / shares.survivorship[a];
     });
@@ -52,8 +54,8 @@ class CohortHistory {
       double fall = kBorrowedRecaptures * expected / (size * size);
       for (const Cell& cell : cells_) {
         const double inverse = 1.0 / (size - cell.marked);
-        excess += cell.marks * cell.marked * inverse;
-        fall += cell.marks * cell.marked * inverse * inverse;
+        excess += cell.marks * cell.at_large * inverse;
+        fall += cell.marks * cell.at_large * inverse * inverse;
       }
       const double next = std::max(size + excess / fall, floor + 0.1 * (size - floor));
       const bool done = std::abs(next - size) < 1e-3 * (size - floor) + 1e-9 * size;
@@ -71,6 +73,7 @@ class CohortHistory {
   struct Cell {
     double marks;
     double marked;  // k
+    double at_large;
   };
 
   std::vector<Cell> cells_;
@@ -79,34 +82,28 @@ class CohortHistory {
 
 // N0 of each cohort.
 std::vector<double> sizes_from_catch(const Grid& grid, const std::vector<CohortHistory>& cohorts,
-                                     const AgeShares& shares, const std::vector<double>& chances) {
+                                     const AgeShares& shares, const std::vector<double>& losses,
+                                     const std::vector<double>& chances) {
   std::vector<double> sizes(cohorts.size());
+  std::vector<double> catches(cohorts.size());  // had none been removed
   double caught = 0.0;
   for (int c = 0; c < grid.cohorts(); ++c) {
     along_cohort(grid, c, [&](int t, int a) {
-      sizes[c] += chances[grid.cell(t, a)] * shares.survivorship[a] * shares.taggable[a];
+      const double chance = chances[grid.cell(t, a)] * shares.survivorship[a] * shares.taggable[a];
+      sizes[c] += chance;
+      catches[c] += chance * losses[grid.cell(t, a)];
     });
-    caught += cohorts[c].caught;
+    caught += catches[c] += cohorts[c].caught;
   }
   const double average = caught / std::accumulate(sizes.begin(), sizes.end(), 0.0);
   for (int c = 0; c < grid.cohorts(); ++c)
-    sizes[c] = (cohorts[c].caught + kBorrowedCaptures) / (sizes[c] + kBorrowedCaptures / average);
+    sizes[c] = (catches[c] + kBorrowedCaptures) / (sizes[c] + kBorrowedCaptures / average);
   return sizes;
 }
 
-}  // namespace
-
-double marked_recruits(const Grid& grid, std::span<const double> data, const AgeShares& shares,
-                       int cohort) {
-  double sum = 0.0;
-  along_cohort(grid, cohort,
-               [&](int t, int a) { sum += data[grid.marks(t, a)] / shares.survivorship[a]; });
-  return sum;
-}
-
-std::vector<double> capture_probabilities(const Grid& grid, std::span<const double> data,
-                                          const AgeShares& shares,
-                                          std::span<const double> recruits) {
+std::vector<double> chances_of(const Grid& grid, std::span<const double> data,
+                               const AgeShares& shares, const std::vector<double>& losses,
+                               std::span<const double> recruits) {
   std::vector<double> caught(grid.cells());
   std::vector<double> available(grid.cells());
   std::vector<double> catches(grid.years);
@@ -116,7 +113,8 @@ std::vector<double> capture_probabilities(const Grid& grid, std::span<const doub
     for (int a = 0; a < grid.ages; ++a) {
       catches[t] += caught[grid.cell(t, a)] = data[grid.marks(t, a)] + data[grid.recaptures(t, a)];
       all += available[grid.cell(t, a)] =
-          recruits[grid.cohort(t, a)] * shares.survivorship[a] * shares.taggable[a];
+          std::max(0.0, recruits[grid.cohort(t, a)] - losses[grid.cell(t, a)]) *
+          shares.survivorship[a] * shares.taggable[a];
     }
     efforts[t] = catches[t] / positive_or_one(all);
   }
@@ -142,12 +140,42 @@ std::vector<double> capture_probabilities(const Grid& grid, std::span<const doub
   return chances;
 }
 
+}  // namespace
+
+double marked_recruits(const Grid& grid, std::span<const double> data, const AgeShares& shares,
+                       int cohort) {
+  double sum = 0.0;
+  along_cohort(grid, cohort,
+               [&](int t, int a) { sum += data[grid.marks(t, a)] / shares.survivorship[a]; });
+  return sum;
+}
+
+std::vector<double> losses_of(const Grid& grid, std::span<const double> data,
+                              const AgeShares& shares) {
+  std::vector<double> losses(grid.cells());
+  std::vector<double> inverse = shares.survivorship;
+  for (double& share : inverse) share = 1.0 / share;
+  for (int c = 0; grid.has_removals && c < grid.cohorts(); ++c) {
+    for_each_loss(
+        grid, c, data.data(), inverse.data(), [](int) { return 0.0; },
+        [&](int t, int a, const Recruits<double>& lost) { losses[grid.cell(t, a)] = lost.number; });
+  }
+  return losses;
+}
+
+std::vector<double> capture_probabilities(const Grid& grid, std::span<const double> data,
+                                          const AgeShares& shares,
+                                          std::span<const double> recruits) {
+  return chances_of(grid, data, shares, losses_of(grid, data, shares), recruits);
+}
+
 CohortSizes size_cohorts(const Grid& grid, std::span<const double> data, const AgeShares& shares) {
+  const std::vector<double> losses = losses_of(grid, data, shares);
   std::vector<CohortHistory> cohorts;
   double recaptures = 0.0;
   double at_large = 0.0;
   for (int c = 0; c < grid.cohorts(); ++c) {
-    recaptures += cohorts.emplace_back(grid, data, shares, c).recaptures;
+    recaptures += cohorts.emplace_back(grid, data, shares, losses, c).recaptures;
     at_large += cohorts.back().marks_at_large;
   }
   if (!(recaptures > 0.0 && at_large > 0.0)) return {};
@@ -155,12 +183,12 @@ CohortSizes size_cohorts(const Grid& grid, std::span<const double> data, const A
   // The start is equal cohorts, caught as often as marked fish are.
   const double exposed = std::inner_product(shares.survivorship.begin(), shares.survivorship.end(),
                                             shares.taggable.begin(), 0.0);
-  const double caught = std::accumulate(data.begin(), data.begin() + grid.table_size(false), 0.0);
+  const double caught = std::accumulate(data.begin(), data.begin() + 2 * grid.cells(), 0.0);
   CohortSizes result{
       std::vector(cohorts.size(), caught * at_large / (recaptures * grid.years * exposed))};
   for (int round = 0; round < kMostRounds && !result.settled; ++round) {
     const std::vector<double> sizes = sizes_from_catch(
-        grid, cohorts, shares, capture_probabilities(grid, data, shares, result.recruits));
+        grid, cohorts, shares, losses, chances_of(grid, data, shares, losses, result.recruits));
     result.settled = true;
     for (int c = 0; c < grid.cohorts(); ++c) {
       const double size = cohorts[c].size(sizes[c], result.recruits[c]);

@@ -7,6 +7,7 @@
 //
 //   R + w = sum(m k / (N - k)) + w N0 / N
 //
+// Removals take their loss from the first k, the marked fish at large, but not from the second.
 // A well-sampled cohort hardly notices. The probabilities come from the sizes, so the two are found
 // in turn.
 #pragma once
@@ -29,6 +30,10 @@ struct AgeShares {
   std::vector<double> survivorship;
   std::vector<double> taggable;
 };
+
+// By cell, the recruits that have been removed before its year.
+std::vector<double> losses_of(const Grid& grid, std::span<const double> data,
+                              const AgeShares& shares);
 
 CohortSizes size_cohorts(const Grid& grid, std::span<const double> data, const AgeShares& shares);
 

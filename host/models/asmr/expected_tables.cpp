@@ -80,4 +80,25 @@ std::vector<double> ExpectedTables::tables(const std::vector<std::int32_t>& tall
   return data;
 }
 
+std::vector<double> ExpectedTables::tables(const Histories& histories, bool has_removals,
+                                           bool by_cohort) const {
+  std::vector<std::vector<double>> keys(grid_.years * layout_.classes);
+  for_each_key(tally(histories), [&](int k, int j, const std::vector<double>& key) {
+    keys[k * layout_.classes + j] = key;
+  });
+  Tables all(0, {grid_.years, grid_.ages, has_removals});
+  for (const TaggedFish& fish : histories.fish) {
+    if (fish.known_age >= 0) {
+      count_fish(histories, fish, std::min<int>(fish.known_age, grid_.ages - 1), 1.0, all);
+      continue;
+    }
+    const auto& key = keys[fish.year * layout_.classes + layout_.length_class(fish.length)];
+    for (int a = 0; a < grid_.ages; ++a) {
+      if (key[a] > 0.0) count_fish(histories, fish, a, key[a], all);
+    }
+  }
+  all.counts.resize(all.table_size(by_cohort));
+  return std::move(all.counts);
+}
+
 }  // namespace gpufish::asmr

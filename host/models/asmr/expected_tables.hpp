@@ -18,6 +18,9 @@ class ExpectedTables {
   std::vector<std::int32_t> tally(const Histories& histories) const;
   std::vector<double> tables(const std::vector<std::int32_t>& tallies, bool by_cohort) const;
 
+  // Fish by fish, which also takes known ages and removals.
+  std::vector<double> tables(const Histories& histories, bool has_removals, bool by_cohort) const;
+
   // The mean of a class's whole millimetres.
   double length_of(int j) const {
     return layout_.first_edge + j * layout_.class_width + (layout_.class_width - 1) / 2;

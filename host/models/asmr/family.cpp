@@ -21,11 +21,11 @@ std::vector<OptionSpec> options() {
   return {
       {"likelihood", "poisson|negbin", "Distribution of the counts [poisson]", kFitting},
       {"by-cohort", "", "Keep recaptures apart by tagging year", kFitting},
-      {"mortality", "X", "Adult natural mortality, per year [0.13]", kFitting},
+      {"mortality", "X", "Adult natural mortality, per year [0.13]", kReading},
       {"estimate-mortality", "", "Estimate mortality, with a lognormal prior", kFitting},
       {"mortality-prior-median", "X", "Median of that prior [0.1295]", kFitting},
       {"mortality-prior-sd", "X", "Its log-scale sd; 0 for no prior [0.1]", kFitting},
-      {"survival", "length|lorenzen", "How mortality changes with age [length]", kFitting},
+      {"survival", "length|lorenzen", "How mortality changes with age [length]", kReading},
       {"terminal-age", "N", "Oldest age estimated in the last year [15]", kReading},
       {"adult-age", "N", "Youngest adult age [4]", kFitting},
       {"first-age", "N", "Youngest age in the model [2]", kReading},
@@ -37,7 +37,7 @@ std::vector<OptionSpec> options() {
       {"length-at-age", "MM,...", "Use these mean lengths, one for each age", kReading},
       {"epochs", "YEAR,...", "Last years of vulnerability epochs [1990,1995,1999]", kReading},
       {"age-polynomial", "C0,C1,...", "Age from length, as a polynomial [the chub's]", kReading},
-      {"length-cv", "X", "CV of length at age, for ageing keys [0.1]", kFitting},
+      {"length-cv", "X", "CV of length at age, for ageing keys [0.1]", kReading},
       {"measurement-sd", "MM", "Error in measured length, for simulated fish [3]", kFitting},
       {"key", "NAME", "survivorship, fitted, matrix or a CSV file [survivorship]", kFitting},
   };

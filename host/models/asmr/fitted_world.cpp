@@ -6,6 +6,7 @@
 #include "host/input/limits.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/models/asmr/age_world.hpp"
+#include "host/models/asmr/tables.hpp"
 #include "models/core/random.hpp"
 
 namespace gpufish::asmr {
@@ -47,6 +48,7 @@ FittedWorld WorldMaker::estimate(std::span<const double> data, double mortality)
   FittedWorld world{size_cohorts(grid_, data, shares).recruits};
   if (!world.recruits.empty())
     world.capture = capture_probabilities(grid_, data, shares, world.recruits);
+  if (grid_.has_removals) world.removal = shares_removed(grid_, data);
   return world;
 }
 
@@ -68,8 +70,7 @@ FittedWorld WorldMaker::corrections(std::span<const double> data, double mortali
     Population pilot = population(world, mortality);
     pilot.seed = seed;
     pilot.replicate = limits::kReplicates;  // past those of any run
-    std::vector<double> simulated =
-        expected_.tables(simulate(pilot, false, machine).tallies, false);
+    std::vector<double> simulated = sampler_.sample(pilot, false, machine).tables;
     for (double& count : simulated) count /= enlargement;
     const FittedWorld found = estimate(simulated, mortality);
     move_towards(observed.recruits, found.recruits, factors.recruits);
@@ -117,7 +118,7 @@ void vary_year_classes(double log_sd, Population& population) {
 }
 
 Population WorldMaker::population(const FittedWorld& fitted, double mortality) const {
-  Population result{{expected_.layout()}};
+  Population result{{sampler_.layout()}};
   WorldStore& world = result.world;
   set_fish(ageing_, ageing_.length_cv(), world);
   world.life = grid_.ages;
@@ -128,6 +129,8 @@ Population WorldMaker::population(const FittedWorld& fitted, double mortality) c
   world.capture.assign(grid_.years, 1.0);
   world.selectivity_stride = grid_.ages;
   world.selectivity = fitted.capture;
+  world.removes = !fitted.removal.empty();
+  world.removal = fitted.removal;
   for (int year = 1 - grid_.ages; year < grid_.years; ++year) {
     const double recruits = fitted.recruits[grid_.cohort(year, 0)];
     result.cohorts.push_back(

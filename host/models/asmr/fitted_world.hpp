@@ -1,14 +1,14 @@
 // The recruits and capture probabilities from which `--resample population` simulates fish.
 #pragma once
 
-#include "host/models/asmr/expected_tables.hpp"
-#include "host/simulation/population.hpp"
+#include "host/models/asmr/sampler.hpp"
 
 namespace gpufish::asmr {
 
 struct FittedWorld {
   std::vector<double> recruits;  // by Grid::cohort
   std::vector<double> capture;   // by year and age, for fish long enough to tag
+  std::vector<double> removal;   // the same, of the catch; empty if none is removed
 
   // Whether it exists, and is within the simulator's limit.
   bool can_be_simulated() const;
@@ -18,11 +18,11 @@ struct FittedWorld {
 
 class WorldMaker {
  public:
-  // `ageing` must outlive it.
-  WorldMaker(const Grid& grid, const Ageing& ageing)
-      : grid_(grid), ageing_(ageing), expected_(ageing, ageing.biology(), grid.years) {}
+  // `ageing` and `real` must outlive it.
+  WorldMaker(const Grid& grid, const Ageing& ageing, const Histories& real)
+      : grid_(grid), ageing_(ageing), sampler_(grid, ageing, real) {}
 
-  const ExpectedTables& expected() const { return expected_; }
+  const Sampler& sampler() const { return sampler_; }
 
   // As `size_cohorts` finds it in some expected tables. Empty if they have no recaptures.
   FittedWorld estimate(std::span<const double> data, double mortality) const;
@@ -41,7 +41,7 @@ class WorldMaker {
  private:
   Grid grid_;
   const Ageing& ageing_;
-  ExpectedTables expected_;
+  Sampler sampler_;
 };
 
 // Lengths blur neighbouring year classes, so the real ones differ from any estimate in ways that

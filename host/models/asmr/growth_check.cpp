@@ -32,7 +32,7 @@ void compare_lengths(const Histories& histories, const Ageing& ageing,
   const auto mention = [&](double count, double tolerated, double fatal, const std::string& where) {
     if (count < std::max(std::min(kFewestOddFish, marks), tolerated * marks)) return false;
     findings.push_back({fmt::format("{:.0f}% of marks are {}", 100 * count / marks, where),
-                        count > fatal * marks});
+                        count > fatal * marks && count >= kFewestOddFish});
     return true;
   };
   const double largest = std::max(longest, biology.linf);

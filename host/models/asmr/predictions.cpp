@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/models/asmr/tables.hpp"
 #include "models/asmr/cohorts.hpp"
 #include "models/asmr/parametric.hpp"
 
@@ -42,6 +43,8 @@ std::vector<double> truth_of(const Structure& model, std::span<const double> dat
         truth[at.capture_probability(t, a)] = chance / fish.survivorship(a);
         truth[at.survivorship(a)] = fish.survivorship(a);
       });
+  if (model.has_removals)
+    std::ranges::copy(shares_removed(model, data), &truth[at.share_removed(0, 0)]);
   if (model.negative_binomial) truth[at.dispersion()] = parameters[model.dispersion()];
   return truth;
 }
@@ -66,10 +69,10 @@ Table residuals_of(const Structure& model, std::span<const double> data,
         const int c = model.cohort(t, a);
         add("marks", kMissing, fish.marks(t, a), fish.unmarked(c));
         if (!model.by_cohort)
-          return add("recaptures", kMissing, fish.recaptures(t, a), fish.marked(c));
+          return add("recaptures", kMissing, fish.recaptures(t, a), fish.marked(t, a));
         for (int gap = std::min(t, a); gap > 0; --gap) {
           add("recaptures", first_year + t - gap, fish.recaptures(t - gap, t, a),
-              fish.new_marks(t - gap, a - gap));
+              fish.tagged_before(gap, t, a).number);
         }
       });
   return table;

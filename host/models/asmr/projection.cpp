@@ -53,13 +53,21 @@ void count_survivors(const std::vector<double>& truth, Projection& projection) {
   const Tables& tables = projection.tables;
   const TruthLayout at{tables};
   const int last = tables.years - 1;
+  // A year's marks, less those of them that were ever removed, counted back to that year.
+  const auto released = [&](int t, int a) {
+    double marks = tables.counts[tables.marks(t, a)];
+    for (int gap = 0; tables.has_removals && t + gap <= last && a + gap < tables.ages; ++gap) {
+      marks -= tables.counts[tables.removals(t, t + gap, a + gap)] * truth[at.survivorship(a)] /
+               truth[at.survivorship(a + gap)];
+    }
+    return std::max(marks, 0.0);
+  };
   for (int a = 0; a < tables.ages; ++a) {
     double tagged = 0.0;
     for (int t = 0; t <= last; ++t) {
       const int then = a - (last - t);
       if (then >= 0)
-        tagged += tables.counts[tables.marks(t, then)] * truth[at.survivorship(a)] /
-                  truth[at.survivorship(then)];
+        tagged += released(t, then) * truth[at.survivorship(a)] / truth[at.survivorship(then)];
       projection.tag_bounds.push_back(
           static_cast<int>(std::llround(std::min<double>(tagged, limits::kFish))));
     }

@@ -51,13 +51,12 @@ class AsmrResimulator final : public Resimulator {
       : setup_(std::move(setup)), histories_(std::move(histories)), ageing_(std::move(ageing)) {}
 
   std::vector<double> observed() const override {
-    const ExpectedTables expected(*ageing_, ageing_->biology(), setup_.structure.years);
-    return expected.tables(expected.tally(*histories_), setup_.structure.by_cohort);
+    return Sampler(setup_.structure, *ageing_, *histories_).observed(setup_.structure.by_cohort);
   }
 
   Sources sources(std::span<const double> observed, std::span<const double> at, std::uint64_t seed,
                   const Machine& machine) const override {
-    const auto maker = std::make_shared<const WorldMaker>(setup_.structure, *ageing_);
+    const auto maker = std::make_shared<const WorldMaker>(setup_.structure, *ageing_, *histories_);
     FittedWorld centre = maker->estimate(observed, mortality_at(at));
     if (!centre.can_be_simulated()) return [](auto, auto) { return Source{}; };
     const FittedWorld factors = maker->corrections(observed, mortality_at(at), seed, machine);
@@ -94,11 +93,11 @@ class AsmrResimulator final : public Resimulator {
     const auto recruits = [&](int cohort) {
       return cohort == 0 ? kMissing : sizes.recruits[cohort];
     };
-    std::ranges::copy(abundances(model, 0,
-                                 [&](int t, int a) {
-                                   return recruits(model.cohort(t, a)) * shares.survivorship[a];
-                                 }),
-                      outputs.begin());
+    const std::vector<double> losses = losses_of(model, data, shares);
+    const auto alive = [&](int t, int a) {
+      return (recruits(model.cohort(t, a)) - losses[model.cell(t, a)]) * shares.survivorship[a];
+    };
+    std::ranges::copy(abundances(model, 0, alive), outputs.begin());
     for (int t = -2; t < model.years; ++t)
       outputs[model.recruits(t)] = recruits(model.cohort(t, 0));
     set_capture_probabilities(model, data, outputs);
@@ -114,9 +113,8 @@ class AsmrResimulator final : public Resimulator {
       population.seed = seed;
       population.replicate = replicate;
       vary_year_classes(recruitment_sd, population);
-      const Harvest harvest = simulate(population, false, machine);
-      Resimulated result{maker->expected().tables(harvest.tallies, model.by_cohort),
-                         true_outputs(model, population, harvest)};
+      Sample sample = maker->sampler().sample(population, model.by_cohort, machine);
+      Resimulated result{std::move(sample.tables), true_outputs(model, population, sample.harvest)};
       if (!model.has_vulnerability()) set_capture_probabilities(model, result.data, result.truth);
       result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
       if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;

@@ -43,11 +43,15 @@ std::string write_table_file(const Biology& biology, const Tables& tables) {
 }  // namespace
 
 std::vector<OutputFile> table_files(const Biology& biology, const Tables& tables) {
-  Table counts({"year", "age", "marks", "recaptures"});
+  std::vector<std::string> columns{"year", "age", "marks", "recaptures"};
+  if (tables.has_removals) columns.emplace_back("removed");
+  Table counts(columns);
   for (int t = 0; t < tables.years; ++t) {
     for (int a = 0; a < tables.ages; ++a) {
-      counts.row(tables.first_year + t, biology.first_age + a, tables.counts[tables.marks(t, a)],
-                 tables.counts[tables.recaptures(t, a)]);
+      counts.add(tables.first_year + t).add(biology.first_age + a);
+      counts.add(tables.counts[tables.marks(t, a)]).add(tables.counts[tables.recaptures(t, a)]);
+      if (tables.has_removals) counts.add(tables.counts[tables.removals(t, a)]);
+      counts.end_row();
     }
   }
   return {{"tables.dat", write_table_file(biology, tables)},

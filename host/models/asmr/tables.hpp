@@ -1,6 +1,7 @@
 // Counts of new marks and recaptures by year and age.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "models/asmr/structure.hpp"
@@ -18,8 +19,12 @@ struct Tables : Grid {
   int last_year() const { return first_year + years - 1; }
   double marks_in(int t) const;
   double recaptures_in(int t) const;
-  // Without the years after `last`.
+  // Without the years after `last`. It is for tables from a file, which have no removals.
   Tables through(int last) const;
 };
+
+// By cell, the share of the catch that was removed. Each leans a little on its year's share, which
+// so serves where nothing was caught.
+std::vector<double> shares_removed(const Grid& grid, std::span<const double> data);
 
 }  // namespace gpufish::asmr

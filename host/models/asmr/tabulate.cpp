@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 
 #include "host/engine/alias.hpp"
 #include "models/core/team.hpp"
@@ -11,10 +12,33 @@ namespace {
 
 constexpr int kMixtureRounds = 50;
 
+// Calls visit(cell) for its recaptures and its removal, up to the last age.
+template <class Visit>
+void for_each_later_cell(const Histories& histories, const TaggedFish& fish, int marked_at,
+                         const Grid& grid, bool by_cohort, const Visit& visit) {
+  for (const int t : histories.later(fish)) {
+    const int age = marked_at + t - fish.year;
+    if (age >= grid.ages) return;
+    visit(grid.recaptures(t, age));
+    if (by_cohort) visit(grid.recaptures(fish.year, t, age));
+  }
+  if (!fish.removed) return;
+  const int t = histories.last_seen(fish);
+  visit(grid.removals(t, marked_at + t - fish.year));
+  if (by_cohort) visit(grid.removals(fish.year, t, marked_at + t - fish.year));
+}
+
+// The key of a fish whose age is known.
+std::vector<double> certainly(int age, int ages) {
+  std::vector<double> weights(ages);
+  weights[std::min(age, ages - 1)] = 1.0;
+  return weights;
+}
+
 // Counting goes on past the last age, in a wider grid, so that no draw needs a test.
 void list_cells(const Histories& histories, const Grid& grid, bool by_cohort,
                 const std::vector<int>& fixed_ages, FishStore& store) {
-  const Grid wide{grid.years, grid.ages + grid.years};
+  const Grid wide{grid.years, grid.ages + grid.years, grid.has_removals};
   store.cells = wide.table_size(by_cohort);
   for (int datum = 0; datum < grid.table_size(by_cohort); ++datum) {
     store.data_cell.push_back(datum / grid.ages * wide.ages + datum % grid.ages);
@@ -22,11 +46,8 @@ void list_cells(const Histories& histories, const Grid& grid, bool by_cohort,
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
     const TaggedFish& fish = histories.fish[f];
     store.first_cell.push_back(wide.marks(fish.year, fixed_ages[f]));
-    for (const int t : histories.later(fish)) {
-      const int age = fixed_ages[f] + t - fish.year;
-      store.later_cell.push_back(wide.recaptures(t, age));
-      if (by_cohort) store.later_cell.push_back(wide.recaptures(fish.year, t, age));
-    }
+    for_each_later_cell(histories, fish, fixed_ages[f], wide, by_cohort,
+                        [&](int cell) { store.later_cell.push_back(cell); });
     store.later_begin.push_back(static_cast<int>(store.later_cell.size()));
   }
 }
@@ -44,11 +65,19 @@ void begin_key(int ages, FishStore& store) {
 void plan_key_by_length(const Histories& histories, const Ageing& ageing, int ages,
                         FishStore& store) {
   begin_key(ages, store);
+  const auto add_row = [&](const std::vector<double>& weights) {
+    append_alias_row(weights, store.key_bits, store.key);
+    return static_cast<int>(store.key.size()) - (1 << store.key_bits);
+  };
+  std::map<int, int> known_rows;  // by age
+  int row = -1;
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
-    if (has_new_length(histories, f)) {
-      append_alias_row(ageing.weights(histories.fish[f].length), store.key_bits, store.key);
-    }
-    store.key_row[f] = static_cast<int>(store.key.size()) - (1 << store.key_bits);
+    const TaggedFish& fish = histories.fish[f];
+    if (has_new_length(histories, f)) row = -1;
+    if (fish.known_age < 0 && row < 0) row = add_row(ageing.weights(fish.length));
+    if (fish.known_age >= 0 && !known_rows.contains(fish.known_age))
+      known_rows[fish.known_age] = add_row(certainly(fish.known_age, ages));
+    store.key_row[f] = fish.known_age < 0 ? row : known_rows[fish.known_age];
   }
 }
 
@@ -60,11 +89,17 @@ void append_padded(const std::vector<double>& values, double floor, std::vector<
 
 void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& store) {
   begin_mixture(ageing, store);
-  int place = 0;
+  int by_length = 0;
+  std::map<int, int> by_known_age;
   std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
     const TaggedFish& fish = histories.fish[f];
-    if (has_new_length(histories, f)) place = add_density(ageing, fish.length, store);
+    if (has_new_length(histories, f)) by_length = add_density(ageing, fish.length, store);
+    if (fish.known_age >= 0 && !by_known_age.contains(fish.known_age)) {
+      by_known_age[fish.known_age] = static_cast<int>(store.density.size());
+      append_padded(certainly(fish.known_age, ageing.biology().ages()), 0.0, store.density);
+    }
+    const int place = fish.known_age < 0 ? by_length : by_known_age[fish.known_age];
     if (rows[fish.year].empty() || rows[fish.year].back() != place)
       rows[fish.year].push_back(place);
     store.key_row[f] = static_cast<int>(rows[fish.year].size()) - 1;
@@ -115,25 +150,26 @@ int add_density(const Ageing& ageing, double length, FishStore& store) {
   return place;
 }
 
+void count_fish(const Histories& histories, const TaggedFish& fish, int marked_at, double weight,
+                Tables& tables) {
+  tables.counts[tables.marks(fish.year, marked_at)] += weight;
+  for_each_later_cell(histories, fish, marked_at, tables, true,
+                      [&](int cell) { tables.counts[cell] += weight; });
+}
+
 Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages) {
-  Tabulation result{Tables(histories.first_year, {histories.years, ages})};
-  Tables& tables = result.tables;
+  Tabulation result{
+      Tables(histories.first_year, {histories.years, ages, histories.removals() > 0})};
   int guess = 0;
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
     const TaggedFish& fish = histories.fish[f];
     if (has_new_length(histories, f)) guess = ageing.best_guess(fish.length);
-    const int marked_at = std::min(guess, ages - 1);
-    result.marked_too_old += guess > marked_at ? 1 : 0;
-    tables.counts[tables.marks(fish.year, marked_at)] += 1.0;
-    for (const int t : histories.later(fish)) {
-      const int age = marked_at + t - fish.year;
-      if (age >= ages) {
-        ++result.recaptured_too_old;
-        continue;
-      }
-      tables.counts[tables.recaptures(t, age)] += 1.0;
-      tables.counts[tables.recaptures(fish.year, t, age)] += 1.0;
-    }
+    const int age = fish.known_age >= 0 ? fish.known_age : guess;
+    const int marked_at = std::min(age, ages - 1);
+    result.marked_too_old += age > marked_at ? 1 : 0;
+    count_fish(histories, fish, marked_at, 1.0, result.tables);
+    for (const int t : histories.later(fish))
+      result.recaptured_too_old += marked_at + t - fish.year >= ages ? 1 : 0;
   }
   return result;
 }
@@ -146,6 +182,7 @@ FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int 
   std::vector<int> fixed_ages(histories.fish.size());
   if (resample == Resample::kBootstrap) {
     std::ranges::transform(histories.fish, fixed_ages.begin(), [&](const TaggedFish& fish) {
+      if (fish.known_age >= 0) return std::min<int>(fish.known_age, ages - 1);
       return fish.age >= 0 ? fish.age : ageing.age_in_model(fish.length);
     });
   } else if (ageing.key() != Key::kFitted) {
@@ -154,7 +191,8 @@ FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int 
     plan_mixture(histories, ageing, store);
     if (!store.bootstrap) freeze_mixture(ages, store);
   }
-  list_cells(histories, {histories.years, ages}, by_cohort, fixed_ages, store);
+  list_cells(histories, {histories.years, ages, histories.removals() > 0}, by_cohort, fixed_ages,
+             store);
   return store;
 }
 

@@ -13,6 +13,9 @@ struct Tabulation {
   int recaptured_too_old = 0;  // left out
 };
 
+// Adds a fish, or a part of one, that was marked at this age.
+void count_fish(const Histories& histories, const TaggedFish& fish, int marked_at, double weight,
+                Tables& tables);
 Tabulation tabulate(const Histories& histories, const Ageing& ageing, int ages);
 
 FishStore plan_resampling(const Histories& histories, const Ageing& ageing, int ages,

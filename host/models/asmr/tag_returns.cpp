@@ -72,6 +72,10 @@ class ReturnsRegression {
     for (const TaggedFish& fish : histories.fish)
       first_cells_.push_back(
           release_at[fish.year * layout.classes + layout.length_class(fish.length)]);
+    for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+      const auto [later, marks] = after_removal(f);
+      for (std::size_t i = later; i < end_cell(f); ++i) cells_[i].marks -= marks;
+    }
   }
 
   // With survival in proportion to exp(-excess hazard), it sets what each cell expects, and returns
@@ -89,6 +93,7 @@ class ReturnsRegression {
     double curvature = 0.0;
     for (Cell& cell : cells_) {
       const Level& level = levels[cell.level];
+      if (!(level.at_large > 0.0)) cell.chance = cell.contrast = 0.0;
       if (!(cell.chance > 0.0)) continue;
       cell.chance *= level.returns / level.at_large;
       cell.contrast = level.hazard / level.at_large - cell.hazard;
@@ -107,6 +112,9 @@ class ReturnsRegression {
           std::span(cells_).subspan(first_cells_[f], histories_.years - 1 - fish.year);
       double part = 0.0;
       for (const Cell& cell : cells) part -= cell.chance * cell.contrast;
+      const auto [later, marks] = after_removal(f);
+      for (std::size_t i = later; i < end_cell(f); ++i)
+        part += marks * cells_[i].chance * cells_[i].contrast;
       for (const int year : histories_.later(fish)) part += cells[year - 1 - fish.year].contrast;
       variance += part * part;
     }
@@ -129,6 +137,20 @@ class ReturnsRegression {
     double at_large = 0.0;
     double hazard = 0.0;
   };
+
+  std::size_t end_cell(std::size_t f) const {
+    return first_cells_[f] + histories_.years - 1 - histories_.fish[f].year;
+  }
+
+  // A fish's first cell after it was removed, and the marks that it takes to leave one so long.
+  std::pair<std::size_t, double> after_removal(std::size_t f) const {
+    const TaggedFish& fish = histories_.fish[f];
+    if (!fish.removed) return {end_cell(f), 0.0};
+    const int years = histories_.last_seen(fish) - fish.year;
+    const std::size_t later = first_cells_[f] + years;
+    return {later,
+            years > 0 && cells_[later - 1].alive > 0.0 ? 1.0 / cells_[later - 1].alive : 1.0};
+  }
 
   const Histories& histories_;
   int ages_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/checks/goodness_of_fit.hpp"
+#include "host/models/chosen_captures.hpp"
 #include "host/models/lsmr/data_file.hpp"
 
 namespace gpufish::lsmr {
@@ -188,6 +189,7 @@ Problem LsmrAssessment::problem(const Selection& selection, Account& account) co
     account.warnings.emplace_back(
         "least squares is no likelihood for counts, so its standard errors mean little");
 
+  doubt_lack_of_removals(*files_.data, account);
   if (census_) check_histories(census_->histories(selection), tables, account);
 
   const auto setup = make_setup(tables, settings_, selection.freed);
@@ -211,6 +213,7 @@ std::vector<OutputFile> LsmrAssessment::tabulate(const Selection& selection,
   std::vector<OutputFile> files{{"lsmr.dat", data_file_text(tables)},
                                 {"lsmr.ctl", controls_text(settings_.controls)},
                                 {"lsmr_tables.csv", tables_csv(tables)}};
+  if (!tables.removed.empty()) mark_lack_of_removals(files[0], account);
   if (census_)
     std::ranges::move(census_->other_files(selection, tables), std::back_inserter(files));
   return files;

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "host/input/limits.hpp"
+#include "host/models/chosen_captures.hpp"
 #include "host/models/frame_builder.hpp"
 #include "host/models/growth/increments.hpp"
 
@@ -15,6 +16,7 @@ struct Census::Passed {
   std::vector<LeftOut> unusable;
   int other_gears = 0;
   int repeats = 0;
+  int removals = 0;
   int beyond_classes = 0;
 };
 
@@ -34,7 +36,7 @@ Draws Counted::bootstrap(const Structure& model) const {
 Census::Census(const TextFile& file, const LengthClasses& usual_classes, Options& options,
                InputFiles& inputs)
     : file_(file),
-      records_(read_records(file, true)),
+      records_(read_records(file, true, options.integer("year-start", 1, 1, 12))),
       gears_(file, records_, options, inputs),
       sets_(column_by_line(file, "set")),
       effort_(options.has("effort-file") ? &inputs.read(options.path("effort-file")) : nullptr),
@@ -57,19 +59,19 @@ Census::Census(const TextFile& file, const LengthClasses& usual_classes, Options
 }
 
 int Census::step_of(const Capture& capture) const {
+  if (capture.moment.month == 0 && shape_.steps_per_year == 1)
+    return capture.moment.year - shape_.first_year;
+  if (capture.moment.month == 0)
+    refuse_at(file_.name, capture.line,
+              "the date is a bare year, but --steps-per-year needs months");
   const int months =
       12 * (capture.moment.year - shape_.first_year) + capture.moment.month - first_month_;
   return months * shape_.steps_per_year / 12;
 }
 
 std::vector<Capture> Census::select(const Selection& selection, Account& account) const {
-  std::vector<Capture> captures =
-      selection.scenario
-          ? apply_scenario(*selection.scenario, records_, file_, first_month_, account.warnings)
-          : records_.captures;
-  account.lines.push_back(
-      fmt::format("{} capture records", records_.captures.size() + records_.left_out.size()));
-  account.mention(records_.captures.size() - captures.size(), "dropped by the scenario");
+  const ChosenCaptures chosen(file_, records_, first_month_, selection, account);
+  std::vector<Capture> captures(chosen.all().begin(), chosen.all().end());
   if (const auto last = selection.last_year) {
     account.mention(
         std::erase_if(captures,
@@ -86,8 +88,10 @@ std::vector<Entry> Census::entries_of(std::span<const Capture> fish, const Table
   int last_step = -1;
   for (const Capture& capture : fish) {
     const int gear = gears_.number(capture);
-    const bool marks =
-        !marked && capture.fish < records_.tagged_fish && capture.length >= min_length_;
+    const bool removal = records_.is_removal(capture);
+    // A dead fish needs no tag.
+    const bool marks = !marked && (capture.fish < records_.tagged_fish || removal) &&
+                       capture.length >= min_length_;
     if (gears_.group(capture).empty()) {
       passed.unusable.push_back({capture.line, gears_.code(capture).empty()
                                                    ? "no gear"
@@ -96,13 +100,14 @@ std::vector<Entry> Census::entries_of(std::span<const Capture> fish, const Table
       ++passed.other_gears;
     } else if (step_of(capture) == last_step) {
       ++passed.repeats;
+      entries.back().is_removal = entries.back().is_removal || removal;
     } else if (std::isnan(capture.length)) {
       passed.unusable.push_back({capture.line, "no length"});
     } else {
       const int j = tables.classes.nearest(capture.length / kMmPerCm);
       passed.beyond_classes += j != tables.classes.place_of(capture.length / kMmPerCm) ? 1 : 0;
       last_step = step_of(capture);
-      entries.push_back({tables.cell(gear, last_step, j), marks, marked});
+      entries.push_back({tables.cell(gear, last_step, j), marks, marked, removal});
       marked = marked || marks;
     }
   }
@@ -143,12 +148,18 @@ Counted Census::count(const Selection& selection, Account& account) const {
       Counts& count = tables.counts[entry.cell];
       count[kCatch] += 1.0;
       if (entry.is_mark || entry.is_recapture) count[entry.is_mark ? kMarks : kRecaptures] += 1.0;
+      if (!entry.is_removal) continue;
+      tables.removed.resize(tables.counts.size());
+      tables.removed[entry.cell][entry.is_recapture ? kRecaptures : kCatch] += 1.0;
+      ++passed.removals;
     }
     if (!entries.empty()) result.fish.push_back(std::move(entries));
   });
   account.mention(passed.other_gears, "of other gear groups");
   account.mention(passed.repeats, "repeat a fish within a step");
   account.mention(passed.unusable.size(), "unusable");
+  account.mention(passed.removals, "dead or removed, which leave the population");
+  tell_of_unused_ages(records_, account);
   account.left_out = std::move(passed.unusable);
   std::ranges::sort(account.left_out, {}, &LeftOut::line);
   if (passed.beyond_classes > 0) {
@@ -170,7 +181,7 @@ Histories Census::histories(const Selection& selection) const {
   Uncounted uncounted;
   return histories_of(captures, records_.tagged_fish, {min_length_, first_month_},
                       shape_.first_year, selection.last_year.value_or(shape_.last_year()),
-                      uncounted);
+                      uncounted, records_.facts);
 }
 
 std::vector<OutputFile> Census::other_files(const Selection& selection,

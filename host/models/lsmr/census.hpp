@@ -12,6 +12,7 @@ struct Entry {
   int cell;
   bool is_mark;
   bool is_recapture;
+  bool is_removal = false;
 };
 
 struct Counted {

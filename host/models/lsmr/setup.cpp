@@ -73,6 +73,7 @@ class SetupBuilder {
     }
     model_.effort = frame_.constants(effort);
     model_.first_tagged = frame_.constants(first_tagged);
+    model_.removed = frame_.constants(tables_.shares_removed());
     model_.period = frame_.constants(model_.years, [&](int year) { return period_of(year); });
     model_.log_length =
         frame_.constants(model_.classes, [&](int j) { return std::log(model_.length(j)); });

@@ -25,6 +25,27 @@ Tables Tables::through(int year) const {
   return part;
 }
 
+std::vector<double> Tables::shares_removed() const {
+  const auto caught = [&](std::size_t i, int series) {
+    return counts[i][series] - (series == kCatch ? counts[i][kRecaptures] : 0.0);
+  };
+  std::vector<double> shares(2 * removed.size());
+  for (std::size_t first = 0; first < removed.size(); first += classes.count) {
+    for (const int series : {kCatch, kRecaptures}) {
+      double all_caught = 0.0;
+      double all_removed = 0.0;
+      for (std::size_t i = first; i < first + classes.count; ++i) {
+        all_caught += caught(i, series);
+        all_removed += removed[i][series];
+      }
+      const double usual = all_caught > 0.0 ? all_removed / all_caught : 0.0;
+      for (std::size_t i = first; i < first + classes.count; ++i)
+        shares[2 * i + series] = (removed[i][series] + usual) / (caught(i, series) + 1.0);
+    }
+  }
+  return shares;
+}
+
 std::vector<double> Tables::data(bool stepwise) const {
   std::vector<double> values;
   for (const Counts& count : counts) {

@@ -21,6 +21,8 @@ struct Tables {
   std::vector<std::string> gear_names;
   std::vector<double> effort;  // [gear][step]
   std::vector<Counts> counts;  // [gear][step][class]; the catch is that of all fish
+  // Beside the counts, for unmarked fish and for recaptures; empty if no fish was removed.
+  std::vector<std::array<double, 2>> removed;
   // The parametric simulator draws the three series apart, so they need not add up.
   bool drawn_apart = false;
 
@@ -35,7 +37,11 @@ struct Tables {
 
   // Makes room for effort and counts of zero.
   void clear();
+  // It is for tables from a file, which have no removals.
   Tables through(int year) const;
+  // As the model takes them. Each cell leans a little on the share of its gear and step, which so
+  // serves where nothing was caught.
+  std::vector<double> shares_removed() const;
 
   // To and from the order of the model's data.
   std::vector<double> data(bool stepwise) const;
