@@ -150,7 +150,7 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
     text += fmt::format("\n{:<4}", year.second);
     for (std::size_t i = 0; i < rows.size(); ++i) text += headline_cells(rows[i], names[i]);
   }
-  text += "\n\n" + single;
+  text = names.empty() ? single : text + "\n\n" + single;
   std::string trimmed;
   for (const char c : text) {
     while (c == '\n' && trimmed.ends_with(' ')) trimmed.pop_back();

@@ -1,40 +1,55 @@
 // The growth model with the user's files, and its entry in the list of model families.
 #include "host/models/family.hpp"
 
-#include <fmt/core.h>
-
 #include "host/input/limits.hpp"
 #include "host/models/fitted_design.hpp"
 #include "host/models/growth/problem.hpp"
+#include "host/models/growth/source.hpp"
 
 namespace gpufish::growth {
 namespace {
+
+Settings read_settings(Options& options, const Source& source) {
+  options.text("model", "growth");  // which its data may have chosen
+  Settings settings{.classes = read_classes(options, kChubClasses, 2, limits::kFittedClasses),
+                    .as_published = options.flag("as-published"),
+                    .any_liberty = source.takes_any_liberty()};
+  settings.estimates_measuring = settings.any_liberty && !options.has("measurement-variance");
+  if (!settings.estimates_measuring) {
+    settings.measurement_variance =
+        options.number("measurement-variance", settings.measurement_variance, above(0, 1e6));
+  }
+  const bool yearly = !settings.any_liberty || supports_yearly_curves(source.all());
+  settings.one_curve =
+      options.choice("curves", yearly ? "yearly" : "one", {"one", "yearly"}) == "one";
+  if (!settings.one_curve && source.all().years[0] == kNoYear)
+    options.refuse("curves", "yearly needs the dates of release");
+  return settings;
+}
+
+bool is_by_recapture(const TextFile& file) {
+  return is_records(file) &&
+         find_header(file.text, record_landmarks(*file.reading)).landmarks >= 2 &&
+         has_a_row_a_recapture(file, open_records(file));
+}
 
 // Its years are those of release.
 class GrowthAssessment final : public Assessment {
  public:
   GrowthAssessment(Options& options, InputFiles& inputs)
-      : file_(options.has("data") ? inputs.read(options.path("data")) : example_file("growth.dat")),
-        settings_{
-            options.number("measurement-variance", Settings{}.measurement_variance, above(0, 1e6)),
-            read_classes(options, kChubClasses, 2, limits::kFittedClasses),
-            options.flag("as-published")} {
-    if (is_records(file_)) {
-      records_ = read_records(file_);
-      first_month_ = options.integer("year-start", 1, 1, 12);
-    }
-    all_ = records_ ? increments_of(records_->captures, file_, first_month_)
-                    : read_increments(file_, warnings_);
-    require_records(all_);
-  }
+      : source_(
+            options.has("data") ? inputs.read(options.path("data")) : example_file("growth.dat"),
+            options),
+        settings_(read_settings(options, source_)) {}
 
-  int first_year() const override { return all_.years.front(); }
-  int last_year() const override { return all_.years.back(); }
-  bool has_records() const override { return records_.has_value(); }
+  int first_year() const override { return source_.all().years.front(); }
+  int last_year() const override { return source_.all().years.back(); }
+  bool has_records() const override { return source_.has_records(); }
   std::vector<Resample> resamplings() const override {
     return {Resample::kCovariance, Resample::kParametric, Resample::kBootstrap};
   }
   CoverageTable coverage() const override {
+    if (settings_.one_curve) return {};
     return {{{std::nullopt, 98},
              {Resample::kCovariance, 98},
              {Resample::kParametric, 86},
@@ -43,14 +58,21 @@ class GrowthAssessment final : public Assessment {
             "Use --resample covariance, or gpufit mcmc"};
   }
   Problem problem(const Selection& selection, Account& account) const override {
-    return make_problem(select(selection, account), settings_);
+    const Increments increments = source_.select(selection, account);
+    if (settings_.any_liberty) {
+      account.mention(1, settings_.one_curve ? "curve for them all" : "curve a year");
+      account.lines.emplace_back(
+          "The curve predicts growth from length. If fish differ in their own Linf, its linf is "
+          "above their mean and its k below");
+    }
+    return make_problem(increments, settings_);
   }
   std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return {increment_file(select(selection, account))};
+    return {increment_file(source_.select(selection, account))};
   }
 
   DataWriter writer(const Selection& selection, Account& account) const override {
-    return [real = select(selection, account)](const std::vector<double>& data) {
+    return [real = source_.select(selection, account)](const std::vector<double>& data) {
       Increments drawn = real;
       for (int i = 0; i < std::ssize(drawn.records); ++i) {
         Increment& record = drawn.records[i];
@@ -63,37 +85,8 @@ class GrowthAssessment final : public Assessment {
   }
 
  private:
-  Increments select(const Selection& selection, Account& account) const {
-    account.warnings.insert(account.warnings.end(), warnings_.begin(), warnings_.end());
-    Increments chosen = all_;
-    if (records_) {
-      account.left_out = records_->left_out;
-      if (selection.scenario)
-        chosen = increments_of(
-            apply_scenario(*selection.scenario, *records_, file_, first_month_, account.warnings),
-            file_, first_month_);
-    }
-    chosen = chosen.through(selection.last_year.value_or(last_year()));
-    require_records(chosen);
-    account.totals = {{"increments", static_cast<double>(chosen.records.size())}};
-    account.lines.push_back(fmt::format("{} growth increments of fish released in {}-{}",
-                                        chosen.records.size(), chosen.years.front(),
-                                        chosen.years.back()));
-    return chosen;
-  }
-
-  void require_records(const Increments& increments) const {
-    if (increments.records.empty())
-      refuse_at(file_.name, 0,
-                "no fish was measured in one year and again in the next, 365 days or more later");
-  }
-
-  const TextFile& file_;
+  Source source_;
   Settings settings_;
-  std::optional<Records> records_;
-  int first_month_ = 1;
-  std::vector<std::string> warnings_;
-  Increments all_;
 };
 
 Captions captions() {
@@ -109,8 +102,15 @@ Family family() {
   return {
       .title = "Growth",
       .models = {"growth"},
-      .options = {{"measurement-variance", "X", "Of a yearly increment, in mm^2 [88.6]", kFitting}},
-      .trials = {"model=growth resample=parametric", "model=growth resample=bootstrap"},
+      .options = {{"measurement-variance", "X",
+                   "Of an increment, in mm^2 [88.6; any-liberty estimates it]", kFitting},
+                  {"growth-form", "next-year|any-liberty",
+                   "Which pairs of captures count [by the file's layout]", kReading},
+                  {"curves", "one|yearly",
+                   "A curve for all fish, or for each year of release [by the data]", kFitting}},
+      .trials = {"model=growth resample=parametric", "model=growth resample=bootstrap",
+                 "model=growth growth-form=any-liberty curves=one resample=parametric"},
+      .claims = is_by_recapture,
       .load = load_as<GrowthAssessment>,
       .simulators = {kModelSimulator},
       .design = read_fitted_design,

@@ -31,6 +31,15 @@ int river_number(const std::vector<std::string>& rivers, int line) {
   return name == "lcr" ? 2 : 0;
 }
 
+// It also lists the years.
+Increments sorted(Increments increments) {
+  std::ranges::sort(increments.records);
+  if (increments.records.empty()) return increments;
+  for (int year = increments.records.front().year; year <= increments.records.back().year; ++year)
+    increments.years.push_back(year);
+  return increments;
+}
+
 }  // namespace
 
 Increments Increments::through(int year) const {
@@ -105,11 +114,39 @@ Increments increments_of(std::vector<Capture> captures, const TextFile& file, in
            river_number(rivers, from->line), to.fish});
     }
   });
-  std::ranges::sort(result.records);
-  if (result.records.empty()) return result;
-  for (int year = result.records.front().year; year <= result.records.back().year; ++year)
-    result.years.push_back(year);
-  return result;
+  return sorted(std::move(result));
+}
+
+Increments all_increments_of(std::vector<Capture> captures, const TextFile& file, int first_month,
+                             const Pairs* pairs) {
+  const std::vector<std::string> rivers = column_by_line(file, "river");
+  std::erase_if(captures, [](const Capture& capture) { return std::isnan(capture.length); });
+  Increments result;
+  for_each_fish(captures, [&](std::span<const Capture> fish) {
+    const Capture* from = fish.data();
+    for (const Capture& to : fish.subspan(1)) {
+      const double days = pairs != nullptr ? pairs->days[to.fish]
+                                           : day_number(to.moment) - day_number(from->moment);
+      if (days <= 0.0) continue;
+      result.records.push_back(
+          {pairs != nullptr && !pairs->has_dates ? kNoYear : model_year(from->moment, first_month),
+           from->length, to.length, days, (to.length - from->length) * kDaysPerYear / days,
+           river_number(rivers, from->line), pairs != nullptr ? pairs->animal[to.fish] : to.fish});
+      from = &to;
+    }
+  });
+  return sorted(std::move(result));
+}
+
+int pairs_across_years(std::vector<Capture> captures, int first_month) {
+  std::erase_if(captures, [](const Capture& capture) { return std::isnan(capture.length); });
+  int pairs = 0;
+  for_each_fish(captures, [&](std::span<const Capture> fish) {
+    for (std::size_t i = 1; i < fish.size(); ++i)
+      pairs +=
+          model_year(fish[i].moment, first_month) > model_year(fish[i - 1].moment, first_month);
+  });
+  return pairs;
 }
 
 }  // namespace gpufish::growth
