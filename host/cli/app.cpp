@@ -60,6 +60,21 @@ void read_settings_file(Run& run) {
               run.record.command, run.options);
 }
 
+int run_and_advise(Run& run, const std::vector<std::string>& arguments) {
+  const auto advice = [&] {
+    const std::string command = run.next_command.text(arguments, run.options);
+    return command.empty() ? command : "If the advice above fits your data, type:\n    " + command;
+  };
+  try {
+    const int status = std::ranges::find(commands(), run.record.command, &Command::name)->run(run);
+    if (!advice().empty()) run.console().err << advice() << '\n';
+    return status;
+  } catch (const InputError& error) {
+    if (advice().empty()) throw;
+    throw InputError(fmt::format("{}\n{}", error.what(), advice()));
+  }
+}
+
 int parse_and_run(const std::vector<std::string>& arguments, const Console& console) {
   Run run(console);
   CLI::App app(
@@ -90,7 +105,7 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
   }
   read_settings_file(run);
   run.choose_reading();
-  return std::ranges::find(commands(), run.record.command, &Command::name)->run(run);
+  return run_and_advise(run, arguments);
 }
 
 }  // namespace

@@ -67,6 +67,8 @@ std::vector<OptionSpec> general_options() {
       {"out", "DIR", "Folder for the results [gpufit-out]", writing},
       no_report(),
       {"strict", "", "A doubtful verdict gives exit status 2", no_report().commands},
+      {"first-year", "YEAR", "Leave out earlier records; or begin a simulation then [1989]",
+       kWithRecords},
       {"last-year", "YEAR", "Leave out later years", all_that_read()},
       {"as-published", "", "Keep the original program's quirks", all_that_read()},
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},

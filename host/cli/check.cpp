@@ -85,6 +85,22 @@ void check_mark_file(Run& run, const TextFile& text) {
   tell_tests(run, goodness_of_fit(file));
 }
 
+// What the file holds, whatever a model makes of it.
+void count_tags(const Records& records, Account& account) {
+  int tags = 0;
+  int later_years = 0;
+  for_each_fish(records.captures, [&](std::span<const Capture> fish) {
+    if (fish[0].fish >= records.tagged_fish) return;
+    ++tags;
+    for (std::size_t i = 1; i < fish.size(); ++i)
+      later_years += fish[i].moment.year != fish[i - 1].moment.year ? 1 : 0;
+  });
+  account.lines.push_back(
+      fmt::format("before any rule on length: {} tags, seen again in {} later calendar years", tags,
+                  later_years));
+  account.totals = {{"tags", tags}, {"later_years", later_years}};
+}
+
 void check_records(Run& run, const TextFile& file) {
   const TaggingRules rules = read_rules(run.options);
   const TaggedRecords records(file, rules);
@@ -99,6 +115,7 @@ void check_records(Run& run, const TextFile& file) {
         histories.fish.front().length, histories.fish.back().length,
         histories.fish[histories.fish.size() / 2].length, rules.first_month));
   }
+  count_tags(records.records(), account);
   tell_account(run, account);
   Occasions occasions(histories.years);
   for (const TaggedFish& fish : histories.fish)

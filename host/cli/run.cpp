@@ -39,6 +39,16 @@ void Run::choose_reading() {
   reading.doubt = [this](const std::string& input, const std::vector<LeftOut>& rows) {
     list_rows(input, rows, "doubtful.csv", "look wrong, but were kept");
   };
+  reading.raise = [this](const std::string& message, std::string_view bearing) {
+    warn(message);
+    doubt(Doubt{"records", fmt::format("{}. {}", message, bearing)});
+  };
+  reading.suggest = [this](const std::string& option, const std::string& value) {
+    next_command.suggest(option, value);
+  };
+  Options for_rows = options;
+  read_row_options(for_rows, reading);
+  reading.on_rows = [this, for_rows] { options.count_as_read(for_rows, {}); };
   if (options.has("echo") && options.flag("echo")) {
     reading.echo = [this](const std::string& place, std::string_view field, std::string_view text) {
       echo_.show(place, field, text);

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "host/cli/echo.hpp"
+#include "host/cli/next_command.hpp"
 #include "host/cli/progress.hpp"
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
@@ -31,6 +32,7 @@ class Run {
   InputFiles inputs;
   RunRecord record;
   Machine machine;
+  NextCommand next_command;
   // Printed once the files are safely written.
   std::ostringstream summary;
 

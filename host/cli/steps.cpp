@@ -48,6 +48,7 @@ void tell_account(Run& run, const Account& account) {
   for (const std::string& line : account.lines) run.summary << "  " << line << '\n';
   for (const std::string& warning : account.warnings) run.warn(warning);
   for (const Doubt& doubt : account.doubts) run.doubt(doubt);
+  for (const auto& [option, value] : account.suggestions) run.next_command.suggest(option, value);
   for (const auto& [name, list] : account.lists) run.record.lists[name] = list;
   for (const auto& [name, total] : account.totals) run.record.facts[name] = total;
   run.list_rows(data, account.left_out, "left_out.csv", "could not be used");

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "host/cli/sharding.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"

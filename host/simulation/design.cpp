@@ -9,7 +9,6 @@ std::vector<OptionSpec> simulator_options() {
        "Fish by age, fish by length, or the equations of --model [by model]", kBoth},
       {"start", "nothing|fit", "From the settings alone, or from a fit to --data [by simulator]",
        kBoth},
-      {"first-year", "YEAR", "First year of sampling, from nothing [1989]", kBoth},
       {"years", "N", "Years of sampling [21; from a fit 10; length 23]", kBoth},
       {"recruits", "N,...", "Median recruits, for all years or each [2500; length 300]", kBoth},
       {"recruit-sd", "X", "Log-scale sd of recruits between years [0; length 0.9]", kBoth},
