@@ -40,17 +40,20 @@ TEST_P(EachBackend, AgreesWithTheReferenceOnLengthModels) {
     const Agreement agreement = compare(example.problem, example.draws(), 11);
     EXPECT_TRUE(agreement.good()) << agreement.describe();
   }
-  const Problem problem = growth::make_problem(random_increments(), {});
-  for (const Resample resample : {Resample::kParametric, Resample::kBootstrap}) {
-    const Agreement agreement =
-        compare(problem, problem.draws(resample, scattered_point(problem, 1)), 11);
-    EXPECT_TRUE(agreement.good()) << agreement.describe();
+  for (const growth::Settings& settings : growth_variants()) {
+    const Problem problem = growth::make_problem(random_increments(), settings);
+    for (const Resample resample : {Resample::kParametric, Resample::kBootstrap}) {
+      const Agreement agreement =
+          compare(problem, problem.draws(resample, scattered_point(problem, 1)), 11);
+      EXPECT_TRUE(agreement.good()) << agreement.describe();
+    }
   }
 }
 
 TEST_P(EachBackend, DrawsTheReferenceTablesAtRaggedSizes) {
-  for (const char* settings : {"", "key=fitted", "key=matrix by-cohort=true", "last-age=50",
-                               "last-age=65", "last-age=80"}) {
+  for (const char* settings :
+       {"", "key=fitted", "key=matrix by-cohort=true", "last-age=50", "last-age=65", "last-age=80",
+        "facts=true last-age=50", "facts=true key=fitted by-cohort=true"}) {
     for (const Resample resample : {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth}) {
       for (const auto& [count, fish] : {std::pair{1, 30}, {13, 503}, {33, 130}}) {
         const Agreement agreement = compare(Case(settings, fish), resample, count);

@@ -10,8 +10,10 @@ namespace gpufish::test {
 namespace {
 
 TEST(Growth, HasExactDerivativesAwayFromTheOptimum) {
-  const Problem problem = growth::make_problem(random_increments(), {});
-  expect_exact_derivatives(problem, scattered_point(problem, 1));
+  for (const growth::Settings& settings : growth_variants()) {
+    const Problem problem = growth::make_problem(random_increments(), settings);
+    expect_exact_derivatives(problem, scattered_point(problem, 1));
+  }
 }
 
 // With k = ln 2, two years close three quarters of the gap of 200 mm: 75 mm a year. The variance is
@@ -19,6 +21,18 @@ TEST(Growth, HasExactDerivativesAwayFromTheOptimum) {
 TEST(Growth, OneRecordHasTheLossWorkedByHand) {
   const Problem problem = growth::make_problem({{2001}, {{2001, 200.0, 0.0, 730.5, 99.0}}},
                                                {.measurement_variance = 44});
+  const Values at = values_at(problem, point_of(problem, {{"mu[1]", std::log(400.0)},
+                                                          {"mu[2]", std::log(std::numbers::ln2)},
+                                                          {"mu[3]", std::log(0.05)}}));
+  EXPECT_NEAR(at.at("nll"), 2.0 + std::log(12.0 * std::sqrt(2 * std::numbers::pi)), 1e-12);
+}
+
+// The same fish grows 198 mm where 150 are expected, with a variance of 376 + 2 (0.05 * 200)^2 =
+// 24^2. As a yearly rate, that is 12^2 again.
+TEST(Growth, AnyLibertyAddsUpTheScatterOverTime) {
+  const Problem problem =
+      growth::make_problem({{2001}, {{2001, 200.0, 0.0, 730.5, 99.0}}},
+                           {.measurement_variance = 376, .any_liberty = true, .one_curve = true});
   const Values at = values_at(problem, point_of(problem, {{"mu[1]", std::log(400.0)},
                                                           {"mu[2]", std::log(std::numbers::ln2)},
                                                           {"mu[3]", std::log(0.05)}}));

@@ -46,6 +46,20 @@ TEST(Lsmr, TheStepwiseFormLosesNoFishToCapture) {
   EXPECT_GT(at.at("marked[2004]"), 0.3 * at.at("N100[2003]"));
 }
 
+TEST(Lsmr, RemovedFishLeaveTheStock) {
+  const auto at = [](double share) {
+    const LsmrCase example({.stepwise = true, .share_removed = share});
+    return values_at(example.problem,
+                     point_of(example.problem, {{"theta[3]", 1e-12}, {"init_dev[7]", -40.0}}));
+  };
+  const auto lost = [](const Values& values) {
+    return values.at("N_all[2001]") + values.at("recruits[2002]") - values.at("N_all[2002]");
+  };
+  EXPECT_GT(lost(at(1.0)), 1.0);
+  EXPECT_NEAR(lost(at(0.25)), 0.25 * lost(at(1.0)), 1e-6);
+  EXPECT_NEAR(at(1.0).at("marked[2002]"), 0.0, 1e-9);
+}
+
 TEST(Lsmr, StepwiseGearsShareOneChanceOfCapture) {
   const LsmrCase example({.stepwise = true});
   const std::vector<double> point = point_of(example.problem, {{"log_f[1]", 0.5}});

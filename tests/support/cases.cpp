@@ -34,12 +34,29 @@ Histories random_histories(int fish, int years, unsigned seed) {
   return histories;
 }
 
+namespace {
+
+// With "facts=true", a third of the fish are removed, and a fifth are of known age.
+Histories histories_for(Options& options, int fish, int years) {
+  Histories histories = random_histories(fish, years, 1);
+  if (!options.flag("facts")) return histories;
+  std::mt19937 random(2);
+  for (TaggedFish& one : histories.fish) {
+    one.removed = random() % 3 == 0;
+    if (random() % 5 == 0) one.known_age = static_cast<std::int16_t>(random() % 9);
+  }
+  histories.sort();
+  return histories;
+}
+
+}  // namespace
+
 Case::Case(const std::string& settings, int fish, int years)
     : options(options_from(settings + " last-age=14 terminal-age=6 epochs=2003")),
       variant(asmr::read_variant(options)),
       biology(asmr::read_biology(options)),
       ageing(options, inputs, biology, 150.0),
-      histories(random_histories(fish, years, 1)),
+      histories(histories_for(options, fish, years)),
       tables(asmr::tabulate(histories, ageing, biology.ages()).tables),
       setup(asmr::complete_model(variant, biology, tables)),
       problem(asmr::make_problem(variant, biology, tables)) {}
@@ -66,6 +83,9 @@ std::vector<std::string> every_variant() {
                             " as-published=true", " survival=lorenzen"}) {
     for (const std::string& settings : std::vector(all)) all.push_back(settings + extra);
   }
+  // With removals, those that have neither of the last two.
+  for (std::size_t i = 0, some = all.size() / 4; i < some; ++i)
+    all.push_back(all[i] + " facts=true");
   return all;
 }
 

@@ -48,11 +48,19 @@ std::vector<LsmrVariant> lsmr_variants() {
           {Curve::kExponentialLogistic, Growth::kYearlyLinf, true, 4},
           {Curve::kLinear, Growth::kEstimated, false, 1, true},
           {Curve::kLogistic, Growth::kYearlyLinf, false, 1, true},
-          {Curve::kSpline, Growth::kEstimated, false, 1, false, true}};
+          {Curve::kSpline, Growth::kEstimated, false, 1, false, true},
+          {.share_removed = 0.3},
+          {.stepwise = true, .share_removed = 0.3}};
 }
 
 LsmrCase::LsmrCase(const LsmrVariant& variant)
     : tables(random_length_tables(variant.steps_per_year)) {
+  for (const lsmr::Counts& count : tables.counts) {
+    if (variant.share_removed == 0.0) break;
+    tables.removed.push_back(
+        {variant.share_removed * (count[lsmr::kCatch] - count[lsmr::kRecaptures]),
+         variant.share_removed * count[lsmr::kRecaptures]});
+  }
   lsmr::Settings settings{lsmr::default_controls(tables, variant.growth),
                           banded_transitions(tables.classes), variant.stepwise,
                           variant.as_published};
@@ -80,6 +88,13 @@ growth::Increments random_increments() {
                                   static_cast<double>(365 + random() % 200), growth, 0, i % 60});
   }
   return increments;
+}
+
+std::vector<growth::Settings> growth_variants() {
+  return {{},
+          {.one_curve = true},
+          {.any_liberty = true, .estimates_measuring = true},
+          {.any_liberty = true, .estimates_measuring = true, .one_curve = true}};
 }
 
 }  // namespace gpufish::test

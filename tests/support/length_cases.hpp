@@ -13,6 +13,7 @@ struct LsmrVariant {
   int steps_per_year = 1;
   bool as_published = false;
   bool least_squares = false;
+  double share_removed = 0.0;
 };
 
 // Every curve, growth option, form and quirk, though not in every combination.
@@ -31,5 +32,6 @@ struct LsmrCase {
 
 // Three years, of which one has more records than a run holds and one has none.
 growth::Increments random_increments();
+std::vector<growth::Settings> growth_variants();
 
 }  // namespace gpufish::test

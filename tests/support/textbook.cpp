@@ -72,9 +72,17 @@ class TextbookAsmr {
 
   // Of one tagging year, or of all if that is -1.
   double marked(int tagged, int t, int a) const {
-    if (t == 0 || a == 0) return 0.0;
-    const double added = tagged < 0 || tagged == t - 1 ? m(t - 1, a - 1) : 0.0;
-    return s(a - 1) * (marked(tagged, t - 1, a - 1) + added);
+    return std::max(left(tagged, t, a, tables_.has_removals), 0.01 * left(tagged, t, a, false));
+  }
+
+  double left(int tagged, int t, int a, bool less_removals) const {
+    if (t == 0 || a == 0 || tagged >= t) return 0.0;
+    double added = tagged < 0 || tagged == t - 1 ? m(t - 1, a - 1) : 0.0;
+    if (less_removals) {
+      added -= tables_.counts[tagged < 0 ? tables_.removals(t - 1, a - 1)
+                                         : tables_.removals(tagged, t - 1, a - 1)];
+    }
+    return s(a - 1) * (left(tagged, t - 1, a - 1, less_removals) + added);
   }
 
   double alive(int t, int a) const { return unmarked(t, a) + marked(-1, t, a); }

@@ -73,6 +73,7 @@ TEST_F(CudaOnHost, ModelsAgreeWithTheReference) {
     expect_agreement(model + " likelihood=negbin by-cohort=true estimate-mortality=true",
                      Resample::kParametric, 1);
   }
+  expect_agreement("model=asmr2 facts=true estimate-mortality=true", Resample::kParametric, 1);
 }
 
 TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
@@ -84,10 +85,12 @@ TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
 }
 
 TEST_F(CudaOnHost, GrowthAgreesWithTheReference) {
-  const auto setup = growth::make_setup(random_increments(), {});
-  const Problem problem = growth::make_problem(random_increments(), {});
-  for (const Resample resample : {Resample::kParametric, Resample::kBootstrap})
-    expect_agreement(setup->model, problem, resample);
+  for (const growth::Settings& settings : growth_variants()) {
+    const auto setup = growth::make_setup(random_increments(), settings);
+    const Problem problem = growth::make_problem(random_increments(), settings);
+    for (const Resample resample : {Resample::kParametric, Resample::kBootstrap})
+      expect_agreement(setup->model, problem, resample);
+  }
 }
 
 TEST_F(CudaOnHost, CatchAtAgeAgreesWithTheReference) {
