@@ -3,33 +3,10 @@
 #include <sstream>
 
 #include "host/models/asmr/example.hpp"
-#include "tests/support/workspace.hpp"
+#include "tests/support/record_files.hpp"
 
 namespace gpufish::test {
 namespace {
-
-class RecordFiles : public Workspace {
- protected:
-  // Each cell that is not empty, as "year age marks recaptures".
-  static std::vector<std::string> cells(const std::string& text, const std::string& options = "") {
-    write("fish.csv", text);
-    succeed("tabulate --data fish.csv " + options);
-    std::vector<std::string> found;
-    for (const Row& row : read_rows("out/tables.csv")) {
-      if (row.at("marks") == "0" && row.at("recaptures") == "0") continue;
-      found.push_back(row.at("year") + " " + row.at("age") + " " + row.at("marks") + " " +
-                      row.at("recaptures"));
-    }
-    return found;
-  }
-
-  static void expect_bad(const std::string& text, const std::vector<std::string>& parts) {
-    write("fish.csv", text);
-    expect_refusal("--model asmr3 --data fish.csv", parts);
-  }
-};
-
-using ::testing::ElementsAre;
 
 // By hand, the age polynomial gives 2.5 at 164 mm, 3.5 at 200 mm and 8.3 at 300 mm, and peaks
 // at 30.

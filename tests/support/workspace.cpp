@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
+#include <iomanip>
 #include <iterator>
 #include <sstream>
 
@@ -81,10 +82,12 @@ Outcome Workspace::run(const std::string& line) {
     }
   }
   const bool has_out = line.find("--out") != std::string::npos || line == "selftest";
-  std::istringstream words(has_out ? plain : plain + " --out out");
+  std::istringstream text(has_out ? plain : plain + " --out out");
+  std::vector<std::string> words;
+  for (std::string word; text >> std::quoted(word, '\'');) words.push_back(word);
   std::ostringstream out;
   std::ostringstream err;
-  const int status = run_command_line({std::istream_iterator<std::string>(words), {}}, {out, err});
+  const int status = run_command_line(words, {out, err});
   return {status, out.str(), err.str()};
 }
 

@@ -41,7 +41,8 @@ class Workspace : public ::testing::Test {
   Workspace();
   ~Workspace() override;
 
-  // Words are split at spaces. Results go to "out", unless the line has an --out.
+  // Words are split at spaces, except in single quotes. Results go to "out", unless the line has an
+  // --out.
   static Outcome run(const std::string& line);
   // As `run`, and expects exit status 0.
   static Outcome succeed(const std::string& line);
