@@ -7,6 +7,7 @@
 #include "host/input/error.hpp"
 #include "host/input/mark_file.hpp"
 #include "host/input/size_transitions.hpp"
+#include "host/input/species.hpp"
 #include "host/input/workbook.hpp"
 #include "host/models/asmr/ageing.hpp"
 #include "host/models/asmr/table_file.hpp"
@@ -24,10 +25,36 @@ namespace {
 
 using Reader = std::function<void(const TextFile&, const TextFile&)>;
 
+// With every option that lets more rows through.
+TextFile leniently(TextFile file) {
+  auto reading = std::make_shared<Reading>();
+  reading->missing = {"-9", "999"};
+  reading->skip_bad_rows = true;
+  reading->first_year = 2001;
+  if (file.text.find("site") != std::string::npos) reading->keep = {{"site", {"a", "1"}}};
+  file.reading = reading;
+  return file;
+}
+
+void pooled_in(const TextFile& file) {
+  const Records records = read_records(file, false, 4, kUsualMinLength);
+  pooled_species(records, records.captures);
+  growth::all_increments_of(records.captures, file, 4, nullptr);
+}
+
+void pair_up(const TextFile& file) {
+  if (!has_a_row_a_recapture(file, open_records(file))) return;
+  const Pairs pairs = read_pairs(file, 1);
+  growth::all_increments_of(pairs.records.captures, file, 1, &pairs);
+}
+
 std::vector<Reader> table_readers() {
   return {[](const TextFile& file, const TextFile&) {
             growth::increments_of(read_records(file, is_records(file)).captures, file, 4);
           },
+          [](const TextFile& file, const TextFile&) { pooled_in(leniently(file)); },
+          [](const TextFile& file, const TextFile&) { pair_up(file); },
+          [](const TextFile& file, const TextFile&) { pair_up(leniently(file)); },
           [](const TextFile& file, const TextFile&) {
             Options options;
             asmr::read_key_file(file, asmr::read_biology(options));
