@@ -15,6 +15,7 @@ bool seems_a_code(std::string_view cell) {
   constexpr std::size_t kLongestCode = 20;
   if (cell.empty() || cell.size() > kLongestCode || cell.find(',') != std::string_view::npos)
     return false;
+  if (cell.starts_with("\xEF\xBC")) return false;  // full-width digits
   return cell.find_first_of("12345678") == std::string_view::npos || cell == "-1" || cell == "-1.0";
 }
 
