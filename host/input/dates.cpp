@@ -23,9 +23,10 @@ class Scanner {
   explicit Scanner(std::string_view text) : rest_(text) {}
 
   bool done() const { return rest_.empty(); }
+  std::size_t left() const { return rest_.size(); }
 
   bool take(char c) {
-    if (!rest_.starts_with(c)) return false;
+    if (rest_.empty() || rest_[0] != c) return false;
     rest_.remove_prefix(1);
     return true;
   }
@@ -41,13 +42,21 @@ class Scanner {
   int take_number(int& value, int most) {
     int number = 0;
     int count = 0;
-    for (; count < most && count < std::ssize(rest_) && rest_[count] >= '0' && rest_[count] <= '9';
-         ++count) {
+    most = std::min(most, static_cast<int>(rest_.size()));
+    for (; count < most && static_cast<unsigned>(rest_[count] - '0') < 10; ++count)
       number = 10 * number + (rest_[count] - '0');
-    }
     rest_.remove_prefix(count);
     value = number;
     return count;
+  }
+
+  // Takes "am" or "pm" in either case, and returns its hours; or else -1.
+  int take_half_day() {
+    if (rest_.size() < 2 || (rest_[1] | 0x20) != 'm') return -1;
+    const int letter = rest_[0] | 0x20;
+    if ((letter != 'a' && letter != 'p') || (rest_.size() > 2 && rest_[2] >= 'A')) return -1;
+    rest_.remove_prefix(2);
+    return letter == 'p' ? 12 : 0;
   }
 
   // In lower case.
@@ -128,17 +137,19 @@ bool scan_time(Scanner& in, Moment& moment) {
   if (in.take_number(hour, 2) == 0 || !in.take(':') || in.take_number(minute, 2) != 2) return false;
   if (in.take(':') && in.take_number(second, 2) != 2) return false;
   if (in.take('.') || in.take(',')) {
-    const int digits = in.take_number(fraction, 9);
-    for (int more = digits; more < 9; ++more) fraction *= 10;
+    const int digits = in.take_number(fraction, 3);
     if (digits == 0) return false;
+    fraction *= digits == 3 ? 1 : (digits == 2 ? 10 : 100);
+    int finer = 0;
+    in.take_number(finer, 6);
   }
   in.take_spaces();
   if (!in.done()) {
-    const std::string word = in.take_word();
-    if (word == "am" || word == "pm") {
+    if (const int half_day = in.take_half_day(); half_day >= 0) {
       if (hour > 12) return false;
-      hour = hour % 12 + (word == "pm" ? 12 : 0);
-    } else if (word.size() > 4 || (word.size() < 3 && !word.empty() && word != "z")) {
+      hour = hour % 12 + half_day;
+    } else if (const std::string word = in.take_word();
+               word.size() > 4 || (word.size() < 3 && !word.empty() && word != "z")) {
       return false;  // no time zone
     }
     in.take_spaces();
@@ -146,8 +157,14 @@ bool scan_time(Scanner& in, Moment& moment) {
     if ((in.take('+') || in.take('-')) && in.take_number(offset, 4) > 0 && in.take(':'))
       in.take_number(offset, 2);
   }
-  moment.millisecond = ((hour * 60 + minute) * 60 + second) * 1000 + fraction / 1'000'000;
+  moment.millisecond = ((hour * 60 + minute) * 60 + second) * 1000 + fraction;
   return hour < 24 && minute < 60 && second < 60;
+}
+
+// What follows the date: a time, or nothing.
+bool scan_rest(Scanner in, Moment& moment) {
+  const bool timed = in.take_spaces() || in.take('T') || in.take(':') || in.take_separator() == ' ';
+  return (!timed || scan_time(in, moment)) && in.done();
 }
 
 bool is_real(const Moment& moment) {
@@ -239,12 +256,16 @@ void DateColumn::narrow_orders(const Moment& read, std::string_view text, int li
 }
 
 [[gnu::flatten]] Moment DateColumn::read(std::string_view text, int line) {
+  // Rows of one day come together.
+  Moment moment = last_day_;
+  if (!last_day_text_.empty() && text.starts_with(last_day_text_) &&
+      scan_rest(Scanner(text.substr(last_day_text_.size())), moment))
+    return moment;
   Scanner in(text);
-  Moment moment;
   bool short_year = false;
   if (!scan_date(in, moment, short_year)) return read_number(text, line);
-  const bool timed = in.take('T') || in.take(':') || in.take_separator() == ' ';
-  if ((timed && !scan_time(in, moment)) || !in.done()) return read_number(text, line);
+  const Moment day = moment;
+  if (!scan_rest(in, moment)) return read_number(text, line);
   if (first_serial_.line > 0) {
     refuse_row(kBadDate, file_.name, line,
                "bad date {}: the date on line {} is a number, but this is not; format the whole "
@@ -260,6 +281,8 @@ void DateColumn::narrow_orders(const Moment& read, std::string_view text, int li
   }
   has_short_years_ = has_short_years_ || short_year;
   if (first_text_line_ == 0) first_text_line_ = line;
+  last_day_ = day;
+  last_day_text_ = text.substr(0, text.size() - in.left());
   return moment;
 }
 

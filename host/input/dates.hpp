@@ -55,6 +55,8 @@ class DateColumn {
   bool has_short_years_ = false;
   int first_text_line_ = 0;
   Witness first_serial_;
+  std::string last_day_text_;
+  Moment last_day_;
 };
 
 }  // namespace gpufish

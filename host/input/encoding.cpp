@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <memory>
-#include <numeric>
 #include <optional>
 
 #include "host/input/error.hpp"
@@ -40,6 +40,16 @@ const char* wide_encoding(std::string_view bytes) {
   };
   if (bytes.starts_with("\xFF\xFE") || zero_at(1)) return "UTF-16LE";
   return bytes.starts_with("\xFE\xFF") || zero_at(0) ? "UTF-16BE" : nullptr;
+}
+
+bool is_ascii(std::string_view bytes) {
+  std::uint64_t all = 0;
+  for (std::uint64_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+    std::memcpy(&word, bytes.data(), sizeof word);
+    all |= word;
+  }
+  for (const char c : bytes) all |= static_cast<unsigned char>(c);
+  return (all & 0x8080808080808080U) == 0;
 }
 
 std::string from_single_bytes(std::string bytes) {
@@ -79,7 +89,7 @@ std::string decoded(const std::string& name, std::string bytes) {
     if (!text)
       refuse_at(name, 1, "the file begins as {} text, but is damaged or cut short", encoding);
     bytes = plain(*text);
-  } else if ((std::reduce(bytes.begin(), bytes.end(), char{0}, std::bit_or<char>{}) & 0x80) != 0) {
+  } else if (!is_ascii(bytes)) {
     bytes = plain(from_single_bytes(std::move(bytes)));
   }
   if (bytes.find('\0') != std::string::npos)

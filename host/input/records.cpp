@@ -86,8 +86,11 @@ class RecordReader {
 
   void read_rows(std::size_t tag_column, WhenColumns& when, LengthColumn& lengths,
                  AttributeColumns& attributes) {
-    const auto lines =
-        std::min<std::int64_t>(std::ranges::count(file_.text, '\n'), limits::kRecords);
+    // Judged by the file's start, with room to spare, which costs nothing until it is used.
+    const std::string_view start = std::string_view(file_.text).substr(0, 1 << 16);
+    const auto lines = std::min<std::int64_t>(
+        2 * std::ranges::count(start, '\n') * (1 + std::ssize(file_.text) / std::ssize(start)),
+        limits::kRecords);
     records_.captures.reserve(lines);
     tags_.reserve(lines);
     while (rows_.next()) {
