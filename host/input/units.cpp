@@ -34,7 +34,7 @@ double yearly_growth(const Records& records) {
 LengthQuantiles::LengthQuantiles(const Records& records) {
   for (const Capture& capture : records.captures) {
     if (std::isnan(capture.length) || capture.fish >= records.tagged_fish) continue;
-    const auto mm = static_cast<std::size_t>(capture.length + 0.5);
+    const auto mm = static_cast<std::size_t>(std::lround(capture.length));
     if (mm >= up_to_.size()) up_to_.resize(mm + 1);
     ++up_to_[mm];
   }
