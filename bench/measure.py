@@ -39,6 +39,7 @@ class Bench:
         self.rounds = rounds
         self.folder = folder
         self.missed = False
+        self.allows_shortfalls = False  # such as replicates that do not converge
         self.peer_runs: list[dict[str, float]] = []
         if data is None:
             self.run("simulate")
@@ -68,10 +69,10 @@ class Bench:
         with log.open("w") as file, subprocess.Popen(timed, stdout=file, stderr=file) as process:
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
+        if process.returncode not in (0, 2 if self.allows_shortfalls else 0):
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()}")
         wall = time.perf_counter() - start
-        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read_text()) * 1024 / 1e6)
+        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read_text().split()[-1]) * 1024 / 1e6)
 
     def compare(self, jobs: list[list[str]]) -> list[Cost]:
         """Takes the jobs in turn, so that a busy spell on the machine slows them all alike."""
