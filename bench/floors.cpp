@@ -13,7 +13,6 @@
 #include <cstdio>
 #include <vector>
 
-#include "kernels/cpu/draw_log.hpp"
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cpu/simd_random.hpp"
 
@@ -54,7 +53,7 @@ int main() {
   };
   print_time("a logarithm", values, packs.data(), [&] { fill([](Pack x) { return log(x); }); });
   print_time("a logarithm of a draw", values, packs.data(),
-             [&] { fill([](Pack x) { return log_of_draw(x); }); });
+             [&] { fill([](Pack x) { return log_of_positive(x); }); });
   print_time("an exponential", values, packs.data(), [&] { fill([](Pack x) { return exp(x); }); });
   const std::vector<Pack> large((std::size_t{4} << 20) / sizeof(Pack), Pack(1.0));
   print_time("a kilobyte, of 4 MB in turn", 4096, packs.data(), [&] {

@@ -5,7 +5,10 @@
 #include <sleef.h>
 #include <xsimd/xsimd.hpp>
 
+#include <bit>
 #include <cstdint>
+#include <limits>
+#include <numbers>
 
 #include "kernels/backend.hpp"
 
@@ -41,6 +44,11 @@ struct Pack {
   Pack& operator+=(const Pack& y) { return *this = *this + y; }
   Pack& operator-=(const Pack& y) { return *this = *this - y; }
   friend Mask operator>(const Pack& x, const Pack& y) { return x.lanes > y.lanes; }
+  friend Mask operator==(const Pack& x, const Pack& y) { return x.lanes == y.lanes; }
+  // Fused where the processor can.
+  friend Pack multiply_add(const Pack& x, const Pack& y, const Pack& z) {
+    return Pack(xsimd::fma(x.lanes, y.lanes, z.lanes));
+  }
 
   friend Pack select(const Mask& condition, const Pack& yes, const Pack& no) {
     return Pack(xsimd::select(condition, yes.lanes, no.lanes));
@@ -48,8 +56,40 @@ struct Pack {
   friend Pack sqrt(const Pack& x) { return Pack(xsimd::sqrt(x.lanes)); }
   friend Pack floor(const Pack& x) { return Pack(xsimd::floor(x.lanes)); }
   friend Pack exp(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
-  friend Pack log(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(log, u35)(x.lanes))); }
 };
+
+// For normal, positive and finite numbers, to within 2 units in the last place. Most of a count
+// likelihood's time goes on logarithms, and with AVX2 this takes under half the time of SLEEF's,
+// xsimd's or Highway's, which spend it on exponents and rare cases.
+inline Pack log_of_positive(const Pack& x) {
+  using Bits = xsimd::batch<std::uint64_t>;
+  constexpr auto kRootHalf = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
+  constexpr auto kOne = std::bit_cast<std::uint64_t>(1.0);
+  constexpr std::uint64_t kFraction = (std::uint64_t{1} << 52) - 1;
+  // x is 2^k m, with m between the roots of 1/2 and 2.
+  const Bits shifted = std::bit_cast<Bits>(x) + Bits(kOne - kRootHalf);
+  const auto m = std::bit_cast<Pack>((shifted & Bits(kFraction)) + Bits(kRootHalf));
+  const Pack k = std::bit_cast<Pack>((shifted >> 52) | Bits(std::bit_cast<std::uint64_t>(0x1p52))) -
+                 (0x1p52 + 1023);
+  // ln m = 2 (s + s^3 / 3 + s^5 / 5 + ...), summed by Estrin's scheme.
+  const Pack s = (m - 1.0) / (m + 1.0);
+  const Pack w = s * s;
+  const Pack w2 = w * w;
+  const Pack w4 = w2 * w2;
+  const auto pair = [&](int n) { return multiply_add(w, 2.0 / (n + 2), 2.0 / n); };
+  const Pack high = multiply_add(w4, 2.0 / 19, multiply_add(w2, pair(15), pair(11)));
+  const Pack series = multiply_add(w4, high, multiply_add(w2, pair(7), pair(3)));
+  return multiply_add(k, std::numbers::ln2, multiply_add(s * w, series, s + s));
+}
+
+inline Pack log(const Pack& x) {
+  using Limits = std::numeric_limits<double>;
+  const Pack::Mask usual = x.lanes >= Limits::min() && x.lanes <= Limits::max();
+  const Pack quick = log_of_positive(x);
+  if (all(usual)) [[likely]]
+    return quick;
+  return select(usual, quick, Pack(Pack::Register(GPUFISH_SLEEF(log, u35)(x.lanes))));
+}
 
 struct FloatPack {
   using Register = xsimd::batch<float>;

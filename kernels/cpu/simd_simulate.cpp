@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "kernels/cpu/column.hpp"
-#include "kernels/cpu/draw_log.hpp"
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cpu/simd_random.hpp"
 #include "models/ibm/fish.hpp"
@@ -79,7 +78,7 @@ class School {
   template <class Use>
   void for_each_normal(int word, int count, const Use& use) {
     for (int i = 0; i < count; i += kLanes)
-      logs_.store(i, log_of_draw(normal_argument(uniform(word, i))));
+      logs_.store(i, log_of_positive(normal_argument(uniform(word, i))));
     for (int i = 0; i < count; i += kLanes) use(i, normal_from(uniform(word, i), logs_.load(i)));
   }
 
@@ -91,7 +90,7 @@ class School {
     draw(life_.birth(0));
     for_each_normal(0, count, [&](int i, const Pack& z) { stature_.store(i, nursery.stature(z)); });
     for (int i = 0; i < count; i += kLanes)
-      reserve_.store(i, nursery.reserve(log_of_draw(uniform(1, i)), stature_.load(i)));
+      reserve_.store(i, nursery.reserve(log_of_positive(uniform(1, i)), stature_.load(i)));
     redraw_refused(stature_);
     if (nursery.draws_start()) {
       for_each_normal(2, count, [&](int i, const Pack& z) {
