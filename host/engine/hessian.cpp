@@ -25,6 +25,20 @@ bool mark_run_offs(const Problem& problem, std::span<const double> hessian, Fit&
   return true;
 }
 
+// For parameters that are all separable.
+bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
+  const std::size_t n = fit.parameters.size();
+  std::vector<double> root(n * n);
+  for (std::size_t i = 0; i < n; ++i) {
+    if (fit.standing[i] != Standing::kFree) continue;
+    const double curvature = hessian[i * n + i];
+    if (!(curvature > 0.0 && curvature < kInfinity)) return false;
+    root[i * n + i] = 1.0 / std::sqrt(curvature);
+  }
+  fit.covariance_root = std::move(root);
+  return true;
+}
+
 bool set_covariance_root(std::span<const double> hessian, Fit& fit) {
   const auto n = std::ssize(fit.parameters);
   Eigen::MatrixXd free = Eigen::Map<const Eigen::MatrixXd>(hessian.data(), n, n);
@@ -147,9 +161,10 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
 }
 
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
-  const bool minimum =
-      mark_run_offs(problem, hessian, fit) &&
-      (set_covariance_root(hessian, fit) || set_root_beside_ridges(problem, hessian, fit));
+  const auto set_root =
+      problem.separable == std::ssize(fit.parameters) ? set_diagonal_root : set_covariance_root;
+  const bool minimum = mark_run_offs(problem, hessian, fit) &&
+                       (set_root(hessian, fit) || set_root_beside_ridges(problem, hessian, fit));
   if (fit.status != Status::kConverged) return;
   if (!minimum) {
     fit.status = Status::kNotMinimum;

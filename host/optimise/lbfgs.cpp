@@ -31,6 +31,7 @@ Lbfgs::Lbfgs(const Preconditioner& preconditioner, const LbfgsOptions& options)
 
 void Lbfgs::start(const Start& start) {
   preconditioner_ = usual_;
+  diagonal_ = usual_->diagonal;
   lower_ = start.lower;
   upper_ = start.upper;
   point_ = start.point;
@@ -47,6 +48,7 @@ void Lbfgs::start(const Start& start) {
 
 void Lbfgs::adopt(const Preconditioner& preconditioner) {
   preconditioner_ = &preconditioner;
+  diagonal_ = preconditioner.diagonal;
   stored_ = 0;
   state_ = State::kRunning;
   begin_iteration();
@@ -105,11 +107,29 @@ void Lbfgs::remember(std::span<const double> gradient) {
   }
   pair.curvature = dot(pair.step, pair.change);
   if (!(pair.curvature > 0.0)) return;
-  if (stored_ < options_.memory) {
+  if (!diagonal_.empty() && follow_secants(pair)) {
+    stored_ = 0;
+  } else if (stored_ < options_.memory) {
     ++stored_;
   } else {
     std::rotate(pairs_.begin(), pairs_.begin() + 1, pairs_.end());
   }
+}
+
+// True if the diagonal then explains the step, and so needs no help from the memory.
+bool Lbfgs::follow_secants(const Pair& pair) {
+  constexpr double kLargestChange =
+      4.0;  // beyond which rounding or a plateau is the likelier cause
+  double unexplained = 0.0;
+  for (std::size_t i = 0; i < diagonal_.size(); ++i) {
+    const double secant = pair.step[i] / pair.change[i];
+    if (secant < kLargestChange * diagonal_[i] && kLargestChange * secant > diagonal_[i]) {
+      diagonal_[i] = secant;
+    } else {
+      unexplained += pair.step[i] * pair.step[i] / diagonal_[i];
+    }
+  }
+  return unexplained < 1e-6 * pair.curvature;
 }
 
 void Lbfgs::hold_bounded() {
@@ -136,6 +156,10 @@ void Lbfgs::hold_bounded() {
 
 void Lbfgs::precondition(std::vector<double>& vector) {
   const auto n = std::ssize(vector);
+  if (!diagonal_.empty()) {
+    edit(vector).array() *= view(diagonal_).array();
+    return;
+  }
   if (!preconditioner_->hessian_factor.empty()) {
     const Eigen::Map<const Eigen::MatrixXd> factor(preconditioner_->hessian_factor.data(), n, n);
     factor.triangularView<Eigen::Lower>().solveInPlace(edit(vector));

@@ -22,9 +22,11 @@ struct Start {
 // What is known about the objective before the search.
 struct Preconditioner {
   std::vector<double> scale;  // a large but sensible change in each parameter
-  // Of a similar problem: one of these, or neither.
+  // Of a similar problem: one of these, or none.
   SquaredRoot inverse_hessian;
   std::vector<double> hessian_factor;  // Cholesky's, by columns in the lower triangle
+  // Inverse curvatures, where no two parameters interact. Each then follows its own secant.
+  std::vector<double> diagonal;
 };
 
 struct LbfgsOptions {
@@ -70,6 +72,7 @@ class Lbfgs {
 
   void accept(double value, std::span<const double> gradient);
   void remember(std::span<const double> gradient);
+  bool follow_secants(const Pair& pair);
   void hold_bounded();
   void find_direction();
   void precondition(std::vector<double>& vector);
@@ -92,6 +95,7 @@ class Lbfgs {
   std::vector<double> direction_;
   std::vector<double> to_bound_;  // the step along the direction at which each meets its bound
   std::vector<double> trial_;
+  std::vector<double> diagonal_;
   AlignedVector<float> work_;
   std::vector<char> held_;
   std::vector<Pair> pairs_;  // oldest first; those past `stored_` are spare memory

@@ -105,6 +105,7 @@ class Profiler {
       add_multiple(column(k)[fixed_] / variance, column(k), follow_);
     for (std::size_t k = 0; k < n; ++k) add_multiple(-column(k)[fixed_], follow_, column(k));
     follow_[fixed_] = 0.0;
+    job_.preconditioner.diagonal.clear();
     job_.preconditioner.inverse_hessian = SquaredRoot(root, n);
   }
 
