@@ -1,5 +1,5 @@
-// Forward-mode derivatives. Applied to an objective they check its hand-written gradient; applied
-// to that gradient they give the Hessian; applied to outputs they give the delta method.
+// Forward-mode derivatives. Applied to a gradient they give the Hessian, and applied to outputs the
+// delta method.
 #pragma once
 
 #include <concepts>
@@ -46,6 +46,10 @@ struct Dual {
     return {result, result * x.tangent};
   }
   GPUFISH_HD friend Dual log(const Dual& x) { return {log(x.value), x.tangent / x.value}; }
+  GPUFISH_HD friend Dual sqrt(const Dual& x) {
+    const T result = sqrt(x.value);
+    return {result, 0.5 * x.tangent / result};
+  }
 };
 
 template <class Condition, class T>

@@ -48,9 +48,6 @@ struct ArenaSize {
   }
 };
 
-// What the first value of a framed model's `truth` says of the rest.
-enum class Drawing { kFromModel, kBootstrap };
-
 // `Equations` is a Frame with the templates `Work`, `evaluate`, `derive` and `draw`.
 template <class Equations>
 struct Framed : Equations {

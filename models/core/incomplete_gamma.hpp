@@ -20,7 +20,10 @@ template <class Real>
 class GammaDistribution {
  public:
   GPUFISH_HD explicit GammaDistribution(const Real& shape)
-      : shape_(shape), gamma_(log_gamma(shape + 1.0)) {}
+      : GammaDistribution(shape, log_gamma(shape + 1.0)) {}
+  // `gamma` is that of the shape plus 1.
+  GPUFISH_HD GammaDistribution(const Real& shape, const LogGamma<Real>& gamma)
+      : shape_(shape), gamma_(gamma) {}
 
   // The share below x > 0. It is NaN where a shape in the millions makes the series too long.
   GPUFISH_HD GammaShare<Real> below(const Real& x, const Real& log_x) const {

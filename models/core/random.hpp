@@ -136,6 +136,13 @@ GPUFISH_HD Real normal_from(const Real& uniform) {
 class RandomStream {
  public:
   GPUFISH_HD RandomStream(const StreamKey& key, std::uint32_t item) : key_(key), item_(item) {}
+  // As it is after `position` uniform draws.
+  GPUFISH_HD RandomStream(const StreamKey& key, std::uint32_t item, std::uint32_t position)
+      : key_(key), item_(item), step_(position / 4) {
+    for (std::uint32_t i = 0; i < position % 4; ++i) uniform();
+  }
+
+  GPUFISH_HD std::uint32_t position() const { return 4 * step_ - (4 - used_); }
 
   GPUFISH_HD double uniform() {
     if (used_ == 4) {

@@ -34,6 +34,20 @@ GPUFISH_HD inline double draw_poisson(RandomStream& stream, double mean) {
   }
 }
 
+// By the gaps between successes, so that it costs one draw for each.
+GPUFISH_HD inline double draw_binomial(RandomStream& stream, double trials, double chance) {
+  if (!(chance > 0.0)) return 0.0;
+  if (chance >= 1.0) return trials;
+  const double scale = 1.0 / std::log1p(-chance);
+  double tried = 0.0;
+  double successes = -1.0;
+  while (tried <= trials) {
+    tried += 1.0 + floor(scale * log(stream.uniform()));
+    successes += 1.0;
+  }
+  return successes;
+}
+
 // What all tries at a gamma share. The shape is 1 or more.
 struct GammaShape {
   double d;

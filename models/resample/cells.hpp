@@ -3,6 +3,11 @@
 
 #include "models/resample/fish.hpp"
 
+namespace gpufish {
+// What the first value of a batch's `truth` says of the rest.
+enum class Drawing { kFromModel, kBootstrap };
+}  // namespace gpufish
+
 namespace gpufish::resample {
 
 // `plan` holds each cell's part that no fish changes; then where each cell's list ends; then the

@@ -1,0 +1,107 @@
+#include "models/tape/model.hpp"
+
+#include "models/tape/recording.hpp"
+
+namespace gpufish {
+
+Real Statement::objective() const {
+  Vector all{unnamed_part};
+  for (const Named& part : parts) all.push_back(part.value);
+  return sum(all);
+}
+
+Model Model::recording(tape::Graph& graph, Settings settings) {
+  return {Mode::kRecording, &graph, {}, std::move(settings)};
+}
+
+Model Model::at(std::span<const double> estimated, Settings settings) {
+  return {Mode::kPlain, nullptr, estimated, std::move(settings)};
+}
+
+Model Model::simulating(tape::Graph& graph, std::span<const double> estimated, Settings settings) {
+  return {Mode::kSimulating, &graph, estimated, std::move(settings)};
+}
+
+Real Model::parameter(const Parameter& parameter, bool estimated) {
+  estimated = estimated || (!settings_.freed.empty() && parameter.label() == settings_.freed);
+  statement_.parameters.push_back({parameter, estimated});
+  if (!estimated) return parameter.start;
+  const std::size_t place = statement_.estimated.size();
+  if (is_recording()) {
+    graph_->parameter_names.push_back(parameter.label());
+    return statement_.estimated.emplace_back(
+        graph_, graph_->add_input(tape::Op::kParameter, static_cast<int>(place)));
+  }
+  if (!given_.empty() && place >= given_.size())
+    throw ModelError("the model must name the same parameters each time that it is run");
+  return statement_.estimated.emplace_back(given_.empty() ? parameter.start : given_[place]);
+}
+
+Vector Model::parameters(Parameter pattern, const std::vector<std::string>& indices,
+                         bool estimated) {
+  Vector values;
+  for (const std::string& index : indices) {
+    pattern.index = index;
+    values.push_back(parameter(pattern, estimated));
+  }
+  return values;
+}
+
+Vector Model::centre(Vector deviations, bool penalty_is_reported) {
+  constexpr double kWeight = 1e4;
+  if (deviations.empty() || !settings_.centres) return deviations;
+  const Real shift = mean(deviations);
+  for (Real& deviation : deviations) deviation -= shift;
+  const Real penalty = kWeight * square(shift);
+  (penalty_is_reported ? loss() : statement_.search_cost) += penalty;
+  if (penalty_is_reported) centring_ += penalty;
+  return deviations;
+}
+
+Datum Model::datum(double observed) {
+  const auto place = static_cast<int>(statement_.data.size());
+  statement_.data.push_back(observed);
+  if (is_simulating()) statement_.simulated.emplace_back(observed);
+  if (!is_recording()) return {observed, place};
+  return {{graph_, graph_->add_input(tape::Op::kDatum, place)}, place};
+}
+
+std::vector<Datum> Model::data(std::span<const double> observed) {
+  return tabulated(static_cast<int>(observed.size()), [&](int i) { return datum(observed[i]); });
+}
+
+Real& Model::loss(std::string_view name, std::string_view index) {
+  if (name.empty()) return statement_.unnamed_part;
+  for (Statement::Named& part : statement_.parts) {
+    if (part.quantity.name == name && part.quantity.index == index) return part.value;
+  }
+  statement_.parts.push_back({{std::string(name), std::string(index)}});
+  return statement_.parts.back().value;
+}
+
+void Model::output(Quantity quantity, const Real& value) {
+  statement_.outputs.push_back({std::move(quantity), value});
+}
+
+void Model::outputs(Quantity pattern, const std::vector<std::string>& indices, Reals values) {
+  if (indices.size() != values.size()) {
+    throw ModelError("the output " + pattern.name + " has " + std::to_string(values.size()) +
+                     " values for " + std::to_string(indices.size()) + " indices");
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    pattern.index = indices[i];
+    output(pattern, values[i]);
+  }
+}
+
+void Model::figure(Quantity quantity, const Real& value) {
+  statement_.figures.push_back({std::move(quantity), value});
+}
+
+Stream Model::stream(int item) const {
+  if (!is_simulating())
+    throw ModelError("a model may draw random numbers only if model.is_simulating()");
+  return {*graph_, item};
+}
+
+}  // namespace gpufish

@@ -1,0 +1,135 @@
+// What a model's equations are given. As in TMB, one function names the parameters and the data,
+// and adds up the objective. It is run once to record a tape, and again with plain numbers wherever
+// residuals, the parts of the objective or a simulator are wanted.
+#pragma once
+
+#include <deque>
+#include <string_view>
+
+#include "models/tape/array.hpp"
+#include "models/tape/densities.hpp"
+#include "models/tape/quantity.hpp"
+
+namespace gpufish {
+
+// A value that each replicate has its own of.
+struct Datum : Real {
+  int place = 0;
+};
+
+// All that a run of the equations has declared and worked out.
+struct Statement {
+  struct Named {
+    Quantity quantity;
+    Real value;
+  };
+  struct Declared : Parameter {
+    bool estimated = false;
+  };
+  struct Observation {
+    std::string series;
+    int year;
+    Real observed;
+    Real expected;
+    Real variance;
+  };
+
+  std::vector<Declared> parameters;
+  Vector estimated;  // the values of those that are
+  std::vector<double> data;
+  std::deque<Named> parts;  // of the objective
+  Real unnamed_part;
+  Real search_cost;
+  std::vector<Named> outputs;
+  std::vector<Named> figures;
+  std::vector<Observation> observations;
+  Vector simulated;  // beside the data
+
+  Real objective() const;
+};
+
+class Model {
+ public:
+  struct Settings {
+    std::string freed;    // the label of a parameter to estimate, whatever the equations say
+    bool centres = true;  // without it, `centre` does nothing
+  };
+
+  // The parameters and the data become inputs of the tape.
+  static Model recording(tape::Graph& graph, Settings settings);
+  // Every number is a constant. `estimated` are the values of those parameters; empty for the
+  // starts.
+  static Model at(std::span<const double> estimated, Settings settings);
+  // The same, but random draws go on the tape.
+  static Model simulating(tape::Graph& graph, std::span<const double> estimated, Settings settings);
+
+  // One that is not estimated stays at its start.
+  Real parameter(const Parameter& parameter, bool estimated = true);
+  // Of any sign, and without bounds.
+  Real parameter(const char* name, double start) { return parameter({{name, "", false}, start}); }
+  Vector parameters(Parameter pattern, const std::vector<std::string>& indices,
+                    bool estimated = true);
+  // Deviations less their mean. As in ADMB a penalty pins that mean, which nothing else sees. It is
+  // zero at the optimum, and is part of the reported objective only if asked.
+  Vector centre(Vector deviations, bool penalty_is_reported);
+  const Real& reported_centring_penalty() const { return centring_; }
+
+  Datum datum(double observed);
+  std::vector<Datum> data(std::span<const double> observed);
+
+  // A part of the objective, to add to. It is reported by its name, unless that is empty.
+  Real& loss(std::string_view name = {}, std::string_view index = {});
+
+  // Adds a value's loss, gives it a residual, and draws it for parametric replicates. A missing
+  // value is passed over.
+  template <class Distribution>
+  void observe(std::string_view series, int year, double observed, const Distribution& law) {
+    if (std::isnan(observed)) return;
+    const Datum x = datum(observed);
+    loss("nll_" + std::string(series)) += law.loss(x);
+    if (!is_recording())
+      statement_.observations.push_back(
+          {std::string(series), year, x, law.expected(), law.variance()});
+    if (!is_simulating()) return;
+    Stream own = stream(x.place);
+    simulate(x, law.draw(own));
+  }
+
+  // An output has a standard error and an interval. A figure is only the base fit's value.
+  void output(Quantity quantity, const Real& value);
+  void outputs(Quantity pattern, const std::vector<std::string>& indices, Reals values);
+  void figure(Quantity quantity, const Real& value);
+
+  bool is_recording() const { return mode_ == Mode::kRecording; }
+  bool is_simulating() const { return mode_ == Mode::kSimulating; }
+  // For simulators alone. A datum that is not simulated keeps its observed value.
+  Stream stream(int item) const;
+  void simulate(const Datum& datum, const Real& value) {
+    statement_.simulated[datum.place] = value;
+  }
+
+  const Statement& statement() const { return statement_; }
+
+ private:
+  enum class Mode { kRecording, kPlain, kSimulating };
+
+  Model(Mode mode, tape::Graph* graph, std::span<const double> estimated, Settings settings)
+      : mode_(mode),
+        graph_(graph),
+        given_(estimated.begin(), estimated.end()),
+        settings_(std::move(settings)) {}
+
+  Mode mode_;
+  tape::Graph* graph_;
+  std::vector<double> given_;
+  Settings settings_;
+  Real centring_;
+  Statement statement_;
+};
+
+// A model's equations, with its data and settings bound to them.
+using Equations = std::function<void(Model&)>;
+
+inline Vector reals_of(std::span<const Datum> data) { return {data.begin(), data.end()}; }
+
+}  // namespace gpufish
