@@ -12,12 +12,20 @@
 
 namespace gpufish {
 
-// Where replicate data come from: `fish` if it is set, and otherwise the model's own simulator,
-// started from `truth`.
+namespace tape {
+struct Program;
+// One replicate's data, from a simulator's program.
+void simulate_on_host(const Program& program, const StreamKey& key, std::vector<double>& scratch,
+                      double* data);
+}  // namespace tape
+
+// Where replicate data come from: `fish` or `simulator` if either is set, and otherwise the model's
+// own `simulate`, started from `truth`.
 struct Draws {
   std::uint64_t seed = 0;
   std::shared_ptr<const FishStore> fish;
   std::vector<double> truth;
+  std::shared_ptr<const tape::Program> simulator;
 };
 
 // Slots of data in a back end's memory, and the operations on them. One thread uses a batch at a
@@ -52,7 +60,7 @@ class Kernels {
                                             const Draws& draws) const = 0;
 };
 
-// Defined for each model that CMakeLists.txt registers.
+// For a model with a hand-written gradient, which gpufit_add_model compiles.
 template <class Model>
 std::shared_ptr<const Kernels> make_kernels(const Model& model, std::vector<double> constants);
 

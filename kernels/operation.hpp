@@ -1,9 +1,10 @@
 // What a back end computes for a replicate, written once for every model and back end.
 //
-// A model is a plain struct that can be copied to a device. It has a pointer `constants`, a flag
-// `for_search`, the sizes read by `sizes_of`, and the templates `objective`, `report` and
-// `simulate`. With the flag, `objective` may leave out terms that no parameter changes, and add
-// costs that are zero at the optimum.
+// A model is a plain struct that can be copied to a device. It has a flag `for_search`, with which
+// its objective may leave out terms that no parameter changes, and add costs that are zero at the
+// optimum. The player of tapes has the templates `run` and `simulate`. A model with a hand-written
+// gradient has `objective`, `report` and `simulate`, a pointer `constants`, and the sizes that
+// `sizes_of` reads.
 #pragma once
 
 #include "models/core/dual.hpp"
@@ -12,8 +13,8 @@
 namespace gpufish {
 
 enum class Operation {
-  kObjective,     // parameters -> objective, then gradient
-  kSearch,        // the same, as the search and the samplers see it
+  kObjective,     // parameters -> objective
+  kSearch,        // parameters -> objective as searches and samplers see it, then its gradient
   kCurvature,     // parameters, then a direction -> the Hessian times that direction
   kReport,        // parameters -> outputs
   kReportSpread,  // parameters, then directions -> each output's sum of squared slopes along them
@@ -36,11 +37,21 @@ struct Sizes {
     return operation == Operation::kCurvature ? 2 * parameters : parameters;
   }
   int results(Operation operation) const {
-    if (operation == Operation::kObjective || operation == Operation::kSearch)
-      return 1 + parameters;
+    if (operation == Operation::kObjective) return 1;
+    if (operation == Operation::kSearch) return 1 + parameters;
     return operation == Operation::kCurvature ? parameters : outputs;
   }
 };
+
+template <class Model>
+concept PlaysTapes = requires(const Model& model) {
+  model.sizes();
+};
+
+template <PlaysTapes Model>
+Sizes sizes_of(const Model& model) {
+  return model.sizes();
+}
 
 template <class Model>
 Sizes sizes_of(const Model& model) {
@@ -51,9 +62,12 @@ Sizes sizes_of(const Model& model) {
 template <Operation kOperation, class Team, class Model, class Value>
 GPUFISH_HD void apply(const Team& team, const Model& model, const Value* inputs, const Value* data,
                       void* scratch, Value* results) {
-  if constexpr (kOperation == Operation::kObjective) {
-    const Value value =
-        model.objective(team, inputs, data, static_cast<Value*>(scratch), results + 1);
+  if constexpr (PlaysTapes<Model>) {
+    model.template run<kOperation>(team, inputs, data, static_cast<Value*>(scratch), results);
+  } else if constexpr (kOperation == Operation::kObjective) {
+    auto* memory = static_cast<Value*>(scratch);
+    Value* gradient = model.for_search ? results + 1 : memory + model.scratch_size();
+    const Value value = model.objective(team, inputs, data, memory, gradient);
     team.once([&] { results[0] = value; });
   } else if constexpr (kOperation == Operation::kReport) {
     model.report(team, inputs, data, static_cast<Value*>(scratch), results);

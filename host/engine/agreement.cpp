@@ -81,8 +81,7 @@ Agreement compare_with_reference(const Problem& problem, const Draws* draws, Bat
                    relative_error({&actual[first], length}, {&expected[first], length}));
     };
     // An objective would dwarf its gradient, so the two are judged apart.
-    const std::size_t apart =
-        operation == Operation::kObjective || operation == Operation::kSearch ? 1 : 0;
+    const std::size_t apart = operation == Operation::kSearch ? 1 : 0;
     for (std::size_t first = 0; first < actual.size(); first += width) {
       compare(first, apart);
       compare(first + apart, width - apart);

@@ -138,12 +138,11 @@ class Worker {
 
   // The search may have seen the objective less a constant.
   void set_whole_objectives(std::vector<Fit>& fits) {
-    const std::size_t width = 1 + problem_.parameters.size();
     inputs_ = stacked_parameters(fits);
-    results_.resize(fits.size() * width);
+    results_.resize(fits.size());
     batch_->run(Operation::kObjective, ended_, inputs_, results_);
     for (std::size_t i = 0; i < fits.size(); ++i) {
-      fits[i].objective = results_[i * width];
+      fits[i].objective = results_[i];
       if (!std::isfinite(fits[i].objective)) fits[i].status = Status::kNotFinite;
     }
   }
@@ -209,7 +208,13 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
   if (problem.stiff) job.patience = 100 + static_cast<int>(n);
   // Remembering a whole search cuts its evaluations by up to 2.5 times, but each step reads it all.
   if (problem.stiff) job.options.memory = std::clamp(30'000 / static_cast<int>(n), 20, 100);
-  job.preconditioner.inverse_hessian = SquaredRoot(search_root(problem, fit), n);
+  const std::vector<double> root = search_root(problem, fit);
+  if (problem.separable == std::ssize(problem.parameters)) {
+    for (std::size_t i = 0; i < root.size(); i += n + 1)
+      job.preconditioner.diagonal.push_back(root[i] * root[i]);
+  } else {
+    job.preconditioner.inverse_hessian = SquaredRoot(root, n);
+  }
   for (std::size_t i = 0; i < n; ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
     if (!has_run_off(fit.standing[i])) job.start.point[i] = fit.parameters[i];

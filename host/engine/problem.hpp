@@ -12,43 +12,9 @@
 #include "host/output/folder.hpp"
 #include "host/output/table.hpp"
 #include "kernels/batch.hpp"
+#include "models/tape/quantity.hpp"
 
 namespace gpufish {
-
-// No count of fish is known without error, so neither it nor a ratio to it gets a standard error of
-// 0. It gets none at all if it leaves out many of the fish that were never caught.
-enum class FishCount { kNone, kWhole, kPartial };
-
-struct Quantity {
-  std::string name;
-  std::string index;     // a year, an age or a position; may be empty
-  bool positive = true;  // so its interval is made on the log scale
-  double lowest = -kInfinity;
-  double highest = kInfinity;
-  FishCount count = FishCount::kNone;
-
-  // As "adults[2009]".
-  std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }
-};
-
-// How draws from the covariance treat a parameter.
-enum class InDraws { kBounded, kUnbounded, kHeld };
-
-// Its bounds are the quantity's `lowest` and `highest`.
-struct Parameter : Quantity {
-  double start = 0.0;
-  double scale = 1.0;  // a large but sensible change; sets first steps and jitter
-  // The logarithm of a number of fish. Its optimum may lie at no fish or at infinitely many, for
-  // which its bounds only stand in.
-  bool log_count = false;
-  InDraws in_draws = InDraws::kBounded;
-};
-
-// A value that has no standard error, such as a fixed parameter or a part of the objective.
-struct Figure {
-  Quantity quantity;
-  double value = kMissing;
-};
 
 // A set of compositions, and how widely their residuals spread.
 struct Weighing {
@@ -116,5 +82,12 @@ struct Problem {
     return all;
   }
 };
+
+// The bootstrap of data that are sums over fish, from the part that no fish changes, and the cells
+// in which each fish counts.
+Draws bootstrap_draws(const std::vector<double>& base, std::vector<std::vector<int>> cells_of_fish);
+
+// It refuses too few or too many.
+void check_parameter_count(std::size_t count);
 
 }  // namespace gpufish

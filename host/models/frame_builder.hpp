@@ -9,9 +9,6 @@
 
 namespace gpufish {
 
-// "first", "first + 1", ... as the indices of a vector.
-std::vector<std::string> numbered(int first, int count);
-
 struct Layout {
   std::vector<double> constants;
   std::vector<Parameter> parameters;  // the free ones
@@ -51,9 +48,7 @@ class FrameBuilder {
   std::vector<double> centred_;
 };
 
-// What a framed model's `simulate` takes. For the bootstrap: the part of the data that no fish
-// changes, and the cells in which each fish counts.
+// What a framed model's `draw` takes.
 Draws draws_from_model(const std::vector<double>& truth);
-Draws bootstrap_draws(const std::vector<double>& base, std::vector<std::vector<int>> cells_of_fish);
 
 }  // namespace gpufish

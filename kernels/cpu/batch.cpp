@@ -37,9 +37,14 @@ class PackedBatch final : public Batch {
   void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) override {
     if (draws_.fish) return resample_fish(slots, replicates);
     std::vector<double> values(model_.sizes.data);
+    std::vector<double> scratch;
     for (std::size_t i = 0; i < slots.size(); ++i) {
-      model_.simulate(draws_.truth.data(), {draws_.seed, replicates[i], Purpose::kParametric},
-                      values.data());
+      const StreamKey key{draws_.seed, replicates[i], Purpose::kParametric};
+      if (draws_.simulator) {
+        tape::simulate_on_host(*draws_.simulator, key, scratch, values.data());
+      } else {
+        model_.simulate(draws_.truth.data(), key, values.data());
+      }
       set_data(slots[i], values);
     }
   }

@@ -11,13 +11,28 @@
 
 namespace gpufish::cuda {
 
+// For a model whose tables are its `constants`.
+template <class Model>
+auto uploader_of(Model model) {
+  return [model](Uploads& uploads) {
+    Model placed = model;
+    placed.constants =
+        uploads(std::vector<double>(model.constants, model.constants + model.constant_count()));
+    return placed;
+  };
+}
+
 template <class Model, class Launcher>
 class DeviceBatch final : public Batch {
  public:
-  DeviceBatch(const Model& model, const BatchRequest& request, const Draws& draws)
-      : model_(model), sizes_(sizes_of(model)), seed_(draws.seed), truth_(uploads_(draws.truth)) {
-    model_.constants =
-        uploads_(std::vector<double>(model.constants, model.constants + model.constant_count()));
+  // upload(Uploads&) gives the model, with its tables on the device.
+  template <class Upload>
+  DeviceBatch(const Upload& upload, const BatchRequest& request, const Draws& draws)
+      : model_(upload(uploads_)),
+        sizes_(sizes_of(model_)),
+        seed_(draws.seed),
+        truth_(uploads_(draws.truth)) {
+    if (draws.simulator) simulator_ = draws.simulator->view(uploads_);
     if (draws.fish) plan_ = draws.fish->plan(uploads_);
 
     // A quarter is left for the driver, the kernels' local memory and other programs.
@@ -45,6 +60,11 @@ class DeviceBatch final : public Batch {
     if (slots.empty()) return;
     const DrawTargets targets{seed_, replicates_.upload(replicates), slots_.upload(slots),
                               data_rows_};
+    if (simulator_) {
+      launch_with_workspace<Launcher>(SimulatorBody{*simulator_, targets, {}}, slots.size(),
+                                      simulator_->slots, scratch_);
+      return;
+    }
     if (!plan_) {
       Launcher::launch(ParametricBody<Model>{model_, targets, truth_},
                        static_cast<int>(slots.size()), 0);
@@ -76,8 +96,9 @@ class DeviceBatch final : public Batch {
 
  private:
   std::size_t bytes_per_slot() const {
-    const std::size_t doubles =
-        sizes_.data + sizes_.scratch + 3 * sizes_.parameters + sizes_.outputs + 2;
+    const std::size_t doubles = sizes_.data +
+                                std::max(sizes_.scratch, simulator_ ? simulator_->slots : 0) +
+                                3 * sizes_.parameters + sizes_.outputs + 2;
     const std::size_t words =
         plan_ ? resample::counts_size(*plan_) + plan_->mixture.scratch_size() : 0;
     return sizeof(double) * doubles + sizeof(float) * words;
@@ -89,6 +110,7 @@ class DeviceBatch final : public Batch {
   std::uint64_t seed_;
   const double* truth_;
   std::optional<resample::FishPlan> plan_;
+  std::optional<tape::ProgramView> simulator_;
   std::size_t capacity_ = 0;
   Buffer<double> data_;
   Rows<double> data_rows_;

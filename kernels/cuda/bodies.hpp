@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "kernels/operation.hpp"
+#include "kernels/tape/simulator.hpp"
 #include "models/resample/fish.hpp"
 
 namespace gpufish::cuda {
@@ -63,6 +64,20 @@ struct ResampleBody {
     resample::draw_tables(team, plan, targets.seed, targets.replicates[row],
                           workspace_of(team, spill), mixtures[row],
                           targets.data[targets.slots[row]]);
+  }
+};
+
+struct SimulatorBody {
+  static constexpr int kThreads = 128;
+  tape::ProgramView program;
+  DrawTargets targets;
+  Rows<double> spill;
+
+  template <class Team>
+  GPUFISH_HD void operator()(const Team& team) const {
+    const int row = team.index();
+    tape::simulate(team, program, {targets.seed, targets.replicates[row], Purpose::kParametric},
+                   workspace_of(team, spill), targets.data[targets.slots[row]]);
   }
 };
 

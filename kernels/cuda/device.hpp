@@ -6,6 +6,10 @@
 #include "kernels/batch.hpp"
 #include "kernels/simulator.hpp"
 
+namespace gpufish::tape {
+class TapeKernels;
+}
+
 namespace gpufish::cuda {
 
 void choose_device(int number);
@@ -16,6 +20,9 @@ void use_chosen_device();
 
 template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
+                                  const Draws& draws);
+
+std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
                                   const Draws& draws);
 
 void simulate_shoals(const Voyage& voyage, Harvest& harvest);

@@ -1,4 +1,4 @@
-// Compiled once for each model.
+// Compiled once for each model that has a hand-written gradient.
 #include GPUFISH_MODEL_HEADER
 #include "kernels/cuda/batch.hpp"
 #include "kernels/cuda/device.hpp"
@@ -10,7 +10,7 @@ template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
                                   const Draws& draws) {
   use_chosen_device();
-  return std::make_unique<DeviceBatch<Model, DeviceLauncher>>(model, request, draws);
+  return std::make_unique<DeviceBatch<Model, DeviceLauncher>>(uploader_of(model), request, draws);
 }
 
 template std::unique_ptr<Batch> make_batch(const GPUFISH_MODEL&, const BatchRequest&, const Draws&);

@@ -40,11 +40,12 @@ class ReferenceBatch final : public Batch {
 
  private:
   void draw_one(std::uint32_t replicate, double* data) const {
-    if (!draws_.fish) {
-      model_.simulate(SerialTeam{}, draws_.truth.data(),
-                      {draws_.seed, replicate, Purpose::kParametric}, data);
-      return;
+    const StreamKey key{draws_.seed, replicate, Purpose::kParametric};
+    if (draws_.simulator) {
+      std::vector<double> scratch;
+      return tape::simulate_on_host(*draws_.simulator, key, scratch, data);
     }
+    if (!draws_.fish) return model_.simulate(SerialTeam{}, draws_.truth.data(), key, data);
     const resample::FishPlan plan = draws_.fish->plan();
     std::vector<std::int32_t> counts(resample::counts_size(plan));
     std::vector<float> scratch(plan.mixture.scratch_size());

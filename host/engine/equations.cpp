@@ -1,0 +1,85 @@
+#include "host/engine/equations.hpp"
+
+#include <algorithm>
+
+#include "host/input/error.hpp"
+#include "kernels/tape/kernels.hpp"
+#include "models/tape/graph.hpp"
+
+namespace gpufish {
+namespace {
+
+// The fixed parameters, the parts of the objective, and the model's own figures.
+std::vector<Figure> figures_of(const Statement& statement) {
+  std::vector<Figure> figures;
+  for (const Statement::Declared& x : statement.parameters) {
+    if (!x.estimated && std::isfinite(x.start))
+      figures.push_back({static_cast<const Quantity&>(x), x.start});
+  }
+  for (const Statement::Named& x : statement.parts)
+    figures.push_back({x.quantity, x.value.value()});
+  for (const Statement::Named& x : statement.figures)
+    figures.push_back({x.quantity, x.value.value()});
+  return figures;
+}
+
+Table pearson_residuals(const Statement& statement) {
+  Table table({"series", "year", "observed", "predicted", "residual"});
+  for (const Statement::Observation& x : statement.observations) {
+    table.row(x.series, x.year, x.observed.value(), x.expected.value(),
+              ((x.observed - x.expected) / sqrt(x.variance)).value());
+  }
+  return table;
+}
+
+}  // namespace
+
+Problem problem_of(Equations equations, const Model::Settings& settings) {
+  tape::Graph graph;
+  Model recorded = Model::recording(graph, settings);
+  equations(recorded);
+  const Statement& statement = recorded.statement();
+  check_parameter_count(statement.estimated.size());
+  if (statement.outputs.empty()) throw ModelError("the model needs at least one output");
+
+  Problem problem{.kernels = std::make_shared<tape::TapeKernels>(graph, statement),
+                  .data = statement.data,
+                  .stiff = true};
+  for (const Statement::Declared& x : statement.parameters) {
+    if (x.estimated) problem.parameters.push_back(static_cast<const Parameter&>(x));
+  }
+  for (const Statement::Named& x : statement.outputs) {
+    problem.outputs.push_back(x.quantity);
+    if (std::ranges::count(problem.headline, x.quantity.name) == 0)
+      problem.headline.push_back(x.quantity.name);
+  }
+
+  const auto shared = std::make_shared<const Equations>(std::move(equations));
+  const auto at = [shared, settings](std::span<const double> parameters) {
+    Model model = Model::at(parameters, settings);
+    (*shared)(model);
+    return model;
+  };
+  problem.draws = [shared, settings](Resample, std::span<const double> parameters) {
+    return simulator_of(*shared, parameters, settings);
+  };
+  problem.figures = [at](std::span<const double> x) { return figures_of(at(x).statement()); };
+  problem.residuals = [at](std::span<const double> x) {
+    return pearson_residuals(at(x).statement());
+  };
+  return problem;
+}
+
+Draws simulator_of(const Equations& equations, std::span<const double> parameters,
+                   const Model::Settings& settings) {
+  tape::Graph graph;
+  Model model = Model::simulating(graph, parameters, settings);
+  equations(model);
+  const Vector& data = model.statement().simulated;
+  if (graph.size() == 1 && values_of(data) == model.statement().data)
+    throw InputError("this model simulates no data, so use --resample covariance");
+  return {.simulator = std::make_shared<const tape::Program>(
+              tape::compile(graph, data, static_cast<int>(data.size())))};
+}
+
+}  // namespace gpufish

@@ -1,0 +1,16 @@
+// The one player of all models' tapes.
+#include "kernels/cuda/batch.hpp"
+#include "kernels/cuda/device.hpp"
+#include "kernels/cuda/launcher.cuh"
+#include "kernels/tape/kernels.hpp"
+
+namespace gpufish::cuda {
+
+std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
+                                  const Draws& draws) {
+  use_chosen_device();
+  return std::make_unique<DeviceBatch<tape::Player, DeviceLauncher>>(
+      [&](Uploads& uploads) { return tapes.placed(uploads); }, request, draws);
+}
+
+}  // namespace gpufish::cuda
