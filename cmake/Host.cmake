@@ -1,7 +1,7 @@
 # The host library and the executable.
 
-file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS host/*.cpp)
-list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$")
+file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS host/*.cpp models/*.cpp)
+list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$|/models/tape/[a-z]*.cpp$")
 add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
 target_link_libraries(gpufish
   PUBLIC gpufish_kernels fmt::fmt Threads::Threads
@@ -19,7 +19,6 @@ add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)
 
 macro(gpufit_add_family name)
-  gpufit_add_model(gpufish_kernels ${name} models/${name}/model.hpp)
   string(APPEND GPUFIT_DECLARATIONS "namespace ${name} {\nFamily family();\n}\n")
   string(APPEND GPUFIT_CALLS "${name}::family(), ")
 endmacro()

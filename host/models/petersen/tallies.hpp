@@ -7,22 +7,9 @@
 
 #include "host/input/dates.hpp"
 #include "host/input/files.hpp"
-#include "models/core/number.hpp"
+#include "models/petersen/data.hpp"
 
 namespace gpufish::petersen {
-
-// A survey, a fishery, a landing or a period of landings.
-struct Sample {
-  double day = 0.0;  // since marking
-  double caught = 0.0;
-  double examined = 0.0;
-  double recaptured = 0.0;
-  double lost = 0.0;  // marks removed elsewhere
-  double female = kMissing;
-
-  // It keeps its day and its share of females.
-  void add(const Sample& later);
-};
 
 struct Experiment {
   int year = 0;
