@@ -12,18 +12,6 @@ namespace gpufish {
 // The first line of a file from chains that did not converge.
 inline constexpr std::string_view kUnconvergedMark = "# NOT CONVERGED";
 
-struct SizeTransitions {
-  int first_year = 0;
-  int years = 0;
-  LengthClasses classes;
-  std::vector<double> shares;  // [year][from][to]
-
-  // Where the file says so.
-  std::string file;
-  int years_line = 0;
-  int edges_line = 0;
-};
-
 SizeTransitions read_size_transitions(const TextFile& file);
 std::string size_transitions_text(const SizeTransitions& transitions);
 

@@ -76,7 +76,7 @@ class GrowthAssessment final : public Assessment {
       Increments drawn = real;
       for (int i = 0; i < std::ssize(drawn.records); ++i) {
         Increment& record = drawn.records[i];
-        record.growth = data[Model::increment(i)];
+        record.growth = data[i];
         record.recapture_length =
             std::round(record.release_length + record.growth * record.days / kDaysPerYear);
       }

@@ -4,30 +4,9 @@
 #include "host/input/pairs.hpp"
 #include "host/input/records.hpp"
 #include "host/output/folder.hpp"
+#include "models/growth/data.hpp"
 
 namespace gpufish::growth {
-
-inline constexpr double kDaysPerYear = 365.25;
-inline constexpr int kNoYear = 0;  // of data without dates
-
-struct Increment {
-  int year = 0;  // of release, as its group names it
-  double release_length = 0.0;
-  double recapture_length = 0.0;
-  double days = 0.0;
-  double growth = 0.0;  // mm a year
-  int river = 0;
-  int fish = 0;
-
-  auto operator<=>(const Increment&) const = default;
-};
-
-struct Increments {
-  std::vector<int> years;          // rising; one may have no records
-  std::vector<Increment> records;  // by year
-
-  Increments through(int year) const;
-};
 
 // `warnings` learns of records whose own year is not their group's.
 Increments read_increments(const TextFile& file, std::vector<std::string>& warnings);
