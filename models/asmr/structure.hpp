@@ -1,6 +1,8 @@
 // The shape of an age-structured mark-recapture model (Coggins and others 2006): which variant it
-// is, and where each count, parameter, constant and output lives. Years t and ages a count from 0.
+// is, and where each count and output lives. Years t and ages a count from 0.
 #pragma once
+
+#include <vector>
 
 #include "models/core/number.hpp"
 
@@ -14,26 +16,31 @@ struct Grid {
   int ages = 0;
   bool has_removals = false;
 
-  GPUFISH_HD int cells() const { return years * ages; }
-  GPUFISH_HD int cell(int t, int a) const { return t * ages + a; }
-  GPUFISH_HD int cohorts() const { return years + ages - 1; }
+  int cells() const { return years * ages; }
+  int cell(int t, int a) const { return t * ages + a; }
+  int cohorts() const { return years + ages - 1; }
   // A cohort that is alive in the last year is numbered by its age then.
-  GPUFISH_HD int cohort(int t, int a) const { return a + years - 1 - t; }
+  int cohort(int t, int a) const { return a + years - 1 - t; }
 
-  GPUFISH_HD int marks(int t, int a) const { return cell(t, a); }
-  GPUFISH_HD int recaptures(int t, int a) const { return cells() + cell(t, a); }
+  // Those at which a cohort is in the tables, and the year in which it has one.
+  int youngest(int c) const { return c < years ? 0 : c - (years - 1); }
+  int oldest(int c) const { return c < ages ? c : ages - 1; }
+  int year_at(int c, int a) const { return a + years - 1 - c; }
+
+  int marks(int t, int a) const { return cell(t, a); }
+  int recaptures(int t, int a) const { return cells() + cell(t, a); }
   // Those of a cell's marks and recaptures that died or were taken away.
-  GPUFISH_HD int removals(int t, int a) const { return 2 * cells() + cell(t, a); }
+  int removals(int t, int a) const { return 2 * cells() + cell(t, a); }
   // Only for tagged < t.
-  GPUFISH_HD int recaptures(int tagged, int t, int a) const {
+  int recaptures(int tagged, int t, int a) const {
     return pooled_size() + (t * (t - 1) / 2 + tagged) * ages + a;
   }
   // Only for tagged <= t.
-  GPUFISH_HD int removals(int tagged, int t, int a) const {
+  int removals(int tagged, int t, int a) const {
     return recaptures(0, years, 0) + (t * (t + 1) / 2 + tagged) * ages + a;
   }
-  GPUFISH_HD int pooled_size() const { return (has_removals ? 3 : 2) * cells(); }
-  GPUFISH_HD int table_size(bool by_cohort) const {
+  int pooled_size() const { return (has_removals ? 3 : 2) * cells(); }
+  int table_size(bool by_cohort) const {
     if (!by_cohort) return pooled_size();
     return has_removals ? removals(0, years, 0) : recaptures(0, years, 0);
   }
@@ -44,59 +51,45 @@ enum class Variant { kAsmr1 = 1, kAsmr2 = 2, kAsmr3 = 3 };
 // Outputs that have a value for each year, in their stored order.
 enum Series { kAdults, kFromFirstAge, kFromSecondAge, kCaptureProbability, kSeriesCount };
 
-// The original program's stand-in for the last year's youngest fish.
-inline constexpr double kPublishedRecruits = 999.0;
-
 struct Structure : Grid {
   Variant variant = Variant::kAsmr3;
   bool negative_binomial = false;
   bool by_cohort = false;
   bool estimate_mortality = false;
   bool as_published = false;
+  int first_year = 0;
   int first_age = 0;  // in years; the other ages here are indices
   int first_adult = 0;
   int last_terminal = 0;
-  int epochs = 0;
   double mortality = 0.0;  // adults, instantaneous, per year
   double prior_log_mean = 0.0;
   double prior_log_sd = 0.0;  // 0 for no prior on mortality
-  const double* constants = nullptr;
+  // By age: mortality summed over younger ages, as a multiple of adult mortality.
+  std::vector<double> hazard_to;
+  std::vector<int> epoch_of;  // by year
 
-  GPUFISH_HD int constant_count() const { return 3 * ages + years; }
-  // Mortality summed over younger ages, as a multiple of adult mortality.
-  GPUFISH_HD double hazard_to(int a) const { return constants[a]; }
-  GPUFISH_HD double fixed_survivorship(int a) const { return constants[ages + a]; }
-  GPUFISH_HD double fixed_inverse_survivorship(int a) const { return constants[2 * ages + a]; }
-  GPUFISH_HD int epoch(int t) const { return static_cast<int>(constants[3 * ages + t]); }
-
-  GPUFISH_HD bool has_vulnerability() const { return variant != Variant::kAsmr3; }
-  GPUFISH_HD int first_terminal() const {
-    return variant == Variant::kAsmr2 && !as_published ? 0 : 1;
+  bool has_vulnerability() const { return variant != Variant::kAsmr3; }
+  int epochs() const { return has_vulnerability() ? epoch_of.back() + 1 : 0; }
+  int first_terminal() const { return variant == Variant::kAsmr2 && !as_published ? 0 : 1; }
+  // ASMR-3 cannot estimate the last year's youngest fish.
+  bool is_unknown(int t, int a) const {
+    return variant == Variant::kAsmr3 && !as_published && t + 1 == years && a == 0;
   }
 
-  // The terminal age's parameter also sets every older age.
-  GPUFISH_HD int oldest_sharing(int a) const { return a < last_terminal ? a : ages - 1; }
-
-  // Positions of the parameters, in order.
-  GPUFISH_HD int log_terminal(int a) const { return a - first_terminal(); }
-  GPUFISH_HD static int terminal_capture() { return 0; }
-  GPUFISH_HD int age50(int e) const {
-    return (variant == Variant::kAsmr1 ? 1 : log_terminal(last_terminal + 1)) + e;
+  // Any estimate of mortality comes last.
+  int parameter_count() const {
+    return (variant == Variant::kAsmr1 ? 1 : last_terminal + 1 - first_terminal()) + 2 * epochs() +
+           (negative_binomial ? 1 : 0) + (estimate_mortality ? 1 : 0);
   }
-  GPUFISH_HD int age50_scale(int e) const { return age50(epochs) + e; }
-  GPUFISH_HD int dispersion() const { return has_vulnerability() ? age50_scale(epochs) : age50(0); }
-  GPUFISH_HD int estimated_mortality() const { return dispersion() + (negative_binomial ? 1 : 0); }
-  GPUFISH_HD int parameter_count() const {
-    return estimated_mortality() + (estimate_mortality ? 1 : 0);
-  }
+  int estimated_mortality() const { return parameter_count() - 1; }
 
   // Positions of the outputs, in order. Recruits begin two years before the data.
-  GPUFISH_HD int series(Series which, int t) const { return which * years + t; }
-  GPUFISH_HD int recruits(int t) const { return kSeriesCount * years + 2 + t; }
-  GPUFISH_HD int depletion() const { return recruits(years); }
-  GPUFISH_HD int output_count() const { return depletion() + 1; }
+  int series(Series which, int t) const { return which * years + t; }
+  int recruits(int t) const { return kSeriesCount * years + 2 + t; }
+  int depletion() const { return recruits(years); }
+  int output_count() const { return depletion() + 1; }
 
-  GPUFISH_HD int data_size() const { return table_size(by_cohort); }
+  int data_size() const { return table_size(by_cohort); }
 };
 
 }  // namespace gpufish::asmr

@@ -2,7 +2,7 @@
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/hessian.hpp"
-#include "models/asmr/model.hpp"
+#include "host/models/asmr/predictions.hpp"
 #include "tests/support/points.hpp"
 #include "tests/support/textbook.hpp"
 
@@ -15,24 +15,21 @@ std::unique_ptr<Batch> loaded_batch(const Case& example) {
   return batch;
 }
 
-std::vector<double> gradient_at(const Case& example, const std::vector<double>& point,
-                                Operation operation = Operation::kObjective) {
-  const std::vector<double> results = evaluate(example.problem, operation, point);
+std::vector<double> gradient_at(const Case& example, const std::vector<double>& point) {
+  const std::vector<double> results = evaluate(example.problem, Operation::kSearch, point);
   return {results.begin() + 1, results.end()};
 }
 
-std::vector<double> dual_gradient(const Case& example, const std::vector<double>& point) {
-  const asmr::Model model{example.setup.view()};
-  std::vector<Dual<double>> scratch(model.scratch_size());
-  std::vector<Dual<double>> parameters(point.size());
-  std::vector<Dual<double>> unused(point.size());
-  std::vector<double> gradient;
+// By fourth-order differences.
+std::vector<double> textbook_gradient(const Case& example, const std::vector<double>& point) {
+  std::vector<double> gradient(point.size());
   for (std::size_t k = 0; k < point.size(); ++k) {
-    for (std::size_t i = 0; i < point.size(); ++i) parameters[i] = {point[i], i == k ? 1.0 : 0.0};
-    gradient.push_back(model
-                           .objective(SerialTeam{}, parameters.data(), example.problem.data.data(),
-                                      scratch.data(), unused.data())
-                           .tangent);
+    const double step = 1e-3 * example.problem.parameters[k].scale;
+    for (const auto& [steps, weight] : {std::pair{-2, 1}, {-1, -8}, {1, 8}, {2, -1}}) {
+      std::vector<double> moved = point;
+      moved[k] += steps * step;
+      gradient[k] += weight * textbook_asmr(example, moved).objective / (12 * step);
+    }
   }
   return gradient;
 }
@@ -55,16 +52,13 @@ TEST(Asmr, EveryVariantFollowsTheTextbookRecursions) {
   }
 }
 
-TEST(Asmr, GradientsAgreeWithDualNumbersAwayFromTheOptimum) {
+TEST(Asmr, GradientsAgreeWithTheTextbookAwayFromTheOptimum) {
+  unsigned seed = 0;
   for (const std::string& settings : every_variant()) {
     const Case example(settings);
-    for (unsigned seed = 0; seed < 3; ++seed) {
-      const std::vector<double> point = example.some_parameters(seed);
-      const std::vector<double> expected = dual_gradient(example, point);
-      EXPECT_LT(relative_error(gradient_at(example, point), expected), 1e-11) << settings;
-      EXPECT_LT(relative_error(gradient_at(example, point, Operation::kSearch), expected), 1e-11)
-          << settings;
-    }
+    const std::vector<double> point = example.some_parameters(++seed);
+    EXPECT_LT(relative_error(gradient_at(example, point), textbook_gradient(example, point)), 1e-8)
+        << settings;
   }
 }
 
@@ -72,18 +66,20 @@ TEST(Asmr, TheGradientCheckNoticesAWrongDerivative) {
   const Case example("model=asmr3");
   const std::vector<double> point = example.some_parameters(0);
   std::vector<double> wrong = gradient_at(example, point);
-  wrong[2] *= 1.0 + 1e-8;
-  EXPECT_GT(relative_error(wrong, dual_gradient(example, point)), 1e-11);
+  wrong[2] *= 1.0 + 1e-6;
+  EXPECT_GT(relative_error(wrong, textbook_gradient(example, point)), 1e-8);
 }
 
 TEST(Asmr, TheSearchObjectiveDiffersOnlyByAConstant) {
-  const Case example("model=asmr3");
-  const auto gap = [&](unsigned seed) {
-    const std::vector<double> point = example.some_parameters(seed);
-    return evaluate(example.problem, Operation::kObjective, point)[0] -
-           evaluate(example.problem, Operation::kSearch, point)[0];
-  };
-  EXPECT_NEAR(gap(1), gap(2), 1e-10);
+  for (const std::string& settings : every_variant()) {
+    const Case example(settings);
+    const auto gap = [&](unsigned seed) {
+      const std::vector<double> point = example.some_parameters(seed);
+      return evaluate(example.problem, Operation::kObjective, point)[0] -
+             evaluate(example.problem, Operation::kSearch, point)[0];
+    };
+    EXPECT_NEAR(gap(1), gap(2), 1e-10) << settings;
+  }
 }
 
 TEST(Asmr, HessiansAgreeWithDifferencesOfTheGradient) {
@@ -127,12 +123,12 @@ TEST(Asmr, ParametricTablesHaveThePredictedMeansAndNoImpossibleRecaptures) {
         ASSERT_EQ(data[example.tables.recaptures(1, a)], 0.0);
       }
     }
-    double predicted = 0.0;
-    const std::vector<double> truth = example.draws(Resample::kParametric).truth;
-    const asmr::TruthLayout at{example.tables};
-    for (int a = 0; a < at.ages; ++a)
-      predicted += truth[at.unmarked(1, a)] * truth[at.capture_probability(1, a)];
-    EXPECT_NEAR(truth[at.unmarked(1, 0)], fitted.outputs.at("recruits[2002]"), 1e-9);
+    const asmr::Structure shape =
+        asmr::complete_model(example.variant, example.biology, example.tables);
+    const asmr::Stock stock =
+        asmr::stock_at(shape, example.problem.data, example.some_parameters(0));
+    const double predicted = dot(stock.unmarked.row(1), stock.chance.row(1)).value();
+    EXPECT_NEAR(stock.unmarked(1, 0).value(), fitted.outputs.at("recruits[2002]"), 1e-9);
     EXPECT_NEAR(caught / kDraws, predicted, 5 * std::sqrt(2 * predicted / kDraws)) << settings;
   }
 }

@@ -58,7 +58,6 @@ Case::Case(const std::string& settings, int fish, int years)
       ageing(options, inputs, biology, 150.0),
       histories(histories_for(options, fish, years)),
       tables(asmr::tabulate(histories, ageing, biology.ages()).tables),
-      setup(asmr::complete_model(variant, biology, tables)),
       problem(asmr::make_problem(variant, biology, tables)) {}
 
 Draws Case::draws(Resample resample) const {

@@ -29,7 +29,6 @@ struct Case {
   asmr::Ageing ageing;
   Histories histories;
   asmr::Tables tables;
-  asmr::Setup setup;
   Problem problem;
 };
 

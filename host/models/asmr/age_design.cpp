@@ -60,14 +60,14 @@ class AgeDesign final : public FishDesign {
                     {2500, 0, biology_.mortality, 3, {0.25}}, biology_.linf),
         world_(read_age_world(options, context.inputs, biology_, *ageing_,
                               start_ ? start_->selectivity : std::vector<double>{})),
-        setup_(
+        shape_(
             complete_model(context.for_sweep ? read_variant(options) : Structure{.by_cohort = true},
                            biology_, blank_tables())) {
     if (biology_.lorenzen && !context.for_sweep && !start_) {
       options.refuse("survival", "a simulated fish's mortality always follows its own length");
     }
     conditions_.apply(world_);
-    world_.by_tag_step = setup_.structure.by_cohort;
+    world_.by_tag_step = shape_.by_cohort;
     if (start_) world_.tag_bounds = start_->tag_bounds;
   }
 
@@ -102,32 +102,30 @@ class AgeDesign final : public FishDesign {
   std::string truth_csv(const Population& population, const Harvest& harvest) const override {
     Table table({"quantity", "index", "value"});
     const std::vector<Quantity> outputs = problem().outputs;
-    const std::vector<double> truth = true_outputs(setup_.structure, population, harvest);
+    const std::vector<double> truth = true_outputs(shape_, population, harvest);
     for (std::size_t i = 0; i < outputs.size(); ++i) {
       if (!std::isnan(truth[i])) table.row(outputs[i].name, outputs[i].index, truth[i]);
     }
     return std::move(table).csv();
   }
 
-  Problem problem() const override {
-    return make_problem(setup_.structure, biology_, blank_tables());
-  }
+  Problem problem() const override { return make_problem(shape_, biology_, blank_tables()); }
 
   Trial trial_of(const Population& population, const Harvest& harvest) const override {
-    const Structure& model = setup_.structure;
+    const Structure& model = shape_;
     Trial trial{counts_of(harvest),
                 {},
-                true_outputs(setup_.structure, population, harvest),
+                true_outputs(shape_, population, harvest),
                 std::vector(model.output_count(), kMissing)};
     for (int t = std::max(0, calendar().first_recruited); t < model.years; ++t) {
       trial.unchanged[model.recruits(t)] =
           conditions_.unchanged_recruits(t, population.seed, population.replicate);
     }
-    trial.draws = parametric_draws(setup_, trial.data);
+    trial.draws = parametric_draws(shape_, trial.data);
     if (!harvest.events.empty()) {
       const auto histories = std::make_shared<Histories>(histories_of(harvest, calendar()));
       trial.draws = fish_draws(trial.draws, histories, ageing_, model.by_cohort);
-      trial.resimulator = make_resimulator(setup_, histories, ageing_);
+      trial.resimulator = make_resimulator(shape_, histories, ageing_);
     }
     return trial;
   }
@@ -140,7 +138,7 @@ class AgeDesign final : public FishDesign {
 
   // The real tables, if any, followed by the simulated years.
   std::vector<double> counts_of(const Harvest& harvest) const {
-    const Structure& grid = setup_.structure;
+    const Structure& grid = shape_;
     std::vector<double> counts(grid.data_size());
     for (int t = 0; t < grid.years; ++t) {
       const bool real = t < world_.first_sampled;
@@ -165,7 +163,7 @@ class AgeDesign final : public FishDesign {
   std::shared_ptr<const Ageing> ageing_;
   Conditions conditions_;
   WorldStore world_;
-  Setup setup_;
+  Structure shape_;
 };
 
 }  // namespace

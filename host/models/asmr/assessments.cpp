@@ -45,7 +45,7 @@ const std::vector<CoverageTable::Row> kAsmrCoverage{
     {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
     {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
 
-Problem problem_of(MortalityEvidence data, const Selection& selection, Account& account) {
+Problem checked_problem(MortalityEvidence data, const Selection& selection, Account& account) {
   const Tables& tables = data.tables;
   account_for(tables, account);
   if (account.totals[1].second == 0.0) {
@@ -58,7 +58,7 @@ Problem problem_of(MortalityEvidence data, const Selection& selection, Account& 
   Problem problem = make_problem(variant, data.biology, tables);
   const double mortality = data.biology.mortality;
   check_unseen_cohorts(
-      complete_model(variant, data.biology, tables).structure,
+      complete_model(variant, data.biology, tables),
       data.ageing ? data.ageing->shares(mortality)
                   : AgeShares{data.biology.survivorships(mortality), std::vector(tables.ages, 1.0)},
       selection.for_populations && sizes_every_cohort(variant), problem, account);
@@ -87,6 +87,7 @@ class TableAssessment final : public AsmrAssessment {
             "Tables allow nothing better; with the capture records, use --resample population"};
   }
 
+  const Structure& variant() const override { return variant_; }
   const Biology& biology() const override { return biology_; }
 
   Tables tables(const Selection& selection, Account& account) const override {
@@ -96,7 +97,7 @@ class TableAssessment final : public AsmrAssessment {
     return tables_.through(selection.last_year.value_or(last_year()));
   }
   Problem problem(const Selection& selection, Account& account) const override {
-    return problem_of({variant_, biology_, tables(selection, account)}, selection, account);
+    return checked_problem({variant_, biology_, tables(selection, account)}, selection, account);
   }
 
  private:
@@ -132,7 +133,7 @@ class RecordAssessment final : public AsmrAssessment {
         std::make_shared<const Histories>(records_.select(selection, account, biology_.first_age));
     const Tables counts = count(*histories, account);
     Problem problem =
-        problem_of({variant_, biology_, counts, ageing_, histories}, selection, account);
+        checked_problem({variant_, biology_, counts, ageing_, histories}, selection, account);
     std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(*histories)),
                       std::back_inserter(account.doubts));
     for (const int age : {biology_.first_age, biology_.first_age + 1})
@@ -147,6 +148,7 @@ class RecordAssessment final : public AsmrAssessment {
     return problem;
   }
 
+  const Structure& variant() const override { return variant_; }
   const Biology& biology() const override { return biology_; }
   Tables tables(const Selection& selection, Account& account) const override {
     return count(records_.select(selection, account, biology_.first_age), account);

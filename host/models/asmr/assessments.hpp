@@ -9,6 +9,7 @@ namespace gpufish::asmr {
 
 class AsmrAssessment : public Assessment {
  public:
+  virtual const Structure& variant() const = 0;
   virtual const Biology& biology() const = 0;
   virtual Tables tables(const Selection& selection, Account& account) const = 0;
 

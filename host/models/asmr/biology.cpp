@@ -7,7 +7,6 @@
 
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "models/asmr/cohorts.hpp"
 
 namespace gpufish::asmr {
 namespace {
@@ -100,13 +99,13 @@ double Biology::hazard_to(int a) const {
   return total;
 }
 
-double Biology::survivorship(int a) const { return survival_over(mortality, hazard_to(a)); }
+double Biology::survivorship(int a) const { return std::exp(-mortality * hazard_to(a)); }
 
 std::vector<double> Biology::survivorships(double adult_mortality) const {
   std::vector<double> shares;
   double total = 0.0;
   for (int a = 0; a < ages(); total += hazard(a++))
-    shares.push_back(survival_over(adult_mortality, total));
+    shares.push_back(std::exp(-adult_mortality * total));
   return shares;
 }
 

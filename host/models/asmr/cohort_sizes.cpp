@@ -153,12 +153,14 @@ double marked_recruits(const Grid& grid, std::span<const double> data, const Age
 std::vector<double> losses_of(const Grid& grid, std::span<const double> data,
                               const AgeShares& shares) {
   std::vector<double> losses(grid.cells());
-  std::vector<double> inverse = shares.survivorship;
-  for (double& share : inverse) share = 1.0 / share;
   for (int c = 0; grid.has_removals && c < grid.cohorts(); ++c) {
-    for_each_loss(
-        grid, c, data.data(), inverse.data(), [](int) { return 0.0; },
-        [&](int t, int a, const Recruits<double>& lost) { losses[grid.cell(t, a)] = lost.number; });
+    MarkedFish fish;
+    for (int a = grid.youngest(c); a <= grid.oldest(c); ++a) {
+      const int t = grid.year_at(c, a);
+      losses[grid.cell(t, a)] = fish.lost().value();
+      fish.marked += data[grid.marks(t, a)] / shares.survivorship[a];
+      fish.removed += data[grid.removals(t, a)] / shares.survivorship[a];
+    }
   }
   return losses;
 }

@@ -7,6 +7,7 @@
 #include "host/maths/statistics.hpp"
 #include "host/models/asmr/age_world.hpp"
 #include "host/models/asmr/tables.hpp"
+#include "models/asmr/removals.hpp"
 #include "models/core/random.hpp"
 
 namespace gpufish::asmr {

@@ -1,20 +1,20 @@
 // What a fitted ASMR predicts for each cell.
 #pragma once
 
-#include <span>
-#include <vector>
-
 #include "host/output/table.hpp"
-#include "models/asmr/structure.hpp"
+#include "models/asmr/equations.hpp"
 
 namespace gpufish::asmr {
 
-// As TruthLayout says.
-std::vector<double> truth_of(const Structure& model, std::span<const double> data,
-                             std::span<const double> parameters);
+// All its numbers are constants.
+Stock stock_at(const Structure& shape, std::span<const double> data,
+               std::span<const double> parameters);
+
+inline double capture_probability(const Stock& stock, int t, int a) {
+  return (stock.chance(t, a) / stock.survivorship[a]).value();
+}
 
 // Pearson residuals of every count that has a prediction.
-Table residuals_of(const Structure& model, std::span<const double> data,
-                   std::span<const double> parameters, int first_year);
+Table residuals_of(const Structure& shape, const Stock& stock);
 
 }  // namespace gpufish::asmr

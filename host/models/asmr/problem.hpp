@@ -7,25 +7,12 @@
 
 namespace gpufish::asmr {
 
-// The variant, likelihood and prior. Sizes and constants are left for `complete_model`.
+// The variant, likelihood and prior. The rest is left for `complete_model`.
 Structure read_variant(Options& options);
 
-// A model that owns its constants.
-struct Setup {
-  Structure structure;
-  std::vector<double> constants;
+Structure complete_model(const Structure& variant, const Biology& biology, const Tables& tables);
 
-  // Valid as long as this is.
-  Structure view() const {
-    Structure model = structure;
-    model.constants = constants.data();
-    return model;
-  }
-};
-
-Setup complete_model(const Structure& variant, const Biology& biology, const Tables& tables);
-
-Drawer parametric_draws(const Setup& setup, const std::vector<double>& data);
+Drawer parametric_draws(const Structure& shape, const std::vector<double>& data);
 
 // Its draws are parametric only.
 Problem make_problem(const Structure& variant, const Biology& biology, const Tables& tables);

@@ -9,8 +9,9 @@
 #include "host/input/limits.hpp"
 #include "host/maths/lowess.hpp"
 #include "host/models/asmr/assessments.hpp"
+#include "host/models/asmr/predictions.hpp"
+#include "host/models/asmr/problem.hpp"
 #include "host/models/selection.hpp"
-#include "models/asmr/parametric.hpp"
 
 namespace gpufish::asmr {
 namespace {
@@ -18,8 +19,8 @@ namespace {
 constexpr int kSelectivityYears = 10;
 constexpr double kSelectivitySpan = 0.25;
 
-std::vector<double> fitted_truth(const AsmrAssessment& assessment, const Selection& selection,
-                                 DesignContext& context) {
+Stock fitted_stock(const AsmrAssessment& assessment, const Selection& selection,
+                   DesignContext& context) {
   Account account;
   const Problem problem = assessment.problem(selection, account);
   context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
@@ -29,17 +30,18 @@ std::vector<double> fitted_truth(const AsmrAssessment& assessment, const Selecti
   if (!whole)
     throw InputError(
         fmt::format("--start: cannot start from this fit: {}", status_meaning(fit.status)));
-  return problem.draws(Resample::kParametric, fit.parameters).truth;
+  const Structure shape = complete_model(assessment.variant(), assessment.biology(),
+                                         assessment.tables(selection, account));
+  return stock_at(shape, problem.data, fit.parameters);
 }
 
-std::vector<double> selectivity_of(const TruthLayout& at, const std::vector<double>& truth) {
+std::vector<double> selectivity_of(const Grid& at, const Stock& stock) {
   std::vector<double> mean(at.ages);
   const int first = std::max(0, at.years - kSelectivityYears);
   for (int a = 0; a < at.ages; ++a) {
     // The last year's youngest fish have no estimate, and so no capture probability.
     const int end = a == 0 ? at.years - 1 : at.years;
-    for (int t = first; t < end; ++t)
-      mean[a] += truth[at.capture_probability(t, a)] / (end - first);
+    for (int t = first; t < end; ++t) mean[a] += capture_probability(stock, t, a) / (end - first);
   }
   std::vector<double> smooth = lowess(mean, kSelectivitySpan);
   const double peak = std::ranges::max(smooth);
@@ -49,16 +51,16 @@ std::vector<double> selectivity_of(const TruthLayout& at, const std::vector<doub
   return smooth;
 }
 
-void count_survivors(const std::vector<double>& truth, Projection& projection) {
+void count_survivors(const Stock& stock, Projection& projection) {
   const Tables& tables = projection.tables;
-  const TruthLayout at{tables};
+  const std::vector<double> survivorship = values_of(stock.survivorship);
   const int last = tables.years - 1;
   // A year's marks, less those of them that were ever removed, counted back to that year.
   const auto released = [&](int t, int a) {
     double marks = tables.counts[tables.marks(t, a)];
     for (int gap = 0; tables.has_removals && t + gap <= last && a + gap < tables.ages; ++gap) {
-      marks -= tables.counts[tables.removals(t, t + gap, a + gap)] * truth[at.survivorship(a)] /
-               truth[at.survivorship(a + gap)];
+      marks -= tables.counts[tables.removals(t, t + gap, a + gap)] * survivorship[a] /
+               survivorship[a + gap];
     }
     return std::max(marks, 0.0);
   };
@@ -66,15 +68,15 @@ void count_survivors(const std::vector<double>& truth, Projection& projection) {
     double tagged = 0.0;
     for (int t = 0; t <= last; ++t) {
       const int then = a - (last - t);
-      if (then >= 0)
-        tagged += released(t, then) * truth[at.survivorship(a)] / truth[at.survivorship(then)];
+      if (then >= 0) tagged += released(t, then) * survivorship[a] / survivorship[then];
       projection.tag_bounds.push_back(
           static_cast<int>(std::llround(std::min<double>(tagged, limits::kFish))));
     }
     // The last year's new marks are part of its U.
-    const double unmarked =
-        a == 0 ? 0.0
-               : std::max(0.0, truth[at.unmarked(last, a)] - tables.counts[tables.marks(last, a)]);
+    const double unmarked = a == 0
+                                ? 0.0
+                                : std::max(0.0, stock.unmarked(last, a).value() * survivorship[a] -
+                                                    tables.counts[tables.marks(last, a)]);
     projection.alive.push_back(
         static_cast<int>(std::llround(std::min(tagged + unmarked, limits::kFish + 1.0))));
   }
@@ -107,10 +109,10 @@ std::shared_ptr<const Projection> read_projection(Options& options, DesignContex
   const Selection all{sampled.last_year};
   Account unused;
   Projection projection{assessment->biology(), assessment->tables(all, unused)};
-  const std::vector<double> truth = fitted_truth(*assessment, all, context);
+  const Stock truth = fitted_stock(*assessment, all, context);
   count_survivors(truth, projection);
   projection.selectivity = selectivity_of(
-      {projection.tables}, sampled.scenario ? fitted_truth(*assessment, sampled, context) : truth);
+      projection.tables, sampled.scenario ? fitted_stock(*assessment, sampled, context) : truth);
   auto result = std::make_shared<const Projection>(std::move(projection));
   cached = result;
   return result;

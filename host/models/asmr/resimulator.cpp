@@ -4,7 +4,6 @@
 
 #include "host/models/asmr/fitted_world.hpp"
 #include "host/models/asmr/predictions.hpp"
-#include "models/asmr/parametric.hpp"
 
 namespace gpufish::asmr {
 namespace {
@@ -46,17 +45,17 @@ void set_capture_probabilities(const Structure& model, std::span<const double> d
 
 class AsmrResimulator final : public Resimulator {
  public:
-  AsmrResimulator(Setup setup, std::shared_ptr<const Histories> histories,
+  AsmrResimulator(Structure shape, std::shared_ptr<const Histories> histories,
                   std::shared_ptr<const Ageing> ageing)
-      : setup_(std::move(setup)), histories_(std::move(histories)), ageing_(std::move(ageing)) {}
+      : shape_(std::move(shape)), histories_(std::move(histories)), ageing_(std::move(ageing)) {}
 
   std::vector<double> observed() const override {
-    return Sampler(setup_.structure, *ageing_, *histories_).observed(setup_.structure.by_cohort);
+    return Sampler(shape_, *ageing_, *histories_).observed(shape_.by_cohort);
   }
 
   Sources sources(std::span<const double> observed, std::span<const double> at, std::uint64_t seed,
                   const Machine& machine) const override {
-    const auto maker = std::make_shared<const WorldMaker>(setup_.structure, *ageing_, *histories_);
+    const auto maker = std::make_shared<const WorldMaker>(shape_, *ageing_, *histories_);
     FittedWorld centre = maker->estimate(observed, mortality_at(at));
     if (!centre.can_be_simulated()) return [](auto, auto) { return Source{}; };
     const FittedWorld factors = maker->corrections(observed, mortality_at(at), seed, machine);
@@ -65,7 +64,7 @@ class AsmrResimulator final : public Resimulator {
     return [=, this](std::span<const double> data, std::span<const double> parameters) {
       FittedWorld world = maker->estimate(data, mortality_at(parameters));
       if (!refines() && world.can_be_simulated())
-        take_fitted_sizes(truth_of(setup_.view(), data, parameters), world.recruits);
+        take_fitted_sizes(stock_at(shape_, data, parameters), world.recruits);
       world.scale(factors);
       return world.can_be_simulated()
                  ? source_of(maker, world, mortality_at(parameters), recruitment_sd)
@@ -73,11 +72,11 @@ class AsmrResimulator final : public Resimulator {
     };
   }
 
-  bool refines() const override { return sizes_every_cohort(setup_.structure); }
+  bool refines() const override { return sizes_every_cohort(shape_); }
 
   // Only an estimate of mortality is taken from the fit.
   void refine(std::span<const double> data, Fit& fit) const override {
-    const Structure& model = setup_.structure;
+    const Structure& model = shape_;
     if (!refines() || (model.estimate_mortality && !has_estimates(fit.status))) return;
     const AgeShares shares = ageing_->shares(mortality_at(fit.parameters));
     const CohortSizes sizes = size_cohorts(model, data, shares);
@@ -106,7 +105,7 @@ class AsmrResimulator final : public Resimulator {
  private:
   Source source_of(const std::shared_ptr<const WorldMaker>& maker, const FittedWorld& world,
                    double mortality, double recruitment_sd) const {
-    return [model = setup_.structure, maker, mortality, recruitment_sd,
+    return [model = shape_, maker, mortality, recruitment_sd,
             fitted = maker->population(world, mortality)](
                std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
       Population population = fitted;
@@ -123,34 +122,32 @@ class AsmrResimulator final : public Resimulator {
   }
 
   double mortality_at(std::span<const double> parameters) const {
-    const Structure& model = setup_.structure;
+    const Structure& model = shape_;
     return model.estimate_mortality ? parameters[model.estimated_mortality()] : model.mortality;
   }
 
   // The fit's U where each cohort enters the data.
-  void take_fitted_sizes(const std::vector<double>& fitted, std::vector<double>& recruits) const {
-    const Structure& model = setup_.structure;
-    const TruthLayout at{model};
+  void take_fitted_sizes(const Stock& fitted, std::vector<double>& recruits) const {
+    const Structure& model = shape_;
     for (int c = model.has_vulnerability() ? 0 : 1; c < model.cohorts(); ++c) {
-      const int t = std::max(model.years - 1 - c, 0);
-      const int a = c - (model.years - 1 - t);
-      const double size = fitted[at.unmarked(t, a)] / fitted[at.survivorship(a)];
+      const int a = model.youngest(c);
+      const double size = fitted.unmarked(model.year_at(c, a), a).value();
       if (size < kRunawayCohort * recruits[c]) recruits[c] = size;
     }
   }
 
-  Setup setup_;
+  Structure shape_;
   std::shared_ptr<const Histories> histories_;
   std::shared_ptr<const Ageing> ageing_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Resimulator> make_resimulator(const Setup& setup,
+std::shared_ptr<const Resimulator> make_resimulator(const Structure& shape,
                                                     std::shared_ptr<const Histories> histories,
                                                     std::shared_ptr<const Ageing> ageing) {
   if (ageing->biology().lorenzen) return nullptr;
-  return std::make_shared<AsmrResimulator>(setup, std::move(histories), std::move(ageing));
+  return std::make_shared<AsmrResimulator>(shape, std::move(histories), std::move(ageing));
 }
 
 std::vector<double> true_outputs(const Structure& model, const Population& population,

@@ -14,7 +14,7 @@ inline bool sizes_every_cohort(const Structure& model) {
 }
 
 // Null for Lorenzen survival, which does not say how a fish's own size bears on its mortality.
-std::shared_ptr<const Resimulator> make_resimulator(const Setup& setup,
+std::shared_ptr<const Resimulator> make_resimulator(const Structure& shape,
                                                     std::shared_ptr<const Histories> histories,
                                                     std::shared_ptr<const Ageing> ageing);
 

@@ -23,8 +23,4 @@ struct Tables : Grid {
   Tables through(int last) const;
 };
 
-// By cell, the share of the catch that was removed. Each leans a little on its year's share, which
-// so serves where nothing was caught.
-std::vector<double> shares_removed(const Grid& grid, std::span<const double> data);
-
 }  // namespace gpufish::asmr

@@ -35,6 +35,7 @@ class Outlooks {
   Outlook after(int years, const std::vector<double>& key) const {
     Outlook sums;
     for (std::size_t first = 0; first < key.size(); ++first) {
+      if (key[first] == 0.0) continue;
       const Outlook& own = by_age_[first * years_ + years];
       const double alive = key[first] * own.alive;
       sums = {sums.alive + alive, sums.hazard + alive * own.hazard, sums.age + alive * own.age};
