@@ -4,6 +4,7 @@
 #include "host/input/size_transitions.hpp"
 #include "host/models/growth/matrices.hpp"
 #include "host/models/lsmr/assessment.hpp"
+#include "models/lsmr/growth.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/points.hpp"
 
@@ -48,18 +49,23 @@ class ChubLengths : public RealData {
       const lsmr::LsmrAssessment assessment(options, inputs);
       Account account;
       tables = assessment.count({}, account).tables;
-      lsmr::Settings settings = assessment.settings();
+      settings = assessment.settings();
       if (edit) edit(settings.controls);
-      setup = lsmr::make_setup(tables, settings);
-      problem = lsmr::make_problem(setup, tables);
+      problem = lsmr::make_problem(tables, settings);
     }
 
     // With the rows of the growth matrix and the residuals that the reference has.
     Values values(const std::vector<double>& point) const {
       Values ours = values_at(problem, point);
       ours["n_active"] = static_cast<double>(point.size());
-      lsmr::Point equations(*setup, point);
-      lsmr::predictions(equations);
+      Model model = Model::at(point, {});
+      const lsmr::Transitions growth(tables, settings,
+                                     lsmr::declare_parameters(model, tables, settings));
+      const auto moves = [&](int from, int to) {
+        Vector fish(45);
+        fish[from] = 1.0;
+        return growth.grow(0, fish)[to].value();
+      };
       write("residuals.csv", problem.residuals(point).csv());
       const auto rows = where(read_rows("residuals.csv"), {{"gear", "2"}, {"year", "2001"}});
       for (int j = 0; j < 45; ++j) {
@@ -67,16 +73,16 @@ class ChubLengths : public RealData {
         ours["Chat" + index] = number(rows.at(j).at("predicted"));
         ours["Rhat" + index] = number(rows.at(45 + j).at("predicted"));
         ours["Mhat" + index] = number(rows.at(90 + j).at("predicted"));
-        if (setup->model.as_published) ours["resid_C" + index] = number(rows.at(j).at("residual"));
-        if (setup->model.estimated_matrices() == 0) continue;
-        ours["P_row6" + index] = j < 5 ? 0.0 : equations.work().moves[5 * 45 + j];
-        ours["P_row31" + index] = j < 30 ? 0.0 : equations.work().moves[30 * 45 + j];
+        if (settings.as_published) ours["resid_C" + index] = number(rows.at(j).at("residual"));
+        if (settings.controls.growth == lsmr::Growth::kGiven) continue;
+        ours["P_row6" + index] = moves(5, j);
+        ours["P_row31" + index] = moves(30, j);
       }
       return ours;
     }
 
     lsmr::Tables tables;
-    std::shared_ptr<const lsmr::Setup> setup;
+    lsmr::Settings settings;
     Problem problem;
   };
 
@@ -149,18 +155,20 @@ TEST_F(ChubLengths, LsmrMatchesAdmbAtEachOfItsVectors) {
 TEST_F(ChubLengths, LsmrMatchesAdmbOnDataWithoutNoise) {
   Loaded model("sim_exact", true, {});
   const Values admb = admb_values("sim_exact");
-  lsmr::Point truth(*model.setup, point_of(model.problem, {}));
+  Model starts = Model::at({}, {});
+  lsmr::Parameters par = lsmr::declare_parameters(starts, model.tables, model.settings);
   for (int i = 0; i < 45; ++i)
-    truth.all[truth.model.init_dev[i]] = admb.at("true_init_dev[" + std::to_string(i + 1) + "]");
+    par.init_dev[i] = admb.at("true_init_dev[" + std::to_string(i + 1) + "]");
   for (int i = 0; i < 22; ++i)
-    truth.all[truth.model.rec_dev[i]] = admb.at("true_rec_dev[" + std::to_string(1990 + i) + "]");
-  const std::vector<double> outputs = truth.outputs({});
+    par.rec_dev[i] = admb.at("true_rec_dev[" + std::to_string(1990 + i) + "]");
+  const lsmr::Stock truth = lsmr::project_stock(model.tables, model.settings, par);
   for (int t = 0; t < 23; ++t) {
-    EXPECT_NEAR(outputs[t], admb.at("true_N_all[" + std::to_string(1989 + t) + "]"),
-                1e-9 * outputs[t]);
+    const double fish = (sum(truth.unmarked.row(t)) + sum(truth.marked.row(t))).value();
+    EXPECT_NEAR(fish, admb.at("true_N_all[" + std::to_string(1989 + t) + "]"), 1e-9 * fish);
   }
-  model.problem = lsmr::make_problem(model.setup,
-                                     model.tables.with_data(truth.model, lsmr::predictions(truth)));
+  model.tables = model.tables.with_data(gpufish::values_of(truth.expected), false,
+                                        model.settings.controls.tagged_above);
+  model.problem = lsmr::make_problem(model.tables, model.settings);
   expect_values(model.values(point_of(model.problem, admb)), admb);
 }
 

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "models/core/incomplete_gamma.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/points.hpp"
 
@@ -64,9 +65,7 @@ TEST(Lsmr, StepwiseGearsShareOneChanceOfCapture) {
   const LsmrCase example({.stepwise = true});
   const std::vector<double> point = point_of(example.problem, {{"log_f[1]", 0.5}});
   const Values at = values_at(example.problem, point);
-  lsmr::Point equations(*example.setup, point);
-  const std::vector<double> means = lsmr::predictions(equations);
-  const lsmr::Model& model = example.setup->model;
+  const std::vector<double> means = example.expected(point);
   double fish = 0.0;
   for (int j = 0; j < 7; ++j) {
     const std::string index = "[" + std::to_string(j + 1) + "]";
@@ -75,7 +74,7 @@ TEST(Lsmr, StepwiseGearsShareOneChanceOfCapture) {
     std::array<double, 2> caught{};
     for (int k = 0; k < 2; ++k) {
       for (const int series : {lsmr::kCatch, lsmr::kRecaptures})
-        caught[k] += means[model.datum(series, model.cell(k, 4, j))];
+        caught[k] += means[lsmr::datum_of(series, example.tables.cell(k, 4, j), true)];
     }
     EXPECT_NEAR(caught[0] / caught[1], rates[0] / rates[1], 1e-10 * rates[0] / rates[1]);
     fish += (caught[0] + caught[1]) / -std::expm1(-rates[0] - rates[1]);
@@ -87,8 +86,7 @@ TEST(Lsmr, ParametricCountsHaveTheVarianceTauTimesTheMean) {
   constexpr int kDraws = 400;
   const LsmrCase example({});
   const std::vector<double> point = point_of(example.problem, {{"tau[1]", 3.0}, {"tau[2]", 3.0}});
-  lsmr::Point equations(*example.setup, point);
-  const std::vector<double> means = lsmr::predictions(equations);
+  const std::vector<double> means = example.expected(point);
   const auto batch =
       example.problem.kernels->make_batch({}, example.problem.draws(Resample::kParametric, point));
   double expected = 0.0;

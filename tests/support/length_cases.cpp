@@ -61,17 +61,20 @@ LsmrCase::LsmrCase(const LsmrVariant& variant)
         {variant.share_removed * (count[lsmr::kCatch] - count[lsmr::kRecaptures]),
          variant.share_removed * count[lsmr::kRecaptures]});
   }
-  lsmr::Settings settings{lsmr::default_controls(tables, variant.growth),
-                          banded_transitions(tables.classes), variant.stepwise,
-                          variant.as_published};
+  settings = {lsmr::default_controls(tables, variant.growth), banded_transitions(tables.classes),
+              variant.stepwise, variant.as_published};
   lsmr::Controls& controls = settings.controls;
   controls.gears[1] = {variant.curve, 1, 7.0, 13.0, 4};
   controls.tau_phase = variant.least_squares ? -1 : 1;
   controls.theta[lsmr::kLinf] = {17.0, 5.0, 40.0, 1, lsmr::Prior::kNormal, 16.0, 3.0};
   controls.theta[lsmr::kKappa] = {0.3, 0.0, 1.0, 1, lsmr::Prior::kBeta, 2.0, 5.0};
   controls.theta[lsmr::kRecruitMean] = {7.0, 2.0, 15.0, 1, lsmr::Prior::kGamma, 30.0, 0.2};
-  setup = lsmr::make_setup(tables, settings);
-  problem = lsmr::make_problem(setup, tables);
+  problem = lsmr::make_problem(tables, settings);
+}
+
+std::vector<double> LsmrCase::expected(const std::vector<double>& parameters) const {
+  Model model = Model::at(parameters, {});
+  return gpufish::values_of(lsmr::equations(model, tables, settings).stock.expected);
 }
 
 Draws LsmrCase::draws() const {

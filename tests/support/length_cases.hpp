@@ -24,13 +24,15 @@ struct LsmrCase {
   explicit LsmrCase(const LsmrVariant& variant);
 
   Draws draws() const;
+  // Each datum's mean.
+  std::vector<double> expected(const std::vector<double>& parameters) const;
 
   lsmr::Tables tables;
-  std::shared_ptr<const lsmr::Setup> setup;
+  lsmr::Settings settings;
   Problem problem;
 };
 
-// Three years, of which one has more records than a run holds and one has none.
+// Three years, of which one has no records.
 growth::Increments random_increments();
 std::vector<growth::Settings> growth_variants();
 

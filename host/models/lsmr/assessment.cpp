@@ -192,11 +192,10 @@ Problem LsmrAssessment::problem(const Selection& selection, Account& account) co
   doubt_lack_of_removals(*files_.data, account);
   if (census_) check_histories(census_->histories(selection), tables, account);
 
-  const auto setup = make_setup(tables, settings_, selection.freed);
-  Problem problem = make_problem(setup, tables);
-  problem.draws = [setup, counted, parametric = problem.draws](Resample kind,
-                                                               std::span<const double> parameters) {
-    return kind == Resample::kBootstrap ? counted->bootstrap(setup->model)
+  Problem problem = make_problem(tables, settings_, selection.freed);
+  problem.draws = [counted, stepwise = settings_.stepwise, parametric = problem.draws](
+                      Resample kind, std::span<const double> parameters) {
+    return kind == Resample::kBootstrap ? counted->bootstrap(stepwise)
                                         : parametric(kind, parameters);
   };
   if (!settings_.stepwise)
@@ -221,8 +220,9 @@ std::vector<OutputFile> LsmrAssessment::tabulate(const Selection& selection,
 
 DataWriter LsmrAssessment::writer(const Selection& selection, Account& account) const {
   const Tables tables = count(selection, account).tables;
-  return [tables, setup = make_setup(tables, settings_)](const std::vector<double>& data) {
-    return data_file_text(tables.with_data(setup->model, data));
+  return [tables, stepwise = settings_.stepwise,
+          above = settings_.controls.tagged_above](const std::vector<double>& data) {
+    return data_file_text(tables.with_data(data, stepwise, above));
   };
 }
 

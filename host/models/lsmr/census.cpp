@@ -6,7 +6,6 @@
 
 #include "host/input/limits.hpp"
 #include "host/models/chosen_captures.hpp"
-#include "host/models/frame_builder.hpp"
 #include "host/models/growth/increments.hpp"
 
 namespace gpufish::lsmr {
@@ -20,17 +19,18 @@ struct Census::Passed {
   int beyond_classes = 0;
 };
 
-Draws Counted::bootstrap(const Structure& model) const {
+Draws Counted::bootstrap(bool stepwise) const {
   std::vector<std::vector<int>> cells_of_fish;
   for (const std::vector<Entry>& entries : fish) {
     std::vector<int>& cells = cells_of_fish.emplace_back();
     for (const Entry& entry : entries) {
-      if (!model.stepwise || !entry.is_recapture) cells.push_back(model.datum(kCatch, entry.cell));
-      if (!model.stepwise && entry.is_mark) cells.push_back(model.datum(kMarks, entry.cell));
-      if (entry.is_recapture) cells.push_back(model.datum(kRecaptures, entry.cell));
+      if (!stepwise || !entry.is_recapture) cells.push_back(datum_of(kCatch, entry.cell, stepwise));
+      if (!stepwise && entry.is_mark) cells.push_back(datum_of(kMarks, entry.cell, stepwise));
+      if (entry.is_recapture) cells.push_back(datum_of(kRecaptures, entry.cell, stepwise));
     }
   }
-  return bootstrap_draws(std::vector<double>(model.data_size()), std::move(cells_of_fish));
+  return bootstrap_draws(std::vector<double>(tables.counts.size() * series_count(stepwise)),
+                         std::move(cells_of_fish));
 }
 
 Census::Census(const TextFile& file, const LengthClasses& usual_classes, Options& options,
@@ -121,13 +121,13 @@ void Census::set_effort(const std::vector<Capture>& captures, Tables& tables,
     account.mention(read_effort(*effort_, tables), "of its rows are for other years or gears");
     return;
   }
-  std::set<std::tuple<int, std::string_view, Moment>> sets;
+  std::vector<std::set<std::pair<Moment, std::string_view>>> sets(tables.effort.size());
   for (const Capture& capture : captures) {
     const int gear = gears_.number(capture);
     if (gear < 0) continue;
     const int visit = tables.visit(gear, step_of(capture));
     const std::string_view set = sets_.empty() ? std::string_view() : sets_[capture.line];
-    if (sets.emplace(visit, set, set.empty() ? capture.moment : Moment{}).second)
+    if (sets[visit].insert({set.empty() ? capture.moment : Moment{}, set}).second)
       tables.effort[visit] += 1.0;
   }
   account.lines.push_back(

@@ -19,7 +19,7 @@ struct Counted {
   Tables tables;
   std::vector<std::vector<Entry>> fish;
 
-  Draws bootstrap(const Structure& model) const;
+  Draws bootstrap(bool stepwise) const;
 };
 
 class Census {

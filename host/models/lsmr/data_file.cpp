@@ -4,8 +4,8 @@
 
 #include <span>
 
+#include "host/engine/equations.hpp"
 #include "host/input/limits.hpp"
-#include "host/models/frame_builder.hpp"
 #include "host/output/table.hpp"
 
 namespace gpufish::lsmr {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/input/files.hpp"
-#include "host/models/lsmr/tables.hpp"
+#include "models/lsmr/tables.hpp"
 
 namespace gpufish::lsmr {
 

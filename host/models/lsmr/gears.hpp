@@ -3,7 +3,7 @@
 
 #include "host/input/options.hpp"
 #include "host/input/records.hpp"
-#include "host/models/lsmr/tables.hpp"
+#include "models/lsmr/tables.hpp"
 
 namespace gpufish::lsmr {
 

@@ -131,19 +131,18 @@ class LengthDesign final : public FishDesign {
   Problem problem() const override { return problem_; }
 
   Trial trial_of(const Population& population, const Harvest& harvest) const override {
-    const Model& model = setup_->model;
+    const int years = calendar().years;
     const std::vector none(problem_.outputs.size(), kMissing);
-    Trial trial{tables_of(harvest).data(model.stepwise), problem_.draws, none, none};
-    for (int i = 0; i < kMarked * model.years; ++i)
-      trial.truth[model.totals[i]] = alive(harvest, i / model.years, i % model.years);
+    Trial trial{tables_of(harvest).data(stepwise_), problem_.draws, none, none};
+    for (int i = 0; i < kMarked * years; ++i) trial.truth[i] = alive(harvest, i / years, i % years);
     for (const ibm::Shoal& cohort : population.cohorts) {
       if (cohort.recruited < 0) continue;
-      const int year = cohort.recruited / model.steps_per_year;
-      trial.truth[model.recruits[year]] = cohort.count;
-      trial.unchanged[model.recruits[year]] =
+      const int year = cohort.recruited / calendar().steps_per_year;
+      trial.truth[kTotals * years + year] = cohort.count;
+      trial.unchanged[kTotals * years + year] =
           conditions_.unchanged_recruits(year, population.seed, population.replicate);
     }
-    std::ranges::copy(rates_, trial.truth.begin() + model.rates_out.first);
+    std::ranges::copy_backward(rates_, trial.truth.end());
     return trial;
   }
 
@@ -172,8 +171,8 @@ class LengthDesign final : public FishDesign {
       settings.controls.tagged_above =
           sizes.edge(sizes.nearest(world_.smallest_tagged / kMmPerCm)) - 0.5 * sizes.width;
     }
-    setup_ = make_setup(pilot, settings);
-    problem_ = make_problem(setup_, pilot);
+    stepwise_ = stepwise;
+    problem_ = make_problem(pilot, settings);
   }
 
   // One gear, whose effort is the peak chance of capture.
@@ -205,7 +204,7 @@ class LengthDesign final : public FishDesign {
   WorldStore world_;
   Conditions conditions_;
   std::array<double, 3> rates_;  // as Structure::rates_out
-  std::shared_ptr<const Setup> setup_;
+  bool stepwise_ = true;
   Problem problem_;
 };
 

@@ -1,5 +1,6 @@
 #include "host/models/lsmr/model_design.hpp"
 
+#include "host/engine/equations.hpp"
 #include "host/models/fitted_design.hpp"
 #include "host/models/lsmr/assessment.hpp"
 #include "host/models/lsmr/data_file.hpp"
@@ -12,53 +13,69 @@ class StartDesign final : public ModelDesign {
  public:
   StartDesign(Tables tables, const Settings& settings)
       : tables_(std::move(tables)),
-        controls_(settings.controls),
-        setup_(make_setup(tables_, settings)),
-        problem_(make_problem(setup_, tables_)) {}
+        settings_(settings),
+        problem_(make_problem(tables_, settings)) {}
 
   Problem problem() const override { return problem_; }
 
   Trial trial(std::uint64_t seed, std::uint32_t replicate, bool /*keeps_fish*/,
               const Machine& machine) const override {
-    const Model& model = setup_->model;
-    const auto normal = [&](int parameter) {
-      return RandomStream({seed, replicate, Purpose::kEnvironment}, parameter).normal();
-    };
-    std::vector<double> free = cold_job(problem_).start.point;
-    for (int visit = 0; visit < model.f_dev_of.count; ++visit) {
-      const int i = model.whole(model.f_dev_of, visit);
-      if (i >= 0) free[model.whole(model.places, i)] = controls_.f_dev_sd * normal(i);
-    }
-    Point point(*setup_, free);
-    // Unlike the capture deviations, these are not centred.
-    for (const Slice& vector : {model.init_dev, model.rec_dev}) {
-      for (int i = 0; i < vector.count; ++i)
-        point.all[vector[i]] = controls_.simulated_recruit_sd * normal(vector[i]);
-    }
-    Trial trial{predictions(point), problem_.draws, point.outputs(problem_.data),
+    Fitted truth{true_parameters({seed, replicate, Purpose::kEnvironment})};
+    truth.stock = project_stock(tables_, settings_, truth.par);
+    Model model = Model::at({}, {});
+    report(model, tables_, settings_, truth);
+    Trial trial{values_of(truth.stock.expected),
+                problem_.draws,
+                {},
                 std::vector(problem_.outputs.size(), kMissing)};
-    if (controls_.f_dev_sd > 0.0)
+    for (const Statement::Named& output : model.statement().outputs)
+      trial.truth.push_back(output.value.value());
+    if (settings_.controls.f_dev_sd > 0.0)
       trial.data = drawn(std::move(trial.data), seed, replicate, machine);
     return trial;
   }
 
   std::string data_file(const Trial& trial) const override {
-    return data_file_text(tables_.with_data(setup_->model, trial.data));
+    return data_file_text(
+        tables_.with_data(trial.data, settings_.stepwise, settings_.controls.tagged_above));
   }
 
  private:
+  // The starts, with random deviations. Each has the stream of its place among the parameters.
+  Parameters true_parameters(const StreamKey& key) const {
+    Model model = Model::at({}, {});
+    Parameters par = declare_parameters(model, tables_, settings_);
+    const auto& all = model.statement().parameters;
+    const auto draw = [&](const std::string& name, double sd, Vector& deviations) {
+      auto place =
+          static_cast<std::uint32_t>(std::ranges::find(all, name, &Quantity::name) - all.begin());
+      for (Real& each : deviations) each = sd * RandomStream(key, place++).normal();
+    };
+    const Controls& controls = settings_.controls;
+    draw("init_dev", controls.simulated_recruit_sd, par.init_dev);
+    draw("rec_dev", controls.simulated_recruit_sd, par.rec_dev);
+    // Unlike those, the capture deviations are centred.
+    for (int k = 0; k < tables_.gears(); ++k) {
+      draw("f_dev" + std::to_string(k + 1), controls.f_dev_sd, par.f_dev[k]);
+      par.f_dev[k] = model.centre(par.f_dev[k], false);
+    }
+    return par;
+  }
+
   std::vector<double> drawn(std::vector<double> means, std::uint64_t seed, std::uint32_t replicate,
                             const Machine& machine) const {
     // The original adds this to every mean. Here a count that the model rules out stays zero.
     constexpr double kFloor = 1e-5;
     for (double& mean : means) mean += mean > 0.0 ? kFloor : 0.0;
-    means.insert(means.end(), tables_.gears(), kSimulatedTau);
-    return draw_data(problem_, draws_from_model(means), seed, replicate, machine);
+    const auto simulator = [&](Model& model) {
+      const std::vector<Datum> counts = model.data(means);
+      simulate_counts(model, counts, reals_of(counts), Vector(tables_.gears(), kSimulatedTau));
+    };
+    return draw_data(problem_, simulator_of(simulator, {}), seed, replicate, machine);
   }
 
   Tables tables_;
-  Controls controls_;
-  std::shared_ptr<const Setup> setup_;
+  Settings settings_;
   Problem problem_;
 };
 

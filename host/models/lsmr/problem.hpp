@@ -1,16 +1,13 @@
 // LSMR as the engine sees it.
 #pragma once
 
-#include "host/models/lsmr/setup.hpp"
+#include "host/engine/problem.hpp"
+#include "host/input/size_transitions.hpp"
+#include "host/models/lsmr/controls.hpp"
+#include "models/lsmr/equations.hpp"
 
 namespace gpufish::lsmr {
 
-// Of the original program's simulator.
-inline constexpr double kSimulatedTau = 2.0;
-
-Problem make_problem(const std::shared_ptr<const Setup>& setup, const Tables& tables);
-
-// Each datum's mean.
-std::vector<double> predictions(Point& point);
+Problem make_problem(const Tables& tables, const Settings& settings, const std::string& freed = {});
 
 }  // namespace gpufish::lsmr

@@ -5,10 +5,17 @@
 #include <string>
 #include <vector>
 
-#include "host/input/length_classes.hpp"
-#include "models/lsmr/structure.hpp"
+#include "models/at_length/classes.hpp"
 
 namespace gpufish::lsmr {
+
+// In the stepwise form the catch is that of unmarked fish, and marks are not fitted.
+enum Series { kCatch, kRecaptures, kMarks };
+inline int series_count(bool stepwise) { return stepwise ? 2 : 3; }
+// Its place among a replicate's data.
+inline int datum_of(int series, int cell, bool stepwise) {
+  return cell * series_count(stepwise) + series;
+}
 
 // By Series.
 using Counts = std::array<double, 3>;
@@ -31,6 +38,7 @@ struct Tables {
   int last_year() const { return first_year + years - 1; }
   int visit(int gear, int step) const { return gear * steps() + step; }
   int cell(int gear, int step, int j) const { return visit(gear, step) * classes.count + j; }
+  bool sampled(int gear, int step) const { return effort[visit(gear, step)] > 0.0; }
   int year_of(int step) const { return first_year + step / steps_per_year; }
   // As "1989", or "1989.25" for its second quarter.
   std::string time_of(int step) const;
@@ -43,9 +51,13 @@ struct Tables {
   // serves where nothing was caught.
   std::vector<double> shares_removed() const;
 
+  // By gear and step, the first class that is tagged. Those whose lower edge is above
+  // `tagged_above` always are.
+  std::vector<int> first_tagged(double tagged_above) const;
+
   // To and from the order of the model's data.
   std::vector<double> data(bool stepwise) const;
-  Tables with_data(const Structure& model, const std::vector<double>& data) const;
+  Tables with_data(const std::vector<double>& data, bool stepwise, double tagged_above) const;
 };
 
 }  // namespace gpufish::lsmr

@@ -1,4 +1,4 @@
-#include "host/models/lsmr/curves.hpp"
+#include "models/lsmr/interpolation.hpp"
 
 #include <Eigen/Cholesky>
 

@@ -1,4 +1,4 @@
-#include "host/models/lsmr/tables.hpp"
+#include "models/lsmr/tables.hpp"
 
 #include <fmt/core.h>
 
@@ -56,16 +56,32 @@ std::vector<double> Tables::data(bool stepwise) const {
   return values;
 }
 
-Tables Tables::with_data(const Structure& model, const std::vector<double>& data) const {
+std::vector<int> Tables::first_tagged(double tagged_above) const {
+  std::vector<int> first(effort.size());
+  for (int k = 0; k < gears(); ++k) {
+    for (int t = 0; t < steps(); ++t) {
+      // A gear also tags whatever the gears before it tag.
+      const int limit = k > 0 ? first[visit(k - 1, t)] : classes.count;
+      int& j = first[visit(k, t)];
+      while (j < limit && counts[cell(k, t, j)][kMarks] == 0.0 &&
+             classes.edge(j) <= tagged_above + 1e-9)
+        ++j;
+    }
+  }
+  return first;
+}
+
+Tables Tables::with_data(const std::vector<double>& data, bool stepwise,
+                         double tagged_above) const {
+  const std::vector<int> first = first_tagged(tagged_above);
   Tables other = *this;
-  other.drawn_apart = !model.stepwise;
-  for (int i = 0; i < model.cells(); ++i) {
+  other.drawn_apart = !stepwise;
+  for (int i = 0; i < std::ssize(counts); ++i) {
     Counts& count = other.counts[i];
-    for (int series = 0; series < model.series_count(); ++series)
-      count[series] = data[model.datum(series, i)];
-    if (!model.stepwise) continue;
-    const int at = i / classes.count;
-    count[kMarks] = model.tags(at / steps(), at % steps(), i % classes.count) ? count[kCatch] : 0.0;
+    for (int series = 0; series < series_count(stepwise); ++series)
+      count[series] = data[datum_of(series, i, stepwise)];
+    if (!stepwise) continue;
+    count[kMarks] = i % classes.count >= first[i / classes.count] ? count[kCatch] : 0.0;
     count[kCatch] += count[kRecaptures];
   }
   return other;
