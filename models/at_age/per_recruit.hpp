@@ -1,72 +1,74 @@
-// What is left of one recruit at each age, under steady fishing.
+// What is left of one recruit at each age, under steady mortality. `Number` is Real, or a dual
+// number of it where a slope is wanted.
 #pragma once
 
-#include "models/core/functions.hpp"
-#include "models/core/roots.hpp"
+#include "models/tape/array.hpp"
+#include "models/tape/functions.hpp"
 
 namespace gpufish::at_age {
 
 // Reference points are sought below this level of fishing, per year.
 inline constexpr double kHighestLevel = 20.0;
 
-// One age of a recruit's life. Slopes are along the level of fishing.
-template <class Real>
-struct Stage {
-  int age;
-  Sloped<Real> alive;
-  Sloped<Real> z;  // total mortality
-  Real survival;
-  Sloped<Real> spawners;  // by weight
-};
+// Baranov's equation: the share of fish that are caught at the rate f, given exp(-z).
+inline Real caught_share(const Real& f, const Real& z, const Real& survival) {
+  return f * mean_survival(z, survival);
+}
 
-template <class Real>
+inline Real caught_share(const Real& f, double m) { return caught_share(f, f + m, exp(-f - m)); }
+
+// Each age's survivors, a year older. The last age is a plus group, and the first is left empty.
+inline Vector aged(Reals numbers, Reals survival) {
+  Vector next(numbers.size());
+  for (std::size_t a = 0; a < numbers.size(); ++a)
+    next[std::min(a + 1, numbers.size() - 1)] += numbers[a] * survival[a];
+  return next;
+}
+
 struct PerRecruit {
-  int ages;
   Real mortality;
-  const Real* selectivity;  // null for 1 at every age
-  const double* fecundity;  // weight times the share that spawns
-  double spawning_time;
+  Vector selectivity;
+  std::vector<double> fecundity;  // weight times the share that spawns
+  double spawning_time = 0.0;
   bool two_age_plus_group = false;
-  // If set, slopes are along this change in z by age instead.
-  const Real* direction = nullptr;
 
-  template <class Visit>
-  GPUFISH_HD void follow(const Real& level, const Visit& visit) const {
-    Sloped<Real> alive{Real(1.0), Real(0.0)};
-    for (int a = 0; a < ages; ++a) {
-      const Real chosen = selectivity == nullptr ? Real(1.0) : selectivity[a];
-      const Real z = mortality + level * chosen;
-      const Real along = direction == nullptr ? chosen : direction[a];
-      const Real survival = exp(-z);
-      if (a + 1 == ages) {
-        const Real years = two_age_plus_group ? 1.0 + survival : 1.0 / (1.0 - survival);
-        const Real lost = two_age_plus_group ? survival : survival * years * years;
-        alive = {alive.value * years, alive.slope * years - alive.value * lost * along};
-      }
-      const Real weight = exp(z * -spawning_time) * fecundity[a];
-      const Real falling = alive.value * along;
-      visit(Stage<Real>{a,
-                        alive,
-                        {z, along},
-                        survival,
-                        {alive.value * weight, (alive.slope - falling * spawning_time) * weight}});
-      alive = {alive.value * survival, (alive.slope - falling) * survival};
+  template <class Number>
+  struct Stage {
+    Number alive;
+    Number z;
+    Number survival;
+  };
+
+  template <class Number>
+  std::vector<Stage<Number>> stages(const Number& level) const {
+    std::vector<Stage<Number>> life;
+    for (const Real& chosen : selectivity) {
+      const Number z = mortality + level * chosen;
+      life.push_back(
+          {life.empty() ? Number(1.0) : life.back().alive * life.back().survival, z, exp(-z)});
     }
+    Stage<Number>& last = life.back();
+    last.alive = two_age_plus_group ? last.alive * (1.0 + last.survival)
+                                    : last.alive / (1.0 - last.survival);
+    return life;
   }
 
-  GPUFISH_NOINLINE GPUFISH_HD Sloped<Real> spawners(const Real& level) const {
-    Sloped<Real> sum{};
-    follow(level, [&](const Stage<Real>& stage) {
-      sum = {sum.value + stage.spawners.value, sum.slope + stage.spawners.slope};
-    });
-    return sum;
+  template <class Number>
+  Number spawners(const std::vector<Stage<Number>>& life) const {
+    Number total(0.0);
+    for (std::size_t a = 0; a < life.size(); ++a) {
+      if (fecundity[a] != 0.0)
+        total += life[a].alive * exp(life[a].z * -spawning_time) * fecundity[a];
+    }
+    return total;
   }
+  Real spawners(const Real& level) const { return spawners(stages(level)); }
 
   // The level that leaves this share of the unfished spawners.
-  GPUFISH_HD Real level_for(double share) const {
-    const Real goal = spawners(Real(0.0)).value * share;
-    return falling_root<Real>([&](const Real& level) { return spawners(level).value - goal; }, 0.0,
-                              kHighestLevel);
+  Real level_for(double share) const {
+    const Real goal = share * spawners(0.0);
+    return falling_root([&](const Real& level) { return spawners(level) - goal; }, 0.0,
+                        kHighestLevel);
   }
 };
 

@@ -1,6 +1,8 @@
 // The catch-at-age model on jack mackerel and Atka mackerel, against AMAK in ADMB.
 #include "host/engine/base_fit.hpp"
 #include "host/models/sca/problem.hpp"
+#include "models/sca/equations.hpp"
+#include "models/sca/references.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {
@@ -74,33 +76,30 @@ TEST_P(Mackerel, MatchesAdmbAtItsOptimum) {
 TEST_P(Mackerel, MatchesAdmbAtTheProbe) {
   InputFiles inputs;
   std::vector<std::string> warnings;
-  const sca::Data data = sca::read_data(inputs.read(path(".dat")), warnings);
-  const auto setup =
-      sca::make_setup(data, sca::read_controls(inputs.read(path(".ctl")), data).peeled(0, data));
+  sca::Data data = sca::read_data(inputs.read(path(".dat")), warnings);
+  const sca::Controls controls =
+      sca::read_controls(inputs.read(path(".ctl")), data).peeled(0, data);
+  for (int k = 0; k < data.fisheries; ++k) {
+    for (sca::Observation& each : data.fleets[k].observations)
+      each.value = std::max(each.value, 1e-100);
+  }
   const Values probe = parameters("probe");
-  sca::Point point(*setup, point_of(setup->problem(), probe));
-  const sca::Model& model = point.model;
-  for (int i = 0; i < model.log_f.count; ++i) {
-    point.all[model.log_f[i]] = probe.at(Quantity{"log_f" + std::to_string(1 + i / model.years),
-                                                  std::to_string(data.first_year + i % model.years)}
-                                             .label());
-  }
-  std::vector<double> slopes(point.all.size());
-  const SerialTeam team;
-  auto parts = model.evaluate(team, point.all.data(), sca::flattened(model, data).data(),
-                              point.work(), slopes.data());
+  Model model = Model::at(point_of(sca::make_problem(data, controls, false), probe), {});
+  const sca::Stock stock = sca::equations(model, data, controls).stock;
+  const double sigma_r =
+      controls.sigma_r.estimated ? std::exp(probe.at("log_sigmaR")) : controls.sigma_r.value;
   for (const auto& [label, value] : probe) {
-    if (label.starts_with("eps_future"))
-      parts[sca::kRecFuture] += 0.5 * square(value / std::exp(point.all[sca::kLogSigmaR]));
+    if (label.starts_with("eps_future")) model.loss("rec_future") += 0.5 * square(value / sigma_r);
   }
-  const sca::References<SerialTeam, double> references(team, model, point.all.data(), point.work());
-  parts[sca::kReplacement] = 200 * square(std::log(point.work().ssb[model.times() - 1] /
-                                                   references.next_ssb(probe.at("F_repl"))));
+  model.loss("replacement") =
+      200 * square(log(stock.ssb.back() / sca::next_ssb(stock, probe.at("F_repl"))));
 
   const Values admb = results();
-  EXPECT_NEAR(parts.total(), admb.at("probe_objective"), 1e-9 * parts.total());
-  for (int i = 0; i < sca::kParts; ++i)
-    EXPECT_NEAR(parts[i], admb.at("probe_" + std::string(sca::kPartNames[i])), 1e-6) << i;
+  const double objective = model.statement().objective().value();
+  EXPECT_NEAR(objective, admb.at("probe_objective"), 1e-9 * objective);
+  ASSERT_EQ(model.statement().parts.size(), 16U);
+  for (const auto& [part, value] : model.statement().parts)
+    EXPECT_NEAR(value.value(), admb.at("probe_" + part.name), 1e-6) << part.name;
 }
 
 TEST_P(Mackerel, FindsAdmbsOptimumAndStandardErrors) {
@@ -129,13 +128,21 @@ TEST_F(RealData, ThePenaltiesBiasARefitOfJackMackerelWithoutNoise) {
   std::vector<std::string> warnings;
   const std::string stem = reference_file("data/jack_mackerel/jm2007");
   const sca::Data data = sca::read_data(inputs.read(stem + ".dat"), warnings);
-  const auto setup =
-      sca::make_setup(data, sca::read_controls(inputs.read(stem + ".ctl"), data).peeled(0, data));
-  Problem problem = sca::make_problem(setup, data, false);
+  const sca::Controls controls =
+      sca::read_controls(inputs.read(stem + ".ctl"), data).peeled(0, data);
+  Problem problem = sca::make_problem(data, controls, false);
   const Machine machine{best_cpu_backend()};
   const Fit fit = fit_once(problem, machine);
-  sca::Point point(*setup, fit.parameters);
-  problem.data = sca::expected_data(point, problem.data, false);
+  Model model = Model::at(fit.parameters, {});
+  const sca::Fitted fitted = sca::equations(model, data, controls);
+  for (const sca::FleetFit& fleet : fitted.fleets) {
+    for (const auto& each : fleet.values)
+      problem.data[each.observed.place] = each.predicted.value();
+    for (const auto& each : fleet.compositions) {
+      for (int a = 0; a < data.ages; ++a)
+        problem.data[each.observed[a].place] = each.predicted[a].value();
+    }
+  }
   EXPECT_NEAR(fit_once(problem, machine, warm_job(problem, fit)).values[problem.main_quantity()],
               1901.73, 2.0);
 }

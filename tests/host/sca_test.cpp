@@ -3,6 +3,8 @@
 
 #include "host/maths/statistics.hpp"
 #include "host/models/sca/problem.hpp"
+#include "models/core/functions.hpp"
+#include "models/sca/equations.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {
@@ -35,7 +37,7 @@ TEST_F(CatchAtAge, HasExactDerivativesAwayFromTheOptimum) {
   for (const bool ageing_error : {true, false}) {
     controls_.ageing_error = ageing_error;
     controls_.curve_first = ageing_error ? 1997 : data_.first_cohort();
-    const Problem problem = sca::make_problem(sca::make_setup(data_, controls_), data_, false);
+    const Problem problem = sca::make_problem(data_, controls_, false);
     expect_exact_derivatives(problem, scattered_point(problem, 1));
   }
 }
@@ -115,31 +117,37 @@ TEST_F(CatchAtAge, ASimulatedFileGivesTheFitOfItsReplicate) {
 
 TEST_F(CatchAtAge, DrawsHaveTheStatedMomentsAndCorrelation) {
   constexpr int kDraws = 4000;
-  const auto setup = sca::make_setup(data_, controls_);
-  const Problem problem = sca::make_problem(setup, data_, false);
+  const Problem problem = sca::make_problem(data_, controls_, false);
   const std::vector<double> parameters = scattered_point(problem, 3);
-  sca::Point point(*setup, parameters);
-  const sca::Data mean =
-      sca::with_values(setup->model, data_, sca::expected_data(point, problem.data, false));
+  Model model = Model::at(parameters, {});
+  const sca::Fitted fitted = sca::equations(model, data_, controls_);
+  const auto expected_effort = [&](int y) {
+    double exploitable = 0.0;
+    for (int a = 0; a < 8; ++a) {
+      exploitable += (fitted.stock.numbers(7 + y, a) * fitted.stock.selectivity[0](y, a)).value() *
+                     data_.fleets[0].weights[8 * y + a];
+    }
+    return data_.fleets[0].observations[y].value / exploitable;
+  };
   const auto batch =
       problem.kernels->make_batch({}, problem.draws(Resample::kParametric, parameters));
   std::map<std::string, std::vector<double>> all;
   for (std::uint32_t r = 0; r < kDraws; ++r) {
     batch->draw(std::vector{0}, std::vector{r});
-    const sca::Data drawn = sca::with_values(setup->model, data_, batch->data(0));
+    const sca::Data drawn = sca::with_values(data_, batch->data(0));
     const sca::Fleet& trawl = drawn.fleets[0];
     for (const int j : {4, 5}) {
       const sca::Observation& index = drawn.fleets[3].observations[j];
       const sca::Observation& real = data_.fleets[3].observations[j];
       all["index" + std::to_string(j)].push_back(
-          std::log(index.value / mean.fleets[3].observations[j].value) /
+          std::log(index.value / fitted.fleets[3].values[j].predicted.value()) /
           std::sqrt(std::log1p(square(real.cv))));
       ASSERT_NEAR(index.cv * index.value, real.cv * real.value, 1e-12);
     }
     all["survey"].push_back(drawn.fleets[2].compositions[1].shares[2]);
     all["trawl"].push_back(trawl.compositions[1].shares[3]);
-    all["effort"].push_back(std::log(trawl.effort[1] / trawl.effort[2] * mean.fleets[0].effort[2] /
-                                     mean.fleets[0].effort[1]));
+    all["effort"].push_back(
+        std::log(trawl.effort[1] / trawl.effort[2] * expected_effort(2) / expected_effort(1)));
     ASSERT_NEAR(mean_of(trawl.effort), 1.0, 1e-6);
     double landed = 0.0;
     for (int a = 0; a < 8; ++a) landed += trawl.compositions[1].caught[a] * trawl.weights[8 + a];
@@ -151,10 +159,10 @@ TEST_F(CatchAtAge, DrawsHaveTheStatedMomentsAndCorrelation) {
   };
   expect_moments("index5", 0.0, 1.0);
   expect_moments("effort", 0.0, 2 * 0.15 * 0.15);
-  const double share = mean.fleets[2].compositions[1].shares[2];
+  const double share = fitted.fleets[2].compositions[1].predicted[2].value();
   expect_moments("survey", share, share * (1 - share) / 80);
   // A fishery's ages are drawn first and misread after, which smooths them.
-  const double* caught = point.work().seen + 8L * setup->model.visit(0, 1);
+  const std::vector<double> caught = gpufish::values_of(fitted.fleets[0].compositions[1].true_ages);
   std::array<double, 3> sums{};
   for (int i = 0; i < 24; ++i)
     sums[i / 8] += caught[i % 8] * std::pow(data_.ageing[3 * 8 + i % 8], i / 8);

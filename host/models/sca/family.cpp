@@ -32,7 +32,8 @@ class ScaAssessment final : public Assessment {
 
   Problem problem(const Selection& selection, Account& account) const override {
     const Data data = select(selection, account);
-    return make_problem(setup_for(data, selection), data, keeps_cv_);
+    return make_problem(data, controls_.peeled(data_.last_year - data.last_year, data), keeps_cv_,
+                        selection.freed);
   }
 
   std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
@@ -44,9 +45,8 @@ class ScaAssessment final : public Assessment {
     if (controls_.peel > 0)
       account.warnings.emplace_back(
           "simulated files are already peeled; fit them with a peel of 0");
-    return [data, setup = setup_for(data, selection)](const std::vector<double>& values) {
-      return data_text(with_values(setup->model, data, values));
-    };
+    return
+        [data](const std::vector<double>& values) { return data_text(with_values(data, values)); };
   }
 
  private:
@@ -58,11 +58,6 @@ class ScaAssessment final : public Assessment {
         "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
         data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
     return data;
-  }
-
-  std::shared_ptr<const Setup> setup_for(const Data& data, const Selection& selection) const {
-    return make_setup(data, controls_.peeled(data_.last_year - data.last_year, data),
-                      selection.freed);
   }
 
   bool keeps_cv_;

@@ -1,0 +1,64 @@
+// The data of a catch-at-age model.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace gpufish::sca {
+
+// A catch or an index value.
+struct Observation {
+  int year = 0;
+  double value = 0.0;
+  double cv = 0.0;
+};
+
+struct Composition {
+  int year = 0;
+  double sample_size = 0.0;
+  std::vector<double> shares;  // to any scale
+  std::vector<double> caught;  // a simulated fishery's catch at age
+};
+
+struct Fleet {
+  std::string name;
+  double month = 1.0;
+  std::vector<Observation> observations;
+  std::vector<Composition> compositions;
+  std::vector<double> weights;  // [year][age]
+  std::vector<double> effort;   // of a simulated fishery
+};
+
+struct Data {
+  int first_year = 0;
+  int last_year = 0;
+  int first_age = 0;
+  int ages = 0;
+  int fisheries = 0;
+  std::vector<Fleet> fleets;  // the fisheries, then the indices
+  std::vector<double> length_bins;
+  std::vector<double> weights;
+  std::vector<double> maturity;
+  double spawning_month = 1.0;
+  std::vector<double> ageing;
+
+  int years() const { return last_year - first_year + 1; }
+  int fleet_count() const { return static_cast<int>(fleets.size()); }
+  int indices() const { return fleet_count() - fisheries; }
+  // That of the first recruits, who are the oldest fish of the first year.
+  int first_cohort() const { return first_year - ages + 1; }
+
+  // Time runs from that year, so the first model year is at this time.
+  int first_time() const { return ages - 1; }
+  int times() const { return first_time() + years(); }
+  bool is_index(int fleet) const { return fleet >= fisheries; }
+  // Fisheries and indices are each numbered from 1.
+  std::string number_of(int fleet) const {
+    return std::to_string(1 + fleet - (is_index(fleet) ? fisheries : 0));
+  }
+
+  // Without the last years, by AMAK's rules.
+  Data peeled(int peel) const;
+};
+
+}  // namespace gpufish::sca

@@ -1,0 +1,119 @@
+#include "models/sca/parameters.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+namespace gpufish::sca {
+namespace {
+
+// The starts take the mean catch for this share of the stock.
+constexpr double kFirstHarvest = 0.02;
+
+double mean_catch(const Data& data) {
+  double mean = 0.0;
+  for (int k = 0; k < data.fisheries; ++k) {
+    for (const Observation& each : data.fleets[k].observations)
+      mean += each.value / (data.fisheries * data.years());
+  }
+  return mean;
+}
+
+// The prior is lognormal, about the guess. A parameter that is not positive is a log already.
+Real with_prior(Model& model, const char* part, const Parameter& parameter, const Guess& guess) {
+  const Real value = model.parameter(parameter, guess.estimated);
+  const Real log_value = parameter.positive ? log(value) : value;
+  if (guess.estimated)
+    model.loss(part) += 0.5 * square((log_value - std::log(guess.value)) / guess.cv);
+  return value;
+}
+
+void declare_stock(Model& model, const Data& data, const Controls& controls, Parameters& par) {
+  const double m = controls.mortality.value;
+  par.mortality = with_prior(model, "prior_other", {{"M", "", true, 0.02, 4.8}, m, 0.1 * m},
+                             controls.mortality);
+  par.steepness = with_prior(model, "prior_other",
+                             {{"h", "", true, 0.21, 0.9999}, controls.steepness.value, 0.05},
+                             controls.steepness);
+  par.log_sigma_r = with_prior(model, "prior_other",
+                               {{"log_sigmaR", "", false}, std::log(controls.sigma_r.value), 0.2},
+                               controls.sigma_r);
+  double per_recruit = 0.0;
+  for (int a = 0; a < data.ages; ++a) per_recruit += data.weights[a] * std::exp(-(m + 0.05) * a);
+  const double log_recruits = std::log(mean_catch(data) / kFirstHarvest / per_recruit);
+  par.mu = model.parameter({{"mu", "", false}, log_recruits, 0.3});
+  par.log_r0 = model.parameter({{"log_R0", "", false}, log_recruits, 0.3});
+  par.eps = model.parameters({{"eps", "", false, -15.0, 15.0}, 0.0, 0.3},
+                             numbered(data.first_cohort(), data.times()));
+}
+
+// Without a catch, log f is fixed at minus infinity.
+Array<> declare_fishing(Model& model, const Data& data) {
+  const double usual = mean_catch(data);
+  Vector log_f;
+  for (int k = 0; k < data.fisheries; ++k) {
+    for (const Observation& each : data.fleets[k].observations) {
+      const Quantity name{"log_f" + data.number_of(k), std::to_string(each.year), false, -kInfinity,
+                          std::numbers::ln2};
+      const double start = std::log(std::min(0.5, kFirstHarvest * each.value / usual));
+      log_f.push_back(model.parameter({name, start, 0.3}, each.value > 0.0));
+    }
+  }
+  return {data.years(), log_f};
+}
+
+void declare_catchability(Model& model, const Data& data, const Controls& controls,
+                          Parameters& par) {
+  par.log_q.resize(data.fisheries);
+  for (int i = data.fisheries; i < data.fleet_count(); ++i) {
+    const Guess& q = controls.fleets[i].q;
+    par.log_q.push_back(with_prior(
+        model, "prior_q", {{"log_q", data.number_of(i), false}, std::log(q.value), 0.3}, q));
+  }
+  for (int i = 0; i < data.fleet_count(); ++i) {
+    const FleetControl& fleet = controls.fleets[i];
+    par.q_steps.push_back(tabulated(static_cast<int>(fleet.steps.years.size()), [&](int s) {
+      const Quantity name{"q_step" + data.number_of(i), std::to_string(fleet.steps.years[s]),
+                          false};
+      return with_prior(model, "prior_q", {name, 0.0, 0.3},
+                        {1.0, fleet.steps.sds[s], fleet.steps_estimated});
+    }));
+  }
+}
+
+std::vector<Vector> declare_selectivity(Model& model, const Data& data, const FleetControl& fleet,
+                                        int i) {
+  constexpr double kFloor = 1e-7;
+  const double mean =
+      std::accumulate(fleet.given.begin(), fleet.given.begin() + fleet.coefficients, 0.0) /
+      fleet.coefficients;
+  const std::string name = (data.is_index(i) ? "eta_index" : "eta_fishery") + data.number_of(i);
+  const int changes = fleet.estimated ? static_cast<int>(fleet.changes.years.size()) : 0;
+  return tabulated(1 + changes, [&](int block) {
+    const int year = block == 0 ? data.first_year : fleet.changes.years[block - 1];
+    return tabulated(fleet.coefficients, [&](int a) {
+      const double start = data.is_index(i) && !fleet.estimated
+                               ? std::log((fleet.given[a] + kFloor) / (mean + kFloor))
+                               : 0.0;
+      const std::string index = std::to_string(year) + ":" + std::to_string(data.first_age + a);
+      return model.parameter({{name, index, false}, start, 0.3}, fleet.estimated);
+    });
+  });
+}
+
+}  // namespace
+
+Parameters declare_parameters(Model& model, const Data& data, const Controls& controls) {
+  Parameters par;
+  declare_stock(model, data, controls, par);
+  par.log_f = declare_fishing(model, data);
+  declare_catchability(model, data, controls, par);
+  par.eta.resize(data.fleet_count());
+  for (int i = 0; i < data.fleet_count(); ++i) {
+    if (std::ranges::count(controls.fleets, i, &FleetControl::source) > 0)
+      par.eta[i] = declare_selectivity(model, data, controls.fleets[i], i);
+  }
+  return par;
+}
+
+}  // namespace gpufish::sca
