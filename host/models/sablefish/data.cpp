@@ -186,7 +186,7 @@ std::vector<Observation> read_abundances(const TextFile& file) {
     const auto year =
         static_cast<int>(row.whole(index, series.empty() ? 0 : series.back().year + 1, 9999));
     series.push_back({year, row.within(estimate, 1.0, limits::kCount),
-                      square(row.within(se, 1e-6, limits::kCount))});
+                      std::pow(row.within(se, 1e-6, limits::kCount), 2)});
   }
   if (series.empty())
     refuse_at(file.name, 1, "there is no estimate of N, as --model petersen writes them");

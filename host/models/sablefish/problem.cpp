@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/engine/equations.hpp"
 #include "host/maths/statistics.hpp"
+#include "models/at_age/composition.hpp"
+#include "models/sablefish/equations.hpp"
 
 namespace gpufish::sablefish {
 namespace {
@@ -13,12 +16,11 @@ namespace {
 // The real data beside what the model predicts for them.
 class Comparison {
  public:
-  Comparison(const Setup& setup, const Data& real, std::span<const double> parameters)
-      : model_(setup.model),
-        real_(real),
-        predicted_(with_values(real, predict(setup, parameters))) {}
-
-  const Data& predicted() const { return predicted_; }
+  Comparison(const Data& real, const Settings& settings, std::span<const double> parameters)
+      : real_(real), settings_(settings) {
+    Model model = Model::at(parameters, {settings.freed});
+    predicted_ = with_values(real, values_of(equations(model, real, settings)));
+  }
 
   Table residuals() const {
     Table table({"series", "year", "age", "observed", "predicted", "residual"});
@@ -28,15 +30,14 @@ class Comparison {
         const double mean = predicted_.catches[sex][y];
         table.row(
             "catch" + real_.suffix(sex), real_.first_year + y, kMissing, observed, mean,
-            std::log((observed + kTiny) / (mean + kTiny)) / std::sqrt(model_.catch_variance()));
+            std::log((observed + kTiny) / (mean + kTiny)) / std::sqrt(catch_variance(settings_)));
       }
     }
-    int place = 0;
     for (int series = 0; series < kSeries; ++series) {
       auto mean = predicted_.series[series].begin();
       for (const Observation& each : real_.series[series]) {
         table.row(kSeriesNames[series], each.year, kMissing, each.value, mean->value,
-                  (each.value - mean->value) / std::sqrt(model_.at(model_.variance, place++)));
+                  (each.value - mean->value) / std::sqrt(series_variance(settings_, series, each)));
         ++mean;
       }
     }
@@ -91,25 +92,6 @@ class Comparison {
     double effective_size = 0.0;
   };
 
-  static std::vector<double> predict(const Setup& setup, std::span<const double> parameters) {
-    const Model& model = setup.model;
-    Point point(setup, parameters);
-    const std::vector<double> outputs = point.outputs({});
-    const SerialTeam team;
-    const Stock<SerialTeam, double> stock(team, model, point.all.data(), point.work());
-    std::vector<double> values(model.data_size());
-    for (int i = 0; i < model.catches.count; ++i)
-      values[model.catches[i]] = stock.predicted_catch(i);
-    for (int i = 0; i < model.observed.count; ++i)
-      values[model.observed[i]] = outputs[model.predicted_out[i]];
-    for (int i = 0; i < model.compositions.count; ++i) {
-      const double* seen = point.work().seen + (i - i % model.ages);
-      values[model.compositions[i]] =
-          model.reading().read_as(i % model.ages, seen) / model.reading().total(seen);
-    }
-    return values;
-  }
-
   void for_each_set(const std::function<void(int, int, const std::string&)>& visit) const {
     for (int fleet = 0; fleet < kFleets; ++fleet) {
       for (int sex = 0; sex < real_.sexes; ++sex)
@@ -122,14 +104,14 @@ class Comparison {
     for (const Sample& sample : real_.samples[fleet][sex]) {
       SampleFit fit{sample.year, sample.size, sample.shares,
                     predicted_.samples[fleet][sex][fits.size()].shares};
-      const double scale = model_.reading().inverse_sum(sample.shares.data());
+      const double scale = 1.0 / std::accumulate(sample.shares.begin(), sample.shares.end(), 0.0);
       double squares = 0.0;
       for (int a = 0; a < real_.ages; ++a) {
         const double share = fit.predicted[a];
         fit.observed[a] *= scale;
         fit.residuals.push_back(at_age::pearson_residual(fit.observed[a], share, sample.size));
         fit.effective_size += share * (1.0 - share);
-        squares += square(fit.observed[a] - share);
+        squares += std::pow(fit.observed[a] - share, 2);
       }
       fit.effective_size /= squares;
       fit.sdnr = std::sqrt(variance_of(fit.residuals) * (real_.ages - 1) / real_.ages);
@@ -138,65 +120,55 @@ class Comparison {
     return fits;
   }
 
-  const Model& model_;
   const Data& real_;
+  const Settings& settings_;
   Data predicted_;
 };
-
-// In the order of Part; empty for the second sex where there is none.
-std::vector<std::string> part_names(const Data& data) {
-  std::vector<std::string> names;
-  const auto by_sex = [&](const std::string& name) {
-    for (int sex = 0; sex < 2; ++sex)
-      names.push_back(sex < data.sexes ? name + data.suffix(sex) : "");
-  };
-  by_sex("nll_catch");
-  for (const std::string_view series : kSeriesNames) names.push_back(fmt::format("nll_{}", series));
-  for (const std::string_view fleet : kFleetNames) by_sex(fmt::format("nll_age_{}", fleet));
-  names.insert(names.end(), {"pen_rec", "pen_init", "pen_mu_R", "pen_mu_1", "pen_spr"});
-  return names;
-}
 
 }  // namespace
 
 Problem make_problem(const Data& data, const Settings& settings) {
-  const auto setup = make_setup(data, settings);
   const auto real = std::make_shared<const Data>(data);
-  Problem problem = setup->problem();
-  problem.data = flattened(data);
+  const auto whole = [=](Model& model) { equations(model, *real, settings); };
+  Problem problem = problem_of(whole, {settings.freed});
   problem.many_optima = true;
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
-  problem.draws = [=](Resample, std::span<const double> parameters) {
-    return draws_from_model(flattened(Comparison(*setup, *real, parameters).predicted()));
-  };
   problem.residuals = [=](std::span<const double> parameters) {
-    return Comparison(*setup, *real, parameters).residuals();
+    return Comparison(*real, settings, parameters).residuals();
   };
-  problem.figures = [=](std::span<const double> parameters) {
-    const std::vector<std::string> names = part_names(*real);
-    std::vector<Figure> figures =
-        Point(*setup, parameters)
-            .figures(flattened(*real), std::vector<std::string_view>(names.begin(), names.end()));
-    Comparison(*setup, *real, parameters).add_sample_figures(figures);
+  problem.figures = [=, own = problem.figures](std::span<const double> parameters) {
+    std::vector<Figure> figures = own(parameters);
+    Comparison(*real, settings, parameters).add_sample_figures(figures);
     return figures;
   };
   if (settings.reweights) {
     problem.reweigh = [=](std::span<const double> parameters) {
       Data next = *real;
-      std::vector<Weighing> sets = Comparison(*setup, *real, parameters).weigh(next);
+      std::vector<Weighing> sets = Comparison(*real, settings, parameters).weigh(next);
       return std::pair{std::move(sets), make_problem(next, settings)};
     };
   }
   if (settings.as_published) {
-    Model uncentred = setup->model;
-    uncentred.centred.count = 0;
-    problem.covariance_kernels = make_kernels(uncentred, setup->layout.constants);
+    problem.covariance_kernels = problem_of(whole, {settings.freed, false}).kernels;
   } else {
     problem.advice =
         "Corrections to the agency's program are on, and can lower ABC by a fifth; --as-published "
         "turns them off.";
   }
   return problem;
+}
+
+Data with_values(Data data, std::span<const double> values) {
+  auto value = values.begin();
+  const auto take = [&](double& field) { field = *value++; };
+  for (auto& catches : data.catches) std::ranges::for_each(catches, take);
+  for (auto& series : data.series) std::ranges::for_each(series, take, &Observation::value);
+  for (auto& fleet : data.samples) {
+    for (auto& samples : fleet) {
+      for (Sample& sample : samples) std::ranges::for_each(sample.shares, take);
+    }
+  }
+  return data;
 }
 
 }  // namespace gpufish::sablefish

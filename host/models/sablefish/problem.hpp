@@ -1,10 +1,15 @@
 // The sablefish model as the engine sees it.
 #pragma once
 
-#include "host/models/sablefish/setup.hpp"
+#include "host/engine/problem.hpp"
+#include "host/models/sablefish/controls.hpp"
+#include "host/models/sablefish/data.hpp"
 
 namespace gpufish::sablefish {
 
 Problem make_problem(const Data& data, const Settings& settings);
+
+// From the order of the model's data.
+Data with_values(Data data, std::span<const double> values);
 
 }  // namespace gpufish::sablefish

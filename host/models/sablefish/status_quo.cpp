@@ -8,7 +8,6 @@
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/models/sablefish/data.hpp"
-#include "models/at_age/catch.hpp"
 #include "models/at_age/per_recruit.hpp"
 
 namespace gpufish::sablefish {
@@ -80,10 +79,9 @@ std::vector<Figure> status_quo(Options& options, InputFiles& inputs, Account& ac
   ByAge fecundity(data.ages);
   std::ranges::transform(data.maturity, data.weights[kSurvey][0], fecundity.begin(),
                          std::multiplies{});
+  const Vector selected(data.federal_selectivity[0].begin(), data.federal_selectivity[0].end());
   const double f50 =
-      at_age::PerRecruit<double>{data.ages,        m,   data.federal_selectivity[0].data(),
-                                 fecundity.data(), 0.0, as_published}
-          .level_for(0.5);
+      at_age::PerRecruit{m, selected, fecundity, 0.0, as_published}.level_for(0.5).value();
   if (std::isnan(f50))
     refuse_at(data.file, 0, "no rate of fishing halves the spawners per recruit");
   // The agency takes the estimate for mid-fishery, so that half of the fishing is still to come.
@@ -101,7 +99,7 @@ std::vector<Figure> status_quo(Options& options, InputFiles& inputs, Account& ac
       double next = a == first ? fish[a] : fish[a - 1] * survival(a - 1);
       if (a == oldest) next += (as_published ? next : fish[a]) * survival(a);
       const double weight = data.weights[kFishery][sex][a];
-      abc += next * at_age::caught_share(f50 * selectivity[a], m) * weight;
+      abc += next * at_age::caught_share(f50 * selectivity[a], m).value() * weight;
       exploitable += next * selectivity[a];
       biomass += next * selectivity[a] * weight;
     }

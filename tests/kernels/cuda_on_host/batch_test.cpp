@@ -12,33 +12,31 @@
 #include "host/models/sca/problem.hpp"
 #include "host/models/selection.hpp"
 #include "kernels/cuda/simulator.hpp"
-#include "models/asmr/model.hpp"
+#include "kernels/tape/kernels.hpp"
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"
 #include "tests/support/age_cases.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/formulas.hpp"
 #include "tests/support/length_cases.hpp"
 
 namespace gpufish::test {
 namespace {
 
-template <class Model>
 class EmulatedKernels final : public Kernels {
  public:
-  explicit EmulatedKernels(const Model& model) : model_(model) {}
+  explicit EmulatedKernels(const Problem& problem)
+      : tapes_(std::dynamic_pointer_cast<const tape::TapeKernels>(problem.kernels)) {}
 
-  Sizes sizes() const override { return sizes_of(model_); }
+  Sizes sizes() const override { return tapes_->sizes(); }
   std::unique_ptr<Batch> make_batch(const BatchRequest& request,
                                     const Draws& draws) const override {
-    return std::make_unique<cuda::DeviceBatch<Model, HostLauncher>>(model_, request, draws);
+    return std::make_unique<cuda::DeviceBatch<tape::Player, HostLauncher>>(
+        [&](cuda::Uploads& uploads) { return tapes_->placed(uploads); }, request, draws);
   }
 
  private:
-  Model model_;
+  std::shared_ptr<const tape::TapeKernels> tapes_;
 };
-
-EmulatedKernels<asmr::Model> emulated(const Case& example) {
-  return EmulatedKernels(asmr::Model{example.setup.view()});
-}
 
 class CudaOnHost : public ::testing::Test {
  protected:
@@ -48,11 +46,9 @@ class CudaOnHost : public ::testing::Test {
     HostLauncher::free = 1UL << 30;
   }
 
-  template <class Model>
-  static void expect_agreement(const Model& model, const Problem& problem,
-                               Resample resample = Resample::kParametric) {
+  static void expect_agreement(const Problem& problem, Resample resample = Resample::kParametric) {
     const Draws draws = problem.draws(resample, cold_job(problem).start.point);
-    const auto batch = EmulatedKernels(model).make_batch({Backend::kCuda, 1}, draws);
+    const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 1}, draws);
     const Agreement agreement = compare_with_reference(problem, &draws, *batch, 1);
     EXPECT_TRUE(agreement.good()) << agreement.describe();
   }
@@ -60,7 +56,7 @@ class CudaOnHost : public ::testing::Test {
   static void expect_agreement(const std::string& settings, Resample resample, int count) {
     const Case example(settings, 203, 5);
     const Draws draws = example.draws(resample);
-    const auto batch = emulated(example).make_batch({Backend::kCuda, count}, draws);
+    const auto batch = EmulatedKernels(example.problem).make_batch({Backend::kCuda, count}, draws);
     const Agreement agreement = compare_with_reference(example.problem, &draws, *batch, count);
     EXPECT_TRUE(agreement.good()) << settings << ": " << agreement.describe();
   }
@@ -76,20 +72,28 @@ TEST_F(CudaOnHost, ModelsAgreeWithTheReference) {
   expect_agreement("model=asmr2 facts=true estimate-mortality=true", Resample::kParametric, 1);
 }
 
+TEST_F(CudaOnHost, RandomFormulasAgreeWithTheReference) {
+  for (unsigned seed = 0; seed < 5; ++seed) {
+    const Problem problem = random_problem(seed);
+    const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 2}, {});
+    const Agreement agreement = compare_with_reference(problem, nullptr, *batch, 2);
+    EXPECT_TRUE(agreement.good()) << seed << ": " << agreement.describe();
+  }
+}
+
 TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
   HostLauncher::threads = 3;
   for (const LsmrVariant& variant : lsmr_variants()) {
     const LsmrCase example(variant);
-    expect_agreement(example.setup->model, example.problem);
+    expect_agreement(example.problem);
   }
 }
 
 TEST_F(CudaOnHost, GrowthAgreesWithTheReference) {
   for (const growth::Settings& settings : growth_variants()) {
-    const auto setup = growth::make_setup(random_increments(), settings);
     const Problem problem = growth::make_problem(random_increments(), settings);
     for (const Resample resample : {Resample::kParametric, Resample::kBootstrap})
-      expect_agreement(setup->model, problem, resample);
+      expect_agreement(problem, resample);
   }
 }
 
@@ -97,15 +101,14 @@ TEST_F(CudaOnHost, CatchAtAgeAgreesWithTheReference) {
   HostLauncher::threads = 3;
   std::vector<std::string> warnings;
   const sca::Data data = sca::read_data(example_file("sca.dat"), warnings);
-  const auto setup = sca::make_setup(data, sca::read_controls(example_file("sca.ctl"), data));
-  expect_agreement(setup->model, sca::make_problem(setup, data, false));
+  expect_agreement(
+      sca::make_problem(data, sca::read_controls(example_file("sca.ctl"), data), false));
 }
 
 TEST_F(CudaOnHost, SablefishAgreesWithTheReference) {
   HostLauncher::threads = 3;
   for (const auto& example : {SablefishCase(2, true), SablefishCase(1, false)}) {
-    expect_agreement(sablefish::make_setup(example.data, example.settings)->model,
-                     sablefish::make_problem(example.data, example.settings));
+    expect_agreement(sablefish::make_problem(example.data, example.settings));
   }
 }
 
@@ -115,8 +118,7 @@ TEST_F(CudaOnHost, PetersenAgreesWithTheReference) {
   for (const petersen::Experiment& each : petersen::read_tallies(example_file("petersen.csv"))) {
     if (const auto strata = petersen::stratify(each, settings, {})) years.push_back(*strata);
   }
-  expect_agreement(petersen::make_setup(years, settings)->model,
-                   petersen::make_problem(years, settings));
+  expect_agreement(petersen::make_problem(years, settings));
 }
 
 TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {
@@ -171,7 +173,7 @@ TEST_F(CudaOnHost, WantOfMemoryIsExplainedAndLeavesABufferUsable) {
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
   const Case example("");
-  const auto kernels = emulated(example);
+  const auto kernels = EmulatedKernels(example.problem);
   const std::size_t at_least = sizeof(double) * (kernels.sizes().data + kernels.sizes().scratch);
   HostLauncher::free = 40 * at_least;
   const int granted = kernels.make_batch({Backend::kCuda, 1000, 2}, {})->capacity();
@@ -183,15 +185,14 @@ TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
 
 TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
   HostLauncher::threads = 2;
-  HostLauncher::free = 100'000;
+  HostLauncher::free = 300'000;
   const Case example("");
   Problem problem = example.problem;
   problem.draws = [&](Resample resample, auto /*parameters*/) { return example.draws(resample); };
   const ReplicatePlan plan{13, Resample::kAgeing, 5};
   const Replicates expected = run_replicates(problem, fit_once(problem, {}), plan, {});
 
-  problem.kernels =
-      std::make_shared<EmulatedKernels<asmr::Model>>(asmr::Model{example.setup.view()});
+  problem.kernels = std::make_shared<EmulatedKernels>(problem);
   const Machine card{Backend::kCuda, 2};
   const Replicates actual = run_replicates(problem, fit_once(problem, card), plan, card);
   EXPECT_EQ(actual.failures(), 0);

@@ -1,0 +1,12 @@
+// The Alaska Department of Fish and Game's age-structured model of Chatham Strait sablefish, with
+// two sexes or one. docs/sablefish.md has the equations.
+#pragma once
+
+#include "models/sablefish/observations.hpp"
+
+namespace gpufish::sablefish {
+
+// It returns what `observe` does.
+Vector equations(Model& model, const Data& data, const Settings& settings);
+
+}  // namespace gpufish::sablefish
