@@ -25,7 +25,7 @@ function(gpufit_add_tests target prefix)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz)/")
+list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
 target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml
                       ${ZIP_LIBRARY})

@@ -4,4 +4,3 @@ find_package(gpufit-fisheries REQUIRED)
 
 add_executable(tagfit main.cpp)
 target_link_libraries(tagfit PRIVATE gpufish::gpufish)
-gpufit_add_model(tagfit returns model.hpp)

@@ -77,6 +77,8 @@ class Assessment {
   }
 };
 
+using Loader = std::function<std::unique_ptr<Assessment>(Options&, InputFiles&)>;
+
 template <class Kind>
 std::unique_ptr<Assessment> load_as(Options& options, InputFiles& inputs) {
   return std::make_unique<Kind>(options, inputs);
@@ -102,7 +104,7 @@ struct Family {
   std::vector<std::string_view> trials;
   // Whether a data file says by itself that it is for this family, so that --model can be left out.
   bool (*claims)(const TextFile& data);  // may be null
-  std::unique_ptr<Assessment> (*load)(Options& options, InputFiles& inputs);
+  Loader load;
   // The values of --simulator that make its data.
   std::vector<std::string_view> simulators;
   std::unique_ptr<Design> (*design)(Options& options, DesignContext& context);
