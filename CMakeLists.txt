@@ -12,7 +12,7 @@ include(cmake/Toolchain.cmake)
 include(cmake/Kernels.cmake)
 include(cmake/Host.cmake)
 
-# A model family is models/NAME, host/models/NAME, its tests, and a line here.
+# A model family is models/NAME, host/families/NAME, its tests, and a line here.
 gpufit_add_family(asmr)
 gpufit_add_family(lsmr)
 gpufit_add_family(growth)

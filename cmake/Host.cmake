@@ -24,7 +24,7 @@ macro(gpufit_add_family name)
 endmacro()
 
 function(gpufit_register_families)
-  configure_file(host/models/families.cpp.in families.cpp @ONLY)
+  configure_file(host/families/families.cpp.in families.cpp @ONLY)
   target_sources(gpufish PRIVATE ${PROJECT_BINARY_DIR}/families.cpp)
 endfunction()
 
@@ -45,3 +45,10 @@ set_source_files_properties(${PROJECT_BINARY_DIR}/examples.cpp PROPERTIES
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   target_compile_options(gpufish PUBLIC -Wno-restrict)
 endif()
+
+# Release 0.1 had these headers in host/models, and programs still find them there.
+set(GPUFIT_EARLIER_HEADERS ${PROJECT_BINARY_DIR}/earlier)
+foreach(header family frame_builder framed_setup fitted_design pin_file selection)
+  file(CONFIGURE OUTPUT ${GPUFIT_EARLIER_HEADERS}/host/models/${header}.hpp
+       CONTENT "#pragma once\n#include \"host/families/${header}.hpp\"\n")
+endforeach()

@@ -21,6 +21,7 @@ install(TARGETS gpufish gpufish_kernels gpufish_options EXPORT targets)
 install(EXPORT targets NAMESPACE gpufish:: DESTINATION ${package_folder})
 install(DIRECTORY models kernels host DESTINATION ${GPUFIT_HEADERS} FILES_MATCHING
         REGEX "\\.(hpp|cuh)$|/(model\\.cu|(simd_model|model_kernels)\\.cpp)$" PATTERN r EXCLUDE)
+install(DIRECTORY ${GPUFIT_EARLIER_HEADERS}/ DESTINATION ${GPUFIT_HEADERS})
 configure_package_config_file(cmake/${PROJECT_NAME}-config.cmake.in ${PROJECT_NAME}-config.cmake
   INSTALL_DESTINATION ${package_folder} PATH_VARS GPUFIT_HEADERS)
 write_basic_package_version_file(${PROJECT_NAME}-config-version.cmake COMPATIBILITY AnyNewerVersion)

@@ -82,10 +82,14 @@ add_test(NAME Browser.ShowsAndPrintsEveryKindOfReport
 set_tests_properties(Install.PackagesRunAndTheLibraryTakesANewModel R.PackagePassesItsCheck
   Browser.ShowsAndPrintsEveryKindOfReport PROPERTIES SKIP_RETURN_CODE 77 COST 100)
 
-# For the linter. The install test builds it as a user would.
-add_library(gpufish_own_model OBJECT EXCLUDE_FROM_ALL ../docs/own-model/main.cpp)
-target_link_libraries(gpufish_own_model PRIVATE gpufish)
-target_compile_definitions(gpufish_own_model PRIVATE GPUFISH_OWN_MAIN)  # so it is checked apart
+# For the linter. The install test builds them as a user would.
+foreach(folder ../docs/own-model released_model)
+  string(MAKE_C_IDENTIFIER ${folder} name)
+  add_library(gpufish_${name} OBJECT EXCLUDE_FROM_ALL ${folder}/main.cpp)
+  target_link_libraries(gpufish_${name} PRIVATE gpufish)
+  target_include_directories(gpufish_${name} PRIVATE ${GPUFIT_EARLIER_HEADERS})
+  target_compile_definitions(gpufish_${name} PRIVATE GPUFISH_MAIN_${name})  # so it is checked apart
+endforeach()
 
 # It lists the fuzz targets for the linter. scripts/fuzz builds and runs them.
 add_library(gpufish_fuzz OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)

@@ -11,9 +11,10 @@ faults=$(
   for i in "${!layers[@]}"; do
     for later in "${layers[@]:i+1}"; do grep -rn "#include \"$later" "${layers[i]}" || true; done
   done
-  for folder in host/models/*/; do
+  for folder in host/families/*/; do
     model=$(basename "$folder")
-    grep -rnE "#include \"(host/)?models/$model/" models kernels host | grep -v '^\(host/\)\?models/[a-z_]*/' || true
+    grep -rnE "#include \"(host/families|models)/$model/" models kernels host |
+      grep -vE '^(host/families|models)/[a-z_]*/' || true
   done
 )
 test -z "$faults" || {

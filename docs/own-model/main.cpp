@@ -1,6 +1,6 @@
 // gpufit with one more model: tagfit --model returns --data returns.csv
 #include "host/cli/app.hpp"
-#include "host/models/yearly.hpp"
+#include "host/families/yearly.hpp"
 
 using namespace gpufish;
 

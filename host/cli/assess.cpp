@@ -7,7 +7,7 @@
 #include "host/engine/base_fit.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "host/models/pin_file.hpp"
+#include "host/families/pin_file.hpp"
 #include "host/results/admb_files.hpp"
 #include "host/results/results.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/steps.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "host/cli/commands.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {

@@ -4,7 +4,7 @@
 #include "host/cli/commands.hpp"
 #include "host/cli/steps.hpp"
 #include "host/input/text.hpp"
-#include "host/models/tagged_records.hpp"
+#include "host/families/tagged_records.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {

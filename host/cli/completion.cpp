@@ -5,7 +5,7 @@
 
 #include "host/cli/catalogue.hpp"
 #include "host/cli/commands.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 
 namespace gpufish {
 namespace {

@@ -9,7 +9,7 @@
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "host/output/table.hpp"
 #include "host/report/page.hpp"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/cli/run.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {

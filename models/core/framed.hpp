@@ -16,7 +16,7 @@ struct Slice {
   GPUFISH_HD int operator[](int i) const { return first + i; }
 };
 
-// host/models/frame_builder.hpp fills it in.
+// host/families/frame_builder.hpp fills it in.
 struct Frame {
   const double* constants = nullptr;
   bool for_search = false;

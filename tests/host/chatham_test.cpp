@@ -1,7 +1,7 @@
 // Chatham Strait sablefish, against the agency's model in ADMB and separately computed estimates.
 #include <fmt/core.h>
 #include "host/engine/base_fit.hpp"
-#include "host/models/sablefish/problem.hpp"
+#include "host/families/sablefish/problem.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {

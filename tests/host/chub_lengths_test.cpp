@@ -2,8 +2,8 @@
 #include <regex>
 
 #include "host/input/size_transitions.hpp"
-#include "host/models/growth/matrices.hpp"
-#include "host/models/lsmr/assessment.hpp"
+#include "host/families/growth/matrices.hpp"
+#include "host/families/lsmr/assessment.hpp"
 #include "models/lsmr/growth.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/points.hpp"

@@ -8,9 +8,9 @@
 
 #include "host/input/error.hpp"
 #include "host/input/records.hpp"
-#include "host/models/lsmr/data_file.hpp"
-#include "host/models/sablefish/data.hpp"
-#include "host/models/sca/data.hpp"
+#include "host/families/lsmr/data_file.hpp"
+#include "host/families/sablefish/data.hpp"
+#include "host/families/sca/data.hpp"
 #include "host/output/table.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/workspace.hpp"

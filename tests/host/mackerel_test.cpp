@@ -1,6 +1,6 @@
 // The catch-at-age model on jack mackerel and Atka mackerel, against AMAK in ADMB.
 #include "host/engine/base_fit.hpp"
-#include "host/models/sca/problem.hpp"
+#include "host/families/sca/problem.hpp"
 #include "models/sca/equations.hpp"
 #include "models/sca/references.hpp"
 #include "tests/support/points.hpp"

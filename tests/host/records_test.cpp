@@ -2,7 +2,7 @@
 #include <random>
 #include <sstream>
 
-#include "host/models/asmr/example.hpp"
+#include "host/families/asmr/example.hpp"
 #include "tests/support/record_files.hpp"
 
 namespace gpufish::test {

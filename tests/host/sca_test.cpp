@@ -2,7 +2,7 @@
 #include <regex>
 
 #include "host/maths/statistics.hpp"
-#include "host/models/sca/problem.hpp"
+#include "host/families/sca/problem.hpp"
 #include "models/core/functions.hpp"
 #include "models/sca/equations.hpp"
 #include "tests/support/points.hpp"

@@ -5,7 +5,7 @@
 
 #include "host/maths/lowess.hpp"
 #include "host/maths/statistics.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/small_tables.hpp"
 #include "tests/support/workspace.hpp"

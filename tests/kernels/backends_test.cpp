@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "host/engine/agreement.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/points.hpp"

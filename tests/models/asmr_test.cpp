@@ -2,7 +2,7 @@
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/hessian.hpp"
-#include "host/models/asmr/predictions.hpp"
+#include "host/families/asmr/predictions.hpp"
 #include "tests/support/points.hpp"
 #include "tests/support/textbook.hpp"
 

@@ -1,5 +1,5 @@
 // The estimator behind population replicates, on tables that hold exactly their expected counts.
-#include "host/models/asmr/cohort_sizes.hpp"
+#include "host/families/asmr/cohort_sizes.hpp"
 
 #include <gtest/gtest.h>
 

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "host/models/growth/matrices.hpp"
+#include "host/families/growth/matrices.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/points.hpp"
 

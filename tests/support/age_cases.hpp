@@ -1,7 +1,7 @@
 // The simulated sablefish example, cut short, in either variant.
 #pragma once
 
-#include "host/models/sablefish/problem.hpp"
+#include "host/families/sablefish/problem.hpp"
 
 namespace gpufish::test {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "host/models/asmr/problem.hpp"
-#include "host/models/asmr/tabulate.hpp"
+#include "host/families/asmr/problem.hpp"
+#include "host/families/asmr/tabulate.hpp"
 
 namespace gpufish::test {
 

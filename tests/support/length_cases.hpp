@@ -1,8 +1,8 @@
 // Small made-up data for LSMR and for the growth model.
 #pragma once
 
-#include "host/models/growth/problem.hpp"
-#include "host/models/lsmr/problem.hpp"
+#include "host/families/growth/problem.hpp"
+#include "host/families/lsmr/problem.hpp"
 
 namespace gpufish::test {
 

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "host/engine/agreement.hpp"
-#include "host/models/selection.hpp"
+#include "host/families/selection.hpp"
 #include "tests/support/cases.hpp"
 
 namespace gpufish::test {

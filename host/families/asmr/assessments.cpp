@@ -1,0 +1,207 @@
+#include "host/families/asmr/assessments.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/checks/goodness_of_fit.hpp"
+#include "host/input/error.hpp"
+#include "host/families/asmr/biology_sources.hpp"
+#include "host/families/asmr/example.hpp"
+#include "host/families/asmr/growth_check.hpp"
+#include "host/families/asmr/mortality_check.hpp"
+#include "host/families/asmr/problem.hpp"
+#include "host/families/asmr/resimulator.hpp"
+#include "host/families/asmr/table_file.hpp"
+#include "host/families/asmr/tabulate.hpp"
+#include "host/families/asmr/unseen_cohorts.hpp"
+#include "host/families/chosen_captures.hpp"
+#include "host/families/tagged_records.hpp"
+
+namespace gpufish::asmr {
+namespace {
+
+void account_for(const Tables& tables, Account& account) {
+  double marks = 0.0;
+  double recaptures = 0.0;
+  std::vector<int> unsampled;
+  for (int t = 0; t < tables.years; ++t) {
+    marks += tables.marks_in(t);
+    recaptures += tables.recaptures_in(t);
+    if (tables.marks_in(t) + tables.recaptures_in(t) == 0.0)
+      unsampled.push_back(tables.first_year + t);
+  }
+  account.totals = {{"marks", marks}, {"recaptures", recaptures}};
+  account.lines.push_back(fmt::format("{} marks and {} recaptures, {}-{}", marks, recaptures,
+                                      tables.first_year, tables.last_year()));
+  if (!unsampled.empty()) {
+    account.warnings.push_back(
+        fmt::format("no fish were caught in {}", fmt::join(unsampled, ", ")));
+  }
+}
+
+constexpr std::string_view kAsmrScored = "adults of the last year, which did best,";
+const std::vector<CoverageTable::Row> kAsmrCoverage{
+    {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
+    {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
+
+Problem checked_problem(MortalityEvidence data, const Selection& selection, Account& account) {
+  const Tables& tables = data.tables;
+  account_for(tables, account);
+  if (account.totals[1].second == 0.0) {
+    throw InputError(
+        fmt::format("there are no recaptures in {}-{}, so abundance cannot be estimated",
+                    tables.first_year, tables.last_year()));
+  }
+  Structure& variant = data.variant;
+  variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
+  Problem problem = make_problem(variant, data.biology, tables);
+  const double mortality = data.biology.mortality;
+  check_unseen_cohorts(
+      complete_model(variant, data.biology, tables),
+      data.ageing ? data.ageing->shares(mortality)
+                  : AgeShares{data.biology.survivorships(mortality), std::vector(tables.ages, 1.0)},
+      selection.for_populations && sizes_every_cohort(variant), problem, account);
+  if (variant.estimate_mortality) return problem;
+  account.checks.emplace_back([data = std::move(data)](const Fit& base, const Machine& machine) {
+    return mortality_doubt(data, base, machine);
+  });
+  return problem;
+}
+
+class TableAssessment final : public AsmrAssessment {
+ public:
+  TableAssessment(TableFile file, const std::string& name, const TextFile& text, Options& options)
+      : text_(text),
+        variant_(read_variant(options)),
+        biology_(read_biology(options, std::move(file.biology))),
+        sources_(options, biology_, name),
+        tables_(std::move(file.tables)),
+        warning_(std::move(file.warning)) {}
+
+  int first_year() const override { return tables_.first_year; }
+  int last_year() const override { return tables_.last_year(); }
+  bool has_records() const override { return false; }
+  CoverageTable coverage() const override {
+    return {kAsmrCoverage, kAsmrScored,
+            "Tables allow nothing better; with the capture records, use --resample population"};
+  }
+
+  const Structure& variant() const override { return variant_; }
+  const Biology& biology() const override { return biology_; }
+
+  Tables tables(const Selection& selection, Account& account) const override {
+    if (!warning_.empty()) account.warnings.push_back(warning_);
+    doubt_lack_of_removals(text_, account);
+    sources_.tell(account);
+    return tables_.through(selection.last_year.value_or(last_year()));
+  }
+  Problem problem(const Selection& selection, Account& account) const override {
+    return checked_problem({variant_, biology_, tables(selection, account)}, selection, account);
+  }
+
+ private:
+  const TextFile& text_;
+  Structure variant_;
+  Biology biology_;
+  BiologySources sources_;
+  Tables tables_;
+  std::string warning_;
+};
+
+class RecordAssessment final : public AsmrAssessment {
+ public:
+  RecordAssessment(const TextFile& file, Options& options, InputFiles& inputs)
+      : variant_(read_variant(options)),
+        rules_(read_rules(options)),
+        records_(file, rules_),
+        biology_(read_biology(options, records_.last_year() - records_.first_year() + 1)),
+        ageing_(std::make_shared<Ageing>(options, inputs, biology_, rules_.min_length)),
+        sources_(options, biology_, {}) {}
+
+  int first_year() const override { return records_.first_year(); }
+  int last_year() const override { return records_.last_year(); }
+  bool has_records() const override { return true; }
+  std::vector<Resample> resamplings() const override { return every_resampling(); }
+  CoverageTable coverage() const override {
+    return {kAsmrCoverage, kAsmrScored,
+            "Use --model asmr3 --resample population --replicates 1000"};
+  }
+
+  Problem problem(const Selection& selection, Account& account) const override {
+    const auto histories =
+        std::make_shared<const Histories>(records_.select(selection, account, biology_.first_age));
+    const Tables counts = count(*histories, account);
+    Problem problem =
+        checked_problem({variant_, biology_, counts, ageing_, histories}, selection, account);
+    std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(*histories)),
+                      std::back_inserter(account.doubts));
+    for (const int age : {biology_.first_age, biology_.first_age + 1})
+      add_known_alive(fmt::format("abundance_age{}", age), first_year(),
+                      count_known_alive(*histories, age - biology_.first_age), account.known_alive);
+    add_known_alive("adults", first_year(),
+                    count_known_alive(*histories, biology_.adult_age - biology_.first_age),
+                    account.known_alive);
+    problem.resimulator =
+        make_resimulator(complete_model(variant_, biology_, counts), histories, ageing_);
+    problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);
+    return problem;
+  }
+
+  const Structure& variant() const override { return variant_; }
+  const Biology& biology() const override { return biology_; }
+  Tables tables(const Selection& selection, Account& account) const override {
+    return count(records_.select(selection, account, biology_.first_age), account);
+  }
+
+ private:
+  Tables count(const Histories& histories, Account& account) const {
+    Tabulation result = asmr::tabulate(histories, *ageing_, biology_.ages());
+    if (result.marked_too_old > 0) {
+      account.warnings.push_back(
+          fmt::format("{} fish seem older than {} at marking, and count as that age",
+                      result.marked_too_old, biology_.last_age));
+    }
+    if (result.recaptured_too_old > 0) {
+      account.lines.push_back(fmt::format("{} recaptures above age {} are left out",
+                                          result.recaptured_too_old, biology_.last_age));
+    }
+    sources_.tell(account);
+    if (const auto doubt = growth_doubt(histories, *ageing_, result.tables))
+      account.doubts.push_back(*doubt);
+    return std::move(result.tables);
+  }
+
+  Structure variant_;
+  TaggingRules rules_;
+  TaggedRecords records_;
+  Biology biology_;
+  std::shared_ptr<const Ageing> ageing_;
+  BiologySources sources_;
+};
+
+}  // namespace
+
+std::vector<OutputFile> AsmrAssessment::tabulate(const Selection& selection,
+                                                 Account& account) const {
+  const Tables selected = tables(selection, account);
+  account_for(selected, account);
+  // Tables are no estimate, and their totals are right whatever the biology.
+  for (Doubt& doubt : account.doubts) doubt.fatal = false;
+  std::vector<OutputFile> files = table_files(biology(), selected);
+  if (selected.has_removals) mark_lack_of_removals(files[0], account);
+  return files;
+}
+
+std::unique_ptr<AsmrAssessment> load_asmr(Options& options, InputFiles& inputs) {
+  const std::string path = options.path("data");
+  const TextFile& file = path.empty() ? example_records() : inputs.read(path);
+  if (is_run_file(file))
+    return std::make_unique<TableAssessment>(read_run_file(file, options, inputs), "the table file",
+                                             file, options);
+  if (!is_table_file(file)) return std::make_unique<RecordAssessment>(file, options, inputs);
+  return std::make_unique<TableAssessment>(read_table_file(file, options.flag("by-cohort")),
+                                           file.name, file, options);
+}
+
+}  // namespace gpufish::asmr

@@ -1,0 +1,64 @@
+#include "host/families/fitted_design.hpp"
+
+#include "host/engine/base_fit.hpp"
+#include "host/input/error.hpp"
+#include "host/families/selection.hpp"
+
+namespace gpufish {
+namespace {
+
+class FittedDesign final : public ModelDesign {
+ public:
+  FittedDesign(Problem problem, DataWriter write, const Machine& machine)
+      : problem_(std::move(problem)), write_(std::move(write)), fit_(fit_once(problem_, machine)) {
+    if (!has_estimates(fit_.status)) {
+      throw InputError(fmt::format("the fit that is to be the truth did not converge ({}): {}",
+                                   status_name(fit_.status), status_meaning(fit_.status)));
+    }
+    draws_ = problem_.draws(Resample::kParametric, fit_.parameters);
+  }
+
+  Problem problem() const override { return problem_; }
+  FitJob job(const Problem& problem) const override { return warm_job(problem, fit_); }
+
+  Trial trial(std::uint64_t seed, std::uint32_t replicate, bool /*keeps_fish*/,
+              const Machine& machine) const override {
+    return {draw_data(problem_, draws_, seed, replicate, machine),
+            problem_.draws,
+            {fit_.values.begin() + std::ssize(problem_.parameters), fit_.values.end()},
+            std::vector(problem_.outputs.size(), kMissing)};
+  }
+
+  std::string data_file(const Trial& trial) const override { return write_(trial.data); }
+
+ private:
+  Problem problem_;
+  DataWriter write_;
+  Fit fit_;
+  Draws draws_;
+};
+
+}  // namespace
+
+std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& context) {
+  options.choice("simulator", kModelSimulator, {kModelSimulator});
+  options.choice("start", "fit", {"fit"});
+  const auto assessment = load_assessment(options, context.inputs);
+  const Selection selection = read_selection(options, *assessment);
+  Account account;
+  DataWriter write = assessment->writer(selection, account);
+  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
+  return std::make_unique<FittedDesign>(assessment->problem(selection, account), std::move(write),
+                                        context.machine);
+}
+
+std::vector<double> draw_data(const Problem& problem, Draws draws, std::uint64_t seed,
+                              std::uint32_t replicate, const Machine& machine) {
+  const int slot = 0;
+  draws.seed = seed;
+  const auto batch = problem.kernels->make_batch({machine.backend, 1}, draws);
+  batch->draw({&slot, 1}, {&replicate, 1});
+  return batch->data(slot);
+}
+
+}  // namespace gpufish

@@ -1,0 +1,140 @@
+// The sablefish model with the user's files, and its entry in the list of model families.
+#include "host/families/family.hpp"
+
+#include <fmt/core.h>
+
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
+#include "host/families/fitted_design.hpp"
+#include "host/families/sablefish/problem.hpp"
+#include "host/families/sablefish/status_quo.hpp"
+
+namespace gpufish::sablefish {
+namespace {
+
+class SablefishAssessment final : public Assessment {
+ public:
+  SablefishAssessment(Options& options, InputFiles& inputs) {
+    const bool own = options.has("data");
+    if (own && !options.has("control"))
+      options.refuse("control", "is needed with --model sablefish --data");
+    const TextFile& controls = options.has("control") ? inputs.read(options.path("control"))
+                                                      : example_file("sablefish.ctl");
+    settings_ = {read_controls(controls), options.flag("as-published"), options.flag("reweight")};
+    const int sexes = settings_.controls.sexes;
+    data_ =
+        read_data(own ? inputs.read(options.path("data")) : example_file("sablefish.dat"), sexes);
+    if (data_.sexes != sexes) {
+      constexpr std::array kVariants{"", "one-sex", "two-sex"};
+      refuse_at(controls.name, settings_.controls.sexes_line,
+                "these controls are for the {} variant, but {} is a {} data file", kVariants[sexes],
+                data_.file, kVariants[data_.sexes]);
+    }
+    replace_series(kMrFishery, "mr-fishery", options, inputs);
+    replace_series(kMrSurvey, "mr-survey", options, inputs);
+    for (int series = 0; series < kSeries; ++series) {
+      for (const Observation& each : data_.series[series]) {
+        if (each.value >= 0.0) continue;
+        notes_.warnings.push_back(fmt::format(
+            "{}: {} has values below zero, which are fitted; there is no code for a missing one",
+            data_.file, kSeriesNames[series]));
+      }
+    }
+  }
+
+  int first_year() const override { return data_.first_year; }
+  int last_year() const override { return data_.last_year; }
+
+  Problem problem(const Selection& selection, Account& account) const override {
+    Settings settings = settings_;
+    settings.freed = selection.freed;
+    return make_problem(select(selection, account), settings);
+  }
+
+  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
+    return {{"sablefish.dat", data_text(select(selection, account))}};
+  }
+
+  DataWriter writer(const Selection& selection, Account& account) const override {
+    return [data = select(selection, account)](const std::vector<double>& values) {
+      return data_text(with_values(data, values));
+    };
+  }
+
+ private:
+  void replace_series(Series series, std::string_view option, Options& options,
+                      InputFiles& inputs) {
+    if (!options.has(option)) return;
+    const TextFile& file = inputs.read(options.path(option));
+    std::vector<Observation>& values = data_.series[series] = read_abundances(file);
+    notes_.lines.push_back(fmt::format("{} from {}", kSeriesNames[series], file.name));
+    notes_.mention(std::erase_if(values,
+                                 [&](const Observation& each) {
+                                   return each.year < first_year() || each.year > last_year();
+                                 }),
+                   "of its years are outside the model's");
+  }
+
+  Data select(const Selection& selection, Account& account) const {
+    Data data = data_.through(selection.last_year.value_or(last_year()));
+    if (data.years() <= 2 * data.first_age) {
+      refuse_at(data.file, 0, "mean recruitment leaves out {} years at each end, so {}-{} has none",
+                data.first_age, data.first_year, data.last_year);
+    }
+    account = notes_;
+    account.lines.insert(
+        account.lines.begin(),
+        fmt::format("{}, {}-{}, ages {}-{}+", data.sexes == 1 ? "one sex" : "two sexes",
+                    data.first_year, data.last_year, data.first_age,
+                    data.first_age + data.ages - 1));
+    return data;
+  }
+
+  Settings settings_;
+  Data data_;
+  Account notes_;
+};
+
+Captions captions() {
+  return {{{"spawning_biomass", "Spawning biomass", "Tonnes"},
+           {"recruits", "Recruits", "Thousands of fish"},
+           {"abundance", "Abundance", "Thousands of fish"},
+           {"F", "Fishing mortality", "Rate per year"},
+           {"F_f", "Fishing mortality of females", "Rate per year"},
+           {"F_m", "Fishing mortality of males", "Rate per year"},
+           {"selectivity*", "Selectivity of the fishery", "Share selected", "Age (years)"}},
+          {{"catch*", "Catch", "Tonnes"},
+           {"mr_*", "Mark-recapture", "Fish"},
+           {"cpue_*", "Catch rate", "CPUE (in the data's units)"},
+           {"age_*", "Ages", "Share of the sample", DataKind::kShares}}};
+}
+
+}  // namespace
+
+Family family() {
+  constexpr std::string_view kAlsoStatusQuo =
+      "fit retro profile mcmc sweep simulate tabulate status-quo";
+  return {.title = "Sablefish",
+          .models = {"sablefish"},
+          .options =
+              {{"reweight", "", "Refit with new sample sizes until every SDNR is below its limit",
+                "fit retro profile mcmc"},
+               {"mr-fishery", "FILE", "Fishery estimates, from --model petersen", kAlsoStatusQuo},
+               {"mr-survey", "FILE", "Survey estimates, likewise", kReading},
+               {"selectivity-data", "FILE", "A sablefish data file to take selectivity from",
+                kAlsoStatusQuo},
+               {"female-share", "P", "Of the catch", "status-quo"},
+               {"abundance", "N", "Exploitable fish [the latest fishery estimate]", "status-quo"},
+               {"previous-f", "X", "Last year's rate of fishing [F50]", "status-quo"},
+               {"natural-mortality", "X", "For petersen and the status quo [0.1]", kAlsoStatusQuo},
+               {"youngest-age", "N", "The youngest that counts [4]", "status-quo"}},
+          .trials = {"model=sablefish", "model=sablefish as-published=true"},
+          .load = load_as<SablefishAssessment>,
+          .simulators = {kModelSimulator},
+          .design = read_fitted_design,
+          .captions = captions(),
+          .calculations = {
+              {"status-quo", "The sablefish catch limit without a fitted model", status_quo}}};
+}
+
+}  // namespace gpufish::sablefish

@@ -1,0 +1,174 @@
+#include "host/families/sablefish/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/engine/equations.hpp"
+#include "host/maths/statistics.hpp"
+#include "models/at_age/composition.hpp"
+#include "models/sablefish/equations.hpp"
+
+namespace gpufish::sablefish {
+namespace {
+
+// The real data beside what the model predicts for them.
+class Comparison {
+ public:
+  Comparison(const Data& real, const Settings& settings, std::span<const double> parameters)
+      : real_(real), settings_(settings) {
+    Model model = Model::at(parameters, {settings.freed});
+    predicted_ = with_values(real, values_of(equations(model, real, settings)));
+  }
+
+  Table residuals() const {
+    Table table({"series", "year", "age", "observed", "predicted", "residual"});
+    for (int sex = 0; sex < real_.sexes; ++sex) {
+      for (int y = 0; y < real_.years(); ++y) {
+        const double observed = real_.catches[sex][y];
+        const double mean = predicted_.catches[sex][y];
+        table.row(
+            "catch" + real_.suffix(sex), real_.first_year + y, kMissing, observed, mean,
+            std::log((observed + kTiny) / (mean + kTiny)) / std::sqrt(catch_variance(settings_)));
+      }
+    }
+    for (int series = 0; series < kSeries; ++series) {
+      auto mean = predicted_.series[series].begin();
+      for (const Observation& each : real_.series[series]) {
+        table.row(kSeriesNames[series], each.year, kMissing, each.value, mean->value,
+                  (each.value - mean->value) / std::sqrt(series_variance(settings_, series, each)));
+        ++mean;
+      }
+    }
+    for_each_set([&](int fleet, int sex, const std::string& name) {
+      for (const SampleFit& fit : fits_of(fleet, sex)) {
+        for (int a = 0; a < real_.ages; ++a)
+          table.row("age_" + name, fit.year, real_.first_age + a, fit.observed[a], fit.predicted[a],
+                    fit.residuals[a]);
+      }
+    });
+    return table;
+  }
+
+  void add_sample_figures(std::vector<Figure>& figures) const {
+    for_each_set([&](int fleet, int sex, const std::string& name) {
+      const std::vector<SampleFit> fits = fits_of(fleet, sex);
+      for (const auto& [prefix, field] : {std::pair{"n_", &SampleFit::size},
+                                          {"sdnr_", &SampleFit::sdnr},
+                                          {"effn_", &SampleFit::effective_size}}) {
+        for (const SampleFit& fit : fits)
+          figures.push_back({{prefix + name, std::to_string(fit.year)}, fit.*field});
+      }
+    });
+  }
+
+  // Divides each sample size by its SDNR, in every set where one reaches the limit.
+  std::vector<Weighing> weigh(Data& next) const {
+    std::vector<Weighing> sets;
+    for_each_set([&](int fleet, int sex, const std::string& name) {
+      const std::vector<SampleFit> fits = fits_of(fleet, sex);
+      if (fits.size() < 2) return;
+      const auto degrees = static_cast<double>(fits.size() - 1);
+      Weighing& set =
+          sets.emplace_back(Weighing{name, 0.0, std::ranges::max(fits, {}, &SampleFit::sdnr).sdnr,
+                                     std::sqrt(chi_squared_quantile(0.95, degrees) / degrees)});
+      for (std::size_t i = 0; i < fits.size(); ++i) {
+        set.total_size += fits[i].size;
+        if (!set.passes()) next.samples[fleet][sex][i].size /= positive_or_one(fits[i].sdnr);
+      }
+    });
+    return sets;
+  }
+
+ private:
+  struct SampleFit {
+    int year;
+    double size;
+    ByAge observed;
+    ByAge predicted;
+    ByAge residuals;
+    double sdnr = 0.0;  // the standard deviation of those
+    double effective_size = 0.0;
+  };
+
+  void for_each_set(const std::function<void(int, int, const std::string&)>& visit) const {
+    for (int fleet = 0; fleet < kFleets; ++fleet) {
+      for (int sex = 0; sex < real_.sexes; ++sex)
+        visit(fleet, sex, std::string(kFleetNames[fleet]) + real_.suffix(sex));
+    }
+  }
+
+  std::vector<SampleFit> fits_of(int fleet, int sex) const {
+    std::vector<SampleFit> fits;
+    for (const Sample& sample : real_.samples[fleet][sex]) {
+      SampleFit fit{sample.year, sample.size, sample.shares,
+                    predicted_.samples[fleet][sex][fits.size()].shares};
+      const double scale = 1.0 / std::accumulate(sample.shares.begin(), sample.shares.end(), 0.0);
+      double squares = 0.0;
+      for (int a = 0; a < real_.ages; ++a) {
+        const double share = fit.predicted[a];
+        fit.observed[a] *= scale;
+        fit.residuals.push_back(at_age::pearson_residual(fit.observed[a], share, sample.size));
+        fit.effective_size += share * (1.0 - share);
+        squares += std::pow(fit.observed[a] - share, 2);
+      }
+      fit.effective_size /= squares;
+      fit.sdnr = std::sqrt(variance_of(fit.residuals) * (real_.ages - 1) / real_.ages);
+      fits.push_back(std::move(fit));
+    }
+    return fits;
+  }
+
+  const Data& real_;
+  const Settings& settings_;
+  Data predicted_;
+};
+
+}  // namespace
+
+Problem make_problem(const Data& data, const Settings& settings) {
+  const auto real = std::make_shared<const Data>(data);
+  const auto whole = [=](Model& model) { equations(model, *real, settings); };
+  Problem problem = problem_of(whole, {settings.freed});
+  problem.many_optima = true;
+  problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
+  problem.residuals = [=](std::span<const double> parameters) {
+    return Comparison(*real, settings, parameters).residuals();
+  };
+  problem.figures = [=, own = problem.figures](std::span<const double> parameters) {
+    std::vector<Figure> figures = own(parameters);
+    Comparison(*real, settings, parameters).add_sample_figures(figures);
+    return figures;
+  };
+  if (settings.reweights) {
+    problem.reweigh = [=](std::span<const double> parameters) {
+      Data next = *real;
+      std::vector<Weighing> sets = Comparison(*real, settings, parameters).weigh(next);
+      return std::pair{std::move(sets), make_problem(next, settings)};
+    };
+  }
+  if (settings.as_published) {
+    problem.covariance_kernels = problem_of(whole, {settings.freed, false}).kernels;
+  } else {
+    problem.advice =
+        "Corrections to the agency's program are on, and can lower ABC by a fifth; --as-published "
+        "turns them off.";
+  }
+  return problem;
+}
+
+Data with_values(Data data, std::span<const double> values) {
+  auto value = values.begin();
+  const auto take = [&](double& field) { field = *value++; };
+  for (auto& catches : data.catches) std::ranges::for_each(catches, take);
+  for (auto& series : data.series) std::ranges::for_each(series, take, &Observation::value);
+  for (auto& fleet : data.samples) {
+    for (auto& samples : fleet) {
+      for (Sample& sample : samples) std::ranges::for_each(sample.shares, take);
+    }
+  }
+  return data;
+}
+
+}  // namespace gpufish::sablefish

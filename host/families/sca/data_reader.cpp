@@ -1,0 +1,178 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+
+#include "host/input/limits.hpp"
+#include "host/input/tokens.hpp"
+#include "host/families/sca/data.hpp"
+
+namespace gpufish::sca {
+namespace {
+
+class DataReader {
+ public:
+  explicit DataReader(const TextFile& file) : in_(file) {}
+
+  Data read(std::vector<std::string>& warnings) {
+    read_dimensions();
+    const std::span<Fleet> fisheries = add_fleets("fisheries", 1);
+    data_.fisheries = data_.fleet_count();
+    read_catches(fisheries);
+    read_ages_and_weights(fisheries);
+    const std::span<Fleet> indices = add_fleets("indices", 0);
+    read_indices(indices);
+    read_ages_and_weights(indices);
+    data_.weights = in_.row("the population's weights", data_.ages, 0.0);
+    data_.maturity = in_.row("the shares mature", data_.ages, 0.0, 1.0);
+    if (std::inner_product(data_.weights.begin(), data_.weights.end(), data_.maturity.begin(),
+                           0.0) == 0.0)
+      in_.refuse("no age has both weight and maturity, so nothing spawns");
+    data_.spawning_month = in_.row("the values of the spawning month", 1, 1.0, 13.0)[0];
+    for (int a = 0; a < data_.ages; ++a) {
+      std::ranges::copy(
+          in_.row(fmt::format("the ageing errors of row {}", a + 1), data_.ages, 0.0, 1.0),
+          std::back_inserter(data_.ageing));
+    }
+    check_rest(warnings);
+    return std::move(data_);
+  }
+
+ private:
+  static std::string of(const Fleet& fleet, std::string_view what) {
+    return fmt::format("{}'s {}", printable(fleet.name), what);
+  }
+
+  void read_dimensions() {
+    const std::vector<int> years = in_.integers("the first and last year", 2, 0, 9999);
+    data_.first_year = years[0];
+    data_.last_year = years[1];
+    if (data_.years() < 2 || data_.years() > limits::kYears)
+      in_.refuse("{} to {} must be 2 to {} years", years[0], years[1], limits::kYears);
+    const std::vector<int> ages = in_.integers("the first and last age", 2, 0, limits::kOldestAge);
+    data_.first_age = ages[0];
+    data_.ages = ages[1] - ages[0] + 1;
+    if (data_.ages < 4) in_.refuse("ages {} to {} are fewer than four", ages[0], ages[1]);
+    data_.length_bins = in_.row("the length bins",
+                                in_.integer("the number of length bins", -999, limits::kClasses));
+  }
+
+  std::span<Fleet> add_fleets(const std::string& kind, int fewest) {
+    const int count = in_.integer("the number of " + kind, fewest, limits::kFleets);
+    std::string_view names = in_.word("the names of the " + kind);
+    if (parse_number(names))
+      in_.refuse("the number {} stands where the names of the {} should", names, kind);
+    for (int i = 0; i < count; ++i) {
+      const std::string_view name = names.substr(0, names.find('%'));
+      names.remove_prefix(std::min(names.size(), name.size() + 1));
+      data_.fleets.push_back(
+          {name.empty() ? fmt::format("{}_{}", kind, i + 1) : std::string(name)});
+    }
+    return std::span(data_.fleets).last(count);
+  }
+
+  void read_catches(std::span<Fleet> fisheries) {
+    double total = 0.0;
+    for (Fleet& fleet : fisheries) {
+      for (const double value : in_.row(of(fleet, "catches"), data_.years(), 0.0)) {
+        fleet.observations.push_back(
+            {data_.first_year + static_cast<int>(fleet.observations.size()), value});
+        total += value;
+      }
+    }
+    if (total == 0.0) in_.refuse("every catch is zero");
+    for (Fleet& fleet : fisheries) {
+      auto observation = fleet.observations.begin();
+      for (const double cv : in_.positives(of(fleet, "catch CVs"), data_.years()))
+        observation++->cv = cv;
+    }
+  }
+
+  std::vector<int> read_counts(const std::string& what, std::span<Fleet> fleets) {
+    return in_.integers("the counts of " + what, static_cast<int>(fleets.size()), -999,
+                        data_.years());
+  }
+
+  void read_indices(std::span<Fleet> indices) {
+    const std::vector<int> counts = read_counts("index values", indices);
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      for (const int year :
+           in_.rising(of(indices[i], "years"), counts[i], data_.first_year, data_.last_year))
+        indices[i].observations.push_back({year});
+    }
+    const auto months = in_.row("the indices' months", static_cast<int>(indices.size()), 1.0, 13.0);
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      indices[i].month = months[i];
+      auto observation = indices[i].observations.begin();
+      for (const double value : in_.positives(of(indices[i], "values"), counts[i]))
+        observation++->value = value;
+    }
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      const std::vector<double> errors =
+          in_.positives(of(indices[i], "standard errors"), counts[i]);
+      for (std::size_t j = 0; j < errors.size(); ++j)
+        indices[i].observations[j].cv = errors[j] / indices[i].observations[j].value;
+    }
+  }
+
+  void read_ages_and_weights(std::span<Fleet> fleets) {
+    const std::vector<int> counts = read_counts("age compositions", fleets);
+    for (const int count : read_counts("length compositions", fleets)) {
+      if (count > 0) in_.refuse("length compositions are not supported");
+    }
+    for (std::size_t i = 0; i < fleets.size(); ++i) {
+      for (const int year : in_.rising(of(fleets[i], "years of age compositions"), counts[i],
+                                       data_.first_year, data_.last_year))
+        fleets[i].compositions.push_back({year});
+    }
+    for (std::size_t i = 0; i < fleets.size(); ++i) {
+      auto composition = fleets[i].compositions.begin();
+      for (const double n :
+           in_.row(of(fleets[i], "sample sizes"), counts[i], 0.0, limits::kSampleSize))
+        composition++->sample_size = n;
+    }
+    for (Fleet& fleet : fleets) {
+      for (Composition& each : fleet.compositions)
+        each.shares = in_.composition(of(fleet, fmt::format("ages in {}", each.year)), data_.ages);
+    }
+    for (Fleet& fleet : fleets) {
+      for (int year = data_.first_year; year <= data_.last_year; ++year) {
+        std::ranges::copy(in_.row(of(fleet, fmt::format("weights in {}", year)), data_.ages, 0.0),
+                          std::back_inserter(fleet.weights));
+      }
+    }
+  }
+
+  // The format has no end mark and allows anything after its last field. An extra value shows
+  // there all the same: reading ends within a line, or the ageing errors are no longer shares.
+  void check_rest(std::vector<std::string>& warnings) const {
+    if (in_.done() || !parse_number(in_.peek())) return;
+    const int n = data_.ages;
+    const auto are_shares = [&](int along, int across) {
+      for (int i = 0; i < n; ++i) {
+        double sum = 0.0;
+        for (int j = 0; j < n; ++j) sum += data_.ageing[i * across + j * along];
+        if (std::abs(sum - 1.0) > 0.02) return false;
+      }
+      return true;
+    };
+    if (in_.next_line() == in_.line() || !(are_shares(1, n) || are_shares(n, 1))) {
+      in_.refuse_row(in_.next_line(),
+                     fmt::format("{} is left over after the ageing errors", in_.peek()));
+    }
+    warnings.push_back(place_name(in_.file(), in_.next_line()) +
+                       ": the numbers after the ageing errors are not read");
+  }
+
+  TokenReader in_;
+  Data data_;
+};
+
+}  // namespace
+
+Data read_data(const TextFile& file, std::vector<std::string>& warnings) {
+  return DataReader(file).read(warnings);
+}
+
+}  // namespace gpufish::sca

@@ -1,0 +1,96 @@
+// The catch-at-age model with the user's files, and its entry in the list of model families.
+#include "host/families/family.hpp"
+
+#include <fmt/core.h>
+
+#include "host/input/tokens.hpp"
+#include "host/families/fitted_design.hpp"
+#include "host/families/sca/problem.hpp"
+
+namespace gpufish::sca {
+namespace {
+
+class ScaAssessment final : public Assessment {
+ public:
+  ScaAssessment(Options& options, InputFiles& inputs) : keeps_cv_(options.flag("keep-cv")) {
+    const bool own = options.has("control");
+    if (!own && options.has("data")) options.refuse("control", "is needed with --model sca --data");
+    const TextFile& controls = own ? inputs.read(options.path("control")) : example_file("sca.ctl");
+    const TextFile* file = &example_file("sca.dat");
+    if (options.has("data")) {
+      file = &inputs.read(options.path("data"));
+    } else if (own) {
+      file = &TokenReader(controls).named_file("the data file's name", inputs);
+      source_ = file->name;
+    }
+    data_ = read_data(*file, warnings_);
+    controls_ = read_controls(controls, data_);
+  }
+
+  int first_year() const override { return data_.first_year; }
+  int last_year() const override { return data_.last_year - controls_.peel; }
+
+  Problem problem(const Selection& selection, Account& account) const override {
+    const Data data = select(selection, account);
+    return make_problem(data, controls_.peeled(data_.last_year - data.last_year, data), keeps_cv_,
+                        selection.freed);
+  }
+
+  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
+    return {{"sca.dat", data_text(select(selection, account))}};
+  }
+
+  DataWriter writer(const Selection& selection, Account& account) const override {
+    const Data data = select(selection, account);
+    if (controls_.peel > 0)
+      account.warnings.emplace_back(
+          "simulated files are already peeled; fit them with a peel of 0");
+    return
+        [data](const std::vector<double>& values) { return data_text(with_values(data, values)); };
+  }
+
+ private:
+  Data select(const Selection& selection, Account& account) const {
+    Data data = data_.peeled(data_.last_year - selection.last_year.value_or(last_year()));
+    account.warnings.insert(account.warnings.end(), warnings_.begin(), warnings_.end());
+    account.source = source_;
+    account.lines.push_back(fmt::format(
+        "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
+        data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
+    return data;
+  }
+
+  bool keeps_cv_;
+  std::string source_;
+  std::vector<std::string> warnings_;
+  Data data_;
+  Controls controls_;
+};
+
+Captions captions() {
+  return {
+      {{"ssb", "Spawning biomass", "Biomass (in the units of the catch)"},
+       {"recruits", "Recruits", "Fish (catch units over weight units)"},
+       {"F", "Fishing mortality", "Rate per year"},
+       {"selectivity_*", "Selectivity in the last year", "Relative to the mean", "Age (years)"}},
+      {{"catch", "Catch", "Biomass (in the data's units)"},
+       {"index", "Index", "Index (in the data's units)"},
+       {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
+       {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares}}};
+}
+
+}  // namespace
+
+Family family() {
+  return {.title = "Catch at age",
+          .models = {"sca"},
+          .options = {{"keep-cv", "", "A simulated index keeps its CV, not its standard error",
+                       kFitting}},
+          .trials = {"model=sca"},
+          .load = load_as<ScaAssessment>,
+          .simulators = {kModelSimulator},
+          .design = read_fitted_design,
+          .captions = captions()};
+}
+
+}  // namespace gpufish::sca

@@ -1,0 +1,90 @@
+#include "host/families/tagged_records.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+#include "host/families/chosen_captures.hpp"
+
+namespace gpufish {
+
+TaggedRecords::TaggedRecords(const TextFile& file, const TaggingRules& rules)
+    : file_(file),
+      rules_(rules),
+      records_(read_records(file, false, rules.first_month, rules.min_length)) {
+  const Capture* first = nullptr;
+  const Capture* last = nullptr;
+  for (const Capture& capture : records_.captures) {
+    if (capture.length < rules_.min_length) continue;
+    if (last == nullptr || capture.moment > last->moment) last = &capture;
+    if (std::isnan(capture.length)) continue;
+    if (first == nullptr || capture.moment < first->moment) first = &capture;
+  }
+  if (first == nullptr) {
+    refuse_at(file_.name, 0, "no fish is {} mm or longer; see --min-length, and check the unit",
+              rules_.min_length);
+  }
+  first_year_ = model_year(first->moment, rules_.first_month);
+  last_year_ = model_year(last->moment, rules_.first_month);
+  if (last_year_ == first_year_ || last_year_ - first_year_ >= limits::kYears) {
+    refuse_at(file_.name, first->line,
+              "the records run from {} here to {} on line {}, but must span 2 to {} model years",
+              first_year_, last_year_, last->line, limits::kYears);
+  }
+  doubt_thin_ends();
+}
+
+// A year that is wrong by one or two is no stray, but it still sets the year that depletion is of.
+void TaggedRecords::doubt_thin_ends() const {
+  constexpr std::size_t kFewRecords = 2;
+  constexpr std::size_t kManyRecords = 40;
+  if (records_.captures.size() < kManyRecords * (last_year_ - first_year_)) return;
+  std::array<std::vector<int>, 2> lines;
+  for (const Capture& capture : records_.captures) {
+    const int year = model_year(capture.moment, rules_.first_month);
+    if (year != first_year_ && year != last_year_) continue;
+    std::vector<int>& own = lines[year == last_year_ ? 1 : 0];
+    if (own.size() <= kFewRecords) own.push_back(capture.line);
+  }
+  for (const int end : {0, 1}) {
+    const int year = end == 0 ? first_year_ : last_year_;
+    if (lines[end].size() > kFewRecords ||
+        (end == 1 && file_.reading->last_year.value_or(year) < year))
+      continue;
+    const std::string_view which = end == 0 ? "first" : "last";
+    file_.reading->raise(
+        fmt::format("{}: the {} model year, {}, has only {}. Check the dates, or give "
+                    "--{}-year {}",
+                    place_name(file_.name, lines[end][0]), which, year,
+                    counted(lines[end].size(), "record"), which, end == 0 ? year + 1 : year - 1),
+        "That year's abundance, and so depletion, rest on next to nothing");
+  }
+}
+
+Histories TaggedRecords::select(const Selection& selection, Account& account,
+                                std::optional<int> first_age) const {
+  const ChosenCaptures chosen(file_, records_, rules_.first_month, selection, account);
+  const int last = selection.last_year.value_or(last_year_);
+  Uncounted uncounted{.unusable = records_.left_out};
+  Histories histories =
+      histories_of(chosen.all(), records_.fish, {rules_.min_length, rules_.first_month, first_age},
+                   first_year_, last, uncounted, records_.facts);
+  account.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
+  account.mention(uncounted.too_young,
+                  fmt::format("known to be under age {}", first_age.value_or(0)));
+  account.mention(uncounted.too_late, fmt::format("after {}", last));
+  account.mention(uncounted.same_year, "repeat a fish within a year");
+  account.mention(uncounted.unusable.size(), "unusable");
+  account.left_out = std::move(uncounted.unusable);
+  std::ranges::sort(account.left_out, {}, &LeftOut::line);
+  if (records_.facts.empty()) return histories;
+  account.lines.push_back(fmt::format("{} fish", histories.fish.size()));
+  account.mention(histories.known_ages(), "of known age");
+  account.mention(histories.removals(), "dead or removed, which leave the population");
+  return histories;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,75 @@
+#include "host/families/yearly.hpp"
+
+#include "host/input/csv.hpp"
+#include "host/input/limits.hpp"
+
+namespace gpufish {
+namespace {
+
+using YearlyEquations = std::function<void(Model&, const YearlyData&)>;
+
+YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& names) {
+  std::vector<std::string_view> landmarks(names.begin(), names.end());
+  landmarks.emplace_back("year");
+  CsvReader row(file, landmarks);
+  const std::size_t year = row.column("year", {"year"});
+  std::map<std::string, std::size_t> places;
+  for (const std::string& name : names) places[name] = row.column(name, {name});
+  YearlyData data;
+  int years = 0;
+  for (; row.next(); ++years) {
+    const auto own = static_cast<int>(row.whole(year, 0, 9999));
+    if (years == 0) data.first_year = own;
+    if (own != data.first_year + years)
+      refuse_at(file.name, row.line(), "expected the year {}, not {}", data.first_year + years,
+                own);
+    if (years == limits::kYears) refuse_at(file.name, row.line(), "the limit is {} years", years);
+    for (const auto& [name, place] : places)
+      data.columns[name].push_back(row.number(place).value_or(kMissing));
+  }
+  if (years < 2) refuse_at(file.name, row.line(), "two years are needed");
+  return data;
+}
+
+class YearlyAssessment final : public Assessment {
+ public:
+  YearlyAssessment(YearlyData data, YearlyEquations equations)
+      : data_(std::move(data)), equations_(std::move(equations)) {}
+
+  int first_year() const override { return data_.first_year; }
+  int last_year() const override { return data_.first_year + data_.years() - 1; }
+
+  Problem problem(const Selection& selection, Account& /*account*/) const override {
+    YearlyData part = data_;
+    for (auto& [name, values] : part.columns)
+      values.resize(selection.last_year.value_or(last_year()) - first_year() + 1);
+    return problem_of([part, equations = equations_](Model& model) { equations(model, part); },
+                      {selection.freed});
+  }
+
+ private:
+  YearlyData data_;
+  YearlyEquations equations_;
+};
+
+}  // namespace
+
+const std::vector<double>& YearlyData::column(std::string_view name) const {
+  const auto found = columns.find(name);
+  if (found == columns.end())
+    throw ModelError(
+        fmt::format("the model asks for the column {}, but load_yearly lacks it", name));
+  return found->second;
+}
+
+Loader load_yearly(std::vector<std::string> columns, YearlyEquations equations) {
+  if (columns.empty()) throw ModelError("load_yearly needs a column");
+  return [columns = std::move(columns), equations = std::move(equations)](Options& options,
+                                                                          InputFiles& inputs) {
+    if (!options.has("data")) options.refuse("data", "is needed");
+    return std::make_unique<YearlyAssessment>(
+        read_yearly(inputs.read(options.path("data")), columns), equations);
+  };
+}
+
+}  // namespace gpufish
