@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "host/engine/replicates.hpp"
+#include "host/replicates/replicates.hpp"
 #include "host/results/verdict.hpp"
 
 namespace gpufish {

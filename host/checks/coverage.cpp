@@ -12,8 +12,7 @@ std::optional<Doubt> coverage_doubt(const CoverageTable& table, const ReplicateP
   const auto row = std::ranges::find(table.rows, kind, &CoverageTable::Row::kind);
   if (row == table.rows.end() || row->percent >= kLeastSoundPercent) return {};
   const std::string source =
-      kind ? fmt::format("--resample {}", kResampleNames[static_cast<int>(*kind)])
-           : "the likelihood alone";
+      kind ? fmt::format("--resample {}", plan.traits().name) : "the likelihood alone";
   return Doubt{
       "intervals",
       fmt::format("in simulated studies, 95% intervals from {} held the true {} only {}% of the "

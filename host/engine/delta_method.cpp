@@ -25,8 +25,8 @@ void set_values(Batch& batch, const Problem& problem, std::span<const int> slots
   for (Fit& fit : fits) {
     fit.values.reserve(fit.parameters.size() + width);
     fit.values.assign(fit.parameters.begin(), fit.parameters.end());
-    for (std::size_t i = 0; i < fit.standing.size(); ++i) {
-      if (has_run_off(fit.standing[i])) fit.values[i] = kMissing;
+    for (std::size_t i = 0; i < fit.states.size(); ++i) {
+      if (has_run_off(fit.states[i])) fit.values[i] = kMissing;
     }
     for (std::size_t j = 0; j < width; ++j, ++output) {
       fit.values.push_back(std::isfinite(*output) ? *output : kMissing);
@@ -43,7 +43,7 @@ void set_parameter_variances(const Problem& problem, Fit& fit) {
     }
   }
   for (std::size_t i = 0; i < n; ++i) {
-    if (fit.standing[i] != Standing::kFree) fit.variances[i] = kMissing;
+    if (fit.states[i] != ParameterState::kFree) fit.variances[i] = kMissing;
   }
   for (std::size_t i = 0; i < fit.ridges.size(); ++i) {
     if (std::abs(fit.ridges[i]) > kRidgeShare * problem.parameters[i % n].scale)
@@ -97,17 +97,17 @@ void withdraw_outputs(Batch& batch, const Problem& problem, std::span<const int>
 
 void withdraw_undetermined(Batch& batch, const Problem& problem, std::span<const int> slots,
                            std::span<Fit> fits) {
-  const auto any_with = [&](Standing standing) {
+  const auto any_with = [&](ParameterState state) {
     return std::ranges::any_of(
-        fits, [&](const Fit& fit) { return std::ranges::count(fit.standing, standing) > 0; });
+        fits, [&](const Fit& fit) { return std::ranges::count(fit.states, state) > 0; });
   };
-  if (any_with(Standing::kUndetermined)) {
+  if (any_with(ParameterState::kUndetermined)) {
     withdraw_outputs(batch, problem, slots, fits, 0.0,
                      [](const Fit& fit, std::size_t k, double* row) {
-                       row[k] = fit.standing[k] == Standing::kUndetermined ? 1.0 : 0.0;
+                       row[k] = fit.states[k] == ParameterState::kUndetermined ? 1.0 : 0.0;
                      });
   }
-  if (any_with(Standing::kOnRidge)) {
+  if (any_with(ParameterState::kOnRidge)) {
     withdraw_outputs(batch, problem, slots, fits, kRidgeShare,
                      [](const Fit& fit, std::size_t k, double* row) {
                        copy_row(fit.ridges, fit.parameters.size(), k, row);

@@ -39,7 +39,7 @@ inline bool is_stationary(Status status) {
   return has_estimates(status) || status == Status::kNotMinimum;
 }
 
-enum class Standing {
+enum class ParameterState {
   kFree,
   kOnBound,
   kNoFish,        // a log count whose optimum is minus infinity
@@ -47,8 +47,8 @@ enum class Standing {
   kOnRidge,       // it can move, with earlier parameters, and leave the objective as it is
 };
 
-inline bool has_run_off(Standing standing) {
-  return standing == Standing::kNoFish || standing == Standing::kUndetermined;
+inline bool has_run_off(ParameterState state) {
+  return state == ParameterState::kNoFish || state == ParameterState::kUndetermined;
 }
 
 struct FitSummary {
@@ -61,7 +61,7 @@ struct FitSummary {
 struct Fit : FitSummary {
   std::vector<double> parameters;  // where the search ended
   std::vector<double> gradient;
-  std::vector<Standing> standing;
+  std::vector<ParameterState> states;
   // By quantity: the parameters, then the outputs. NaN where there is no estimate.
   std::vector<double> values;
   std::vector<double> variances;

@@ -31,7 +31,7 @@ Fit record_of(const Lbfgs& search) {
           search.point(),
           search.gradient()};
   for (std::size_t i = 0; i < fit.parameters.size(); ++i) {
-    fit.standing.push_back(search.held(i) ? Standing::kOnBound : Standing::kFree);
+    fit.states.push_back(search.held(i) ? ParameterState::kOnBound : ParameterState::kFree);
   }
   return fit;
 }
@@ -195,7 +195,7 @@ std::vector<double> search_root(const Problem& problem, const Fit& fit) {
   const std::size_t n = problem.parameters.size();
   std::vector<double> root = fit.covariance_root;
   for (std::size_t i = 0; i < n && !root.empty(); ++i) {
-    if (fit.standing[i] != Standing::kFree)
+    if (fit.states[i] != ParameterState::kFree)
       root[i * n + i] = std::sqrt(0.1) * problem.parameters[i].scale;
   }
   return root;
@@ -217,7 +217,7 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
   }
   for (std::size_t i = 0; i < n; ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
-    if (!has_run_off(fit.standing[i])) job.start.point[i] = fit.parameters[i];
+    if (!has_run_off(fit.states[i])) job.start.point[i] = fit.parameters[i];
   }
   return job;
 }

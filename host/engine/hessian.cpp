@@ -20,7 +20,7 @@ bool mark_run_offs(const Problem& problem, std::span<const double> hessian, Fit&
     if (!problem.parameters[i].log_count || !(std::abs(curvature) < kFlatCurvature)) continue;
     const bool few = fit.parameters[i] < 0.0;
     if (few && curvature < -1e-6 * std::exp(fit.parameters[i])) return false;
-    fit.standing[i] = few ? Standing::kNoFish : Standing::kUndetermined;
+    fit.states[i] = few ? ParameterState::kNoFish : ParameterState::kUndetermined;
   }
   return true;
 }
@@ -30,7 +30,7 @@ bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
   const std::size_t n = fit.parameters.size();
   std::vector<double> root(n * n);
   for (std::size_t i = 0; i < n; ++i) {
-    if (fit.standing[i] != Standing::kFree) continue;
+    if (fit.states[i] != ParameterState::kFree) continue;
     const double curvature = hessian[i * n + i];
     if (!(curvature > 0.0 && curvature < kInfinity)) return false;
     root[i * n + i] = 1.0 / std::sqrt(curvature);
@@ -44,7 +44,7 @@ bool set_covariance_root(std::span<const double> hessian, Fit& fit) {
   Eigen::MatrixXd free = Eigen::Map<const Eigen::MatrixXd>(hessian.data(), n, n);
   Eigen::MatrixXd root = Eigen::MatrixXd::Identity(n, n);
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (fit.standing[i] == Standing::kFree) continue;
+    if (fit.states[i] == ParameterState::kFree) continue;
     free.row(i).setZero();
     free.col(i).setZero();
     free(i, i) = 1.0;
@@ -73,7 +73,7 @@ bool set_root_beside_ridges(const Problem& problem, std::span<const double> valu
   Eigen::MatrixXd root = Eigen::MatrixXd::Zero(n, n);
   Eigen::MatrixXd ridges = root;
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (fit.standing[i] != Standing::kFree) continue;
+    if (fit.states[i] != ParameterState::kFree) continue;
     Eigen::VectorXd direction = Eigen::VectorXd::Unit(n, i);
     for (Eigen::Index k = 0; k < i; ++k) direction -= root.col(k).dot(hessian.col(i)) * root.col(k);
     const double curvature = direction.dot(hessian.col(i));
@@ -84,7 +84,7 @@ bool set_root_beside_ridges(const Problem& problem, std::span<const double> valu
       root.col(i) = direction / std::sqrt(curvature);
     } else {
       ridges.col(i) = direction * scale;
-      fit.standing[i] = Standing::kOnRidge;
+      fit.states[i] = ParameterState::kOnRidge;
     }
   }
   fit.covariance_root.assign(root.data(), root.data() + root.size());
@@ -135,14 +135,14 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
   double steepest = 0.0;
   for (Eigen::Index i = 0; i < n; ++i) {
     scale[i] = problem.parameters[i].scale;
-    if (fit.standing[i] == Standing::kFree)
+    if (fit.states[i] == ParameterState::kFree)
       steepest = std::max(steepest, std::abs(fit.gradient[i]) * scale[i]);
   }
   Eigen::MatrixXd scaled = scale.asDiagonal() *
                            Eigen::Map<const Eigen::MatrixXd>(hessian.data(), n, n) *
                            scale.asDiagonal();
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (fit.standing[i] == Standing::kFree) continue;
+    if (fit.states[i] == ParameterState::kFree) continue;
     const double own = std::abs(scaled(i, i));
     scaled.row(i).setZero();
     scaled.col(i).setZero();
@@ -170,7 +170,7 @@ void judge_curvature(const Problem& problem, std::span<const double> hessian, Fi
     fit.status = Status::kNotMinimum;
   } else if (!fit.ridges.empty()) {
     fit.status = Status::kHessianSingular;
-  } else if (std::ranges::any_of(fit.standing, has_run_off)) {
+  } else if (std::ranges::any_of(fit.states, has_run_off)) {
     fit.status = Status::kBoundary;
   }
 }

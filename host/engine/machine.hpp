@@ -16,6 +16,9 @@ struct Machine {
   // Called, from any thread, as work ends: how much is done, of how much.
   std::function<void(std::int64_t, std::int64_t)> progress;
 
+  // A GPU that nobody asked for by name, and that is dropped if it disagrees with the reference.
+  bool gpu_on_trial = false;
+
   // How to share out `tasks`: `sharers` is the number of threads worth starting.
   BatchRequest request(int tasks) const;
   // The same back end for work inside one thread's task.

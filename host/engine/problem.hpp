@@ -9,27 +9,14 @@
 #include <vector>
 
 #include "host/engine/resimulator.hpp"
-#include "host/output/folder.hpp"
 #include "host/output/table.hpp"
 #include "kernels/batch.hpp"
 #include "models/tape/quantity.hpp"
 
 namespace gpufish {
 
-// A set of compositions, and how widely their residuals spread.
-struct Weighing {
-  std::string name;
-  double total_size = 0.0;
-  double largest_sdnr = 0.0;
-  double limit = 0.0;
-
-  bool passes() const { return largest_sdnr < limit; }
-};
-
-// Any model allows the last.
+// The kinds of replicate (host/replicates/kind.hpp). Any model allows the last.
 enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation, kCovariance };
-inline constexpr std::array<std::string_view, 6> kResampleNames{
-    "ageing", "bootstrap", "both", "parametric", "population", "covariance"};
 
 inline std::vector<Resample> every_resampling() {
   return {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth, Resample::kParametric,
@@ -58,15 +45,8 @@ struct Problem {
   std::shared_ptr<const Resimulator> resimulator;  // if the model and data allow one
   // Observed against predicted data at some parameters.
   std::function<Table(std::span<const double>)> residuals;
-  // The rest are optional.
+  // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
-  // Judges the compositions at some parameters, and gives the problem with new sample sizes.
-  std::function<std::pair<std::vector<Weighing>, Problem>(std::span<const double>)> reweigh;
-  // For draws from the covariance, in place of `kernels`.
-  std::shared_ptr<const Kernels> covariance_kernels;
-  // From the seed and the posterior's draws, by quantity.
-  std::function<std::vector<OutputFile>(std::uint64_t, const std::vector<std::vector<double>>&)>
-      posterior_files;
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

@@ -17,14 +17,15 @@ Geometry geometry_of(const Problem& problem, const Fit& base) {
   geometry.start.point = base.parameters;
   const std::size_t n = base.parameters.size();
   for (std::size_t k = 0; k < n; ++k) {
-    if (base.standing[k] == Standing::kFree && !base.covariance_root.empty()) {
+    if (base.states[k] == ParameterState::kFree && !base.covariance_root.empty()) {
       const auto row = std::span(base.covariance_root).subspan(k * n, n);
       geometry.root.insert(geometry.root.end(), row.begin(), row.end());
-    } else if (!has_run_off(base.standing[k])) {
+    } else if (!has_run_off(base.states[k])) {
       // Against a bound the posterior falls away at the rate of the gradient.
       const double scale = problem.parameters[k].scale;
-      const double width =
-          base.standing[k] == Standing::kOnBound ? 1.0 / std::abs(base.gradient[k]) : 0.1 * scale;
+      const double width = base.states[k] == ParameterState::kOnBound
+                               ? 1.0 / std::abs(base.gradient[k])
+                               : 0.1 * scale;
       geometry.root.resize(geometry.root.size() + n);
       geometry.root[geometry.root.size() - n + k] = std::min(width, 5.0 * scale);
     }

@@ -71,7 +71,7 @@ Document fit_document(const Shard& shard) {
           {"base_variances", packed(shard.base.variances)},
           {"known_alive", shard.known_alive},
           {"replicates", shard.plan.count},
-          {"resample", kResampleNames[static_cast<int>(shard.plan.resample)]},
+          {"resample", shard.plan.kind().traits.name},
           {"fits", std::move(fits)},
           {"values", packed(replicates.values)},
           {"variances", packed(replicates.variances)},
@@ -87,9 +87,10 @@ void read_fit(const Document& from, Shard& shard) {
   unpack(from.at("base_values"), shard.base.values);
   if (from.contains("base_variances")) unpack(from.at("base_variances"), shard.base.variances);
   if (from.contains("known_alive")) from.at("known_alive").get_to(shard.known_alive);
-  const auto* kind = std::ranges::find(kResampleNames, from.at("resample").get<std::string>());
-  if (kind == kResampleNames.end()) throw std::invalid_argument("unknown resampling");
-  shard.plan = {from.at("replicates"), static_cast<Resample>(kind - kResampleNames.begin()),
+  const std::vector<std::string_view> kinds = resample_names();
+  const auto kind = std::ranges::find(kinds, from.at("resample").get<std::string>());
+  if (kind == kinds.end()) throw std::invalid_argument("unknown resampling");
+  shard.plan = {from.at("replicates"), static_cast<Resample>(kind - kinds.begin()),
                 shard.state.record.seed, shard.part};
   Replicates& replicates = shard.replicates = {shard.part.first(shard.plan.count)};
   for (const Document& row : from.at("fits")) {

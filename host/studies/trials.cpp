@@ -46,7 +46,7 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
   job.tasks = count;
   job.detail = Detail::kVariances;
   job.data = [&](int i) {
-    trials[i] = design.trial(refits.seed, first + i, refits.resamples_fish(), machine.alone());
+    trials[i] = design.trial(refits.seed, first + i, refits.traits().needs_fish, machine.alone());
     return trials[i].data;
   };
   job.collect = [&](int i, const Fit& fit) {

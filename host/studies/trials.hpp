@@ -1,7 +1,7 @@
 // Simulate, tabulate, fit: a block of a design's trials, with no files in between.
 #pragma once
 
-#include "host/engine/replicates.hpp"
+#include "host/replicates/replicates.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {

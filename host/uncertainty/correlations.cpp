@@ -34,7 +34,7 @@ double hessian_log_determinant(const Fit& fit) {
   std::vector<double> cells = covariance_of(fit);
   Eigen::Map<Eigen::MatrixXd> covariance(cells.data(), n, n);
   for (Eigen::Index i = 0; i < n; ++i) {
-    if (fit.standing[i] != Standing::kFree) covariance(i, i) = 1.0;
+    if (fit.states[i] != ParameterState::kFree) covariance(i, i) = 1.0;
   }
   return -2.0 * covariance.llt().matrixLLT().diagonal().array().log().sum();
 }

@@ -184,22 +184,23 @@ std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& f
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
                                    const Replicates& replicates, Resample kind, int threads) {
   const std::vector<Quantity> quantities = problem.quantities();
+  const ReplicateKind::Traits& traits = kind_of(kind).traits;
   std::vector<Estimate> rows(quantities.size());
   for_each_task(static_cast<int>(rows.size()), {.threads = threads}, [&](int task) {
     const auto q = static_cast<std::size_t>(task);
     ReplicateSample sample = sample_of(replicates, q, quantities[q], q < problem.parameters.size());
     Estimate& row = rows[q] = summary_of(quantities[q], sample.values);
     if (sample.size() > sample.values.size()) row.median = sample.median();
-    row.estimate = corrects_the_fit(kind) ? row.median : base.values[q];
+    row.estimate = traits.corrects_the_fit ? row.median : base.values[q];
     if (std::isnan(row.estimate)) row.se = kMissing;
     if (std::isnan(row.estimate) || sample.values.empty()) return;
 
-    if (kind == Resample::kAgeing) {
+    if (traits.interval == IntervalRule::kRubin) {
       set_rubins_interval(row, replicates.values[q], replicates.variances[q]);
-    } else if (kind == Resample::kCovariance) {
+    } else if (traits.interval == IntervalRule::kQuantiles) {
       set_limits(row, quantile_of(sample.values, kTail), quantile_of(sample.values, 1.0 - kTail));
     } else {
-      set_interval_from_errors(row, sample, corrects_the_fit(kind));
+      set_interval_from_errors(row, sample, traits.corrects_the_fit);
     }
     const double variance = base.variances.empty() ? kMissing : base.variances[q];
     open_interval(row, std::move(sample),

@@ -1,7 +1,7 @@
 // One estimate, standard error and 95% interval for each quantity. docs/intervals.md has the rules.
 #pragma once
 
-#include "host/engine/replicates.hpp"
+#include "host/replicates/replicates.hpp"
 
 namespace gpufish {
 
@@ -23,12 +23,6 @@ struct Estimate {
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
 // The same, followed by the problem's figures.
 std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& fit);
-
-// Whether replicates of this kind correct the base fit, so that their median is the estimate. The
-// others only measure its error.
-inline bool corrects_the_fit(Resample kind) {
-  return kind == Resample::kAgeing || kind == Resample::kBoth || kind == Resample::kPopulation;
-}
 
 // It reads only the base fit's values, and its variances if it has any.
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,

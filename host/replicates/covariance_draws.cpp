@@ -1,4 +1,6 @@
-#include "host/engine/covariance_draws.hpp"
+#include "host/replicates/covariance_draws.hpp"
+
+#include <fmt/core.h>
 
 #include <numeric>
 
@@ -28,11 +30,19 @@ bool try_draw(const Problem& problem, const Fit& base, RandomStream stream,
 
 }  // namespace
 
-void run_covariance_draws(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
-                          const Machine& machine, Replicates& result) {
+ReplicateSummary CovarianceDraws::summary(const Replicates& replicates) const {
+  const std::int64_t kept = std::ssize(replicates.fits) - replicates.failures();
+  std::int64_t discarded = -kept;
+  for (const FitSummary& fit : replicates.fits) discarded += fit.evaluations;
+  return {fmt::format("Draws from the covariance: {} kept, {} out of bounds; the base fit, with "
+                      "their central interval",
+                      kept, discarded),
+          {{"draws_discarded", discarded}}};
+}
+
+void CovarianceDraws::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                          const Machine& machine, Replicates& result) const {
   if (!base.positive_definite() || !has_estimates(base.status)) return;
-  const Kernels& kernels =
-      *(problem.covariance_kernels ? problem.covariance_kernels : problem.kernels);
   const std::size_t n = problem.parameters.size();
   const std::size_t width = problem.outputs.size();
   const auto size = static_cast<int>(result.fits.size());
@@ -50,7 +60,7 @@ void run_covariance_draws(const Problem& problem, const Fit& base, const Replica
         fit.status = kept ? Status::kConverged : Status::kOutOfEvaluations;
       }
     }
-    const auto batch = kernels.make_batch({machine.backend, 1}, {});
+    const auto batch = problem.kernels->make_batch({machine.backend, 1}, {});
     batch->set_data(0, problem.data);
     std::vector<double> outputs(count * width);
     batch->run(Operation::kReport, std::vector(count, 0), points, outputs);

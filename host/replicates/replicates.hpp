@@ -1,12 +1,9 @@
-// Refits to resampled data.
+// Replicates of any kind, from their plan to their results.
 #pragma once
 
 #include <cstdint>
 
-#include "host/engine/fit.hpp"
-#include "host/engine/machine.hpp"
-#include "host/engine/part.hpp"
-#include "host/engine/problem.hpp"
+#include "host/replicates/kind.hpp"
 
 namespace gpufish {
 
@@ -16,12 +13,11 @@ struct ReplicatePlan {
   std::uint64_t seed = 0;
   Part part;  // of `count`, to run here
 
-  bool resamples_fish() const {
-    return count > 0 && resample != Resample::kParametric && resample != Resample::kCovariance;
+  const ReplicateKind& kind() const { return kind_of(resample); }
+  // None are true of a plan without replicates.
+  ReplicateKind::Traits traits() const {
+    return count > 0 ? kind().traits : ReplicateKind::Traits{};
   }
-  bool simulates_populations() const { return count > 0 && resample == Resample::kPopulation; }
-  // As opposed to whole populations, or parameters.
-  bool draws_tables() const { return count > 0 && resample < Resample::kPopulation; }
 };
 
 struct Replicates {

@@ -1,4 +1,4 @@
-#include "host/engine/populations.hpp"
+#include "host/replicates/populations.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -87,8 +87,8 @@ double gain_of(const std::vector<double>& first, const std::vector<double>& seco
 
 }  // namespace
 
-void run_populations(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
-                     const Machine& machine, Replicates& result) {
+void Populations::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                      const Machine& machine, Replicates& result) const {
   if (!problem.resimulator) throw InputError("--resample: population needs --survival length");
   const std::vector<double> observed = problem.resimulator->observed();
   FitJob job = warm_job(problem, base);
@@ -130,7 +130,8 @@ void run_populations(const Problem& problem, const Fit& base, const ReplicatePla
   result.centre = centre.values;
 }
 
-void settle_populations(Replicates& replicates, int total) {
+void Populations::settle(Replicates& replicates, int total) const {
+  if (replicates.centre.empty()) return;
   for (std::size_t q = 0; q < replicates.values.size(); ++q) {
     std::vector<double>& values = replicates.values[q];
     const double bias = mean_of(without_missing(values));

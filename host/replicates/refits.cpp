@@ -1,0 +1,61 @@
+#include "host/replicates/refits.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/engine/base_fit.hpp"
+
+namespace gpufish {
+namespace {
+
+constexpr int kPilotReplicates = 16;
+
+// Drawn ages differ systematically from those of the base fit, so the average of a few replicates
+// is a better place to start. They are always the same few, whatever the size of the run.
+Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const Machine& machine) {
+  const auto batch = problem.kernels->make_batch({machine.backend, kPilotReplicates}, draws);
+  std::vector<double> mean(problem.data.size());
+  for (int first = 0; first < kPilotReplicates; first += batch->capacity()) {
+    std::vector<int> slots(std::min(batch->capacity(), kPilotReplicates - first));
+    std::vector<std::uint32_t> replicates(slots.size());
+    std::iota(slots.begin(), slots.end(), 0);
+    std::iota(replicates.begin(), replicates.end(), first);
+    batch->draw(slots, replicates);
+    for (const int slot : slots) {
+      const std::vector<double> data = batch->data(slot);
+      for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += data[i] / kPilotReplicates;
+    }
+  }
+  FitJob job = warm_job(problem, base);
+  job.data = [&](int) { return mean; };
+  Fit pilot = fit_once(problem, machine, job);
+  return has_estimates(pilot.status) ? pilot : base;
+}
+
+}  // namespace
+
+void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                 const Machine& machine, Replicates& result) const {
+  Draws drawn = problem.draws(resample_, base.parameters);
+  drawn.seed = plan.seed;
+  FitJob job =
+      warm_job(problem, traits.corrects_the_fit ? pilot_fit(problem, base, drawn, machine) : base);
+  job.draws = std::move(drawn);
+  job.tasks = static_cast<int>(result.fits.size());
+  job.first_replicate = result.first;
+  if (traits.interval == IntervalRule::kRubin) {
+    job.detail = Detail::kVariances;
+    result.variances.assign(result.values.size(), std::vector<float>(job.tasks));
+  }
+  job.collect = [&](int replicate, const Fit& fit) {
+    result.fits[replicate] = static_cast<const FitSummary&>(fit);
+    if (!has_estimates(fit.status)) return;
+    for (std::size_t q = 0; q < result.values.size(); ++q)
+      result.values[q][replicate] = fit.values[q];
+    for (std::size_t q = 0; q < result.variances.size(); ++q)
+      result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
+  };
+  run_fits(problem, machine, job);
+}
+
+}  // namespace gpufish
