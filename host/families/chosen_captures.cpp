@@ -18,51 +18,50 @@ std::pair<int, int> years_of(std::span<const Capture> captures, int first_month)
 }  // namespace
 
 ChosenCaptures::ChosenCaptures(const TextFile& file, const Records& records, int first_month,
-                               const Selection& selection, Account& account)
+                               const Selection& selection, DataNotes& notes)
     : records_(records) {
   if (selection.scenario) {
-    kept_ = apply_scenario(*selection.scenario, records, file, first_month, account.warnings);
+    kept_ = apply_scenario(*selection.scenario, records, file, first_month, notes.warnings);
     const auto [first, last] = years_of(records.captures, first_month);
     const auto left = kept_->empty() ? std::pair{first, last} : years_of(*kept_, first_month);
     if (left.first > first || left.second < selection.last_year.value_or(last)) {
-      account.warnings.push_back(fmt::format(
+      notes.warnings.push_back(fmt::format(
           "scenario {} leaves records of {}-{} only, but keeps all the years, as if nothing was "
           "caught in the rest. To choose a species or a site with its own years, use --keep",
           shown(selection.scenario->name), left.first, left.second));
     }
   }
   if (const auto pooled = pooled_species(records, all())) {
-    account.warnings.push_back(pooled->warning);
-    account.doubts.push_back(
+    notes.warnings.push_back(pooled->warning);
+    notes.doubts.push_back(
         {"records", pooled->warning +
                         ". Every estimate is of the mixture; to pool them on purpose, "
                         "name them all"});
-    account.suggestions.emplace_back("keep", pooled->keep);
+    notes.suggestions.emplace_back("keep", pooled->keep);
   }
-  if (!records.columns_used.empty()) account.lines.push_back(records.columns_used);
-  account.lines.push_back(fmt::format("{} capture records", records.rows));
-  account.mention(records.not_kept, "not chosen by --keep");
-  account.mention(records.too_early,
-                  fmt::format("before {}", file.reading->first_year.value_or(0)));
-  account.mention(records.captures.size() - all().size(), "dropped by the scenario");
+  if (!records.columns_used.empty()) notes.lines.push_back(records.columns_used);
+  notes.lines.push_back(fmt::format("{} capture records", records.rows));
+  notes.mention(records.not_kept, "not chosen by --keep");
+  notes.mention(records.too_early, fmt::format("before {}", file.reading->first_year.value_or(0)));
+  notes.mention(records.captures.size() - all().size(), "dropped by the scenario");
 }
 
-void tell_of_unused_ages(const Records& records, Account& account) {
+void tell_of_unused_ages(const Records& records, DataNotes& notes) {
   if (std::ranges::any_of(records.facts, [](const FishFacts& x) { return x.born.has_value(); }))
-    account.warnings.push_back(records.name +
-                               ": this model takes no ages, so the known ages are not used");
+    notes.warnings.push_back(records.name +
+                             ": this model takes no ages, so the known ages are not used");
 }
 
-void mark_lack_of_removals(OutputFile& file, Account& account) {
+void mark_lack_of_removals(OutputFile& file, DataNotes& notes) {
   file.content.insert(0, kLacksRemovals);
-  account.warnings.push_back(
+  notes.warnings.push_back(
       file.name +
       " has no place for the fish that were removed, so fit the records and not that file");
 }
 
-void doubt_lack_of_removals(const TextFile& file, Account& account) {
+void doubt_lack_of_removals(const TextFile& file, DataNotes& notes) {
   if (!file.text.starts_with(trimmed(kLacksRemovals))) return;
-  account.doubts.push_back(
+  notes.doubts.push_back(
       {"records", file.name +
                       " counts dead and removed fish as released, which makes abundance too "
                       "high. Fit the records that it was made from"});

@@ -28,7 +28,7 @@ struct Selection {
 };
 
 // What there is to say about the data of a selection.
-struct Account {
+struct DataNotes {
   std::vector<std::string> lines;
   std::vector<std::string> warnings;
   std::vector<LeftOut> left_out;
@@ -47,6 +47,18 @@ struct Account {
   }
 };
 
+using Account = DataNotes;  // its name in release 0.1
+
+// The fit that replicates and studies start from.
+struct BaseFit {
+  Problem problem;
+  Fit fit;
+  // What a family has to say, if it reached that fit in a way of its own.
+  std::string summary;
+  std::vector<OutputFile> files;
+  std::string shortfall;
+};
+
 // Turns a replicate's data into the text of a data file.
 using DataWriter = std::function<std::string(const std::vector<double>&)>;
 
@@ -63,18 +75,37 @@ class Assessment {
   virtual std::vector<Resample> resamplings() const { return {Resample::kParametric}; }
   // Of each kind of interval, where it has been measured.
   virtual CoverageTable coverage() const { return {}; }
-  virtual Problem problem(const Selection& selection, Account& account) const = 0;
+  virtual Problem problem(const Selection& selection, DataNotes& notes) const = 0;
+  // `fit` fits a problem as the user has asked, and may set its starts.
+  virtual BaseFit fit_base(const Selection& /*selection*/, Problem problem,
+                           const std::function<Fit(Problem&)>& fit) const {
+    Fit result = fit(problem);
+    return {std::move(problem), std::move(result)};
+  }
+  // If replicates of this kind take other equations than the fit did.
+  virtual std::optional<Problem> problem_for(Resample /*kind*/,
+                                             const Selection& /*selection*/) const {
+    return {};
+  }
+  // `draws` are a posterior's, by quantity.
+  virtual std::vector<OutputFile> posterior_files(
+      const Selection& /*selection*/, std::uint64_t /*seed*/,
+      const std::vector<std::vector<double>>& /*draws*/) const {
+    return {};
+  }
   // The model's ADMB data file and its like.
   virtual std::vector<OutputFile> tabulate(const Selection& /*selection*/,
-                                           Account& /*account*/) const {
+                                           DataNotes& /*notes*/) const {
     throw InputError("this model has no tables to write");
   }
   // For a family that can be simulated from a fit.
-  virtual DataWriter writer(const Selection& /*selection*/, Account& /*account*/) const {
+  virtual DataWriter writer(const Selection& /*selection*/, DataNotes& /*notes*/) const {
     return [](const std::vector<double>&) -> std::string {
       throw InputError("this model cannot write data files");
     };
   }
+
+  Captions captions;  // its family's
 };
 
 using Loader = std::function<std::unique_ptr<Assessment>(Options&, InputFiles&)>;
@@ -93,7 +124,7 @@ inline constexpr std::string_view kReading =
 struct Calculation {
   std::string_view name;
   std::string_view help;
-  std::vector<Figure> (*figures)(Options& options, InputFiles& inputs, Account& account);
+  std::vector<Figure> (*figures)(Options& options, InputFiles& inputs, DataNotes& notes);
 };
 
 struct Family {

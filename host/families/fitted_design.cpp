@@ -1,8 +1,8 @@
 #include "host/families/fitted_design.hpp"
 
 #include "host/engine/base_fit.hpp"
-#include "host/input/error.hpp"
 #include "host/families/selection.hpp"
+#include "host/input/error.hpp"
 
 namespace gpufish {
 namespace {
@@ -45,10 +45,10 @@ std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& cont
   options.choice("start", "fit", {"fit"});
   const auto assessment = load_assessment(options, context.inputs);
   const Selection selection = read_selection(options, *assessment);
-  Account account;
-  DataWriter write = assessment->writer(selection, account);
-  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
-  return std::make_unique<FittedDesign>(assessment->problem(selection, account), std::move(write),
+  DataNotes notes;
+  DataWriter write = assessment->writer(selection, notes);
+  context.warnings.insert(context.warnings.end(), notes.warnings.begin(), notes.warnings.end());
+  return std::make_unique<FittedDesign>(assessment->problem(selection, notes), std::move(write),
                                         context.machine);
 }
 

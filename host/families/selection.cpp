@@ -54,17 +54,22 @@ Captions captions_for(std::string_view model, std::string_view simulator) {
 std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs,
                                             std::string_view fallback) {
   const std::vector<std::string_view> models = model_names();
+  const auto load = [&](const Family& family) {
+    std::unique_ptr<Assessment> assessment = family.load(options, inputs);
+    assessment->captions = family.captions;
+    return assessment;
+  };
   for (const Family& family : families()) {
     if (!options.has("model") && options.has("data") && family.claims != nullptr &&
         family.claims(inputs.read(options.path("data")))) {
-      return family.load(options, inputs);
+      return load(family);
     }
   }
   if (!options.has("model") && fallback.empty()) {
     if (options.has("data")) advise_on_records(inputs.read(options.path("data")));
     options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
   }
-  return family_of(options, fallback).load(options, inputs);
+  return load(family_of(options, fallback));
 }
 
 std::unique_ptr<Design> read_design(Options& options, DesignContext& context) {
@@ -119,7 +124,7 @@ Selection read_selection(Options& options, const DataExtent& data) {
 
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
                               std::string_view how_many) {
-  const std::vector<std::string_view> kinds(kResampleNames.begin(), kResampleNames.end());
+  const std::vector<std::string_view> kinds = resample_names();
   std::vector<std::string_view> names(possible.size());
   std::ranges::transform(possible, names.begin(),
                          [&](Resample kind) { return kinds[static_cast<int>(kind)]; });

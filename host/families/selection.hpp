@@ -1,8 +1,8 @@
 // Options that choose a model, a part of its data, and how to resample it.
 #pragma once
 
-#include "host/engine/replicates.hpp"
 #include "host/families/family.hpp"
+#include "host/replicates/replicates.hpp"
 
 namespace gpufish {
 

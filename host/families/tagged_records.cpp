@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 
+#include "host/families/chosen_captures.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "host/families/chosen_captures.hpp"
 
 namespace gpufish {
 
@@ -64,26 +64,26 @@ void TaggedRecords::doubt_thin_ends() const {
   }
 }
 
-Histories TaggedRecords::select(const Selection& selection, Account& account,
+Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
                                 std::optional<int> first_age) const {
-  const ChosenCaptures chosen(file_, records_, rules_.first_month, selection, account);
+  const ChosenCaptures chosen(file_, records_, rules_.first_month, selection, notes);
   const int last = selection.last_year.value_or(last_year_);
   Uncounted uncounted{.unusable = records_.left_out};
   Histories histories =
       histories_of(chosen.all(), records_.fish, {rules_.min_length, rules_.first_month, first_age},
                    first_year_, last, uncounted, records_.facts);
-  account.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
-  account.mention(uncounted.too_young,
-                  fmt::format("known to be under age {}", first_age.value_or(0)));
-  account.mention(uncounted.too_late, fmt::format("after {}", last));
-  account.mention(uncounted.same_year, "repeat a fish within a year");
-  account.mention(uncounted.unusable.size(), "unusable");
-  account.left_out = std::move(uncounted.unusable);
-  std::ranges::sort(account.left_out, {}, &LeftOut::line);
+  notes.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
+  notes.mention(uncounted.too_young,
+                fmt::format("known to be under age {}", first_age.value_or(0)));
+  notes.mention(uncounted.too_late, fmt::format("after {}", last));
+  notes.mention(uncounted.same_year, "repeat a fish within a year");
+  notes.mention(uncounted.unusable.size(), "unusable");
+  notes.left_out = std::move(uncounted.unusable);
+  std::ranges::sort(notes.left_out, {}, &LeftOut::line);
   if (records_.facts.empty()) return histories;
-  account.lines.push_back(fmt::format("{} fish", histories.fish.size()));
-  account.mention(histories.known_ages(), "of known age");
-  account.mention(histories.removals(), "dead or removed, which leave the population");
+  notes.lines.push_back(fmt::format("{} fish", histories.fish.size()));
+  notes.mention(histories.known_ages(), "of known age");
+  notes.mention(histories.removals(), "dead or removed, which leave the population");
   return histories;
 }
 

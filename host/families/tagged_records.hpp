@@ -1,8 +1,8 @@
 // Capture records as yearly histories of tagged fish.
 #pragma once
 
-#include "host/input/histories.hpp"
 #include "host/families/family.hpp"
+#include "host/input/histories.hpp"
 
 namespace gpufish {
 
@@ -18,7 +18,7 @@ class TaggedRecords {
   const Records& records() const { return records_; }
 
   // Known ages are used if there is a `first_age`.
-  Histories select(const Selection& selection, Account& account,
+  Histories select(const Selection& selection, DataNotes& notes,
                    std::optional<int> first_age = {}) const;
 
  private:

@@ -39,7 +39,7 @@ class YearlyAssessment final : public Assessment {
   int first_year() const override { return data_.first_year; }
   int last_year() const override { return data_.first_year + data_.years() - 1; }
 
-  Problem problem(const Selection& selection, Account& /*account*/) const override {
+  Problem problem(const Selection& selection, DataNotes& /*notes*/) const override {
     YearlyData part = data_;
     for (auto& [name, values] : part.columns)
       values.resize(selection.last_year.value_or(last_year()) - first_year() + 1);

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "host/checks/goodness_of_fit.hpp"
-#include "host/input/error.hpp"
 #include "host/families/asmr/biology_sources.hpp"
 #include "host/families/asmr/example.hpp"
 #include "host/families/asmr/growth_check.hpp"
@@ -17,11 +16,12 @@
 #include "host/families/asmr/unseen_cohorts.hpp"
 #include "host/families/chosen_captures.hpp"
 #include "host/families/tagged_records.hpp"
+#include "host/input/error.hpp"
 
 namespace gpufish::asmr {
 namespace {
 
-void account_for(const Tables& tables, Account& account) {
+void describe_tables(const Tables& tables, DataNotes& notes) {
   double marks = 0.0;
   double recaptures = 0.0;
   std::vector<int> unsampled;
@@ -31,12 +31,11 @@ void account_for(const Tables& tables, Account& account) {
     if (tables.marks_in(t) + tables.recaptures_in(t) == 0.0)
       unsampled.push_back(tables.first_year + t);
   }
-  account.totals = {{"marks", marks}, {"recaptures", recaptures}};
-  account.lines.push_back(fmt::format("{} marks and {} recaptures, {}-{}", marks, recaptures,
-                                      tables.first_year, tables.last_year()));
+  notes.totals = {{"marks", marks}, {"recaptures", recaptures}};
+  notes.lines.push_back(fmt::format("{} marks and {} recaptures, {}-{}", marks, recaptures,
+                                    tables.first_year, tables.last_year()));
   if (!unsampled.empty()) {
-    account.warnings.push_back(
-        fmt::format("no fish were caught in {}", fmt::join(unsampled, ", ")));
+    notes.warnings.push_back(fmt::format("no fish were caught in {}", fmt::join(unsampled, ", ")));
   }
 }
 
@@ -45,10 +44,10 @@ const std::vector<CoverageTable::Row> kAsmrCoverage{
     {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
     {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
 
-Problem checked_problem(MortalityEvidence data, const Selection& selection, Account& account) {
+Problem checked_problem(MortalityEvidence data, const Selection& selection, DataNotes& notes) {
   const Tables& tables = data.tables;
-  account_for(tables, account);
-  if (account.totals[1].second == 0.0) {
+  describe_tables(tables, notes);
+  if (notes.totals[1].second == 0.0) {
     throw InputError(
         fmt::format("there are no recaptures in {}-{}, so abundance cannot be estimated",
                     tables.first_year, tables.last_year()));
@@ -61,9 +60,9 @@ Problem checked_problem(MortalityEvidence data, const Selection& selection, Acco
       complete_model(variant, data.biology, tables),
       data.ageing ? data.ageing->shares(mortality)
                   : AgeShares{data.biology.survivorships(mortality), std::vector(tables.ages, 1.0)},
-      selection.for_populations && sizes_every_cohort(variant), problem, account);
+      selection.for_populations && sizes_every_cohort(variant), problem, notes);
   if (variant.estimate_mortality) return problem;
-  account.checks.emplace_back([data = std::move(data)](const Fit& base, const Machine& machine) {
+  notes.checks.emplace_back([data = std::move(data)](const Fit& base, const Machine& machine) {
     return mortality_doubt(data, base, machine);
   });
   return problem;
@@ -90,14 +89,14 @@ class TableAssessment final : public AsmrAssessment {
   const Structure& variant() const override { return variant_; }
   const Biology& biology() const override { return biology_; }
 
-  Tables tables(const Selection& selection, Account& account) const override {
-    if (!warning_.empty()) account.warnings.push_back(warning_);
-    doubt_lack_of_removals(text_, account);
-    sources_.tell(account);
+  Tables tables(const Selection& selection, DataNotes& notes) const override {
+    if (!warning_.empty()) notes.warnings.push_back(warning_);
+    doubt_lack_of_removals(text_, notes);
+    sources_.tell(notes);
     return tables_.through(selection.last_year.value_or(last_year()));
   }
-  Problem problem(const Selection& selection, Account& account) const override {
-    return checked_problem({variant_, biology_, tables(selection, account)}, selection, account);
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
+    return checked_problem({variant_, biology_, tables(selection, notes)}, selection, notes);
   }
 
  private:
@@ -128,20 +127,20 @@ class RecordAssessment final : public AsmrAssessment {
             "Use --model asmr3 --resample population --replicates 1000"};
   }
 
-  Problem problem(const Selection& selection, Account& account) const override {
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
     const auto histories =
-        std::make_shared<const Histories>(records_.select(selection, account, biology_.first_age));
-    const Tables counts = count(*histories, account);
+        std::make_shared<const Histories>(records_.select(selection, notes, biology_.first_age));
+    const Tables counts = count(*histories, notes);
     Problem problem =
-        checked_problem({variant_, biology_, counts, ageing_, histories}, selection, account);
+        checked_problem({variant_, biology_, counts, ageing_, histories}, selection, notes);
     std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(*histories)),
-                      std::back_inserter(account.doubts));
+                      std::back_inserter(notes.doubts));
     for (const int age : {biology_.first_age, biology_.first_age + 1})
       add_known_alive(fmt::format("abundance_age{}", age), first_year(),
-                      count_known_alive(*histories, age - biology_.first_age), account.known_alive);
+                      count_known_alive(*histories, age - biology_.first_age), notes.known_alive);
     add_known_alive("adults", first_year(),
                     count_known_alive(*histories, biology_.adult_age - biology_.first_age),
-                    account.known_alive);
+                    notes.known_alive);
     problem.resimulator =
         make_resimulator(complete_model(variant_, biology_, counts), histories, ageing_);
     problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);
@@ -150,25 +149,25 @@ class RecordAssessment final : public AsmrAssessment {
 
   const Structure& variant() const override { return variant_; }
   const Biology& biology() const override { return biology_; }
-  Tables tables(const Selection& selection, Account& account) const override {
-    return count(records_.select(selection, account, biology_.first_age), account);
+  Tables tables(const Selection& selection, DataNotes& notes) const override {
+    return count(records_.select(selection, notes, biology_.first_age), notes);
   }
 
  private:
-  Tables count(const Histories& histories, Account& account) const {
+  Tables count(const Histories& histories, DataNotes& notes) const {
     Tabulation result = asmr::tabulate(histories, *ageing_, biology_.ages());
     if (result.marked_too_old > 0) {
-      account.warnings.push_back(
+      notes.warnings.push_back(
           fmt::format("{} fish seem older than {} at marking, and count as that age",
                       result.marked_too_old, biology_.last_age));
     }
     if (result.recaptured_too_old > 0) {
-      account.lines.push_back(fmt::format("{} recaptures above age {} are left out",
-                                          result.recaptured_too_old, biology_.last_age));
+      notes.lines.push_back(fmt::format("{} recaptures above age {} are left out",
+                                        result.recaptured_too_old, biology_.last_age));
     }
-    sources_.tell(account);
+    sources_.tell(notes);
     if (const auto doubt = growth_doubt(histories, *ageing_, result.tables))
-      account.doubts.push_back(*doubt);
+      notes.doubts.push_back(*doubt);
     return std::move(result.tables);
   }
 
@@ -183,13 +182,13 @@ class RecordAssessment final : public AsmrAssessment {
 }  // namespace
 
 std::vector<OutputFile> AsmrAssessment::tabulate(const Selection& selection,
-                                                 Account& account) const {
-  const Tables selected = tables(selection, account);
-  account_for(selected, account);
+                                                 DataNotes& notes) const {
+  const Tables selected = tables(selection, notes);
+  describe_tables(selected, notes);
   // Tables are no estimate, and their totals are right whatever the biology.
-  for (Doubt& doubt : account.doubts) doubt.fatal = false;
+  for (Doubt& doubt : notes.doubts) doubt.fatal = false;
   std::vector<OutputFile> files = table_files(biology(), selected);
-  if (selected.has_removals) mark_lack_of_removals(files[0], account);
+  if (selected.has_removals) mark_lack_of_removals(files[0], notes);
   return files;
 }
 

@@ -11,9 +11,9 @@ class AsmrAssessment : public Assessment {
  public:
   virtual const Structure& variant() const = 0;
   virtual const Biology& biology() const = 0;
-  virtual Tables tables(const Selection& selection, Account& account) const = 0;
+  virtual Tables tables(const Selection& selection, DataNotes& notes) const = 0;
 
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const final;
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const final;
 };
 
 // Tells records, a table file and a run file apart by their content. `inputs` must outlive it.

@@ -79,11 +79,11 @@ BiologySources::BiologySources(const Options& options, const Biology& biology,
     lines_.push_back(fmt::format("biology from {}: {}", source, fmt::join(values, ", ")));
 }
 
-void BiologySources::tell(Account& account) const {
-  account.lines.insert(account.lines.end(), lines_.begin(), lines_.end());
-  account.lists["biology"] = lines_;
+void BiologySources::tell(DataNotes& notes) const {
+  notes.lines.insert(notes.lines.end(), lines_.begin(), lines_.end());
+  notes.lists["biology"] = lines_;
   if (borrowed_.empty()) return;
-  account.doubts.push_back(
+  notes.doubts.push_back(
       {"biology",
        fmt::format("growth is not the humpback chub's, but the rest of the biology was not all "
                    "given, so these are the chub's or a guess: {}. Every estimate follows "

@@ -13,7 +13,7 @@ class BiologySources {
 
   // Adds a line for each source, and a doubt if another fish's growth is mixed with the chub's
   // figures.
-  void tell(Account& account) const;
+  void tell(DataNotes& notes) const;
 
  private:
   std::vector<std::string> lines_;

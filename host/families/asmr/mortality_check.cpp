@@ -43,7 +43,7 @@ std::optional<Doubt> mortality_doubt(const MortalityEvidence& evidence, const Fi
   const Problem problem = make_problem(variant, evidence.biology, evidence.tables);
   FitJob job = cold_job(problem);
   for (std::size_t i = 0; i < base.parameters.size(); ++i) {
-    if (!has_run_off(base.standing[i])) job.start.point[i] = base.parameters[i];
+    if (!has_run_off(base.states[i])) job.start.point[i] = base.parameters[i];
   }
   const Fit freed = fit_once(problem, machine, job);
   const double estimated = freed.parameters.back();

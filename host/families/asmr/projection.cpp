@@ -5,13 +5,13 @@
 #include <algorithm>
 
 #include "host/engine/base_fit.hpp"
-#include "host/input/error.hpp"
-#include "host/input/limits.hpp"
-#include "host/maths/lowess.hpp"
 #include "host/families/asmr/assessments.hpp"
 #include "host/families/asmr/predictions.hpp"
 #include "host/families/asmr/problem.hpp"
 #include "host/families/selection.hpp"
+#include "host/input/error.hpp"
+#include "host/input/limits.hpp"
+#include "host/maths/lowess.hpp"
 
 namespace gpufish::asmr {
 namespace {
@@ -21,9 +21,9 @@ constexpr double kSelectivitySpan = 0.25;
 
 Stock fitted_stock(const AsmrAssessment& assessment, const Selection& selection,
                    DesignContext& context) {
-  Account account;
-  const Problem problem = assessment.problem(selection, account);
-  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
+  DataNotes notes;
+  const Problem problem = assessment.problem(selection, notes);
+  context.warnings.insert(context.warnings.end(), notes.warnings.begin(), notes.warnings.end());
   const Fit fit = fit_once(problem, context.machine);
   const bool whole = succeeded(fit.status) || (fit.status == Status::kHessianSingular &&
                                                !std::isnan(fit.values[problem.main_quantity()]));
@@ -31,7 +31,7 @@ Stock fitted_stock(const AsmrAssessment& assessment, const Selection& selection,
     throw InputError(
         fmt::format("--start: cannot start from this fit: {}", status_meaning(fit.status)));
   const Structure shape = complete_model(assessment.variant(), assessment.biology(),
-                                         assessment.tables(selection, account));
+                                         assessment.tables(selection, notes));
   return stock_at(shape, problem.data, fit.parameters);
 }
 
@@ -107,7 +107,7 @@ std::shared_ptr<const Projection> read_projection(Options& options, DesignContex
   const auto assessment = load_asmr(options, context.inputs);
   const Selection sampled = read_selection(options, *assessment);
   const Selection all{sampled.last_year};
-  Account unused;
+  DataNotes unused;
   Projection projection{assessment->biology(), assessment->tables(all, unused)};
   const Stock truth = fitted_stock(*assessment, all, context);
   count_survivors(truth, projection);

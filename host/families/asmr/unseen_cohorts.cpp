@@ -42,7 +42,7 @@ std::vector<double> unseen_shares(const Structure& model, const AgeShares& share
 }  // namespace
 
 void check_unseen_cohorts(const Structure& model, const AgeShares& shares, bool superseded,
-                          Problem& problem, Account& account) {
+                          Problem& problem, DataNotes& notes) {
   const std::vector<double> unseen = unseen_shares(model, shares, problem.data);
   const auto worst = std::ranges::max_element(unseen.begin(), unseen.begin() + model.years);
   if (std::ranges::max(unseen) <= kMostUnseen) return;
@@ -62,12 +62,12 @@ void check_unseen_cohorts(const Structure& model, const AgeShares& shares, bool 
       "{}",
       model.first_age + model.ages - 1, affected.empty() ? "fish in the first years" : affected);
   if (superseded)
-    return account.warnings.push_back(cause + "; the population replicates count them all");
+    return notes.warnings.push_back(cause + "; the population replicates count them all");
 
   for (std::size_t i = 0; i < unseen.size(); ++i) {
     if (unseen[i] > kMostUnseen) problem.outputs[i].count = FishCount::kPartial;
   }
-  account.doubts.push_back(
+  notes.doubts.push_back(
       {"unseen_cohorts",
        fmt::format(
            "{} (it misses about {:.0f}% of adults in {}). Those figures, and any that follow from "

@@ -10,6 +10,6 @@ namespace gpufish::asmr {
 // Marks the outputs that miss over 5% of their fish in that way, and raises the doubt. If the
 // estimates will come from `size_cohorts` instead, it only warns of the base fit.
 void check_unseen_cohorts(const Structure& model, const AgeShares& shares, bool superseded,
-                          Problem& problem, Account& account);
+                          Problem& problem, DataNotes& notes);
 
 }  // namespace gpufish::asmr

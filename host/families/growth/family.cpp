@@ -1,10 +1,10 @@
 // The growth model with the user's files, and its entry in the list of model families.
 #include "host/families/family.hpp"
 
-#include "host/input/limits.hpp"
 #include "host/families/fitted_design.hpp"
 #include "host/families/growth/problem.hpp"
 #include "host/families/growth/source.hpp"
+#include "host/input/limits.hpp"
 
 namespace gpufish::growth {
 namespace {
@@ -57,22 +57,32 @@ class GrowthAssessment final : public Assessment {
             "linf of a year with few fish",
             "Use --resample covariance, or gpufit mcmc"};
   }
-  Problem problem(const Selection& selection, Account& account) const override {
-    const Increments increments = source_.select(selection, account);
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
+    const Increments increments = source_.select(selection, notes);
     if (settings_.any_liberty) {
-      account.mention(1, settings_.one_curve ? "curve for them all" : "curve a year");
-      account.lines.emplace_back(
+      notes.mention(1, settings_.one_curve ? "curve for them all" : "curve a year");
+      notes.lines.emplace_back(
           "The curve predicts growth from length. If fish differ in their own Linf, its linf is "
           "above their mean and its k below");
     }
     return make_problem(increments, settings_);
   }
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return {increment_file(source_.select(selection, account))};
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
+    return {increment_file(source_.select(selection, notes))};
   }
 
-  DataWriter writer(const Selection& selection, Account& account) const override {
-    return [real = source_.select(selection, account)](const std::vector<double>& data) {
+  std::vector<OutputFile> posterior_files(
+      const Selection& selection, std::uint64_t seed,
+      const std::vector<std::vector<double>>& draws) const override {
+    DataNotes unused;
+    const std::vector<int> years = source_.select(selection, unused).years;
+    if (years[0] == kNoYear) return {};
+    return {{"size_transitions.dat",
+             size_transitions_text(posterior_transitions(years, settings_, seed, draws))}};
+  }
+
+  DataWriter writer(const Selection& selection, DataNotes& notes) const override {
+    return [real = source_.select(selection, notes)](const std::vector<double>& data) {
       Increments drawn = real;
       for (int i = 0; i < std::ssize(drawn.records); ++i) {
         Increment& record = drawn.records[i];

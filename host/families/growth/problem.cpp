@@ -72,14 +72,8 @@ Problem make_problem(const Increments& increments, const Settings& settings) {
     Model model = Model::at(parameters, {});
     return residuals_of(*records, equations(model, *records, settings));
   };
-  if (increments.years[0] == kNoYear) return problem;
-  problem.advice = "For LSMR's size transitions, run gpufit mcmc with these options.";
-  problem.posterior_files = [records, settings](std::uint64_t seed,
-                                                const std::vector<std::vector<double>>& values) {
-    return std::vector<OutputFile>{
-        {"size_transitions.dat",
-         size_transitions_text(posterior_transitions(records->years, settings, seed, values))}};
-  };
+  if (increments.years[0] != kNoYear)
+    problem.advice = "For LSMR's size transitions, run gpufit mcmc with these options.";
   return problem;
 }
 

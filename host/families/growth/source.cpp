@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "host/families/chosen_captures.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "host/families/chosen_captures.hpp"
 
 namespace gpufish::growth {
 
@@ -43,47 +43,47 @@ Increments Source::increments(std::span<const Capture> captures) const {
                            by_recapture_ ? &*by_recapture_ : nullptr);
 }
 
-Increments Source::select(const Selection& selection, Account& account) const {
-  account.warnings.insert(account.warnings.end(), warnings_.begin(), warnings_.end());
+Increments Source::select(const Selection& selection, DataNotes& notes) const {
+  notes.warnings.insert(notes.warnings.end(), warnings_.begin(), warnings_.end());
   Increments chosen = all_;
   if (has_records()) {
-    const ChosenCaptures captures(file_, *records(), first_month_, selection, account);
-    account.left_out = records()->left_out;
-    account.mention(account.left_out.size(), "unusable");
+    const ChosenCaptures captures(file_, *records(), first_month_, selection, notes);
+    notes.left_out = records()->left_out;
+    notes.mention(notes.left_out.size(), "unusable");
     if (selection.scenario) chosen = increments(captures.all());
     if (!any_liberty_)
-      count_lost_pairs(captures.all(), static_cast<int>(chosen.records.size()), account);
-    doubt_odd_lengths(captures.all(), account);
-    tell_of_unused_ages(*records(), account);
+      count_lost_pairs(captures.all(), static_cast<int>(chosen.records.size()), notes);
+    doubt_odd_lengths(captures.all(), notes);
+    tell_of_unused_ages(*records(), notes);
   }
   chosen = chosen.through(selection.last_year.value_or(all_.years.back()));
   require_some(chosen);
-  account.totals = {{"increments", static_cast<double>(chosen.records.size())}};
-  account.lines.push_back(fmt::format("{} growth increments", chosen.records.size()));
+  notes.totals = {{"increments", static_cast<double>(chosen.records.size())}};
+  notes.lines.push_back(fmt::format("{} growth increments", chosen.records.size()));
   if (chosen.years.front() != kNoYear)
-    account.lines.back() +=
+    notes.lines.back() +=
         fmt::format(" of fish released in {}-{}", chosen.years.front(), chosen.years.back());
   return chosen;
 }
 
-void Source::count_lost_pairs(std::span<const Capture> captures, int used, Account& account) const {
+void Source::count_lost_pairs(std::span<const Capture> captures, int used, DataNotes& notes) const {
   const int pairs = pairs_across_years({captures.begin(), captures.end()}, first_month_);
   if (pairs <= used) return;
   const std::string lost = fmt::format(
       "{} of {} pairs of captures in different years are left out, since they are not in "
       "successive years and 365 days or more apart",
       pairs - used, pairs);
-  account.lines.push_back(lost);
+  notes.lines.push_back(lost);
   if (2 * used >= pairs) return;
-  account.doubts.push_back(
+  notes.doubts.push_back(
       {"records", lost +
                       ". Growth so rests on few of the fish. To use them all, give --growth-form "
                       "any-liberty"});
-  account.suggestions.emplace_back("growth-form", "any-liberty");
+  notes.suggestions.emplace_back("growth-form", "any-liberty");
 }
 
 // One such length can move the whole curve.
-void Source::doubt_odd_lengths(std::span<const Capture> captures, Account& account) const {
+void Source::doubt_odd_lengths(std::span<const Capture> captures, DataNotes& notes) const {
   const std::vector<int>& odd = records()->odd_lengths;
   if (odd.empty()) return;
   std::vector<std::string> lines;
@@ -94,7 +94,7 @@ void Source::doubt_odd_lengths(std::span<const Capture> captures, Account& accou
     }
   });
   if (lines.empty()) return;
-  account.doubts.push_back(
+  notes.doubts.push_back(
       {"records",
        fmt::format("{}: some recaptured fish have lengths far from all the others: {}. "
                    "They bear on the whole curve. Mend them, or give a code to --missing",

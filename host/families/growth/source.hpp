@@ -14,13 +14,13 @@ class Source {
   bool takes_any_liberty() const { return any_liberty_; }
   bool has_records() const { return records() != nullptr; }
   const Increments& all() const { return all_; }
-  Increments select(const Selection& selection, Account& account) const;
+  Increments select(const Selection& selection, DataNotes& notes) const;
 
  private:
   const Records* records() const;
   Increments increments(std::span<const Capture> captures) const;
-  void count_lost_pairs(std::span<const Capture> captures, int used, Account& account) const;
-  void doubt_odd_lengths(std::span<const Capture> captures, Account& account) const;
+  void count_lost_pairs(std::span<const Capture> captures, int used, DataNotes& notes) const;
+  void doubt_odd_lengths(std::span<const Capture> captures, DataNotes& notes) const;
   void require_some(const Increments& increments) const;
 
   const TextFile& file_;

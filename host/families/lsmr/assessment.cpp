@@ -26,7 +26,7 @@ void check_transitions(const SizeTransitions& given, const Tables& tables) {
 }
 
 // Returns the recaptures that count.
-double account_for(const Tables& tables, Account& account) {
+double describe_tables(const Tables& tables, DataNotes& notes) {
   Counts totals{};
   std::vector<std::string> without_effort;
   for (int visit = 0; visit < std::ssize(tables.effort); ++visit) {
@@ -41,19 +41,19 @@ double account_for(const Tables& tables, Account& account) {
                                          tables.time_of(visit % tables.steps())));
   }
   if (!without_effort.empty())
-    account.warnings.push_back("counts with no effort are not fitted: " + listed(without_effort));
-  account.totals = {
+    notes.warnings.push_back("counts with no effort are not fitted: " + listed(without_effort));
+  notes.totals = {
       {"marks", totals[kMarks]}, {"recaptures", totals[kRecaptures]}, {"catch", totals[kCatch]}};
-  account.lines.push_back(
+  notes.lines.push_back(
       fmt::format("{:.0f} captures, with {:.0f} marks and {:.0f} recaptures, {}-{}; gears: {}",
                   totals[kCatch], totals[kMarks], totals[kRecaptures], tables.first_year,
                   tables.last_year(), printable(listed(tables.gear_names))));
   return totals[kRecaptures];
 }
 
-void check_histories(const Histories& histories, const Tables& tables, Account& account) {
+void check_histories(const Histories& histories, const Tables& tables, DataNotes& notes) {
   std::ranges::copy(goodness_of_fit_doubts(goodness_of_fit(histories)),
-                    std::back_inserter(account.doubts));
+                    std::back_inserter(notes.doubts));
   // Totals are of the year's start, when a fish tagged in a later step may have been smaller.
   const int years_tagged = tables.steps_per_year > 1 ? 1 : 0;
   for (const auto& [name, total] :
@@ -64,7 +64,7 @@ void check_histories(const Histories& histories, const Tables& tables, Account& 
     add_known_alive(
         name, tables.first_year,
         count_known_alive(histories, years_tagged, kMmPerCm * tables.classes.edge(first)),
-        account.known_alive);
+        notes.known_alive);
   }
 }
 
@@ -132,7 +132,7 @@ LsmrAssessment::LsmrAssessment(Options& options, InputFiles& inputs)
   if (records) {
     census_.emplace(*files_.data, files_.transitions ? files_.transitions->classes : kChubClasses,
                     options, inputs);
-    Account unused;
+    DataNotes unused;
     tables_ = census_->count({}, unused).tables;
   }
   const std::string form =
@@ -159,26 +159,26 @@ CoverageTable LsmrAssessment::coverage() const {
           "with records, an --effort-file helps abundance"};
 }
 
-Counted LsmrAssessment::count(const Selection& selection, Account& account) const {
-  return census_ ? census_->count(selection, account)
+Counted LsmrAssessment::count(const Selection& selection, DataNotes& notes) const {
+  return census_ ? census_->count(selection, notes)
                  : Counted{tables_.through(selection.last_year.value_or(last_year()))};
 }
 
-Problem LsmrAssessment::problem(const Selection& selection, Account& account) const {
-  const auto counted = std::make_shared<const Counted>(count(selection, account));
+Problem LsmrAssessment::problem(const Selection& selection, DataNotes& notes) const {
+  const auto counted = std::make_shared<const Counted>(count(selection, notes));
   const Tables& tables = counted->tables;
-  if (account_for(tables, account) == 0.0) {
+  if (describe_tables(tables, notes) == 0.0) {
     refuse_at(files_.data->name, 0,
               "there are no recaptures in {}-{}, so abundance cannot be estimated",
               tables.first_year, tables.last_year());
   }
   if (files_.controls == nullptr)
-    account.lines.emplace_back("default controls, which gpufit tabulate --model lsmr writes out");
+    notes.lines.emplace_back("default controls, which gpufit tabulate --model lsmr writes out");
   if (files_.transitions && settings_.controls.growth != Growth::kGiven)
-    account.warnings.push_back(settings_.controls.growth_place +
-                               ": growth is estimated, so the size transitions are not used");
+    notes.warnings.push_back(settings_.controls.growth_place +
+                             ": growth is estimated, so the size transitions are not used");
   if (files_.unconverged_transitions && settings_.controls.growth == Growth::kGiven) {
-    account.doubts.push_back(
+    notes.doubts.push_back(
         {"biology",
          fmt::format(
              "{} comes from chains that did not converge, and every estimate follows its growth. "
@@ -186,11 +186,11 @@ Problem LsmrAssessment::problem(const Selection& selection, Account& account) co
              files_.transitions->file)});
   }
   if (settings_.controls.tau_phase <= 0)
-    account.warnings.emplace_back(
+    notes.warnings.emplace_back(
         "least squares is no likelihood for counts, so its standard errors mean little");
 
-  doubt_lack_of_removals(*files_.data, account);
-  if (census_) check_histories(census_->histories(selection), tables, account);
+  doubt_lack_of_removals(*files_.data, notes);
+  if (census_) check_histories(census_->histories(selection), tables, notes);
 
   Problem problem = make_problem(tables, settings_, selection.freed);
   problem.draws = [counted, stepwise = settings_.stepwise, parametric = problem.draws](
@@ -206,20 +206,20 @@ Problem LsmrAssessment::problem(const Selection& selection, Account& account) co
 }
 
 std::vector<OutputFile> LsmrAssessment::tabulate(const Selection& selection,
-                                                 Account& account) const {
-  const Tables tables = count(selection, account).tables;
-  account_for(tables, account);
+                                                 DataNotes& notes) const {
+  const Tables tables = count(selection, notes).tables;
+  describe_tables(tables, notes);
   std::vector<OutputFile> files{{"lsmr.dat", data_file_text(tables)},
                                 {"lsmr.ctl", controls_text(settings_.controls)},
                                 {"lsmr_tables.csv", tables_csv(tables)}};
-  if (!tables.removed.empty()) mark_lack_of_removals(files[0], account);
+  if (!tables.removed.empty()) mark_lack_of_removals(files[0], notes);
   if (census_)
     std::ranges::move(census_->other_files(selection, tables), std::back_inserter(files));
   return files;
 }
 
-DataWriter LsmrAssessment::writer(const Selection& selection, Account& account) const {
-  const Tables tables = count(selection, account).tables;
+DataWriter LsmrAssessment::writer(const Selection& selection, DataNotes& notes) const {
+  const Tables tables = count(selection, notes).tables;
   return [tables, stepwise = settings_.stepwise,
           above = settings_.controls.tagged_above](const std::vector<double>& data) {
     return data_file_text(tables.with_data(data, stepwise, above));

@@ -30,11 +30,11 @@ class LsmrAssessment final : public Assessment {
   bool has_records() const override { return census_.has_value(); }
   std::vector<Resample> resamplings() const override;
   CoverageTable coverage() const override;
-  Problem problem(const Selection& selection, Account& account) const override;
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override;
-  DataWriter writer(const Selection& selection, Account& account) const override;
+  Problem problem(const Selection& selection, DataNotes& notes) const override;
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override;
+  DataWriter writer(const Selection& selection, DataNotes& notes) const override;
 
-  Counted count(const Selection& selection, Account& account) const;
+  Counted count(const Selection& selection, DataNotes& notes) const;
   const Settings& settings() const { return settings_; }
 
  private:

@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "host/input/limits.hpp"
 #include "host/families/chosen_captures.hpp"
 #include "host/families/growth/increments.hpp"
+#include "host/input/limits.hpp"
 
 namespace gpufish::lsmr {
 
@@ -69,11 +69,11 @@ int Census::step_of(const Capture& capture) const {
   return months * shape_.steps_per_year / 12;
 }
 
-std::vector<Capture> Census::select(const Selection& selection, Account& account) const {
-  const ChosenCaptures chosen(file_, records_, first_month_, selection, account);
+std::vector<Capture> Census::select(const Selection& selection, DataNotes& notes) const {
+  const ChosenCaptures chosen(file_, records_, first_month_, selection, notes);
   std::vector<Capture> captures(chosen.all().begin(), chosen.all().end());
   if (const auto last = selection.last_year) {
-    account.mention(
+    notes.mention(
         std::erase_if(captures,
                       [&](const Capture& x) { return model_year(x.moment, first_month_) > *last; }),
         fmt::format("after {}", *last));
@@ -115,10 +115,10 @@ std::vector<Entry> Census::entries_of(std::span<const Capture> fish, const Table
 }
 
 void Census::set_effort(const std::vector<Capture>& captures, Tables& tables,
-                        Account& account) const {
+                        DataNotes& notes) const {
   if (effort_ != nullptr) {
-    account.lines.push_back("effort from " + effort_->name);
-    account.mention(read_effort(*effort_, tables), "of its rows are for other years or gears");
+    notes.lines.push_back("effort from " + effort_->name);
+    notes.mention(read_effort(*effort_, tables), "of its rows are for other years or gears");
     return;
   }
   std::vector<std::set<std::pair<Moment, std::string_view>>> sets(tables.effort.size());
@@ -130,13 +130,13 @@ void Census::set_effort(const std::vector<Capture>& captures, Tables& tables,
     if (sets[visit].insert({set.empty() ? capture.moment : Moment{}, set}).second)
       tables.effort[visit] += 1.0;
   }
-  account.lines.push_back(
+  notes.lines.push_back(
       fmt::format("effort is the number of {} with a catch; --effort-file can add those without",
                   sets_.empty() ? "distinct times" : "sets"));
 }
 
-Counted Census::count(const Selection& selection, Account& account) const {
-  const std::vector<Capture> captures = select(selection, account);
+Counted Census::count(const Selection& selection, DataNotes& notes) const {
+  const std::vector<Capture> captures = select(selection, notes);
   Counted result{shape_};
   Tables& tables = result.tables;
   tables.years = selection.last_year.value_or(shape_.last_year()) - shape_.first_year + 1;
@@ -155,25 +155,25 @@ Counted Census::count(const Selection& selection, Account& account) const {
     }
     if (!entries.empty()) result.fish.push_back(std::move(entries));
   });
-  account.mention(passed.other_gears, "of other gear groups");
-  account.mention(passed.repeats, "repeat a fish within a step");
-  account.mention(passed.unusable.size(), "unusable");
-  account.mention(passed.removals, "dead or removed, which leave the population");
-  tell_of_unused_ages(records_, account);
-  account.left_out = std::move(passed.unusable);
-  std::ranges::sort(account.left_out, {}, &LeftOut::line);
+  notes.mention(passed.other_gears, "of other gear groups");
+  notes.mention(passed.repeats, "repeat a fish within a step");
+  notes.mention(passed.unusable.size(), "unusable");
+  notes.mention(passed.removals, "dead or removed, which leave the population");
+  tell_of_unused_ages(records_, notes);
+  notes.left_out = std::move(passed.unusable);
+  std::ranges::sort(notes.left_out, {}, &LeftOut::line);
   if (passed.beyond_classes > 0) {
-    account.warnings.push_back(fmt::format(
+    notes.warnings.push_back(fmt::format(
         "{} lengths are outside {:g} to {:g} cm, and count in the end classes; see --classes-cm",
         passed.beyond_classes, tables.classes.first_edge,
         tables.classes.edge(tables.classes.count)));
   }
-  set_effort(captures, tables, account);
+  set_effort(captures, tables, notes);
   return result;
 }
 
 Histories Census::histories(const Selection& selection) const {
-  Account unused;
+  DataNotes unused;
   std::vector<Capture> captures = select(selection, unused);
   std::erase_if(captures, [&](const Capture& x) {
     return x.fish >= records_.tagged_fish || gears_.number(x) < 0;
@@ -186,7 +186,7 @@ Histories Census::histories(const Selection& selection) const {
 
 std::vector<OutputFile> Census::other_files(const Selection& selection,
                                             const Tables& tables) const {
-  Account unused;
+  DataNotes unused;
   const std::vector<Capture> captures = select(selection, unused);
   std::map<std::pair<int, int>, int> months;
   std::map<std::tuple<int, std::string, std::string>, int> gears;

@@ -1,9 +1,9 @@
 // From capture records to LSMR's tables. docs/records-to-lsmr.md has the rules.
 #pragma once
 
-#include "host/input/histories.hpp"
 #include "host/families/family.hpp"
 #include "host/families/lsmr/gears.hpp"
+#include "host/input/histories.hpp"
 
 namespace gpufish::lsmr {
 
@@ -27,7 +27,7 @@ class Census {
   Census(const TextFile& file, const LengthClasses& usual_classes, Options& options,
          InputFiles& inputs);
 
-  Counted count(const Selection& selection, Account& account) const;
+  Counted count(const Selection& selection, DataNotes& notes) const;
   // Of the tagged fish, by year.
   Histories histories(const Selection& selection) const;
   // Effort, growth increments, and records by month and by gear.
@@ -37,10 +37,10 @@ class Census {
   struct Passed;
 
   int step_of(const Capture& capture) const;
-  std::vector<Capture> select(const Selection& selection, Account& account) const;
+  std::vector<Capture> select(const Selection& selection, DataNotes& notes) const;
   std::vector<Entry> entries_of(std::span<const Capture> fish, const Tables& tables,
                                 Passed& passed) const;
-  void set_effort(const std::vector<Capture>& captures, Tables& tables, Account& account) const;
+  void set_effort(const std::vector<Capture>& captures, Tables& tables, DataNotes& notes) const;
 
   const TextFile& file_;
   Records records_;

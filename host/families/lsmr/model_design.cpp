@@ -86,9 +86,9 @@ std::unique_ptr<Design> read_model_design(Options& options, DesignContext& conte
     return read_fitted_design(options, context);
   const LsmrAssessment assessment(options, context.inputs);
   const Selection selection = read_selection(options, assessment);
-  Account account;
-  Tables tables = assessment.count(selection, account).tables;
-  context.warnings.insert(context.warnings.end(), account.warnings.begin(), account.warnings.end());
+  DataNotes notes;
+  Tables tables = assessment.count(selection, notes).tables;
+  context.warnings.insert(context.warnings.end(), notes.warnings.begin(), notes.warnings.end());
   return std::make_unique<StartDesign>(std::move(tables), assessment.settings());
 }
 

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 
-#include "host/input/error.hpp"
-#include "host/input/text.hpp"
 #include "host/families/fitted_design.hpp"
 #include "host/families/petersen/marks.hpp"
 #include "host/families/petersen/problem.hpp"
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish::petersen {
 namespace {
@@ -40,8 +40,8 @@ class PetersenAssessment final : public Assessment {
     return {Resample::kParametric, Resample::kBootstrap};
   }
 
-  Problem problem(const Selection& selection, Account& account) const override {
-    std::vector<Strata> years = select(selection, account);
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
+    std::vector<Strata> years = select(selection, notes);
     std::vector<std::string> empty;
     for (const Strata& strata : years) {
       if (!strata.has_recaptures()) empty.push_back(std::to_string(strata.year));
@@ -51,13 +51,13 @@ class PetersenAssessment final : public Assessment {
     if (empty.size() == years.size())
       refuse_at(file_.name, std::ranges::find(experiments_, years[0].year, &Experiment::year)->line,
                 "{}", cause);
-    if (!empty.empty()) account.warnings.push_back(cause + " then, and is NA");
+    if (!empty.empty()) notes.warnings.push_back(cause + " then, and is NA");
     return make_problem(std::move(years), settings_);
   }
 
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
     Table periods({"year", "period", "day", "catch", "examined", "recaptured", "lost", "target"});
-    for (const Strata& strata : select(selection, account)) {
+    for (const Strata& strata : select(selection, notes)) {
       int number = 0;
       for (const Sample& x : strata.periods)
         periods.row(strata.year, ++number, x.day, x.caught, x.examined, x.recaptured, x.lost,
@@ -70,8 +70,8 @@ class PetersenAssessment final : public Assessment {
     return files;
   }
 
-  DataWriter writer(const Selection& selection, Account& account) const override {
-    return [years = select(selection, account), all = experiments_, settings = settings_,
+  DataWriter writer(const Selection& selection, DataNotes& notes) const override {
+    return [years = select(selection, notes), all = experiments_, settings = settings_,
             landed = has_landings_](const std::vector<double>& data) {
       const bool joint = settings.estimator == Estimator::kJoint;
       if (landed || (joint && settings.pooled))
@@ -119,7 +119,7 @@ class PetersenAssessment final : public Assessment {
       warnings_.push_back("survey_female stands in for marked_female in " + listed(stand_ins));
   }
 
-  std::vector<Strata> select(const Selection& selection, Account& account) const {
+  std::vector<Strata> select(const Selection& selection, DataNotes& notes) const {
     std::vector<Strata> years;
     std::vector<std::string> lacking;
     for (const Experiment& each : experiments_) {
@@ -135,13 +135,13 @@ class PetersenAssessment final : public Assessment {
                 "no year has the day, examined and recaptured columns that the {} estimator needs",
                 estimator_);
     }
-    account.warnings = warnings_;
+    notes.warnings = warnings_;
     if (!lacking.empty())
-      account.warnings.push_back(
+      notes.warnings.push_back(
           fmt::format("the {} estimator lacks its samples in {}", estimator_, listed(lacking)));
-    account.lines = {fmt::format("the {} estimator, {}, {}", estimator_,
-                                 settings_.pooled ? "pooled" : "by period",
-                                 settings_.by_sex ? "by sex" : "without sexes")};
+    notes.lines = {fmt::format("the {} estimator, {}, {}", estimator_,
+                               settings_.pooled ? "pooled" : "by period",
+                               settings_.by_sex ? "by sex" : "without sexes")};
     return years;
   }
 

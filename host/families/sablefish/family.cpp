@@ -3,11 +3,11 @@
 
 #include <fmt/core.h>
 
+#include "host/families/fitted_design.hpp"
+#include "host/families/sablefish/reweighting.hpp"
+#include "host/families/sablefish/status_quo.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
-#include "host/families/fitted_design.hpp"
-#include "host/families/sablefish/problem.hpp"
-#include "host/families/sablefish/status_quo.hpp"
 
 namespace gpufish::sablefish {
 namespace {
@@ -45,23 +45,42 @@ class SablefishAssessment final : public Assessment {
   int first_year() const override { return data_.first_year; }
   int last_year() const override { return data_.last_year; }
 
-  Problem problem(const Selection& selection, Account& account) const override {
-    Settings settings = settings_;
-    settings.freed = selection.freed;
-    return make_problem(select(selection, account), settings);
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
+    return make_problem(select(selection, notes), settings_for(selection));
   }
 
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return {{"sablefish.dat", data_text(select(selection, account))}};
+  BaseFit fit_base(const Selection& selection, Problem problem,
+                   const std::function<Fit(Problem&)>& fit) const override {
+    if (!settings_.reweights) return Assessment::fit_base(selection, std::move(problem), fit);
+    DataNotes unused;
+    return fit_reweighted(select(selection, unused), settings_for(selection), std::move(problem),
+                          fit);
   }
 
-  DataWriter writer(const Selection& selection, Account& account) const override {
-    return [data = select(selection, account)](const std::vector<double>& values) {
+  // The agency's draws from the covariance do not centre the deviations of F.
+  std::optional<Problem> problem_for(Resample kind, const Selection& selection) const override {
+    if (!settings_.as_published || kind != Resample::kCovariance) return {};
+    DataNotes unused;
+    return make_problem(select(selection, unused), settings_for(selection), false);
+  }
+
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
+    return {{"sablefish.dat", data_text(select(selection, notes))}};
+  }
+
+  DataWriter writer(const Selection& selection, DataNotes& notes) const override {
+    return [data = select(selection, notes)](const std::vector<double>& values) {
       return data_text(with_values(data, values));
     };
   }
 
  private:
+  Settings settings_for(const Selection& selection) const {
+    Settings settings = settings_;
+    settings.freed = selection.freed;
+    return settings;
+  }
+
   void replace_series(Series series, std::string_view option, Options& options,
                       InputFiles& inputs) {
     if (!options.has(option)) return;
@@ -75,24 +94,23 @@ class SablefishAssessment final : public Assessment {
                    "of its years are outside the model's");
   }
 
-  Data select(const Selection& selection, Account& account) const {
+  Data select(const Selection& selection, DataNotes& notes) const {
     Data data = data_.through(selection.last_year.value_or(last_year()));
     if (data.years() <= 2 * data.first_age) {
       refuse_at(data.file, 0, "mean recruitment leaves out {} years at each end, so {}-{} has none",
                 data.first_age, data.first_year, data.last_year);
     }
-    account = notes_;
-    account.lines.insert(
-        account.lines.begin(),
-        fmt::format("{}, {}-{}, ages {}-{}+", data.sexes == 1 ? "one sex" : "two sexes",
-                    data.first_year, data.last_year, data.first_age,
-                    data.first_age + data.ages - 1));
+    notes = notes_;
+    notes.lines.insert(notes.lines.begin(),
+                       fmt::format("{}, {}-{}, ages {}-{}+",
+                                   data.sexes == 1 ? "one sex" : "two sexes", data.first_year,
+                                   data.last_year, data.first_age, data.first_age + data.ages - 1));
     return data;
   }
 
   Settings settings_;
   Data data_;
-  Account notes_;
+  DataNotes notes_;
 };
 
 Captions captions() {

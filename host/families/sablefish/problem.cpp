@@ -64,15 +64,15 @@ class Comparison {
   }
 
   // Divides each sample size by its SDNR, in every set where one reaches the limit.
-  std::vector<Weighing> weigh(Data& next) const {
-    std::vector<Weighing> sets;
+  std::vector<SampleSet> weigh(Data& next) const {
+    std::vector<SampleSet> sets;
     for_each_set([&](int fleet, int sex, const std::string& name) {
       const std::vector<SampleFit> fits = fits_of(fleet, sex);
       if (fits.size() < 2) return;
       const auto degrees = static_cast<double>(fits.size() - 1);
-      Weighing& set =
-          sets.emplace_back(Weighing{name, 0.0, std::ranges::max(fits, {}, &SampleFit::sdnr).sdnr,
-                                     std::sqrt(chi_squared_quantile(0.95, degrees) / degrees)});
+      SampleSet& set =
+          sets.emplace_back(SampleSet{name, 0.0, std::ranges::max(fits, {}, &SampleFit::sdnr).sdnr,
+                                      std::sqrt(chi_squared_quantile(0.95, degrees) / degrees)});
       for (std::size_t i = 0; i < fits.size(); ++i) {
         set.total_size += fits[i].size;
         if (!set.passes()) next.samples[fleet][sex][i].size /= positive_or_one(fits[i].sdnr);
@@ -127,10 +127,10 @@ class Comparison {
 
 }  // namespace
 
-Problem make_problem(const Data& data, const Settings& settings) {
+Problem make_problem(const Data& data, const Settings& settings, bool centres) {
   const auto real = std::make_shared<const Data>(data);
-  const auto whole = [=](Model& model) { equations(model, *real, settings); };
-  Problem problem = problem_of(whole, {settings.freed});
+  Problem problem = problem_of([=](Model& model) { equations(model, *real, settings); },
+                               {settings.freed, centres});
   problem.many_optima = true;
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
   problem.residuals = [=](std::span<const double> parameters) {
@@ -141,21 +141,18 @@ Problem make_problem(const Data& data, const Settings& settings) {
     Comparison(*real, settings, parameters).add_sample_figures(figures);
     return figures;
   };
-  if (settings.reweights) {
-    problem.reweigh = [=](std::span<const double> parameters) {
-      Data next = *real;
-      std::vector<Weighing> sets = Comparison(*real, settings, parameters).weigh(next);
-      return std::pair{std::move(sets), make_problem(next, settings)};
-    };
-  }
-  if (settings.as_published) {
-    problem.covariance_kernels = problem_of(whole, {settings.freed, false}).kernels;
-  } else {
+  if (!settings.as_published) {
     problem.advice =
         "Corrections to the agency's program are on, and can lower ABC by a fifth; --as-published "
         "turns them off.";
   }
   return problem;
+}
+
+std::vector<SampleSet> weigh_samples(Data& data, const Settings& settings,
+                                     std::span<const double> parameters) {
+  const Data fitted = data;
+  return Comparison(fitted, settings, parameters).weigh(data);
 }
 
 Data with_values(Data data, std::span<const double> values) {

@@ -7,7 +7,22 @@
 
 namespace gpufish::sablefish {
 
-Problem make_problem(const Data& data, const Settings& settings);
+// Without `centres`, the deviations of F keep their mean.
+Problem make_problem(const Data& data, const Settings& settings, bool centres = true);
+
+// A fleet's age compositions of one sex, and how widely their residuals spread.
+struct SampleSet {
+  std::string name;
+  double total_size = 0.0;
+  double largest_sdnr = 0.0;
+  double limit = 0.0;
+
+  bool passes() const { return largest_sdnr < limit; }
+};
+
+// It gives the data new sample sizes in the sets that do not pass.
+std::vector<SampleSet> weigh_samples(Data& data, const Settings& settings,
+                                     std::span<const double> parameters);
 
 // From the order of the model's data.
 Data with_values(Data data, std::span<const double> values);

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/families/sablefish/data.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
-#include "host/families/sablefish/data.hpp"
 #include "models/at_age/per_recruit.hpp"
 
 namespace gpufish::sablefish {
@@ -32,7 +32,7 @@ Data read_two_sexes(Options& options, InputFiles& inputs) {
   return data;
 }
 
-double read_abundance(Options& options, InputFiles& inputs, const Data& data, Account& account) {
+double read_abundance(Options& options, InputFiles& inputs, const Data& data, DataNotes& notes) {
   if (options.has("abundance")) return options.number("abundance", 0, above(0, limits::kCount));
   std::vector<Observation> series = options.has("mr-fishery")
                                         ? read_abundances(inputs.read(options.path("mr-fishery")))
@@ -41,8 +41,8 @@ double read_abundance(Options& options, InputFiles& inputs, const Data& data, Ac
   if (series.empty() || series.back().value <= 0.0)
     options.refuse("abundance",
                    fmt::format("is needed: there is no estimate up to {}", data.last_year));
-  account.lines.push_back(fmt::format("{:.0f} fish, from mark-recapture in {}", series.back().value,
-                                      series.back().year));
+  notes.lines.push_back(fmt::format("{:.0f} fish, from mark-recapture in {}", series.back().value,
+                                    series.back().year));
   return series.back().value;
 }
 
@@ -62,10 +62,10 @@ ByAge fish_at_age(const Data& data, int sex, int first, double exploitable) {
 
 }  // namespace
 
-std::vector<Figure> status_quo(Options& options, InputFiles& inputs, Account& account) {
+std::vector<Figure> status_quo(Options& options, InputFiles& inputs, DataNotes& notes) {
   const Data data = read_two_sexes(options, inputs);
   const bool as_published = options.flag("as-published");
-  const double abundance = read_abundance(options, inputs, data, account);
+  const double abundance = read_abundance(options, inputs, data, notes);
   if (!options.has("female-share")) options.refuse("female-share", "is needed: that of the catch");
   const double female = options.number("female-share", 0, {0, 1});
   const double m = options.number("natural-mortality", 0.1, above(0, 5));
@@ -74,7 +74,7 @@ std::vector<Figure> status_quo(Options& options, InputFiles& inputs, Account& ac
       options.integer("youngest-age", std::clamp(4, data.first_age, data.first_age + oldest - 1),
                       data.first_age, data.first_age + oldest - 1) -
       data.first_age;
-  account.lines.push_back(fmt::format("fishery ages of {}", data.samples[kFishery][0].back().year));
+  notes.lines.push_back(fmt::format("fishery ages of {}", data.samples[kFishery][0].back().year));
 
   ByAge fecundity(data.ages);
   std::ranges::transform(data.maturity, data.weights[kSurvey][0], fecundity.begin(),

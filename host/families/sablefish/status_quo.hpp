@@ -6,6 +6,6 @@
 
 namespace gpufish::sablefish {
 
-std::vector<Figure> status_quo(Options& options, InputFiles& inputs, Account& account);
+std::vector<Figure> status_quo(Options& options, InputFiles& inputs, DataNotes& notes);
 
 }  // namespace gpufish::sablefish

@@ -3,9 +3,9 @@
 
 #include <fmt/core.h>
 
-#include "host/input/tokens.hpp"
 #include "host/families/fitted_design.hpp"
 #include "host/families/sca/problem.hpp"
+#include "host/input/tokens.hpp"
 
 namespace gpufish::sca {
 namespace {
@@ -30,31 +30,30 @@ class ScaAssessment final : public Assessment {
   int first_year() const override { return data_.first_year; }
   int last_year() const override { return data_.last_year - controls_.peel; }
 
-  Problem problem(const Selection& selection, Account& account) const override {
-    const Data data = select(selection, account);
+  Problem problem(const Selection& selection, DataNotes& notes) const override {
+    const Data data = select(selection, notes);
     return make_problem(data, controls_.peeled(data_.last_year - data.last_year, data), keeps_cv_,
                         selection.freed);
   }
 
-  std::vector<OutputFile> tabulate(const Selection& selection, Account& account) const override {
-    return {{"sca.dat", data_text(select(selection, account))}};
+  std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
+    return {{"sca.dat", data_text(select(selection, notes))}};
   }
 
-  DataWriter writer(const Selection& selection, Account& account) const override {
-    const Data data = select(selection, account);
+  DataWriter writer(const Selection& selection, DataNotes& notes) const override {
+    const Data data = select(selection, notes);
     if (controls_.peel > 0)
-      account.warnings.emplace_back(
-          "simulated files are already peeled; fit them with a peel of 0");
+      notes.warnings.emplace_back("simulated files are already peeled; fit them with a peel of 0");
     return
         [data](const std::vector<double>& values) { return data_text(with_values(data, values)); };
   }
 
  private:
-  Data select(const Selection& selection, Account& account) const {
+  Data select(const Selection& selection, DataNotes& notes) const {
     Data data = data_.peeled(data_.last_year - selection.last_year.value_or(last_year()));
-    account.warnings.insert(account.warnings.end(), warnings_.begin(), warnings_.end());
-    account.source = source_;
-    account.lines.push_back(fmt::format(
+    notes.warnings.insert(notes.warnings.end(), warnings_.begin(), warnings_.end());
+    notes.source = source_;
+    notes.lines.push_back(fmt::format(
         "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
         data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
     return data;
