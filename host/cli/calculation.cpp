@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/families/selection.hpp"
 #include "host/results/results.hpp"
 
@@ -12,11 +12,11 @@ namespace gpufish {
 int calculation_command(Run& run) {
   const std::vector<Calculation> known = calculations();
   const auto chosen = std::ranges::find(known, run.record.command, &Calculation::name);
-  Account account;
-  const std::vector<Figure> figures = chosen->figures(run.options, run.inputs, account);
+  DataNotes notes;
+  const std::vector<Figure> figures = chosen->figures(run.options, run.inputs, notes);
   run.begin();
 
-  tell_account(run, account);
+  report_data(run, notes);
   run.summary << '\n';
   std::vector<Estimate> rows;
   for (const Figure& figure : figures) {

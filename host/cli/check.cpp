@@ -2,9 +2,9 @@
 
 #include "host/checks/goodness_of_fit.hpp"
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
-#include "host/input/text.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/families/tagged_records.hpp"
+#include "host/input/text.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {
@@ -55,7 +55,7 @@ class Occasions {
   std::vector<Row> rows_;
 };
 
-void tell_tests(Run& run, const std::vector<FitTest>& tests) {
+void report_tests(Run& run, const std::vector<FitTest>& tests) {
   Table table({"test", "grouping", "statistic", "df", "p", "signed_z"});
   run.summary << fmt::format("\n{:<24} {:<8} {:>10} {:>4} {:>9} {:>8}\n", "test", "grouping",
                              "statistic", "df", "p", "signed z");
@@ -67,26 +67,26 @@ void tell_tests(Run& run, const std::vector<FitTest>& tests) {
                                fixed(test.signed_z, 2));
   }
   run.add_file("goodness_of_fit.csv", std::move(table).csv());
-  for (const Doubt& doubt : goodness_of_fit_doubts(tests)) run.doubt(doubt);
+  run.add({.doubts = goodness_of_fit_doubts(tests)});
 }
 
 void check_mark_file(Run& run, const TextFile& text) {
   const MarkFile file = read_mark_file(text, run.options.integer("groups", 1, 10'000).value_or(0));
   run.begin();
-  Account account{{fmt::format("MARK's histories of {} occasions; groups, which are pooled: {}",
+  DataNotes notes{{fmt::format("MARK's histories of {} occasions; groups, which are pooled: {}",
                                file.occasions, file.columns)}};
-  account.mention(file.covariates,
-                  "further columns are taken as covariates, and not used (see --groups)");
-  tell_account(run, account);
+  notes.mention(file.covariates,
+                "further columns are taken as covariates, and not used (see --groups)");
+  report_data(run, notes);
   Occasions occasions(file.occasions);
   for (const MarkFile::Group& group : file.groups)
     occasions.add(group.seen[0], std::span(group.seen).subspan(1), group.count);
   occasions.tell(run, "occasion", 1);
-  tell_tests(run, goodness_of_fit(file));
+  report_tests(run, goodness_of_fit(file));
 }
 
 // What the file holds, whatever a model makes of it.
-void count_tags(const Records& records, Account& account) {
+void count_tags(const Records& records, DataNotes& notes) {
   int tags = 0;
   int later_years = 0;
   for_each_fish(records.captures, [&](std::span<const Capture> fish) {
@@ -95,10 +95,10 @@ void count_tags(const Records& records, Account& account) {
     for (std::size_t i = 1; i < fish.size(); ++i)
       later_years += fish[i].moment.year != fish[i - 1].moment.year ? 1 : 0;
   });
-  account.lines.push_back(
+  notes.lines.push_back(
       fmt::format("before any rule on length: {} tags, seen again in {} later calendar years", tags,
                   later_years));
-  account.totals = {{"tags", tags}, {"later_years", later_years}};
+  notes.totals = {{"tags", tags}, {"later_years", later_years}};
 }
 
 void check_records(Run& run, const TextFile& file) {
@@ -107,21 +107,21 @@ void check_records(Run& run, const TextFile& file) {
   const Selection selection =
       read_selection(run.options, {records.first_year(), records.last_year(), true});
   run.begin();
-  Account account;
-  const Histories histories = records.select(selection, account);
+  DataNotes notes;
+  const Histories histories = records.select(selection, notes);
   if (!histories.fish.empty()) {
-    account.lines.push_back(fmt::format(
+    notes.lines.push_back(fmt::format(
         "fish were {} to {} mm long at marking, with a median of {}; years begin in month {}",
         histories.fish.front().length, histories.fish.back().length,
         histories.fish[histories.fish.size() / 2].length, rules.first_month));
   }
-  count_tags(records.records(), account);
-  tell_account(run, account);
+  count_tags(records.records(), notes);
+  report_data(run, notes);
   Occasions occasions(histories.years);
   for (const TaggedFish& fish : histories.fish)
     occasions.add(fish.year, histories.later(fish), 1.0);
   occasions.tell(run, "year", histories.first_year);
-  tell_tests(run, goodness_of_fit(histories));
+  report_tests(run, goodness_of_fit(histories));
 }
 
 }  // namespace

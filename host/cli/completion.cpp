@@ -32,7 +32,7 @@ complete -o default -F _gpufit gpufit
 // Empty unless it takes one of a few words.
 std::string choices_of(const OptionSpec& option) {
   if (option.name == "model") return fmt::format("{}", fmt::join(model_names(), " "));
-  if (option.name == "resample") return fmt::format("{}", fmt::join(kResampleNames, " "));
+  if (option.name == "resample") return fmt::format("{}", fmt::join(resample_names(), " "));
   std::string words(option.placeholder);
   if (words.find('|') == std::string::npos) return {};
   std::ranges::replace(words, '|', ' ');

@@ -11,12 +11,12 @@ namespace gpufish {
 namespace {
 
 // The truth of parametric replicates is the base fit.
-void tell_scores(Run& run, const Assessed& main) {
-  const Problem& problem = main.problem;
+void report_scores(Run& run, const Assessed& main) {
+  const Problem& problem = main.base.problem;
   Table table(score_columns({"quantity", "index"}));
   for (const std::size_t output : scored_outputs(problem)) {
     const std::size_t q = problem.parameters.size() + output;
-    std::vector<TrialResult> outcomes(main.replicates.fits.size(), {main.base.values[q]});
+    std::vector<TrialResult> outcomes(main.replicates.fits.size(), {main.base.fit.values[q]});
     for (std::size_t r = 0; r < outcomes.size(); ++r) {
       if (!succeeded(main.replicates.fits[r].status)) continue;
       outcomes[r].estimate = main.replicates.values[q][r];
@@ -31,35 +31,35 @@ void tell_scores(Run& run, const Assessed& main) {
 }  // namespace
 
 void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
-  sum_up_replicates(run, main, plan);
-  tell_estimates(run, main, plan);
-  if (plan.count > 0 && plan.resample == Resample::kParametric) {
-    tell_scores(run, main);
-    run.summary << "Bias: " << bias_text(main.problem, main.base, main.replicates) << '\n';
+  sum_up_replicates(main, plan);
+  report_estimates(run, main, plan);
+  if (plan.traits().fit_is_truth) {
+    report_scores(run, main);
+    run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
   }
-  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.problem, main.replicates));
-  run.summary << '\n' << headline_text(main.problem, main.estimates);
-  if (!main.problem.advice.empty()) run.summary << '\n' << main.problem.advice << '\n';
+  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
+  run.summary << '\n' << headline_text(main.base.problem, main.estimates);
+  if (!main.base.problem.advice.empty()) run.summary << '\n' << main.base.problem.advice << '\n';
 }
 
 int fit_command(Run& run) {
   run.choose_machine();
   const auto assessment = load_assessment(run.options, run.inputs);
   const Selection selection = read_selection(run.options, *assessment);
-  FitPlan plan = read_plan(run, *assessment, true);
+  FitOptions plan = read_fit_options(run, *assessment, true);
   ReplicatePlan& replicates = plan.replicates;
   replicates.part = read_part(run.options, replicates.count);
   const bool keep_draws = run.options.flag("draws");
   if (keep_draws && replicates.count == 0) run.options.refuse("draws", "needs --replicates");
   run.begin();
 
-  Assessed main = assess_base(run, *assessment, selection, plan);
-  tell_base_fit(run, main, plan);
-  main.replicates = fit_replicates(main.problem, main.base, replicates, run.machine);
+  Assessed main = assess_base(*assessment, selection, plan, run.machine);
+  report_base_fit(run, main, plan);
+  add_replicates(main, *assessment, selection, replicates);
   if (run.options.has("shard")) {
     keep_shard(run,
-               {replicates.part, run.state(), main.problem, main.base, main.account.known_alive,
-                replicates, main.replicates},
+               {replicates.part, run.state(), main.base.problem, main.base.fit,
+                main.notes.known_alive, replicates, main.replicates},
                replicates.count);
   }
   conclude_fit(run, main, replicates, keep_draws);

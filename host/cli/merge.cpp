@@ -47,9 +47,10 @@ int merge_command(Run& run) {
   Shard whole = join_shards(folders);
   run.resume(std::move(whole.state));
   if (whole.designs.empty()) {
-    Assessed main{.problem = std::move(whole.problem), .replicates = std::move(whole.replicates)};
-    main.account.known_alive = std::move(whole.known_alive);
-    main.base = std::move(whole.base);
+    Assessed main{.notes = {.known_alive = std::move(whole.known_alive)},
+                  .base = {std::move(whole.problem), std::move(whole.base)},
+                  .replicates = std::move(whole.replicates),
+                  .machine = run.machine};
     conclude_fit(run, main, whole.plan, run.record.setting("draws") == "true");
   } else {
     SweepScores scores(run, whole.columns);

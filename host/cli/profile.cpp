@@ -1,11 +1,10 @@
-#include "host/studies/profile.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "host/cli/assess.hpp"
+#include "host/assess/studies.hpp"
 #include "host/cli/commands.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
 
@@ -33,8 +32,8 @@ ProfilePlan read_profile(Options& options, const Problem& problem, const std::st
   return plan;
 }
 
-void tell_grid(Run& run, const Assessed& main, const Profile& profile, int parameter) {
-  const Problem& problem = main.problem;
+void report_grid(Run& run, const Assessed& main, const Profile& profile, int parameter) {
+  const Problem& problem = main.base.problem;
   const std::string label = problem.parameters[parameter].label();
   const std::size_t shown_output = problem.main_quantity();
   Table table(with_labels(fit_columns({"parameter", "value", "rise"}), problem.outputs));
@@ -43,7 +42,7 @@ void tell_grid(Run& run, const Assessed& main, const Profile& profile, int param
   const std::size_t stride = (profile.fits.size() + 20) / 21;  // at most 21 rows are printed
   for (std::size_t i = 0; i < profile.fits.size(); ++i) {
     const Fit& fit = profile.fits[i];
-    const double rise = fit.objective - main.base.objective;
+    const double rise = fit.objective - main.base.fit.objective;
     add_fit(table.add(label).add(fit.parameters[parameter]).add(rise), fit);
     for (const double value : std::span(fit.values).subspan(fit.parameters.size()))
       table.add(value);
@@ -55,9 +54,9 @@ void tell_grid(Run& run, const Assessed& main, const Profile& profile, int param
   run.add_file("profile.csv", std::move(table).csv());
 }
 
-void tell_interval(Run& run, const Assessed& main, const Profile& profile, int parameter) {
-  const std::string label = main.problem.parameters[parameter].label();
-  const double estimate = main.base.values[parameter];
+void report_interval(Run& run, const Assessed& main, const Profile& profile, int parameter) {
+  const std::string label = main.base.problem.parameters[parameter].label();
+  const double estimate = main.base.fit.values[parameter];
   Table table({"parameter", "estimate", "lower", "upper"});
   table.row(label, estimate, profile.lower, profile.upper);
   run.add_file("profile_interval.csv", std::move(table).csv());
@@ -67,15 +66,6 @@ void tell_interval(Run& run, const Assessed& main, const Profile& profile, int p
   run.summary << fmt::format("\n{}: {}, 95% profile interval {} to {}\n", label,
                              text(estimate, "NA"), text(profile.lower, "its lower bound"),
                              text(profile.upper, "its upper bound"));
-  if (profile.failures > 0) {
-    run.fall_short(fmt::format("{} fits of the profile did not converge, so it may be too steep",
-                               profile.failures));
-  }
-  if (profile.lowest_objective < main.base.objective - 1e-3) {
-    run.fall_short(fmt::format(
-        "the profile reached {:.5f}, below the base fit, so the interval is wrong; use --starts",
-        profile.lowest_objective));
-  }
 }
 
 }  // namespace
@@ -85,17 +75,18 @@ int profile_command(Run& run) {
   const auto assessment = load_assessment(run.options, run.inputs);
   Selection selection = read_selection(run.options, *assessment);
   selection.freed = run.options.text("parameter", {});
-  Account unused;
+  DataNotes unused;
   const ProfilePlan profile_plan =
       read_profile(run.options, assessment->problem(selection, unused), selection.freed);
-  const FitPlan plan = read_plan(run, *assessment, false);
+  const FitOptions plan = read_fit_options(run, *assessment, false);
   run.begin();
 
-  const Assessed main = assess(run, *assessment, selection, plan);
-  tell_main_fit(run, main, plan);
-  const Profile profile = run_profile(main.problem, main.base, profile_plan, run.machine);
-  tell_grid(run, main, profile, profile_plan.parameter);
-  tell_interval(run, main, profile, profile_plan.parameter);
+  const Assessed main = assess(*assessment, selection, plan, run.machine);
+  report_main_fit(run, main, plan);
+  const ProfileStudy study = profile_study(main, profile_plan);
+  run.add(study.findings);
+  report_grid(run, main, study.profile, profile_plan.parameter);
+  report_interval(run, main, study.profile, profile_plan.parameter);
   return run.finish();
 }
 

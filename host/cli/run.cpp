@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "host/assess/open.hpp"
 #include "host/cli/catalogue.hpp"
+#include "host/families/selection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
-#include "host/families/selection.hpp"
 #include "host/output/table.hpp"
 #include "host/report/page.hpp"
 
@@ -34,21 +35,19 @@ void require_cuda(const Options& options, std::string_view option) {
 }  // namespace
 
 void Run::choose_reading() {
-  Reading reading = reading_from(options);
+  Reading reading = reading_with(options, record);
   reading.warn = [this](const std::string& message) { warn(message); };
+  reading.raise = [this, raise = reading.raise](const std::string& message,
+                                                std::string_view bearing) {
+    raise(message, bearing);
+    print_new_warnings();
+  };
   reading.doubt = [this](const std::string& input, const std::vector<LeftOut>& rows) {
     list_rows(input, rows, "doubtful.csv", "look wrong, but were kept");
-  };
-  reading.raise = [this](const std::string& message, std::string_view bearing) {
-    warn(message);
-    doubt(Doubt{"records", fmt::format("{}. {}", message, bearing)});
   };
   reading.suggest = [this](const std::string& option, const std::string& value) {
     next_command.suggest(option, value);
   };
-  Options for_rows = options;
-  read_row_options(for_rows, reading);
-  reading.on_rows = [this, for_rows] { options.count_as_read(for_rows, {}); };
   if (options.has("echo") && options.flag("echo")) {
     reading.echo = [this](const std::string& place, std::string_view field, std::string_view text) {
       echo_.show(place, field, text);
@@ -77,9 +76,9 @@ void Run::choose_machine() {
     require_cuda(options, "backend");
     machine.backend = Backend::kCuda;
   } else {
-    gpu_on_trial_ =
+    machine.gpu_on_trial =
         name == "auto" && !options.has("simd") && why_unavailable(Backend::kCuda).empty();
-    machine.backend = gpu_on_trial_ ? Backend::kCuda : choose_simd(options);
+    machine.backend = machine.gpu_on_trial ? Backend::kCuda : choose_simd(options);
   }
 }
 
@@ -97,28 +96,16 @@ void Run::begin() {
   check_writable(folder_);
 }
 
-void Run::warn(const std::string& message) {
-  if (std::ranges::count(record.warnings, message) > 0) return;
-  record.warnings.push_back(message);
-  echo_.end_line();
-  console_.err << "gpufit: warning: " << message << '\n';
+void Run::add(const Findings& findings) {
+  record.add(findings);
+  print_new_warnings();
 }
 
-void Run::fall_short(const std::string& message) {
-  warn(message);
-  if (std::ranges::count(record.shortfalls, message) == 0) record.shortfalls.push_back(message);
-}
-
-void Run::doubt(std::optional<Doubt> raised, const std::string& which) {
-  if (!raised) return;
-  Doubt& doubt = *raised;
-  if (doubt.fatal) fall_short(std::string(kContradiction));
-  if (!which.empty()) {
-    if (std::ranges::count(record.doubts, doubt.check, &Doubt::check) > 0) return;
-    doubt.message = fmt::format("in {}, {}", which, doubt.message);
+void Run::print_new_warnings() {
+  for (; warnings_printed_ < record.warnings.size(); ++warnings_printed_) {
+    echo_.end_line();
+    console_.err << "gpufit: warning: " << record.warnings[warnings_printed_] << '\n';
   }
-  if (std::ranges::count(record.doubts, doubt.message, &Doubt::message) == 0)
-    record.doubts.push_back(std::move(doubt));
 }
 
 void Run::add_file(std::string name, std::string content) {
@@ -156,7 +143,8 @@ void Run::resume(RunState earlier) {
   machine.threads = available_cores();
   summary << earlier.summary;
   files_ = std::move(earlier.files);
-  for (const std::string& warning : std::exchange(record.warnings, {})) warn(warning);
+  warnings_printed_ = 0;
+  print_new_warnings();
 }
 
 int Run::finish(const std::string& record_name) {

@@ -44,16 +44,14 @@ class Run {
   void choose_reading();
   // Reads the seed, the threads and the back end.
   void choose_machine();
-  // Whether the back end is a GPU that nobody asked for by name.
-  bool gpu_on_trial() const { return gpu_on_trial_; }
   // Call it when every option has been read, and before any long work.
   void begin();
 
-  void warn(const std::string& message);
+  // Warnings are printed as they come.
+  void add(const Findings& findings);
+  void warn(const std::string& message) { add({{message}}); }
   // Warns, and makes the exit status 2.
-  void fall_short(const std::string& message);
-  // `which` names a peel or a scenario, whose doubt counts only if its check has raised none yet.
-  void doubt(std::optional<Doubt> raised, const std::string& which = {});
+  void fall_short(const std::string& message) { add({{}, {message}}); }
   void add_file(std::string name, std::string content);
   // Warns of some rows of an input, and lists them in a file. `what` is said of them.
   void list_rows(const std::string& input, const std::vector<LeftOut>& rows,
@@ -68,6 +66,7 @@ class Run {
   int finish(const std::string& record_name = "run.json");
 
  private:
+  void print_new_warnings();
   void print_verdict() const;
 
   Console console_;
@@ -75,7 +74,7 @@ class Run {
   Echo echo_;
   std::string folder_;
   std::vector<OutputFile> files_;
-  bool gpu_on_trial_ = false;
+  std::size_t warnings_printed_ = 0;
   bool reports_ = false;
   bool strict_ = false;
 };

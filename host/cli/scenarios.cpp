@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "host/cli/assess.hpp"
+#include "host/assess/studies.hpp"
 #include "host/cli/commands.hpp"
-#include "host/input/error.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
 
@@ -13,10 +13,12 @@ namespace {
 class Comparison {
  public:
   Comparison(Run& run, const Assessed& all)
-      : run_(run), main_(all.problem.main_quantity()), baseline_(all.estimates[main_].estimate) {
+      : run_(run),
+        main_(all.base.problem.main_quantity()),
+        baseline_(all.estimates[main_].estimate) {
     std::vector<std::string> columns{"scenario", "rule", "status"};
     run.summary << fmt::format("\n{:<24} {:<7}", "scenario", "rule");
-    for (const auto& [name, total] : all.account.totals) {
+    for (const auto& [name, total] : all.notes.totals) {
       columns.push_back(name);
       run.summary << fmt::format(" {:>10}", name);
     }
@@ -26,11 +28,11 @@ class Comparison {
                                "change");
   }
 
-  void add(const std::string& name, const std::string& rule, const Assessed& result) {
-    stack_.add({name, rule}, result.base, result.replicates, result.estimates);
-    table_.add(name).add(rule).add(status_name(result.base.status));
+  void add(const std::string& name, const std::string& rule, const PartialFit& result) {
+    stack_.add({name, rule}, result.fit, result.replicates, result.estimates);
+    table_.add(name).add(rule).add(status_name(result.fit.status));
     run_.summary << fmt::format("{:<24} {:<7}", printable(name), rule);
-    for (const auto& [what, total] : result.account.totals) {
+    for (const auto& [what, total] : result.totals) {
       table_.add(total);
       run_.summary << fmt::format(" {:>10}", total);
     }
@@ -62,27 +64,22 @@ int scenarios_command(Run& run) {
   const auto assessment = load_assessment(run.options, run.inputs);
   if (!assessment->has_records())
     run.options.refuse("data", "scenarios need capture records, not tables");
-  Selection selection = read_years(run.options, *assessment);
-  const FitPlan plan = read_plan(run, *assessment, true);
+  const Selection selection = read_years(run.options, *assessment);
+  const FitOptions plan = read_fit_options(run, *assessment, true);
   const std::vector<Scenario> scenarios = read_scenarios(run.options, true);
   if (scenarios.empty())
     run.options.refuse("config", "is needed, with at least one [scenarios.NAME] table");
   run.begin();
 
-  const Assessed all = assess(run, *assessment, selection, plan);
-  tell_main_fit(run, all, plan);
+  const Assessed all = assess(*assessment, selection, plan, run.machine);
+  report_main_fit(run, all, plan);
+  const ScenarioStudy study = scenario_study(*assessment, selection, plan, all, scenarios);
+  run.add(study.findings);
   Comparison comparison(run, all);
-  comparison.add("all data", "none", all);
-  for (const Scenario& scenario : scenarios) {
-    selection.scenario = scenario;
-    const std::string rule = scenario.rule == ScenarioRule::kFish ? "fish" : "records";
-    const std::string which = fmt::format("scenario {} ({})", shown(scenario.name), rule);
-    try {
-      comparison.add(scenario.name, rule, assess(run, *assessment, selection, plan, which));
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}, in {}", error.what(), which));
-    }
-  }
+  comparison.add("all data", "none",
+                 {all.base.fit, {0, all.replicates.fits}, all.estimates, all.notes.totals});
+  for (std::size_t i = 0; i < scenarios.size(); ++i)
+    comparison.add(scenarios[i].name, rule_name(scenarios[i]), study.fits[i]);
   comparison.finish();
   return run.finish();
 }

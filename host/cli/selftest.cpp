@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 
@@ -41,8 +41,8 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   const auto assessment = load_assessment(options, inputs);
   const ReplicatePlan plan{kReplicates,
                            read_replicates(options, assessment->resamplings()).resample, 1};
-  Account account;
-  const Problem problem = assessment->problem({}, account);
+  DataNotes notes;
+  const Problem problem = assessment->problem({}, notes);
   const Fit base = fit_once(problem, {});
   Draws draws = problem.draws(plan.resample, base.parameters);
   draws.seed = plan.seed;

@@ -1,7 +1,7 @@
 // What `fit` and `sweep` share with `merge`.
 #pragma once
 
-#include "host/cli/assess.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/studies/shard.hpp"
 
 namespace gpufish {

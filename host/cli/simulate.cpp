@@ -2,8 +2,9 @@
 
 #include <numeric>
 
+#include "host/assess/gpu_trial.hpp"
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
+#include "host/cli/fit_report.hpp"
 #include "host/input/limits.hpp"
 #include "host/studies/trials.hpp"
 
@@ -22,7 +23,9 @@ void simulate_data_files(Run& run, const ModelDesign& design, const DesignContex
   const int count = run.options.integer("replicates", 1, 1, limits::kSimulatedFiles);
   begin_simulation(run, context);
   const Problem problem = design.problem();
-  vet_gpu(run, problem, {1, Resample::kParametric, run.seed()});
+  Findings findings;
+  vet_gpu(run.machine, findings, problem, {1, Resample::kParametric, run.seed()});
+  run.add(findings);
   std::vector<std::string> files(count);
   std::vector<std::vector<double>> truths(count);
   for_each_task(count, run.machine, [&](int i) {
@@ -53,7 +56,9 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
   begin_simulation(run, context);
 
   const Population population = design.population(run.seed(), number - 1);
-  vet_gpu(run, population);
+  Findings findings;
+  vet_gpu(run.machine, findings, population);
+  run.add(findings);
   const Harvest harvest = simulate(population, records, run.machine);
   if (records) {
     run.add_file("captures.csv", design.records_csv(harvest));

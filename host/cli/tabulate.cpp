@@ -1,5 +1,5 @@
 #include "host/cli/commands.hpp"
-#include "host/cli/steps.hpp"
+#include "host/cli/fit_report.hpp"
 
 namespace gpufish {
 
@@ -8,11 +8,11 @@ int tabulate_command(Run& run) {
   const Selection selection = read_selection(run.options, *assessment);
   run.begin();
 
-  Account account;
-  for (OutputFile& file : assessment->tabulate(selection, account)) {
+  DataNotes notes;
+  for (OutputFile& file : assessment->tabulate(selection, notes)) {
     run.add_file(std::move(file.name), std::move(file.content));
   }
-  tell_account(run, account);
+  report_data(run, notes);
   // A record of its own, so that tables and the fits made from them can share a folder.
   return run.finish("tables.json");
 }

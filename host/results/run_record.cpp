@@ -67,11 +67,6 @@ void RunRecord::note(const Options& options, const InputFiles& read) {
   }
 }
 
-Verdict RunRecord::verdict() const {
-  if (!shortfalls.empty()) return Verdict::kFailed;
-  return doubts.empty() ? Verdict::kSound : Verdict::kDoubtful;
-}
-
 bool RunRecord::converged() const {
   return std::ranges::count(shortfalls, kContradiction) == std::ssize(shortfalls);
 }
@@ -136,8 +131,8 @@ RunRecord record_from_json(const std::string& text) {
   Json json = Json::parse(text);
   json.erase("format");
   json.erase("verdict");
-  RunRecord record{take(json, "version"), take(json, "command"), take(json, "seed"),
-                   take_backend(json)};
+  RunRecord record{
+      {}, take(json, "version"), take(json, "command"), take(json, "seed"), take_backend(json)};
   if (json.contains("status")) {
     record.base = {status_named(take(json, "status").get<std::string>()),
                    number_of(take(json, "objective")), number_of(take(json, "max_gradient")),

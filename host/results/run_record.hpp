@@ -22,7 +22,7 @@ struct InputRecord {
   std::string checksum;
 };
 
-struct RunRecord {
+struct RunRecord : Findings {
   // Key and values, in the order of the file.
   using Section = std::vector<std::pair<std::string, std::vector<std::string>>>;
 
@@ -36,12 +36,8 @@ struct RunRecord {
   std::map<std::string, Options::Value> settings;
   std::map<std::string, Section> sections;
   std::vector<InputRecord> inputs;
-  std::vector<std::string> warnings;
-  std::vector<std::string> shortfalls;  // the warnings that make the run a failure
   std::vector<std::string> files;
-  std::vector<Doubt> doubts;
 
-  Verdict verdict() const;
   // A run can fail although it converged.
   bool converged() const;
 

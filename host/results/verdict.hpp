@@ -1,8 +1,10 @@
 // Whether a run's numbers deserve to be used. docs/verdict.md describes each check.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace gpufish {
 
@@ -24,5 +26,20 @@ struct Doubt {
 
 // The shortfall that a fatal doubt adds.
 inline constexpr std::string_view kContradiction = "the data flatly contradict the settings";
+
+// All that is amiss with some results. Nothing is listed twice.
+struct Findings {
+  std::vector<std::string> warnings;
+  std::vector<std::string> shortfalls;  // the warnings that make them a failure
+  std::vector<Doubt> doubts;
+
+  void warn(const std::string& message);
+  void fall_short(const std::string& message);
+  void doubt(std::optional<Doubt> raised);
+  // `which` names a peel or a scenario, whose doubt counts only if its check has raised none yet.
+  void add(const Findings& more, const std::string& which = {});
+
+  Verdict verdict() const;
+};
 
 }  // namespace gpufish

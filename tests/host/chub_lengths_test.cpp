@@ -1,9 +1,9 @@
 // LSMR and the growth model on the humpback chub data, against the original ADMB programs.
 #include <regex>
 
-#include "host/input/size_transitions.hpp"
 #include "host/families/growth/matrices.hpp"
 #include "host/families/lsmr/assessment.hpp"
+#include "host/input/size_transitions.hpp"
 #include "models/lsmr/growth.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/points.hpp"
@@ -47,8 +47,8 @@ class ChubLengths : public RealData {
       options.add({{"transitions"}, {chub_file("lsmr_size_transitions.dat")}});
       InputFiles inputs;
       const lsmr::LsmrAssessment assessment(options, inputs);
-      Account account;
-      tables = assessment.count({}, account).tables;
+      DataNotes notes;
+      tables = assessment.count({}, notes).tables;
       settings = assessment.settings();
       if (edit) edit(settings.controls);
       problem = lsmr::make_problem(tables, settings);

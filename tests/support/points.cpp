@@ -30,8 +30,8 @@ Problem load_problem(const std::string& settings, const Row& files) {
   Options options = options_from(settings);
   for (const auto& [name, path] : files) options.add({{name}, {path}});
   InputFiles inputs;
-  Account account;
-  return load_assessment(options, inputs)->problem({}, account);
+  DataNotes notes;
+  return load_assessment(options, inputs)->problem({}, notes);
 }
 
 std::vector<double> evaluate(const Problem& problem, Operation operation,

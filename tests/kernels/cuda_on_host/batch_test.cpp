@@ -7,10 +7,10 @@
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
-#include "host/engine/replicates.hpp"
 #include "host/families/petersen/problem.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/families/selection.hpp"
+#include "host/replicates/replicates.hpp"
 #include "kernels/cuda/simulator.hpp"
 #include "kernels/tape/kernels.hpp"
 #include "tests/kernels/cuda_on_host/host_launcher.hpp"

@@ -1,0 +1,125 @@
+#include "host/assess/assess.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/assess/convergence.hpp"
+#include "host/assess/gpu_trial.hpp"
+#include "host/checks/bias.hpp"
+#include "host/checks/residuals.hpp"
+#include "host/engine/base_fit.hpp"
+#include "host/families/pin_file.hpp"
+#include "host/input/text.hpp"
+
+namespace gpufish {
+namespace {
+
+Fit fit_as_planned(Problem& problem, const FitPlan& plan, bool is_main, Assessed& result) {
+  if (is_main && plan.pin != nullptr) {
+    for (const std::string& warning : set_starts(*plan.pin, problem.parameters))
+      result.findings.warn(warning);
+  }
+  if (plan.starts == 0) return fit_once(problem, result.machine);
+  result.starts = run_starts(problem, plan.starts, plan.replicates.seed, result.machine);
+  return result.starts.best;
+}
+
+void judge_starts(const FitPlan& plan, const std::string& name, Assessed& result) {
+  if (result.starts.best_is_rare()) {
+    result.findings.warn(
+        fmt::format("{}: only {} of {} starts reached the best objective, so a lower one may exist",
+                    name, result.starts.reached_best(), plan.starts));
+  } else if (result.base.problem.many_optima && plan.starts < 2) {
+    result.findings.warn(
+        "this model tends to have several optima, and one start may miss the best; use --starts");
+  }
+}
+
+// The residuals of a `superseded` fit say nothing of the estimates.
+void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool superseded,
+                    Assessed& main) {
+  const Fit& fit = main.base.fit;
+  main.residuals = main.base.problem.residuals(fit.parameters);
+  if (superseded || has_estimates(fit.status)) {
+    for (const auto& check : main.notes.checks) main.findings.doubt(check(fit, main.machine));
+  }
+  if (!superseded && has_estimates(fit.status))
+    main.findings.doubt(residual_doubt(main.residuals, assessment.captions));
+  main.findings.doubt(coverage_doubt(assessment.coverage(), plan.replicates));
+}
+
+void warn_of_open_intervals(const std::string& name, Assessed& result) {
+  std::vector<std::string> open;
+  for (const Estimate& row : result.estimates) {
+    if (row.upper == kInfinity) open.push_back(row.quantity.label());
+  }
+  if (open.empty()) return;
+  result.findings.warn(fmt::format(
+      "over 2.5% of {} are unbounded, so there is no upper limit (NA) for {}", name, listed(open)));
+}
+
+}  // namespace
+
+Assessed assess_base(const Assessment& assessment, Selection selection, const FitPlan& plan,
+                     const Machine& machine, const std::string& which) {
+  const bool is_main = which.empty();
+  const std::string name = is_main ? "the base fit" : which;
+  Assessed result{.machine = machine};
+  Findings& findings = result.findings;
+  selection.for_populations = plan.replicates.traits().replaces_the_estimator;
+  Problem first = assessment.problem(selection, result.notes);
+  findings.add({result.notes.warnings, {}, result.notes.doubts});
+  if (is_main) vet_gpu(result.machine, findings, first, plan.replicates);
+
+  result.base = assessment.fit_base(selection, std::move(first), [&](Problem& each) {
+    return fit_as_planned(each, plan, is_main, result);
+  });
+  const Problem& problem = result.base.problem;
+  if (!result.base.shortfall.empty()) findings.fall_short(name + ": " + result.base.shortfall);
+  judge_starts(plan, name, result);
+  const bool superseded =
+      selection.for_populations && problem.resimulator && problem.resimulator->refines();
+  judge_fit(findings, problem, result.base.fit, name, superseded);
+  if (is_main) check_main_fit(assessment, plan, superseded, result);
+  result.estimates = result.base_estimates = estimates_and_figures(problem, result.base.fit);
+  return result;
+}
+
+void add_replicates(Assessed& result, const Assessment& assessment, const Selection& selection,
+                    const ReplicatePlan& plan) {
+  if (plan.count > 0 && plan.resample != Resample::kCovariance &&
+      std::ranges::count(assessment.resamplings(), plan.resample) == 0)
+    throw InputError(
+        fmt::format("this model and these data have no {} replicates", plan.traits().name));
+  const std::optional<Problem> other =
+      plan.count > 0 ? assessment.problem_for(plan.resample, selection) : std::nullopt;
+  result.replicates =
+      fit_replicates(other ? *other : result.base.problem, result.base.fit, plan, result.machine);
+}
+
+void sum_up_replicates(Assessed& result, const ReplicatePlan& plan, const std::string& which) {
+  const BaseFit& base = result.base;
+  if (plan.count > 0) {
+    settle(result.replicates, plan);
+    result.estimates = estimates_of(base.problem, base.fit, result.replicates, plan.resample,
+                                    result.machine.threads);
+  }
+  result.findings.doubt(known_alive_doubt(result.notes.known_alive, result.estimates));
+  if (plan.count == 0) return;
+  const std::string name = which.empty() ? "replicates" : "replicates of " + which;
+  judge_replicates(result.findings, result.replicates, name);
+  if (plan.traits().fit_is_truth)
+    result.findings.doubt(bias_doubt(base.problem, base.fit, result.replicates));
+  warn_of_open_intervals(name, result);
+}
+
+Assessed assess(const Assessment& assessment, const Selection& selection, const FitPlan& plan,
+                const Machine& machine, const std::string& which) {
+  Assessed result = assess_base(assessment, selection, plan, machine, which);
+  add_replicates(result, assessment, selection, plan.replicates);
+  sum_up_replicates(result, plan.replicates, which);
+  return result;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,130 @@
+#include "host/cli/fit_report.hpp"
+
+#include <fmt/core.h>
+
+#include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+#include "host/results/admb_files.hpp"
+#include "host/results/results.hpp"
+
+namespace gpufish {
+namespace {
+
+void report_starts(Run& run, const Problem& problem, const Starts& starts) {
+  constexpr std::size_t kMostShown = 5;
+  Table all(fit_columns({"start", "optimum"}));
+  for (int i = 0; i < std::ssize(starts.fits); ++i) {
+    const int optimum = starts.optimum_of[i];
+    add_fit(all.add(i + 1).add(optimum < 0 ? kMissing : optimum + 1), starts.fits[i]).end_row();
+  }
+  run.add_file("starts.csv", std::move(all).csv());
+  run.summary << fmt::format("Starts: {} of {} reached the best; distinct optima: {}\n",
+                             starts.reached_best(), starts.fits.size(), starts.optima.size());
+
+  const std::size_t main = problem.main_quantity();
+  Table optima(with_labels({"optimum", "starts", "objective"}, problem.quantities()));
+  for (std::size_t i = 0; i < starts.optima.size(); ++i) {
+    const Fit& fit = starts.fits[starts.optima[i].best_start];
+    optima.add(static_cast<int>(i + 1)).add(starts.optima[i].starts).add(fit.objective);
+    for (const double value : fit.values) optima.add(value);
+    optima.end_row();
+    if (i >= kMostShown) continue;
+    run.summary << fmt::format("  objective {:.4f} from {} starts, {} = {}\n", fit.objective,
+                               starts.optima[i].starts, problem.quantities()[main].label(),
+                               rounded(fit.values[main]));
+  }
+  run.add_file("optima.csv", std::move(optima).csv());
+}
+
+void report_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
+  const auto count = std::ssize(main.replicates.fits);
+  run.record.facts["replicates"] = std::int64_t{count};
+  run.record.facts["replicates_converged"] = std::int64_t{count - main.replicates.failures()};
+  const ReplicateSummary summary = plan.kind().summary(main.replicates);
+  for (const auto& [name, value] : summary.counts) run.record.facts[name] = value;
+  run.summary << summary.line << '\n';
+}
+
+void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
+  const Fit& fit = main.base.fit;
+  run.add_file(name + ".par", par_text(main.base.problem, fit));
+  run.add_file(name + ".rep", rep_text(fit, main.base_estimates));
+  if (!fit.positive_definite() || !has_estimates(fit.status))
+    return run.warn(
+        "as in ADMB, there is no .std or .cor file without a positive definite Hessian");
+  run.add_file(name + ".std", std_text(main.base.problem, fit));
+  run.add_file(name + ".cor", cor_text(main.base.problem, fit, run.machine));
+}
+
+}  // namespace
+
+FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replicating) {
+  FitOptions plan;
+  plan.starts = run.options.integer("starts", 0, 0, limits::kStarts);
+  if (run.options.has("pin")) plan.pin = &run.inputs.read(run.options.path("pin"));
+  if (run.options.has("admb")) plan.admb_name = run.options.text("admb", {});
+  if (plan.admb_name.starts_with('.') || plan.admb_name.find('/') != std::string::npos)
+    run.options.refuse("admb",
+                       shown(plan.admb_name) + " is not a plain name; the files go to --out");
+  if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
+  plan.replicates.seed = run.seed();
+  return plan;
+}
+
+void report_data(Run& run, const DataNotes& notes) {
+  const std::string data =
+      notes.source.empty() ? name_of_path(run.options.path("data")) : notes.source;
+  run.summary << "Data: "
+              << (data.empty() ? "the built-in simulated example (use --data for your own)" : data)
+              << '\n';
+  for (const std::string& line : notes.lines) run.summary << "  " << line << '\n';
+  run.add({notes.warnings, {}, notes.doubts});
+  for (const auto& [option, value] : notes.suggestions) run.next_command.suggest(option, value);
+  for (const auto& [name, list] : notes.lists) run.record.lists[name] = list;
+  for (const auto& [name, total] : notes.totals) run.record.facts[name] = total;
+  run.list_rows(data, notes.left_out, "left_out.csv", "could not be used");
+}
+
+void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
+  const Problem& problem = main.base.problem;
+  const Fit& fit = main.base.fit;
+  run.machine = main.machine;
+  run.add(main.findings);
+  report_data(run, main.notes);
+  run.record.base = static_cast<const FitSummary&>(fit);
+  run.record.facts["hessian_positive_definite"] = fit.positive_definite();
+  run.record.facts["parameters"] = std::int64_t{std::ssize(problem.parameters)};
+  run.record.facts["main_quantity"] = problem.quantities()[problem.main_quantity()].label();
+  run.record.lists["headline"] = problem.headline;
+  std::vector<std::string>& bounded = run.record.lists["on_bounds"];
+  for (std::size_t i = 0; i < fit.states.size(); ++i) {
+    if (fit.states[i] == ParameterState::kOnBound || has_run_off(fit.states[i]))
+      bounded.push_back(problem.parameters[i].label());
+  }
+  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
+                             problem.parameters.size(), describe(run.machine.backend));
+  run.summary << main.base.summary;
+  for (const OutputFile& file : main.base.files) run.add_file(file.name, file.content);
+  if (plan.starts > 0) report_starts(run, problem, main.starts);
+  run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
+                             status_name(fit.status), fit.objective, fit.max_gradient);
+  if (plan.replicates.count > 0)
+    run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
+  run.add_file("residuals.csv", main.residuals.csv());
+  run.add_file("correlation.csv", correlation_csv(problem, fit));
+  if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
+}
+
+void report_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
+  run.add(main.findings);
+  if (plan.count > 0) report_replicates(run, main, plan);
+  run.add_file("estimates.csv", estimates_csv(main.estimates));
+  run.add_file("replicates.csv", replicates_csv(main.replicates));
+}
+
+void report_main_fit(Run& run, const Assessed& main, const FitOptions& plan) {
+  report_base_fit(run, main, plan);
+  report_estimates(run, main, plan.replicates);
+}
+
+}  // namespace gpufish

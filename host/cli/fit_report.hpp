@@ -1,0 +1,25 @@
+// The options of a fit, and what the fitting commands print and write of one.
+#pragma once
+
+#include "host/assess/assess.hpp"
+#include "host/cli/run.hpp"
+
+namespace gpufish {
+
+struct FitOptions : FitPlan {
+  std::string admb_name;
+};
+
+// --starts, --pin and --admb; and --replicates and --resample if `replicating`.
+FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replicating);
+
+// Says what the data are, and lists the rows that could not be used.
+void report_data(Run& run, const DataNotes& notes);
+
+// The main fit's findings and summary, and the files that every fitting command writes.
+void report_main_fit(Run& run, const Assessed& main, const FitOptions& plan);
+// Its halves, since a shard stops between them.
+void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan);
+void report_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan);
+
+}  // namespace gpufish
