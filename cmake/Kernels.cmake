@@ -10,6 +10,12 @@ if(GPUFIT_WITH_CUDA)
   target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu kernels/cuda/memory.cu
     kernels/cuda/simulator.cu kernels/cuda/tape.cu)
   target_compile_definitions(gpufish_kernels PRIVATE GPUFISH_WITH_CUDA)
+  # The runtime is installed with the library, so that a program needs no toolkit to link to it.
+  find_library(GPUFIT_CUDART libcudart_static.a HINTS ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES} REQUIRED)
+  set(runtime_folder ${CMAKE_INSTALL_LIBDIR}/${PROJECT_NAME})
+  install(FILES ${GPUFIT_CUDART} DESTINATION ${runtime_folder})
+  target_link_libraries(gpufish_kernels INTERFACE
+    "$<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${runtime_folder}/libcudart_static.a;rt;${CMAKE_DL_LIBS}>")
 endif()
 
 set(GPUFIT_ROOT ${PROJECT_SOURCE_DIR})

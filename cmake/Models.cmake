@@ -1,4 +1,4 @@
-# Compiles a model's equations for every back end. It is installed, for users' own models too.
+# Compiles kernels for every back end. It is installed, for users' models with hand-written gradients.
 # GPUFIT_ROOT is the folder that holds kernels/.
 
 # kernels/backend.cpp asks the processor for the same features.
@@ -31,8 +31,17 @@ function(gpufit_add_simd owner name source)
   endforeach()
 endfunction()
 
-# Adds the kernels of `name`::Model, which `header` defines, to the target `owner`.
-function(gpufit_add_model owner name header)
+# Adds the kernels of `name`::Model, which `header` defines, to the target `owner`. It is a macro
+# because a function cannot turn on a language.
+set(GPUFIT_CUDA_MODULE ${CMAKE_CURRENT_LIST_DIR}/Cuda.cmake)
+macro(gpufit_add_model owner name header)
+  if(GPUFIT_WITH_CUDA)
+    include(${GPUFIT_CUDA_MODULE})
+  endif()
+  gpufit_compile_model(${owner} ${name} ${header})
+endmacro()
+
+function(gpufit_compile_model owner name header)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${header} AND NOT CMAKE_CURRENT_SOURCE_DIR STREQUAL GPUFIT_ROOT)
     set(header ${CMAKE_CURRENT_SOURCE_DIR}/${header})
   endif()

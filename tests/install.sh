@@ -30,20 +30,25 @@ test "$(completed --model sca --pee)" = ''
 
 # The returns halve each year, so Z is ln 2; its standard error is that of Poisson regression.
 example=deb/usr/share/doc/gpufit-fisheries/docs/own-model
-"$2" -S "$example" -B own -DCMAKE_PREFIX_PATH="$folder/deb/usr" >/dev/null
-"$2" --build own >/dev/null
 z_is() {
   awk -F, -v z="$1" -v se="$2" -v slack="$3" '$1 == "Z" { ok = ($3 - z) ^ 2 + ($4 - se) ^ 2 < slack ^ 2 }
     END { exit !ok }' gpufit-out/estimates.csv
 }
 tagfit() { own/tagfit "$@" --model returns --data "$example/returns.csv" >/dev/null; }
-for study in 'fit --backend reference' 'fit --starts 8' retro 'profile --parameter log_Z'; do
-  # shellcheck disable=SC2086
-  tagfit $study
-  z_is 0.693147 0.027806 2e-6
+# The second is the example of release 0.1, with its hand-written gradient.
+for source in "$example" "$(dirname "$0")/released_model"; do
+  rm -rf own
+  "$2" -S "$source" -B own -DCMAKE_PREFIX_PATH="$folder/deb/usr" >/dev/null
+  if [[ $source == "$example" ]] && grep -q CMAKE_CUDA_COMPILER own/CMakeCache.txt; then exit 1; fi
+  "$2" --build own >/dev/null
+  for study in 'fit --backend reference' 'fit --starts 8' retro 'profile --parameter log_Z'; do
+    # shellcheck disable=SC2086
+    tagfit $study
+    z_is 0.693147 0.027806 2e-6
+  done
+  tagfit mcmc
+  z_is 0.693147 0.027806 0.003
+  tagfit --replicates 2000
+  z_is 0.693147 0.027806 0.003
+  grep -q 'Expected returns' gpufit-out/figure_expected.svg
 done
-tagfit mcmc
-z_is 0.693147 0.027806 0.003
-tagfit --replicates 2000
-z_is 0.693147 0.027806 0.003
-grep -q 'Expected returns' gpufit-out/figure_expected.svg
