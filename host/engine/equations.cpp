@@ -42,7 +42,7 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
   check_parameter_count(statement.estimated.size());
   if (statement.outputs.empty()) throw ModelError("the model needs at least one output");
 
-  Problem problem{.kernels = std::make_shared<tape::TapeKernels>(graph, statement),
+  Problem problem{.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement),
                   .data = statement.data,
                   .stiff = true};
   for (const Statement::Declared& x : statement.parameters) {

@@ -25,10 +25,10 @@ Vector search_results(const Statement& statement) {
 
 }  // namespace
 
-TapeKernels::TapeKernels(Graph& graph, const Statement& statement)
+TapeKernels::TapeKernels(Graph&& graph, const Statement& statement)
     : objective_(compile(graph, Vector{statement.objective()}, 1)),
       report_(compile(graph, outputs_of(statement), 0)),
-      search_(compile(graph, search_results(statement), 1)),
+      search_(compile(std::move(graph), search_results(statement), 1)),
       data_values_(static_cast<int>(statement.data.size())) {}
 
 std::unique_ptr<Batch> TapeKernels::make_batch(const BatchRequest& request,

@@ -9,8 +9,7 @@ namespace gpufish::tape {
 
 class TapeKernels final : public Kernels {
  public:
-  // It adds the gradient's steps to the graph.
-  TapeKernels(Graph& graph, const Statement& statement);
+  TapeKernels(Graph&& graph, const Statement& statement);
 
   Sizes sizes() const override { return player().sizes(); }
   std::unique_ptr<Batch> make_batch(const BatchRequest& request, const Draws& draws) const override;

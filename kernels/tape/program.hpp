@@ -76,5 +76,7 @@ struct Program {
 
 // Tangents are carried to the results from `first_with_tangent` on.
 Program compile(const Graph& graph, Reals results, int first_with_tangent);
+// The same, for a graph that is not needed again, and whose memory so serves the rest of the work.
+Program compile(Graph&& graph, Reals results, int first_with_tangent);
 
 }  // namespace gpufish::tape

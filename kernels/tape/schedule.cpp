@@ -276,4 +276,11 @@ Program compile(const Graph& graph, Reals results, int first_with_tangent) {
   return Scheduler(graph, simplify(graph, results, first_with_tangent)).take();
 }
 
+Program compile(Graph&& graph, Reals results, int first_with_tangent) {
+  Steps steps = simplify(graph, results, first_with_tangent);
+  graph.nodes = std::vector<Node>();
+  graph.terms = std::vector<Term>();
+  return Scheduler(graph, std::move(steps)).take();
+}
+
 }  // namespace gpufish::tape

@@ -162,8 +162,7 @@ class ReverseSweep {
 Vector gradient(const Real& y, Reals parameters) {
   Vector slopes(parameters.size());
   if (!is_active(y)) return slopes;
-  // The limit is on the equations, and this adds at most three operands for each of theirs.
-  y.graph()->most_operands = 5 * kMostOperands;
+  y.graph()->most_operands = kMostWithDerivatives;
   const ReverseSweep sweep(y);
   for (std::size_t i = 0; i < parameters.size(); ++i)
     slopes[i] = sweep.adjoint(parameters[i].node());

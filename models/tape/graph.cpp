@@ -23,6 +23,8 @@ int Graph::add_input(Op op, int place) {
 
 int Graph::add_node(Op op, int index, int first_term, int count) {
   if (terms.size() > most_operands) throw TooLarge();
+  // A large tape takes all the room that it could need at once, so that it is never there twice.
+  if (2 * terms.size() > terms.capacity()) terms.reserve(kMostWithDerivatives);
   bool active = false;
   // A condition has no derivative.
   for (int i = first_term + (op == Op::kSelect ? 1 : 0); i < first_term + count && !active; ++i)

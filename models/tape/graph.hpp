@@ -14,6 +14,9 @@ namespace gpufish::tape {
 // The most operands that a model's equations may use, before their derivatives are added.
 inline constexpr std::size_t kMostOperands = 3'000'000;
 
+// Differentiation adds at most three for each of those.
+inline constexpr std::size_t kMostWithDerivatives = 5 * kMostOperands;
+
 struct TooLarge : std::runtime_error {
   TooLarge();
 };
