@@ -19,8 +19,6 @@ enum class Form : std::uint8_t {
 
 // Sums with more terms than this share waves, whatever their lengths.
 inline constexpr int kShortSum = 3;
-// A matrix is stored in blocks of this many rows, each without its leading and trailing zeros.
-inline constexpr int kBlockRows = 4;
 
 // From `first_index`, a wave has each step's results and then each step's operands, as slots.
 // Long sums have the start of each one's terms, and the end of the last, in between. From
@@ -37,8 +35,9 @@ struct Wave {
   int results;
   int first_index;
   int first_weight;
-  // For a matrix: where each block has its first column, its end column and its first weight.
-  int first_block;
+  // For a constant matrix, where each block has its first column, its end column and its first
+  // weight. For a triangle's product, its index. For outer products, the length of a vector.
+  int detail;
 };
 
 // Slot 0 holds 1, and the parameters follow. Up to `kept_slots`, each is written only once.

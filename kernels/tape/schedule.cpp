@@ -18,16 +18,16 @@ struct Kind {
   bool has_tangents;
   int operands;
   int results;
-  int matrix;
+  int index;
 
   bool operator==(const Kind&) const = default;
 };
 
 Kind kind_of(const Steps& all, const Step& step) {
   Kind kind{step.op, Form::kGeneral, step.has_tangents, step.terms / 2, step.results, 0};
-  if (step.op == Op::kMatrixProduct) {
+  if (takes_vectors(step.op)) {
     kind.operands = step.terms;
-    kind.matrix = step.index;
+    kind.index = step.index;
   }
   if (step.op == Op::kRunningLog) kind.operands = 0;
   if (step.data_terms > 0) kind.form = Form::kOfData;
@@ -110,7 +110,9 @@ class Scheduler {
     const auto count = static_cast<int>(all_.steps.size());
     for (int s = 0; s < count; ++s) {
       const Step& step = all_.steps[s];
-      for (int i = 0; i < step.results; ++i) values_[step.first_result + i].step = s;
+      // A slot of 0 asks for one that is kept, and those follow one another.
+      for (int i = 0; i < step.results; ++i)
+        values_[step.first_result + i] = {s, step.op == Op::kTriangle ? 0 : -1};
       for_each_operand(step, [&](Value& value) {
         ++value.uses;
         ++first_user_[value.step];
@@ -191,16 +193,16 @@ class Scheduler {
 
   void write_wave(const Kind& kind) {
     std::vector<int>& indices = program_.indices;
-    const int first_block = kind.op == Op::kMatrixProduct ? blocks_of(kind.matrix) : 0;
+    const int detail = kind.op == Op::kMatrixProduct ? blocks_of(kind.index) : kind.index;
     program_.waves.push_back({kind.op, kind.form, kind.has_tangents, static_cast<int>(wave_.size()),
                               kind.operands, kind.results, static_cast<int>(indices.size()),
-                              static_cast<int>(program_.weights.size()), first_block});
+                              static_cast<int>(program_.weights.size()), detail});
     for (const int s : wave_) {
       for (int i = 0; i < kind.results; ++i)
         indices.push_back(slot_for(values_[all_.steps[s].first_result + i]));
     }
     if (kind.op == Op::kSum || kind.op == Op::kRunningLog) return write_sums(kind);
-    const bool is_affine = kind.op != Op::kMatrixProduct;
+    const bool is_affine = !takes_vectors(kind.op);
     for (const int s : wave_) {
       if (kind.op == Op::kDatum) indices.push_back(all_.steps[s].index);
       const std::span<const Term> terms = all_.terms_of(all_.steps[s]);

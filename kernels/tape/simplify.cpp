@@ -117,7 +117,7 @@ class Simplifier {
       if (step.op == Op::kRunningLog) {
         terms_.push_back({terms_.empty() ? value_of(term.first) : graph_.nodes[term.first].index,
                           kOne, term.weight});
-      } else if (step.op == Op::kMatrixProduct) {
+      } else if (takes_vectors(step.op)) {
         const Term scaled{value_of(term.first), kOne, term.weight};
         const bool moves = tangents && graph_.nodes[term.first].active;
         terms_.push_back(

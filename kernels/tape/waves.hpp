@@ -1,66 +1,9 @@
-// Plays one wave of a program. `Slots` holds plain numbers or dual ones.
+// Plays one wave of a program.
 #pragma once
 
-#include "kernels/tape/program.hpp"
-#include "models/core/team.hpp"
+#include "kernels/tape/products.hpp"
 
 namespace gpufish::tape {
-
-GPUFISH_HD inline double multiply_add(double x, double y, double z) { return x * y + z; }
-
-template <class T>
-GPUFISH_HD Dual<T> multiply_add(const Dual<T>& x, const Dual<T>& y, const Dual<T>& z) {
-  return {multiply_add(x.value, y.value, z.value),
-          multiply_add(x.tangent, y.value, multiply_add(x.value, y.tangent, z.tangent))};
-}
-template <class T>
-GPUFISH_HD Dual<T> multiply_add(const Dual<T>& x, double y, const Dual<T>& z) {
-  return {multiply_add(x.value, y, z.value), multiply_add(x.tangent, y, z.tangent)};
-}
-
-template <class Value>
-struct PlainSlots {
-  using Number = Value;
-  Value* values;
-  const Value* source = values;  // or the data
-
-  GPUFISH_HD const Value& operator[](int slot) const { return source[slot]; }
-  GPUFISH_HD void set(int slot, const Value& x) const { values[slot] = x; }
-};
-
-template <class Value>
-struct DualSlots {
-  using Number = Dual<Value>;
-  Value* values;
-  Value* tangents;
-
-  GPUFISH_HD Number operator[](int slot) const { return {values[slot], tangents[slot]}; }
-  GPUFISH_HD void set(int slot, const Number& x) const {
-    values[slot] = x.value;
-    tangents[slot] = x.tangent;
-  }
-};
-
-// A wave's own part of a program's arrays.
-struct WaveView {
-  GPUFISH_HD WaveView(const ProgramView& program, const Wave& wave)
-      : results(program.indices + wave.first_index),
-        operands(results + wave.steps * wave.results),
-        weights(program.weights + wave.first_weight),
-        steps(wave.steps) {}
-
-  // Of a step that is no sum or matrix, counted through the whole wave.
-  template <class Slots>
-  GPUFISH_HD auto operand(const Slots& slots, int i) const {
-    using Number = typename Slots::Number;
-    return multiply_add(slots[operands[i]], weights[2 * i], Number(weights[2 * i + 1]));
-  }
-
-  const int* results;
-  const int* operands;
-  const double* weights;
-  int steps;
-};
 
 // `kTerms` is 0 for long sums.
 template <Form kForm, int kTerms, class Team, class Slots>
@@ -109,30 +52,6 @@ GPUFISH_HD void play_sums_of(int terms, const Team& team, const WaveView wave, c
   play_sums<kForm, 0>(team, wave, slots);
 }
 
-// The rows of a block share their loads, and their sums do not wait for one another.
-template <class Team, class Slots>
-GPUFISH_NOINLINE GPUFISH_HD void play_matrix(const Team team, const ProgramView& program,
-                                             const Wave shape, const Slots slots) {
-  const WaveView wave(program, shape);
-  const int* blocks = program.indices + shape.first_block;
-  const double* entries = program.weights;
-  team.for_each(wave.steps, (shape.results + kBlockRows - 1) / kBlockRows, [&](int i, int b) {
-    const int* vector = wave.operands + i * shape.operands;
-    const double* column = entries + blocks[3 * b + 2];
-    typename Slots::Number sums[kBlockRows] = {};
-    for (int k = blocks[3 * b], end = blocks[3 * b + 1]; k < end; ++k, column += kBlockRows) {
-      const auto x = slots[vector[k]];
-      GPUFISH_UNROLL
-      for (int j = 0; j < kBlockRows; ++j) sums[j] = multiply_add(x, column[j], sums[j]);
-    }
-    GPUFISH_UNROLL
-    for (int j = 0; j < kBlockRows; ++j) {
-      const int row = b * kBlockRows + j;
-      if (row < shape.results) slots.set(wave.results[i * shape.results + row], sums[j]);
-    }
-  });
-}
-
 template <Op kOp, class Team, class Slots>
 GPUFISH_NOINLINE GPUFISH_HD void play_function(const Team team, const WaveView wave,
                                                const Slots slots) {
@@ -162,7 +81,7 @@ template <class Team, class Slots>
 GPUFISH_NOINLINE GPUFISH_HD void play_wave(const Team team, const ProgramView& program,
                                            const Wave& shape, const Slots slots) {
   const WaveView wave(program, shape);
-  if (shape.op == Op::kMatrixProduct) return play_matrix(team, program, shape, slots);
+  if (takes_vectors(shape.op)) return play_products(team, program, shape, slots);
   if (shape.op != Op::kSum)
     return play_functions<Op::kExp, Op::kGammaShare>(shape.op, team, wave, slots);
   if (shape.form == Form::kProducts)

@@ -28,24 +28,20 @@ Transitions::Transitions(const Tables& tables, const Settings& settings, const P
   if (deviations.empty() || tables.steps_per_year > 1) deviations.emplace_back();
   for (const Real& deviation : deviations) {
     const Real linf = par.theta[kLinf] * exp(deviation);
-    Array<>& matrix = estimated_.emplace_back(n, n);
-    for (int from = 0; from < n; ++from) {
+    const auto moves = tabulated(n, [&](int from) {
       // The softplus lets a fish at Linf grow ln 2 cm. Scaled by the step, that is so much a year.
       const Real increment = dt * softplus((linf - classes.middle(from)) * share_grown / dt);
-      const Vector moves =
-          shares_of(gamma_shares(increment * inverse_beta, Reals(reach).first(n - from),
-                                 Reals(log_reach).first(n - from)));
-      for (int to = from; to < n; ++to) matrix(to, from) = moves[to - from];
-    }
+      return shares_of(gamma_shares(increment * inverse_beta, Reals(reach).first(n - from),
+                                    Reals(log_reach).first(n - from)));
+    });
+    estimated_.emplace_back(n, [&](int to, int from) { return moves[from][to - from]; });
   }
 }
 
 Vector Transitions::grow(int year, Reals fish) const {
   if (!given_.empty())
     return given_[std::clamp(first_given_ + year, 0, static_cast<int>(given_.size()) - 1)] * fish;
-  const Array<>& matrix = estimated_[std::min<std::size_t>(year, estimated_.size() - 1)];
-  return tabulated(matrix.rows(),
-                   [&](int to) { return dot(matrix.row(to).first(to + 1), fish.first(to + 1)); });
+  return estimated_[std::min<std::size_t>(year, estimated_.size() - 1)] * fish;
 }
 
 }  // namespace gpufish::lsmr

@@ -16,8 +16,8 @@ class Transitions {
  private:
   // By year; the last holds for later ones.
   std::vector<ConstantMatrix> given_;
-  std::vector<Array<>> estimated_;  // to a class, from each
-  int first_given_ = 0;             // the place among those of the first year
+  std::vector<LowerTriangularMatrix> estimated_;
+  int first_given_ = 0;  // the place among those of the first year
 };
 
 }  // namespace gpufish::lsmr

@@ -1,5 +1,6 @@
 #include "models/tape/derivative.hpp"
 
+#include <map>
 #include <utility>
 
 #include "models/tape/functions.hpp"
@@ -21,9 +22,11 @@ class ReverseSweep {
       const Op op = graph_.nodes[node].op;
       if (op == Op::kSum) {
         pass_through_sum(node);
-      } else if (op == Op::kMatrixProduct) {
-        pass_through_matrix(node);
-      } else if (op > Op::kMatrixProduct) {
+      } else if (op == Op::kMatrixProduct || op == Op::kTriangleProduct) {
+        pass_through_product(node);
+      } else if (op == Op::kTriangle) {
+        pass_through_triangle(node);
+      } else if (op > Op::kSum) {
         pass_through_function(node);
       }
     }
@@ -37,6 +40,13 @@ class ReverseSweep {
     int terms = 0;
     // If every use lies in some branch of a select, the node may be NaN where none is taken.
     bool always_used = false;
+  };
+
+  // The vector and then the adjoints of each product with a triangle.
+  struct Pairs {
+    Vector vectors;
+    int length = 0;
+    bool in_branch = true;
   };
 
   bool matters(int node) const { return graph_.nodes[node].active; }
@@ -97,19 +107,46 @@ class ReverseSweep {
     }
   }
 
-  void pass_through_matrix(int node) {
-    const int transpose = graph_.nodes[node].index ^ 1;
+  // The adjoints of the vector are the transpose times those of the product.
+  void pass_through_product(int node) {
+    const Node step = graph_.nodes[node];
     Vector adjoints;
     bool in_branch = true;
-    for (int row = 0; row < graph_.matrix(transpose).columns; ++row) {
+    for (int row = 0, rows = graph_.results_of(node); row < rows; ++row) {
       adjoints.push_back(adjoint(node + row));
       in_branch = in_branch && !sums_[node + row].always_used;
     }
     if (std::ranges::all_of(adjoints, &Real::is_zero)) return;
-    const Vector slopes =
-        add_step(graph_, Op::kMatrixProduct, adjoints, graph_.matrix(transpose).rows, transpose);
+    const int first = step.op == Op::kTriangleProduct ? 1 : 0;
+    if (first == 1) {
+      const int triangle = graph_.operands(node)[0].first;
+      Pairs& pairs = pairs_[triangle];
+      pairs.length = step.terms - 1;
+      pairs.in_branch = pairs.in_branch && in_branch;
+      for (int i = 1; i < step.terms; ++i) {
+        const Term& x = graph_.operands(node)[i];
+        pairs.vectors.emplace_back(&graph_, x.first, x.weight);
+      }
+      pairs.vectors.insert(pairs.vectors.end(), adjoints.begin(), adjoints.end());
+      adjoints.insert(adjoints.begin(), Real(&graph_, triangle));
+    }
+    const Vector slopes = add_step(graph_, step.op, adjoints, step.terms - first, step.index ^ 1);
+    pass_each(node, first, slopes, in_branch);
+  }
+
+  void pass_through_triangle(int node) {
+    const auto found = pairs_.find(node);
+    if (found == pairs_.end() || !matters(node)) return;
+    const Pairs& pairs = found->second;
+    pass_each(
+        node, 0,
+        add_step(graph_, Op::kOuterProducts, pairs.vectors, graph_.nodes[node].terms, pairs.length),
+        pairs.in_branch);
+  }
+
+  void pass_each(int node, int first, const Vector& slopes, bool in_branch) {
     for (std::size_t i = 0; i < slopes.size(); ++i) {
-      const Term operand = graph_.operands(node)[i];
+      const Term operand = graph_.operands(node)[first + i];
       add(operand.first, term_of(slopes[i], operand.weight), in_branch);
     }
   }
@@ -155,6 +192,7 @@ class ReverseSweep {
   // By node.
   std::vector<Sum> sums_;
   std::vector<Term> adjoints_;
+  std::map<int, Pairs> pairs_;
 };
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include "models/tape/functions.hpp"
 
-#include "models/tape/derivative.hpp"
 #include "models/tape/recording.hpp"
 
 namespace gpufish {
@@ -8,6 +7,7 @@ namespace {
 
 using tape::Op;
 using tape::record;
+using tape::require_same_size;
 
 // Of x(i) y(i), as one step.
 template <class Factor>
@@ -31,11 +31,6 @@ Real sum_of_products(Reals x, const Factor& y) {
   if (terms.size() == 1 && terms[0].second == tape::kOne)
     return {graph, terms[0].first, terms[0].weight};
   return {graph, graph->add_step(Op::kSum, terms)};
-}
-
-void require_same_size(std::size_t x, std::size_t y) {
-  if (x == y) return;
-  throw ModelError("the model multiplies " + std::to_string(x) + " values by " + std::to_string(y));
 }
 
 }  // namespace
@@ -122,27 +117,6 @@ Vector operator*(Reals x, const Real& factor) {
   Vector products(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) products[i] = x[i] * factor;
   return products;
-}
-
-ConstantMatrix::ConstantMatrix(int rows, int columns,
-                               const std::function<double(int, int)>& entry) {
-  tape::Matrix matrix{rows, columns};
-  for (int i = 0; i < rows * columns; ++i) matrix.values.push_back(entry(i / columns, i % columns));
-  matrix_ = std::make_shared<const tape::Matrix>(std::move(matrix));
-}
-
-Vector ConstantMatrix::operator*(Reals x) const {
-  require_same_size(matrix_->columns, x.size());
-  if (tape::Graph* graph = tape::graph_of(x))
-    return add_step(*graph, Op::kMatrixProduct, x, matrix_->rows, graph->index_of(matrix_));
-  Vector product;
-  for (int row = 0; row < matrix_->rows; ++row) {
-    double total = 0.0;
-    for (std::size_t i = 0; i < x.size(); ++i)
-      total += matrix_->values[row * x.size() + i] * x[i].scale();
-    product.emplace_back(total);
-  }
-  return product;
 }
 
 Real falling_root(const Function& function, double lowest, double highest) {

@@ -2,15 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 
 #include "models/core/number.hpp"
-#include "models/tape/real.hpp"
+#include "models/tape/matrices.hpp"
 
 namespace gpufish {
-namespace tape {
-struct Matrix;
-}
 
 Real exp(const Real& x);
 Real log(const Real& x);
@@ -53,17 +49,6 @@ Real dot(Reals x, std::span<const double> y);
 Vector operator*(Reals x, const Real& factor);
 // Scaled to add up to 1.
 inline Vector shares_of(Reals x) { return x * (1.0 / sum(x)); }
-
-// A product with it is one step, however large. It pays where one matrix is used many times.
-class ConstantMatrix {
- public:
-  ConstantMatrix(int rows, int columns, const std::function<double(int, int)>& entry);
-
-  Vector operator*(Reals x) const;
-
- private:
-  std::shared_ptr<const tape::Matrix> matrix_;
-};
 
 using Function = std::function<Real(const Real&)>;
 

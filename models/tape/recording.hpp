@@ -29,6 +29,11 @@ inline Graph* graph_of(Reals values) {
   return graph;
 }
 
+inline void require_same_size(std::size_t x, std::size_t y) {
+  if (x == y) return;
+  throw ModelError("the model multiplies " + std::to_string(x) + " values by " + std::to_string(y));
+}
+
 inline bool is_active(const Real& x) {
   return !x.is_constant() && x.graph()->nodes[x.node()].active;
 }

@@ -15,7 +15,13 @@ enum class Op : std::uint8_t {
   kFurtherResult,  // of the step before
   kSum,            // of products
   kMatrixProduct,  // a constant matrix times a vector
-  kRunningLog,     // x, data -> the sum that `running_log_sum` names, its slope along x
+  // A lower triangular matrix of values is stored once, as `triangle_place` says, for many
+  // products.
+  kTriangle,         // its entries -> the same, in slots that follow one another
+  kTriangleProduct,  // its first entry, a vector -> the product; with the transpose if the index is
+                     // 1
+  kOuterProducts,    // pairs of vectors -> the sum of their outer products, as a triangle's entries
+  kRunningLog,       // x, data -> the sum that `running_log_sum` names, its slope along x
   // These take and give a fixed number of values. Each line has its operands, and then its results.
   kExp,
   kLog,
@@ -47,6 +53,18 @@ enum class Op : std::uint8_t {
   kMultinomial,       // size, a weight for each result
 };
 
+// Matrices are stored in blocks of this many rows, which then share their loads of a vector.
+inline constexpr int kBlockRows = 4;
+
+// Each block of a triangle is whole up to its last column, and is stored by columns.
+GPUFISH_HD constexpr int triangle_place(int row, int column) {
+  const int within = row & (kBlockRows - 1);
+  return (row - within) * (row - within + kBlockRows) / 2 + kBlockRows * column + within;
+}
+
+GPUFISH_HD constexpr bool takes_vectors(Op op) {
+  return op >= Op::kMatrixProduct && op <= Op::kOuterProducts;
+}
 constexpr bool is_draw(Op op) { return op >= Op::kNormal; }
 
 struct Arity {

@@ -126,6 +126,12 @@ TEST(Tape, SpecialStepsHaveExactDerivativesWithZeroCountsToo) {
       [&](auto& x, auto&) {
         return dot(shares_of(matrix * Vector{x[0], 2.0 * x[1], 1.0}), matrix * x);
       },
+      [](auto& x, auto& n) {
+        const LowerTriangularMatrix growth(
+            6, [&](int i, int j) { return j == 2 ? n[1] : x[(i + j) % 3] / (i + 2.0); });
+        const Vector once = growth * Vector{x[0], 1.0, 0.0, n[2], -x[2], x[1]};
+        return 0.01 * dot(growth * once, once);
+      },
       [](auto& x, auto&) {
         const Vector edges{0.5 * x[1], 2.0 * x[1], 11.0 * x[1]};
         return dot(gamma_shares(x[0], edges, Vector{log(edges[0]), log(edges[1]), log(edges[2])}),
@@ -135,6 +141,18 @@ TEST(Tape, SpecialStepsHaveExactDerivativesWithZeroCountsToo) {
     SCOPED_TRACE(i);
     const Problem problem = problem_with({0.7, 1.9, 3.1}, {0, 4, 25}, objectives[i]);
     expect_exact_derivatives(problem, scattered_point(problem, 1));
+  }
+}
+
+// With entries 2, 4, 6 ... along each row, a row's product with 1, 2, 3 ... is twice a sum of
+// squares.
+TEST(Tape, ATriangleTimesAVectorHasItsClosedForm) {
+  for (int row = 0; row < 9; ++row) {
+    const Problem problem = problem_with({2.0}, {}, [&](auto& x, auto&) {
+      const LowerTriangularMatrix matrix(9, [&](int, int j) { return x[0] * (j + 1.0); });
+      return (matrix * tabulated(9, [](int j) { return Real(j + 1.0); }))[row];
+    });
+    EXPECT_EQ(objective_of(problem), (row + 1) * (row + 2) * (2 * row + 3) / 3.0);
   }
 }
 

@@ -1,0 +1,67 @@
+// Where a wave finds its operands, and leaves its results. Slots hold plain numbers or dual ones.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/tape/program.hpp"
+#include "models/core/team.hpp"
+
+namespace gpufish::tape {
+
+GPUFISH_HD inline double multiply_add(double x, double y, double z) { return x * y + z; }
+
+template <class T>
+GPUFISH_HD Dual<T> multiply_add(const Dual<T>& x, const Dual<T>& y, const Dual<T>& z) {
+  return {multiply_add(x.value, y.value, z.value),
+          multiply_add(x.tangent, y.value, multiply_add(x.value, y.tangent, z.tangent))};
+}
+template <class T>
+GPUFISH_HD Dual<T> multiply_add(const Dual<T>& x, double y, const Dual<T>& z) {
+  return {multiply_add(x.value, y, z.value), multiply_add(x.tangent, y, z.tangent)};
+}
+
+template <class Value>
+struct PlainSlots {
+  using Number = Value;
+  Value* values;
+  const Value* source = values;  // or the data
+
+  GPUFISH_HD const Value& operator[](std::ptrdiff_t slot) const { return source[slot]; }
+  GPUFISH_HD void set(int slot, const Value& x) const { values[slot] = x; }
+};
+
+template <class Value>
+struct DualSlots {
+  using Number = Dual<Value>;
+  Value* values;
+  Value* tangents;
+
+  GPUFISH_HD Number operator[](std::ptrdiff_t slot) const { return {values[slot], tangents[slot]}; }
+  GPUFISH_HD void set(int slot, const Number& x) const {
+    values[slot] = x.value;
+    tangents[slot] = x.tangent;
+  }
+};
+
+// A wave's own part of a program's arrays.
+struct WaveView {
+  GPUFISH_HD WaveView(const ProgramView& program, const Wave& wave)
+      : results(program.indices + wave.first_index),
+        operands(results + wave.steps * wave.results),
+        weights(program.weights + wave.first_weight),
+        steps(wave.steps) {}
+
+  // Of a step that is no sum or matrix, counted through the whole wave.
+  template <class Slots>
+  GPUFISH_HD auto operand(const Slots& slots, int i) const {
+    using Number = typename Slots::Number;
+    return multiply_add(slots[operands[i]], weights[2 * i], Number(weights[2 * i + 1]));
+  }
+
+  const int* results;
+  const int* operands;
+  const double* weights;
+  int steps;
+};
+
+}  // namespace gpufish::tape
