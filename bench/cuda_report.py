@@ -15,7 +15,8 @@ OPERATIONS = {"0": "objective", "2": "curvature", "3": "report", "4": "spread"}
 # The name and block size of each other kernel, as kernels/cuda has them.
 BODIES = {
     "ResampleBody": ("resample", 256),
-    "ParametricBody": ("draw", 128),
+    "SimulatorBody": ("draw", 128),
+    "ParametricBody": ("bootstrap", 128),
     "LiveBody": ("fish", 128),
 }
 ENTRY = re.compile(
@@ -31,12 +32,10 @@ def occupancy(registers: int, threads: int) -> int:
     return round(100 * blocks * threads / 32 / 64)
 
 
-def kernels_of(model: str, architecture: str) -> dict[str, str]:
+def kernels_of(source: str, architecture: str) -> dict[str, str]:
     command = ["nvcc", "-std=c++20", "-O3", "--expt-relaxed-constexpr", f"-I{ROOT}", "-cubin"]
     command += [f"-arch={architecture}", "-Xptxas=-v", "-o", os.devnull]
-    command += [f'-DGPUFISH_MODEL_HEADER="models/{model}/model.hpp"']
-    command += [f"-DGPUFISH_MODEL={model}::Model"]
-    command += [str(ROOT / "kernels" / "cuda" / ("simulator.cu" if model == "ibm" else "model.cu"))]
+    command += [str(ROOT / "kernels" / "cuda" / f"{source}.cu")]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     cells = {}
     for symbol, stack, spills, registers in ENTRY.findall(report):
@@ -49,8 +48,7 @@ def kernels_of(model: str, architecture: str) -> dict[str, str]:
 
 
 def main() -> None:
-    models = [*sorted(path.parent.name for path in ROOT.glob("models/*/model.hpp")), "ibm"]
-    jobs = [(model, architecture) for model in models for architecture in ARCHITECTURES]
+    jobs = [(source, each) for source in ("tape", "simulator") for each in ARCHITECTURES]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         rows = list(pool.map(lambda job: kernels_of(*job), jobs))
     names = [*OPERATIONS.values(), *(name for name, _ in BODIES.values())]
