@@ -47,7 +47,9 @@ def build_release() -> Path:
     folder = ROOT / "build" / "release"
     if not folder.exists():
         folder.mkdir(parents=True)
-        tree = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+        tree = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
+        )
         subprocess.run(["tar", "x"], cwd=folder, input=tree.stdout, check=True)
     for words in (["-B", "build", "-DGPUFIT_CUDA=OFF"], ["--build", "build", "--parallel", "2"]):
         subprocess.run(["cmake", *words], cwd=folder, stdout=sys.stderr, check=True)

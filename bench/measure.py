@@ -72,7 +72,9 @@ class Bench:
         if process.returncode not in (0, 2 if self.allows_shortfalls else 0):
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()}")
         wall = time.perf_counter() - start
-        return Cost(usage.ru_utime + usage.ru_stime, wall, int(peak.read_text().split()[-1]) * 1024 / 1e6)
+        return Cost(
+            usage.ru_utime + usage.ru_stime, wall, int(peak.read_text().split()[-1]) * 1024 / 1e6
+        )
 
     def compare(self, jobs: list[list[str]]) -> list[Cost]:
         """Takes the jobs in turn, so that a busy spell on the machine slows them all alike."""

@@ -4,11 +4,6 @@
 
 #include <cstdlib>
 
-#include "host/input/error.hpp"
-#include "host/input/mark_file.hpp"
-#include "host/input/size_transitions.hpp"
-#include "host/input/species.hpp"
-#include "host/input/workbook.hpp"
 #include "host/families/asmr/ageing.hpp"
 #include "host/families/asmr/table_file.hpp"
 #include "host/families/growth/increments.hpp"
@@ -19,6 +14,11 @@
 #include "host/families/sablefish/controls.hpp"
 #include "host/families/sablefish/data.hpp"
 #include "host/families/sca/controls.hpp"
+#include "host/input/error.hpp"
+#include "host/input/mark_file.hpp"
+#include "host/input/size_transitions.hpp"
+#include "host/input/species.hpp"
+#include "host/input/workbook.hpp"
 
 namespace gpufish {
 namespace {

@@ -6,11 +6,11 @@
 #include <random>
 #include <regex>
 
-#include "host/input/error.hpp"
-#include "host/input/records.hpp"
 #include "host/families/lsmr/data_file.hpp"
 #include "host/families/sablefish/data.hpp"
 #include "host/families/sca/data.hpp"
+#include "host/input/error.hpp"
+#include "host/input/records.hpp"
 #include "host/output/table.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/workspace.hpp"

@@ -1,8 +1,8 @@
 // The catch-at-age model on its simulated example: derivatives, files and the simulator.
 #include <regex>
 
-#include "host/maths/statistics.hpp"
 #include "host/families/sca/problem.hpp"
+#include "host/maths/statistics.hpp"
 #include "models/core/functions.hpp"
 #include "models/sca/equations.hpp"
 #include "tests/support/points.hpp"

@@ -3,9 +3,9 @@
 #include <numbers>
 #include <sstream>
 
+#include "host/families/selection.hpp"
 #include "host/maths/lowess.hpp"
 #include "host/maths/statistics.hpp"
-#include "host/families/selection.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/small_tables.hpp"
 #include "tests/support/workspace.hpp"

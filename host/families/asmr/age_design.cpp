@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "host/input/limits.hpp"
 #include "host/families/asmr/age_world.hpp"
 #include "host/families/asmr/problem.hpp"
 #include "host/families/asmr/projection.hpp"
 #include "host/families/asmr/resimulator.hpp"
 #include "host/families/asmr/table_file.hpp"
 #include "host/families/asmr/tabulate.hpp"
+#include "host/input/limits.hpp"
 #include "host/simulation/captures.hpp"
 #include "host/simulation/conditions.hpp"
 

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "host/input/files.hpp"
-#include "host/input/histories.hpp"
 #include "host/families/asmr/biology.hpp"
 #include "host/families/asmr/cohort_sizes.hpp"
+#include "host/input/files.hpp"
+#include "host/input/histories.hpp"
 
 namespace gpufish::asmr {
 

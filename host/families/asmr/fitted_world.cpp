@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/input/limits.hpp"
-#include "host/maths/statistics.hpp"
 #include "host/families/asmr/age_world.hpp"
 #include "host/families/asmr/tables.hpp"
+#include "host/input/limits.hpp"
+#include "host/maths/statistics.hpp"
 #include "models/asmr/removals.hpp"
 #include "models/core/random.hpp"
 

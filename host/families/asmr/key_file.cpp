@@ -4,10 +4,10 @@
 #include <cmath>
 #include <set>
 
+#include "host/families/asmr/ageing.hpp"
 #include "host/input/csv.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
-#include "host/families/asmr/ageing.hpp"
 
 namespace gpufish::asmr {
 namespace {

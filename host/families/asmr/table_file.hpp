@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "host/input/files.hpp"
 #include "host/families/asmr/biology.hpp"
 #include "host/families/asmr/tables.hpp"
+#include "host/input/files.hpp"
 #include "host/output/folder.hpp"
 
 namespace gpufish::asmr {

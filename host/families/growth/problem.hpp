@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/engine/problem.hpp"
-#include "host/input/size_transitions.hpp"
 #include "host/families/growth/increments.hpp"
+#include "host/input/size_transitions.hpp"
 
 namespace gpufish::growth {
 

@@ -4,9 +4,9 @@
 
 #include <numbers>
 
-#include "host/input/limits.hpp"
 #include "host/families/lsmr/assessment.hpp"
 #include "host/families/lsmr/data_file.hpp"
+#include "host/input/limits.hpp"
 #include "host/simulation/captures.hpp"
 #include "host/simulation/conditions.hpp"
 

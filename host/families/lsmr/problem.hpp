@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/engine/problem.hpp"
-#include "host/input/size_transitions.hpp"
 #include "host/families/lsmr/controls.hpp"
+#include "host/input/size_transitions.hpp"
 #include "models/lsmr/equations.hpp"
 
 namespace gpufish::lsmr {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "host/families/sablefish/data.hpp"
 #include "host/input/csv.hpp"
 #include "host/input/limits.hpp"
-#include "host/families/sablefish/data.hpp"
 
 namespace gpufish::petersen {
 namespace {

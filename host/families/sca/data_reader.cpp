@@ -4,9 +4,9 @@
 #include <numeric>
 #include <span>
 
+#include "host/families/sca/data.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/tokens.hpp"
-#include "host/families/sca/data.hpp"
 
 namespace gpufish::sca {
 namespace {
