@@ -30,6 +30,7 @@ class Array {
   std::span<const T> row(int i) const { return std::span(values_).subspan(place(i, 0), columns_); }
   std::vector<T> column(int j) const {
     std::vector<T> values;
+    values.reserve(rows_);
     for (int i = 0; i < rows_; ++i) values.push_back((*this)(i, j));
     return values;
   }

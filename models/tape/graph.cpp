@@ -71,7 +71,8 @@ std::string Graph::source_of(int node) const {
     const auto rank = [&](int x) { return std::pair{nodes[x].active, x}; };
     const std::span<const Term> own = operands(step_of(node));
     node = kOne;
-    for (const Term& term : own) node = std::ranges::max({node, term.first, term.second}, {}, rank);
+    for (const Term& term : own)
+      node = std::max({rank(node), rank(term.first), rank(term.second)}).second;
     if (node == kOne) return "a constant";
   }
 }
