@@ -56,6 +56,12 @@ void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
   run.add_file(name + ".cor", cor_text(main.base.problem, fit, run.machine));
 }
 
+// The data may have chosen it.
+std::string model_of(const Options& options) {
+  const auto found = options.in_force().find("model");
+  return found == options.in_force().end() ? "" : std::get<std::string>(found->second);
+}
+
 }  // namespace
 
 FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replicating) {
@@ -101,7 +107,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
     if (fit.states[i] == ParameterState::kOnBound || has_run_off(fit.states[i]))
       bounded.push_back(problem.parameters[i].label());
   }
-  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", run.options.text("model", {}),
+  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", model_of(run.options),
                              problem.parameters.size(), describe(run.machine.backend));
   run.summary << main.base.summary;
   for (const OutputFile& file : main.base.files) run.add_file(file.name, file.content);
