@@ -2,6 +2,7 @@
 
 #include "host/cli/progress.hpp"
 #include "host/output/table.hpp"
+#include "models/core/number.hpp"
 #include "tests/support/workspace.hpp"
 
 namespace gpufish::test {
