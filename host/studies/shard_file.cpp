@@ -45,8 +45,10 @@ void unpack(const Document& from, std::vector<std::vector<T>>& columns) {
 template <class Kind>
 Document quantity_rows(const std::vector<Kind>& quantities) {
   Document rows = Document::array();
-  for (const Quantity& each : quantities)
+  for (const Quantity& each : quantities) {
     rows.push_back({each.name, each.index, each.positive, each.lowest, each.highest, each.count});
+    if (each.probability) rows.back().push_back(true);
+  }
   return rows;
 }
 template <class Kind>
@@ -55,6 +57,7 @@ void read_quantities(const Document& rows, std::vector<Kind>& quantities) {
     static_cast<Quantity&>(quantities.emplace_back()) = {row.at(0), row.at(1), row.at(2), row.at(3),
                                                          row.at(4)};
     if (row.size() > 5) row.at(5).get_to(quantities.back().count);
+    if (row.size() > 6) row.at(6).get_to(quantities.back().probability);
   }
 }
 

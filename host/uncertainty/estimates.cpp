@@ -29,6 +29,10 @@ void set_limits(Estimate& row, double lower, double upper) {
 
 void set_interval(Estimate& row, double degrees) {
   const double half = student_quantile(1.0 - kTail, degrees) * row.se;
+  if (const double p = row.estimate; row.quantity.probability && p > 0.0 && p < 1.0) {
+    const double factor = std::exp(half / (p * (1.0 - p)));  // of the odds
+    return set_limits(row, p / (p + (1.0 - p) * factor), p / (p + (1.0 - p) / factor));
+  }
   if (!row.quantity.positive || !(row.estimate > 0.0))
     return set_limits(row, row.estimate - half, row.estimate + half);
   set_limits(row, row.estimate * std::exp(-half / row.estimate),
@@ -38,7 +42,9 @@ void set_interval(Estimate& row, double degrees) {
 void withdraw_false_precision(Estimate& row) {
   const FishCount count = row.quantity.count;
   const bool exact = row.se <= 1e-7 * row.estimate;  // but for rounding
-  if (count == FishCount::kPartial || (count == FishCount::kWhole && exact))
+  const bool never_exact = count == FishCount::kWhole || row.quantity.probability;
+  if (row.quantity.is_deviance()) row.bias_corrected = kMissing;
+  if (count == FishCount::kPartial || row.quantity.is_deviance() || (never_exact && exact))
     row.se = row.lower = row.upper = kMissing;
 }
 

@@ -19,10 +19,18 @@ struct Quantity {
   double lowest = -kInfinity;
   double highest = kInfinity;
   FishCount count = FishCount::kNone;
+  bool probability = false;  // so its standard error gives an interval on the logit scale
+
+  // It has no interval, but parametric replicates turn it into c-hat.
+  bool is_deviance() const { return name == "deviance"; }
 
   // As "adults[2009]".
   std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }
 };
+
+inline Quantity probability_named(std::string name, std::string index = {}) {
+  return {std::move(name), std::move(index), true, 0.0, 1.0, FishCount::kNone, true};
+}
 
 // How draws from the covariance treat a parameter.
 enum class InDraws { kBounded, kUnbounded, kHeld };
