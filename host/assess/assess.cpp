@@ -7,6 +7,7 @@
 #include "host/assess/convergence.hpp"
 #include "host/assess/gpu_trial.hpp"
 #include "host/checks/bias.hpp"
+#include "host/checks/overdispersion.hpp"
 #include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/families/pin_file.hpp"
@@ -57,6 +58,14 @@ void warn_of_open_intervals(const std::string& name, Assessed& result) {
   if (open.empty()) return;
   result.findings.warn(fmt::format(
       "over 2.5% of {} are unbounded, so there is no upper limit (NA) for {}", name, listed(open)));
+}
+
+void add_c_hat(Assessed& result) {
+  const auto found = overdispersion_of(result.base.problem, result.base.fit, result.replicates);
+  if (!found) return;
+  result.estimates.push_back({{"c_hat"}, found->c_hat});
+  result.estimates.push_back({{"deviance_p"}, found->p});
+  result.findings.doubt(overdispersion_doubt(*found));
 }
 
 }  // namespace
@@ -111,6 +120,7 @@ void sum_up_replicates(Assessed& result, const ReplicatePlan& plan, const std::s
   judge_replicates(result.findings, result.replicates, name);
   if (plan.traits().fit_is_truth)
     result.findings.doubt(bias_doubt(base.problem, base.fit, result.replicates));
+  if (plan.resample == Resample::kParametric) add_c_hat(result);
   warn_of_open_intervals(name, result);
 }
 

@@ -37,6 +37,9 @@ void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keep
     report_scores(run, main);
     run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
   }
+  for (const Estimate& row : main.estimates) {
+    if (row.quantity.name == "c_hat") run.summary << fmt::format("c-hat: {:.2f}\n", row.estimate);
+  }
   if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
   run.summary << '\n' << headline_text(main.base.problem, main.estimates);
   if (!main.base.problem.advice.empty()) run.summary << '\n' << main.base.problem.advice << '\n';
