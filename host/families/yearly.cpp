@@ -8,29 +8,6 @@ namespace {
 
 using YearlyEquations = std::function<void(Model&, const YearlyData&)>;
 
-YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& names) {
-  std::vector<std::string_view> landmarks(names.begin(), names.end());
-  landmarks.emplace_back("year");
-  CsvReader row(file, landmarks);
-  const std::size_t year = row.column("year", {"year"});
-  std::map<std::string, std::size_t> places;
-  for (const std::string& name : names) places[name] = row.column(name, {name});
-  YearlyData data;
-  int years = 0;
-  for (; row.next(); ++years) {
-    const auto own = static_cast<int>(row.whole(year, 0, 9999));
-    if (years == 0) data.first_year = own;
-    if (own != data.first_year + years)
-      refuse_at(file.name, row.line(), "expected the year {}, not {}", data.first_year + years,
-                own);
-    if (years == limits::kYears) refuse_at(file.name, row.line(), "the limit is {} years", years);
-    for (const auto& [name, place] : places)
-      data.columns[name].push_back(row.number(place).value_or(kMissing));
-  }
-  if (years < 2) refuse_at(file.name, row.line(), "two years are needed");
-  return data;
-}
-
 class YearlyAssessment final : public Assessment {
  public:
   YearlyAssessment(YearlyData data, YearlyEquations equations)
@@ -53,6 +30,29 @@ class YearlyAssessment final : public Assessment {
 };
 
 }  // namespace
+
+YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& names) {
+  std::vector<std::string_view> landmarks(names.begin(), names.end());
+  landmarks.emplace_back("year");
+  CsvReader row(file, landmarks);
+  const std::size_t year = row.column("year", {"year"});
+  std::map<std::string, std::size_t> places;
+  for (const std::string& name : names) places[name] = row.column(name, {name});
+  YearlyData data;
+  int years = 0;
+  for (; row.next(); ++years) {
+    const auto own = static_cast<int>(row.whole(year, 0, 9999));
+    if (years == 0) data.first_year = own;
+    if (own != data.first_year + years)
+      refuse_at(file.name, row.line(), "expected the year {}, not {}", data.first_year + years,
+                own);
+    if (years == limits::kYears) refuse_at(file.name, row.line(), "the limit is {} years", years);
+    for (const auto& [name, place] : places)
+      data.columns[name].push_back(row.number(place).value_or(kMissing));
+  }
+  if (years < 2) refuse_at(file.name, row.line(), "two years are needed");
+  return data;
+}
 
 const std::vector<double>& YearlyData::column(std::string_view name) const {
   const auto found = columns.find(name);

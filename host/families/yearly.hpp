@@ -14,6 +14,9 @@ struct YearlyData {
   const std::vector<double>& column(std::string_view name) const;
 };
 
+// The years must follow one another.
+YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& names);
+
 // It reads `year` and these columns from --data. Retrospectives give the equations fewer years.
 Loader load_yearly(std::vector<std::string> columns,
                    std::function<void(Model&, const YearlyData&)> equations);
