@@ -1,0 +1,13 @@
+// The Cormack-Jolly-Seber model: survival and capture, given first capture. docs/cjs.md has the
+// equations.
+#pragma once
+
+#include "models/cjs/data.hpp"
+#include "models/tape/model.hpp"
+
+namespace gpufish::cjs {
+
+// It returns each cohort's chances of being seen next in each later year.
+std::vector<Vector> equations(Model& model, const Data& data, const Form& form);
+
+}  // namespace gpufish::cjs
