@@ -19,6 +19,7 @@ gpufit_add_family(growth)
 gpufit_add_family(sca)
 gpufit_add_family(sablefish)
 gpufit_add_family(petersen)
+gpufit_add_family(cjs)
 
 gpufit_register_families()
 include(cmake/Install.cmake)

@@ -29,7 +29,8 @@ function(gpufit_register_families)
 endfunction()
 
 # The files of data/examples are part of the program, so that it runs wherever it is put.
-file(GLOB examples CONFIGURE_DEPENDS data/examples/*.dat data/examples/*.ctl data/examples/*.csv)
+file(GLOB examples CONFIGURE_DEPENDS data/examples/*.dat data/examples/*.ctl data/examples/*.csv
+     data/examples/*.inp)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples})
 foreach(example IN LISTS examples)
   file(READ ${example} text)

@@ -67,7 +67,8 @@ std::vector<OptionSpec> general_options() {
       {"out", "DIR", "Folder for the results [gpufit-out]", writing},
       no_report(),
       {"strict", "", "A doubtful verdict gives exit status 2", no_report().commands},
-      {"first-year", "YEAR", "Leave out earlier records; or begin a simulation then [1989]",
+      {"first-year", "YEAR",
+       "Leave out earlier records; or begin a MARK file [1] or simulation [1989] then",
        kWithRecords},
       {"last-year", "YEAR", "Leave out later years", all_that_read()},
       {"as-published", "", "Keep the original program's quirks", all_that_read()},
@@ -89,9 +90,10 @@ std::vector<OptionSpec> general_options() {
 std::vector<OptionSpec> record_options() {
   return {
       {"min-length", "MM", "Smallest tagging length [150]", kWithRecords},
-      {"year-start", "MONTH", "First month of the model year [ASMR and check 4; others 1]",
+      {"year-start", "MONTH", "First month of the model year [ASMR, cjs and check 4; others 1]",
        kWithRecords},
-      {"groups", "N", "Columns of counts in a MARK file [those that look like counts]", "check"},
+      {"groups", "N", "Columns of counts in a MARK file [those that look like counts]",
+       kWithRecords},
       {"steps-per-year", "1|4", "By length: yearly or quarterly steps [1]", kReading},
       {"classes-cm", "FIRST,LAST,WIDTH,...", "By length: lower edges of the classes", kReading},
   };

@@ -131,9 +131,11 @@ ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& pos
   const int count = options.integer(how_many, 0, 0, limits::kReplicates);
   const std::string kind = options.choice("resample", names[0], kinds);
   if (std::ranges::count(names, kind) == 0 && kind != "covariance") {
-    options.refuse("resample",
-                   fmt::format("{} needs capture records{}; with this model and data use {}", kind,
-                               kind == "bootstrap" ? "" : " and ASMR", fmt::join(names, " or ")));
+    options.refuse(
+        "resample",
+        fmt::format("{} needs capture records{}; with this model and data use {}", kind,
+                    kind == "bootstrap" ? " and a model that resamples them" : " and ASMR",
+                    fmt::join(names, " or ")));
   }
   return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
 }

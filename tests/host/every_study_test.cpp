@@ -39,7 +39,8 @@ INSTANTIATE_TEST_SUITE_P(, EveryStudy,
                                            std::array{"growth", "mu[2]", "linf"},
                                            std::array{"sca", "M", "ssb"},
                                            std::array{"sablefish", "mu_F", "spawning_biomass"},
-                                           std::array{"petersen", "log_N[2020]", "N"}),
+                                           std::array{"petersen", "log_N[2020]", "N"},
+                                           std::array{"cjs", "log_hazard", "abundance"}),
                          [](const auto& each) { return each.param[0]; });
 
 }  // namespace
