@@ -230,6 +230,14 @@ def sablefish(bench: Bench) -> None:
     against_admb(bench, "sablefish", files, Admb(14.2, 4.8, 20))
 
 
+def cjs(bench: Bench) -> None:
+    """Cormack-Jolly-Seber on the cutthroat trout, 1,000 refits, whole command, one thread"""
+    words = ["--model", "cjs", "--replicates", "1000", *ONE_THREAD]
+    if bench.real is not None:
+        words += ["--data", str(bench.real / "programmes/cutthroat.inp")]
+    bench.target("TMB / this", bench.peer_seconds() / bench.compare([words])[0].cpu, low=20)
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
     "table": table,
@@ -242,4 +250,5 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "lsmr": lsmr,
     "sca": sca,
     "sablefish": sablefish,
+    "cjs": cjs,
 }

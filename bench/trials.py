@@ -26,7 +26,8 @@ class Trial:
     estimates: dict[Label, tuple[float, float, float]] = field(default_factory=dict)
 
     def answers(self, label: Label) -> bool:
-        return self.verdict != "failed" and not math.isnan(self.estimates[label][1])
+        lower = self.estimates[label][1] if label in self.estimates else math.nan
+        return self.verdict != "failed" and not math.isnan(lower)
 
     def covers(self, label: Label) -> bool:
         _, lower, upper = self.estimates[label]
