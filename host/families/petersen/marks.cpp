@@ -1,6 +1,7 @@
 #include "host/families/petersen/marks.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/families/sablefish/data.hpp"
 #include "host/input/csv.hpp"
