@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <new>
 
-#include <malloc.h>
 #include <unistd.h>
 #include <csignal>
 #include <iostream>
 #include "host/cli/catalogue.hpp"
+#include "host/cli/heap.hpp"
 #include "host/input/config.hpp"
 #include "host/input/error.hpp"
 
@@ -124,11 +124,7 @@ int run_command_line(const std::vector<std::string>& arguments, const Console& c
 int run_program(int count, char** arguments) {
   // A limit on file size then fails a write, which is reported, instead of ending the program.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-#ifdef __GLIBC__
-  // Freed memory is kept for reuse: faulting it in again took a tenth of a short run.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
-#endif
+  prepare_heap();
   return run_command_line({arguments + 1, arguments + count},
                           {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
 }
