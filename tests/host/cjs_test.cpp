@@ -181,7 +181,7 @@ TEST_F(CjsRealData, MatchesTheSeparateCalculation) {
   }
 }
 
-// The deviances of Lebreton and others (1992), with 426 releases.
+// The textbook AICc of these four forms, with 426 releases.
 TEST_F(CjsRealData, RanksTheDipperFormsAsPublished) {
   succeed("--compare constant/constant,year/constant,year/year --data " +
           reference_file("data/programmes/dipper.inp"));
