@@ -40,8 +40,8 @@ bool has_any_of(std::string_view text, std::string_view list);
 // As "1 row" or "3 rows".
 std::string counted(std::size_t count, std::string_view noun);
 
-// The pieces between commas, trimmed.
-std::vector<std::string> split(std::string_view text);
+// The pieces between separators, trimmed.
+std::vector<std::string> split(std::string_view text, char separator = ',');
 
 // Joined by commas. The middle of a long list is left out, and counted.
 std::string listed(const std::vector<std::string>& items);

@@ -4,21 +4,12 @@
 
 #include <algorithm>
 #include <set>
-#include <sstream>
 
 #include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish::cjs {
 namespace {
-
-std::vector<std::string> pieces_of(const std::string& text, char separator) {
-  std::vector<std::string> pieces;
-  std::istringstream stream(text);
-  for (std::string piece; std::getline(stream, piece, separator);)
-    pieces.emplace_back(trimmed(piece));
-  return pieces;
-}
 
 Effects effects_of(const std::vector<std::string>& words, const Choices& choices,
                    const Options& options, std::string_view option) {
@@ -55,18 +46,18 @@ Effects effects_of(const std::vector<std::string>& words, const Choices& choices
 Forms::Forms(Options& options, InputFiles& inputs, const Choices& choices) {
   const bool has_sizes = choices.why_no_sizes.empty();
   const auto read = [&](std::string_view option, const std::string& usual) {
-    return effects_of(options.words(option, pieces_of(usual, '+')), choices, options, option);
+    return effects_of(options.words(option, split(usual, '+')), choices, options, option);
   };
   all_.push_back({read("survival-by", has_sizes ? "size" : "constant"),
                   read("capture-by", has_sizes ? "year+size" : "year")});
   for (const std::string& text :
        options.has("compare") ? options.words("compare", {}) : std::vector<std::string>()) {
-    const std::vector<std::string> halves = pieces_of(text, '/');
+    const std::vector<std::string> halves = split(text, '/');
     if (halves.size() != 2 || halves[0].empty() || halves[1].empty())
       options.refuse("compare",
                      shown(text) + " is not SURVIVAL/CAPTURE, such as constant/year+size");
-    all_.push_back({effects_of(pieces_of(halves[0], '+'), choices, options, "compare"),
-                    effects_of(pieces_of(halves[1], '+'), choices, options, "compare")});
+    all_.push_back({effects_of(split(halves[0], '+'), choices, options, "compare"),
+                    effects_of(split(halves[1], '+'), choices, options, "compare")});
   }
 
   std::set<std::string> names;
