@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "host/input/text.hpp"
 
@@ -39,13 +38,8 @@ Reading reading_with(Options& options, Findings& findings) {
 }
 
 OpenAssessment::OpenAssessment(const std::vector<std::pair<std::string, std::string>>& settings) {
-  for (const auto& [name, text] : settings) {
-    Setting setting{{name}};
-    std::istringstream items(text);
-    const char separator = is_list_option(name) ? ',' : '\0';
-    for (std::string item; std::getline(items, item, separator);) setting.values.push_back(item);
-    options_.add(std::move(setting));
-  }
+  for (const auto& [name, text] : settings)
+    options_.add({{name}, setting_values(text, is_list_option(name))});
   inputs_.set_reading(reading_with(options_, findings_));
   assessment_ = load_assessment(options_, inputs_);
   selection_ = read_selection(options_, *assessment_);

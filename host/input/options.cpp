@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <sstream>
 
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
@@ -85,6 +86,13 @@ template <class T>
 T Options::record(std::string_view name, T value) {
   in_force_.insert_or_assign(std::string(name), value);
   return value;
+}
+
+std::vector<std::string> setting_values(const std::string& text, bool is_list) {
+  std::vector<std::string> values;
+  std::istringstream items(text);
+  for (std::string item; std::getline(items, item, is_list ? ',' : '\0');) values.push_back(item);
+  return values;
 }
 
 bool Options::flag(std::string_view name) {

@@ -36,6 +36,9 @@ struct Setting {
   std::string place() const;
 };
 
+// A setting's values, from the text of one value or of a list with commas.
+std::vector<std::string> setting_values(const std::string& text, bool is_list);
+
 struct Range {
   double lowest = -std::numeric_limits<double>::max();
   double highest = std::numeric_limits<double>::max();

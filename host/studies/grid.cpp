@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "host/input/config.hpp"
 #include "host/input/limits.hpp"
@@ -56,11 +55,8 @@ std::vector<std::string> DesignGrid::labels(int design) const {
 Options DesignGrid::options(int design, Options base) const {
   const std::vector<std::string> chosen = values(design);
   for (std::size_t i = 0; i < axes_.size(); ++i) {
-    Setting setting{axes_[i].path, {}, axes_[i].file, axes_[i].line};
-    std::istringstream items(chosen[i]);
-    for (std::string item; std::getline(items, item, lists_[i] ? ',' : '\0');)
-      setting.values.push_back(item);
-    base.add(std::move(setting), true);
+    base.add({axes_[i].path, setting_values(chosen[i], lists_[i]), axes_[i].file, axes_[i].line},
+             true);
   }
   return base;
 }
