@@ -62,6 +62,7 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
   for (const Family& family : families()) {
     if (!options.has("model") && options.has("data") && family.claims != nullptr &&
         family.claims(inputs.read(options.path("data")))) {
+      options.text("model", family.models[0]);  // on record, unless the file names another
       return load(family);
     }
   }

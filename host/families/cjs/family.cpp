@@ -20,7 +20,6 @@ class CjsAssessment final : public Assessment {
                 options),
         choices_(source_.choices()),
         forms_(options, inputs, choices_) {
-    options.text("model", "cjs");  // which its data may have chosen
     if (source_.has_records() && options.has("adult-length"))
       adult_length_ = options.number("adult-length", 0.0, above(0, limits::kLengthMm));
   }

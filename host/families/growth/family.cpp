@@ -10,7 +10,6 @@ namespace gpufish::growth {
 namespace {
 
 Settings read_settings(Options& options, const Source& source) {
-  options.text("model", "growth");  // which its data may have chosen
   Settings settings{.classes = read_classes(options, kChubClasses, 2, limits::kFittedClasses),
                     .as_published = options.flag("as-published"),
                     .any_liberty = source.takes_any_liberty()};
