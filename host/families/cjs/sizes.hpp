@@ -2,13 +2,11 @@
 #pragma once
 
 #include "host/families/cjs/animals.hpp"
+#include "host/maths/fabens.hpp"
 
 namespace gpufish::cjs {
 
-// Fabens' (1965) form of the von Bertalanffy curve.
-struct GrowthCurve {
-  double linf = 0.0;
-  double k = 0.0;
+struct GrowthCurve : FabensCurve {
   int pairs = 0;  // of measurements, that it rests on
 
   // No fish shrinks.
