@@ -1,14 +1,21 @@
 #include "host/input/attributes.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "host/input/limits.hpp"
 #include "host/input/tag_codes.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
 
 constexpr int kEarliestYearClass = 1800;
+
+bool tells_of_a_lost_tag(std::string_view old) {
+  if (old.empty() || is_zero(old) || is_among(folded(old), "n f false")) return false;
+  return !is_placeholder(old) || is_among(folded(old), "lost shed");
+}
 
 }  // namespace
 
@@ -24,8 +31,11 @@ AttributeColumns::AttributeColumns(RecordRows& rows)
   }
 }
 
-void AttributeColumns::read() {
-  if (old_tag_) old_tags_.push_back(bare_tag(rows_.cell(*old_tag_)));
+void AttributeColumns::read(std::string_view tag) {
+  if (old_tag_) {
+    const std::string_view old = old_tags_.emplace_back(bare_tag(rows_.cell(*old_tag_)));
+    if (tells_of_a_lost_tag(old) && old != tag) lost_tags_[rows_.line()] = old;
+  }
   if (species_ && !rows_.cell(*species_).empty()) read_species(rows_.cell(*species_));
   if (fate_ && !rows_.cell(*fate_).empty()) read_fate(rows_.cell(*fate_));
   if (age_ && !rows_.cell(*age_).empty()) read_age(rows_.cell(*age_));
@@ -97,12 +107,17 @@ void AttributeColumns::finish(Records& records) {
 
 std::vector<LeftOut> AttributeColumns::add_facts(Records& records, int first_month) const {
   std::vector<LeftOut> contrary;
-  if (removals_.empty() && ages_.empty()) return contrary;
+  if (removals_.empty() && ages_.empty() && lost_tags_.empty()) return contrary;
   records.facts.resize(records.fish);
   for_each_fish(records.captures, [&](std::span<const Capture> fish) {
     FishFacts& facts = records.facts[fish[0].fish];
     const Capture* removal = nullptr;
+    std::string_view lost;
     for (const Capture& capture : fish) {
+      // Some files repeat the old tag in every later row.
+      if (const auto old = lost_tags_.find(capture.line);
+          old != lost_tags_.end() && std::exchange(lost, old->second) != old->second)
+        facts.retagged_on_lines.push_back(capture.line);
       if (removal != nullptr && day_number(capture.moment) > day_number(removal->moment)) {
         contrary.push_back(
             {capture.line, "caught after it was dead or removed, so taken as released"});

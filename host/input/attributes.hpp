@@ -14,7 +14,7 @@ class AttributeColumns {
   explicit AttributeColumns(RecordRows& rows);
 
   // Of the present row, which becomes the next capture.
-  void read();
+  void read(std::string_view tag);
   // Beside the captures; empty if there is no such column.
   const std::vector<std::string_view>& old_tags() const { return old_tags_; }
   bool is_removal(int line) const;
@@ -45,8 +45,9 @@ class AttributeColumns {
   std::map<std::string, int, std::less<>> species_numbers_;
   std::map<std::string, Fate, std::less<>> fates_;
   std::map<std::string, Unread> unknown_fates_;
-  std::vector<int> removals_;  // lines
-  std::map<int, int> ages_;    // by line; or a year of birth
+  std::map<int, std::string_view> lost_tags_;  // by line
+  std::vector<int> removals_;                  // lines
+  std::map<int, int> ages_;                    // by line; or a year of birth
   Unread bad_ages_;
   std::string first_bad_age_;
 };

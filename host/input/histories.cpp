@@ -25,6 +25,10 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
   }
   if (captures.empty()) return;
 
+  const auto is_retagging = [&](const Capture* capture) {
+    return !facts.empty() &&
+           std::ranges::count(facts[capture->fish].retagged_on_lines, capture->line) > 0;
+  };
   const auto begin = static_cast<int>(histories.later_years.size());
   for (std::size_t i = 1; i < captures.size(); ++i) {
     if (year_of(captures[i]) == year_of(captures[i - 1])) {
@@ -32,8 +36,9 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
     } else {
       histories.later_years.push_back(year_of(captures[i]));
       const double days = day_number(captures[i]->moment) - day_number(captures[0]->moment);
-      histories.later_sightings.push_back(
-          {static_cast<float>(captures[i]->length), static_cast<float>(days / 365.25)});
+      histories.later_sightings.push_back({static_cast<float>(captures[i]->length),
+                                           static_cast<float>(days / 365.25),
+                                           is_retagging(captures[i])});
     }
   }
   histories.fish.push_back({captures[0]->length, year_of(captures[0]), begin,
@@ -42,6 +47,7 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
   const FishFacts& own = facts[captures[0]->fish];
   TaggedFish& fish = histories.fish.back();
   fish.removed = std::ranges::count(captures, own.removed_on_line, &Capture::line) > 0;
+  fish.retagged = is_retagging(captures[0]);
   if (own.born && rules.first_age) {
     fish.known_age =
         static_cast<std::int16_t>(histories.first_year + fish.year - *own.born - *rules.first_age);
@@ -63,6 +69,17 @@ int Histories::removals() const {
 int Histories::known_ages() const {
   return static_cast<int>(
       std::ranges::count_if(fish, [](const TaggedFish& one) { return one.known_age >= 0; }));
+}
+
+int Histories::retaggings() const {
+  return static_cast<int>(std::ranges::count(fish, true, &TaggedFish::retagged) +
+                          std::ranges::count(later_sightings, true, &Sighting::retagged));
+}
+
+int Histories::remeasured() const {
+  return static_cast<int>(std::ranges::count_if(fish, [&](const TaggedFish& one) {
+    return std::ranges::any_of(sightings(one), &Sighting::shows_growth);
+  }));
 }
 
 void Histories::sort() {

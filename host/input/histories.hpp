@@ -25,13 +25,20 @@ struct TaggedFish {
   int age = -1;                 // at marking, if a simulator assigned one
   std::int16_t known_age = -1;  // at marking, counted from the first age, if the records give it
   bool removed = false;         // in the last year in which it was seen
+  bool retagged = false;        // at marking, it was seen to have lost a tag that cannot be traced
 };
 
 // A fish as it was at a later capture.
 struct Sighting {
   float length;   // mm; NaN if not measured
   float liberty;  // years since marking
+  bool retagged = false;
+
+  bool shows_growth() const { return liberty >= 0.5F && !std::isnan(length); }
 };
+
+// With fewer remeasured fish, growth cannot be told from mortality and selectivity.
+inline constexpr int kFewestRemeasured = 15;
 
 struct Histories {
   int first_year = 0;
@@ -54,6 +61,8 @@ struct Histories {
   }
   int removals() const;
   int known_ages() const;
+  int retaggings() const;
+  int remeasured() const;  // fish with a sighting that shows growth
   void sort();
 };
 

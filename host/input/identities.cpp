@@ -97,7 +97,8 @@ class Spellings {
     }
     if (unknown.empty()) return;
     file_.reading->warn(fmt::format(
-        "{}: the old tag is in no row's tag column, so the fish counts as new ({} in all)",
+        "{}: the old tag is in no row's tag column, so the fish counts as new ({} in all), "
+        "unless the model estimates tag loss",
         place_name(file_.name, unknown[0]), counted(unknown.size(), "such row")));
   }
 

@@ -164,7 +164,7 @@ Pairs read_pairs(const TextFile& file, int first_month) {
       continue;
     }
     liberty.keep();
-    attributes.read();
+    attributes.read({});
     releases.push_back(release);
     lengths.push_back(length);
     tags.push_back(tag_column ? bare_tag(rows.cell(*tag_column)) : "");

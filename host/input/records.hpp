@@ -24,8 +24,9 @@ struct Capture {
 
 // What the optional columns say of a fish.
 struct FishFacts {
-  int removed_on_line = 0;  // of the capture at which it died or was taken away, if any
-  std::optional<int> born;  // the model year in which it was of age 0
+  int removed_on_line = 0;             // of the capture at which it died or was taken away, if any
+  std::vector<int> retagged_on_lines;  // where it was seen to have lost a tag
+  std::optional<int> born;             // the model year in which it was of age 0
 };
 
 struct Species {
