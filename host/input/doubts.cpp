@@ -54,6 +54,11 @@ Oddities find_oddities(const Records& records) {
                  growth > error + fastest * most_years_between(before->moment, capture.moment)) {
         conflict("the fish grew impossibly fast");
       }
+      if (before != nullptr && before->moment.year < capture.moment.year && !std::isnan(growth)) {
+        Oddities::Returns& returns = found.returns[capture.moment.year];
+        ++returns.fish;
+        if (-growth > error && returns.shrunk++ == 0) returns.first_line = capture.line;
+      }
       if (!std::isnan(capture.length)) before = &capture;
     }
   });
@@ -94,6 +99,22 @@ void doubt_busy_tags(const TextFile& file, const Records& records, const Odditie
                   "{}. If one means no tag, give it to --missing",
                   place_name(file.name, line), listed(named)),
       "False recaptures make abundance too low");
+}
+
+void doubt_reused_tags(const TextFile& file, const Oddities& found) {
+  constexpr int kFewest = 10;
+  constexpr double kLargestSoundShare = 0.15;
+  for (const auto& [year, returns] : found.returns) {
+    if (year > file.reading->last_year.value_or(year)) return;
+    if (returns.shrunk < kFewest || returns.shrunk <= kLargestSoundShare * returns.fish) continue;
+    return file.reading->raise(
+        fmt::format("{}: {} of the {} fish that came back in {} had shrunk by over 15%, as if tag "
+                    "numbers were "
+                    "used again for other fish. Make the tags unique, or give --last-year {}",
+                    place_name(file.name, returns.first_line), returns.shrunk, returns.fish, year,
+                    year - 1),
+        "False recaptures make abundance too low, and growth wrong");
+  }
 }
 
 bool could_be_one_fish(std::vector<Capture> captures) {

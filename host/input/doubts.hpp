@@ -1,6 +1,8 @@
 // Capture records that can be used, but look wrong.
 #pragma once
 
+#include <map>
+
 #include "host/input/records.hpp"
 
 namespace gpufish {
@@ -12,6 +14,14 @@ struct Oddities {
   // By fish.
   std::vector<int> captures;
   std::vector<int> conflicts;  // of the third kind
+
+  // Fish that were last measured in an earlier calendar year.
+  struct Returns {
+    int fish = 0;
+    int shrunk = 0;
+    int first_line = 0;  // of those
+  };
+  std::map<int, Returns> returns;  // by year
 };
 
 Oddities find_oddities(const Records& records);
@@ -19,6 +29,9 @@ Oddities find_oddities(const Records& records);
 // Tags that cannot be one fish each. `tags` is by fish.
 void doubt_busy_tags(const TextFile& file, const Records& records, const Oddities& found,
                      std::span<const std::string_view> tags);
+
+// Years in which too many recaptures shrank to be the fish that first had their tags.
+void doubt_reused_tags(const TextFile& file, const Oddities& found);
 
 // Whether they neither repeat a moment nor shrink.
 bool could_be_one_fish(std::vector<Capture> captures);

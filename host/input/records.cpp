@@ -105,7 +105,7 @@ class RecordReader {
       if (rows_.lacks_kept_species()) lack_species_.push_back(records_.captures.size());
       records_.captures.push_back({0, rows_.line(), *moment, length});
       tags_.push_back(tag);
-      attributes.read();
+      attributes.read(tag);
     }
   }
 
@@ -168,6 +168,7 @@ void review_records(const TextFile& file, Records& records, int first_month, boo
   records.unit_is_in_doubt = !has_stated_unit && doubt_the_unit(file, records);
   doubt_mixed_units(file, records);
   doubt_busy_tags(file, records, found, tags);
+  doubt_reused_tags(file, found);
   doubtful.insert(doubtful.end(), found.rows.begin(), found.rows.end());
   std::ranges::stable_sort(doubtful, {}, &LeftOut::line);
   if (!doubtful.empty()) file.reading->doubt(file.name, doubtful);
