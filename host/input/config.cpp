@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <sstream>
 
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
@@ -55,6 +56,18 @@ std::string option_name(std::string_view key) {
   std::string name(key);
   std::ranges::replace(name, '_', '-');
   return name;
+}
+
+std::string config_text(const Options& options, const std::vector<OptionSpec>& wanted) {
+  std::ostringstream text;
+  for (const OptionSpec& spec : wanted) {
+    const Setting* given = options.find(spec.name);
+    if (given == nullptr || given->values.empty()) continue;
+    toml::array values;
+    for (const std::string& value : given->values) values.push_back(value);
+    text << spec.name << " = " << toml::toml_formatter(spec.is_list() ? values : values[0]) << '\n';
+  }
+  return text.str();
 }
 
 void read_config(const TextFile& file, const std::vector<OptionSpec>& known,

@@ -15,6 +15,9 @@ void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
                  const std::vector<std::string_view>& sections, std::string_view command,
                  Options& options);
 
+// Those of these options that were given, as `read_config` takes them.
+std::string config_text(const Options& options, const std::vector<OptionSpec>& wanted);
+
 // The option that a TOML key stands for.
 std::string option_name(std::string_view key);
 
