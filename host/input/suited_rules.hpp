@@ -1,0 +1,11 @@
+// The model year and the smallest length, where the records are all that there is to go by.
+#pragma once
+
+#include "host/input/histories.hpp"
+
+namespace gpufish {
+
+// --year-start and --min-length, with defaults that suit these records.
+TaggingRules suited_rules(const TextFile& file, Options& options);
+
+}  // namespace gpufish
