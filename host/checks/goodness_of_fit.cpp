@@ -127,6 +127,10 @@ std::array<double, kSizeClasses - 1> size_class_edges(const Histories& histories
   return edges;
 }
 
+double towards_differences(const FitTest& test) {
+  return test.test == "3.SR" ? test.signed_z : -test.signed_z;
+}
+
 Doubt doubt_of(const FitTest& test) {
   const std::string evidence =
       fmt::format("test {}{} has z = {:.1f}", test.test,
@@ -183,6 +187,23 @@ std::vector<FitTest> goodness_of_fit(const MarkFile& file) {
   for (const MarkFile::Group& group : file.groups)
     tables.add(group.seen, group.count, group.released_at_last, [](std::size_t, int) { return 0; });
   return tables.tests(false);
+}
+
+void forget_differences_in_catchability(std::vector<FitTest>& tests) {
+  for (FitTest& test : tests) {
+    if (towards_differences(test) > 0.0) test.signed_z = 0.0;
+  }
+}
+
+double differences_in_catchability(std::span<const FitTest> tests) {
+  double total = 0.0;
+  double count = 0.0;
+  for (const FitTest& test : tests) {
+    if (test.grouping != tests.back().grouping || std::isnan(test.signed_z)) continue;
+    total += towards_differences(test);
+    ++count;
+  }
+  return count > 0.0 ? total / std::sqrt(count) : 0.0;
 }
 
 std::vector<Doubt> goodness_of_fit_doubts(std::span<const FitTest> tests) {

@@ -24,6 +24,11 @@ struct FitTest {
 std::vector<FitTest> goodness_of_fit(const Histories& histories);
 std::vector<FitTest> goodness_of_fit(const MarkFile& file);
 
+// Such differences give a z above 0 in 3.SR and below 0 in 2.CT. It is for models that have them.
+void forget_differences_in_catchability(std::vector<FitTest>& tests);
+// How strongly the tests point that way, as a z.
+double differences_in_catchability(std::span<const FitTest> tests);
+
 // From the tests within size classes, or else from the plain ones.
 std::vector<Doubt> goodness_of_fit_doubts(std::span<const FitTest> tests);
 
