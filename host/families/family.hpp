@@ -117,6 +117,8 @@ std::unique_ptr<Assessment> load_as(Options& options, InputFiles& inputs) {
 
 // The commands that take an option, for OptionSpec.
 inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep simulate";
+inline constexpr std::string_view kOpenFitting =
+    "fit retro profile mcmc scenarios sweep simulate assess";
 inline constexpr std::string_view kReading =
     "fit retro profile mcmc scenarios sweep simulate tabulate";
 

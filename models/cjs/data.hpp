@@ -15,10 +15,11 @@ struct Effects {
   bool year = false;
   bool size = false;
   bool group = false;
+  bool fish = false;  // lasting differences, in capture alone
   std::vector<std::string> covariates;
 
   bool operator==(const Effects&) const = default;
-  bool any_but_year() const { return size || group || !covariates.empty(); }
+  bool any_but_year() const { return size || group || fish || !covariates.empty(); }
 };
 
 struct Form {
@@ -31,11 +32,14 @@ struct Form {
   bool confounds_last_year() const { return survival.year && capture.year; }
 };
 
+inline constexpr int kMostTimesSeen = 3;
+
 // The fish of one group and size class that were caught in one year: a row of the m-array.
 struct Cohort {
   int year = 0;
   int group = 0;
   int size = 0;
+  int times_seen = 0;  // before, up to kMostTimesSeen; counted only where fish differ
   double caught = 0.0;
   double adults = 0.0;  // among those
   double released = 0.0;

@@ -1,42 +1,63 @@
 #include "models/cjs/equations.hpp"
 
+#include <algorithm>
+#include <array>
+#include <tuple>
+
 #include "models/cjs/rates.hpp"
 #include "models/cjs/report.hpp"
+#include "models/releases/fates.hpp"
 
 namespace gpufish::cjs {
 namespace {
 
-Vector chances_of_next_capture(const Cohort& cohort, const Data& data, const Rates& rates) {
-  Vector chances;
-  Real unseen = 1.0;  // and alive
-  for (int y = cohort.year + 1; y < data.year_count(); ++y) {
-    const auto length_in = [&](int year) {
-      return data.lengths[data.grown(cohort.size, year - cohort.year)];
-    };
-    const Real alive = unseen * rates.survival(y - 1, cohort.group, length_in(y - 1));
-    chances.push_back(alive * rates.capture(y, cohort.group, length_in(y)));
-    unseen = alive - chances.back();
-  }
-  return chances;
-}
+// The kinds of fish in each cohort. Those that were seen before are more often the easy kinds.
+class Mixtures {
+ public:
+  Mixtures(const Data& data, const Rates& rates) : data_(data), rates_(rates) {}
 
-void simulate(Model& model, double released, Reals chances, std::span<const Datum> counts) {
-  Stream stream = model.stream(counts[0].place);
-  Real left = released;
-  Real chance_left = 1.0;
-  for (std::size_t j = 0; j < counts.size(); ++j) {
-    const Real drawn = stream.binomial(left, smaller(chances[j] / chance_left, 1.0));
-    model.simulate(counts[j], drawn);
-    left -= drawn;
-    chance_left -= chances[j];
+  // Cohorts must come in the order of their years.
+  Vector kinds_in(const Cohort& cohort) const {
+    if (cohort.times_seen == 0) return rates_.kinds();
+    return shares_of(arrivals_.at({cohort.year, cohort.group, cohort.times_seen}));
   }
-}
 
-Real multinomial_loss(double released, Reals counts, Reals chances) {
-  Real loss = -x_log_y(released - sum(counts), 1.0 - sum(chances));
-  for (std::size_t j = 0; j < counts.size(); ++j) loss -= x_log_y(counts[j], chances[j]);
-  return loss;
-}
+  Vector chances_of_next_capture(const Cohort& cohort, Vector unseen) {
+    Vector chances;
+    for (int y = cohort.year + 1; y < data_.year_count(); ++y) {
+      const auto length_in = [&](int year) {
+        return data_.lengths[data_.grown(cohort.size, year - cohort.year)];
+      };
+      const Real survival = rates_.survival(y - 1, cohort.group, length_in(y - 1));
+      const Vector& capture = captures(y, cohort.group, length_in(y));
+      Vector& arrivals =
+          arrivals_[{y, cohort.group, std::min(cohort.times_seen + 1, kMostTimesSeen)}];
+      arrivals.resize(unseen.size());
+      Vector caught;
+      for (std::size_t kind = 0; kind < unseen.size(); ++kind) {
+        const Real alive = unseen[kind] * survival;
+        caught.push_back(alive * capture[kind]);
+        unseen[kind] = alive - caught[kind];
+        if (unseen.size() > 1) arrivals[kind] += cohort.released * caught[kind];
+      }
+      chances.push_back(sum(caught));
+    }
+    return chances;
+  }
+
+ private:
+  const Vector& captures(int year, int group, double length) {
+    Vector& by_kind = captures_[{year, group, length}];
+    for (auto kind = std::ssize(by_kind); kind < std::ssize(rates_.kinds()); ++kind)
+      by_kind.push_back(rates_.capture(year, group, length, kind));
+    return by_kind;
+  }
+
+  const Data& data_;
+  const Rates& rates_;
+  std::map<std::tuple<int, int, double>, Vector> captures_;
+  std::map<std::array<int, 3>, Vector> arrivals_;  // expected, by year, group and times seen
+};
 
 // The least that any chances could give.
 Real saturated_loss(double released, Reals counts) {
@@ -51,27 +72,30 @@ Real saturated_loss(double released, Reals counts) {
 std::vector<Vector> equations(Model& model, const Data& data, const Form& form) {
   const Rates rates(model, data, form);
   const auto parameters = static_cast<double>(model.statement().estimated.size());
+  Mixtures mixtures(data, rates);
+  std::vector<Vector> kinds;
   std::vector<Vector> all_chances;
   Real loss;
   Real saturated;
   double releases = 0.0;
   for (const Cohort& cohort : data.cohorts) {
     Vector& chances = all_chances.emplace_back();
+    kinds.push_back(mixtures.kinds_in(cohort));
     if (cohort.released == 0.0 || cohort.next_seen.empty()) continue;
-    chances = chances_of_next_capture(cohort, data, rates);
+    chances = mixtures.chances_of_next_capture(cohort, kinds.back());
     const std::vector<Datum> observed = model.data(cohort.next_seen);
     const Vector counts = reals_of(observed);
-    loss += multinomial_loss(cohort.released, counts, chances);
+    loss += fates_loss(cohort.released, counts, chances);
     saturated += saturated_loss(cohort.released, counts);
     releases += cohort.released;
-    if (model.is_simulating()) simulate(model, cohort.released, chances, observed);
+    simulate_fates(model, cohort.released, chances, observed);
   }
   model.loss() += loss;
 
   const double spare = releases - parameters - 1.0;
   model.figure({"aicc"}, spare > 0.0 ? 2.0 * loss + 2.0 * parameters * releases / spare : kMissing);
   model.figure({"aicc_parameters"}, parameters);
-  report_abundance(model, data, form, rates);
+  report_abundance(model, data, form, rates, kinds);
   report_rates(model, data, form, rates);
   model.output({"deviance"}, 2.0 * (loss - saturated));
   return all_chances;

@@ -80,18 +80,24 @@ Rates::Rates(Model& model, const Data& data, const Form& form)
     : data_(data),
       form_(form),
       log_hazard_(log_hazard_of(model, data, form.survival)),
-      logit_capture_(logit_capture_of(model, data, form)) {}
+      logit_capture_(logit_capture_of(model, data, form)) {
+  if (!form.capture.fish) return;
+  // Five-point Gauss-Hermite quadrature of a normal effect.
+  const Real sd = model.parameter({{"capture_by_fish", "", true, 0.001, 3.0}, 0.4, 0.2});
+  by_kind_ = Vector{-2.856970013873, -1.355626179974, 0.0, 1.355626179974, 2.856970013873} * sd;
+  shares_ = {0.011257411328, 0.222075922006, 8.0 / 15.0, 0.222075922006, 0.011257411328};
+}
 
 Real Rates::survival(int year, int group, double length) const {
   return exp(-exp(log_hazard_.by_year[year].value_or(0.0) +
                   log_hazard_.effect_of(group, std::log(length / data_.median_length))));
 }
 
-Real Rates::capture(int year, int group, double length) const {
+Real Rates::capture(int year, int group, double length, std::optional<int> kind) const {
   const std::optional<Real>& level = logit_capture_.by_year[year];
   if (!level) return 0.0;
   const double informed = std::max(length, data_.lengths[data_.smallest_at_large]);
-  return logistic(*level +
+  return logistic(*level + (kind ? by_kind_[*kind] : 0.0) +
                   logit_capture_.effect_of(group, std::log(informed / data_.median_length)));
 }
 

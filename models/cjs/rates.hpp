@@ -24,7 +24,10 @@ class Rates {
 
   // From `year` to the next.
   Real survival(int year, int group, double length) const;
-  Real capture(int year, int group, double length) const;
+  // Of the middle fish, or of one kind of fish.
+  Real capture(int year, int group, double length, std::optional<int> kind = {}) const;
+  // The share of each kind among new marks. There is one kind unless fish differ.
+  const Vector& kinds() const { return shares_; }
 
   // Whether the data tell them apart from the other rates.
   bool knows_survival(int year) const;
@@ -35,6 +38,8 @@ class Rates {
   const Form& form_;
   Predictor log_hazard_;
   Predictor logit_capture_;
+  Vector shares_{1.0};
+  Vector by_kind_{0.0};
 };
 
 }  // namespace gpufish::cjs

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
+#include "models/releases/totals.hpp"
+
 namespace gpufish::cjs {
 namespace {
 
 // Horvitz and Thompson's estimate, with the variance that it would have if each p were known.
-struct Total {
-  Real fish;
-  Real variance;
-
+struct Caught : Total {
   void add(double caught, const Real& p) {
     if (caught == 0.0) return;
     fish += caught / p;
@@ -19,19 +18,6 @@ struct Total {
   // errors cancel. Their covariance is about `share` of the variance.
   void allow_for_share_in_p(double share) { variance *= std::max(0.0, 1.0 - 2.0 * share); }
 };
-
-// The luck of a year's catch, in standard deviations. It is 0 at the optimum and changes no
-// estimate, but it carries a total's own variance into every kind of interval.
-Real catch_error(Model& model, const std::string& year) {
-  const Real error = model.parameter({{"catch_error", year, false}, 0.0, 1.0});
-  const Datum mean = model.datum(0.0);
-  model.loss() += 0.5 * square(error - mean);
-  if (model.is_simulating()) {
-    Stream stream = model.stream(mean.place);
-    model.simulate(mean, Normal{0.0, 1.0}.draw(stream));
-  }
-  return error;
-}
 
 template <class Rate, class IsKnown>
 void report_rate(Model& model, const Data& data, const Effects& effects, const std::string& name,
@@ -61,12 +47,17 @@ void report_rate(Model& model, const Data& data, const Effects& effects, const s
 
 }  // namespace
 
-void report_abundance(Model& model, const Data& data, const Form& form, const Rates& rates) {
-  std::vector<Total> all(data.year_count());
-  std::vector<Total> adults(data.year_count());
-  for (const Cohort& cohort : data.cohorts) {
+void report_abundance(Model& model, const Data& data, const Form& form, const Rates& rates,
+                      const std::vector<Vector>& kinds) {
+  std::vector<Caught> all(data.year_count());
+  std::vector<Caught> adults(data.year_count());
+  for (std::size_t c = 0; c < kinds.size(); ++c) {
+    const Cohort& cohort = data.cohorts[c];
     if (!rates.knows_capture(cohort.year)) continue;
-    const Real p = rates.capture(cohort.year, cohort.group, data.lengths[cohort.size]);
+    const Real p = 1.0 / dot(kinds[c], tabulated(static_cast<int>(kinds[c].size()), [&](int kind) {
+                               return 1.0 / rates.capture(cohort.year, cohort.group,
+                                                          data.lengths[cohort.size], kind);
+                             }));
     all[cohort.year].add(cohort.caught, p);
     adults[cohort.year].add(cohort.adults, p);
   }
@@ -85,12 +76,11 @@ void report_abundance(Model& model, const Data& data, const Form& form, const Ra
     const bool has_total = !all[y].fish.is_zero() || !jolly[y].fish.is_zero();
     errors.push_back(has_total ? catch_error(model, data.year_name(y)) : 0.0);
   }
-  const auto report = [&](const char* name, const std::vector<Total>& totals) {
+  const auto report = [&](const char* name, const auto& totals) {
     for (int y = 0; y < data.year_count(); ++y) {
-      const auto& [fish, variance] = totals[y];
-      if (fish.is_zero()) continue;
+      if (totals[y].fish.is_zero()) continue;
       model.output({.name = name, .index = data.year_name(y), .count = FishCount::kWhole},
-                   fish * exp(errors[y] * sqrt(variance) / fish));
+                   totals[y].with_error(errors[y]));
     }
   };
   report("adults", adults);

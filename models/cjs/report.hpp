@@ -6,7 +6,9 @@
 namespace gpufish::cjs {
 
 // `abundance`, `adults` and `jolly_abundance`, for the years that have them.
-void report_abundance(Model& model, const Data& data, const Form& form, const Rates& rates);
+// `kinds` is beside the cohorts.
+void report_abundance(Model& model, const Data& data, const Form& form, const Rates& rates,
+                      const std::vector<Vector>& kinds);
 void report_rates(Model& model, const Data& data, const Form& form, const Rates& rates);
 
 }  // namespace gpufish::cjs

@@ -49,10 +49,11 @@ class CjsAssessment final : public Assessment {
 
  private:
   Problem problem_with(const Form& form, const Selection& selection, DataNotes& notes) const {
-    Animals animals = source_.select(selection, form.has_sizes(), notes);
+    Animals animals = source_.select(selection, form, notes);
     const GrowthCurve growth = growth_of(animals);
     if (has_records()) fill_lengths(animals, growth);
-    Data data = m_array_of(animals, form.has_sizes() ? &growth : nullptr, adult_length_);
+    Data data =
+        m_array_of(animals, form.has_sizes() ? &growth : nullptr, adult_length_, form.capture.fish);
     data.covariates = forms_.covariates(form, data);
 
     notes.lines.push_back(printable(
@@ -95,22 +96,24 @@ Captions captions() {
 }  // namespace
 
 Family family() {
-  return {.title = "Cormack-Jolly-Seber",
-          .models = {"cjs"},
-          .options = {{"survival-by", "EFFECT,...",
-                       "constant, year, size, group or a covariate [size, if there are lengths]",
-                       kFitting},
-                      {"capture-by", "EFFECT,...", "The same [year, and size]", kFitting},
-                      {"covariates", "FILE", "A table with a row a year", kFitting},
-                      {"compare", "SURVIVAL/CAPTURE,...",
-                       "More forms to rank by AICc, such as constant/year+size", "fit"},
-                      {"adult-length", "MM", "Adults are the fish at least this long", kFitting}},
-          .trials = {"model=cjs capture-by=constant survival-by=group"},
-          .claims = is_mark_file,
-          .load = load_as<CjsAssessment>,
-          .simulators = {kModelSimulator},
-          .design = read_fitted_design,
-          .captions = captions()};
+  return {
+      .title = "Cormack-Jolly-Seber, and the integrated model",
+      .models = {"cjs"},
+      .options = {{"survival-by", "EFFECT,...",
+                   "constant, year, size, group or a covariate [size, if there are lengths]",
+                   kOpenFitting},
+                  {"capture-by", "EFFECT,...",
+                   "The same; or fish, for lasting differences [year, and size]", kOpenFitting},
+                  {"covariates", "FILE", "A table with a row a year", kOpenFitting},
+                  {"compare", "SURVIVAL/CAPTURE,...",
+                   "More forms to rank by AICc, such as constant/year+size", "fit"},
+                  {"adult-length", "MM", "Adults are the fish at least this long", kOpenFitting}},
+      .trials = {"model=cjs capture-by=constant survival-by=group"},
+      .claims = is_mark_file,
+      .load = load_as<CjsAssessment>,
+      .simulators = {kModelSimulator},
+      .design = read_fitted_design,
+      .captions = captions()};
 }
 
 }  // namespace gpufish::cjs

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "host/input/text.hpp"
-#include "host/maths/statistics.hpp"
 
 namespace gpufish::cjs {
 namespace {
@@ -21,6 +20,8 @@ Effects effects_of(const std::vector<std::string>& words, const Choices& choices
       if (!choices.why_no_sizes.empty())
         options.refuse(option, "cannot take size, since " + choices.why_no_sizes);
       effects.size = true;
+    } else if (word == "fish") {
+      effects.fish = true;
     } else if (word == "group") {
       if (choices.groups < 2)
         options.refuse(option,
@@ -30,7 +31,7 @@ Effects effects_of(const std::vector<std::string>& words, const Choices& choices
       if (!options.has("covariates") || word.empty()) {
         options.refuse(
             option,
-            shown(word) + " is not constant, year, size, group or a column of --covariates");
+            shown(word) + " is not constant, year, size, group, fish or a column of --covariates");
       }
       effects.covariates.push_back(word);
     }
@@ -62,36 +63,27 @@ Forms::Forms(Options& options, InputFiles& inputs, const Choices& choices) {
 
   std::set<std::string> names;
   for (const Form& form : all_) {
+    if (form.survival.fish)
+      options.refuse(&form == all_.data() ? "survival-by" : "compare",
+                     "fish can differ in capture alone");
     for (const Effects& effects : {form.survival, form.capture})
       names.insert(effects.covariates.begin(), effects.covariates.end());
   }
-  if (names.empty()) return;
-  const TextFile& file = inputs.read(options.path("covariates"));
-  covariate_file_ = file.name;
-  covariates_ = read_yearly(file, {names.begin(), names.end()});
+  covariates_ = CovariateTable(options, inputs, names);
 }
 
 Covariates Forms::covariates(const Form& form, const Data& data) const {
   Covariates standardised;
-  for (const auto& [name, column] : covariates_.columns) {
-    const bool on_capture = std::ranges::count(form.capture.covariates, name) > 0;
-    const bool on_survival = std::ranges::count(form.survival.covariates, name) > 0;
-    if (!on_capture && !on_survival) continue;
-    std::vector<double> values(data.year_count(), kMissing);
-    std::vector<double> acting;
-    for (int y = 0; y < data.year_count(); ++y) {
-      if (!(on_capture && data.years[y].caught > 0.0) &&
-          !(on_survival && y + 1 < data.year_count()))
-        continue;
-      const int row = data.first_year + y - covariates_.first_year;
-      if (row < 0 || row >= std::ssize(column) || std::isnan(column[row]))
-        refuse_at(covariate_file_, 0, "{} has no value for {}", shown(name), data.year_name(y));
-      acting.push_back(values[y] = column[row]);
+  for (const Effects& effects : {form.survival, form.capture}) {
+    for (const std::string& name : effects.covariates) {
+      const bool on_capture = std::ranges::count(form.capture.covariates, name) > 0;
+      const bool on_survival = std::ranges::count(form.survival.covariates, name) > 0;
+      standardised[name] =
+          covariates_.standardised(name, data.first_year, tabulated(data.year_count(), [&](int y) {
+                                     return (on_capture && data.years[y].caught > 0.0) ||
+                                            (on_survival && y + 1 < data.year_count());
+                                   }));
     }
-    if (std::ranges::min(acting) == std::ranges::max(acting))
-      refuse_at(covariate_file_, 0, "{} is the same in every year", shown(name));
-    for (double& value : values) value = (value - mean_of(acting)) / std::sqrt(variance_of(acting));
-    standardised[name] = std::move(values);
   }
   return standardised;
 }
@@ -101,6 +93,7 @@ std::string name_of(const Effects& effects) {
   if (effects.year) words.emplace_back("year");
   if (effects.size) words.emplace_back("size");
   if (effects.group) words.emplace_back("group");
+  if (effects.fish) words.emplace_back("fish");
   words.insert(words.end(), effects.covariates.begin(), effects.covariates.end());
   return words.empty() ? "constant" : fmt::format("{}", fmt::join(words, "+"));
 }

@@ -1,7 +1,7 @@
 // The options that say what survival and capture depend on.
 #pragma once
 
-#include "host/families/yearly.hpp"
+#include "host/families/covariates.hpp"
 #include "models/cjs/data.hpp"
 
 namespace gpufish::cjs {
@@ -24,8 +24,7 @@ class Forms {
 
  private:
   std::vector<Form> all_;
-  std::string covariate_file_;
-  YearlyData covariates_;
+  CovariateTable covariates_;
 };
 
 // As "year+size".

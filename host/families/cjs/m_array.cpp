@@ -45,7 +45,7 @@ int smallest_at_large(const Data& data) {
 }  // namespace
 
 Data m_array_of(const Animals& animals, const GrowthCurve* growth,
-                std::optional<double> adult_length) {
+                std::optional<double> adult_length, bool fish_differ) {
   Data data{animals.first_year, animals.groups, jolly_seber(animals)};
   if (growth != nullptr) set_size_classes(animals, data);
   data.grown = Array<int>(data.sizes(), animals.years);
@@ -55,14 +55,16 @@ Data m_array_of(const Animals& animals, const GrowthCurve* growth,
           nearest_class(data.lengths, growth->after(data.lengths[size], years));
   }
 
-  std::map<std::array<int, 3>, Cohort> cohorts;
+  std::map<std::array<int, 4>, Cohort> cohorts;
   for (const Animal& animal : animals.all) {
     for (std::size_t i = 0; i < animal.encounters.size(); ++i) {
       const Encounter& now = animal.encounters[i];
       const int size = nearest_class(data.lengths, now.length);
-      Cohort& cohort =
-          cohorts.try_emplace({now.year, animal.group, size}, Cohort{now.year, animal.group, size})
-              .first->second;
+      const int seen = fish_differ ? std::min(static_cast<int>(i), kMostTimesSeen) : 0;
+      Cohort& cohort = cohorts
+                           .try_emplace({now.year, animal.group, size, seen},
+                                        Cohort{now.year, animal.group, size, seen})
+                           .first->second;
       cohort.next_seen.resize(animals.years - 1 - now.year);
       cohort.caught += animal.count;
       if (now.length >= adult_length.value_or(kInfinity)) {

@@ -8,6 +8,6 @@ namespace gpufish::cjs {
 
 // Without `growth`, there is one size class. It leaves out the covariates.
 Data m_array_of(const Animals& animals, const GrowthCurve* growth,
-                std::optional<double> adult_length);
+                std::optional<double> adult_length, bool fish_differ);
 
 }  // namespace gpufish::cjs

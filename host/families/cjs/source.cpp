@@ -46,11 +46,13 @@ Choices Source::choices() const {
   return {fmt::format("only {} recaptures were measured, and it needs {}", pairs, kFewestPairs)};
 }
 
-Animals Source::select(const Selection& selection, bool by_size, DataNotes& notes) const {
+Animals Source::select(const Selection& selection, const Form& form, DataNotes& notes) const {
   const auto checked = [&](Animals animals, const auto& histories) {
     require_enough(animals, file_.name, selection.last_year.value_or(last_year()));
     std::vector<FitTest> tests = goodness_of_fit(histories);
-    if (!by_size) std::erase_if(tests, [](const FitTest& x) { return x.grouping == "size"; });
+    if (!form.has_sizes())
+      std::erase_if(tests, [](const FitTest& x) { return x.grouping == "size"; });
+    if (form.capture.fish) forget_differences_in_catchability(tests);
     std::ranges::move(goodness_of_fit_doubts(tests), std::back_inserter(notes.doubts));
     return animals;
   };

@@ -18,8 +18,8 @@ class Source {
     return records_ ? records_->last_year() : first_occasion_ + marks_.occasions - 1;
   }
   Choices choices() const;
-  // It refuses too few years or recaptures. The tests of fit allow for size if `by_size`.
-  Animals select(const Selection& selection, bool by_size, DataNotes& notes) const;
+  // It refuses too few years or recaptures. The tests of fit allow for size if the form does.
+  Animals select(const Selection& selection, const Form& form, DataNotes& notes) const;
 
  private:
   const TextFile& file_;
