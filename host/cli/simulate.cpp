@@ -44,6 +44,15 @@ void simulate_data_files(Run& run, const ModelDesign& design, const DesignContex
                              describe(run.machine.backend));
 }
 
+std::string adult_rows(const std::vector<int>& by_step, const Calendar& calendar) {
+  Table rows;
+  for (int year = calendar.first_sampled; year < calendar.years; ++year) {
+    const int step = year * calendar.steps_per_year;
+    rows.row("adults_by_length", calendar.first_year + year, by_step[step]);
+  }
+  return std::move(rows).csv();
+}
+
 void simulate_fish(Run& run, const FishDesign& design, const DesignContext& context) {
   const bool records = run.options.choice("write", design.has_records() ? "records" : "tables",
                                           {"records", "tables"}) == "records";
@@ -53,6 +62,10 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
   if (records && run.options.has("assigned-age"))
     run.options.refuse("assigned-age", "records hold lengths, not ages; add --write tables");
   const int number = run.options.integer("population", 1, 1, limits::kReplicates);
+  const double adult_length =
+      run.options.has("adult-length")
+          ? run.options.number("adult-length", 0, above(0, limits::kLengthMm))
+          : 0.0;
   begin_simulation(run, context);
 
   const Population population = design.population(run.seed(), number - 1);
@@ -66,7 +79,10 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
     for (OutputFile& file : design.table_files(population, harvest))
       run.add_file(std::move(file.name), std::move(file.content));
   }
-  run.add_file("truth.csv", design.truth_csv(population, harvest));
+  std::string truth = design.truth_csv(population, harvest);
+  if (adult_length > 0.0)
+    truth += adult_rows(count_at_least(adult_length, population, run.machine), design.calendar());
+  run.add_file("truth.csv", std::move(truth));
 
   const WorldStore& world = population.world;
   const auto total = [&](int tally) {

@@ -3,12 +3,12 @@
 
 #include <string>
 
-#include "host/simulation/population.hpp"
+#include "host/simulation/conditions.hpp"
 
 namespace gpufish {
 
 // Capture records as `fit` reads them. Fish too small to tag appear, without a tag, if `untagged`.
-std::string records_of(const Harvest& harvest, int first_year, int first_month, int steps_per_year,
+std::string records_of(const Harvest& harvest, const Conditions& conditions, int first_month,
                        bool untagged);
 
 }  // namespace gpufish

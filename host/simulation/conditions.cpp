@@ -45,7 +45,14 @@ Conditions::Conditions(Options& options, const Calendar& calendar,
       tag_loss_(options.number("tag-loss", 0, {0, 1})),
       handling_death_(options.number("handling-death", 0, {0, 1})) {
   read_recruits(options, defaults);
-  read_capture(options, defaults);
+  const int years = calendar_.years - calendar_.first_sampled;
+  capture_ = yearly(options, "capture", defaults.capture, {0, 1}, years);
+  mortality_factors_.assign(years, 1.0);
+  if (options.has("covariate")) read_covariate(options);
+  if (options.has("retagged")) {
+    retagged_ = options.choice("retagged", "", {"scar", "old-tag"}) == "scar" ? Retagged::kScar
+                                                                              : Retagged::kOldTag;
+  }
 }
 
 void Conditions::read_recruits(Options& options, const ConditionDefaults& defaults) {
@@ -74,15 +81,21 @@ void Conditions::read_recruits(Options& options, const ConditionDefaults& defaul
   }
 }
 
-void Conditions::read_capture(Options& options, const ConditionDefaults& defaults) {
+void Conditions::read_covariate(Options& options) {
   const int years = calendar_.years - calendar_.first_sampled;
-  capture_ = yearly(options, "capture", defaults.capture, {0, 1}, years);
-  if (!options.has("covariate")) return;
+  const std::string target =
+      options.choice("covariate-on", "capture", {"capture", "recruitment", "mortality"});
   const std::vector<double> covariate = yearly(options, "covariate", {}, {-1e6, 1e6}, years);
   const double effect = options.number("covariate-effect", 1, {-100, 100});
   for (int t = 0; t < years; ++t) {
-    const double odds = std::exp(std::clamp(effect * covariate[t], -50.0, 50.0));
-    capture_[t] = capture_[t] * odds / (capture_[t] * odds + 1.0 - capture_[t]);
+    const double factor = std::exp(std::clamp(effect * covariate[t], -50.0, 50.0));
+    if (target == "capture") {
+      capture_[t] = capture_[t] * factor / (capture_[t] * factor + 1.0 - capture_[t]);
+    } else if (target == "mortality") {
+      mortality_factors_[t] = factor;
+    } else {
+      recruits_[recruits_.size() - years + t] *= factor;
+    }
   }
 }
 
@@ -118,7 +131,9 @@ Population Conditions::population(const WorldStore& world, std::uint64_t seed,
     // The factor has mean 1.
     const double factor =
         year_effect(mortality_sd_, kMortality, calendar_.first_year + year, seed, replicate);
+    const int sampled = year - calendar_.first_sampled;
     result.world.hazard.push_back(hazard_ * factor *
+                                  (sampled < 0 ? 1.0 : mortality_factors_[sampled]) *
                                   std::exp(-0.5 * mortality_sd_ * mortality_sd_));
   }
   for (int year = calendar_.first_recruited; year < calendar_.years; ++year) {

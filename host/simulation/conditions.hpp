@@ -25,6 +25,9 @@ struct ConditionDefaults {
   std::vector<double> capture;  // one value, or one for each sampled year
 };
 
+// What the records say of a fish that is caught after it lost a tag.
+enum class Retagged { kNothing, kScar, kOldTag };
+
 class Conditions {
  public:
   // Mortality is that of a fish of length `linf`, in mm.
@@ -33,6 +36,7 @@ class Conditions {
 
   const Calendar& calendar() const { return calendar_; }
   double mortality() const { return mortality_; }
+  Retagged retagged() const { return retagged_; }
   // Sets the part of a world that is the same in every replicate.
   void apply(WorldStore& world) const;
   // With a cohort of recruits for each year.
@@ -43,7 +47,7 @@ class Conditions {
  private:
   double usual_recruits(int year, std::uint64_t seed, std::uint32_t replicate) const;
   void read_recruits(Options& options, const ConditionDefaults& defaults);
-  void read_capture(Options& options, const ConditionDefaults& defaults);
+  void read_covariate(Options& options);
 
   Calendar calendar_;
   std::vector<double> recruits_;  // from the first recruited year
@@ -51,7 +55,8 @@ class Conditions {
   double change_ = 1.0;
   int change_year_ = 0;
   bool change_lasts_ = false;
-  std::vector<double> capture_;  // from the first sampled year
+  std::vector<double> capture_;            // from the first sampled year
+  std::vector<double> mortality_factors_;  // the same
   double mortality_;
   double hazard_;
   double mortality_sd_;
@@ -59,6 +64,7 @@ class Conditions {
   double measurement_sd_;
   double tag_loss_;
   double handling_death_;
+  Retagged retagged_ = Retagged::kNothing;
 };
 
 }  // namespace gpufish

@@ -8,7 +8,7 @@
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
 #include "host/output/folder.hpp"
-#include "host/simulation/population.hpp"
+#include "host/simulation/conditions.hpp"
 
 namespace gpufish {
 
@@ -54,6 +54,7 @@ class FishDesign : public Design {
   // Whether its data can be had fish by fish.
   virtual bool has_records() const = 0;
 
+  virtual const Calendar& calendar() const = 0;
   virtual std::string records_csv(const Harvest& harvest) const = 0;
   virtual std::vector<OutputFile> table_files(const Population& population,
                                               const Harvest& harvest) const = 0;

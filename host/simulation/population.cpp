@@ -67,6 +67,21 @@ Harvest simulate(const Population& population, bool keeps_events, const Machine&
   return whole;
 }
 
+// A fish's draws do not depend on how it is counted.
+std::vector<int> count_at_least(double length, Population population, const Machine& machine) {
+  WorldStore& world = population.world;
+  world.by_length = true;
+  world.by_tag_step = false;
+  world.classes = 2;
+  world.class_width = 1.0;
+  world.first_edge = length - world.rounding - world.class_width;
+  const Harvest harvest = simulate(population, false, machine);
+  std::vector<int> counts(world.steps);
+  for (int step = 0; step < world.steps; ++step)
+    counts[step] = harvest.tallies[world.cell(ibm::kAlive, step, 1)];
+  return counts;
+}
+
 bool matches_reference(Population population, Backend backend) {
   for (ibm::Shoal& cohort : population.cohorts)
     cohort.count = std::min(cohort.count, ibm::Shoal::kMostFish + 1);

@@ -88,8 +88,9 @@ class AgeDesign final : public FishDesign {
     return result;
   }
 
+  const Calendar& calendar() const override { return conditions_.calendar(); }
   std::string records_csv(const Harvest& harvest) const override {
-    return records_of(harvest, calendar().first_year, rules_.first_month, 1, false);
+    return records_of(harvest, conditions_, rules_.first_month, false);
   }
 
   std::vector<OutputFile> table_files(const Population& /*population*/,
@@ -131,7 +132,6 @@ class AgeDesign final : public FishDesign {
   }
 
  private:
-  const Calendar& calendar() const { return conditions_.calendar(); }
   Tables blank_tables() const {
     return {calendar().first_year, {calendar().years, biology_.ages()}};
   }

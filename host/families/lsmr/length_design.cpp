@@ -97,8 +97,9 @@ class LengthDesign final : public FishDesign {
   }
   bool has_records() const override { return true; }
 
+  const Calendar& calendar() const override { return conditions_.calendar(); }
   std::string records_csv(const Harvest& harvest) const override {
-    return records_of(harvest, calendar().first_year, 1, calendar().steps_per_year, true);
+    return records_of(harvest, conditions_, 1, true);
   }
 
   std::vector<OutputFile> table_files(const Population& /*population*/,
@@ -147,7 +148,6 @@ class LengthDesign final : public FishDesign {
   }
 
  private:
-  const Calendar& calendar() const { return conditions_.calendar(); }
   LengthClasses classes() const {
     return {world_.first_edge / kMmPerCm, world_.class_width / kMmPerCm, world_.classes};
   }
