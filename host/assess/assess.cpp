@@ -10,19 +10,45 @@
 #include "host/checks/overdispersion.hpp"
 #include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/engine/near_start.hpp"
 #include "host/families/pin_file.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
 
+Fit fit_near(Problem& problem, const BaseFit& near, const Machine& machine) {
+  start_near(problem, near.problem, near.fit);
+  Fit fit;
+  FitJob job = cold_job(problem);
+  job.tasks = 1;
+  job.options = rough(job.options);
+  job.collect = [&](int, const Fit& result) { fit = result; };
+  run_fits(problem, machine.alone(), job);
+  if (!succeeded(fit.status)) return fit_once(problem, machine);
+  fit.variances.assign(fit.values.size(), kMissing);
+  return fit;
+}
+
+Starts starts_about_a_fit(const Problem& problem, const FitPlan& plan, const Machine& machine) {
+  const Fit first = fit_once(problem, machine);
+  Problem about = problem;
+  start_near(about, problem, first);
+  return run_starts(about, plan.starts, plan.replicates.seed, machine, &first);
+}
+
 Fit fit_as_planned(Problem& problem, const FitPlan& plan, bool is_main, Assessed& result) {
+  if (plan.near != nullptr) return fit_near(problem, *plan.near, result.machine);
+  // A family that refits from its last optimum needs no more starts.
+  if (!problem.start_root.empty()) return fit_once(problem, result.machine);
   if (is_main && plan.pin != nullptr) {
     for (const std::string& warning : set_starts(*plan.pin, problem.parameters))
       result.findings.warn(warning);
   }
   if (plan.starts == 0) return fit_once(problem, result.machine);
-  result.starts = run_starts(problem, plan.starts, plan.replicates.seed, result.machine);
+  result.starts = plan.starts_follow_a_fit
+                      ? starts_about_a_fit(problem, plan, result.machine)
+                      : run_starts(problem, plan.starts, plan.replicates.seed, result.machine);
   return result.starts.best;
 }
 

@@ -11,6 +11,10 @@ struct FitPlan {
   ReplicatePlan replicates;  // whose seed is that of the starts too
   int starts = 0;
   const TextFile* pin = nullptr;  // starting values
+  // A similar fit to start from. Such a fit gets no standard errors, and so is quick.
+  const BaseFit* near = nullptr;
+  // The starts lie about a first fit, whose Hessian makes them quick.
+  bool starts_follow_a_fit = false;
 };
 
 struct Assessed {

@@ -32,6 +32,22 @@ Table pearson_residuals(const Statement& statement) {
   return table;
 }
 
+void attach(Problem& problem, Equations equations, const Model::Settings& settings) {
+  const auto shared = std::make_shared<const Equations>(std::move(equations));
+  const auto at = [shared, settings](std::span<const double> parameters) {
+    Model model = Model::at(parameters, settings);
+    (*shared)(model);
+    return model;
+  };
+  problem.draws = [shared, settings](Resample, std::span<const double> parameters) {
+    return simulator_of(*shared, parameters, settings);
+  };
+  problem.figures = [at](std::span<const double> x) { return figures_of(at(x).statement()); };
+  problem.residuals = [at](std::span<const double> x) {
+    return pearson_residuals(at(x).statement());
+  };
+}
+
 }  // namespace
 
 Problem problem_of(Equations equations, const Model::Settings& settings) {
@@ -54,20 +70,17 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
       problem.headline.push_back(x.quantity.name);
   }
 
-  const auto shared = std::make_shared<const Equations>(std::move(equations));
-  const auto at = [shared, settings](std::span<const double> parameters) {
-    Model model = Model::at(parameters, settings);
-    (*shared)(model);
-    return model;
-  };
-  problem.draws = [shared, settings](Resample, std::span<const double> parameters) {
-    return simulator_of(*shared, parameters, settings);
-  };
-  problem.figures = [at](std::span<const double> x) { return figures_of(at(x).statement()); };
-  problem.residuals = [at](std::span<const double> x) {
-    return pearson_residuals(at(x).statement());
-  };
+  attach(problem, std::move(equations), settings);
   return problem;
+}
+
+void restate(Problem& problem, Equations equations) {
+  Model model = Model::at({}, {});
+  equations(model);
+  if (model.statement().data.size() != problem.data.size())
+    throw ModelError("restated equations must have the same data");
+  problem.data = model.statement().data;
+  attach(problem, std::move(equations), {});
 }
 
 Draws simulator_of(const Equations& equations, std::span<const double> parameters,

@@ -10,6 +10,9 @@ namespace gpufish {
 // in the headline.
 Problem problem_of(Equations equations, const Model::Settings& settings = {});
 
+// For equations that differ from those recorded only in the values of their data.
+void restate(Problem& problem, Equations equations);
+
 // Replicates of the data, where these parameters are the truth.
 Draws simulator_of(const Equations& equations, std::span<const double> parameters,
                    const Model::Settings& settings = {});

@@ -177,11 +177,27 @@ class Worker {
   std::vector<double> results_;
 };
 
+void precondition(FitJob& job, const Problem& problem, const std::vector<double>& root) {
+  const std::size_t n = problem.parameters.size();
+  // A Hessian costs about 3n evaluations, and most warm searches end sooner than that without one.
+  if (problem.stiff) job.patience = 100 + static_cast<int>(n);
+  // Remembering a whole search cuts its evaluations by up to 2.5 times, but each step reads it all.
+  if (problem.stiff) job.options.memory = std::clamp(30'000 / static_cast<int>(n), 20, 100);
+  job.preconditioner = {job.preconditioner.scale};
+  if (problem.separable == std::ssize(problem.parameters)) {
+    for (std::size_t i = 0; i < root.size(); i += n + 1)
+      job.preconditioner.diagonal.push_back(root[i] * root[i]);
+  } else {
+    job.preconditioner.inverse_hessian = SquaredRoot(root, n);
+  }
+}
+
 }  // namespace
 
 FitJob cold_job(const Problem& problem) {
   FitJob job;
   job.patience = problem.stiff ? 40 : 0;
+  if (!problem.start_root.empty()) precondition(job, problem, problem.start_root);
   for (const Parameter& parameter : problem.parameters) {
     job.start.point.push_back(parameter.start);
     job.start.lower.push_back(parameter.lowest);
@@ -203,19 +219,8 @@ std::vector<double> search_root(const Problem& problem, const Fit& fit) {
 
 FitJob warm_job(const Problem& problem, const Fit& fit) {
   FitJob job = cold_job(problem);
-  const std::size_t n = problem.parameters.size();
-  // A Hessian costs about 3n evaluations, and most warm searches end sooner than that without one.
-  if (problem.stiff) job.patience = 100 + static_cast<int>(n);
-  // Remembering a whole search cuts its evaluations by up to 2.5 times, but each step reads it all.
-  if (problem.stiff) job.options.memory = std::clamp(30'000 / static_cast<int>(n), 20, 100);
-  const std::vector<double> root = search_root(problem, fit);
-  if (problem.separable == std::ssize(problem.parameters)) {
-    for (std::size_t i = 0; i < root.size(); i += n + 1)
-      job.preconditioner.diagonal.push_back(root[i] * root[i]);
-  } else {
-    job.preconditioner.inverse_hessian = SquaredRoot(root, n);
-  }
-  for (std::size_t i = 0; i < n; ++i) {
+  precondition(job, problem, search_root(problem, fit));
+  for (std::size_t i = 0; i < problem.parameters.size(); ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
     if (!has_run_off(fit.states[i])) job.start.point[i] = fit.parameters[i];
   }

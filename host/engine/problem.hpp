@@ -38,6 +38,8 @@ struct Problem {
   bool plateaus = false;     // so that only the Hessian tells where a replicate's search has ended
   // So ill-conditioned that a long search is worth the price of fresh Hessians.
   bool stiff = false;
+  // If the starts are those of a similar fit: the root of its covariance, as in Fit.
+  std::vector<double> start_root;
   std::vector<std::string> headline;  // outputs to print and to score, the main one first
   std::string advice;                 // a line for the summary of a fit
 

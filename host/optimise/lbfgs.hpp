@@ -39,6 +39,13 @@ struct LbfgsOptions {
   int memory = 20;
 };
 
+// For a search that may end a few thousandths of a standard error from its optimum.
+inline LbfgsOptions rough(LbfgsOptions options) {
+  options.gradient_tolerance = 1.0;
+  options.distance_tolerance = 1e-5;
+  return options;
+}
+
 class Lbfgs {
  public:
   enum class State { kIdle, kRunning, kConverged, kStalled, kOutOfEvaluations, kNotFinite };

@@ -40,10 +40,12 @@ bool Starts::best_is_rare() const {
          (reached_best() < 2 || 10 * std::int64_t{reached_best()} < std::ssize(fits));
 }
 
-Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const Machine& machine) {
+Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const Machine& machine,
+                  const Fit* known) {
   Starts result{std::vector<Fit>(count), std::vector(count, -1)};
   FitJob job = cold_job(problem);
   job.tasks = count;
+  if (known != nullptr) job.options = rough(job.options);
   job.adjust_start = [&](int task, Start& start) {
     for (std::uint32_t i = 0; task > 0 && i < start.point.size(); ++i) {
       start.point[i] = jittered(problem.parameters[i],
@@ -75,6 +77,11 @@ Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const M
   if (!result.optima.empty()) {
     const Fit& settled = result.fits[result.optima[0].best_start];
     if (settled.objective <= winner->objective + kSameObjective) winner = &settled;
+  }
+  if (known != nullptr && has_estimates(known->status) &&
+      !(winner->objective < known->objective - kSameObjective)) {
+    result.best = *known;
+    return result;
   }
   FitJob polish = cold_job(problem);
   polish.start.point = winner->parameters;

@@ -26,6 +26,8 @@ struct Starts {
   bool best_is_rare() const;
 };
 
-Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const Machine& machine);
+// A `known` fit of the problem stays the best unless a start finds a lower objective.
+Starts run_starts(const Problem& problem, int count, std::uint64_t seed, const Machine& machine,
+                  const Fit* known = nullptr);
 
 }  // namespace gpufish

@@ -1,0 +1,41 @@
+#include "host/engine/near_start.hpp"
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+#include <map>
+
+namespace gpufish {
+
+void start_near(Problem& problem, const Problem& similar, const Fit& its_fit) {
+  if (!has_estimates(its_fit.status) || its_fit.covariance_root.empty()) return;
+  std::map<std::string, Eigen::Index> places;
+  const auto m = std::ssize(similar.parameters);
+  for (Eigen::Index i = 0; i < m; ++i) places[similar.parameters[i].label()] = i;
+
+  const auto n = std::ssize(problem.parameters);
+  const Eigen::Map<const Eigen::MatrixXd> known(its_fit.covariance_root.data(), m, m);
+  Eigen::MatrixXd matched = Eigen::MatrixXd::Zero(n, m);
+  Eigen::VectorXd guessed = Eigen::VectorXd::Zero(n);
+  for (Eigen::Index i = 0; i < n; ++i) {
+    Parameter& own = problem.parameters[i];
+    const auto found = places.find(own.label());
+    const bool is_known =
+        found != places.end() && its_fit.states[found->second] == ParameterState::kFree;
+    if (!is_known) {
+      guessed[i] = 0.1 * own.scale * own.scale;
+      continue;
+    }
+    own.start = std::clamp(its_fit.parameters[found->second], own.lowest, own.highest);
+    matched.row(i) = known.row(found->second);
+  }
+  Eigen::MatrixXd covariance = matched * matched.transpose();
+  covariance.diagonal() += guessed;
+  // Reversed, so that the root is an upper triangle, as a fit's is.
+  const Eigen::LLT<Eigen::MatrixXd> factor(covariance.reverse());
+  if (factor.info() != Eigen::Success) return;
+  const Eigen::MatrixXd root = Eigen::MatrixXd(factor.matrixL()).reverse();
+  problem.start_root.assign(root.data(), root.data() + root.size());
+}
+
+}  // namespace gpufish

@@ -1,0 +1,13 @@
+// Starting one problem where a similar one ended.
+#pragma once
+
+#include "host/engine/fit.hpp"
+#include "host/engine/problem.hpp"
+
+namespace gpufish {
+
+// Parameters are matched by their labels; the others keep their own starts. Nothing changes if the
+// fit has no estimates.
+void start_near(Problem& problem, const Problem& similar, const Fit& its_fit);
+
+}  // namespace gpufish
