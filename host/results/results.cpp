@@ -131,14 +131,21 @@ std::string fixed(double value, int decimals) {
 std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates) {
   std::vector<std::string> names = problem.headline;
   std::erase_if(names, [&](const std::string& name) {
-    return std::ranges::find(problem.outputs, name, &Quantity::name)->index.empty();
+    const auto output = std::ranges::find(problem.outputs, name, &Quantity::name);
+    return output == problem.outputs.end() || output->index.empty();
   });
+  // A headline that names parameters has chosen among them.
+  const auto is_named = [&](const Quantity& x) {
+    return std::ranges::count(problem.headline, x.name) > 0;
+  };
+  const bool shows_all = std::ranges::none_of(problem.parameters, is_named);
   std::map<std::pair<std::size_t, std::string>, std::vector<const Estimate*>> years;
   std::string single;
   for (const Estimate& row :
        std::span(estimates).first(problem.parameters.size() + problem.outputs.size())) {
     const std::string& index = row.quantity.index;
-    if (index.empty()) single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
+    if (index.empty() && (shows_all || is_named(row.quantity)))
+      single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
     const auto name = std::ranges::find(names, row.quantity.name);
     if (name == names.end() || index.empty()) continue;
     years.try_emplace({index.size(), index}, names.size()).first->second[name - names.begin()] =
