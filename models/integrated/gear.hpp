@@ -1,0 +1,41 @@
+// The chance of capture: a year's, for the fish that are easiest to catch, times selectivity.
+#pragma once
+
+#include "models/integrated/data.hpp"
+#include "models/tape/model.hpp"
+
+namespace gpufish::integrated {
+
+class Gear {
+ public:
+  // It declares the parameters.
+  Gear(Model& model, const Data& data, const Form& form);
+
+  // Under 1. A fish's own length counts, and so does the mean length of its age.
+  Real selectivity(const Real& log_length, const Real& log_mean_length) const {
+    return exp(log_selectivity(log_length + by_age_ * (log_mean_length - log_length)));
+  }
+  // Fish are of one kind, or of three that differ in catchability.
+  int kinds() const { return static_cast<int>(shares_.size()); }
+  double share(int kind) const { return shares_[kind]; }
+  const Real& capture(int year, int kind) const { return capture_(year, kind); }
+  const Real& capture_cv() const { return capture_cv_; }
+  Real log_selectivity(const Real& log_length) const;
+
+ private:
+  void declare_selectivity(Model& model, const Data& data);
+  Vector declare_catchability(Model& model, const Form& form);
+
+  // The curve is a staircase in log length, whose steps are rounded until it is smooth.
+  std::vector<double> steps_;
+  double step_width_ = 0.0;
+  Vector rises_;
+  Real log_peak_;  // above the level at the middle step
+  Real log_first_;
+  Real by_age_;
+  std::vector<double> shares_{1.0};
+  Real capture_cv_;
+  Array<> capture_;
+};
+
+}  // namespace gpufish::integrated
