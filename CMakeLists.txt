@@ -20,6 +20,7 @@ gpufit_add_family(sca)
 gpufit_add_family(sablefish)
 gpufit_add_family(petersen)
 gpufit_add_family(cjs)
+gpufit_add_family(integrated)
 
 gpufit_register_families()
 include(cmake/Install.cmake)

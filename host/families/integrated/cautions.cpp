@@ -1,0 +1,94 @@
+#include "host/families/integrated/cautions.hpp"
+
+#include <fmt/core.h>
+
+#include "host/checks/goodness_of_fit.hpp"
+#include "host/families/integrated/residuals.hpp"
+#include "host/input/text.hpp"
+
+namespace gpufish::integrated {
+namespace {
+
+void tell_of_years(const Data& data, DataNotes& notes) {
+  std::vector<std::string> blank;
+  for (int y = 0; y < data.years(); ++y) {
+    if (data.catch_in(y) == 0.0) blank.push_back(data.year_name(y));
+  }
+  if (!blank.empty()) {
+    notes.warnings.push_back(fmt::format(
+        "no fish were caught in {}, so it is taken that none were sought, and those years "
+        "rest on the model alone",
+        listed(blank)));
+  }
+  if (data.years() - std::ssize(blank) > 2) return;
+  notes.doubts.push_back({"few_years",
+                          "with two years of sampling, the tags cannot tell mortality from "
+                          "capture. Mortality and the last "
+                          "year's estimates rest on the lengths, as if recruitment had been "
+                          "steady. Sample a third year"});
+}
+
+void tell_of_lost_tags(const Histories& histories, const Data& data, const Form& form,
+                       DataNotes& notes) {
+  if (data.sees_lost_tags) {
+    notes.lines.push_back(
+        fmt::format("{} retagged fish show the loss of tags, which is taken to be always noticed",
+                    histories.retaggings()));
+  } else if (form.tag_loss.estimated) {
+    notes.doubts.push_back(
+        {"tag_loss",
+         "no fish is recorded as retagged, so the loss of tags can hardly be told from mortality, "
+         "and rests "
+         "mostly on its penalty. Give a column old_tag, or a rate from elsewhere with --tag-loss"});
+  }
+}
+
+std::optional<Doubt> misfit_doubt(const Data& data, const Form& form, const Fit& fit) {
+  constexpr double kLargestSoundMisfit = 2.0;
+  constexpr std::size_t kFewestCells = 10;
+  const Expected expected = expected_at(fit.parameters, data, form);
+  if (const double misfit = growth_misfit(data, expected);
+      misfit > kLargestSoundMisfit && data.increments.size() >= kFewestCells) {
+    return Doubt{"growth", fmt::format("the mean increments miss the growth curve by {:.1f} times "
+                                       "their errors. This bears most on linf, "
+                                       "growth_k and recruits. Look at residuals.csv",
+                                       misfit)};
+  }
+  if (!form.catchability_varies) return {};
+  const Transience left = transience_of(data, expected);
+  if (!(left.z > 3.0)) return {};
+  return Doubt{
+      "transience",
+      fmt::format("{:.0f}% fewer new marks are seen again than differences in catchability explain "
+                  "(z = {:.1f}). Some "
+                  "fish may pass through, which bears on abundance and mortality in every year",
+                  100.0 * left.share, left.z)};
+}
+
+}  // namespace
+
+void add_cautions(const Histories& histories, const Data& data, const Form& form,
+                  const Settings& settings, DataNotes& notes) {
+  tell_of_years(data, notes);
+  tell_of_lost_tags(histories, data, form, notes);
+  if (settings.adult_length && *settings.adult_length < 0.98 * data.edges[0]) {
+    notes.doubts.push_back(
+        {"small_fish",
+         fmt::format(
+             "no fish under {:.0f} mm is counted, so adults leaves out those from {} mm up to that",
+             std::ceil(data.edges[0]), *settings.adult_length)});
+  }
+  std::vector<FitTest> tests = goodness_of_fit(histories);
+  if (form.catchability_varies) forget_differences_in_catchability(tests);
+  std::ranges::move(goodness_of_fit_doubts(tests), std::back_inserter(notes.doubts));
+  notes.checks.emplace_back(
+      [=](const Fit& fit, const Machine&) { return misfit_doubt(data, form, fit); });
+
+  add_known_alive("abundance", histories.first_year, count_known_alive(histories, 0, 0.0),
+                  notes.known_alive);
+  if (settings.adult_length)
+    add_known_alive("adults", histories.first_year,
+                    count_known_alive(histories, 0, *settings.adult_length), notes.known_alive);
+}
+
+}  // namespace gpufish::integrated

@@ -1,0 +1,16 @@
+// The integrated model as a problem, and the refits that settle how widely its data vary.
+#pragma once
+
+#include "host/families/family.hpp"
+#include "models/integrated/data.hpp"
+
+namespace gpufish::integrated {
+
+Problem make_problem(const Data& data, const Form& form);
+
+// It sets the form's c-hat, unless `keeps_c_hat`, and the sds about its covariates' lines and of
+// yearly mortality. `fit` is called again for as long as they move.
+BaseFit settled_fit(Problem problem, const Data& data, Form& form, bool keeps_c_hat,
+                    const std::function<Fit(Problem&)>& fit);
+
+}  // namespace gpufish::integrated

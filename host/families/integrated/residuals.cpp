@@ -1,0 +1,116 @@
+#include "host/families/integrated/residuals.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/maths/statistics.hpp"
+
+namespace gpufish::integrated {
+namespace {
+
+struct Cell {
+  double observed = 0.0;
+  double predicted = 0.0;
+  double variance = 0.0;
+
+  template <class Law>
+  Cell& add(double seen, const Law& law) {
+    observed += seen;
+    predicted += law.expected().value();
+    variance += law.variance().value();
+    return *this;
+  }
+  double residual() const { return (observed - predicted) / std::sqrt(variance); }
+};
+
+class Residuals {
+ public:
+  struct Place {
+    double year = kMissing;
+    double length = kMissing;
+    double release_year = kMissing;
+    double years_at_liberty = kMissing;
+  };
+
+  void add(std::string_view series, const Place& at, const Cell& cell) {
+    if (!(cell.variance > 0.0)) return;
+    table_.row(series, at.year, std::round(at.length), at.release_year, at.years_at_liberty,
+               cell.observed, cell.predicted, cell.residual());
+  }
+  Table take() { return std::move(table_); }
+
+ private:
+  Table table_{{"series", "year", "length", "release_year", "years_at_liberty", "observed",
+                "predicted", "residual"}};
+};
+
+// By the years of recapture and of release.
+std::map<std::pair<int, int>, Cell> recaptures_by_years(const Data& data,
+                                                        const Expected& expected) {
+  std::map<std::pair<int, int>, Cell> by_years;
+  for (std::size_t r = 0; r < data.releases.size(); ++r) {
+    const Release& release = data.releases[r];
+    for (int j = 0; j < std::ssize(release.next_seen); ++j) {
+      by_years[{release.year + 1 + j, release.year}].add(
+          release.next_seen[j], Binomial{release.released, expected.fates[r].next_seen[j]});
+    }
+  }
+  return by_years;
+}
+
+}  // namespace
+
+Table residuals_of(const Data& data, const Expected& expected) {
+  Residuals residuals;
+  const double first = data.first_year;
+  for (int y = 0; y < data.years(); ++y) {
+    for (int size = 0; size < data.sizes(); ++size) {
+      residuals.add("marks", {first + y, data.lengths[size]},
+                    Cell().add(data.marks(y, size), NegativeBinomial(expected.marks.mean(y, size),
+                                                                     expected.marks.dispersion)));
+    }
+  }
+  for (const auto& [years, cell] : recaptures_by_years(data, expected))
+    residuals.add("recaptures", {.year = first + years.first, .release_year = first + years.second},
+                  cell);
+  for (std::size_t i = 0; i < data.increments.size(); ++i) {
+    const Increments& cell = data.increments[i];
+    residuals.add("growth", {.length = data.lengths[cell.size], .years_at_liberty = 1.0 * cell.lag},
+                  Cell().add(cell.mean, expected.increments[i]));
+  }
+  return residuals.take();
+}
+
+double c_hat_of(const Data& data, const Expected& expected) {
+  constexpr double kSmallestCount = 2.0;
+  double squares = 0.0;
+  double degrees = -data.years();  // for the chances of capture
+  for (const auto& [years, cell] : recaptures_by_years(data, expected)) {
+    if (std::max(cell.predicted, 0.2 * cell.observed) < kSmallestCount) continue;
+    // Where many more came back than were expected, the residual would be out of all proportion.
+    squares +=
+        std::pow(cell.observed - cell.predicted, 2) / std::max(cell.variance, 0.2 * cell.observed);
+    ++degrees;
+  }
+  return degrees >= 3.0 && chi_squared_tail(squares, degrees) < 0.01 ? squares / degrees : 1.0;
+}
+
+double growth_misfit(const Data& data, const Expected& expected) {
+  double squares = 0.0;
+  for (std::size_t i = 0; i < data.increments.size(); ++i)
+    squares += std::pow(Cell().add(data.increments[i].mean, expected.increments[i]).residual(), 2);
+  return std::sqrt(squares / static_cast<double>(data.increments.size()));
+}
+
+Transience transience_of(const Data& data, const Expected& expected) {
+  Cell new_marks;
+  for (std::size_t r = 0; r < data.releases.size(); ++r) {
+    const Release& release = data.releases[r];
+    if (release.recaptured) continue;
+    new_marks.add(std::accumulate(release.next_seen.begin(), release.next_seen.end(), 0.0),
+                  Binomial{release.released, sum(expected.fates[r].next_seen)});
+  }
+  return {1.0 - new_marks.observed / new_marks.predicted, -new_marks.residual()};
+}
+
+}  // namespace gpufish::integrated

@@ -1,0 +1,30 @@
+// The integrated model's data beside what a fit expects.
+#pragma once
+
+#include "host/output/table.hpp"
+#include "models/integrated/equations.hpp"
+
+namespace gpufish::integrated {
+
+inline Expected expected_at(std::span<const double> parameters, const Data& data,
+                            const Form& form) {
+  Model model = Model::at(parameters, {});
+  return equations(model, data, form);
+}
+
+Table residuals_of(const Data& data, const Expected& expected);
+
+// Pearson's, of the recaptures by year of release and of recapture. It is 1 unless p is under 0.01.
+double c_hat_of(const Data& data, const Expected& expected);
+
+// The root mean square of the mean increments' residuals.
+double growth_misfit(const Data& data, const Expected& expected);
+
+// How many fewer new marks are seen again than were expected. Their rows must be their own.
+struct Transience {
+  double share = 0.0;
+  double z = 0.0;
+};
+Transience transience_of(const Data& data, const Expected& expected);
+
+}  // namespace gpufish::integrated
