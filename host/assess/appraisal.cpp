@@ -1,0 +1,84 @@
+#include "host/assess/appraisal.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/input/text.hpp"
+
+namespace gpufish {
+namespace {
+
+Options with(Options options, const ModelChoice::Settings& settings) {
+  for (const auto& [name, text] : settings) options.add({{name}, split(text)}, true);
+  return options;
+}
+
+double value_of(const std::vector<Estimate>& estimates, std::string_view name) {
+  return std::ranges::find_if(estimates, [&](const Estimate& x) { return x.quantity.name == name; })
+      ->estimate;
+}
+
+}  // namespace
+
+Appraisal::Appraisal(Options& options, InputFiles& inputs)
+    : inputs_(inputs), choice_(choose_models(options, inputs)) {
+  if (choice_.integrated) {
+    Options own = integrated_options_ = with(options, *choice_.integrated);
+    integrated_ = load_assessment(own, inputs);
+    options.count_as_read(own, {"model"});
+  }
+  if (!choice_.cjs) return;
+  Options own = with(options, *choice_.cjs);
+  cjs_ = load_assessment(own, inputs);
+  if (!integrated_) options.count_as_read(own, {"model"});
+}
+
+void Appraisal::look_back(const Appraised& so_far, int peels,
+                          std::optional<Retrospective>& study) const {
+  const bool is_integrated = so_far.model == "integrated";
+  peels = std::min(peels, is_integrated ? choice_.integrated_peels : choice_.cjs_peels);
+  if (peels < 1) return;
+  if (!is_integrated) {
+    study = retrospective_study(*cjs_, choice_.selection, {}, so_far.main, peels);
+    return;
+  }
+  Options held = with(integrated_options_,
+                      {{"c-hat", fmt::to_string(value_of(so_far.main.base_estimates, "c_hat"))}});
+  study = retrospective_study(*load_assessment(held, inputs_), choice_.selection,
+                              {.near = &so_far.main.base}, so_far.main, peels);
+}
+
+Appraised Appraisal::run(FitPlan plan, int peels, const Machine& machine) const {
+  Appraised result{integrated_ ? "integrated" : "cjs", choice_.reasons};
+  Assessed& main = result.main;
+  plan.starts_follow_a_fit = true;
+  main = assess_base(assessment(), choice_.selection, plan, machine);
+  if (integrated_ && cjs_) {
+    Assessed beside = assess_base(*cjs_, choice_.selection, {plan.replicates}, main.machine);
+    if (!succeeded(main.base.fit.status) && succeeded(beside.base.fit.status)) {
+      result.model = "cjs";
+      result.reasons.push_back(fmt::format(
+          "the integrated model did not converge ({}), so the estimates are those of cjs",
+          status_name(main.base.fit.status)));
+      main = std::move(beside);
+      main.findings.warn(result.reasons.back());
+    } else if (succeeded(main.base.fit.status) && has_estimates(beside.base.fit.status)) {
+      result.comparison =
+          compare_models(main.base.problem.headline[0], main.estimates, beside.estimates);
+      main.findings.doubt(disagreement_doubt(*result.comparison));
+    } else if (succeeded(main.base.fit.status)) {
+      main.findings.warn("cjs did not converge, so no other model has checked these estimates");
+    }
+  }
+  main.findings.add(choice_.findings);
+  if (succeeded(main.base.fit.status)) look_back(result, peels, result.retrospective);
+  if (result.retrospective) judge_peels(*result.retrospective, main);
+
+  add_replicates(main, result.model == "cjs" ? *cjs_ : *integrated_, choice_.selection,
+                 plan.replicates);
+  sum_up_replicates(main, plan.replicates);
+  return result;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,144 @@
+#include "host/assess/choice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "host/checks/goodness_of_fit.hpp"
+#include "host/families/tagged_records.hpp"
+#include "host/input/suited_rules.hpp"
+#include "host/input/text.hpp"
+
+namespace gpufish {
+namespace {
+
+// With fewer, an estimate of abundance is badly biased.
+constexpr int kFewestRecaptures = 7;
+constexpr int kFewestRetagged = 5;
+constexpr int kMostPeels = 20;
+
+// What the records hold, up to some year.
+struct Evidence {
+  Evidence(const Histories& histories, int last) {
+    std::set<int> years;
+    for (const TaggedFish& fish : histories.fish) {
+      marks += fish.year <= last ? 1 : 0;
+      bool grew = false;
+      for (std::size_t i = 0; i < histories.later(fish).size() && histories.later(fish)[i] <= last;
+           ++i) {
+        ++recaptures;
+        years.insert(histories.later(fish)[i]);
+        grew = grew || histories.sightings(fish)[i].shows_growth();
+      }
+      remeasured += grew ? 1 : 0;
+    }
+    years_of_recapture = static_cast<int>(years.size());
+    ends_with_recaptures = years.contains(last);
+  }
+
+  bool bears_integrated() const { return remeasured >= kFewestRemeasured; }
+  bool bears_cjs() const { return recaptures >= kFewestRecaptures && years_of_recapture >= 2; }
+
+  int marks = 0;
+  int recaptures = 0;
+  int remeasured = 0;
+  int years_of_recapture = 0;
+  bool ends_with_recaptures = false;
+};
+
+void count_peels(const Histories& histories, ModelChoice& choice) {
+  for (int peel = 1; peel <= std::min(kMostPeels, histories.years - 3); ++peel) {
+    const Evidence left(histories, histories.years - 1 - peel);
+    if (!left.ends_with_recaptures || !left.bears_cjs()) return;
+    choice.cjs_peels = peel;
+    if (left.bears_integrated()) choice.integrated_peels = peel;
+  }
+}
+
+void choose_form(const Histories& histories, const Options& options, ModelChoice& choice) {
+  constexpr double kTellingZ = 2.5;
+  if (histories.retaggings() >= kFewestRetagged && !options.has("tag-loss") &&
+      !options.has("estimate-tag-loss")) {
+    choice.integrated->emplace_back("estimate-tag-loss", "true");
+    choice.reasons.push_back(fmt::format("{} fish were retagged, so the loss of tags is estimated",
+                                         histories.retaggings()));
+  }
+  if (options.has("capture-by")) return;
+  const double z = differences_in_catchability(goodness_of_fit(histories));
+  if (z < kTellingZ) return;
+  choice.integrated->emplace_back("capture-by", "year,size,fish");
+  choice.reasons.push_back(fmt::format(
+      "some fish are caught again more readily than others (z = {:.1f}), so catchability varies",
+      z));
+}
+
+void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
+  choice.reasons.push_back(
+      fmt::format("only {} fish were measured again in a later year, and the integrated model "
+                  "needs {}, so the estimates are those of cjs",
+                  evidence.remeasured, kFewestRemeasured));
+  choice.findings.warn(choice.reasons.back());
+  constexpr int kRecapturesForAYear = 4;
+  if (evidence.recaptures >= kRecapturesForAYear * evidence.years_of_recapture) return;
+  choice.cjs->emplace_back("capture-by", "constant");
+  choice.findings.doubt(Doubt{
+      "few_recaptures", fmt::format("{} recaptures are too few for a chance of capture in each "
+                                    "year, so all years and sizes share one. If "
+                                    "effort varied, the trend in abundance is that of the catch",
+                                    evidence.recaptures)});
+}
+
+}  // namespace
+
+ModelChoice choose_models(Options& options, InputFiles& inputs) {
+  if (!options.has("data")) options.refuse("data", "is needed: a file of capture records");
+  const TextFile& file = inputs.read(options.path("data"));
+  ModelChoice choice;
+  if (is_mark_file(file)) {
+    choice.cjs.emplace().emplace_back("model", "cjs");
+    choice.reasons.emplace_back("a MARK file has no lengths, so the estimates are those of cjs");
+    return choice;
+  }
+  if (!is_records(file))
+    refuse_at(file.name, 1, "assess needs capture records, and these look like tables");
+
+  const TaggingRules rules = suited_rules(file, options);
+  const TaggedRecords records(file, rules);
+  choice.selection = read_selection(options, {records.first_year(), records.last_year(), true});
+  DataNotes unused;
+  const Histories histories = records.select(choice.selection, unused);
+  const Evidence evidence(histories, histories.years - 1);
+  if (!evidence.bears_integrated() && !evidence.bears_cjs()) {
+    refuse_at(
+        file.name, 0,
+        "these records are too few for any model: {} fish were marked, and there are {} in {}. An "
+        "estimate needs "
+        "{} recaptures spread over two later years, or {} fish that were measured again in one",
+        evidence.marks, counted(evidence.recaptures, "recapture"),
+        counted(evidence.years_of_recapture, "later year"), kFewestRecaptures, kFewestRemeasured);
+  }
+  count_peels(histories, choice);
+
+  const auto settings_for = [&](const char* model) {
+    return ModelChoice::Settings{{"model", model},
+                                 {"min-length", fmt::to_string(rules.min_length)},
+                                 {"year-start", fmt::to_string(rules.first_month)}};
+  };
+  if (evidence.bears_cjs()) choice.cjs = settings_for("cjs");
+  if (!evidence.bears_integrated()) {
+    choose_simpler(evidence, choice);
+    return choice;
+  }
+  choice.integrated = settings_for("integrated");
+  choose_form(histories, options, choice);
+  if (!choice.cjs) return choice;
+  // cjs needs 30 measured recaptures for its effects of size.
+  const bool has_sizes =
+      std::ranges::count_if(histories.later_sightings, &Sighting::shows_growth) >= 30;
+  choice.cjs->emplace_back("survival-by", has_sizes ? "size" : "constant");
+  choice.cjs->emplace_back("capture-by", has_sizes ? "year,size" : "year");
+  return choice;
+}
+
+}  // namespace gpufish

@@ -1,0 +1,25 @@
+// Which models some records can bear, and in what form.
+#pragma once
+
+#include "host/families/selection.hpp"
+
+namespace gpufish {
+
+struct ModelChoice {
+  // Options and their values, to add to the user's.
+  using Settings = std::vector<std::pair<std::string, std::string>>;
+
+  Selection selection;
+  std::optional<Settings> integrated;
+  std::optional<Settings> cjs;
+  // How many last years each can do without.
+  int integrated_peels = 0;
+  int cjs_peels = 0;
+  std::vector<std::string> reasons;
+  Findings findings;
+};
+
+// It throws an InputError, which says what is lacking, if they can bear none.
+ModelChoice choose_models(Options& options, InputFiles& inputs);
+
+}  // namespace gpufish
