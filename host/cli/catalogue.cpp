@@ -11,12 +11,13 @@
 namespace gpufish {
 namespace {
 
-constexpr std::string_view kComputing = "fit retro profile mcmc scenarios sweep simulate";
+constexpr std::string_view kComputing = "assess fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
-constexpr std::string_view kReplicating = "fit retro scenarios sweep";
-constexpr std::string_view kSelecting = "fit retro profile mcmc tabulate simulate sweep check";
+constexpr std::string_view kReplicating = "assess fit retro scenarios sweep";
+constexpr std::string_view kSelecting =
+    "assess fit retro profile mcmc tabulate simulate sweep check";
 constexpr std::string_view kWithRecords =
-    "fit retro profile mcmc scenarios sweep simulate tabulate check";
+    "assess fit retro profile mcmc scenarios sweep simulate tabulate check";
 
 std::string with_calculations(std::string_view commands) {
   std::string all(commands);
@@ -31,12 +32,14 @@ std::string_view all_that_read() {
 
 OptionSpec no_report() {
   static const std::string commands =
-      with_calculations("fit retro profile mcmc scenarios sweep merge check");
+      with_calculations("assess fit retro profile mcmc scenarios sweep merge check");
   return {"no-report", "", "Write no report.html and no figures", commands};
 }
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
+    Command{"assess", "From capture records to a checked assessment, with no biology given",
+            assess_command},
     Command{"check", "Say what capture records hold, and test their goodness of fit",
             check_command},
     Command{"tabulate", "Turn capture records into the model's ADMB table file", tabulate_command},
@@ -75,12 +78,13 @@ std::vector<OptionSpec> general_options() {
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kWithRecords},
-      {"starts", "N", "Jittered starts in one batch; the best wins", kAssessing},
+      {"starts", "N", "Jittered starts in one batch; the best wins [0; assess 5]",
+       "assess fit retro profile mcmc scenarios"},
       {"pin", "FILE", "Starting values, from an ADMB .par or .pin file", kAssessing},
       {"admb", "NAME", "Also write NAME.par, .std, .cor and .rep, as ADMB does", kAssessing},
       {"replicates", "N",
        "Refits to resampled data [0]; trials of each design [100]; data files [1]",
-       "fit retro scenarios sweep simulate"},
+       "assess fit retro scenarios sweep simulate"},
       {"resample", "KIND", "ageing, bootstrap, both, parametric, population or covariance",
        kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
@@ -89,8 +93,11 @@ std::vector<OptionSpec> general_options() {
 
 std::vector<OptionSpec> record_options() {
   return {
-      {"min-length", "MM", "Smallest tagging length [150]", kWithRecords},
-      {"year-start", "MONTH", "First month of the model year [ASMR, cjs and check 4; others 1]",
+      {"min-length", "MM", "Smallest tagging length [150; assess and integrated: from the records]",
+       kWithRecords},
+      {"year-start", "MONTH",
+       "First month of the model year [ASMR, cjs and check 4; assess and integrated: from the "
+       "records; others 1]",
        kWithRecords},
       {"groups", "N", "Columns of counts in a MARK file [those that look like counts]",
        kWithRecords},
@@ -104,7 +111,7 @@ std::vector<OptionSpec> study_options() {
       {"refits", "N", "Replicates within each trial [0]", "sweep"},
       {"write", "records|tables", "The form of the data [records; from a fit, tables]", "simulate"},
       {"population", "N", "Which of the seed's populations: trial N of a sweep [1]", "simulate"},
-      {"peels", "N", "Years to peel away, one at a time [5]", "retro"},
+      {"peels", "N", "Years to peel away, one at a time [5]", "retro assess"},
       {"parameter", "NAME", "What to profile, such as mortality or log_terminal[3]", "profile"},
       {"range", "FROM,TO,...", "Ends of the grid [four standard errors either way]", "profile"},
       {"points", "N", "Points on the grid [41]", "profile"},

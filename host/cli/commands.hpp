@@ -6,6 +6,7 @@
 namespace gpufish {
 
 int fit_command(Run& run);
+int assess_command(Run& run);
 int check_command(Run& run);
 int tabulate_command(Run& run);
 int retro_command(Run& run);

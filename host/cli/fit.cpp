@@ -30,19 +30,24 @@ void report_scores(Run& run, const Assessed& main) {
 
 }  // namespace
 
-void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
-  sum_up_replicates(main, plan);
+void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
   report_estimates(run, main, plan);
   if (plan.traits().fit_is_truth) {
     report_scores(run, main);
     run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
   }
   for (const Estimate& row : main.estimates) {
-    if (row.quantity.name == "c_hat") run.summary << fmt::format("c-hat: {:.2f}\n", row.estimate);
+    if (row.quantity.name == "c_hat" && plan.count > 0)
+      run.summary << fmt::format("c-hat: {:.2f}\n", row.estimate);
   }
-  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
   run.summary << '\n' << headline_text(main.base.problem, main.estimates);
   if (!main.base.problem.advice.empty()) run.summary << '\n' << main.base.problem.advice << '\n';
+}
+
+void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
+  sum_up_replicates(main, plan);
+  report_results(run, main, plan);
+  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
 }
 
 int fit_command(Run& run) {

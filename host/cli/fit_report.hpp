@@ -1,7 +1,7 @@
 // The options of a fit, and what the fitting commands print and write of one.
 #pragma once
 
-#include "host/assess/assess.hpp"
+#include "host/assess/studies.hpp"
 #include "host/cli/run.hpp"
 
 namespace gpufish {
@@ -21,5 +21,12 @@ void report_main_fit(Run& run, const Assessed& main, const FitOptions& plan);
 // Its halves, since a shard stops between them.
 void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan);
 void report_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan);
+
+// The estimates, with what their replicates show, as `fit` prints them.
+void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan);
+
+// The peels' files; and their terms in the summary, if `prints_terms`.
+void report_retrospective(Run& run, const Assessed& main, const Retrospective& study,
+                          bool prints_terms);
 
 }  // namespace gpufish

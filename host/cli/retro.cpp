@@ -23,7 +23,7 @@ void report_peels(Run& run, const Assessed& main, const Retrospective& study) {
   run.add_file("retro_fits.csv", stack.fits.csv());
 }
 
-void report_terms(Run& run, const Problem& problem, const Retrospective& study) {
+void report_terms(Run& run, const Problem& problem, const Retrospective& study, bool prints) {
   Table terms({"quantity", "peel", "year", "status", "peel_estimate", "full_estimate", "term"});
   Table rhos({"quantity", "rho"});
   for (const auto& [quantity, each, rho] : study.series) {
@@ -36,7 +36,7 @@ void report_terms(Run& run, const Problem& problem, const Retrospective& study) 
                           rounded(term.full), fixed(term.term, 4));
     }
     rhos.row(quantity, rho);
-    if (std::ranges::count(problem.headline, quantity) > 0)
+    if (prints && std::ranges::count(problem.headline, quantity) > 0)
       run.summary << text << fmt::format("Mohn's rho for {}: {}\n", quantity, fixed(rho, 4));
   }
   if (study.main_rho) run.record.facts["mohns_rho"] = *study.main_rho;
@@ -45,6 +45,12 @@ void report_terms(Run& run, const Problem& problem, const Retrospective& study) 
 }
 
 }  // namespace
+
+void report_retrospective(Run& run, const Assessed& main, const Retrospective& study,
+                          bool prints_terms) {
+  report_peels(run, main, study);
+  report_terms(run, main.base.problem, study, prints_terms);
+}
 
 int retro_command(Run& run) {
   run.choose_machine();
@@ -61,8 +67,7 @@ int retro_command(Run& run) {
   report_main_fit(run, main, plan);
   const Retrospective study = retrospective_study(*assessment, selection, plan, main, count);
   run.add(study.findings);
-  report_peels(run, main, study);
-  report_terms(run, main.base.problem, study);
+  report_retrospective(run, main, study, true);
   return run.finish();
 }
 

@@ -10,7 +10,7 @@ gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfi
   }
   command <- match.arg(command, c(
     "fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "tabulate", "status-quo",
-    "check"
+    "check", "assess"
   ))
   scratch <- tempfile("gpufit-call")
   dir.create(scratch)
