@@ -57,6 +57,9 @@ std::string_view verdict_heading(const RunRecord& record, bool fitted) {
 std::string verdict_html(const RunRecord& record) {
   std::vector<std::string> facts = record.shortfalls;
   for (const Doubt& doubt : record.doubts) facts.push_back(doubt.text());
+  if (const auto choices = record.lists.find("choices"); choices != record.lists.end()) {
+    for (const std::string& choice : choices->second) facts.push_back("Choice: " + choice + ".");
+  }
   if (record.base) {
     facts.push_back(fmt::format("Base fit: {}, with objective {:.5f} and largest gradient {:.1e}.",
                                 status_name(record.base->status), record.base->objective,
@@ -157,8 +160,11 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
       escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
       verdict_html(record));
   Figures figures(record);
-  html += figures.section("The study", study_charts(results));
+  // An assessment's studies only check its estimates.
+  const bool estimates_lead = record.command == "assess";
+  if (!estimates_lead) html += figures.section("The study", study_charts(results));
   html += figures.section("Estimates", estimate_charts(results));
+  if (estimates_lead) html += figures.section("Checks", study_charts(results));
   html += figures.section("How well the truth is recovered", score_charts(results));
   html += figures.section("The base fit beside its data", fit_charts(results));
   html += figures.section("Residuals of the base fit", residual_charts(results));

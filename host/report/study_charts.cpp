@@ -33,6 +33,16 @@ void add_peels(const Results& results, std::vector<Chart>& charts) {
   }
 }
 
+void add_models(const Results& results, std::vector<Chart>& charts) {
+  const Sheet models(results.files, "models.csv");
+  if (models.rows().empty()) return;
+  Chart& chart = charts.emplace_back(chart_for(results.caption_of(results.main_name()), "models"));
+  chart.title += " by each model";
+  chart.note = "Estimates, with 95% intervals, in the years that both models give.";
+  for (const auto& [name, rows] : models.groups(models.rows(), {"model"}))
+    chart.series.push_back(estimate_series(models, rows, name, true));
+}
+
 void add_scenarios(const Results& results, std::vector<Chart>& charts) {
   const Sheet mains(results.files, "scenarios.csv");
   if (mains.rows().empty()) return;
@@ -155,7 +165,7 @@ void add_starts(const Results& results, std::vector<Chart>& charts) {
 
 std::vector<Chart> study_charts(const Results& results) {
   std::vector<Chart> charts;
-  for (const auto add : {add_peels, add_scenarios, add_profile, add_traces, add_starts})
+  for (const auto add : {add_models, add_peels, add_scenarios, add_profile, add_traces, add_starts})
     add(results, charts);
   return charts;
 }
