@@ -238,6 +238,15 @@ def cjs(bench: Bench) -> None:
     bench.target("TMB / this", bench.peer_seconds() / bench.compare([words])[0].cpu, low=20)
 
 
+def assess(bench: Bench) -> None:
+    """gpufit assess on the capture records, whole command, one thread"""
+    words = ["assess", "--data", str(bench.data), "--adult-length", "200", *ONE_THREAD]
+    cost = bench.compare([words])[0]
+    print(f"  {cost.cpu:.2f} s CPU")
+    bench.target("TMB / this", bench.peer_seconds() / cost.cpu, low=1)
+    bench.target("peak memory, MB", cost.megabytes, high=500)
+
+
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
     "table": table,
@@ -251,4 +260,5 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "sca": sca,
     "sablefish": sablefish,
     "cjs": cjs,
+    "assess": assess,
 }
