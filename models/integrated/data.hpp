@@ -2,6 +2,7 @@
 // are in mm.
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <optional>
 #include <string>
@@ -93,6 +94,8 @@ struct Data {
   int sizes() const { return static_cast<int>(lengths.size()); }
   double middle(int size) const { return 0.5 * (edges[size] + edges[size + 1]); }
   double width(int size) const { return edges[size + 1] - edges[size]; }
+  // From 1 at the first age towards 0. Unlike length, it tells old fish from very old ones.
+  double youth(int age) const { return std::exp(-0.5 * pilot.mortality * age); }
   double catch_in(int year) const {
     double total = 0.0;
     for (const double fish : caught.row(year)) total += fish;

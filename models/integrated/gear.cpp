@@ -60,6 +60,8 @@ void Gear::declare_selectivity(Model& model, const Data& data) {
   log_peak_ = log(sum(powers)) / kSharpness;
   log_first_ = -levels[kSteps / 2] - log_peak_;
   by_age_ = logistic(normal_parameter(model, "logit_selectivity_by_age", "", 0.0, 1.5));
+  by_youth_ = normal_parameter(model, "selectivity_by_youth", "", 0.0, 2.5);
+  log_youth_peak_ = softplus(kSharpness * by_youth_) / kSharpness;
 }
 
 // Gauss-Hermite quadrature of a lognormal factor with mean 1.

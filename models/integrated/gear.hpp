@@ -11,9 +11,10 @@ class Gear {
   // It declares the parameters.
   Gear(Model& model, const Data& data, const Form& form);
 
-  // Under 1. A fish's own length counts, and so does the mean length of its age.
-  Real selectivity(const Real& log_length, const Real& log_mean_length) const {
-    return exp(log_selectivity(log_length + by_age_ * (log_mean_length - log_length)));
+  // Under 1. A fish's own length counts, and so do the mean length of its age, and its youth.
+  Real selectivity(const Real& log_length, const Real& log_mean_length, const Real& youth) const {
+    return exp(log_selectivity(log_length + by_age_ * (log_mean_length - log_length)) +
+               by_youth_ * youth - log_youth_peak_);
   }
   // Fish are of one kind, or of three that differ in catchability.
   int kinds() const { return static_cast<int>(shares_.size()); }
@@ -33,6 +34,8 @@ class Gear {
   Real log_peak_;  // above the level at the middle step
   Real log_first_;
   Real by_age_;
+  Real by_youth_;
+  Real log_youth_peak_;
   std::vector<double> shares_{1.0};
   Real capture_cv_;
   Array<> capture_;

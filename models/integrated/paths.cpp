@@ -35,6 +35,10 @@ Inferred inferred_from(int size, Reals fish, const Data& data, const Biology& bi
   result.asymptote_slope =
       (dot(weights, products) - result.stature * result.asymptote) / result.stature_variance;
   result.length_slope = dot(weights, slopes);
+  const Vector youths = tabulated(data.ages, [&](int a) { return data.youth(a) * weights[a]; });
+  result.youth = sum(youths);
+  result.youth_slope =
+      (dot(youths, statures) - result.stature * result.youth) / result.stature_variance;
   return result;
 }
 
@@ -56,8 +60,8 @@ Real Inferred::variance_after(int lag, const Biology& biology) const {
 namespace {
 
 // Two fish stand for a class, with statures one standard deviation either side of its mean.
-void follow(const Inferred& start, const Biology& biology, const Gear& gear, double width_variance,
-            std::span<Stage> stages) {
+void follow(const Inferred& start, const Data& data, const Biology& biology, const Gear& gear,
+            double width_variance, std::span<Stage> stages) {
   const Real sd = sqrt(start.stature_variance);
   const std::array<Real, 2> above{-sd, sd};
   const std::array<Real, 2> log_statures{log(start.stature - sd), log(start.stature + sd)};
@@ -72,7 +76,9 @@ void follow(const Inferred& start, const Biology& biology, const Gear& gear, dou
       alive[i] *= exp(-biology.hazard(log_lengths[i]));
       lengths[i] = start.length_after(lag, above[i], biology);
       log_lengths[i] = log(lengths[i]);
-      caught[i] = alive[i] * gear.selectivity(log_lengths[i], log_lengths[i] - log_statures[i]);
+      caught[i] = alive[i] *
+                  gear.selectivity(log_lengths[i], log_lengths[i] - log_statures[i],
+                                   data.youth(lag) * (start.youth + start.youth_slope * above[i]));
     }
     const Real after = sum(alive);
     stages[lag] = {.hazard = log(before / after),
@@ -95,7 +101,7 @@ Array<Stage> paths_of(const Data& data, const Biology& biology, const Gear& gear
       tabulated(data.ages, [&](int a) { return dot(stock.all.column(a), weights); });
   Array<Stage> paths(data.sizes(), data.years());
   for (int size = 0; size < data.sizes(); ++size) {
-    follow(inferred_from(size, fish, data, biology, stock), biology, gear,
+    follow(inferred_from(size, fish, data, biology, stock), data, biology, gear,
            class_variance(data, size), paths.row(size));
   }
   return paths;

@@ -13,6 +13,8 @@ struct Inferred {
   Real asymptote;        // at their present age
   Real asymptote_slope;  // along the stature
   Real length_slope;     // of the stature, along the measured length
+  Real youth;
+  Real youth_slope;  // along the stature
 
   // Of a fish whose stature is `above` the mean, `lag` years later.
   Real length_after(int lag, const Real& above, const Biology& biology) const;

@@ -17,8 +17,8 @@ void set_keys(Model& model, const Data& data, const Gear& gear, Stock& stock) {
     for (int a = 0; a < data.ages; ++a) {
       stock.key(size, a) = shares(a, size);
       stock.catch_key(size, a) =
-          shares(a, size) *
-          gear.selectivity(std::log(data.lengths[size]), log(stock.ages[a].usual_length));
+          shares(a, size) * gear.selectivity(std::log(data.lengths[size]),
+                                             log(stock.ages[a].usual_length), data.youth(a));
     }
   }
 }
