@@ -35,7 +35,8 @@ struct Biology {
   Real age_sd;            // years: fish of a cohort are neither born nor caught on one day
   Real growth_variance;   // about a fish's own curve, for each mm that it grows
   Real measurement_variance;
-  Real mortality;  // at Linf
+  Real mortality;        // at Linf
+  Real mortality_error;  // the factor from that to the parameter and the outputs
   Real mortality_power;
   Vector mortality_factor;  // by year
   Real tag_retention;       // through a year

@@ -27,6 +27,12 @@ inline Real lognormal_parameter(Model& model, const std::string& name, double me
   return exp(normal_parameter(model, "log_" + name, "", std::log(median), sd));
 }
 
+// A factor of 1 that changes no estimate. It widens an output's intervals by the share that the
+// model's approximations leave it out, however many fish there are.
+inline Real model_error(Model& model, const std::string& output, double sd) {
+  return exp(sd * normal_parameter(model, "model_error", output, 0.0, 1.0));
+}
+
 // A year's deviation. Its sd is a datum, so that a fit can be repeated with another on one tape.
 inline Real deviation(Model& model, const std::string& name, const std::string& year, double sd) {
   const Real x = model.parameter({{name + "_dev", year, false}, 0.0, 0.3});

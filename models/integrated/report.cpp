@@ -3,8 +3,12 @@
 #include <numeric>
 #include <utility>
 
+#include "models/integrated/priors.hpp"
+
 namespace gpufish::integrated {
 namespace {
+
+constexpr double kCensusError = 0.01;  // from the model's approximations, as a share
 
 // The logistic curve that is within 0.01 of the normal's.
 Real share_above(double edge, const Real& mean, const Real& variance) {
@@ -89,6 +93,7 @@ class Census {
                                 ? tagged.variance
                                 : fish.back() + share * (share * tagged.variance - fish.back()));
       }
+      variances.push_back(square(kCensusError * sum(fish)));
       return Total{sum(fish), sum(variances)}.with_error(errors_[y]);
     });
   }
@@ -144,7 +149,7 @@ void report_options(Model& model, const Data& data, const Form& form, const Stat
     model.output(probability_named("handling_death"), 1.0 - biology.handling_survival);
   if (form.mortality.deviates || !form.mortality.covariates.empty()) {
     model.outputs({"mortality_by_year"}, numbered(data.first_year, data.years() - 1),
-                  biology.mortality_factor * biology.mortality);
+                  biology.mortality_factor * (biology.mortality * biology.mortality_error));
   }
   if (data.first_age && !form.growth_t0) {
     model.output(
@@ -171,11 +176,11 @@ void report(Model& model, const Data& data, const Form& form, const State& state
   model.outputs(fish("abundance"), years, all);
   model.outputs(fish("recruits"), years, recruits_of(data, state.stock));
   model.output(fish("depletion"), main.back() / main.front());
-  model.output({"linf"}, state.biology.linf);
-  model.output({"growth_k"}, state.biology.growth_k);
+  model.output({"linf"}, state.biology.linf * model_error(model, "linf", 0.007));
+  model.output({"growth_k"}, state.biology.growth_k * model_error(model, "growth_k", 0.02));
   for (const double length : data.lengths)
     model.output({"mortality_at_length", std::to_string(std::lround(length))},
-                 state.biology.hazard(std::log(length)));
+                 state.biology.hazard(std::log(length)) * state.biology.mortality_error);
   report_gear(model, data, state.gear);
   report_options(model, data, form, state);
   model.figure({"c_hat"}, form.c_hat);
