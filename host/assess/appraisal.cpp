@@ -14,9 +14,16 @@ Options with(Options options, const ModelChoice::Settings& settings) {
   return options;
 }
 
-double value_of(const std::vector<Estimate>& estimates, std::string_view name) {
-  return std::ranges::find_if(estimates, [&](const Estimate& x) { return x.quantity.name == name; })
-      ->estimate;
+// What the integrated model settled by refitting.
+ModelChoice::Settings settled_in(const Assessed& main) {
+  ModelChoice::Settings settings;
+  for (const Estimate& row : main.base_estimates) {
+    std::string name = row.quantity.name;
+    if (name != "c_hat" && !name.ends_with("_dev_sd")) continue;
+    std::ranges::replace(name, '_', '-');
+    settings.emplace_back(name, fmt::to_string(row.estimate));
+  }
+  return settings;
 }
 
 }  // namespace
@@ -43,8 +50,7 @@ void Appraisal::look_back(const Appraised& so_far, int peels,
     study = retrospective_study(*cjs_, choice_.selection, {}, so_far.main, peels);
     return;
   }
-  Options held = with(integrated_options_,
-                      {{"c-hat", fmt::to_string(value_of(so_far.main.base_estimates, "c_hat"))}});
+  Options held = with(integrated_options_, settled_in(so_far.main));
   study = retrospective_study(*load_assessment(held, inputs_), choice_.selection,
                               {.near = &so_far.main.base}, so_far.main, peels);
 }

@@ -23,7 +23,8 @@ struct Chance {
 // What a yearly quantity depends on, besides size.
 struct Yearly {
   bool deviates = true;
-  double sd = 0.0;                                        // of its log about the covariates' line
+  double sd = 0.0;  // of its log about the covariates' line
+  bool sd_is_given = false;
   std::map<std::string, std::vector<double>> covariates;  // by year, with mean 0 and sd 1
 };
 
@@ -36,6 +37,7 @@ struct Form {
   Chance handling_death;
   std::optional<double> growth_t0;
   double c_hat = 1.0;  // the recaptures vary this much more than independent fish would
+  bool c_hat_is_given = false;
 };
 
 // The fish of one class that were released in one year: a row of the m-array.

@@ -39,9 +39,10 @@ std::pair<Vector, Vector> declare_cohorts(Model& model, const Data& data, const 
   const Real past_trend = normal_parameter(model, "past_recruit_trend", "", 0.0, 0.5);
   Vector first(data.ages);
   for (int a = data.ages - 1; a > 0; --a) {
-    const Real own = a <= kPastCohorts ? deviation(model, "past_recruits", data.year_name(-a),
-                                                   Form{}.recruitment.sd)
-                                       : 0.0;
+    const Real own = a <= kPastCohorts
+                         ? deviation(model, "past_recruits", data.year_name(-a),
+                                     std::max(Form{}.recruitment.sd, form.recruitment.sd))
+                         : 0.0;
     first[a] = stock.ages[a].survivorship *
                exp(log_mean + past_level + past_trend * (1.0 * a / data.ages) + own);
   }

@@ -60,8 +60,8 @@ class IntegratedAssessment final : public Assessment {
     DataNotes told;
     const Data data = data_of(records_.select(selection, told, 0), told);
     Form form = settings_.form_for(data);
-    BaseFit base = settled_fit(std::move(problem), data, form, settings_.c_hat.has_value(), fit);
-    if (form.c_hat > 1.0) {
+    BaseFit base = settled_fit(std::move(problem), data, form, fit);
+    if (form.c_hat > 1.0 && !form.c_hat_is_given) {
       base.summary = fmt::format(
           "The recaptures have a c-hat of {:.2f}, and after the first fit their weight is divided "
           "by it\n",

@@ -21,8 +21,8 @@ void set_residuals(Problem& problem, const Data& data, const Form& form) {
 }
 
 // A fixed-point step towards the sd that the deviations make likeliest. True if it moved.
-bool update_sd(Yearly& yearly, const std::string& name, const BaseFit& base) {
-  if (base.fit.variances.empty()) return false;
+bool update_sd(Yearly& yearly, const std::string& name, const BaseFit& base, double lowest = 0.0) {
+  if (yearly.sd_is_given || base.fit.variances.empty()) return false;
   double squares = 0.0;
   double informed = 0.0;
   for (std::size_t i = 0; i < base.problem.parameters.size(); ++i) {
@@ -32,8 +32,8 @@ bool update_sd(Yearly& yearly, const std::string& name, const BaseFit& base) {
   }
   // One more deviation, of a modest size, keeps it from 0.
   const double sd = std::sqrt((squares + 0.1 * 0.1) / (informed + 1.0));
-  if (!(std::abs(sd / yearly.sd - 1.0) > 0.1)) return false;
-  yearly.sd = sd;
+  if (std::isnan(sd) || std::abs(std::max(sd, lowest) / yearly.sd - 1.0) <= 0.2) return false;
+  yearly.sd = std::max(sd, lowest);
   return true;
 }
 
@@ -50,19 +50,20 @@ Problem make_problem(const Data& data, const Form& form) {
   return problem;
 }
 
-BaseFit settled_fit(Problem problem, const Data& data, Form& form, bool keeps_c_hat,
+BaseFit settled_fit(Problem problem, const Data& data, Form& form,
                     const std::function<Fit(Problem&)>& fit) {
   constexpr int kMostRefits = 4;
   BaseFit base{std::move(problem)};
   base.fit = fit(base.problem);
   for (int refit = 0; refit < kMostRefits && has_estimates(base.fit.status); ++refit) {
     bool moved = false;
-    if (refit == 0 && !keeps_c_hat) {
+    if (refit == 0 && !form.c_hat_is_given) {
       form.c_hat = c_hat_of(data, expected_at(base.fit.parameters, data, form));
       moved = form.c_hat > 1.0;
     }
-    if (!form.recruitment.covariates.empty())
-      moved |= update_sd(form.recruitment, "recruits_dev", base);
+    // Recruits that seemed steady would lend the last years a precision that they do not have.
+    moved |= update_sd(form.recruitment, "recruits_dev", base,
+                       form.recruitment.covariates.empty() ? Form{}.recruitment.sd : 0.0);
     if (!form.capture.covariates.empty()) moved |= update_sd(form.capture, "capture_dev", base);
     if (form.mortality.deviates) moved |= update_sd(form.mortality, "mortality_dev", base);
     if (!moved) break;

@@ -8,9 +8,9 @@ namespace gpufish::integrated {
 
 Problem make_problem(const Data& data, const Form& form);
 
-// It sets the form's c-hat, unless `keeps_c_hat`, and the sds about its covariates' lines and of
-// yearly mortality. `fit` is called again for as long as they move.
-BaseFit settled_fit(Problem problem, const Data& data, Form& form, bool keeps_c_hat,
+// It sets the form's c-hat and the sds of its deviations, where they are not given. `fit` is called
+// again for as long as they move.
+BaseFit settled_fit(Problem problem, const Data& data, Form& form,
                     const std::function<Fit(Problem&)>& fit);
 
 }  // namespace gpufish::integrated

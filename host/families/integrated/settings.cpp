@@ -26,6 +26,11 @@ std::set<std::string> read_effects(Options& options, std::string_view option,
   return given;
 }
 
+void read_sd(Options& options, std::string_view option, Yearly& yearly) {
+  yearly.sd_is_given = options.has(option);
+  if (yearly.sd_is_given) yearly.sd = options.number(option, yearly.sd, {0.001, 10});
+}
+
 Chance read_chance(Options& options, const std::string& name) {
   if (options.flag("estimate-" + name)) return {0.0, true};
   return {options.number(name, 0.0, {0, 0.9})};
@@ -48,7 +53,11 @@ Settings::Settings(Options& options, InputFiles& inputs) {
 
   form.tag_loss = read_chance(options, "tag-loss");
   form.handling_death = read_chance(options, "handling-death");
-  if (options.has("c-hat")) c_hat = form.c_hat = options.number("c-hat", 1.0, {1, 1000});
+  form.c_hat_is_given = options.has("c-hat");
+  if (form.c_hat_is_given) form.c_hat = options.number("c-hat", 1.0, {1, 1000});
+  read_sd(options, "recruits-dev-sd", form.recruitment);
+  if (!form.capture.covariates.empty()) read_sd(options, "capture-dev-sd", form.capture);
+  if (form.mortality.deviates) read_sd(options, "mortality-dev-sd", form.mortality);
   if (options.has("adult-length"))
     adult_length = options.number("adult-length", 0.0, above(0, limits::kLengthMm));
   if (options.has("growth-t0")) form.growth_t0 = options.number("growth-t0", 0.0, {-100, 100});
@@ -78,6 +87,9 @@ std::vector<OptionSpec> option_specs() {
       {"estimate-tag-loss", "", "Estimate it, from the fish that were retagged", kOpenFitting},
       {"handling-death", "P", "Chance of dying after a capture [0]", kUnsimulated},
       {"estimate-handling-death", "", "Estimate it", kOpenFitting},
+      {"recruits-dev-sd", "X", "Log-scale sd of recruitment [estimated]", kOpenFitting},
+      {"capture-dev-sd", "X", "The same of capture, about its covariates' line", kOpenFitting},
+      {"mortality-dev-sd", "X", "The same of mortality, if it is by year", kOpenFitting},
       {"c-hat", "X", "Overdispersion of the recaptures [from their residuals]", kOpenFitting},
   };
 }

@@ -16,7 +16,6 @@ class Settings {
   Form form;  // whose covariates have no values
   std::optional<double> adult_length;
   std::optional<int> first_age;
-  std::optional<double> c_hat;
 
  private:
   CovariateTable covariates_;
