@@ -58,7 +58,7 @@ Biology::Biology(Model& model, const Data& data, const Form& form) {
   late_growth = pilot.growth_k * normal_parameter(model, "late_growth", "", 0.0, 0.03);
   first_length = first_length_of(model, data, form, *this);
   set_nearest_curve(data, *this);
-  mortality_error = model_error(model, "mortality", 0.03);
+  mortality_error = model_error(model, "mortality", 0.04);
   mortality = rate(model, "mortality", pilot.mortality, 0.2, 1.5) / mortality_error;
   mortality_power = normal_parameter(model, "mortality_power", "", 1.0, 0.3);
   stature_variance = square(rate(model, "length_cv", 0.09, 0.2, 0.5));
