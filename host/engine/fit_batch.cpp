@@ -192,6 +192,14 @@ void precondition(FitJob& job, const Problem& problem, const std::vector<double>
   }
 }
 
+// Idle lanes cost as much as busy ones once a pack has outgrown the cache. Replicates never change
+// their back end, so that a shard's results do not depend on its size.
+bool wastes_wide_packs(const Problem& problem, const FitJob& job) {
+  constexpr int kLargeScratch = 100'000;
+  return job.tasks <= 5 && !job.draws && !job.data &&
+         problem.kernels->sizes().scratch > kLargeScratch;
+}
+
 }  // namespace
 
 FitJob cold_job(const Problem& problem) {
@@ -232,6 +240,8 @@ void run_fits(const Problem& problem, const Machine& machine, const FitJob& job)
   constexpr std::size_t kSearchBytes = std::size_t{1} << 29;
   const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
   BatchRequest request = machine.request(job.tasks);
+  if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
+    request.backend = Backend::kAvx2;
   request.capacity =
       static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
   TaskQueue queue(job.tasks, machine);
