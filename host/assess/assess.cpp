@@ -103,6 +103,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   Assessed result{.machine = machine};
   Findings& findings = result.findings;
   selection.for_populations = plan.replicates.traits().replaces_the_estimator;
+  selection.standard_errors = plan.near == nullptr;
   Problem first = assessment.problem(selection, result.notes);
   findings.add({result.notes.warnings, {}, result.notes.doubts});
   if (is_main) vet_gpu(result.machine, findings, first, plan.replicates);

@@ -56,7 +56,8 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
   equations(recorded);
   const Statement& statement = recorded.statement();
   check_parameter_count(statement.estimated.size());
-  if (statement.outputs.empty()) throw ModelError("the model needs at least one output");
+  if (statement.outputs.empty() && settings.standard_errors)
+    throw ModelError("the model needs at least one output");
 
   Problem problem{.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement),
                   .data = statement.data,

@@ -25,6 +25,7 @@ struct Selection {
   std::optional<Scenario> scenario;
   std::string freed;  // a setting to treat as a parameter with no prior, if the model can
   bool for_populations = false;  // whether population replicates will give the estimates
+  bool standard_errors = true;   // without them, a family may give its outputs as figures
 };
 
 // What there is to say about the data of a selection.

@@ -80,7 +80,8 @@ Real& Model::loss(std::string_view name, std::string_view index) {
 }
 
 void Model::output(Quantity quantity, const Real& value) {
-  statement_.outputs.push_back({std::move(quantity), value});
+  (settings_.standard_errors ? statement_.outputs : statement_.figures)
+      .push_back({std::move(quantity), value});
 }
 
 void Model::outputs(Quantity pattern, const std::vector<std::string>& indices, Reals values) {

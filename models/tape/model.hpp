@@ -53,6 +53,8 @@ class Model {
   struct Settings {
     std::string freed;    // the label of a parameter to estimate, whatever the equations say
     bool centres = true;  // without it, `centre` does nothing
+    // Without them, outputs are figures, and the tape is quicker to make.
+    bool standard_errors = true;
   };
 
   // The parameters and the data become inputs of the tape.

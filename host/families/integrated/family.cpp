@@ -52,7 +52,7 @@ class IntegratedAssessment final : public Assessment {
     const Data data = data_of(histories, notes);
     const Form form = settings_.form_for(data);
     add_cautions(histories, data, form, settings_, notes);
-    return make_problem(data, form);
+    return make_problem(data, form, selection.standard_errors);
   }
 
   BaseFit fit_base(const Selection& selection, Problem problem,

@@ -39,8 +39,8 @@ bool update_sd(Yearly& yearly, const std::string& name, const BaseFit& base, dou
 
 }  // namespace
 
-Problem make_problem(const Data& data, const Form& form) {
-  Problem problem = problem_of(equations_of(data, form));
+Problem make_problem(const Data& data, const Form& form, bool standard_errors) {
+  Problem problem = problem_of(equations_of(data, form), {.standard_errors = standard_errors});
   std::erase_if(problem.headline, [](const std::string& name) {
     return is_among(name, "capture_probability selectivity mortality_by_year mortality_at_length");
   });
