@@ -67,7 +67,8 @@ void Gear::declare_selectivity(Model& model, const Data& data) {
 // Gauss-Hermite quadrature of a lognormal factor with mean 1.
 Vector Gear::declare_catchability(Model& model, const Form& form) {
   if (!form.catchability_varies) return {1.0};
-  const Real sd = lognormal_parameter(model, "catchability_sd", 0.3, 1.0);
+  // Under 1. Beyond that, most fish would be of a kind that is never caught, and so uncounted.
+  const Real sd = logistic(normal_parameter(model, "logit_catchability_sd", "", -0.85, 1.2));
   capture_cv_ = sqrt(exp(square(sd)) - 1.0);
   shares_ = {1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0};
   const Vector factors{exp(-std::numbers::sqrt3 * sd), 1.0, exp(std::numbers::sqrt3 * sd)};
