@@ -86,6 +86,7 @@ struct Data {
   bool sees_lost_tags = false;
 
   std::vector<Release> releases;
+  int longest_lag = 0;  // the few fish that were at large for longer are fitted as never seen again
   std::vector<Increments> increments;
   double increment_weight = 1.0;  // under 1, as the increments of one fish are alike
   Array<double> aged;             // new marks of known age, by age and class

@@ -126,7 +126,8 @@ std::vector<Fates> observe_releases(Model& model, const Data& data, const State&
     for (int j = 0; j < std::ssize(release.next_seen); ++j) {
       fates.next_seen.push_back(survival[j].selected * dot(kinds, prospects->exposed.row(j)));
       fates.unseen.push_back(survival[j].alive * dot(kinds, prospects->uncaught.row(j)));
-      if (fates.next_seen[j].is_zero()) continue;  // there was no sampling
+      const bool was_sampled = !fates.next_seen[j].is_zero();
+      if (!was_sampled || j >= data.longest_lag) continue;
       seen.push_back(release.next_seen[j]);
       chances.push_back(fates.next_seen[j]);
     }
@@ -158,7 +159,7 @@ std::vector<Normal> observe_growth(Model& model, const Data& data, const State& 
   std::vector<Normal> laws;
   for (const Increments& cell : data.increments) {
     const Inferred& start = starts[cell.size];
-    const Stage& stage = state.paths(cell.size, cell.lag);
+    const Stage& stage = state.paths(cell.size, std::min(cell.lag, data.longest_lag));
     const Real mean =
         start.length_after(cell.lag, start.stature_variance * stage.advantage, biology) -
         data.lengths[cell.size];

@@ -1,6 +1,7 @@
 #include "host/families/integrated/tables.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/families/integrated/growth.hpp"
 
@@ -102,6 +103,20 @@ class Tally {
   std::map<std::tuple<int, int, bool>, Release> rows_;
 };
 
+// The cost of a fit grows with it, and the longest lags say little.
+int longest_lag_of(const Data& data) {
+  constexpr double kShareLeftOut = 0.02;
+  constexpr int kShortest = 8;
+  std::vector<double> seen(data.years());
+  for (const Release& row : data.releases) {
+    for (std::size_t j = 0; j < row.next_seen.size(); ++j) seen[j + 1] += row.next_seen[j];
+  }
+  double spare = kShareLeftOut * std::accumulate(seen.begin(), seen.end(), 0.0);
+  int lag = data.years() - 1;
+  for (; lag > kShortest && seen[lag] <= spare; --lag) spare -= seen[lag];
+  return lag;
+}
+
 }  // namespace
 
 Data tables_of(const Histories& histories, double min_length, const Settings& settings,
@@ -146,6 +161,7 @@ Data tables_of(const Histories& histories, double min_length, const Settings& se
     }
   }
   tally.finish();
+  data.longest_lag = longest_lag_of(data);
   data.pilot = {.linf = curve.linf, .growth_k = curve.k};
   return data;
 }
