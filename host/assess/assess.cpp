@@ -34,6 +34,8 @@ Starts starts_about_a_fit(const Problem& problem, const FitPlan& plan, const Mac
   const Fit first = fit_once(problem, machine);
   Problem about = problem;
   start_near(about, problem, first);
+  // An optimum is a better guess than a model's own start.
+  for (Parameter& parameter : about.parameters) parameter.scale *= 0.5;
   return run_starts(about, plan.starts, plan.replicates.seed, machine, &first);
 }
 

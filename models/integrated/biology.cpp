@@ -26,8 +26,12 @@ Real first_length_of(Model& model, const Data& data, const Form& form, const Bio
            (1.0 - exp(-biology.growth_rate * (*data.first_age - *form.growth_t0)));
   const Pilot& pilot = data.pilot;
   const double years_growth = (pilot.linf - pilot.first_length) * -std::expm1(-pilot.growth_k);
-  return lognormal_parameter(model, "first_length", pilot.first_length,
-                             std::min(0.3, 0.5 * years_growth / pilot.first_length));
+  const double centre = std::log(pilot.first_length);
+  const double sd = std::min(0.3, 0.5 * years_growth / pilot.first_length);
+  // Its scale is wide, as each way of putting ages on the modes of length is an optimum.
+  const Real x = model.parameter({{"log_first_length", "", false}, centre, sd});
+  penalise(model, x, centre, sd);
+  return exp(x);
 }
 
 // Ford and Walford's line, of one year's length on the last, over the ages as far as fish reach
