@@ -17,7 +17,8 @@ Vector outputs_of(const Statement& statement) {
 }
 
 Vector search_results(const Statement& statement) {
-  const Real objective = without_constant_terms(statement.objective() + statement.search_cost);
+  const Real whole = statement.objective() + statement.search_cost;
+  const Real objective = statement.outputs.empty() ? whole : without_constant_terms(whole);
   Vector results = gradient(objective, statement.estimated);
   results.insert(results.begin(), objective);
   return results;
@@ -26,10 +27,12 @@ Vector search_results(const Statement& statement) {
 }  // namespace
 
 TapeKernels::TapeKernels(Graph&& graph, const Statement& statement)
-    : objective_(compile(graph, Vector{statement.objective()}, 1)),
-      report_(compile(graph, outputs_of(statement), 0)),
+    : objective_(statement.outputs.empty() ? Program{}
+                                           : compile(graph, Vector{statement.objective()}, 1)),
+      report_(statement.outputs.empty() ? Program{} : compile(graph, outputs_of(statement), 0)),
       search_(compile(std::move(graph), search_results(statement), 1)),
-      data_values_(static_cast<int>(statement.data.size())) {}
+      data_values_(static_cast<int>(statement.data.size())),
+      is_one_program_(statement.outputs.empty()) {}
 
 std::unique_ptr<Batch> TapeKernels::make_batch(const BatchRequest& request,
                                                const Draws& draws) const {

@@ -17,7 +17,9 @@ class TapeKernels final : public Kernels {
   // `place` is as for Program::view.
   template <class Place>
   Player placed(Place&& place) const {
-    return {objective_.view(place), search_.view(place), report_.view(place), data_values_};
+    const ProgramView search = search_.view(place);
+    if (is_one_program_) return {search, search, {}, data_values_};
+    return {objective_.view(place), search, report_.view(place), data_values_};
   }
   Player player() const {
     return placed([](const auto& array) { return array.data(); });
@@ -28,6 +30,7 @@ class TapeKernels final : public Kernels {
   Program report_;
   Program search_;
   int data_values_;
+  bool is_one_program_;  // a model without outputs is fitted once, so compiling is most of its cost
 };
 
 }  // namespace gpufish::tape

@@ -18,7 +18,7 @@ inline Expected equations(Model& model, const Data& data, const Form& form) {
                     observe_releases(model, data, state, form.c_hat),
                     observe_growth(model, data, state)};
   observe_known_ages(model, data, state);
-  report(model, data, form, state, expected.marks, expected.fates);
+  if (model.wants_outputs()) report(model, data, form, state, expected.marks, expected.fates);
   return expected;
 }
 

@@ -103,6 +103,10 @@ class Model {
   void figure(Quantity quantity, const Real& value);
 
   bool is_recording() const { return mode_ == Mode::kRecording; }
+  // If not, the equations may spare themselves the work.
+  bool wants_outputs() const {
+    return mode_ == Mode::kPlain || (is_recording() && settings_.standard_errors);
+  }
   bool is_simulating() const { return mode_ == Mode::kSimulating; }
   // For simulators alone. A datum that is not simulated keeps its observed value.
   Stream stream(int item) const;
