@@ -2,6 +2,7 @@
 #pragma once
 
 #include "models/integrated/paths.hpp"
+#include "models/integrated/priors.hpp"
 #include "models/releases/totals.hpp"
 
 namespace gpufish::integrated {
@@ -11,12 +12,18 @@ struct State {
   State(Model& model, const Data& data, const Form& form)
       : catch_errors(
             tabulated(data.years(), [&](int y) { return catch_error(model, data.year_name(y)); })),
+        linf_error(model_error(model, "linf", 0.01)),
+        growth_k_error(model_error(model, "growth_k", 0.025)),
         biology(model, data, form),
         gear(model, data, form),
         stock(model, data, form, biology, gear),
         paths(paths_of(data, biology, gear, stock)) {}
 
-  Vector catch_errors;  // first, so that one pass gives their part of the Hessian
+  // These come first, so that one pass gives their part of the Hessian.
+  Vector catch_errors;
+  Real linf_error;
+  Real growth_k_error;
+
   Biology biology;
   Gear gear;
   Stock stock;

@@ -3,8 +3,6 @@
 #include <numeric>
 #include <utility>
 
-#include "models/integrated/priors.hpp"
-
 namespace gpufish::integrated {
 namespace {
 
@@ -176,8 +174,8 @@ void report(Model& model, const Data& data, const Form& form, const State& state
   model.outputs(fish("abundance"), years, all);
   model.outputs(fish("recruits"), years, recruits_of(data, state.stock));
   model.output(fish("depletion"), main.back() / main.front());
-  model.output({"linf"}, state.biology.linf * model_error(model, "linf", 0.01));
-  model.output({"growth_k"}, state.biology.growth_k * model_error(model, "growth_k", 0.025));
+  model.output({"linf"}, state.biology.linf * state.linf_error);
+  model.output({"growth_k"}, state.biology.growth_k * state.growth_k_error);
   for (const double length : data.lengths)
     model.output({"mortality_at_length", std::to_string(std::lround(length))},
                  state.biology.hazard(std::log(length)) * state.biology.mortality_error);
