@@ -9,11 +9,6 @@
 namespace gpufish {
 namespace {
 
-Options with(Options options, const ModelChoice::Settings& settings) {
-  for (const auto& [name, text] : settings) options.add({{name}, split(text)}, true);
-  return options;
-}
-
 // What the integrated model settled by refitting.
 ModelChoice::Settings settled_in(const Assessed& main) {
   ModelChoice::Settings settings;
@@ -28,8 +23,8 @@ ModelChoice::Settings settled_in(const Assessed& main) {
 
 }  // namespace
 
-Appraisal::Appraisal(Options& options, InputFiles& inputs)
-    : inputs_(inputs), choice_(choose_models(options, inputs)) {
+Appraisal::Appraisal(Options& options, InputFiles& inputs, const Machine& machine)
+    : inputs_(inputs), choice_(choose_models(options, inputs, machine)) {
   if (choice_.integrated) {
     Options own = integrated_options_ = with(options, *choice_.integrated);
     integrated_ = load_assessment(own, inputs);

@@ -19,7 +19,7 @@ struct Appraised {
 class Appraisal {
  public:
   // It throws an InputError if the data are too few for any model. `inputs` must outlive it.
-  Appraisal(Options& options, InputFiles& inputs);
+  Appraisal(Options& options, InputFiles& inputs, const Machine& machine);
 
   const Assessment& assessment() const { return integrated_ ? *integrated_ : *cjs_; }
   // There are as many peels as leave enough data, up to `peels`.

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "host/checks/goodness_of_fit.hpp"
+#include "host/engine/base_fit.hpp"
 #include "host/families/tagged_records.hpp"
 #include "host/input/suited_rules.hpp"
 #include "host/input/text.hpp"
@@ -73,6 +74,34 @@ void choose_form(const Histories& histories, const Options& options, ModelChoice
       z));
 }
 
+// Of cjs with capture by year; missing if it does not converge.
+double aicc_with(const char* survival, const Options& options, InputFiles& inputs,
+                 const ModelChoice& choice, const Machine& machine) {
+  Options own =
+      with(with(options, *choice.cjs), {{"survival-by", survival}, {"capture-by", "year"}});
+  DataNotes unused;
+  const Problem problem = load_assessment(own, inputs)->problem(choice.selection, unused);
+  const Fit fit = fit_once(problem, machine);
+  if (!has_estimates(fit.status)) return kMissing;
+  for (const Figure& figure : problem.figures(fit.parameters)) {
+    if (figure.quantity.name == "aicc") return figure.value;
+  }
+  return kMissing;
+}
+
+void choose_mortality(const Options& options, InputFiles& inputs, const Machine& machine,
+                      ModelChoice& choice) {
+  constexpr double kTellingGain = 2.0;
+  if (options.has("survival-by")) return;
+  const double gain = aicc_with("constant", options, inputs, choice, machine) -
+                      aicc_with("year", options, inputs, choice, machine);
+  if (!(gain > kTellingGain)) return;
+  choice.integrated->emplace_back("survival-by", "size,year");
+  choice.reasons.push_back(fmt::format(
+      "survival by year lowers the AICc of cjs by {:.0f}, so mortality varies between years",
+      gain));
+}
+
 void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
   choice.reasons.push_back(
       fmt::format("only {} fish were measured again in a later year, and the integrated model "
@@ -91,7 +120,12 @@ void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
 
 }  // namespace
 
-ModelChoice choose_models(Options& options, InputFiles& inputs) {
+Options with(Options options, const ModelChoice::Settings& settings) {
+  for (const auto& [name, text] : settings) options.add({{name}, split(text)}, true);
+  return options;
+}
+
+ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine) {
   if (!options.has("data")) options.refuse("data", "is needed: a file of capture records");
   const TextFile& file = inputs.read(options.path("data"));
   ModelChoice choice;
@@ -133,6 +167,7 @@ ModelChoice choose_models(Options& options, InputFiles& inputs) {
   choice.integrated = settings_for("integrated");
   choose_form(histories, options, choice);
   if (!choice.cjs) return choice;
+  choose_mortality(options, inputs, machine, choice);
   // cjs needs 30 measured recaptures for its effects of size.
   const bool has_sizes =
       std::ranges::count_if(histories.later_sightings, &Sighting::shows_growth) >= 30;

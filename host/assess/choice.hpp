@@ -19,7 +19,9 @@ struct ModelChoice {
   Findings findings;
 };
 
+Options with(Options options, const ModelChoice::Settings& settings);
+
 // It throws an InputError, which says what is lacking, if they can bear none.
-ModelChoice choose_models(Options& options, InputFiles& inputs);
+ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine);
 
 }  // namespace gpufish

@@ -31,7 +31,7 @@ void report_comparison(Run& run, const ModelComparison& comparison) {
 
 int assess_command(Run& run) {
   run.choose_machine();
-  const Appraisal appraisal(run.options, run.inputs);
+  const Appraisal appraisal(run.options, run.inputs, run.machine);
   FitOptions plan;
   plan.starts = run.options.integer("starts", 5, 0, limits::kStarts);
   plan.replicates = read_replicates(run.options, appraisal.assessment().resamplings());
