@@ -43,26 +43,41 @@ void tell_of_lost_tags(const Histories& histories, const Data& data, const Form&
   }
 }
 
-std::optional<Doubt> misfit_doubt(const Data& data, const Form& form, const Fit& fit) {
+std::optional<Doubt> growth_doubt(const Data& data, const Form& /*form*/,
+                                  const Expected& expected) {
   constexpr double kLargestSoundMisfit = 2.0;
   constexpr std::size_t kFewestCells = 10;
-  const Expected expected = expected_at(fit.parameters, data, form);
-  if (const double misfit = growth_misfit(data, expected);
-      misfit > kLargestSoundMisfit && data.increments.size() >= kFewestCells) {
-    return Doubt{"growth", fmt::format("the mean increments miss the growth curve by {:.1f} times "
-                                       "their errors. This bears most on linf, "
-                                       "growth_k and recruits. Look at residuals.csv",
-                                       misfit)};
-  }
+  const double misfit = growth_misfit(data, expected);
+  if (!(misfit > kLargestSoundMisfit) || data.increments.size() < kFewestCells) return {};
+  return Doubt{
+      "growth",
+      fmt::format("the mean increments miss the growth curve by {:.1f} times their errors. This "
+                  "bears most on linf, growth_k and recruits. Look at residuals.csv",
+                  misfit)};
+}
+
+std::optional<Doubt> transience_doubt(const Data& data, const Form& form,
+                                      const Expected& expected) {
   if (!form.catchability_varies) return {};
   const Transience left = transience_of(data, expected);
   if (!(left.z > 3.0)) return {};
+  return Doubt{"transience",
+               fmt::format("{:.0f}% fewer new marks are seen again than differences in "
+                           "catchability explain (z = {:.1f}). Some fish may pass through, which "
+                           "bears on abundance and mortality in every year",
+                           100.0 * left.share, left.z)};
+}
+
+std::optional<Doubt> selectivity_doubt(const Data& data, const Form& /*form*/,
+                                       const Expected& expected) {
+  const GearChange change = gear_change_of(data, expected);
+  if (std::abs(change.z) < 3.3) return {};
   return Doubt{
-      "transience",
-      fmt::format("{:.0f}% fewer new marks are seen again than differences in catchability explain "
-                  "(z = {:.1f}). Some "
-                  "fish may pass through, which bears on abundance and mortality in every year",
-                  100.0 * left.share, left.z)};
+      "selectivity",
+      fmt::format("from about {0}, large fish are caught {1} readily than before, beside small "
+                  "ones (z = {2:.1f}). The model has one selectivity for all years, so the trend "
+                  "may be wrong. If the gear changed, fit the years before {0} and the rest apart",
+                  data.year_name(change.year), change.z > 0.0 ? "more" : "less", change.z)};
 }
 
 }  // namespace
@@ -81,8 +96,11 @@ void add_cautions(const Histories& histories, const Data& data, const Form& form
   std::vector<FitTest> tests = goodness_of_fit(histories);
   if (form.catchability_varies) forget_differences_in_catchability(tests);
   std::ranges::move(goodness_of_fit_doubts(tests), std::back_inserter(notes.doubts));
-  notes.checks.emplace_back(
-      [=](const Fit& fit, const Machine&) { return misfit_doubt(data, form, fit); });
+  for (const auto check : {growth_doubt, transience_doubt, selectivity_doubt}) {
+    notes.checks.emplace_back([=](const Fit& fit, const Machine&) {
+      return check(data, form, expected_at(fit.parameters, data, form));
+    });
+  }
 
   add_known_alive("abundance", histories.first_year, count_known_alive(histories, 0, 0.0),
                   notes.known_alive);

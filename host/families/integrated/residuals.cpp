@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/maths/fabens.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish::integrated {
@@ -58,6 +59,32 @@ std::map<std::pair<int, int>, Cell> recaptures_by_years(const Data& data,
   return by_years;
 }
 
+// Of one year's recaptures on the log of their length: the score of a slope, and its variance.
+Cell slope_in(int year, const Data& data, const Expected& expected) {
+  const FabensCurve curve{data.pilot.linf, data.pilot.growth_k};
+  std::vector<std::pair<double, Cell>> cells;
+  double weight = 0.0;
+  double total = 0.0;
+  for (std::size_t r = 0; r < data.releases.size() && data.releases[r].year < year; ++r) {
+    const Release& release = data.releases[r];
+    const int lag = year - release.year;
+    const double from = data.lengths[release.size];
+    const auto& [x, cell] = cells.emplace_back(
+        std::log(from + std::max(0.0, curve.growth(from, lag))),
+        Cell().add(release.next_seen[lag - 1],
+                   Binomial{release.released, expected.fates[r].next_seen[lag - 1]}));
+    weight += cell.variance;
+    total += cell.variance * x;
+  }
+  Cell slope;
+  if (weight == 0.0) return slope;
+  for (const auto& [x, cell] : cells) {
+    slope.observed += (x - total / weight) * (cell.observed - cell.predicted);
+    slope.variance += std::pow(x - total / weight, 2) * cell.variance;
+  }
+  return slope;
+}
+
 }  // namespace
 
 Table residuals_of(const Data& data, const Expected& expected) {
@@ -111,6 +138,25 @@ Transience transience_of(const Data& data, const Expected& expected) {
                   Binomial{release.released, sum(expected.fates[r].next_seen)});
   }
   return {1.0 - new_marks.observed / new_marks.predicted, -new_marks.residual()};
+}
+
+GearChange gear_change_of(const Data& data, const Expected& expected) {
+  const std::vector<Cell> slopes =
+      tabulated(data.years(), [&](int y) { return slope_in(y, data, expected); });
+  GearChange largest;
+  for (int year = 2; year < data.years(); ++year) {
+    Cell before;
+    Cell since;
+    for (int y = 0; y < data.years(); ++y) {
+      Cell& part = y < year ? before : since;
+      part.observed += slopes[y].observed;
+      part.variance += slopes[y].variance;
+    }
+    const double z = (since.observed / since.variance - before.observed / before.variance) /
+                     std::sqrt(1.0 / since.variance + 1.0 / before.variance);
+    if (std::abs(z) > std::abs(largest.z)) largest = {year, z};
+  }
+  return largest;
 }
 
 }  // namespace gpufish::integrated

@@ -27,4 +27,11 @@ struct Transience {
 };
 Transience transience_of(const Data& data, const Expected& expected);
 
+// The year from which large fish most seem to be caught more readily than before, or less.
+struct GearChange {
+  int year = 0;
+  double z = 0.0;  // above 0 for more
+};
+GearChange gear_change_of(const Data& data, const Expected& expected);
+
 }  // namespace gpufish::integrated
