@@ -6,7 +6,7 @@
 namespace gpufish::integrated {
 namespace {
 
-constexpr double kCensusError = 0.01;  // from the model's approximations, as a share
+constexpr double kCensusError = 0.007;  // from the model's approximations, as a share
 
 // The logistic curve that is within 0.01 of the normal's.
 Real share_above(double edge, const Real& mean, const Real& variance) {
