@@ -89,17 +89,20 @@ double aicc_with(const char* survival, const Options& options, InputFiles& input
   return kMissing;
 }
 
-void choose_mortality(const Options& options, InputFiles& inputs, const Machine& machine,
+// True if it is by year.
+bool choose_mortality(const Options& options, InputFiles& inputs, const Machine& machine,
                       ModelChoice& choice) {
   constexpr double kTellingGain = 2.0;
-  if (options.has("survival-by")) return;
+  if (const Setting* given = options.find("survival-by"))
+    return std::ranges::count(given->values, "year") > 0;
   const double gain = aicc_with("constant", options, inputs, choice, machine) -
                       aicc_with("year", options, inputs, choice, machine);
-  if (!(gain > kTellingGain)) return;
+  if (!(gain > kTellingGain)) return false;
   choice.integrated->emplace_back("survival-by", "size,year");
   choice.reasons.push_back(fmt::format(
       "survival by year lowers the AICc of cjs by {:.0f}, so mortality varies between years",
       gain));
+  return true;
 }
 
 void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
@@ -167,11 +170,12 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
   choice.integrated = settings_for("integrated");
   choose_form(histories, options, choice);
   if (!choice.cjs) return choice;
-  choose_mortality(options, inputs, machine, choice);
+  const bool by_year = choose_mortality(options, inputs, machine, choice);
   // cjs needs 30 measured recaptures for its effects of size.
   const bool has_sizes =
       std::ranges::count_if(histories.later_sightings, &Sighting::shows_growth) >= 30;
-  choice.cjs->emplace_back("survival-by", has_sizes ? "size" : "constant");
+  choice.cjs->emplace_back("survival-by", by_year ? (has_sizes ? "year,size" : "year")
+                                                  : (has_sizes ? "size" : "constant"));
   choice.cjs->emplace_back("capture-by", has_sizes ? "year,size" : "year");
   return choice;
 }
