@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "host/input/limits.hpp"
-#include "models/integrated/biology.hpp"
+#include "models/integrated/observations.hpp"
 
 namespace gpufish::integrated {
 namespace {
@@ -28,8 +28,9 @@ double matching_mortality(const Biology& biology, const Data& data) {
 std::string asmr_settings(std::span<const double> parameters, const Data& data, const Form& form,
                           const TaggingRules& rules) {
   Model model = Model::at(parameters, {});
-  const Biology biology(model, data, form);
-  const std::vector<Age> ages = ages_of(biology, data);
+  const State state(model, data, form);
+  const Biology& biology = state.biology;
+  const std::vector<Age>& ages = state.stock.ages;
   const double cv = std::sqrt(biology.stature_variance.value());
   const double mortality = matching_mortality(biology, data);
   const auto first_with = [&](double length) {
