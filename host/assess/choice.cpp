@@ -121,6 +121,16 @@ void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
                                     evidence.recaptures)});
 }
 
+ModelChoice choice_for_mark_file(Options& options, InputFiles& inputs) {
+  ModelChoice choice{.cjs = {{{"model", "cjs"}}},
+                     .reasons = {"a MARK file has no lengths, so the estimates are those of cjs"}};
+  Options own = with(options, *choice.cjs);
+  const auto cjs = load_assessment(own, inputs);
+  choice.selection = read_selection(options, *cjs);
+  choice.cjs_peels = choice.selection.last_year.value_or(cjs->last_year()) - cjs->first_year() - 3;
+  return choice;
+}
+
 }  // namespace
 
 Options with(Options options, const ModelChoice::Settings& settings) {
@@ -131,12 +141,8 @@ Options with(Options options, const ModelChoice::Settings& settings) {
 ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine) {
   if (!options.has("data")) options.refuse("data", "is needed: a file of capture records");
   const TextFile& file = inputs.read(options.path("data"));
+  if (is_mark_file(file)) return choice_for_mark_file(options, inputs);
   ModelChoice choice;
-  if (is_mark_file(file)) {
-    choice.cjs.emplace().emplace_back("model", "cjs");
-    choice.reasons.emplace_back("a MARK file has no lengths, so the estimates are those of cjs");
-    return choice;
-  }
   if (!is_records(file))
     refuse_at(file.name, 1, "assess needs capture records, and these look like tables");
 
