@@ -14,7 +14,7 @@ ModelChoice::Settings settled_in(const Assessed& main) {
   ModelChoice::Settings settings;
   for (const Estimate& row : main.base_estimates) {
     std::string name = row.quantity.name;
-    if (name != "c_hat" && !name.ends_with("_dev_sd")) continue;
+    if (!is_among(name, "c_hat marks_weight") && !name.ends_with("_dev_sd")) continue;
     std::ranges::replace(name, '_', '-');
     settings.emplace_back(name, fmt::to_string(row.estimate));
   }

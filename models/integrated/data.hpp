@@ -38,6 +38,8 @@ struct Form {
   std::optional<double> growth_t0;
   double c_hat = 1.0;  // the recaptures vary this much more than independent fish would
   bool c_hat_is_given = false;
+  double marks_weight = 1.0;  // under 1 where neighbouring length classes miss together
+  bool marks_weight_is_given = false;
 };
 
 // The fish of one class that were released in one year: a row of the m-array.

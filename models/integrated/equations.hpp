@@ -14,7 +14,7 @@ struct Expected {
 
 inline Expected equations(Model& model, const Data& data, const Form& form) {
   const State state(model, data, form);
-  Expected expected{observe_marks(model, data, state),
+  Expected expected{observe_marks(model, data, state, form.marks_weight),
                     observe_releases(model, data, state, form.c_hat),
                     observe_growth(model, data, state)};
   observe_known_ages(model, data, state);

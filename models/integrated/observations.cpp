@@ -14,6 +14,20 @@ namespace {
 constexpr double kGrowthMisfit = 0.03;
 constexpr double kVarianceMisfit = 0.2;  // and so may their variance
 
+// A count that holds only `weight` of the information of an independent one.
+struct Marks {
+  NegativeBinomial law;
+  Real dispersion;
+  Real weight;
+
+  Real loss(const Real& count) const { return weight * law.loss(count); }
+  Real expected() const { return law.expected(); }
+  Real variance() const { return law.variance(); }
+  Real draw(Stream& stream) const {
+    return stream.negative_binomial(weight * expected(), weight * dispersion) / weight;
+  }
+};
+
 // The easiest fish are marked first, so they are most of the recaptures.
 Vector kinds_in(const Release& release, const State& state) {
   const Gear& gear = state.gear;
@@ -69,16 +83,17 @@ struct Prospects {
 
 }  // namespace
 
-ExpectedMarks observe_marks(Model& model, const Data& data, const State& state) {
+ExpectedMarks observe_marks(Model& model, const Data& data, const State& state, double weight) {
   ExpectedMarks expected{{data.years(), data.sizes()},
                          1.0 / square(lognormal_parameter(model, "marks_cv", 0.1, 1.0))};
   const NegativeBinomial law(1.0, expected.dispersion);
+  const Real given = model.datum(weight);
   for (int y = 0; y < data.years(); ++y) {
     if (data.catch_in(y) == 0.0) continue;
     for (int size = 0; size < data.sizes(); ++size) {
       for (const Array<>& kind : state.stock.marks) expected.mean(y, size) += kind(y, size);
       model.observe("marks", data.first_year + y, data.marks(y, size),
-                    law.with_mean(expected.mean(y, size)));
+                    Marks{law.with_mean(expected.mean(y, size)), expected.dispersion, given});
     }
     if (data.sees_lost_tags && !state.stock.retagged[y].is_zero())
       model.observe("retagged", data.first_year + y, data.retagged[y],

@@ -35,7 +35,7 @@ struct ExpectedMarks {
   Real dispersion;
 };
 
-ExpectedMarks observe_marks(Model& model, const Data& data, const State& state);
+ExpectedMarks observe_marks(Model& model, const Data& data, const State& state, double weight);
 void observe_known_ages(Model& model, const Data& data, const State& state);
 
 // The chances of one release's fish, one year later, two years later, and so on.

@@ -182,6 +182,7 @@ void report(Model& model, const Data& data, const Form& form, const State& state
   report_gear(model, data, state.gear);
   report_options(model, data, form, state);
   model.figure({"c_hat"}, form.c_hat);
+  model.figure({"marks_weight"}, form.marks_weight);
   model.figure({"recruits_dev_sd"}, form.recruitment.sd);
   if (!form.capture.covariates.empty()) model.figure({"capture_dev_sd"}, form.capture.sd);
   if (form.mortality.deviates) model.figure({"mortality_dev_sd"}, form.mortality.sd);

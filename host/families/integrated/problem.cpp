@@ -56,10 +56,16 @@ BaseFit settled_fit(Problem problem, const Data& data, Form& form,
   BaseFit base{std::move(problem)};
   base.fit = fit(base.problem);
   for (int refit = 0; refit < kMostRefits && has_estimates(base.fit.status); ++refit) {
+    const Expected expected = expected_at(base.fit.parameters, data, form);
     bool moved = false;
     if (refit == 0 && !form.c_hat_is_given) {
-      form.c_hat = c_hat_of(data, expected_at(base.fit.parameters, data, form));
+      form.c_hat = c_hat_of(data, expected);
       moved = form.c_hat > 1.0;
+    }
+    if (const double weight = marks_weight_of(data, expected);
+        !form.marks_weight_is_given && weight < 0.75 * form.marks_weight) {
+      form.marks_weight = weight;
+      moved = true;
     }
     // Recruits that seemed steady would lend the last years a precision that they do not have.
     moved |= update_sd(form.recruitment, "recruits_dev", base,

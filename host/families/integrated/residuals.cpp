@@ -45,6 +45,11 @@ class Residuals {
                 "predicted", "residual"}};
 };
 
+Cell marks_in(int year, int size, const Data& data, const Expected& expected) {
+  return Cell().add(data.marks(year, size),
+                    NegativeBinomial(expected.marks.mean(year, size), expected.marks.dispersion));
+}
+
 // By the years of recapture and of release.
 std::map<std::pair<int, int>, Cell> recaptures_by_years(const Data& data,
                                                         const Expected& expected) {
@@ -92,9 +97,7 @@ Table residuals_of(const Data& data, const Expected& expected) {
   const double first = data.first_year;
   for (int y = 0; y < data.years(); ++y) {
     for (int size = 0; size < data.sizes(); ++size) {
-      residuals.add("marks", {first + y, data.lengths[size]},
-                    Cell().add(data.marks(y, size), NegativeBinomial(expected.marks.mean(y, size),
-                                                                     expected.marks.dispersion)));
+      residuals.add("marks", {first + y, data.lengths[size]}, marks_in(y, size, data, expected));
     }
   }
   for (const auto& [years, cell] : recaptures_by_years(data, expected))
@@ -120,6 +123,25 @@ double c_hat_of(const Data& data, const Expected& expected) {
     ++degrees;
   }
   return degrees >= 3.0 && chi_squared_tail(squares, degrees) < 0.01 ? squares / degrees : 1.0;
+}
+
+double marks_weight_of(const Data& data, const Expected& expected) {
+  constexpr double kSmallestCount = 2.0;
+  double products = 0.0;
+  double squares = 0.0;
+  double pairs = 0.0;
+  for (int y = 0; y < data.years(); ++y) {
+    for (int size = 1; size < data.sizes(); ++size) {
+      const Cell smaller = marks_in(y, size - 1, data, expected);
+      const Cell larger = marks_in(y, size, data, expected);
+      if (std::min(smaller.predicted, larger.predicted) < kSmallestCount) continue;
+      products += smaller.residual() * larger.residual();
+      squares += 0.5 * (std::pow(smaller.residual(), 2) + std::pow(larger.residual(), 2));
+      ++pairs;
+    }
+  }
+  const double r = products / squares;
+  return r * std::sqrt(pairs) > 3.0 ? (1.0 - r) / (1.0 + r) : 1.0;
 }
 
 double growth_misfit(const Data& data, const Expected& expected) {

@@ -17,6 +17,10 @@ Table residuals_of(const Data& data, const Expected& expected);
 // Pearson's, of the recaptures by year of release and of recapture. It is 1 unless p is under 0.01.
 double c_hat_of(const Data& data, const Expected& expected);
 
+// (1 - r) / (1 + r), where the residuals of new marks in neighbouring classes have the correlation
+// r. It is 1 unless r is three standard errors above 0.
+double marks_weight_of(const Data& data, const Expected& expected);
+
 // The root mean square of the mean increments' residuals.
 double growth_misfit(const Data& data, const Expected& expected);
 

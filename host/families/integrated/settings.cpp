@@ -55,6 +55,9 @@ Settings::Settings(Options& options, InputFiles& inputs) {
   form.handling_death = read_chance(options, "handling-death");
   form.c_hat_is_given = options.has("c-hat");
   if (form.c_hat_is_given) form.c_hat = options.number("c-hat", 1.0, {1, 1000});
+  form.marks_weight_is_given = options.has("marks-weight");
+  if (form.marks_weight_is_given)
+    form.marks_weight = options.number("marks-weight", 1.0, {0.001, 1});
   read_sd(options, "recruits-dev-sd", form.recruitment);
   if (!form.capture.covariates.empty()) read_sd(options, "capture-dev-sd", form.capture);
   if (form.mortality.deviates) read_sd(options, "mortality-dev-sd", form.mortality);
@@ -90,6 +93,8 @@ std::vector<OptionSpec> option_specs() {
       {"recruits-dev-sd", "X", "Log-scale sd of recruitment [estimated]", kOpenFitting},
       {"capture-dev-sd", "X", "The same of capture, about its covariates' line", kOpenFitting},
       {"mortality-dev-sd", "X", "The same of mortality, if it is by year", kOpenFitting},
+      {"marks-weight", "X", "Weight of the new marks' lengths [from their residuals]",
+       kOpenFitting},
       {"c-hat", "X", "Overdispersion of the recaptures [from their residuals]", kOpenFitting},
   };
 }
