@@ -60,6 +60,14 @@ struct Increments {
   double squares = 0.0;  // about the mean
 };
 
+// The classes whose fish were all tagged if caught, in one year. The others' marks are not fitted.
+struct Slot {
+  int first = 0;
+  int end = 0;
+
+  bool holds(int size) const { return size >= first && size < end; }
+};
+
 // Rough values, from which the search starts and about which the weak priors lie.
 struct Pilot {
   double linf = 0.0;
@@ -83,6 +91,7 @@ struct Data {
   Array<double> marks;
   Array<double> caught;  // with recaptures and retagged fish
   // By year.
+  std::vector<Slot> slots;
   std::vector<double> retagged;        // fish that were seen to have lost a tag
   std::vector<double> share_released;  // of the catch
   bool sees_lost_tags = false;

@@ -92,6 +92,7 @@ ExpectedMarks observe_marks(Model& model, const Data& data, const State& state, 
     if (data.catch_in(y) == 0.0) continue;
     for (int size = 0; size < data.sizes(); ++size) {
       for (const Array<>& kind : state.stock.marks) expected.mean(y, size) += kind(y, size);
+      if (!data.slots[y].holds(size)) continue;
       model.observe("marks", data.first_year + y, data.marks(y, size),
                     Marks{law.with_mean(expected.mean(y, size)), expected.dispersion, given});
     }

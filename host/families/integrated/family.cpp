@@ -9,6 +9,7 @@
 #include "host/families/integrated/growth.hpp"
 #include "host/families/integrated/pilot.hpp"
 #include "host/families/integrated/problem.hpp"
+#include "host/families/integrated/slots.hpp"
 #include "host/families/integrated/tables.hpp"
 #include "host/families/tagged_records.hpp"
 #include "host/input/config.hpp"
@@ -77,6 +78,7 @@ class IntegratedAssessment final : public Assessment {
   Data data_of(const Histories& histories, DataNotes& notes) const {
     notes.lines.push_back(fmt::format("years begin in month {}", rules_.first_month));
     Data data = tables_of(histories, rules_.min_length, settings_, file_.name);
+    set_slots(histories, data, notes);
     complete_pilot(histories, settings_, data, notes);
     add_increments(histories, data, notes);
     if (!measurement_) return data;

@@ -46,6 +46,7 @@ class Residuals {
 };
 
 Cell marks_in(int year, int size, const Data& data, const Expected& expected) {
+  if (!data.slots[year].holds(size)) return {};
   return Cell().add(data.marks(year, size),
                     NegativeBinomial(expected.marks.mean(year, size), expected.marks.dispersion));
 }

@@ -8,17 +8,6 @@
 namespace gpufish::integrated {
 namespace {
 
-// Lengths are often kept to the nearest 5 or 10 mm.
-double resolution_of(const Histories& histories) {
-  for (const double step : {10.0, 5.0, 1.0}) {
-    const auto whole = std::ranges::count_if(histories.fish, [&](const TaggedFish& fish) {
-      return std::abs(std::remainder(fish.length, step)) < 1e-6;
-    });
-    if (10 * whole >= 9 * std::ssize(histories.fish)) return step;
-  }
-  return 0.1;
-}
-
 // Each class is about 6% longer than the last, which is less than the spread of lengths at an age.
 void set_classes(const Histories& histories, double min_length, std::optional<double> adult_length,
                  Data& data) {
@@ -169,6 +158,16 @@ Data tables_of(const Histories& histories, double min_length, const Settings& se
 int class_of(const Data& data, double length) {
   const auto above = std::ranges::upper_bound(data.edges, length) - data.edges.begin();
   return std::clamp(static_cast<int>(above) - 1, 0, data.sizes() - 1);
+}
+
+double resolution_of(const Histories& histories) {
+  for (const double step : {10.0, 5.0, 1.0}) {
+    const auto whole = std::ranges::count_if(histories.fish, [&](const TaggedFish& fish) {
+      return std::abs(std::remainder(fish.length, step)) < 1e-6;
+    });
+    if (10 * whole >= 9 * std::ssize(histories.fish)) return step;
+  }
+  return 0.1;
 }
 
 double length_quantile(const Histories& histories, double probability) {

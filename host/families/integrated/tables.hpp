@@ -16,4 +16,7 @@ int class_of(const Data& data, double length);
 // Of the lengths at marking.
 double length_quantile(const Histories& histories, double probability);
 
+// Lengths are often kept to the nearest 5 or 10 mm.
+double resolution_of(const Histories& histories);
+
 }  // namespace gpufish::integrated
