@@ -47,6 +47,15 @@ std::optional<Doubt> growth_doubt(const Data& data, const Form& /*form*/,
                                   const Expected& expected) {
   constexpr double kLargestSoundMisfit = 2.0;
   constexpr std::size_t kFewestCells = 10;
+  if (const EarlyGrowth early = early_growth_of(data, expected);
+      std::abs(early.z) > 3.0 && std::abs(early.predicted / early.observed - 1.0) > 0.15) {
+    return Doubt{
+        "growth",
+        fmt::format("fish that were at large for one or two years grew by {:.0f} mm, and the model "
+                    "expects {:.0f}: the lengths of the catch pull its curve away. This bears most "
+                    "on linf, growth_k and recruits. Try a lower --marks-weight, or --model growth",
+                    early.observed, early.predicted)};
+  }
   const double misfit = growth_misfit(data, expected);
   if (!(misfit > kLargestSoundMisfit) || data.increments.size() < kFewestCells) return {};
   return Doubt{

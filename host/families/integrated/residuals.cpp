@@ -152,6 +152,23 @@ double growth_misfit(const Data& data, const Expected& expected) {
   return std::sqrt(squares / static_cast<double>(data.increments.size()));
 }
 
+EarlyGrowth early_growth_of(const Data& data, const Expected& expected) {
+  EarlyGrowth mean;
+  double fish = 0.0;
+  double squares = 0.0;
+  for (std::size_t i = 0; i < data.increments.size(); ++i) {
+    const Increments& cell = data.increments[i];
+    if (cell.lag > 2) continue;
+    const double predicted = expected.increments[i].expected().value();
+    fish += cell.count;
+    mean.observed += cell.count * cell.mean;
+    mean.predicted += cell.count * predicted;
+    squares += cell.squares + cell.count * std::pow(cell.mean - predicted, 2);
+  }
+  return {mean.observed / fish, mean.predicted / fish,
+          (mean.observed - mean.predicted) / std::sqrt(squares)};
+}
+
 Transience transience_of(const Data& data, const Expected& expected) {
   Cell new_marks;
   for (std::size_t r = 0; r < data.releases.size(); ++r) {

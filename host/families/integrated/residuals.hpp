@@ -24,6 +24,15 @@ double marks_weight_of(const Data& data, const Expected& expected);
 // The root mean square of the mean increments' residuals.
 double growth_misfit(const Data& data, const Expected& expected);
 
+// The growth in the first two years at large. Its error is from the increments' own scatter, since
+// the model can explain a wrong curve away as variation between fish.
+struct EarlyGrowth {
+  double observed = 0.0;
+  double predicted = 0.0;
+  double z = 0.0;
+};
+EarlyGrowth early_growth_of(const Data& data, const Expected& expected);
+
 // How many fewer new marks are seen again than were expected. Their rows must be their own.
 struct Transience {
   double share = 0.0;
