@@ -70,7 +70,7 @@ void judge_peels(const Retrospective& study, Assessed& main) {
   const Estimate& last = main.base_estimates[main.base.problem.main_quantity()];
   const auto doubt = std::ranges::find(study.findings.doubts, "retrospective", &Doubt::check);
   if (doubt != study.findings.doubts.end() &&
-      std::abs(std::log1p(study.main_rho.value_or(0.0))) > 2.0 * last.se / last.estimate)
+      std::abs(std::log1p(study.main_rho.value_or(0.0))) > 1.5 * last.se / last.estimate)
     main.findings.doubt(*doubt);
 }
 
