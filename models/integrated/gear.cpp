@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 #include "models/integrated/biology.hpp"
 #include "models/integrated/priors.hpp"
@@ -11,6 +12,9 @@ namespace {
 
 // Within 0.4% of x up to 0.35, and never 1.
 Real capped(const Real& x) { return x / sqrt(sqrt(1.0 + square(square(x)))); }
+
+// It exceeds the true one by under 0.007, so that a flat selectivity can still come close to 1.
+Real smooth_maximum(const Real& a, const Real& b) { return a + softplus(100.0 * (b - a)) / 100.0; }
 
 double rough_log_capture(double caught, const Data& data) {
   return std::log(std::min(0.7, caught / data.pilot.abundance));
@@ -44,7 +48,6 @@ Gear::Gear(Model& model, const Data& data, const Form& form) {
 
 void Gear::declare_selectivity(Model& model, const Data& data) {
   constexpr int kSteps = 6;
-  constexpr double kSharpness = 20.0;  // of the smooth maximum
   const double from = std::log(data.edges.front());
   const double spacing = (std::log(data.pilot.large_length) - from) / kSteps;
   step_width_ = 0.4 * spacing;
@@ -55,13 +58,12 @@ void Gear::declare_selectivity(Model& model, const Data& data) {
     if (i > 0) penalise(model, rises_[i] - rises_[i - 1], 0.0, 0.8);
     levels.push_back(levels.back() + rises_[i]);
   }
-  Vector powers;
-  for (const Real& each : levels) powers.push_back(exp(kSharpness * (each - levels[kSteps / 2])));
-  log_peak_ = log(sum(powers)) / kSharpness;
+  log_peak_ = std::accumulate(levels.begin() + 1, levels.end(), levels[0], smooth_maximum) -
+              levels[kSteps / 2];
   log_first_ = -levels[kSteps / 2] - log_peak_;
   by_age_ = logistic(normal_parameter(model, "logit_selectivity_by_age", "", 0.0, 1.5));
   by_youth_ = normal_parameter(model, "selectivity_by_youth", "", 0.0, 2.5);
-  log_youth_peak_ = softplus(kSharpness * by_youth_) / kSharpness;
+  log_youth_peak_ = smooth_maximum(0.0, by_youth_);
 }
 
 // Gauss-Hermite quadrature of a lognormal factor with mean 1.
