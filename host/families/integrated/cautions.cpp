@@ -37,9 +37,9 @@ void tell_of_lost_tags(const Histories& histories, const Data& data, const Form&
   } else if (form.tag_loss.estimated) {
     notes.doubts.push_back(
         {"tag_loss",
-         "no fish is recorded as retagged, so the loss of tags can hardly be told from mortality, "
-         "and rests "
-         "mostly on its penalty. Give a column old_tag, or a rate from elsewhere with --tag-loss"});
+         "no fish is recorded as retagged, so the loss of tags is only the gap between the "
+         "mortality that the tags show and that which the lengths show. Give a column old_tag, or "
+         "a rate from elsewhere with --tag-loss"});
   }
 }
 
@@ -77,6 +77,17 @@ std::optional<Doubt> transience_doubt(const Data& data, const Form& form,
                            100.0 * left.share, left.z)};
 }
 
+std::optional<Doubt> tag_loss_doubt(const Data& data, const Form& form, const Expected& expected) {
+  const double z = fading_of_tags(data, expected);
+  // The fit takes up much of the slope, so on sound data z has an sd of only about 0.5.
+  if (form.tag_loss.estimated || !(z > 2.0)) return {};
+  return Doubt{"tag_loss",
+               fmt::format("tagged fish vanish faster than the lengths of the catch say that fish "
+                           "die (z = {:.1f}). If tags are lost, every abundance is too high. Try "
+                           "--estimate-tag-loss, or a known rate with --tag-loss",
+                           z)};
+}
+
 std::optional<Doubt> selectivity_doubt(const Data& data, const Form& /*form*/,
                                        const Expected& expected) {
   const GearChange change = gear_change_of(data, expected);
@@ -105,7 +116,7 @@ void add_cautions(const Histories& histories, const Data& data, const Form& form
   std::vector<FitTest> tests = goodness_of_fit(histories);
   if (form.catchability_varies) forget_differences_in_catchability(tests);
   std::ranges::move(goodness_of_fit_doubts(tests), std::back_inserter(notes.doubts));
-  for (const auto check : {growth_doubt, transience_doubt, selectivity_doubt}) {
+  for (const auto check : {growth_doubt, transience_doubt, tag_loss_doubt, selectivity_doubt}) {
     notes.checks.emplace_back([=](const Fit& fit, const Machine&) {
       return check(data, form, expected_at(fit.parameters, data, form));
     });

@@ -1,6 +1,7 @@
 #include "host/families/integrated/residuals.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "host/maths/fabens.hpp"
@@ -65,18 +66,18 @@ std::map<std::pair<int, int>, Cell> recaptures_by_years(const Data& data,
   return by_years;
 }
 
-// Of one year's recaptures on the log of their length: the score of a slope, and its variance.
-Cell slope_in(int year, const Data& data, const Expected& expected) {
-  const FabensCurve curve{data.pilot.linf, data.pilot.growth_k};
+// Of one year's recaptures on `x_of` their length at release and their lag: the score of a slope,
+// and its variance.
+Cell slope_in(int year, const Data& data, const Expected& expected,
+              const std::function<double(double, int)>& x_of) {
   std::vector<std::pair<double, Cell>> cells;
   double weight = 0.0;
   double total = 0.0;
   for (std::size_t r = 0; r < data.releases.size() && data.releases[r].year < year; ++r) {
     const Release& release = data.releases[r];
     const int lag = year - release.year;
-    const double from = data.lengths[release.size];
     const auto& [x, cell] = cells.emplace_back(
-        std::log(from + std::max(0.0, curve.growth(from, lag))),
+        x_of(data.lengths[release.size], lag),
         Cell().add(release.next_seen[lag - 1],
                    Binomial{release.released, expected.fates[r].next_seen[lag - 1]}));
     weight += cell.variance;
@@ -180,9 +181,23 @@ Transience transience_of(const Data& data, const Expected& expected) {
   return {1.0 - new_marks.observed / new_marks.predicted, -new_marks.residual()};
 }
 
+double fading_of_tags(const Data& data, const Expected& expected) {
+  Cell all;
+  for (int y = 0; y < data.years(); ++y) {
+    const Cell slope = slope_in(y, data, expected, [](double, int lag) { return lag; });
+    all.observed += slope.observed;
+    all.variance += slope.variance;
+  }
+  return -all.residual();
+}
+
 GearChange gear_change_of(const Data& data, const Expected& expected) {
+  const FabensCurve curve{data.pilot.linf, data.pilot.growth_k};
+  const auto log_length = [&](double from, int lag) {
+    return std::log(from + std::max(0.0, curve.growth(from, lag)));
+  };
   const std::vector<Cell> slopes =
-      tabulated(data.years(), [&](int y) { return slope_in(y, data, expected); });
+      tabulated(data.years(), [&](int y) { return slope_in(y, data, expected, log_length); });
   GearChange largest;
   for (int year = 2; year < data.years(); ++year) {
     Cell before;

@@ -47,4 +47,8 @@ struct GearChange {
 };
 GearChange gear_change_of(const Data& data, const Expected& expected);
 
+// A z, which is positive if old releases are a smaller share of each year's recaptures than the
+// model expects.
+double fading_of_tags(const Data& data, const Expected& expected);
+
 }  // namespace gpufish::integrated
