@@ -45,8 +45,9 @@ std::string NextCommand::text(const std::vector<std::string>& arguments,
     const std::size_t equals = word.find('=');
     const auto replaced = values_.find(word.starts_with("--") ? word.substr(2, equals - 2) : "");
     if (replaced == values_.end()) {
-      // A model is suggested to `check` when there is nothing to check.
-      if (i > 0 || word != "check" || !values_.contains("model")) command += " " + shell_word(word);
+      // A model is suggested to these when the data are not what they take.
+      if (i > 0 || !is_among(word, "check assess") || !values_.contains("model"))
+        command += " " + shell_word(word);
     } else if (equals == std::string::npos && !replaced->second[0].empty()) {
       ++i;
     }
