@@ -40,7 +40,8 @@ INSTANTIATE_TEST_SUITE_P(, EveryStudy,
                                            std::array{"sca", "M", "ssb"},
                                            std::array{"sablefish", "mu_F", "spawning_biomass"},
                                            std::array{"petersen", "log_N[2020]", "N"},
-                                           std::array{"cjs", "log_hazard", "abundance"}),
+                                           std::array{"cjs", "log_hazard", "abundance"},
+                                           std::array{"integrated", "mortality", "abundance"}),
                          [](const auto& each) { return each.param[0]; });
 
 }  // namespace
