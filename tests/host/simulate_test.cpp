@@ -227,6 +227,31 @@ TEST_F(SimulateCommand, RecordsTabulateToTheTablesOfTheSameFish) {
   EXPECT_EQ(read_file("records/truth.csv"), read_file("tables/truth.csv"));
 }
 
+// Every fish is caught in every year and measured exactly, so the records are a census.
+TEST_F(SimulateCommand, AdultsByLengthAreThoseOfACensus) {
+  succeed(
+      "simulate --recruits 100 --years 3 --capture 1 --selectivity 1 --measurement-sd 0 "
+      "--adult-length 250");
+  const auto adults = std::ranges::count_if(read_rows("out/captures.csv"), [](const Row& row) {
+    return row.at("date").starts_with("1990") && number(row.at("length")) >= 250;
+  });
+  EXPECT_GT(adults, 100);
+  EXPECT_EQ(
+      column(where(read_rows("out/truth.csv"), {{"quantity", "adults_by_length"}}), "value").at(1),
+      adults);
+}
+
+TEST_F(SimulateCommand, OldTagsJoinTheRecordsOfRetaggedFish) {
+  const std::string fish = "simulate --recruits 300 --years 8 ";
+  succeed(fish + "--out kept");
+  succeed("tabulate --data kept/captures.csv");
+  const std::string tables = read_file("out/tables.dat");
+  succeed(fish + "--tag-loss 0.2 --retagged old-tag --out lost");
+  EXPECT_NE(read_file("lost/captures.csv").size(), read_file("kept/captures.csv").size());
+  succeed("tabulate --data lost/captures.csv");
+  EXPECT_EQ(read_file("out/tables.dat"), tables);
+}
+
 TEST_F(SimulateCommand, QuarterlyRecordsAddUpToTheLengthTables) {
   succeed("simulate --simulator length --steps-per-year 4 --out records");
   succeed("simulate --simulator length --steps-per-year 4 --write tables");
