@@ -130,6 +130,24 @@ TEST_F(Cjs, CountsAdultsByLengthAndDoubtsFishTooSmallToBeRecaptured) {
   EXPECT_NEAR(estimate("adults", "2003") / 1984, 1.0, 0.05);
 }
 
+TEST_F(Cjs, FitsWithAndWithoutAnEffectOfEachFishLieEitherSideOfTheTruth) {
+  succeed(
+      "simulate --recruits 4000 --years 12 --capture 0.3 --capture-cv 0.5 --selectivity 1 "
+      "--adult-length 220 --out sim");
+  const double truth = column(where(read_rows("sim/truth.csv"),
+                                    {{"quantity", "adults_by_length"}, {"index", "1995"}}),
+                              "value")
+                           .at(0);
+  const std::string job = "--model cjs --data sim/captures.csv --adult-length 220 ";
+  succeed(job);
+  EXPECT_LT(estimate("adults", "1995") / truth, 0.88);
+  EXPECT_THAT(succeed(job + "--capture-by year,size,fish").out, Not(HasSubstr("- transience")));
+  EXPECT_THAT(recorded("doubts"), HasSubstr("catchability"));
+  EXPECT_GT(estimate("adults", "1995") / truth, 1.0);
+  EXPECT_LT(estimate("adults", "1995") / truth, 1.15);
+  expect_refusal(job + "--survival-by fish", {"--survival-by", "capture alone"});
+}
+
 TEST_F(Cjs, ShardsMergeToTheWholeRun) {
   write("h.inp", "1111 64; 1110 16; 1100 20; 1000 25; 0110 9;");
   const std::string job = "--data h.inp --capture-by constant --replicates 60";

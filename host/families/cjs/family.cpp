@@ -69,6 +69,14 @@ class CjsAssessment final : public Assessment {
     }
     warn_of_blank_years(data, form, adult_length_.has_value(), notes);
     if (form.capture.size) doubt_small_fish(data, adult_length_.has_value(), notes);
+    if (form.capture.fish) {
+      notes.doubts.push_back(
+          {"catchability",
+           "abundance rests on the fish that are seldom caught, and so on the normal shape that is "
+           "taken for their differences. The intervals leave that out, and in simulation abundance "
+           "is about a tenth too high. Take it as an upper figure, and the fit without that effect "
+           "as a lower one"});
+    }
     notes.known_alive = known_alive_of(animals, adult_length_);
     return make_problem(data, form);
   }
