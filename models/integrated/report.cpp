@@ -13,14 +13,18 @@ Real share_above(double edge, const Real& mean, const Real& variance) {
   return logistic(1.702 * (mean - edge) / sqrt(variance));
 }
 
-// The fish of one class and year that had no tag and were not caught.
-Total untagged_of(int y, int size, const State& state, const ExpectedMarks& marks) {
+// The fish of one class and year that had no tag and were not caught. The negative binomial lets a
+// class be stronger or weaker than the ages make it, and its own new marks say which.
+Total untagged_of(int y, int size, const Data& data, const State& state,
+                  const ExpectedMarks& marks) {
   const Stock& stock = state.stock;
   Vector parts{-marks.mean(y, size)};
   for (const Array<>& kind : stock.unmarked) parts.push_back(stock.in_class(kind.row(y), size));
   parts.push_back(stock.in_class(stock.lost.row(y), size) *
                   (1.0 - stock.retagged[y] / positive_or_one(sum(stock.lost.row(y)))));
-  const Real fish = sum(parts);
+  Real fish = sum(parts);
+  if (data.slots[y].holds(size))
+    fish *= (marks.dispersion + data.marks(y, size)) / (marks.dispersion + marks.mean(y, size));
   return {fish, fish + square(fish) / marks.dispersion};
 }
 
@@ -65,7 +69,7 @@ class Census {
         errors_(state.catch_errors) {
     for (int y = 0; y < data.years(); ++y) {
       for (int size = 0; size < data.sizes(); ++size)
-        untagged_(y, size) = untagged_of(y, size, state, marks);
+        untagged_(y, size) = untagged_of(y, size, data, state, marks);
     }
   }
 

@@ -121,6 +121,16 @@ TEST_F(Assess, DoubtsTagNumbersThatWereUsedAgain) {
   EXPECT_THAT(assess("--peels 0 --last-year 2009").out, Not(HasSubstr("used again")));
 }
 
+// The ages imply far more new marks than there were in these years. Adults must still agree with
+// cjs, which counts each year's catch.
+TEST_F(AssessRealData, ChubAdultsFollowTheCatchWhereTheAgesMissIt) {
+  succeed("assess --peels 0 --no-report --capture-by year,size --adult-length 200" + records());
+  for (const char* year : {"2002", "2003", "2004"}) {
+    const auto cjs = where(read_rows("out/models.csv"), {{"model", "cjs"}, {"index", year}});
+    EXPECT_NEAR(estimate("adults", year) / column(cjs, "estimate").at(0), 1.0, 0.12) << year;
+  }
+}
+
 TEST_F(AssessRealData, AnswersForChubTroutAndSturgeon) {
   const auto file = [](const std::string& name) {
     return " --data " + reference_file("data/programmes/" + name);
