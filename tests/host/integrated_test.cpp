@@ -152,6 +152,16 @@ TEST_F(Integrated, DoubtsAChangeOfGear) {
               HasSubstr("- selectivity: from about 2006, large fish are caught less readily"));
 }
 
+// Whole bands of length are thinned to a tenth, and which ones changes every year.
+TEST_F(Integrated, DoubtsLengthsThatItsAgesCannotDescribe) {
+  simulate("--recruits 8000");
+  std::mt19937 random(1);
+  edit_records([&](Row& row) {
+    return (std::stoi(row.at("length")) / 25 + year_of(row)) % 3 != 0 || random() % 10 == 0;
+  });
+  EXPECT_THAT(fit().out, HasSubstr("- lengths: "));
+}
+
 TEST_F(Integrated, BridgesAYearWithoutSampling) {
   simulate("--recruits 8000 --capture 0.3,0.3,0.3,0.3,0,0.3,0.3,0.3,0.3,0.3");
   EXPECT_THAT(fit().err, HasSubstr("no fish were caught in 2005"));

@@ -65,6 +65,20 @@ std::optional<Doubt> growth_doubt(const Data& data, const Form& /*form*/,
                   misfit)};
 }
 
+std::optional<Doubt> lengths_doubt(const Data& /*data*/, const Form& /*form*/,
+                                   const Expected& expected) {
+  constexpr double kLargestSoundCv = 0.35;
+  const double cv = 1.0 / std::sqrt(expected.marks.dispersion.value());
+  if (!(cv > kLargestSoundCv)) return {};
+  return Doubt{
+      "lengths",
+      fmt::format(
+          "the new marks of a length class and year miss the model's by about {:.0f}%, so its ages "
+          "do not describe the catch. This bears most on recruits, and on the first years. Look at "
+          "the fit to new marks in the report, and for changes of gear or season",
+          100.0 * cv)};
+}
+
 std::optional<Doubt> transience_doubt(const Data& data, const Form& form,
                                       const Expected& expected) {
   if (!form.catchability_varies) return {};
@@ -116,7 +130,8 @@ void add_cautions(const Histories& histories, const Data& data, const Form& form
   std::vector<FitTest> tests = goodness_of_fit(histories);
   if (form.catchability_varies) forget_differences_in_catchability(tests);
   std::ranges::move(goodness_of_fit_doubts(tests), std::back_inserter(notes.doubts));
-  for (const auto check : {growth_doubt, transience_doubt, tag_loss_doubt, selectivity_doubt}) {
+  for (const auto check :
+       {growth_doubt, lengths_doubt, transience_doubt, tag_loss_doubt, selectivity_doubt}) {
     notes.checks.emplace_back([=](const Fit& fit, const Machine&) {
       return check(data, form, expected_at(fit.parameters, data, form));
     });
