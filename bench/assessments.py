@@ -8,7 +8,7 @@ import argparse
 import math
 import statistics
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,7 +40,7 @@ FAULTS = {
     "yearly mortality with an sd of 0.3": "--mortality-sd=0.3",
 }
 OTHER_FISH = [other_fish.Study("trout", 12, 0.25, 1500), other_fish.Study("sucker", 15, 0.2, 600)]
-DEPARTURES = {
+DEPARTURES: dict[str, Iterable[str]] = {
     "growth": other_fish.GROWTH,
     "gear": other_fish.GEAR,
     "recruitment": other_fish.RECRUITMENT,
