@@ -19,8 +19,9 @@ gpufit_path()
   \item{model}{Such as \code{"asmr3"}, \code{"lsmr"} or \code{"sca"}.}
   \item{...}{Any option of the program, with underscores for hyphens: \code{last_year = 2005}. A flag
     is \code{TRUE}, a list is a vector, and a table may be a data frame.}
-  \item{command}{\code{"fit"}, \code{"retro"}, \code{"profile"}, \code{"mcmc"}, \code{"scenarios"},
-    \code{"simulate"}, \code{"sweep"}, \code{"tabulate"}, \code{"check"} or \code{"status-quo"}.}
+  \item{command}{\code{"fit"}, \code{"assess"}, \code{"retro"}, \code{"profile"}, \code{"mcmc"},
+    \code{"scenarios"}, \code{"simulate"}, \code{"sweep"}, \code{"tabulate"}, \code{"check"}
+    or \code{"status-quo"}.}
   \item{out, folder}{The folder of results. The default lasts only as long as R does.}
   \item{record}{The name of the run's record in that folder.}
 }

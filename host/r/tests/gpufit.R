@@ -18,6 +18,16 @@ stopifnot(
   identical(read_gpufit(from_file$folder), from_file)
 )
 
+# An assessment needs no biology, and finds the simulated adults.
+simulated <- gpufit(command = "simulate", recruits = 500, years = 8, adult_length = 217)
+assessed <- gpufit(simulated$captures, command = "assess", adult_length = 217, replicates = 20)
+truth <- simulated$truth$value[simulated$truth$quantity == "adults_by_length"]
+adults <- assessed$estimates[assessed$estimates$quantity == "adults", ]
+stopifnot(
+  assessed$converged, all(abs(adults$estimate - truth) < 3 * adults$se),
+  nrow(assessed$replicates) == 20, setequal(assessed$models$model, c("integrated", "cjs"))
+)
+
 # The pooled Petersen estimate has a closed form, M C / R.
 tallies <- data.frame(
   year = 2020, released = 1000, fishery_day = 0, fishery_examined = 500, fishery_recaptured = 50,
