@@ -13,8 +13,10 @@ report() {
   "$gpufit" "$@" --out "$name" >/dev/null 2>log || test $? = 2 || { cat log && false; }
 }
 
-for model in asmr2 lsmr growth sca sablefish petersen; do report $model --model $model; done
+for model in asmr2 lsmr growth sca sablefish petersen integrated; do report $model --model $model; done
 report replicates --model asmr3 --replicates 50 --resample parametric --starts 4
+"$gpufit" simulate --recruits 500 --years 8 --out fish >/dev/null
+report assess assess --data fish/captures.csv --adult-length 200
 report retro retro --model asmr3
 report profile profile --model asmr3 --parameter mortality --points 9
 report mcmc mcmc --model asmr3 --chains 4 --iterations 50 --warmup 50
@@ -31,7 +33,7 @@ browse() {
 }
 browse --allow-file-access-from-files --dump-dom "file://$folder/browser.html" |
   sed -n '/<pre id="said">/,/<\/pre>/p' | tee said
-grep -q '>13 pages and 0 faults' said
+grep -q '>15 pages and 0 faults' said
 browse --print-to-pdf=page.pdf "file://$folder/replicates/report.html"
 pages=$(grep -ac '/Type /Page$' page.pdf)
 test "$pages" -ge 2 && test "$pages" -le 6
