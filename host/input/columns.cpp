@@ -23,7 +23,7 @@ struct ColumnKind {
 };
 
 // A name is added to a second choice, so that no file that could be read becomes ambiguous.
-constexpr std::array<ColumnKind, 21> kColumnKinds{{
+constexpr std::array<ColumnKind, 22> kColumnKinds{{
     {"tag", "TAG TAGNO TH_ENCOUNTER_RANKING TAG_ID TAG_NUMBER TAG_CODE PIT_TAG",
      "TAG_NUM PIT PIT_NO PIT_NUM PIT_NUMBER PIT_CODE PIT_ID PIT_TAG_CODE PIT_TAG_ID PIT_TAG_NO "
      "PIT_TAG_NUMBER HEX_TAG_ID DEC_TAG_ID FLOY FLOY_TAG",
@@ -44,6 +44,7 @@ constexpr std::array<ColumnKind, 21> kColumnKinds{{
     {"fate", "FATE", "FATE_CODE DISPOSITION DISPOSITION_CODE"},
     {"old_tag", "OLD_TAG", "OLD_TAG_ID OLD_TAG_NUMBER PREVIOUS_TAG PREV_TAG"},
     {"age", "AGE", "KNOWN_AGE AGE_YEARS"},
+    {"group", "GROUP"},
     {"trip", "TRIP TRIP_ID"},
     {"river", "RIVER RIV RIVER_CODE"},
     {"river_mile", "RIVER_MILE RM START_RM"},

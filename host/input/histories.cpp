@@ -43,6 +43,7 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
   }
   histories.fish.push_back({captures[0]->length, year_of(captures[0]), begin,
                             static_cast<int>(histories.later_years.size())});
+  histories.fish.back().line = captures[0]->line;
   if (facts.empty()) return;
   const FishFacts& own = facts[captures[0]->fish];
   TaggedFish& fish = histories.fish.back();

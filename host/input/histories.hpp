@@ -26,6 +26,7 @@ struct TaggedFish {
   std::int16_t known_age = -1;  // at marking, counted from the first age, if the records give it
   bool removed = false;         // in the last year in which it was seen
   bool retagged = false;        // at marking, it was seen to have lost a tag that cannot be traced
+  int line = 0;                 // of its marking
 };
 
 // A fish as it was at a later capture.

@@ -37,6 +37,34 @@ TEST_F(Cjs, FindsTheRatesBehindExpectedCounts) {
   EXPECT_NEAR(std::log(lower / (1 - lower)), -1.959964 * 4 * se, 1e-5);
 }
 
+// Histories in proportion to their chances, with p = 0.5 and survival of 0.8 or 0.4.
+std::string records_by_sex() {
+  const std::vector<std::tuple<std::string, std::string, int>> kinds{
+      {"F", "111", 16}, {"F", "110", 24}, {"F", "101", 16}, {"F", "100", 44},
+      {"M", "111", 4},  {"M", "110", 16}, {"M", "101", 4},  {"M", "100", 76}};
+  std::string records = "tag,date,length,sex\n";
+  for (const auto& [sex, history, count] : kinds) {
+    for (int fish = 0; fish < count; ++fish) {
+      for (int year = 0; year < 3; ++year) {
+        if (history[year] == '0') continue;
+        records += fmt::format("{}{}x{},{}-06-01,{},{}\n", sex, history, fish, 2001 + year,
+                               200 + fish + 9 * year, year == 0 ? sex : "U");
+      }
+    }
+  }
+  return records;
+}
+
+TEST_F(Cjs, RecordsHaveTheGroupThatAFishHadAtMarking) {
+  write("c.csv", records_by_sex());
+  const std::string job = "--model cjs --data c.csv --survival-by group --capture-by constant";
+  expect_refusal(job, {"--survival-by", "--columns group=NAME"});
+  EXPECT_THAT(succeed(job + " --columns group=sex").out, HasSubstr("1 is 'f', 2 is 'm'"));
+  EXPECT_NEAR(estimate("survival_group1", ""), 0.8, 1e-5);
+  EXPECT_NEAR(estimate("survival_group2", ""), 0.4, 1e-5);
+  EXPECT_NEAR(estimate("capture_probability", ""), 0.5, 1e-5);
+}
+
 TEST_F(Cjs, RemovedFishAddNothingAfterwards) {
   write("h.inp", std::string(kExpected) + "010 -700;");
   succeed("--data h.inp --capture-by constant");

@@ -21,10 +21,12 @@ Animals without_empty_ends(Animals animals) {
 
 }  // namespace
 
-Animals animals_of(const Histories& histories) {
-  Animals animals{histories.first_year};
+Animals animals_of(const Histories& histories, const Groups& groups) {
+  Animals animals{.first_year = histories.first_year, .groups = groups.count()};
   for (const TaggedFish& fish : histories.fish) {
-    Animal animal{.encounters = {{fish.year, fish.length}}, .released_at_last = !fish.removed};
+    Animal animal{.encounters = {{fish.year, fish.length}},
+                  .group = groups.of(fish),
+                  .released_at_last = !fish.removed};
     auto year = histories.later(fish).begin();
     for (const Sighting& sighting : histories.sightings(fish))
       animal.encounters.push_back({*year++, sighting.length, sighting.liberty});

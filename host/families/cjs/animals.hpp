@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/checks/known_alive.hpp"
-#include "host/input/histories.hpp"
+#include "host/families/cjs/groups.hpp"
 #include "host/input/mark_file.hpp"
 #include "models/core/number.hpp"
 
@@ -29,7 +29,7 @@ struct Animals {
   std::vector<Animal> all;
 };
 
-Animals animals_of(const Histories& histories);
+Animals animals_of(const Histories& histories, const Groups& groups = {});
 Animals animals_of(const MarkFile& file, int first_year);
 // As if the study had ended after so many occasions.
 MarkFile first_occasions(MarkFile file, int occasions);

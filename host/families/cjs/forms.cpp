@@ -24,8 +24,10 @@ Effects effects_of(const std::vector<std::string>& words, const Choices& choices
       effects.fish = true;
     } else if (word == "group") {
       if (choices.groups < 2)
-        options.refuse(option,
-                       "can take group only from a MARK file with several columns of counts");
+        options.refuse(
+            option,
+            "can take group only from a MARK file with several columns of counts, or from records "
+            "with several values in a column that --columns group=NAME names");
       effects.group = true;
     } else if (word != "constant") {
       if (!options.has("covariates") || word.empty()) {

@@ -41,9 +41,12 @@ Source::Source(const TextFile& file, Options& options) : file_(file) {
 Choices Source::choices() const {
   if (!records_) return {"a MARK file has no lengths", marks_.columns};
   DataNotes unused;
-  const int pairs = growth_of(animals_of(records_->select({}, unused))).pairs;
-  if (pairs >= kFewestPairs) return {};
-  return {fmt::format("only {} recaptures were measured, and it needs {}", pairs, kFewestPairs)};
+  const Histories histories = records_->select({}, unused);
+  Choices choices{.groups = Groups(file_, histories).count()};
+  if (const int pairs = growth_of(animals_of(histories)).pairs; pairs < kFewestPairs)
+    choices.why_no_sizes =
+        fmt::format("only {} recaptures were measured, and it needs {}", pairs, kFewestPairs);
+  return choices;
 }
 
 Animals Source::select(const Selection& selection, const Form& form, DataNotes& notes) const {
@@ -59,7 +62,11 @@ Animals Source::select(const Selection& selection, const Form& form, DataNotes& 
   if (records_) {
     tell_of_unused_ages(records_->records(), notes);
     const Histories histories = records_->select(selection, notes);
-    return checked(animals_of(histories), histories);
+    if (!form.survival.group && !form.capture.group)
+      return checked(animals_of(histories), histories);
+    const Groups groups(file_, histories);
+    notes.lines.push_back(groups.legend(file_.name));
+    return checked(animals_of(histories, groups), histories);
   }
   const MarkFile part =
       first_occasions(marks_, selection.last_year.value_or(last_year()) - first_occasion_ + 1);
