@@ -107,7 +107,7 @@ bool choose_mortality(const Options& options, InputFiles& inputs, const Machine&
 
 void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
   choice.reasons.push_back(
-      fmt::format("only {} fish were measured again in a later year, and the integrated model "
+      fmt::format("{} fish were measured again in a later year, and the integrated model "
                   "needs {}, so the estimates are those of cjs",
                   evidence.remeasured, kFewestRemeasured));
   choice.findings.warn(choice.reasons.back());
@@ -146,7 +146,7 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
   if (!is_records(file))
     refuse_at(file.name, 1, "assess needs capture records, and these look like tables");
 
-  const TaggingRules rules = suited_rules(file, options);
+  const TaggingRules rules = suited_rules_for(file, options);
   const TaggedRecords records(file, rules);
   choice.selection = read_selection(options, {records.first_year(), records.last_year(), true});
   DataNotes unused;
@@ -164,9 +164,10 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
   count_peels(histories, choice);
 
   const auto settings_for = [&](const char* model) {
-    return ModelChoice::Settings{{"model", model},
-                                 {"min-length", fmt::to_string(rules.min_length)},
-                                 {"year-start", fmt::to_string(rules.first_month)}};
+    ModelChoice::Settings settings{{"model", model},
+                                   {"year-start", fmt::to_string(rules.first_month)}};
+    if (rules.has_lengths) settings.emplace_back("min-length", fmt::to_string(rules.min_length));
+    return settings;
   };
   if (evidence.bears_cjs()) choice.cjs = settings_for("cjs");
   if (!evidence.bears_integrated()) {

@@ -14,13 +14,14 @@ namespace gpufish {
 TaggedRecords::TaggedRecords(const TextFile& file, const TaggingRules& rules)
     : file_(file),
       rules_(rules),
-      records_(read_records(file, false, rules.first_month, rules.min_length)) {
+      records_(rules.has_lengths ? read_records(file, false, rules.first_month, rules.min_length)
+                                 : read_unmeasured_records(file, rules.first_month)) {
   const Capture* first = nullptr;
   const Capture* last = nullptr;
   for (const Capture& capture : records_.captures) {
     if (capture.length < rules_.min_length) continue;
     if (last == nullptr || capture.moment > last->moment) last = &capture;
-    if (std::isnan(capture.length)) continue;
+    if (rules_.has_lengths && std::isnan(capture.length)) continue;
     if (first == nullptr || capture.moment < first->moment) first = &capture;
   }
   if (first == nullptr) {
@@ -70,7 +71,8 @@ Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
   const int last = selection.last_year.value_or(last_year_);
   Uncounted uncounted{.unusable = records_.left_out};
   Histories histories =
-      histories_of(chosen.all(), records_.fish, {rules_.min_length, rules_.first_month, first_age},
+      histories_of(chosen.all(), records_.fish,
+                   {rules_.min_length, rules_.first_month, first_age, rules_.has_lengths},
                    first_year_, last, uncounted, records_.facts);
   notes.mention(uncounted.too_small, fmt::format("below {} mm", rules_.min_length));
   notes.mention(uncounted.too_young,

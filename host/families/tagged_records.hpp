@@ -16,6 +16,7 @@ class TaggedRecords {
   int last_year() const { return last_year_; }
 
   const Records& records() const { return records_; }
+  bool has_lengths() const { return rules_.has_lengths; }
 
   // Known ages are used if there is a `first_age`.
   Histories select(const Selection& selection, DataNotes& notes,

@@ -217,6 +217,12 @@ std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& 
   return {};
 }
 
+bool lacks_lengths(const TextFile& file) {
+  const CsvReader table = open_records(file);
+  return !file.reading->columns.contains("length") && !find_column(file, table, "length") &&
+         !likely_column(file, table, "length", {});
+}
+
 std::string_view unit_named(std::string_view text) {
   const std::string word = folded(text);
   const auto spells = [&](std::string_view prefix) {

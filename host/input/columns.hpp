@@ -35,6 +35,9 @@ std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& 
                                          std::string_view column,
                                          const std::vector<std::size_t>& taken);
 
+// Whether some records have no column of lengths, nor any that looks like one.
+bool lacks_lengths(const TextFile& file);
+
 // "mm", "cm", "m" or "in", if a title such as "FL (cm)" ends in one.
 std::string_view unit_in_title(std::string_view title);
 // The same, for a cell that holds nothing else.

@@ -19,7 +19,7 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
     return model_year(capture->moment, rules.first_month) - histories.first_year;
   };
   // Without a length a fish has no age, so its first measured capture is its mark.
-  while (!captures.empty() && std::isnan(captures[0]->length)) {
+  while (rules.has_lengths && !captures.empty() && std::isnan(captures[0]->length)) {
     uncounted.unusable.push_back({captures[0]->line, "no length at marking"});
     captures = captures.subspan(1);
   }
@@ -41,8 +41,8 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
                                            is_retagging(captures[i])});
     }
   }
-  histories.fish.push_back({captures[0]->length, year_of(captures[0]), begin,
-                            static_cast<int>(histories.later_years.size())});
+  histories.fish.push_back({rules.has_lengths ? captures[0]->length : 0.0, year_of(captures[0]),
+                            begin, static_cast<int>(histories.later_years.size())});
   histories.fish.back().line = captures[0]->line;
   if (facts.empty()) return;
   const FishFacts& own = facts[captures[0]->fish];
@@ -61,6 +61,18 @@ TaggingRules read_rules(Options& options) {
   const TaggingRules usual;
   return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
           options.integer("year-start", usual.first_month, 1, 12)};
+}
+
+TaggingRules read_rules_for(const TextFile& file, Options& options) {
+  if (!lacks_lengths(file)) return read_rules(options);
+  for (const char* option : {"min-length", "adult-length"}) {
+    if (options.has(option))
+      options.refuse(option, "needs a column of lengths, and " + file.name +
+                                 " has none; --columns length=NAME names yours");
+  }
+  return {.min_length = 0.0,
+          .first_month = options.integer("year-start", TaggingRules().first_month, 1, 12),
+          .has_lengths = false};
 }
 
 int Histories::removals() const {

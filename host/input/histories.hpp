@@ -13,9 +13,12 @@ struct TaggingRules {
   double min_length = kUsualMinLength;  // mm
   int first_month = 4;                  // of the model year
   std::optional<int> first_age;         // for a model that takes known ages
+  bool has_lengths = true;              // if not, every fish counts, and is marked at a length of 0
 };
 
 TaggingRules read_rules(Options& options);
+// For a model that can do without lengths.
+TaggingRules read_rules_for(const TextFile& file, Options& options);
 
 struct TaggedFish {
   double length;  // at marking, mm

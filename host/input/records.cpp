@@ -16,22 +16,26 @@
 #include "host/input/tag_codes.hpp"
 #include "host/input/units.hpp"
 #include "host/input/unused_columns.hpp"
+#include "models/core/number.hpp"
 
 namespace gpufish {
 namespace {
 
 class RecordReader {
  public:
-  explicit RecordReader(const TextFile& file) : file_(file), rows_(file), records_{file.name} {}
+  RecordReader(const TextFile& file, bool has_lengths)
+      : file_(file), has_lengths_(has_lengths), rows_(file), records_{file.name} {}
 
   Records read(bool keeps_untagged, int first_month, double min_length) {
     if (has_a_row_a_recapture(file_, rows_.row())) refuse_pairs();
     const std::size_t tag = rows_.need("tag");
     WhenColumns when(rows_, "date");
-    const std::size_t length_column = rows_.need("length");
+    const std::size_t length_column = has_lengths_ ? rows_.need("length") : 0;
     AttributeColumns attributes(rows_);
     rows_.begin();
-    LengthColumn lengths(rows_, length_column);
+    std::optional<LengthColumn> lengths;
+    if (has_lengths_) lengths.emplace(rows_, length_column);
+    const bool has_stated_unit = !lengths || lengths->has_stated_unit();
     read_rows(tag, when, lengths, attributes);
     when.decide();
     for (Capture& capture : records_.captures) capture.moment = when.settled(capture.moment);
@@ -46,7 +50,7 @@ class RecordReader {
     if (!records_.captures.empty()) leave_out_strays(file_, records_);
     if (rows_.faults().stop_the_run()) {
       tell_of_pooled_species(file_, records_);
-      records_.unit_is_in_doubt = !lengths.has_stated_unit() && doubt_the_unit(file_, records_);
+      records_.unit_is_in_doubt = !has_stated_unit && doubt_the_unit(file_, records_);
       doubt_min_length(file_, records_, min_length);
     }
     std::ranges::copy(rows_.finish(), std::back_inserter(records_.left_out));
@@ -55,7 +59,7 @@ class RecordReader {
     records_.columns_used = rows_.columns_used();
     if (records_.captures.empty())
       refuse_at(file_.name, rows_.line(), "there are no usable records");
-    review_records(file_, records_, first_month, lengths.has_stated_unit(), names,
+    review_records(file_, records_, first_month, has_stated_unit, names,
                    attributes.add_facts(records_, first_month));
     doubt_min_length(file_, records_, min_length);
     return std::move(records_);
@@ -84,7 +88,7 @@ class RecordReader {
         shown(tag));
   }
 
-  void read_rows(std::size_t tag_column, WhenColumns& when, LengthColumn& lengths,
+  void read_rows(std::size_t tag_column, WhenColumns& when, std::optional<LengthColumn>& lengths,
                  AttributeColumns& attributes) {
     // Judged by the file's start, with room to spare, which costs nothing until it is used.
     const std::string_view start = std::string_view(file_.text).substr(0, 1 << 16);
@@ -95,10 +99,10 @@ class RecordReader {
     tags_.reserve(lines);
     while (rows_.next()) {
       std::optional<Moment> moment;
-      double length = 0.0;
+      double length = kMissing;
       std::string_view tag;
       bool good = when.read(moment);
-      good = lengths.read(length) && good;
+      good = (!lengths || lengths->read(length)) && good;
       good = rows_.attempt(tag_column, [&] { tag = read_tag(tag_column); }) && good;
       if (good && !moment) records_.left_out.push_back({rows_.line(), "no date"});
       if (!good || !moment) continue;
@@ -140,6 +144,7 @@ class RecordReader {
   }
 
   const TextFile& file_;
+  bool has_lengths_;
   RecordRows rows_;
   Records records_;
   std::vector<std::string_view> tags_;     // beside the captures, as they were read
@@ -150,7 +155,11 @@ class RecordReader {
 
 Records read_records(const TextFile& file, bool keeps_untagged, int first_month,
                      double min_length) {
-  return RecordReader(file).read(keeps_untagged, first_month, min_length);
+  return RecordReader(file, true).read(keeps_untagged, first_month, min_length);
+}
+
+Records read_unmeasured_records(const TextFile& file, int first_month) {
+  return RecordReader(file, false).read(false, first_month, 0.0);
 }
 
 void review_records(const TextFile& file, Records& records, int first_month, bool has_stated_unit,

@@ -63,6 +63,8 @@ struct Records {
 // `min_length` drops nothing here, but there is a warning if most fish are below it.
 Records read_records(const TextFile& file, bool keeps_untagged = false, int first_month = 1,
                      double min_length = 0.0);
+// The same for a file of which no length is read.
+Records read_unmeasured_records(const TextFile& file, int first_month);
 
 // For a reader whose captures are complete: it leaves out those before --first-year, and tells of
 // what looks wrong. `tags` is by fish, and `doubtful` are rows that it has found itself.

@@ -55,4 +55,12 @@ TaggingRules suited_rules(const TextFile& file, Options& options) {
           options.integer("year-start", quietest_start(records), 1, 12)};
 }
 
+TaggingRules suited_rules_for(const TextFile& file, Options& options) {
+  if (!lacks_lengths(file)) return suited_rules(file, options);
+  TaggingRules rules = read_rules_for(file, options);
+  if (!options.has("year-start"))
+    rules.first_month = quietest_start(read_unmeasured_records(file, 1));
+  return rules;
+}
+
 }  // namespace gpufish

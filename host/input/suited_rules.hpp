@@ -8,4 +8,7 @@ namespace gpufish {
 // --year-start and --min-length, with defaults that suit these records.
 TaggingRules suited_rules(const TextFile& file, Options& options);
 
+// The same, for a model that can do without lengths.
+TaggingRules suited_rules_for(const TextFile& file, Options& options);
+
 }  // namespace gpufish

@@ -82,7 +82,7 @@ TEST_F(Assess, TakesCjsWhereGrowthCannotBeEstimated) {
     return true;
   });
   const Outcome outcome = succeed("assess --data sim/captures.csv");
-  EXPECT_THAT(outcome.out, HasSubstr("Choice: only 0 fish were measured again"));
+  EXPECT_THAT(outcome.out, HasSubstr("Choice: 0 fish were measured again"));
   EXPECT_THAT(outcome.out, HasSubstr("Model: cjs"));
   EXPECT_GT(estimate("abundance", "2005"), truth("adults", 2005));
 }

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <regex>
 #include <span>
 
 #include "tests/support/workspace.hpp"
@@ -63,6 +64,21 @@ TEST_F(Cjs, RecordsHaveTheGroupThatAFishHadAtMarking) {
   EXPECT_NEAR(estimate("survival_group1", ""), 0.8, 1e-5);
   EXPECT_NEAR(estimate("survival_group2", ""), 0.4, 1e-5);
   EXPECT_NEAR(estimate("capture_probability", ""), 0.5, 1e-5);
+}
+
+TEST_F(Cjs, RecordsNeedNoLengths) {
+  write("c.csv",
+        std::regex_replace(records_by_sex(), std::regex(",(length|[23][0-9][0-9]),"), ","));
+  const Outcome outcome = succeed(
+      "--model cjs --data c.csv --columns group=sex --survival-by group --capture-by constant");
+  EXPECT_THAT(outcome.err, HasSubstr("no column of lengths"));
+  EXPECT_NEAR(estimate("survival_group2", ""), 0.4, 1e-5);
+  EXPECT_NEAR(estimate("abundance", "2002"), 60 / 0.5, 1e-2);
+  EXPECT_THAT(succeed("assess --data c.csv").out, HasSubstr("Model: cjs"));
+  expect_refusal("assess --data c.csv --adult-length 200", {"--adult-length", "c.csv has none"});
+  expect_refusal("--model asmr3 --data c.csv", {"no length column"});
+  write("c.csv", std::regex_replace(records_by_sex(), std::regex("length"), "body_size"));
+  expect_refusal("assess --data c.csv", {"--columns length=body_size"});
 }
 
 TEST_F(Cjs, RemovedFishAddNothingAfterwards) {

@@ -24,7 +24,7 @@ Animals without_empty_ends(Animals animals) {
 Animals animals_of(const Histories& histories, const Groups& groups) {
   Animals animals{.first_year = histories.first_year, .groups = groups.count()};
   for (const TaggedFish& fish : histories.fish) {
-    Animal animal{.encounters = {{fish.year, fish.length}},
+    Animal animal{.encounters = {{fish.year, fish.length > 0.0 ? fish.length : kMissing}},
                   .group = groups.of(fish),
                   .released_at_last = !fish.removed};
     auto year = histories.later(fish).begin();

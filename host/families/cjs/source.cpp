@@ -31,7 +31,7 @@ Source::Source(const TextFile& file, Options& options) : file_(file) {
     marks_ = read_mark_file(file, options.integer("groups", 1, 10'000).value_or(0));
     first_occasion_ = options.integer("first-year", 1, 0, 9000);
   } else if (is_records(file)) {
-    records_.emplace(file, read_rules(options));
+    records_.emplace(file, read_rules_for(file, options));
   } else {
     refuse_at(file.name, 1,
               "cjs needs capture records or MARK's histories, and these look like tables");
@@ -43,7 +43,9 @@ Choices Source::choices() const {
   DataNotes unused;
   const Histories histories = records_->select({}, unused);
   Choices choices{.groups = Groups(file_, histories).count()};
-  if (const int pairs = growth_of(animals_of(histories)).pairs; pairs < kFewestPairs)
+  if (!records_->has_lengths()) {
+    choices.why_no_sizes = "the records have no column of lengths";
+  } else if (const int pairs = growth_of(animals_of(histories)).pairs; pairs < kFewestPairs)
     choices.why_no_sizes =
         fmt::format("only {} recaptures were measured, and it needs {}", pairs, kFewestPairs);
   return choices;
