@@ -36,7 +36,7 @@ void set_slots(const Histories& histories, Data& data, DataNotes& notes) {
   const double resolution = resolution_of(histories);
   std::vector<std::string> limited;
   for (std::vector<double>& lengths : by_year) {
-    Slot& slot = data.slots.emplace_back(0, data.sizes());
+    Slot& slot = data.slots.emplace_back(Slot{.end = data.sizes()});
     if (lengths.size() < kFewestMarks) continue;
     if (const auto lowest = limit_of(lengths, resolution);
         lowest && *lowest > data.edges[0] + 0.25 * data.width(0))
