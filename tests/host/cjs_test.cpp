@@ -192,17 +192,6 @@ TEST_F(Cjs, FitsWithAndWithoutAnEffectOfEachFishLieEitherSideOfTheTruth) {
   expect_refusal(job + "--survival-by fish", {"--survival-by", "capture alone"});
 }
 
-TEST_F(Cjs, ShardsMergeToTheWholeRun) {
-  write("h.inp", "1111 64; 1110 16; 1100 20; 1000 25; 0110 9;");
-  const std::string job = "--data h.inp --capture-by constant --replicates 60";
-  EXPECT_THAT(succeed(job).out, HasSubstr("Model: cjs"));
-  const std::string whole = read_file("out/estimates.csv");
-  succeed(job + " --shard 0/2 --out a");
-  succeed(job + " --shard 1/2 --out b");
-  succeed("merge a b");
-  EXPECT_EQ(read_file("out/estimates.csv"), whole);
-}
-
 TEST_F(Cjs, RefusesWhatTheDataCannotGive) {
   write("h.inp", kExpected);
   expect_refusal("--data h.inp --survival-by size", {"survival-by", "no lengths"});

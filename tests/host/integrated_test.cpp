@@ -181,16 +181,6 @@ TEST_F(Integrated, IsNeverBelowTheFishKnownToBeAlive) {
   EXPECT_NEAR(error_of_adults(), 0.0, 0.03);
 }
 
-TEST_F(Integrated, ShardsMergeToTheWholeRun) {
-  const std::string job = "--model integrated --replicates 24 ";
-  succeed(job);
-  const std::string whole = read_file("out/estimates.csv");
-  succeed(job + "--shard 0/2 --out a");
-  succeed(job + "--shard 1/2 --out b");
-  succeed("merge a b");
-  EXPECT_EQ(read_file("out/estimates.csv"), whole);
-}
-
 TEST_F(Integrated, RefusesWhatItCannotFit) {
   simulate("--recruits 500");
   const std::string model = "--model integrated --data sim/captures.csv ";

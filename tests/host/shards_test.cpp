@@ -41,6 +41,14 @@ TEST_F(Shards, MergeToTheBytesOfOneRun) {
     expect_one_run(std::string("fit --model ") + call, 3);
 }
 
+TEST_F(Shards, OpenPopulationModelsMergeToTheBytesOfOneRun) {
+  write("h.inp", "1111 64; 1110 16; 1100 20; 1000 25; 0110 9;");
+  const std::string histories = "--data h.inp --capture-by constant --replicates 60";
+  EXPECT_THAT(succeed(histories).out, HasSubstr("Model: cjs"));
+  expect_one_run(histories, 2);
+  expect_one_run("--model integrated --replicates 24", 2);
+}
+
 // Its second level pairs each of the first 200 replicates with the next.
 TEST_F(Shards, PopulationReplicatesMergeAcrossTheirPairs) {
   succeed("simulate --years 6 --recruits 600 --capture 0.3 --out sim");
