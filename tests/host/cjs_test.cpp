@@ -178,17 +178,14 @@ TEST_F(Cjs, FitsWithAndWithoutAnEffectOfEachFishLieEitherSideOfTheTruth) {
   succeed(
       "simulate --recruits 4000 --years 12 --capture 0.3 --capture-cv 0.5 --selectivity 1 "
       "--adult-length 220 --out sim");
-  const double truth = column(where(read_rows("sim/truth.csv"),
-                                    {{"quantity", "adults_by_length"}, {"index", "1995"}}),
-                              "value")
-                           .at(0);
+  const double adults = truth("adults_by_length", 1995);
   const std::string job = "--model cjs --data sim/captures.csv --adult-length 220 ";
   succeed(job);
-  EXPECT_LT(estimate("adults", "1995") / truth, 0.88);
+  EXPECT_LT(estimate("adults", "1995") / adults, 0.88);
   EXPECT_THAT(succeed(job + "--capture-by year,size,fish").out, Not(HasSubstr("- transience")));
   EXPECT_THAT(recorded("doubts"), HasSubstr("catchability"));
-  EXPECT_GT(estimate("adults", "1995") / truth, 1.0);
-  EXPECT_LT(estimate("adults", "1995") / truth, 1.15);
+  EXPECT_GT(estimate("adults", "1995") / adults, 1.0);
+  EXPECT_LT(estimate("adults", "1995") / adults, 1.15);
   expect_refusal(job + "--survival-by fish", {"--survival-by", "capture alone"});
 }
 

@@ -26,14 +26,9 @@ class Verdicts : public Workspace {
   static constexpr const char* kPopulations = " --resample population --replicates 40";
   static constexpr const char* kFit = "--model asmr3 --data sim/captures.csv";
 
-  static double truth(const std::string& quantity, const std::string& year) {
-    return column(where(read_rows("sim/truth.csv"), {{"quantity", quantity}, {"index", year}}),
-                  "value")
-        .at(0);
-  }
   static void expect_held(const std::string& year) {
-    EXPECT_LT(estimate("adults", year, "lower"), truth("adults", year)) << year;
-    EXPECT_GT(estimate("adults", year, "upper"), truth("adults", year)) << year;
+    EXPECT_LT(estimate("adults", year, "lower"), truth("adults", std::stoi(year))) << year;
+    EXPECT_GT(estimate("adults", year, "upper"), truth("adults", std::stoi(year))) << year;
   }
 };
 
@@ -80,7 +75,7 @@ TEST_F(Verdicts, AnotherSpeciesFailsUnderTheChubsBiology) {
               HasSubstr("biology from the command line: mortality 0.12, linf 1100"));
   EXPECT_FALSE(doubts_raised().contains("biology"));
   for (const std::string year : {"1989", "1996"})
-    EXPECT_NEAR(estimate("adults", year), truth("adults", year),
+    EXPECT_NEAR(estimate("adults", year), truth("adults", std::stoi(year)),
                 3.5 * estimate("adults", year, "se"));
 }
 
@@ -89,7 +84,7 @@ TEST_F(Verdicts, HalfABiologyGovernsLengthsAndIsDoubted) {
   run(std::string(kFit) + " --linf 1100 --growth-k 0.15");
   EXPECT_THAT(doubts_raised().at("biology"), HasSubstr("--mortality 0.13, --growth-t0 0"));
   // Ages are a year and a half too high, so more fish count as adults.
-  EXPECT_NEAR(estimate("adults", "1989") / truth("adults", "1989"), 1.4, 0.4);
+  EXPECT_NEAR(estimate("adults", "1989") / truth("adults", 1989), 1.4, 0.4);
 }
 
 TEST_F(Verdicts, IncrementsThatDoNotFitTheGrowthAreDoubted) {
@@ -123,7 +118,7 @@ TEST_F(Verdicts, CohortsPastTheLastAgeAreNamedOrCountedInFull) {
   succeed(kFit + growth + " --last-age 12" + kPopulations);
   EXPECT_FALSE(doubts_raised().contains("unseen_cohorts"));
   expect_held("1989");
-  EXPECT_GT(estimate("adults", "1989", "lower"), 0.5 * truth("adults", "1989"));
+  EXPECT_GT(estimate("adults", "1989", "lower"), 0.5 * truth("adults", 1989));
   EXPECT_THAT(where(read_rows("out/base_estimates.csv"), {{"se", "0"}}), ::testing::IsEmpty());
 }
 
@@ -134,7 +129,7 @@ TEST_F(Verdicts, ALastAgeIsChosenThatNoCohortPasses) {
   succeed("simulate --recruits 400 --capture 0.1 --years 20 --last-age 120 --out sim" + biology);
   EXPECT_THAT(run(kFit + biology).out, HasSubstr("last-age 122"));
   EXPECT_FALSE(doubts_raised().contains("unseen_cohorts"));
-  EXPECT_NEAR(estimate("adults", "1989") / truth("adults", "1989"), 1, 0.2);
+  EXPECT_NEAR(estimate("adults", "1989") / truth("adults", 1989), 1, 0.2);
 }
 
 TEST_F(Verdicts, SmallStudiesGetIntervalsFromPopulations) {
@@ -142,7 +137,7 @@ TEST_F(Verdicts, SmallStudiesGetIntervalsFromPopulations) {
   for (int seed = 1; seed <= 20; ++seed) {
     succeed(fmt::format("simulate --recruits 40 --years 5 --seed {} --out sim{}", seed, kPike));
     succeed(std::string(kFit) + kPike + kPopulations + " --no-report");
-    const double adults = truth("adults", "1993");
+    const double adults = truth("adults", 1993);
     held +=
         estimate("adults", "1993", "lower") < adults && adults < estimate("adults", "1993", "upper")
             ? 1

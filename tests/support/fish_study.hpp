@@ -21,11 +21,6 @@ class FishStudy : public Workspace {
         options);
   }
 
-  static double truth(const std::string& quantity, int year) {
-    const Row label{{"quantity", quantity}, {"index", std::to_string(year)}};
-    return column(where(read_rows("sim/truth.csv"), label), "value").at(0);
-  }
-
   // The mean over the years, as a share.
   static double error_of_adults() {
     double total = 0.0;

@@ -116,6 +116,11 @@ double Workspace::estimate(const std::string& quantity, const std::string& index
   return number(rows.at(0).at(field));
 }
 
+double Workspace::truth(const std::string& quantity, int year) {
+  const Row label{{"quantity", quantity}, {"index", std::to_string(year)}};
+  return column(where(read_rows("sim/truth.csv"), label), "value").at(0);
+}
+
 std::string Workspace::recorded(const std::string& key) {
   return nlohmann::json::parse(read_file("out/run.json")).at(key).dump();
 }

@@ -52,6 +52,8 @@ class Workspace : public ::testing::Test {
   static void write(const std::string& name, const std::string& text);
   static double estimate(const std::string& quantity, const std::string& index,
                          const std::string& field = "estimate");
+  // From a simulation that was written to "sim".
+  static double truth(const std::string& quantity, int year);
   // The JSON text of a top-level key of run.json.
   static std::string recorded(const std::string& key);
 
