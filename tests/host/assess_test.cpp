@@ -21,7 +21,7 @@ TEST_F(Assess, GoesFromRecordsToAReportWithTheVerdictFirst) {
   EXPECT_EQ(read_rows("out/starts.csv").size(), 5U);
   EXPECT_EQ(where(read_rows("out/models.csv"), {{"model", "cjs"}}).size(), 9U);
   const std::string report = read_file("out/report.html");
-  EXPECT_LT(report.find("ound"), report.find("<svg"));
+  EXPECT_LT(report.find(R"(<section id="verdict" class="sound">)"), report.find("<svg"));
   EXPECT_THAT(report, HasSubstr("Adults by each model"));
 }
 
