@@ -17,19 +17,6 @@
 namespace gpufish {
 namespace {
 
-Fit fit_near(Problem& problem, const BaseFit& near, const Machine& machine) {
-  start_near(problem, near.problem, near.fit);
-  Fit fit;
-  FitJob job = cold_job(problem);
-  job.tasks = 1;
-  job.options = rough(job.options);
-  job.collect = [&](int, const Fit& result) { fit = result; };
-  run_fits(problem, machine.alone(), job);
-  if (!succeeded(fit.status)) return fit_once(problem, machine);
-  fit.variances.assign(fit.values.size(), kMissing);
-  return fit;
-}
-
 Starts starts_about_a_fit(const Problem& problem, const FitPlan& plan, const Machine& machine) {
   const Fit first = fit_once(problem, machine);
   Problem about = problem;
@@ -40,7 +27,8 @@ Starts starts_about_a_fit(const Problem& problem, const FitPlan& plan, const Mac
 }
 
 Fit fit_as_planned(Problem& problem, const FitPlan& plan, bool is_main, Assessed& result) {
-  if (plan.near != nullptr) return fit_near(problem, *plan.near, result.machine);
+  if (plan.near != nullptr)
+    return fit_near(problem, plan.near->problem, plan.near->fit, result.machine);
   // A family that refits from its last optimum needs no more starts.
   if (!problem.start_root.empty()) return fit_once(problem, result.machine);
   if (is_main && plan.pin != nullptr) {

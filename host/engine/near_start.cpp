@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "host/engine/base_fit.hpp"
+
 namespace gpufish {
 
 void start_near(Problem& problem, const Problem& similar, const Fit& its_fit) {
@@ -36,6 +38,19 @@ void start_near(Problem& problem, const Problem& similar, const Fit& its_fit) {
   if (factor.info() != Eigen::Success) return;
   const Eigen::MatrixXd root = Eigen::MatrixXd(factor.matrixL()).reverse();
   problem.start_root.assign(root.data(), root.data() + root.size());
+}
+
+Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const Machine& machine) {
+  start_near(problem, similar, its_fit);
+  Fit fit;
+  FitJob job = cold_job(problem);
+  job.tasks = 1;
+  job.options = rough(job.options);
+  job.collect = [&](int, const Fit& result) { fit = result; };
+  run_fits(problem, machine.alone(), job);
+  if (!succeeded(fit.status)) return fit_once(problem, machine);
+  fit.variances.assign(fit.values.size(), kMissing);
+  return fit;
 }
 
 }  // namespace gpufish

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/engine/fit.hpp"
+#include "host/engine/machine.hpp"
 #include "host/engine/problem.hpp"
 
 namespace gpufish {
@@ -9,5 +10,8 @@ namespace gpufish {
 // Parameters are matched by their labels; the others keep their own starts. Nothing changes if the
 // fit has no estimates.
 void start_near(Problem& problem, const Problem& similar, const Fit& its_fit);
+
+// A quick fit from such a start, without standard errors.
+Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const Machine& machine);
 
 }  // namespace gpufish

@@ -17,6 +17,10 @@ inline Real caught_share(const Real& f, const Real& z, const Real& survival) {
 
 inline Real caught_share(const Real& f, double m) { return caught_share(f, f + m, exp(-f - m)); }
 
+inline Vector survival_of(Reals z) {
+  return tabulated(static_cast<int>(z.size()), [&](int a) { return exp(-z[a]); });
+}
+
 // Each age's survivors, a year older. The last age is a plus group, and the first is left empty.
 inline Vector aged(Reals numbers, Reals survival) {
   Vector next(numbers.size());
@@ -26,7 +30,8 @@ inline Vector aged(Reals numbers, Reals survival) {
 }
 
 struct PerRecruit {
-  Real mortality;
+  // By age.
+  Vector mortality;
   Vector selectivity;
   std::vector<double> fecundity;  // weight times the share that spawns
   double spawning_time = 0.0;
@@ -43,7 +48,7 @@ struct PerRecruit {
   std::vector<Stage<Number>> stages(const Number& level) const {
     std::vector<Stage<Number>> life;
     for (const Real& chosen : selectivity) {
-      const Number z = mortality + level * chosen;
+      const Number z = mortality[life.size()] + level * chosen;
       life.push_back(
           {life.empty() ? Number(1.0) : life.back().alive * life.back().survival, z, exp(-z)});
     }

@@ -74,7 +74,7 @@ void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
                     }));
                   }));
   };
-  const Real at_spawning = exp(-female.mortality * female.spawning_time);
+  const Real at_spawning = exp(-female.mortality[0] * female.spawning_time);
   of_both("abundance", [](int, Reals fish) { return sum(fish); });
   of_both("biomass", [&](int sex, Reals fish) { return dot(fish, data.weight(kSurvey, sex)); });
   of_both("spawning_biomass", [&](int sex, Reals fish) {
@@ -98,9 +98,9 @@ Vector equations(Model& model, const Data& data, const Settings& settings) {
   const auto fecundity = [&](int a) {
     return data.maturity[a] * data.weight(kSurvey, 0)[a] * 0.5 * data.sexes;
   };
-  const at_age::PerRecruit female{settings.controls.mortality[0], stock[0].selectivity,
-                                  tabulated(data.ages, fecundity), data.time_of(kSpawning),
-                                  settings.as_published};
+  const at_age::PerRecruit female{Vector(data.ages, settings.controls.mortality[0]),
+                                  stock[0].selectivity, tabulated(data.ages, fecundity),
+                                  data.time_of(kSpawning), settings.as_published};
   report_advice(model, data, settings, stock, female, par.f_spr);
   report_stock(model, data, stock, female);
 

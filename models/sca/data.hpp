@@ -1,8 +1,12 @@
 // The data of a catch-at-age model.
 #pragma once
 
+#include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
+
+#include "models/sca/edition.hpp"
 
 namespace gpufish::sca {
 
@@ -24,19 +28,21 @@ struct Fleet {
   std::string name;
   double month = 1.0;
   std::vector<Observation> observations;
-  std::vector<Composition> compositions;
+  std::vector<Composition> compositions;  // of ages
+  std::vector<Composition> lengths;
   std::vector<double> weights;  // [year][age]
   std::vector<double> effort;   // of a simulated fishery
 };
 
 struct Data {
+  Edition edition;  // which sets the first cohort
   int first_year = 0;
   int last_year = 0;
   int first_age = 0;
   int ages = 0;
   int fisheries = 0;
-  std::vector<Fleet> fleets;  // the fisheries, then the indices
-  std::vector<double> length_bins;
+  std::vector<Fleet> fleets;        // the fisheries, then the indices
+  std::vector<double> length_bins;  // midpoints
   std::vector<double> weights;
   std::vector<double> maturity;
   double spawning_month = 1.0;
@@ -45,16 +51,28 @@ struct Data {
   int years() const { return last_year - first_year + 1; }
   int fleet_count() const { return static_cast<int>(fleets.size()); }
   int indices() const { return fleet_count() - fisheries; }
-  // That of the first recruits, who are the oldest fish of the first year.
-  int first_cohort() const { return first_year - ages + 1; }
+  int bins() const { return static_cast<int>(length_bins.size()); }
+  bool has_lengths() const {
+    return std::ranges::any_of(fleets, [](const Fleet& fleet) { return !fleet.lengths.empty(); });
+  }
+  // The year of the first recruits that have a parameter.
+  int first_cohort() const { return first_year - first_time(); }
 
   // Time runs from that year, so the first model year is at this time.
-  int first_time() const { return ages - 1; }
+  int first_time() const { return ages - 1 + edition.extra_cohorts; }
   int times() const { return first_time() + years(); }
   bool is_index(int fleet) const { return fleet >= fisheries; }
   // Fisheries and indices are each numbered from 1.
   std::string number_of(int fleet) const {
     return std::to_string(1 + fleet - (is_index(fleet) ? fisheries : 0));
+  }
+
+  std::span<const double> weights_of(int fleet, int y) const {
+    return std::span(fleets[fleet].weights).subspan(std::size_t{1} * y * ages, ages);
+  }
+  // As "fishery1" or "index2".
+  std::string role_of(int fleet) const {
+    return (is_index(fleet) ? "index" : "fishery") + number_of(fleet);
   }
 
   // Without the last years, by AMAK's rules.

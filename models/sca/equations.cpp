@@ -22,9 +22,8 @@ void report(Model& model, const Data& data, const Controls& controls, const Fitt
   for (int k = 0; k < data.fisheries; ++k)
     model.outputs({"f" + data.number_of(k)}, years, stock.f.row(k));
   for (int i = 0; i < data.fleet_count(); ++i) {
-    model.outputs(
-        {(data.is_index(i) ? "selectivity_index" : "selectivity_fishery") + data.number_of(i)},
-        numbered(data.first_age, data.ages), stock.selectivity[i].row(data.years() - 1));
+    model.outputs({"selectivity_" + data.role_of(i)}, numbered(data.first_age, data.ages),
+                  stock.selectivity[i].row(data.years() - 1));
   }
   for (int i = data.fisheries; i < data.fleet_count(); ++i) {
     auto value = fitted.fleets[i].values.begin();
@@ -32,20 +31,22 @@ void report(Model& model, const Data& data, const Controls& controls, const Fitt
       model.output({"predicted_index" + data.number_of(i), std::to_string(each.year)},
                    value++->predicted);
   }
+  if (data.first_age > 0)
+    model.outputs({"ssb_no_fishing"}, years, ssb_without_fishing(data, stock));
 }
 
 }  // namespace
 
 Fitted equations(Model& model, const Data& data, const Controls& controls) {
-  // In the original's order. Its last stays zero here, since F_repl is solved for among the
-  // outputs.
-  for (const char* part : {"catch", "index", "age_fishery", "age_index", "sel_fishery", "sel_index",
-                           "sel_norm", "rec_curve", "rec_ridge", "rec_ends", "rec_future",
-                           "r0_link", "f_penalty", "prior_q", "prior_other", "replacement"})
+  // The replacement term stays zero here, since F_repl is solved for among the outputs.
+  for (const char* part :
+       {"catch", "index", "age_fishery", "age_index", "sel_fishery", "sel_index", "sel_norm",
+        "rec_curve", "rec_ridge", "rec_ends", "rec_future", "r0_link", "f_penalty", "prior_q",
+        "prior_other", "replacement", "length_fishery", "length_index"})
     model.loss(part);
-  const Parameters par = declare_parameters(model, data, controls);
-  Fitted fitted{project_stock(model, data, controls, par)};
-  fitted.fleets = observe_fleets(model, data, controls, par, fitted.stock);
+  Fitted fitted{declare_parameters(model, data, controls)};
+  fitted.stock = project_stock(model, data, controls, fitted.par);
+  fitted.fleets = observe_fleets(model, data, controls, fitted.par, fitted.stock);
   report(model, data, controls, fitted);
   return fitted;
 }

@@ -6,6 +6,7 @@
 namespace gpufish::sca {
 
 struct Fitted {
+  Parameters par;
   Stock stock;
   std::vector<FleetFit> fleets;
 };

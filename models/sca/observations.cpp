@@ -1,9 +1,29 @@
 #include "models/sca/observations.hpp"
 
 #include "models/at_age/composition.hpp"
+#include "models/sca/lengths.hpp"
 
 namespace gpufish::sca {
 namespace {
+
+// Those that an index sees, in its month.
+Vector fish_indexed(const Data& data, const Stock& stock, int i, int y) {
+  const int t = data.first_time() + y;
+  const double time = (data.fleets[i].month - 1.0) / 12.0;
+  return tabulated(data.ages, [&](int a) {
+    return stock.numbers(t, a) * exp(-time * stock.z(t, a)) * stock.selectivity[i](y, a);
+  });
+}
+
+Real index_of(const Data& data, const Controls& controls, const Parameters& par, int i,
+              int position, const Real& biomass) {
+  Real log_q = par.log_q[i];
+  const std::vector<int>& steps = controls.fleets[i].steps.years;
+  for (std::size_t s = 0; s < steps.size(); ++s) {
+    if (step_position(steps[s], data.fleets[i]) <= position) log_q += par.q_steps[i][s];
+  }
+  return exp(log_q) * (par.log_power[i].is_zero() ? biomass : pow(biomass, exp(par.log_power[i])));
+}
 
 class Observer {
  public:
@@ -16,6 +36,7 @@ class Observer {
         stock_(stock),
         ageing_(ageing_error(data, controls)),
         mean_numbers_(data.years(), data.ages) {
+    if (data.has_lengths()) key_.emplace(data, par.growth);
     for (int y = 0; y < data.years(); ++y) {
       const int t = data.first_time() + y;
       for (int a = 0; a < data.ages; ++a)
@@ -35,6 +56,8 @@ class Observer {
     for (const Composition& each : fleet.compositions)
       fit.compositions.push_back(observe_ages(i, each, seen[each.year - data_.first_year]));
     if (!data_.is_index(i)) fit.effort = unused_data(fleet.effort, data_.years());
+    for (const Composition& each : fleet.lengths)
+      fit.lengths.push_back(observe_lengths(i, each, seen[each.year - data_.first_year]));
     return fit;
   }
 
@@ -44,35 +67,32 @@ class Observer {
     return model_.data(values);
   }
 
-  // Times f, this is a fishery's catch at age. An index sees the fish in its month.
+  // Times f, this is a fishery's catch at age.
   Vector fish_seen(int i, int y) const {
-    const int t = data_.first_time() + y;
-    const double time = (data_.fleets[i].month - 1.0) / 12.0;
-    return tabulated(data_.ages, [&](int a) {
-      const Real there = data_.is_index(i) ? stock_.numbers(t, a) * exp(-time * stock_.z(t, a))
-                                           : mean_numbers_(y, a);
-      return there * stock_.selectivity[i](y, a);
-    });
+    if (data_.is_index(i)) return fish_indexed(data_, stock_, i, y);
+    return tabulated(data_.ages,
+                     [&](int a) { return mean_numbers_(y, a) * stock_.selectivity[i](y, a); });
   }
 
-  Real catchability(int i, int position) const {
-    Real log_q = par_.log_q[i];
-    const std::vector<int>& steps = controls_.fleets[i].steps.years;
-    for (std::size_t s = 0; s < steps.size(); ++s) {
-      if (step_position(steps[s], data_.fleets[i]) <= position) log_q += par_.q_steps[i][s];
-    }
-    return exp(log_q);
+  // An index's last value and last ages may count for less.
+  DownWeighting weighting(int i, bool is_last, double sample_size = 0.0) const {
+    const DownWeighting none{1.0, sample_size};
+    return is_last && data_.is_index(i) ? controls_.down_weighting.value_or(none) : none;
   }
 
   FleetFit::Value observe_value(int i, int position, int y, const Vector& seen) {
     const bool is_index = data_.is_index(i);
-    const Observation& real = data_.fleets[i].observations[position];
-    const auto weights = std::span(data_.fleets[i].weights).subspan(y * data_.ages, data_.ages);
-    FleetFit::Value value{
-        model_.datum(real.value), model_.datum(real.cv),
-        (is_index ? catchability(i, position) : stock_.f(i, y)) * dot(seen, weights)};
-    model_.loss(is_index ? "index" : "catch") +=
-        0.5 * square(log_residual(value, is_index)) / log_variance(value.cv);
+    const Fleet& fleet = data_.fleets[i];
+    const Observation& real = fleet.observations[position];
+    const auto weights = data_.weights_of(i, y);
+    const Real biomass = dot(seen, weights);
+    FleetFit::Value value{model_.datum(real.value), model_.datum(real.cv),
+                          is_index ? index_of(data_, controls_, par_, i, position, biomass)
+                                   : stock_.f(i, y) * biomass};
+    value.variance =
+        log_variance(value.cv * weighting(i, &real == &fleet.observations.back()).se_factor);
+    const Real loss = 0.5 * square(log_residual(value, is_index)) / value.variance;
+    model_.add_loss(is_index ? "index" : "catch", fleet.name, loss);
     for (int a = 0; a < data_.ages && model_.is_simulating(); ++a) {
       value.exploitable +=
           stock_.numbers(data_.first_time() + y, a) * stock_.selectivity[i](y, a) * weights[a];
@@ -80,17 +100,31 @@ class Observer {
     return value;
   }
 
-  FleetFit::Ages observe_ages(int i, const Composition& real, const Vector& seen) {
+  void add_sample(const char* part, int i, const FleetFit::Sample& sample) {
     constexpr double kOffset = 0.001;
+    model_.add_loss(part, data_.fleets[i].name,
+                    at_age::composition_loss(reals_of(sample.observed), sample.predicted,
+                                             sample.size, kOffset, kOffset));
+  }
+
+  FleetFit::Sample observe_ages(int i, const Composition& real, const Vector& seen) {
     const bool is_index = data_.is_index(i);
-    FleetFit::Ages ages{model_.data(real.shares),
-                        unused_data(real.caught, is_index ? 0 : data_.ages), seen};
+    FleetFit::Sample ages{model_.data(real.shares),
+                          unused_data(real.caught, is_index ? 0 : data_.ages), seen};
     // A fishery's composition is scaled to add up to 1 after ageing error, and an index's before.
     const Vector read = ageing_ ? *ageing_ * seen : seen;
     ages.predicted = read * (1.0 / sum(is_index ? seen : read));
-    model_.loss(is_index ? "age_index" : "age_fishery") += at_age::composition_loss(
-        reals_of(ages.observed), ages.predicted, real.sample_size, kOffset, kOffset);
+    ages.size =
+        weighting(i, &real == &data_.fleets[i].compositions.back(), real.sample_size).sample_size;
+    add_sample(is_index ? "age_index" : "age_fishery", i, ages);
     return ages;
+  }
+
+  FleetFit::Sample observe_lengths(int i, const Composition& real, const Vector& seen) {
+    FleetFit::Sample lengths{
+        model_.data(real.shares), {}, seen, key_->shares(seen), real.sample_size};
+    add_sample(data_.is_index(i) ? "length_index" : "length_fishery", i, lengths);
+    return lengths;
   }
 
   Model& model_;
@@ -99,6 +133,7 @@ class Observer {
   const Parameters& par_;
   const Stock& stock_;
   std::optional<ConstantMatrix> ageing_;
+  std::optional<AgeLengthKey> key_;
   Array<> mean_numbers_;  // over each year
 };
 
@@ -108,6 +143,12 @@ std::optional<ConstantMatrix> ageing_error(const Data& data, const Controls& con
   if (!controls.ageing_error) return {};
   return ConstantMatrix(data.ages, data.ages,
                         [&](int read, int real) { return data.ageing[read * data.ages + real]; });
+}
+
+Real predicted_index(const Data& data, const Controls& controls, const Parameters& par,
+                     const Stock& stock, int fleet, int position, int y) {
+  return index_of(data, controls, par, fleet, position,
+                  dot(fish_indexed(data, stock, fleet, y), data.weights_of(fleet, y)));
 }
 
 std::vector<FleetFit> observe_fleets(Model& model, const Data& data, const Controls& controls,

@@ -1,4 +1,4 @@
-// The likelihood of catches, indices and age compositions.
+// The likelihood of catches, indices and compositions.
 #pragma once
 
 #include <optional>
@@ -13,18 +13,21 @@ struct FleetFit {
     Datum observed;
     Datum cv;
     Real predicted;
+    Real variance;     // of its logarithm, as the fit weighs it
     Real exploitable;  // the biomass that a fishery selects, at the start of the year
   };
-  struct Ages {
+  struct Sample {
     std::vector<Datum> observed;
-    std::vector<Datum> caught;  // only a simulated fishery has these
+    std::vector<Datum> caught;  // at age; only a simulated fishery has these
     Vector true_ages;           // to any scale
-    Vector predicted;           // shares, as they are read
+    Vector predicted;           // shares, as they are read or measured
+    double size = 0.0;          // as the fit weighs it
   };
 
   std::vector<Value> values;
-  std::vector<Ages> compositions;
+  std::vector<Sample> compositions;
   std::vector<Datum> effort;  // likewise
+  std::vector<Sample> lengths;
 };
 
 // Of a lognormal's logarithm.
@@ -38,6 +41,10 @@ inline Real log_residual(const FleetFit::Value& value, bool is_index) {
 
 // By read age and true age; empty where ages are read without error.
 std::optional<ConstantMatrix> ageing_error(const Data& data, const Controls& controls);
+
+// In any year of the model. `position` counts the index's observations, and sets q.
+Real predicted_index(const Data& data, const Controls& controls, const Parameters& par,
+                     const Stock& stock, int fleet, int position, int y);
 
 std::vector<FleetFit> observe_fleets(Model& model, const Data& data, const Controls& controls,
                                      const Parameters& par, const Stock& stock);

@@ -1,7 +1,6 @@
 #include "models/sca/parameters.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 
 namespace gpufish::sca {
@@ -26,6 +25,35 @@ Real with_prior(Model& model, const char* part, const Parameter& parameter, cons
   if (guess.estimated)
     model.loss(part) += 0.5 * square((log_value - std::log(guess.value)) / guess.cv);
   return value;
+}
+
+// The offsets are drawn to 0, not to their starts.
+void declare_changes_in_mortality(Model& model, const Data& data, const Controls& controls,
+                                  Parameters& par) {
+  const MortalityByAge& by_age = controls.mortality_by_age;
+  for (std::size_t j = 0; j < by_age.classes.size(); ++j) {
+    const Quantity name{"M_offset", std::to_string(data.first_age + by_age.classes[j]), false, -3.0,
+                        3.0};
+    par.mortality_offsets.push_back(with_prior(
+        model, "prior_other", {name, std::log(by_age.values[j] / controls.mortality.value), 0.1},
+        {1.0, controls.mortality.cv, by_age.estimated}));
+  }
+  const Changes& steps = controls.mortality_steps;
+  for (std::size_t s = 0; s < steps.years.size(); ++s) {
+    const Quantity name{"M_step", std::to_string(steps.years[s]), false, -10.0, 10.0};
+    par.mortality_steps.push_back(
+        with_prior(model, "prior_other", {name, 0.0, 0.1}, {1.0, steps.sds[s], true}));
+  }
+}
+
+void declare_growth(Model& model, const Data& data, const Controls& controls, Parameters& par) {
+  for (int i = 0; i < kGrowthValues; ++i) {
+    const Guess& guess = controls.growth[i];
+    if (!guess.estimated && !data.has_lengths()) continue;
+    const Quantity name{std::string("log_") + kGrowthNames[i], "", false};
+    par.growth[i] =
+        exp(with_prior(model, "prior_other", {name, std::log(guess.value), 0.03}, guess));
+  }
 }
 
 void declare_stock(Model& model, const Data& data, const Controls& controls, Parameters& par) {
@@ -54,7 +82,7 @@ Array<> declare_fishing(Model& model, const Data& data) {
   for (int k = 0; k < data.fisheries; ++k) {
     for (const Observation& each : data.fleets[k].observations) {
       const Quantity name{"log_f" + data.number_of(k), std::to_string(each.year), false, -kInfinity,
-                          std::numbers::ln2};
+                          std::log(data.edition.highest_f)};
       const double start = std::log(std::min(0.5, kFirstHarvest * each.value / usual));
       log_f.push_back(model.parameter({name, start, 0.3}, each.value > 0.0));
     }
@@ -79,40 +107,74 @@ void declare_catchability(Model& model, const Data& data, const Controls& contro
                         {1.0, fleet.steps.sds[s], fleet.steps_estimated});
     }));
   }
+  par.log_power.resize(data.fisheries);
+  for (int i = data.fisheries; i < data.fleet_count(); ++i) {
+    const Guess& power = controls.fleets[i].power;
+    par.log_power.push_back(
+        with_prior(model, "prior_q",
+                   {{"log_power", data.number_of(i), false}, std::log(power.value), 0.01}, power));
+  }
 }
 
-std::vector<Vector> declare_selectivity(Model& model, const Data& data, const FleetControl& fleet,
-                                        int i) {
+Vector declare_coefficients(Model& model, const Data& data, const FleetControl& fleet, int i,
+                            int year) {
   constexpr double kFloor = 1e-7;
   const double mean =
       std::accumulate(fleet.given.begin(), fleet.given.begin() + fleet.coefficients, 0.0) /
       fleet.coefficients;
-  const std::string name = (data.is_index(i) ? "eta_index" : "eta_fishery") + data.number_of(i);
+  return tabulated(fleet.coefficients, [&](int a) {
+    const double start =
+        fleet.estimated ? 0.0 : std::log((fleet.given[a] + kFloor) / (mean + kFloor));
+    const std::string index = std::to_string(year) + ":" + std::to_string(data.first_age + a);
+    return model.parameter({{"eta_" + data.role_of(i), index, false}, start, 0.3}, fleet.estimated);
+  });
+}
+
+Vector declare_curve(Model& model, const Data& data, const FleetControl& fleet, int i, int year) {
+  Vector values;
+  for (const std::string& name : curve_parameter_names(fleet.shape, data.edition)) {
+    const double given = fleet.given[values.size()];
+    Parameter parameter{{name + "_" + data.role_of(i), std::to_string(year), false},
+                        name.starts_with("log_") ? std::log(given) : given,
+                        0.3};
+    if (name == "a50" && data.is_index(i)) {
+      parameter.lowest = 0.0;
+      parameter.highest = data.ages;
+    }
+    values.push_back(model.parameter(parameter, fleet.estimated));
+  }
+  return values;
+}
+
+std::vector<Vector> declare_selectivity(Model& model, const Data& data, const FleetControl& fleet,
+                                        int i) {
   const int changes = fleet.estimated ? static_cast<int>(fleet.changes.years.size()) : 0;
   return tabulated(1 + changes, [&](int block) {
     const int year = block == 0 ? data.first_year : fleet.changes.years[block - 1];
-    return tabulated(fleet.coefficients, [&](int a) {
-      const double start = data.is_index(i) && !fleet.estimated
-                               ? std::log((fleet.given[a] + kFloor) / (mean + kFloor))
-                               : 0.0;
-      const std::string index = std::to_string(year) + ":" + std::to_string(data.first_age + a);
-      return model.parameter({{name, index, false}, start, 0.3}, fleet.estimated);
-    });
+    return fleet.shape == Shape::kByAge ? declare_coefficients(model, data, fleet, i, year)
+                                        : declare_curve(model, data, fleet, i, year);
   });
 }
 
 }  // namespace
+
+std::vector<std::string> curve_parameter_names(Shape shape, const Edition& edition) {
+  if (shape == Shape::kLogistic) return {"log_slope", "a50"};
+  return {"log_p1", edition.long_layout ? "log_p2" : "p2", "log_p3"};
+}
 
 Parameters declare_parameters(Model& model, const Data& data, const Controls& controls) {
   Parameters par;
   declare_stock(model, data, controls, par);
   par.log_f = declare_fishing(model, data);
   declare_catchability(model, data, controls, par);
-  par.eta.resize(data.fleet_count());
+  par.selectivity.resize(data.fleet_count());
   for (int i = 0; i < data.fleet_count(); ++i) {
-    if (std::ranges::count(controls.fleets, i, &FleetControl::source) > 0)
-      par.eta[i] = declare_selectivity(model, data, controls.fleets[i], i);
+    if (controls.lends_selectivity(i))
+      par.selectivity[i] = declare_selectivity(model, data, controls.fleets[i], i);
   }
+  declare_changes_in_mortality(model, data, controls, par);
+  declare_growth(model, data, controls, par);
   return par;
 }
 

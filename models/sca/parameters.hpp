@@ -8,6 +8,9 @@ namespace gpufish::sca {
 
 struct Parameters {
   Real mortality;
+  Vector mortality_offsets;  // logs, beside the controls' classes
+  Vector mortality_steps;    // logs, beside the controls' years
+  std::array<Real, kGrowthValues> growth;
   Real steepness;
   Real log_sigma_r;
   Real mu;  // mean log recruits
@@ -17,8 +20,13 @@ struct Parameters {
   // By fleet.
   Vector log_q;
   std::vector<Vector> q_steps;
-  std::vector<std::vector<Vector>> eta;  // by block of years and age; none if it has another's
+  Vector log_power;
+  // For each block of years, coefficients by age or a curve's parameters; none if it has another's.
+  std::vector<std::vector<Vector>> selectivity;
 };
+
+// The names of a selectivity curve's parameters, without the fleet's.
+std::vector<std::string> curve_parameter_names(Shape shape, const Edition& edition);
 
 // It adds their priors to the objective.
 Parameters declare_parameters(Model& model, const Data& data, const Controls& controls);

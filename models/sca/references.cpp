@@ -1,7 +1,5 @@
 #include "models/sca/references.hpp"
 
-#include "models/core/dual.hpp"
-
 namespace gpufish::sca {
 namespace {
 
@@ -20,41 +18,52 @@ Equilibrium<Number> equilibrium(const at_age::PerRecruit& life, const Vector& yi
   for (std::size_t a = 0; a < stages.size(); ++a)
     caught += stages[a].alive * ((1.0 - stages[a].survival) / stages[a].z) * yield_weights[a];
   const Number phi = life.spawners(stages);
-  const Number recruits = (1.0 - curve.alpha / phi) / curve.beta;
+  const Number recruits = curve.steady_recruits(phi);
   return {recruits * level * caught, recruits * phi};
 }
 
 }  // namespace
 
-Real next_ssb(const Stock& stock, const Real& rate) {
-  const int last = stock.numbers.rows() - 1;
-  const int ages = stock.numbers.columns();
-  const Vector next = at_age::aged(stock.numbers.row(last), stock.survival.row(last));
-  const Real z = stock.life.mortality + rate;
-  const Real survival = exp(-z);
-  // As in the original, the second age is empty, and the plus group holds two cohorts.
-  Real spawners = mean(stock.numbers.column(0)) * stock.life.fecundity[0];
-  for (int a = 2; a < ages; ++a) {
-    const Real fish = next[a - 1] * survival;
-    spawners += (a + 1 == ages ? fish * (1.0 + survival) : fish) * stock.life.fecundity[a];
+FishingPattern::FishingPattern(const Data& data, const Stock& stock, Reals levels)
+    : mortality(data.ages), yield_weights(data.ages) {
+  const int y = data.years() - 1;
+  for (int k = 0; k < data.fisheries; ++k) {
+    for (int a = 0; a < data.ages; ++a) {
+      const Real fishing = levels[k] * stock.selectivity[k](y, a);
+      mortality[a] += fishing;
+      yield_weights[a] += fishing * data.weights_of(k, y)[a];
+    }
   }
-  return spawners * exp(-stock.life.spawning_time * z);
+}
+
+Vector mean_fishing(const Stock& stock, int y) {
+  return tabulated(stock.f.rows(), [&](int k) { return mean(stock.fishing[k].row(y)); });
+}
+
+FishingPattern latest_pattern(const Data& data, const Stock& stock) {
+  int y = data.years() - 1;
+  while (y > 0 && sum(stock.f.column(y)).is_zero()) --y;
+  return {data, stock, shares_of(mean_fishing(stock, y))};
+}
+
+Real next_ssb(const Stock& stock, const Real& rate) {
+  const int ages = stock.numbers.columns();
+  const Vector next = stock.survivors();
+  const Reals natural = stock.natural_mortality.row(stock.natural_mortality.rows() - 1);
+  const Vector survival = at_age::survival_of(natural) * exp(-rate);
+  // As in the original, the second age is empty, and the plus group holds two cohorts.
+  Vector fish{mean(stock.numbers.column(0))};
+  for (int a = 1; a < ages; ++a) fish.push_back(next[a - 1] * survival[a - 1]);
+  fish.back() *= 1.0 + survival.back();
+  return stock.spawners(fish, natural) * exp(-stock.life.spawning_time * rate);
 }
 
 void report_references(Model& model, const Data& data, const Controls& controls,
                        const Stock& stock) {
-  const int y = data.years() - 1;
-  const Real inverse_f = 1.0 / sum(stock.f.column(y));
+  const FishingPattern pattern = latest_pattern(data, stock);
+  const Vector& yield_weights = pattern.yield_weights;
   at_age::PerRecruit life = stock.life;
-  life.selectivity.assign(data.ages, 0.0);
-  Vector yield_weights(data.ages);
-  for (int k = 0; k < data.fisheries; ++k) {
-    for (int a = 0; a < data.ages; ++a) {
-      const Real share = stock.fishing[k](y, a) * inverse_f;
-      life.selectivity[a] += share;
-      yield_weights[a] += share * data.fleets[k].weights[y * data.ages + a];
-    }
-  }
+  life.selectivity = pattern.mortality;
   const Real f_msy = falling_root(
       [&](const Real& level) {
         const auto state = equilibrium(life, yield_weights, stock.curve, Dual<Real>(level, 1.0));

@@ -31,7 +31,7 @@ void draw_index(Model& model, const FleetFit& fit, double correlation, bool keep
 }
 
 // A fishery's sample gets its ageing error after the draw, and is then scaled up to the catch.
-void draw_catch_at_age(Model& model, const FleetFit::Ages& ages, const Vector& sample,
+void draw_catch_at_age(Model& model, const FleetFit::Sample& ages, const Vector& sample,
                        const std::optional<ConstantMatrix>& ageing, std::span<const double> weights,
                        double caught) {
   Vector read = ageing ? *ageing * sample : sample;
@@ -40,6 +40,18 @@ void draw_catch_at_age(Model& model, const FleetFit::Ages& ages, const Vector& s
   for (std::size_t a = 0; a < read.size(); ++a) {
     model.simulate(ages.observed[a], read[a]);
     model.simulate(ages.caught[a], to_single(read[a] * fish));
+  }
+}
+
+void draw_lengths(Model& model, const Data& data, const Fitted& fitted, int item) {
+  for (int i = 0; i < data.fleet_count(); ++i) {
+    auto real = data.fleets[i].lengths.begin();
+    for (const FleetFit::Sample& lengths : fitted.fleets[i].lengths) {
+      const Vector sample =
+          model.stream(item++).multinomial_shares(real++->sample_size, lengths.predicted);
+      for (int bin = 0; bin < data.bins(); ++bin)
+        model.simulate(lengths.observed[bin], sample[bin]);
+    }
   }
 }
 
@@ -67,18 +79,18 @@ void simulate(Model& model, const Data& data, const Controls& controls, const Fi
                     : 0;
         continue;
       }
-      const FleetFit::Ages& ages = fit.compositions[real - fleet.compositions.begin()];
+      const FleetFit::Sample& ages = fit.compositions[real - fleet.compositions.begin()];
       const Vector sample = model.stream(item++).multinomial_shares(
           real->sample_size, data.is_index(i) ? ages.predicted : ages.true_ages);
       if (data.is_index(i)) {
         for (int a = 0; a < data.ages; ++a) model.simulate(ages.observed[a], sample[a]);
       } else {
-        draw_catch_at_age(model, ages, sample, ageing,
-                          std::span(fleet.weights).subspan(y * data.ages, data.ages),
+        draw_catch_at_age(model, ages, sample, ageing, data.weights_of(i, y),
                           fleet.observations[y].value);
       }
     }
   }
+  draw_lengths(model, data, fitted, item);
 }
 
 }  // namespace gpufish::sca

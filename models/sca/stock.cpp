@@ -7,25 +7,38 @@
 namespace gpufish::sca {
 namespace {
 
-at_age::PerRecruit life_of(const Data& data, const Parameters& par) {
+Array<> natural_mortality(const Data& data, const Controls& controls, const Parameters& par) {
+  Vector at_age(data.ages, par.mortality);
+  for (std::size_t j = 0; j < par.mortality_offsets.size(); ++j) {
+    std::fill(at_age.begin() + controls.mortality_by_age.classes[j], at_age.end(),
+              par.mortality * exp(par.mortality_offsets[j]));
+  }
+  Array<> by_year(data.years(), data.ages);
+  std::size_t step = 0;
+  for (int y = 0; y < data.years(); ++y) {
+    if (std::ranges::count(controls.mortality_steps.years, data.first_year + y) > 0)
+      at_age = at_age * exp(par.mortality_steps[step++]);
+    std::ranges::copy(at_age, by_year.row(y).begin());
+  }
+  return by_year;
+}
+
+at_age::PerRecruit life_of(const Data& data, Reals mortality) {
   // A maturity that reaches 1 is of both sexes, and spawners are female.
   const double female = std::ranges::max(data.maturity) > 0.9 ? 0.5 : 1.0;
-  return {par.mortality, Vector(data.ages, 1.0),
+  return {{mortality.begin(), mortality.end()},
+          Vector(data.ages, 1.0),
           tabulated(data.ages, [&](int a) { return data.weights[a] * data.maturity[a] * female; }),
           (data.spawning_month - 1.0) / 12.0};
 }
 
-StockRecruit beverton_holt(const at_age::PerRecruit& life, const Parameters& par) {
-  const Real phi0 = life.spawners(0.0);
-  const Real r0 = exp(par.log_r0);
-  const Real quarter = 0.25 / par.steepness;
-  return {phi0, r0, r0 * phi0, phi0 * (quarter - 0.25), (1.25 - quarter) / r0};
-}
-
 void set_mortality(Model& model, const Data& data, const Parameters& par, Stock& stock) {
   stock.f = Array<>(data.fisheries, data.years());
-  stock.z = Array<>(data.times(), data.ages, par.mortality);
-  stock.survival = Array<>(data.times(), data.ages, exp(-par.mortality));
+  stock.z = stock.survival = Array<>(data.times(), data.ages);
+  for (int t = 0; t < data.times(); ++t) {
+    std::ranges::copy(stock.natural_mortality.row(std::max(0, t - data.first_time())),
+                      stock.z.row(t).begin());
+  }
   Real& penalty = model.loss("f_penalty");
   for (int k = 0; k < data.fisheries; ++k) {
     Array<>& fishing = stock.fishing.emplace_back(data.years(), data.ages);
@@ -38,9 +51,17 @@ void set_mortality(Model& model, const Data& data, const Parameters& par, Stock&
       }
     }
   }
-  for (int t = data.first_time(); t < data.times(); ++t) {
-    for (int a = 0; a < data.ages; ++a) stock.survival(t, a) = exp(-stock.z(t, a));
-  }
+  for (int t = 0; t < data.times(); ++t)
+    std::ranges::copy(at_age::survival_of(stock.z.row(t)), stock.survival.row(t).begin());
+}
+
+Real reported_ssb(const Data& data, const Stock& stock, int t, Vector fish) {
+  if (t == 0) return stock.curve.b0;
+  // Before the first model year, AMAK leaves the youngest fish out of the spawners. In that year,
+  // the editions of the long layout leave out the fishing.
+  if (t < data.first_time()) fish[0] = 0.0;
+  const bool unfished = t == data.first_time() && data.edition.long_layout;
+  return stock.spawners(fish, unfished ? stock.natural_mortality.row(0) : stock.z.row(t));
 }
 
 void set_numbers(const Data& data, const Parameters& par, Stock& stock) {
@@ -48,59 +69,58 @@ void set_numbers(const Data& data, const Parameters& par, Stock& stock) {
   const auto unfished = stock.life.stages(Real(0.0));
   Vector fish = tabulated(data.ages, [&](int a) { return stock.curve.r0 * unfished[a].alive; });
   for (int t = 0; t < data.times(); ++t) {
-    fish[0] = exp(par.mu + par.eps[t]);
+    // Here AMAK takes last year's spawners, whatever the first age.
+    const bool from_curve = data.edition.long_layout && t > data.first_time();
+    stock.log_recruits.push_back(
+        (from_curve ? stock.curve.log_recruits(stock.ssb.back()) : par.mu) + par.eps[t]);
+    fish[0] = exp(stock.log_recruits.back());
     std::ranges::copy(fish, stock.numbers.row(t).begin());
-    // Before the first model year, the original leaves the youngest fish out of the spawners.
-    Real spawners;
-    for (int a = t < data.first_time() ? 1 : 0; a < data.ages; ++a)
-      spawners +=
-          fish[a] * exp(-stock.life.spawning_time * stock.z(t, a)) * stock.life.fecundity[a];
-    stock.ssb.push_back(t == 0 ? stock.curve.b0 : spawners);
+    stock.ssb.push_back(reported_ssb(data, stock, t, fish));
     fish = at_age::aged(fish, stock.survival.row(t));
   }
 }
 
-// Recruits are held near the curve in the years that are fitted to it, and near their mean in
-// others.
-void add_recruit_penalties(Model& model, const Data& data, const Controls& controls,
-                           const Parameters& par, const Stock& stock) {
-  const int first = controls.curve_first - data.first_cohort();
-  const int last = controls.curve_last - data.first_cohort();
-  const double fitted = last - first + 1;
-  const int after = data.times() - 1 - last;
-  const Real precision = exp(-2.0 * par.log_sigma_r);
+}  // namespace
 
-  Real about_curve;
-  for (int t = first; t <= last; ++t) {
-    const Real& parents = stock.ssb[std::max(0, t - data.first_age)];
-    about_curve +=
-        square(par.mu + par.eps[t] + log(stock.curve.alpha / parents + stock.curve.beta));
-  }
-  Real at_ends;
-  for (int t = 0; t < data.times(); ++t)
-    at_ends +=
-        ((t <= first ? 1.0 : 0.0) + (after > 0 && t >= last ? 1.0 : 0.0)) * square(par.eps[t]);
-
-  model.loss("rec_curve") =
-      0.5 * (1.0 + 0.5 / fitted) * precision * about_curve + fitted * par.log_sigma_r;
-  model.loss("rec_ridge") = dot(par.eps, par.eps);
-  model.loss("rec_ends") = 0.5 * precision * at_ends + (first + after) * par.log_sigma_r;
-  // Future deviations are zero at any optimum, so they are not searched for.
-  model.loss("rec_future") = controls.projection_years * par.log_sigma_r;
-  model.loss("r0_link") = 0.5 * square(par.log_r0 - par.mu);
+Real Stock::spawners(Reals fish, Reals total_mortality) const {
+  Real total;
+  for (std::size_t a = 0; a < fish.size(); ++a)
+    total += fish[a] * exp(-life.spawning_time * total_mortality[a]) * life.fecundity[a];
+  return total;
 }
 
-}  // namespace
+Vector Stock::survivors() const {
+  return at_age::aged(numbers.row(numbers.rows() - 1), survival.row(numbers.rows() - 1));
+}
 
 Stock project_stock(Model& model, const Data& data, const Controls& controls,
                     const Parameters& par) {
-  Stock stock{life_of(data, par)};
-  stock.curve = beverton_holt(stock.life, par);
+  Stock stock;
+  stock.natural_mortality = natural_mortality(data, controls, par);
+  stock.life = life_of(data, stock.natural_mortality.row(0));
+  stock.curve = {controls.curve, stock.life.spawners(0.0), par};
   stock.selectivity = selectivities(model, data, controls, par);
   set_mortality(model, data, par, stock);
   set_numbers(data, par, stock);
-  add_recruit_penalties(model, data, controls, par, stock);
+  add_recruit_penalties(model, data, controls, par, stock.curve, stock.log_recruits, stock.ssb);
   return stock;
+}
+
+Vector ssb_without_fishing(const Data& data, const Stock& stock) {
+  Vector ssb(stock.ssb.begin(), stock.ssb.begin() + data.first_time());
+  const Reals first = stock.numbers.row(data.first_time());
+  Vector fish(first.begin(), first.end());
+  for (int y = 0; y < data.years(); ++y) {
+    const int t = data.first_time() + y;
+    const int parents = std::max(0, t - data.first_age);
+    if (y > 0) {
+      fish[0] = exp(stock.log_recruits[t] + stock.curve.log_recruits(ssb[parents]) -
+                    stock.curve.log_recruits(stock.ssb[parents]));
+    }
+    ssb.push_back(stock.spawners(fish, stock.natural_mortality.row(y)));
+    fish = at_age::aged(fish, at_age::survival_of(stock.natural_mortality.row(y)));
+  }
+  return {ssb.begin() + data.first_time(), ssb.end()};
 }
 
 }  // namespace gpufish::sca

@@ -79,6 +79,17 @@ Real& Model::loss(std::string_view name, std::string_view index) {
   return statement_.parts.back().value;
 }
 
+void Model::add_loss(std::string_view name, std::string_view source, const Real& value) {
+  loss(name) += value;
+  if (mode_ != Mode::kPlain) return;
+  for (Statement::Named& share : statement_.shares) {
+    if (share.quantity.name != name || share.quantity.index != source) continue;
+    share.value += value;
+    return;
+  }
+  statement_.shares.push_back({{std::string(name), std::string(source)}, value});
+}
+
 void Model::output(Quantity quantity, const Real& value) {
   (settings_.standard_errors ? statement_.outputs : statement_.figures)
       .push_back({std::move(quantity), value});

@@ -37,7 +37,8 @@ struct Statement {
   std::vector<Declared> parameters;
   Vector estimated;  // the values of those that are
   std::vector<double> data;
-  std::deque<Named> parts;  // of the objective
+  std::deque<Named> parts;    // of the objective
+  std::vector<Named> shares;  // of those parts, with a source of data for an index
   Real unnamed_part;
   Real search_cost;
   std::vector<Named> outputs;
@@ -81,6 +82,8 @@ class Model {
 
   // A part of the objective, to add to. It is reported by its name, unless that is empty.
   Real& loss(std::string_view name = {}, std::string_view index = {});
+  // Adds to a part, and keeps account of what each source, such as a fleet, has put in.
+  void add_loss(std::string_view name, std::string_view source, const Real& value);
 
   // Adds a value's loss, gives it a residual, and draws it for parametric replicates. A missing
   // value is passed over.

@@ -14,6 +14,7 @@
 #include "host/families/sablefish/controls.hpp"
 #include "host/families/sablefish/data.hpp"
 #include "host/families/sca/controls.hpp"
+#include "host/families/sca/layout.hpp"
 #include "host/input/error.hpp"
 #include "host/input/mark_file.hpp"
 #include "host/input/size_transitions.hpp"
@@ -91,8 +92,11 @@ std::vector<Reader> tagging_readers() {
 std::vector<Reader> stock_readers() {
   return {[](const TextFile& file, const TextFile& controls) {
             std::vector<std::string> warnings;
-            const sca::Data data = sca::read_data(file, warnings);
-            const sca::Controls read = sca::read_controls(controls, data);
+            sca::refuse_joint_model(controls);
+            sca::Data data = sca::read_data(file, warnings);
+            Options options;
+            data.edition = sca::choose_edition(options, controls, data);
+            const sca::Controls read = sca::read_controls(controls, data, warnings);
             read.peeled(read.peel, data.peeled(read.peel));
           },
           [](const TextFile& file, const TextFile&) { sablefish::read_data(file); },

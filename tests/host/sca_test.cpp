@@ -29,7 +29,7 @@ class CatchAtAge : public Workspace {
 
   std::vector<std::string> warnings_;
   sca::Data data_ = sca::read_data(example_file("sca.dat"), warnings_);
-  sca::Controls controls_ = sca::read_controls(example_file("sca.ctl"), data_);
+  sca::Controls controls_ = sca::read_controls(example_file("sca.ctl"), data_, warnings_);
 };
 
 TEST_F(CatchAtAge, HasExactDerivativesAwayFromTheOptimum) {
@@ -60,22 +60,6 @@ TEST_F(CatchAtAge, ReferencePointsHaveTheSlopesOfTheirRoots) {
   }
 }
 
-TEST_F(CatchAtAge, OptionsThatTheModelLacksAreRefusedByName) {
-  const auto expect = [](const char* from, const char* to, const char* name) {
-    expect_refused("sca.ctl", from, to, {"sca.ctl", name, "not supported"});
-  };
-  expect("2( +# stock)", "1$1", "Ricker");
-  expect("60 0.1 -1", "60 0.1 2", "growth");
-  expect("0( +# age-specific)", "1 3 0.4$1", "age-specific M");
-  expect("-1( +# time-varying.*\n)0", "3$1 1 2001 0.1", "time-varying M");
-  expect("1 1( +# power)", "1 0.8$1", "power");
-  expect("# longline\n1", "2", "longline's selectivity type 2 (logistic)");
-  expect("6 -1 0.7", "6 1 0.7", "which it borrows");
-  expect("# years to peel", "\n0 2 0.5", "survey down-weighting variant");
-  expect_refused("sca.dat", "(length compositions\n.*\n)0", "$011",
-                 {"length compositions are not"});
-}
-
 TEST_F(CatchAtAge, AValueMissingOrExtraIsTracedToItsField) {
   for (const auto& [title, field] : {std::pair{"Catches", "trawl's catches"},
                                      {"Sample sizes", "trawl's sample sizes"},
@@ -99,7 +83,21 @@ TEST_F(CatchAtAge, APeelFollowsAmaksRules) {
   // The survey has ages in even years, and loses two of them.
   EXPECT_EQ(part.fleets[2].compositions.back().year, 2016);
   EXPECT_EQ(controls_.peeled(2, part).curve_last, 2016);
-  expect_refusal("--model sca --last-year 2011", {"sca.ctl:", "trawl_cpue changes in 2011"});
+}
+
+TEST_F(CatchAtAge, APeelGoesPastAChangeInQOrSelectivity) {
+  write("sca.dat", example_file("sca.dat").text);
+  write("sca.ctl", edited("sca.ctl", "5 1 0.7 0.3\n0", "5 1 0.7 0.3\n1 2012 0.5"));
+  const auto objective = [](const std::string& controls, int year) {
+    succeed("--model sca --control " + controls + " --last-year " + std::to_string(year));
+    return number(recorded("objective"));
+  };
+  objective("sca.ctl", 2012);
+  EXPECT_THAT(read_file("out/estimates.csv"), HasSubstr("eta_index1,2012:1"));
+  EXPECT_THAT(read_file("out/estimates.csv"), HasSubstr("q_step2,2011"));
+  // Before both, it is the model that never had them.
+  write("plain.ctl", edited("sca.ctl", "0 1\n2011\n0.5", "0 0"));
+  EXPECT_NEAR(objective("sca.ctl", 2010), objective("plain.ctl", 2010), 1e-8);
 }
 
 TEST_F(CatchAtAge, ASimulatedFileGivesTheFitOfItsReplicate) {

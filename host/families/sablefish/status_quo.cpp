@@ -81,7 +81,9 @@ std::vector<Figure> status_quo(Options& options, InputFiles& inputs, DataNotes& 
                          std::multiplies{});
   const Vector selected(data.federal_selectivity[0].begin(), data.federal_selectivity[0].end());
   const double f50 =
-      at_age::PerRecruit{m, selected, fecundity, 0.0, as_published}.level_for(0.5).value();
+      at_age::PerRecruit{Vector(selected.size(), m), selected, fecundity, 0.0, as_published}
+          .level_for(0.5)
+          .value();
   if (std::isnan(f50))
     refuse_at(data.file, 0, "no rate of fishing halves the spawners per recruit");
   // The agency takes the estimate for mid-fishery, so that half of the fishing is still to come.

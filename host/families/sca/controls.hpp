@@ -6,7 +6,7 @@
 
 namespace gpufish::sca {
 
-// Refuses, by name, the options of AMAK that the model lacks.
-Controls read_controls(const TextFile& file, const Data& data);
+// In the layout of the data's edition.
+Controls read_controls(const TextFile& file, const Data& data, std::vector<std::string>& warnings);
 
 }  // namespace gpufish::sca

@@ -28,12 +28,20 @@ void add_lists(AdmbText& out, std::string_view title, Fleets fleets, List list, 
 void add_ages_and_weights(AdmbText& out, Fleets fleets, int ages) {
   out.comment("Counts of age compositions, then of length compositions")
       .row(fleets, [](const Fleet& fleet) { return fleet.compositions.size(); })
-      .row(std::vector<double>(fleets.size()));
-  add_lists(out, "Years of age compositions", fleets, &Fleet::compositions, &Composition::year);
-  add_lists(out, "Sample sizes", fleets, &Fleet::compositions, &Composition::sample_size);
-  out.comment("Age compositions");
-  for (const Fleet& fleet : fleets) {
-    for (const Composition& each : fleet.compositions) out.row(each.shares);
+      .row(fleets, [](const Fleet& fleet) { return fleet.lengths.size(); });
+  std::vector<std::pair<std::string, std::vector<Composition> Fleet::*>> kinds{
+      {"Age", &Fleet::compositions}};
+  if (std::ranges::any_of(fleets, [](const Fleet& fleet) { return !fleet.lengths.empty(); }))
+    kinds.emplace_back("Length", &Fleet::lengths);
+  for (const auto& [kind, list] : kinds)
+    add_lists(out, kind + " compositions' years", fleets, list, &Composition::year);
+  for (const auto& [kind, list] : kinds)
+    add_lists(out, kind + " sample sizes", fleets, list, &Composition::sample_size);
+  for (const auto& [kind, list] : kinds) {
+    out.comment(kind + " compositions");
+    for (const Fleet& fleet : fleets) {
+      for (const Composition& each : fleet.*list) out.row(each.shares);
+    }
   }
   out.comment("Weights at age, a row a year");
   for (const Fleet& fleet : fleets) out.matrix(fleet.weights, ages);
@@ -57,29 +65,13 @@ void add_simulated(AdmbText& out, const Data& data, Fleets fisheries) {
 
 }  // namespace
 
-Data Data::peeled(int peel) const {
-  Data part = *this;
-  part.last_year -= peel;
-  for (int i = 0; i < fleet_count() && peel > 0; ++i) {
-    Fleet& fleet = part.fleets[i];
-    std::erase_if(fleet.observations,
-                  [&](const Observation& x) { return x.year > part.last_year; });
-    fleet.weights.resize(std::size_t{1} * part.years() * ages);
-    for (int dropped = 0; (i < fisheries || dropped < peel) && !fleet.compositions.empty() &&
-                          fleet.compositions.back().year >= part.last_year;
-         ++dropped)
-      fleet.compositions.pop_back();
-  }
-  return part;
-}
-
 std::string data_text(const Data& data) {
   const Fleets fisheries = std::span(data.fleets).first(data.fisheries);
   const Fleets indices = std::span(data.fleets).subspan(data.fisheries);
   AdmbText out;
   out.comment("First and last year").values(data.first_year, data.last_year);
   out.comment("First and last age").values(data.first_age, data.first_age + data.ages - 1);
-  out.comment("Length bins, which are not used")
+  out.comment("The number of length bins, and their midpoints")
       .values(data.length_bins.size())
       .row(data.length_bins);
   add_names(out, "fisheries", fisheries);

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "host/families/sca/data.hpp"
+#include "host/families/sca/layout.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/tokens.hpp"
 
@@ -24,6 +25,12 @@ class DataReader {
     const std::span<Fleet> indices = add_fleets("indices", 0);
     read_indices(indices);
     read_ages_and_weights(indices);
+    if (in_.remaining() == 1 + data_.ages * data_.ages) {
+      refuse_at(in_.file(), in_.next_line(),
+                "only the spawning month and the ageing errors are left where the population's "
+                "weights should begin, as in {}",
+                kJointModel);
+    }
     data_.weights = in_.row("the population's weights", data_.ages, 0.0);
     data_.maturity = in_.row("the shares mature", data_.ages, 0.0, 1.0);
     if (std::inner_product(data_.weights.begin(), data_.weights.end(), data_.maturity.begin(),
@@ -36,6 +43,7 @@ class DataReader {
           std::back_inserter(data_.ageing));
     }
     check_rest(warnings);
+    warn_of_uneven_bins(warnings);
     return std::move(data_);
   }
 
@@ -54,8 +62,42 @@ class DataReader {
     data_.first_age = ages[0];
     data_.ages = ages[1] - ages[0] + 1;
     if (data_.ages < 4) in_.refuse("ages {} to {} are fewer than four", ages[0], ages[1]);
-    data_.length_bins = in_.row("the length bins",
-                                in_.integer("the number of length bins", -999, limits::kClasses));
+    const int bins = in_.integer("the number of length bins", -999, limits::kClasses);
+    if (!in_.done() && !parse_number(in_.peek())) {
+      in_.refuse(
+          "names follow what should be the number of length bins, as in an older AMAK that has no "
+          "length fields. Add a 0 before the number of fisheries, and after the counts of age "
+          "compositions a 0 for each fishery, and likewise for each index");
+    }
+    data_.length_bins = in_.row("the length bins", bins);
+    bins_line_ = in_.line();
+  }
+
+  // They matter only if there are lengths.
+  void check_bins() const {
+    const std::vector<double>& bins = data_.length_bins;
+    if (bins.size() < 2) {
+      in_.refuse("length compositions need at least 2 length bins, but line {} has {}", bins_line_,
+                 bins.size());
+    }
+    const auto fall = std::ranges::adjacent_find(bins, std::greater_equal{});
+    if (fall != bins.end()) {
+      refuse_at(in_.file(), bins_line_, "the length bins must rise, but {} follows {}", fall[1],
+                fall[0]);
+    }
+  }
+
+  void warn_of_uneven_bins(std::vector<std::string>& warnings) const {
+    if (!data_.has_lengths()) return;
+    const std::vector<double>& bins = data_.length_bins;
+    const double width = bins[1] - bins[0];
+    const auto odd = std::ranges::adjacent_find(
+        bins, [&](double x, double next) { return std::abs(next - x - width) > 0.01 * width; });
+    if (odd == bins.end()) return;
+    warnings.push_back(fmt::format(
+        "{}: the length bins are unevenly spaced ({} to {}). As in AMAK, every bin is taken to be "
+        "{:g} wide, so the model expects too few fish in wider ones",
+        place_name(in_.file(), bins_line_), odd[0], odd[1], width));
   }
 
   std::span<Fleet> add_fleets(const std::string& kind, int fewest) {
@@ -117,24 +159,37 @@ class DataReader {
   }
 
   void read_ages_and_weights(std::span<Fleet> fleets) {
-    const std::vector<int> counts = read_counts("age compositions", fleets);
-    for (const int count : read_counts("length compositions", fleets)) {
-      if (count > 0) in_.refuse("length compositions are not supported");
+    struct Kind {
+      std::string name;
+      std::vector<Composition> Fleet::*list;
+      int classes;
+      std::vector<int> counts;
+    };
+    const std::array kinds{
+        Kind{"age", &Fleet::compositions, data_.ages, read_counts("age compositions", fleets)},
+        Kind{"length", &Fleet::lengths, data_.bins(), read_counts("length compositions", fleets)}};
+    if (std::ranges::any_of(kinds[1].counts, [](int count) { return count > 0; })) check_bins();
+    for (const Kind& kind : kinds) {
+      for (std::size_t i = 0; i < fleets.size(); ++i) {
+        for (const int year : in_.rising(of(fleets[i], "years of " + kind.name + " compositions"),
+                                         kind.counts[i], data_.first_year, data_.last_year))
+          (fleets[i].*kind.list).push_back({year});
+      }
     }
-    for (std::size_t i = 0; i < fleets.size(); ++i) {
-      for (const int year : in_.rising(of(fleets[i], "years of age compositions"), counts[i],
-                                       data_.first_year, data_.last_year))
-        fleets[i].compositions.push_back({year});
+    for (const Kind& kind : kinds) {
+      for (std::size_t i = 0; i < fleets.size(); ++i) {
+        auto composition = (fleets[i].*kind.list).begin();
+        for (const double n : in_.row(of(fleets[i], "sample sizes of " + kind.name + "s"),
+                                      kind.counts[i], 0.0, limits::kSampleSize))
+          composition++->sample_size = n;
+      }
     }
-    for (std::size_t i = 0; i < fleets.size(); ++i) {
-      auto composition = fleets[i].compositions.begin();
-      for (const double n :
-           in_.row(of(fleets[i], "sample sizes"), counts[i], 0.0, limits::kSampleSize))
-        composition++->sample_size = n;
-    }
-    for (Fleet& fleet : fleets) {
-      for (Composition& each : fleet.compositions)
-        each.shares = in_.composition(of(fleet, fmt::format("ages in {}", each.year)), data_.ages);
+    for (const Kind& kind : kinds) {
+      for (Fleet& fleet : fleets) {
+        for (Composition& each : fleet.*kind.list)
+          each.shares = in_.composition(of(fleet, fmt::format("{}s in {}", kind.name, each.year)),
+                                        kind.classes);
+      }
     }
     for (Fleet& fleet : fleets) {
       for (int year = data_.first_year; year <= data_.last_year; ++year) {
@@ -167,6 +222,7 @@ class DataReader {
 
   TokenReader in_;
   Data data_;
+  int bins_line_ = 0;
 };
 
 }  // namespace

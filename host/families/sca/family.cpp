@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 
 #include "host/families/fitted_design.hpp"
+#include "host/families/sca/editions.hpp"
+#include "host/families/sca/layout.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/input/tokens.hpp"
 
@@ -16,6 +18,7 @@ class ScaAssessment final : public Assessment {
     const bool own = options.has("control");
     if (!own && options.has("data")) options.refuse("control", "is needed with --model sca --data");
     const TextFile& controls = own ? inputs.read(options.path("control")) : example_file("sca.ctl");
+    refuse_joint_model(controls);
     const TextFile* file = &example_file("sca.dat");
     if (options.has("data")) {
       file = &inputs.read(options.path("data"));
@@ -24,7 +27,11 @@ class ScaAssessment final : public Assessment {
       source_ = file->name;
     }
     data_ = read_data(*file, warnings_);
-    controls_ = read_controls(controls, data_);
+    // The example was made with the usual edition.
+    const bool is_known = options.has("edition") || !own;
+    data_.edition = choose_edition(options, controls, data_);
+    controls_ = read_controls(controls, data_, warnings_);
+    if (!is_known) rivals_ = rival_editions(data_, controls_);
   }
 
   int first_year() const override { return data_.first_year; }
@@ -32,8 +39,14 @@ class ScaAssessment final : public Assessment {
 
   Problem problem(const Selection& selection, DataNotes& notes) const override {
     const Data data = select(selection, notes);
-    return make_problem(data, controls_.peeled(data_.last_year - data.last_year, data), keeps_cv_,
-                        selection.freed);
+    const Controls controls = controls_for(data);
+    Problem problem = make_problem(data, controls, keeps_cv_, selection.freed);
+    if (!rivals_.empty()) {
+      notes.checks.emplace_back([=, rivals = rivals_](const Fit& fit, const Machine& machine) {
+        return edition_doubt(data, controls, rivals, {problem, fit}, machine);
+      });
+    }
+    return problem;
   }
 
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
@@ -49,6 +62,10 @@ class ScaAssessment final : public Assessment {
   }
 
  private:
+  Controls controls_for(const Data& part) const {
+    return controls_.peeled(data_.last_year - part.last_year, part);
+  }
+
   Data select(const Selection& selection, DataNotes& notes) const {
     Data data = data_.peeled(data_.last_year - selection.last_year.value_or(last_year()));
     notes.warnings.insert(notes.warnings.end(), warnings_.begin(), warnings_.end());
@@ -56,6 +73,8 @@ class ScaAssessment final : public Assessment {
     notes.lines.push_back(fmt::format(
         "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
         data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
+    notes.lines.push_back(fmt::format("AMAK edition {}{}", data.edition.year,
+                                      rivals_.empty() ? "" : " (assumed; --edition names one)"));
     return data;
   }
 
@@ -64,18 +83,22 @@ class ScaAssessment final : public Assessment {
   std::vector<std::string> warnings_;
   Data data_;
   Controls controls_;
+  std::vector<Edition> rivals_;  // others that the files fit, if none was named
 };
 
 Captions captions() {
-  return {
-      {{"ssb", "Spawning biomass", "Biomass (in the units of the catch)"},
-       {"recruits", "Recruits", "Fish (catch units over weight units)"},
-       {"F", "Fishing mortality", "Rate per year"},
-       {"selectivity_*", "Selectivity in the last year", "Relative to the mean", "Age (years)"}},
-      {{"catch", "Catch", "Biomass (in the data's units)"},
-       {"index", "Index", "Index (in the data's units)"},
-       {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
-       {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares}}};
+  return {{{"ssb", "Spawning biomass", "Biomass (in the units of the catch)"},
+           {"recruits", "Recruits", "Fish (catch units over weight units)"},
+           {"F", "Fishing mortality", "Rate per year"},
+           {"selectivity_*", "Selectivity in the last year", "Selectivity", "Age (years)"}},
+          {{"catch", "Catch", "Biomass (in the data's units)"},
+           {"index", "Index", "Index (in the data's units)"},
+           {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
+           {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares},
+           {"length_fishery", "Lengths in the catch", "Share of the sample", DataKind::kShares,
+            "length", "Length (in the data's units)"},
+           {"length_index", "Lengths in the index", "Share of the sample", DataKind::kShares,
+            "length", "Length (in the data's units)"}}};
 }
 
 }  // namespace
@@ -84,7 +107,10 @@ Family family() {
   return {.title = "Catch at age",
           .models = {"sca"},
           .options = {{"keep-cv", "", "A simulated index keeps its CV, not its standard error",
-                       kFitting}},
+                       kFitting},
+                      {"edition", "YEAR",
+                       "Of AMAK: 2019, 2020, 2021, 2022 or 2024 [2022; long control file 2024]",
+                       kReading}},
           .trials = {"model=sca"},
           .load = load_as<ScaAssessment>,
           .simulators = {kModelSimulator},

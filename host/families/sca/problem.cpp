@@ -27,8 +27,25 @@ std::vector<double> lag_correlations(const Data& data, const Fitted& fitted) {
   return correlations;
 }
 
+void add_samples(Table& table, const Data& data, int i, bool of_lengths, const FleetFit& fit) {
+  const Fleet& fleet = data.fleets[i];
+  const std::string series =
+      std::string(of_lengths ? "length_" : "age_") + (data.is_index(i) ? "index" : "fishery");
+  auto real = (of_lengths ? fleet.lengths : fleet.compositions).begin();
+  for (const FleetFit::Sample& sample : of_lengths ? fit.lengths : fit.compositions) {
+    const int year = real++->year;
+    const std::vector<double> observed = values_of(shares_of(reals_of(sample.observed)));
+    for (int c = 0; c < std::ssize(observed); ++c) {
+      const double predicted = sample.predicted[c].value();
+      table.row(series, fleet.name, year, of_lengths ? kMissing : data.first_age + c, observed[c],
+                predicted, at_age::pearson_residual(observed[c], predicted, sample.size),
+                of_lengths ? data.length_bins[c] : kMissing);
+    }
+  }
+}
+
 Table residuals_of(const Data& data, const Fitted& fitted) {
-  Table table({"series", "fleet", "year", "age", "observed", "predicted", "residual"});
+  Table table({"series", "fleet", "year", "age", "observed", "predicted", "residual", "length"});
   for (int i = 0; i < data.fleet_count(); ++i) {
     const Fleet& fleet = data.fleets[i];
     const bool is_index = data.is_index(i);
@@ -36,19 +53,10 @@ Table residuals_of(const Data& data, const Fitted& fitted) {
       const FleetFit::Value& value = fitted.fleets[i].values[j];
       table.row(is_index ? "index" : "catch", fleet.name, fleet.observations[j].year, kMissing,
                 value.observed.value(), value.predicted.value(),
-                (log_residual(value, is_index) / sqrt(log_variance(value.cv))).value());
+                (log_residual(value, is_index) / sqrt(value.variance)).value(), kMissing);
     }
-    for (std::size_t j = 0; j < fleet.compositions.size(); ++j) {
-      const Composition& each = fleet.compositions[j];
-      const FleetFit::Ages& ages = fitted.fleets[i].compositions[j];
-      const std::vector<double> observed = values_of(shares_of(reals_of(ages.observed)));
-      for (int a = 0; a < data.ages; ++a) {
-        const double predicted = ages.predicted[a].value();
-        table.row(is_index ? "age_index" : "age_fishery", fleet.name, each.year, data.first_age + a,
-                  observed[a], predicted,
-                  at_age::pearson_residual(observed[a], predicted, each.sample_size));
-      }
-    }
+    for (const bool of_lengths : {false, true})
+      add_samples(table, data, i, of_lengths, fitted.fleets[i]);
   }
   return table;
 }
@@ -67,6 +75,9 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   };
   Problem problem = problem_of(whole, {freed});
   problem.headline = {"ssb", "recruits", "F", "depletion", "MSY", "Fmsy", "Bmsy", "F40"};
+  problem.many_optima = std::ranges::any_of(controls.fleets, [](const FleetControl& fleet) {
+    return fleet.estimated && fleet.shape == Shape::kDoubleLogistic;
+  });
   problem.residuals = [=](std::span<const double> parameters) {
     Model model = Model::at(parameters, {freed});
     return residuals_of(data, equations(model, data, controls));
@@ -91,6 +102,7 @@ Data with_values(Data data, std::span<const double> values) {
       if (!data.is_index(i)) take(each.caught, data.ages);
     }
     if (!data.is_index(i)) take(fleet.effort, data.years());
+    for (Composition& each : fleet.lengths) take(each.shares, data.bins());
   }
   return data;
 }

@@ -1,0 +1,62 @@
+#include "models/sca/recruitment.hpp"
+
+#include <algorithm>
+
+namespace gpufish::sca {
+
+StockRecruit::StockRecruit(Curve curve, const Real& unfished_per_recruit, const Parameters& par)
+    : phi0(unfished_per_recruit), r0(exp(par.log_r0)), b0(r0 * phi0), curve_(curve), mu_(par.mu) {
+  const Real& h = par.steepness;
+  if (curve == Curve::kBevertonHolt) {
+    const Real quarter = 0.25 / h;
+    alpha_ = phi0 * (quarter - 0.25);
+    beta_ = (1.25 - quarter) / r0;
+  } else if (curve == Curve::kRicker) {
+    beta_ = log(4.0 * h / (1.0 - h));
+  } else if (curve == Curve::kOldRicker) {
+    beta_ = log(5.0 * h) / 0.8;
+  }
+}
+
+Real StockRecruit::log_recruits(const Real& ssb) const {
+  if (curve_ == Curve::kMean) return mu_;
+  if (curve_ == Curve::kBevertonHolt) return -log(alpha_ / ssb + beta_);
+  return log(ssb / phi0) + beta_ * (1.0 - ssb / b0);
+}
+
+// Recruits are held near the curve in the years that are fitted to it, and their deviations near 0
+// in others.
+void add_recruit_penalties(Model& model, const Data& data, const Controls& controls,
+                           const Parameters& par, const StockRecruit& curve, Reals log_recruits,
+                           Reals ssb) {
+  const Edition& edition = data.edition;
+  const int first = controls.curve_first - data.first_cohort();
+  const int last = controls.curve_last - data.first_cohort();
+  const double fitted = last - first + 1;
+  const int after = data.times() - 1 - last;
+  const Real precision = exp(-2.0 * par.log_sigma_r);
+
+  const Real shift = edition.corrects_bias ? 0.5 / precision : 0.0;
+  Real about_curve;
+  for (int t = first; t <= last; ++t) {
+    const Real& parents = ssb[std::max(0, t - data.first_age)];
+    about_curve += square(log_recruits[t] - curve.log_recruits(parents) + shift);
+  }
+  Real at_ends;
+  for (int t = 0; t < data.times(); ++t)
+    at_ends +=
+        ((t <= first ? 1.0 : 0.0) + (after > 0 && t >= last ? 1.0 : 0.0)) * square(par.eps[t]);
+
+  const double weight = edition.corrects_bias ? 1.0 : 1.0 + 0.5 / fitted;
+  model.loss("rec_curve") = 0.5 * weight * precision * about_curve + fitted * par.log_sigma_r;
+  if (edition.ridge != Ridge::kNone) {
+    const Reals held = Reals(par.eps).subspan(edition.ridge == Ridge::kAllYears ? 0 : first);
+    model.loss("rec_ridge") = dot(held, held);
+  }
+  model.loss("rec_ends") = 0.5 * precision * at_ends + (first + after) * par.log_sigma_r;
+  // Future deviations are zero at any optimum, so they are not searched for.
+  model.loss("rec_future") = controls.projection_years * par.log_sigma_r;
+  model.loss("r0_link") = 0.5 * square(par.log_r0 - par.mu);
+}
+
+}  // namespace gpufish::sca
