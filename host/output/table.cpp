@@ -5,6 +5,15 @@
 #include <cmath>
 
 namespace gpufish {
+namespace {
+
+// Such as an index before year 0.
+bool is_negative_integer(std::string_view text) {
+  return text.size() > 1 && text[0] == '-' &&
+         text.find_first_not_of("0123456789", 1) == std::string_view::npos;
+}
+
+}  // namespace
 
 Table::Table(const std::vector<std::string>& columns) {
   for (const std::string& column : columns) add(column);
@@ -30,7 +39,7 @@ Table& Table::add(int number) {
 }
 
 Table& Table::add(std::string_view text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0;
+  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !is_negative_integer(text);
   const bool quoted = text.find_first_of(",\"\r\n") != std::string_view::npos;
   if (quoted) csv_ += '"';
   if (formula) csv_ += '\'';

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "host/input/text.hpp"
+
 namespace gpufish {
 namespace {
 
@@ -139,7 +141,7 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
     return std::ranges::count(problem.headline, x.name) > 0;
   };
   const bool shows_all = std::ranges::none_of(problem.parameters, is_named);
-  std::map<std::pair<std::size_t, std::string>, std::vector<const Estimate*>> years;
+  std::map<std::pair<double, std::string>, std::vector<const Estimate*>> years;
   std::string single;
   for (const Estimate& row :
        std::span(estimates).first(problem.parameters.size() + problem.outputs.size())) {
@@ -148,8 +150,9 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
       single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
     const auto name = std::ranges::find(names, row.quantity.name);
     if (name == names.end() || index.empty()) continue;
-    years.try_emplace({index.size(), index}, names.size()).first->second[name - names.begin()] =
-        &row;
+    const double place =
+        index[0] == '-' ? parse_number(index).value_or(0.0) : static_cast<double>(index.size());
+    years.try_emplace({place, index}, names.size()).first->second[name - names.begin()] = &row;
   }
   std::string text = "year";
   for (const std::string& name : names) text += cells(name, "se", "95% interval", name);
