@@ -14,6 +14,7 @@
 #include "host/input/error.hpp"
 #include "host/input/gzip.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
 #include "host/input/workbook.hpp"
 
 namespace gpufish {
@@ -42,6 +43,26 @@ std::string read_bytes(const std::string& path) {
   }
 }
 
+// The entry of a folder that has this name, or else the only one that differs from it in case.
+std::optional<std::filesystem::path> entry_like(const std::filesystem::path& folder,
+                                                const std::string& name) {
+  std::error_code ignored;
+  if (std::filesystem::exists(folder / name, ignored)) return folder / name;
+  std::vector<std::string> found;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored)) {
+    std::string own = entry.path().filename().string();
+    if (lower_case(own) == lower_case(name)) found.push_back(std::move(own));
+  }
+  if (found.empty()) return {};
+  std::ranges::sort(found);
+  if (found.size() > 1) {
+    refuse_at((folder / name).string(), 0,
+              "there is no such file, and {} differ from it only in case", listed(found));
+  }
+  return folder / found[0];
+}
+
 }  // namespace
 
 TextFile text_file(std::string name, std::string bytes, std::shared_ptr<const Reading> reading) {
@@ -63,6 +84,20 @@ const TextFile& InputFiles::read(const std::string& path) {
 std::string path_beside(const std::string& file, const std::string& name) {
   const std::string path = (std::filesystem::path(file).parent_path() / name).string();
   return path == "-" && !file.empty() ? "./-" : path;
+}
+
+std::string windows_path_beside(const std::string& file, std::string name) {
+  std::string exact = path_beside(file, name);
+  std::error_code ignored;
+  if (std::filesystem::exists(exact, ignored)) return exact;
+  std::ranges::replace(name, '\\', '/');
+  std::filesystem::path path = std::filesystem::path(file).parent_path();
+  for (const std::filesystem::path& part : std::filesystem::path(name)) {
+    const auto entry = entry_like(path, part.string());
+    if (!entry) return exact;
+    path = *entry;
+  }
+  return path.string();
 }
 
 }  // namespace gpufish

@@ -48,5 +48,7 @@ const TextFile& example_file(const std::string& name);
 
 // `name` as seen from the folder that holds `file`.
 std::string path_beside(const std::string& file, const std::string& name);
+// The same. But if there is no such file, `name` may have backslashes, and letters of another case.
+std::string windows_path_beside(const std::string& file, std::string name);
 
 }  // namespace gpufish

@@ -16,6 +16,12 @@ inline std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+// Of ASCII letters.
+inline std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
 // Lower case with only letters and digits kept, so that "Total length" matches "TOTAL_LENGTH".
 std::string folded(std::string_view text);
 

@@ -70,9 +70,9 @@ std::vector<double> TokenReader::numbers(std::string_view what, int count, doubl
 }
 
 const TextFile& TokenReader::named_file(std::string_view what, InputFiles& inputs) {
-  const std::string path = path_beside(file_.name, std::string(word(what)));
+  const std::string name(word(what));
   try {
-    return inputs.read(path);
+    return inputs.read(windows_path_beside(file_.name, name));
   } catch (const InputError& error) {
     refuse("{}", error.what());
   }
@@ -177,6 +177,18 @@ void TokenReader::end_mark(double expected) {
   if (!done()) {
     refuse_at(file_.name, next_.line, "{} follows the end mark {}", shown(next_.text), expected);
   }
+}
+
+bool names_files(const TextFile& file, int count) {
+  constexpr std::size_t kLongest = 1 << 16;
+  if (file.text.size() > kLongest) return false;
+  const TextFile quiet = file.silent();
+  TokenReader in(quiet);
+  if (in.remaining() != count || parse_number(in.peek())) return false;
+  while (!in.done()) {
+    if (in.word({}).find_first_of(",;") != std::string_view::npos) return false;
+  }
+  return true;
 }
 
 }  // namespace gpufish

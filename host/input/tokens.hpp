@@ -84,4 +84,7 @@ class TokenReader {
   std::string odd_row_;
 };
 
+// Whether it is an ADMB run file that holds only so many names.
+bool names_files(const TextFile& file, int count);
+
 }  // namespace gpufish

@@ -5,6 +5,7 @@
 #include "host/families/growth/problem.hpp"
 #include "host/families/growth/source.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/tokens.hpp"
 
 namespace gpufish::growth {
 namespace {
@@ -33,13 +34,17 @@ bool is_by_recapture(const TextFile& file) {
 }
 
 // Its years are those of release.
+// --data may be the original program's run file, which names the increments.
+const TextFile& data_file(Options& options, InputFiles& inputs) {
+  if (!options.has("data")) return example_file("growth.dat");
+  const TextFile& file = inputs.read(options.path("data"));
+  return names_files(file, 1) ? TokenReader(file).named_file("the data file", inputs) : file;
+}
+
 class GrowthAssessment final : public Assessment {
  public:
   GrowthAssessment(Options& options, InputFiles& inputs)
-      : source_(
-            options.has("data") ? inputs.read(options.path("data")) : example_file("growth.dat"),
-            options),
-        settings_(read_settings(options, source_)) {}
+      : source_(data_file(options, inputs), options), settings_(read_settings(options, source_)) {}
 
   int first_year() const override { return source_.all().years.front(); }
   int last_year() const override { return source_.all().years.back(); }

@@ -70,13 +70,6 @@ void check_histories(const Histories& histories, const Tables& tables, DataNotes
 
 }  // namespace
 
-bool is_run_file(const TextFile& file) {
-  constexpr std::size_t kLongest = 1 << 16;
-  if (file.text.size() > kLongest || !is_records(file)) return false;
-  return TokenReader(file).remaining() == 3 &&
-         TokenReader(file).peek().find_first_of(",;") == std::string_view::npos;
-}
-
 Files read_files(Options& options, InputFiles& inputs) {
   const auto named = [&](std::string_view option) {
     return options.has(option) ? &inputs.read(options.path(option)) : nullptr;
@@ -120,6 +113,8 @@ Settings settings_for(const Tables& tables, const Files& files, bool stepwise, O
   }
   return settings;
 }
+
+bool is_run_file(const TextFile& file) { return names_files(file, 3); }
 
 LsmrAssessment::LsmrAssessment(Options& options, InputFiles& inputs)
     : files_(read_files(options, inputs)) {
