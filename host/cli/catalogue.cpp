@@ -149,11 +149,10 @@ std::span<const Command> commands() {
 }
 
 std::vector<OptionGroup> option_groups() {
-  std::vector<OptionGroup> groups{{"Options", general_options()},
-                                  {"Files", reading_options(all_that_read())},
-                                  {"Records", record_options()},
-                                  {"Study", study_options()},
-                                  {"Computing", computing_options()}};
+  std::vector<OptionGroup> groups{
+      {"Options", general_options()},   {"Files", reading_options(all_that_read())},
+      {"Records", record_options()},    {"Study", study_options()},
+      {"Advice", projection_options()}, {"Computing", computing_options()}};
   for (const Family& family : families()) groups.push_back({family.title, family.options});
   groups.push_back({"Simulator", simulator_options()});
   return groups;

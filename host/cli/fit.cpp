@@ -44,9 +44,12 @@ void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
   if (!main.base.problem.advice.empty()) run.summary << '\n' << main.base.problem.advice << '\n';
 }
 
-void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws) {
+void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws,
+                  const std::optional<Advice>& advice) {
   sum_up_replicates(main, plan);
+  if (advice) std::ranges::copy(advice->estimates(), std::back_inserter(main.estimates));
   report_results(run, main, plan);
+  if (advice) report_advice(run, *advice);
   if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
 }
 
@@ -59,6 +62,7 @@ int fit_command(Run& run) {
   replicates.part = read_part(run.options, replicates.count);
   const bool keep_draws = run.options.flag("draws");
   if (keep_draws && replicates.count == 0) run.options.refuse("draws", "needs --replicates");
+  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
   run.begin();
 
   Assessed main = assess_base(*assessment, selection, plan, run.machine);
@@ -70,7 +74,9 @@ int fit_command(Run& run) {
                 main.notes.known_alive, replicates, main.replicates},
                replicates.count);
   }
-  conclude_fit(run, main, replicates, keep_draws);
+  std::optional<Advice> advice;
+  if (projection) advice = advise(*assessment, selection, *projection, main, replicates);
+  conclude_fit(run, main, replicates, keep_draws, advice);
   return run.finish();
 }
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "host/assess/studies.hpp"
+#include "host/cli/advice_report.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/fit_report.hpp"
 #include "host/input/limits.hpp"
@@ -75,6 +76,7 @@ int mcmc_command(Run& run) {
   const Selection selection = read_selection(run.options, *assessment);
   const FitOptions plan = read_fit_options(run, *assessment, false);
   const McmcPlan mcmc = read_mcmc(run);
+  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
   run.begin();
 
   Assessed main = assess(*assessment, selection, plan, run.machine);
@@ -82,6 +84,11 @@ int mcmc_command(Run& run) {
   const PosteriorStudy study = posterior_study(main, mcmc);
   run.add_file("base_estimates.csv", estimates_csv(main.estimates));
   main.estimates = study.estimates;
+  std::optional<Advice> advice;
+  if (projection) {
+    advice = advise(*assessment, selection, *projection, main, study.posterior.values, run.seed());
+    std::ranges::copy(advice->estimates(), std::back_inserter(main.estimates));
+  }
   report_main_fit(run, main, plan);
   run.add(study.findings);
   report_chains(run, study.posterior);
@@ -96,6 +103,7 @@ int mcmc_command(Run& run) {
   }
   run.summary << "Posterior medians, standard deviations and central intervals:\n\n"
               << headline_text(main.base.problem, main.estimates);
+  if (advice) report_advice(run, *advice);
   return run.finish();
 }
 

@@ -1,6 +1,7 @@
 // What `fit` and `sweep` share with `merge`.
 #pragma once
 
+#include "host/cli/advice_report.hpp"
 #include "host/cli/fit_report.hpp"
 #include "host/studies/shard.hpp"
 
@@ -12,7 +13,8 @@ Part read_part(Options& options, int total);
 void keep_shard(Run& run, const Shard& shard, int total);
 
 // Sums up a fit whose base has been told, and whose replicates are not yet settled.
-void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws);
+void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keeps_draws,
+                  const std::optional<Advice>& advice = {});
 
 // Sums up a sweep, one design at a time.
 class SweepScores {

@@ -115,14 +115,15 @@ void withdraw_undetermined(Batch& batch, const Problem& problem, std::span<const
   }
 }
 
+void set_root_direction(const Fit& fit, std::size_t k, double* row) {
+  copy_row(fit.covariance_root, fit.parameters.size(), k, row);
+}
+
 // An output's variance is the sum of its squared slopes along the rows of the covariance's root.
 void set_variances(Batch& batch, const Problem& problem, std::span<const int> slots,
                    std::span<Fit> fits) {
   const std::size_t n = problem.parameters.size();
-  const auto sums =
-      spreads(batch, problem, slots, fits, [n](const Fit& fit, std::size_t k, double* row) {
-        copy_row(fit.covariance_root, n, k, row);
-      });
+  const auto sums = spreads(batch, problem, slots, fits, set_root_direction);
   const double* sum = sums.data();
   for (Fit& fit : fits) {
     set_parameter_variances(problem, fit);
@@ -160,6 +161,10 @@ void complete_fits(Batch& batch, const Problem& problem, Detail detail, std::spa
     const std::size_t count = std::min(group, fits.size() - first);
     complete_group(batch, problem, detail, slots.subspan(first, count), fits.subspan(first, count));
   }
+}
+
+std::vector<double> output_variances(Batch& batch, const Problem& problem, const Fit& fit) {
+  return spreads(batch, problem, std::array{0}, {&fit, 1}, set_root_direction);
 }
 
 }  // namespace gpufish

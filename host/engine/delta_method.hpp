@@ -18,4 +18,7 @@ enum class Detail {
 void complete_fits(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
                    std::span<Fit> fits);
 
+// By the fit's root of the covariance. Slot 0 holds its data.
+std::vector<double> output_variances(Batch& batch, const Problem& problem, const Fit& fit);
+
 }  // namespace gpufish

@@ -8,6 +8,7 @@
 #include "host/checks/coverage.hpp"
 #include "host/checks/known_alive.hpp"
 #include "host/engine/problem.hpp"
+#include "host/families/projection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
@@ -104,6 +105,13 @@ class Assessment {
     return [](const std::vector<double>&) -> std::string {
       throw InputError("this model cannot write data files");
     };
+  }
+  virtual ProjectionSupport projection_support() const {
+    return {"needs --model sca or sablefish"};
+  }
+  virtual Projection projection(const Selection& /*selection*/,
+                                const ProjectionPlan& /*plan*/) const {
+    throw InputError("this model makes no projections");
   }
 
   Captions captions;  // its family's

@@ -216,15 +216,19 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
   return rows;
 }
 
+Estimate estimate_from_draws(const Quantity& quantity, std::span<const double> draws) {
+  std::vector<double> sample = without_missing(draws);
+  Estimate row = summary_of(quantity, sample);
+  row.lower = quantile_of(sample, kTail);
+  row.upper = quantile_of(sample, 1.0 - kTail);
+  return row;
+}
+
 std::vector<Estimate> posterior_estimates(const Problem& problem,
                                           const std::vector<std::vector<double>>& draws) {
   std::vector<Estimate> rows;
-  for (const Quantity& quantity : problem.quantities()) {
-    std::vector<double> sample = without_missing(draws[rows.size()]);
-    Estimate& row = rows.emplace_back(summary_of(quantity, sample));
-    row.lower = quantile_of(sample, kTail);
-    row.upper = quantile_of(sample, 1.0 - kTail);
-  }
+  for (const Quantity& quantity : problem.quantities())
+    rows.push_back(estimate_from_draws(quantity, draws[rows.size()]));
   return rows;
 }
 

@@ -28,7 +28,9 @@ std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& f
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
                                    const Replicates& replicates, Resample kind, int threads = 1);
 
-// The median, standard deviation and central interval of each quantity's draws.
+// The median, standard deviation and central interval of a quantity's draws.
+Estimate estimate_from_draws(const Quantity& quantity, std::span<const double> draws);
+// Of each.
 std::vector<Estimate> posterior_estimates(const Problem& problem,
                                           const std::vector<std::vector<double>>& draws);
 

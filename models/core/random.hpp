@@ -23,6 +23,7 @@ enum class Purpose : std::uint32_t {
   kFishStep = 7,
   kEnvironment = 8,
   kRefits = 9,
+  kFuture = 10,
 };
 
 struct StreamKey {

@@ -1,6 +1,6 @@
 #include "models/sablefish/equations.hpp"
 
-#include "models/at_age/per_recruit.hpp"
+#include "models/sablefish/projection.hpp"
 
 namespace gpufish::sablefish {
 namespace {
@@ -24,44 +24,6 @@ Real rate_penalty(const at_age::PerRecruit& female, const Vector& rates) {
   for (int level = 0; level < std::ssize(rates); ++level)
     penalty += 100.0 * square(female.spawners(rates[level]) / unfished - share_at(level));
   return penalty;
-}
-
-// Next year's catch at this rate of fishing, with so many recruits of each sex.
-Real next_yield(const Data& data, const Settings& settings, const std::vector<Sex>& stock,
-                const Real& rate, const Real& recruits) {
-  const int y = data.years() - 1;
-  const int oldest = data.ages - 1;
-  Real yield;
-  for (int sex = 0; sex < data.sexes; ++sex) {
-    const Sex& own = stock[sex];
-    Vector fish = at_age::aged(own.numbers.row(y), own.survival.row(y));
-    fish[0] = recruits;
-    if (settings.as_published && data.sexes == 2)
-      fish[oldest] = own.numbers(y, oldest) * own.survival(y, oldest);
-    for (int a = 0; a < data.ages; ++a) {
-      const Real share =
-          at_age::caught_share(rate * own.selectivity[a], settings.controls.mortality[sex]);
-      yield += fish[a] * share * data.weight(kFishery, sex)[a];
-    }
-  }
-  return yield;
-}
-
-void report_advice(Model& model, const Data& data, const Settings& settings,
-                   const std::vector<Sex>& stock, const at_age::PerRecruit& female, Vector rates) {
-  if (!settings.as_published)
-    rates = tabulated(kLevels, [&](int level) { return female.level_for(share_at(level)); });
-  // Each sex has the same recruits. The first and last few years' are poorly known.
-  const Vector recruits = stock[0].numbers.column(0);
-  const Real usual =
-      mean(Reals(recruits).subspan(data.first_age, data.years() - 2 * data.first_age));
-  const int abc = level_of(settings.as_published && data.sexes == 1 ? 55 : 50);
-  model.output({"ABC"}, next_yield(data, settings, stock, rates[abc], held_constant(usual)));
-  model.output({"OFL"}, next_yield(data, settings, stock, rates[abc - 1], held_constant(usual)));
-  model.output({"F50"}, rates[level_of(50)]);
-  model.output({"B40"}, female.spawners(rates[level_of(40)]) * usual *
-                            (settings.as_published ? data.sexes : 1));
-  if (!settings.as_published) model.outputs({"F_spr"}, level_names(), rates);
 }
 
 void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
@@ -89,25 +51,31 @@ void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
   }
 }
 
+std::vector<Sex> both_sexes(const Data& data, const Settings& settings, const Parameters& par) {
+  return tabulated(data.sexes, [&](int sex) { return project_sex(data, settings, par, sex); });
+}
+
 }  // namespace
 
 Vector equations(Model& model, const Data& data, const Settings& settings) {
   const Parameters par = declare_parameters(model, data, settings);
-  const auto stock =
-      tabulated(data.sexes, [&](int sex) { return project_sex(data, settings, par, sex); });
-  const auto fecundity = [&](int a) {
-    return data.maturity[a] * data.weight(kSurvey, 0)[a] * 0.5 * data.sexes;
-  };
-  const at_age::PerRecruit female{Vector(data.ages, settings.controls.mortality[0]),
-                                  stock[0].selectivity, tabulated(data.ages, fecundity),
-                                  data.time_of(kSpawning), settings.as_published};
-  report_advice(model, data, settings, stock, female, par.f_spr);
+  const std::vector<Sex> stock = both_sexes(data, settings, par);
+  const Forecast forecast(data, settings, par, stock);
+  const at_age::PerRecruit& female = forecast.female;
+  forecast.report_advice(model);
   report_stock(model, data, stock, female);
 
   Vector predictions = observe(model, data, settings, par, stock);
   add_penalties(model, settings.controls, par);
   model.loss("pen_spr") = rate_penalty(female, par.f_spr);
   return predictions;
+}
+
+void projection_equations(Model& model, const Data& data, const Settings& settings,
+                          const at_age::ProjectionPlan& plan) {
+  const Parameters par = declare_parameters(model, data, settings);
+  const std::vector<Sex> stock = both_sexes(data, settings, par);
+  Forecast(data, settings, par, stock).project(model, plan);
 }
 
 }  // namespace gpufish::sablefish

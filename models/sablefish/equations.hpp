@@ -2,11 +2,15 @@
 // two sexes or one. docs/sablefish.md has the equations.
 #pragma once
 
+#include "models/at_age/projection.hpp"
 #include "models/sablefish/observations.hpp"
 
 namespace gpufish::sablefish {
 
 // It returns what `observe` does.
 Vector equations(Model& model, const Data& data, const Settings& settings);
+
+void projection_equations(Model& model, const Data& data, const Settings& settings,
+                          const at_age::ProjectionPlan& plan);
 
 }  // namespace gpufish::sablefish

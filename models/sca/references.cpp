@@ -3,33 +3,20 @@
 namespace gpufish::sca {
 namespace {
 
-template <class Number>
-struct Equilibrium {
-  Number yield;
-  Number ssb;
-};
-
-// `yield_weights` are selectivity times the weight in the catch, by age.
-template <class Number>
-Equilibrium<Number> equilibrium(const at_age::PerRecruit& life, const Vector& yield_weights,
-                                const StockRecruit& curve, const Number& level) {
-  const auto stages = life.stages(level);
-  Number caught(0.0);
-  for (std::size_t a = 0; a < stages.size(); ++a)
-    caught += stages[a].alive * ((1.0 - stages[a].survival) / stages[a].z) * yield_weights[a];
-  const Number phi = life.spawners(stages);
-  const Number recruits = curve.steady_recruits(phi);
-  return {recruits * level * caught, recruits * phi};
+Vector latest_shares(const Data& data, const Stock& stock) {
+  int y = data.years() - 1;
+  while (y > 0 && sum(stock.f.column(y)).is_zero()) --y;
+  return shares_of(mean_fishing(stock, y));
 }
 
 }  // namespace
 
-FishingPattern::FishingPattern(const Data& data, const Stock& stock, Reals levels)
-    : mortality(data.ages), yield_weights(data.ages) {
+FishingPattern::FishingPattern(const Data& data, const Stock& stock, Reals f)
+    : total_f(sum(f)), mortality(data.ages), yield_weights(data.ages) {
   const int y = data.years() - 1;
   for (int k = 0; k < data.fisheries; ++k) {
     for (int a = 0; a < data.ages; ++a) {
-      const Real fishing = levels[k] * stock.selectivity[k](y, a);
+      const Real fishing = f[k] * stock.selectivity[k](y, a);
       mortality[a] += fishing;
       yield_weights[a] += fishing * data.weights_of(k, y)[a];
     }
@@ -40,10 +27,26 @@ Vector mean_fishing(const Stock& stock, int y) {
   return tabulated(stock.f.rows(), [&](int k) { return mean(stock.fishing[k].row(y)); });
 }
 
-FishingPattern latest_pattern(const Data& data, const Stock& stock) {
-  int y = data.years() - 1;
-  while (y > 0 && sum(stock.f.column(y)).is_zero()) --y;
-  return {data, stock, shares_of(mean_fishing(stock, y))};
+SteadyStock::SteadyStock(const Data& data, const Stock& stock)
+    : pattern(data, stock, latest_shares(data, stock)), life(stock.life), curve_(stock.curve) {
+  life.selectivity = pattern.mortality;
+}
+
+Real SteadyStock::f_msy() const {
+  return falling_root(
+      [&](const Real& level) {
+        const auto state = at(Dual<Real>(level, 1.0));
+        // Where the stock has collapsed, any level is too high.
+        return select(state.ssb > 0.0, state.yield.tangent, -1.0);
+      },
+      0.0, at_age::kHighestLevel);
+}
+
+Real b100(const Data& data, const Controls& controls, const Stock& stock) {
+  const Vector recruits = stock.numbers.column(0);
+  return stock.curve.phi0 *
+         mean(Reals(recruits).subspan(controls.curve_first - data.first_cohort(),
+                                      controls.curve_last - controls.curve_first + 1));
 }
 
 Real next_ssb(const Stock& stock, const Real& rate) {
@@ -60,30 +63,17 @@ Real next_ssb(const Stock& stock, const Real& rate) {
 
 void report_references(Model& model, const Data& data, const Controls& controls,
                        const Stock& stock) {
-  const FishingPattern pattern = latest_pattern(data, stock);
-  const Vector& yield_weights = pattern.yield_weights;
-  at_age::PerRecruit life = stock.life;
-  life.selectivity = pattern.mortality;
-  const Real f_msy = falling_root(
-      [&](const Real& level) {
-        const auto state = equilibrium(life, yield_weights, stock.curve, Dual<Real>(level, 1.0));
-        // Where the stock has collapsed, any level is too high.
-        return select(state.ssb > 0.0, state.yield.tangent, -1.0);
-      },
-      0.0, at_age::kHighestLevel);
-  const Equilibrium best = equilibrium(life, yield_weights, stock.curve, f_msy);
-
-  const Vector recruits = stock.numbers.column(0);
-  const Reals fitted = Reals(recruits).subspan(controls.curve_first - data.first_cohort(),
-                                               controls.curve_last - controls.curve_first + 1);
+  const SteadyStock steady(data, stock);
+  const Real f_msy = steady.f_msy();
+  const auto best = steady.at(f_msy);
   model.output({"B0"}, stock.curve.b0);
   model.output({"R0"}, stock.curve.r0);
-  model.output({"B100"}, stock.curve.phi0 * mean(fitted));
+  model.output({"B100"}, b100(data, controls, stock));
   model.output({"MSY"}, best.yield);
   model.output({"Fmsy"}, f_msy);
   model.output({"Bmsy"}, best.ssb);
   for (const int percent : {35, 40, 50})
-    model.output({"F" + std::to_string(percent)}, life.level_for(percent / 100.0));
+    model.output({"F" + std::to_string(percent)}, steady.life.level_for(percent / 100.0));
   model.output(
       {"F_repl", "", false},
       falling_root([&](const Real& rate) { return next_ssb(stock, rate) - stock.ssb.back(); },

@@ -5,18 +5,54 @@
 
 namespace gpufish::sca {
 
-// By age, where each fishery has its last year's selectivity and weights, and its f is given.
+// Each fishery has its last year's selectivity and weights, and a given f.
 struct FishingPattern {
-  FishingPattern(const Data& data, const Stock& stock, Reals levels);
+  FishingPattern(const Data& data, const Stock& stock, Reals f);
 
+  Real total_f;
+  // By age.
   Vector mortality;
   Vector yield_weights;  // that times the weight in the catch
 };
 
 // Each fishery's F in a year, averaged over ages.
 Vector mean_fishing(const Stock& stock, int y);
-// At a level of 1, which the fisheries share as they did in the last year that had a catch.
-FishingPattern latest_pattern(const Data& data, const Stock& stock);
+
+// The stock after long fishing at one level, with the first year's M. The fisheries share that
+// level as they did in the last year that had a catch.
+class SteadyStock {
+ public:
+  template <class Number>
+  struct State {
+    Number yield;
+    Number ssb;
+  };
+
+  SteadyStock(const Data& data, const Stock& stock);
+
+  template <class Number>
+  State<Number> at(const Number& level) const {
+    const auto stages = life.stages(level);
+    Number caught(0.0);
+    for (std::size_t a = 0; a < stages.size(); ++a) {
+      caught +=
+          stages[a].alive * ((1.0 - stages[a].survival) / stages[a].z) * pattern.yield_weights[a];
+    }
+    const Number phi = life.spawners(stages);
+    const Number recruits = curve_.steady_recruits(phi);
+    return {recruits * level * caught, recruits * phi};
+  }
+  Real f_msy() const;
+
+  FishingPattern pattern;
+  at_age::PerRecruit life;
+
+ private:
+  StockRecruit curve_;
+};
+
+// Unfished spawners, at the mean recruitment of the years that are fitted to the curve.
+Real b100(const Data& data, const Controls& controls, const Stock& stock);
 
 void report_references(Model& model, const Data& data, const Controls& controls,
                        const Stock& stock);

@@ -3,27 +3,51 @@
 
 #include <fmt/core.h>
 
+#include "host/engine/equations.hpp"
 #include "host/families/fitted_design.hpp"
 #include "host/families/sablefish/reweighting.hpp"
 #include "host/families/sablefish/status_quo.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
+#include "host/input/tokens.hpp"
+#include "models/sablefish/equations.hpp"
 
 namespace gpufish::sablefish {
 namespace {
 
+struct DataAndControls {
+  const TextFile& data;
+  const TextFile& controls;
+};
+
+// --data may be the agency's run file, which names both. --control wins over it.
+DataAndControls find_files(Options& options, InputFiles& inputs) {
+  const TextFile* controls =
+      options.has("control") ? &inputs.read(options.path("control")) : nullptr;
+  if (!options.has("data")) {
+    return {example_file("sablefish.dat"),
+            controls != nullptr ? *controls : example_file("sablefish.ctl")};
+  }
+  const TextFile* data = &inputs.read(options.path("data"));
+  // A third name, for the results, is of no use here.
+  if (names_files(*data, 2) || names_files(*data, 3)) {
+    TokenReader in(*data);
+    data = &in.named_file("the data file", inputs);
+    if (controls == nullptr) controls = &in.named_file("the control file", inputs);
+  }
+  if (controls == nullptr) options.refuse("control", "is needed with --model sablefish --data");
+  return {*data, *controls};
+}
+
 class SablefishAssessment final : public Assessment {
  public:
   SablefishAssessment(Options& options, InputFiles& inputs) {
-    const bool own = options.has("data");
-    if (own && !options.has("control"))
-      options.refuse("control", "is needed with --model sablefish --data");
-    const TextFile& controls = options.has("control") ? inputs.read(options.path("control"))
-                                                      : example_file("sablefish.ctl");
+    const auto [data, controls] = find_files(options, inputs);
+    if (options.has("data") && data.name != name_of_path(options.path("data")))
+      notes_.source = data.name;
     settings_ = {read_controls(controls), options.flag("as-published"), options.flag("reweight")};
     const int sexes = settings_.controls.sexes;
-    data_ =
-        read_data(own ? inputs.read(options.path("data")) : example_file("sablefish.dat"), sexes);
+    data_ = read_data(data, sexes);
     if (data_.sexes != sexes) {
       constexpr std::array kVariants{"", "one-sex", "two-sex"};
       refuse_at(controls.name, settings_.controls.sexes_line,
@@ -62,6 +86,15 @@ class SablefishAssessment final : public Assessment {
     if (!settings_.as_published || kind != Resample::kCovariance) return {};
     DataNotes unused;
     return make_problem(select(selection, unused), settings_for(selection), false);
+  }
+
+  ProjectionSupport projection_support() const override { return {}; }
+
+  Projection projection(const Selection& selection, const ProjectionPlan& plan) const override {
+    DataNotes unused;
+    return {problem_of([data = select(selection, unused), settings = settings_,
+                        plan](Model& model) { projection_equations(model, data, settings, plan); }),
+            {"ABC", "OFL"}};
   }
 
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {

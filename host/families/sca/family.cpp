@@ -49,6 +49,19 @@ class ScaAssessment final : public Assessment {
     return problem;
   }
 
+  ProjectionSupport projection_support() const override {
+    return {data_.first_age > 0
+                ? ""
+                : "needs a first age above 0, since recruits come from earlier spawners",
+            true};
+  }
+
+  Projection projection(const Selection& selection, const ProjectionPlan& plan) const override {
+    DataNotes unused;
+    const Data data = select(selection, unused);
+    return make_projection(data, controls_for(data), plan);
+  }
+
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
     return {{"sca.dat", data_text(select(selection, notes))}};
   }

@@ -1,11 +1,15 @@
 #include "host/families/sca/problem.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "host/engine/equations.hpp"
+#include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 #include "models/at_age/composition.hpp"
 #include "models/sca/equations.hpp"
+#include "models/sca/projection.hpp"
 
 namespace gpufish::sca {
 namespace {
@@ -83,6 +87,27 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
     return residuals_of(data, equations(model, data, controls));
   };
   return problem;
+}
+
+Projection make_projection(const Data& data, const Controls& controls, const ProjectionPlan& plan) {
+  Projection projection{problem_of([=](Model& model) {
+    const Parameters par = declare_parameters(model, data, controls);
+    project_future(model, data, controls, par, project_stock(model, data, controls, par), plan);
+  })};
+  for (const double multiple : kScenarios) {
+    projection.own_options.push_back(multiple == 0.0 ? "no fishing"
+                                                     : fmt::format("{:g} x last F", multiple));
+  }
+  for (int k = 0; k < data.fisheries; ++k) {
+    const int source = controls.fleets[k].source;
+    if (controls.fleets[source].shape == Shape::kByAge) continue;
+    projection.warnings.push_back(
+        fmt::format("{}'s selectivity has not a mean of 1, so AMAK's scenarios fish at less than "
+                    "their multiple "
+                    "of the last F; --project-f gives an exact one",
+                    printable(data.fleets[k].name)));
+  }
+  return projection;
 }
 
 Data with_values(Data data, std::span<const double> values) {

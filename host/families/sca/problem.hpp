@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/engine/problem.hpp"
+#include "host/families/projection.hpp"
 #include "host/families/sca/controls.hpp"
 
 namespace gpufish::sca {
@@ -10,6 +11,8 @@ namespace gpufish::sca {
 // standard error.
 Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
                      const std::string& freed = {});
+
+Projection make_projection(const Data& data, const Controls& controls, const ProjectionPlan& plan);
 
 // From the order of the model's data.
 Data with_values(Data data, std::span<const double> values);

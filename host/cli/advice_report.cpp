@@ -1,0 +1,72 @@
+#include "host/cli/advice_report.hpp"
+
+#include <fmt/core.h>
+
+#include "host/results/results.hpp"
+
+namespace gpufish {
+namespace {
+
+std::string decision_csv(const Advice& advice) {
+  std::vector<std::string> columns{"number", "option", "year"};
+  for (const std::string name : {"catch", "ssb", "F"}) {
+    for (const char* ending : {"", "_median", "_lower", "_upper"}) columns.push_back(name + ending);
+  }
+  columns.insert(columns.end(),
+                 {"reference", "reference_ssb", "chance_below", "chance_ever_below"});
+  Table table(columns);
+  int number = 0;
+  for (const Advice::Option& option : advice.options) {
+    ++number;
+    for (const Advice::Year& year : option.years) {
+      table.add(number).add(option.name).add(year.year);
+      for (const Estimate* row : {&year.catches, &year.ssb, &year.f})
+        table.add(row->estimate).add(row->median).add(row->lower).add(row->upper);
+      table.row(advice.reference_name, advice.reference.estimate, year.chance_below,
+                year.chance_ever_below);
+    }
+  }
+  return std::move(table).csv();
+}
+
+std::string percent(double chance) {
+  return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
+}
+
+}  // namespace
+
+std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assessment) {
+  const ProjectionSupport support = assessment.projection_support();
+  std::optional<ProjectionPlan> plan = read_projection_plan(run.options, support.has_msy);
+  if (!plan) return {};
+  if (!support.refusal.empty()) run.options.refuse("project", support.refusal);
+  if (run.options.has("shard"))
+    run.options.refuse("project", "needs all the replicates in one run, so leave out --shard");
+  return plan;
+}
+
+void report_advice(Run& run, const Advice& advice) {
+  run.add(advice.findings);
+  run.add_file("decision.csv", decision_csv(advice));
+  const std::string first = std::to_string(advice.options[0].years.front().year);
+  const std::string last = std::to_string(advice.options[0].years.back().year);
+  constexpr std::string_view kRow = "{:<16} {:>11} {:>11} {:>11}  {:<22} {:>7} {:>9}\n";
+  run.summary << fmt::format(
+      "\nDecision table, from {} {} with random recruits.\nThe last two columns are the chance "
+      "that "
+      "ssb is below {}{}.\n\n",
+      advice.draws, advice.source, advice.reference_name,
+      advice.reference_name.starts_with('B') ? " (" + rounded(advice.reference.estimate) + ")"
+                                             : "");
+  run.summary << fmt::format(kRow, "option", "catch " + first, "catch " + last, "ssb " + last,
+                             "95% interval", "in " + last, "any year");
+  for (const Advice::Option& option : advice.options) {
+    const Advice::Year& end = option.years.back();
+    run.summary << fmt::format(kRow, option.name, rounded(option.years[0].catches.estimate),
+                               rounded(end.catches.estimate), rounded(end.ssb.estimate),
+                               rounded(end.ssb.lower) + " - " + rounded(end.ssb.upper),
+                               percent(end.chance_below), percent(end.chance_ever_below));
+  }
+}
+
+}  // namespace gpufish

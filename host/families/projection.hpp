@@ -1,0 +1,30 @@
+// A model that is carried on past its data, and the options that ask for one.
+#pragma once
+
+#include "host/engine/problem.hpp"
+#include "host/input/options.hpp"
+#include "models/at_age/projection.hpp"
+
+namespace gpufish {
+
+using at_age::ProjectionPlan;
+
+struct ProjectionSupport {
+  std::string refusal;   // why there can be none
+  bool has_msy = false;  // Fmsy and Bmsy need a stock-recruit curve
+};
+
+struct Projection {
+  // It has the fit's parameters and then the future recruits'. Its outputs are those of
+  // at_age::report_trajectory for each option, and then the reference point.
+  Problem problem;
+  std::vector<std::string> own_options;  // the model's, which come before the plan's
+  std::vector<std::string> warnings;
+};
+
+std::vector<OptionSpec> projection_options();
+
+// Empty without --project.
+std::optional<ProjectionPlan> read_projection_plan(Options& options, bool has_msy);
+
+}  // namespace gpufish

@@ -1,0 +1,81 @@
+// What a projection is asked, and the pieces that every age-structured model's has in common.
+#pragma once
+
+#include "models/tape/functions.hpp"
+#include "models/tape/model.hpp"
+
+namespace gpufish::at_age {
+
+// A catch that would take a higher level of fishing is not caught in full.
+inline constexpr double kHighestProjectedLevel = 5.0;
+
+// A rate of fishing or a spawning biomass, as a user names one.
+struct Benchmark {
+  enum class Kind {
+    kValue,
+    kShare,  // of the unfished spawners, as F40 and B40
+    kMsy,
+  };
+  Kind kind = Kind::kValue;
+  double value = 0.0;
+  std::string name;  // as it was given
+};
+
+struct ProjectionPlan {
+  int years = 0;
+  // The options that follow the model's own. Each holds for all years.
+  std::vector<Benchmark> rates;
+  std::vector<double> catches;
+  Benchmark reference{Benchmark::Kind::kShare, 0.4, "B40"};  // of spawning biomass
+  // Whether recruits will be drawn, rather than held at their deviations of 0.
+  bool drawn = false;
+};
+
+// The level of fishing in a year, given the catch that any level would take.
+using HarvestRule = std::function<Real(const Function& catch_at)>;
+
+inline HarvestRule at_level(const Real& level) {
+  return [level](const Function&) { return level; };
+}
+
+inline HarvestRule for_catch(double wanted) {
+  if (wanted == 0.0) return at_level(0.0);
+  return [wanted](const Function& catch_at) {
+    const auto left = [&](const Real& level) { return wanted - catch_at(level); };
+    return select(left(kHighestProjectedLevel) > 0.0, kHighestProjectedLevel,
+                  falling_root(left, 0.0, kHighestProjectedLevel));
+  };
+}
+
+// The rules of the user's options. `level_of` finds a rate that is given by name.
+inline std::vector<HarvestRule> given_rules(const ProjectionPlan& plan,
+                                            const std::function<Real(const Benchmark&)>& level_of) {
+  std::vector<HarvestRule> rules;
+  for (const Benchmark& rate : plan.rates)
+    rules.push_back(at_level(rate.kind == Benchmark::Kind::kValue ? rate.value : level_of(rate)));
+  for (const double wanted : plan.catches) rules.push_back(for_catch(wanted));
+  return rules;
+}
+
+// Standard normal, one for each year. They must be the last parameters.
+inline Vector future_deviations(Model& model, int first_year, int years) {
+  return model.parameters({{"future_recruits", "", false}}, numbered(first_year, years));
+}
+
+// One option's future, by year.
+struct Trajectory {
+  Vector catches;
+  Vector ssb;
+  Vector f;
+};
+
+// A projection's outputs are these for each option, in this order, and then the reference point.
+inline void report_trajectory(Model& model, int first_year, const Trajectory& future,
+                              const std::array<std::string, 3>& names) {
+  const std::vector<std::string> years = numbered(first_year, static_cast<int>(future.f.size()));
+  model.outputs({names[0]}, years, future.catches);
+  model.outputs({names[1]}, years, future.ssb);
+  model.outputs({names[2]}, years, future.f);
+}
+
+}  // namespace gpufish::at_age
