@@ -10,6 +10,7 @@
 #include "host/checks/overdispersion.hpp"
 #include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/engine/formulation.hpp"
 #include "host/engine/near_start.hpp"
 #include "host/families/pin_file.hpp"
 #include "host/input/text.hpp"
@@ -26,13 +27,24 @@ Starts starts_about_a_fit(const Problem& problem, const FitPlan& plan, const Mac
   return run_starts(about, plan.starts, plan.replicates.seed, machine, &first);
 }
 
-Fit fit_as_planned(Problem& problem, const FitPlan& plan, bool is_main, Assessed& result) {
+// It returns warnings.
+std::vector<std::string> start_from_file(const Assessment& assessment, const ParFile& file,
+                                         Problem& problem) {
+  if (problem.formulation) {
+    const auto original = assessment.original_starts(file, problem.formulation->at({}).parameters);
+    if (original) return set_starts(file.name, *original, problem.parameters);
+  }
+  return set_starts(file, problem.parameters);
+}
+
+Fit fit_as_planned(const Assessment& assessment, Problem& problem, const FitPlan& plan,
+                   bool is_main, Assessed& result) {
   if (plan.near != nullptr)
     return fit_near(problem, plan.near->problem, plan.near->fit, result.machine);
   // A family that refits from its last optimum needs no more starts.
   if (!problem.start_root.empty()) return fit_once(problem, result.machine);
   if (is_main && plan.pin != nullptr) {
-    for (const std::string& warning : set_starts(*plan.pin, problem.parameters))
+    for (const std::string& warning : start_from_file(assessment, ParFile(*plan.pin), problem))
       result.findings.warn(warning);
   }
   if (plan.starts == 0) return fit_once(problem, result.machine);
@@ -99,7 +111,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   if (is_main) vet_gpu(result.machine, findings, first, plan.replicates);
 
   result.base = assessment.fit_base(selection, std::move(first), [&](Problem& each) {
-    return fit_as_planned(each, plan, is_main, result);
+    return fit_as_planned(assessment, each, plan, is_main, result);
   });
   const Problem& problem = result.base.problem;
   if (!result.base.shortfall.empty()) findings.fall_short(name + ": " + result.base.shortfall);
@@ -108,6 +120,8 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
       selection.for_populations && problem.resimulator && problem.resimulator->refines();
   judge_fit(findings, problem, result.base.fit, name, superseded);
   if (is_main) check_main_fit(assessment, plan, superseded, result);
+  if (is_main && plan.writes_original_files)
+    result.original_files = assessment.original_files(selection, result.base.fit, result.machine);
   result.estimates = result.base_estimates = estimates_and_figures(problem, result.base.fit);
   return result;
 }

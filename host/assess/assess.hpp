@@ -15,6 +15,7 @@ struct FitPlan {
   const BaseFit* near = nullptr;
   // The starts lie about a first fit, whose Hessian makes them quick.
   bool starts_follow_a_fit = false;
+  bool writes_original_files = false;
 };
 
 struct Assessed {
@@ -26,6 +27,7 @@ struct Assessed {
   Replicates replicates;
   std::vector<Estimate> estimates;  // from the replicates, if there are any
   Findings findings;
+  std::vector<OutputFile> original_files;
   Machine machine;  // the one given, unless that was a GPU that failed its trial
 };
 

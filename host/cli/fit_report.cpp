@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/results/admb_files.hpp"
@@ -48,7 +50,10 @@ void report_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan
 void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
   const Fit& fit = main.base.fit;
   run.add_file(name + ".par", par_text(main.base.problem, fit));
-  run.add_file(name + ".rep", rep_text(fit, main.base_estimates));
+  for (const OutputFile& file : main.original_files) run.add_file(file.name, file.content);
+  // The original program's report may have this very name.
+  if (std::ranges::count(main.original_files, name + ".rep", &OutputFile::name) == 0)
+    run.add_file(name + ".rep", rep_text(fit, main.base_estimates));
   if (!fit.positive_definite() || !has_estimates(fit.status))
     return run.warn(
         "as in ADMB, there is no .std or .cor file without a positive definite Hessian");
@@ -72,6 +77,7 @@ FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replica
   if (plan.admb_name.starts_with('.') || plan.admb_name.find('/') != std::string::npos)
     run.options.refuse("admb",
                        shown(plan.admb_name) + " is not a plain name; the files go to --out");
+  plan.writes_original_files = !plan.admb_name.empty();
   if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
   plan.replicates.seed = run.seed();
   return plan;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/formulation.hpp"
 #include "host/input/error.hpp"
 #include "kernels/tape/kernels.hpp"
 #include "models/tape/graph.hpp"
@@ -33,18 +34,15 @@ Table pearson_residuals(const Statement& statement) {
 }
 
 void attach(Problem& problem, Equations equations, const Model::Settings& settings) {
-  const auto shared = std::make_shared<const Equations>(std::move(equations));
-  const auto at = [shared, settings](std::span<const double> parameters) {
-    Model model = Model::at(parameters, settings);
-    (*shared)(model);
-    return model;
+  const auto shared =
+      std::make_shared<const Formulation>(Formulation{std::move(equations), settings});
+  problem.formulation = shared;
+  problem.draws = [shared](Resample, std::span<const double> parameters) {
+    return simulator_of(shared->equations, parameters, shared->settings);
   };
-  problem.draws = [shared, settings](Resample, std::span<const double> parameters) {
-    return simulator_of(*shared, parameters, settings);
-  };
-  problem.figures = [at](std::span<const double> x) { return figures_of(at(x).statement()); };
-  problem.residuals = [at](std::span<const double> x) {
-    return pearson_residuals(at(x).statement());
+  problem.figures = [shared](std::span<const double> x) { return figures_of(shared->at(x)); };
+  problem.residuals = [shared](std::span<const double> x) {
+    return pearson_residuals(shared->at(x));
   };
 }
 

@@ -26,6 +26,8 @@ inline std::vector<Resample> every_resampling() {
 // How to draw replicates, given the base fit's parameters. The engine sets the seed.
 using Drawer = std::function<Draws(Resample, std::span<const double>)>;
 
+struct Formulation;
+
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
   std::vector<double> data;
@@ -49,6 +51,7 @@ struct Problem {
   std::function<Table(std::span<const double>)> residuals;
   // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
+  std::shared_ptr<const Formulation> formulation;  // unless the gradient is hand-written
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

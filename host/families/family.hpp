@@ -8,6 +8,7 @@
 #include "host/checks/coverage.hpp"
 #include "host/checks/known_alive.hpp"
 #include "host/engine/problem.hpp"
+#include "host/families/par_file.hpp"
 #include "host/families/projection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
@@ -105,6 +106,16 @@ class Assessment {
     return [](const std::vector<double>&) -> std::string {
       throw InputError("this model cannot write data files");
     };
+  }
+  // If the file is the original program's, and not in our own form.
+  virtual std::optional<OriginalStarts> original_starts(
+      const ParFile& /*file*/, std::span<const Statement::Declared> /*declared*/) const {
+    return {};
+  }
+  // What the original program writes, besides ADMB's usual files.
+  virtual std::vector<OutputFile> original_files(const Selection& /*selection*/, const Fit& /*fit*/,
+                                                 const Machine& /*machine*/) const {
+    return {};
   }
   virtual ProjectionSupport projection_support() const {
     return {"needs --model sca or sablefish"};

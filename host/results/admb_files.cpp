@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "host/engine/blocks.hpp"
 #include "host/input/text.hpp"
@@ -18,13 +19,30 @@ std::string column(double value, fmt::format_string<double&> format) {
   return std::isnan(value) ? " NA" : fmt::format(format, value);
 }
 
+// PBSadmb names a vector's values by their padded places, as F01 to F46, and fails if a scalar
+// such as F35 has one of those names. Only then does the scalar get an ending.
+std::vector<Block> distinct_blocks(const std::vector<Quantity>& quantities) {
+  std::vector<Block> blocks = blocks_of(quantities);
+  std::set<std::string> numbered_names;
+  for (const Block& block : blocks) {
+    const std::size_t count = block.members.size();
+    for (std::size_t i = 1; i <= count && count > 1; ++i)
+      numbered_names.insert(fmt::format("{}{:0{}}", block.name, i, std::to_string(count).size()));
+  }
+  for (Block& block : blocks) {
+    if (block.members.size() == 1 && numbered_names.contains(block.name))
+      block.name += block.name.starts_with('F') ? "_spr" : "_scalar";
+  }
+  return blocks;
+}
+
 // Calls more(quantity's place, places so far) for what ends each row. ADMB keeps a vector together.
 template <class More>
 std::string table_rows(const Problem& problem, const Fit& fit, const More& more) {
   const std::vector<Quantity> quantities = problem.quantities();
   std::vector<int> order;
   std::string text;
-  for (const Block& block : blocks_of(quantities)) {
+  for (const Block& block : distinct_blocks(quantities)) {
     for (const int q : block.members) {
       order.push_back(q);
       text += fmt::format("{:>6}   {:<20}{}{}{}\n", order.size(), block.name,

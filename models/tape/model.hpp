@@ -117,7 +117,8 @@ class Model {
     statement_.simulated[datum.place] = value;
   }
 
-  const Statement& statement() const { return statement_; }
+  const Statement& statement() const& { return statement_; }
+  Statement statement() && { return std::move(statement_); }
 
  private:
   enum class Mode { kRecording, kPlain, kSimulating };

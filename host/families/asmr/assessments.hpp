@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/families/asmr/biology.hpp"
+#include "host/families/asmr/par_file.hpp"
 #include "host/families/asmr/tables.hpp"
 #include "host/families/family.hpp"
 
@@ -14,6 +15,10 @@ class AsmrAssessment : public Assessment {
   virtual Tables tables(const Selection& selection, DataNotes& notes) const = 0;
 
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const final;
+  std::optional<OriginalStarts> original_starts(
+      const ParFile& file, std::span<const Statement::Declared> declared) const override {
+    return asmr_starts(file, declared);
+  }
 };
 
 // Tells records, a table file and a run file apart by their content. `inputs` must outlive it.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/families/lsmr/census.hpp"
+#include "host/families/lsmr/par_file.hpp"
 #include "host/families/lsmr/problem.hpp"
 
 namespace gpufish::lsmr {
@@ -32,6 +33,10 @@ class LsmrAssessment final : public Assessment {
   CoverageTable coverage() const override;
   Problem problem(const Selection& selection, DataNotes& notes) const override;
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override;
+  std::optional<OriginalStarts> original_starts(
+      const ParFile& file, std::span<const Statement::Declared> declared) const override {
+    return lsmr_starts(file, declared);
+  }
   DataWriter writer(const Selection& selection, DataNotes& notes) const override;
 
   Counted count(const Selection& selection, DataNotes& notes) const;

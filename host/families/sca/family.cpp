@@ -6,7 +6,9 @@
 #include "host/families/fitted_design.hpp"
 #include "host/families/sca/editions.hpp"
 #include "host/families/sca/layout.hpp"
+#include "host/families/sca/par_file.hpp"
 #include "host/families/sca/problem.hpp"
+#include "host/families/sca/r_report.hpp"
 #include "host/input/tokens.hpp"
 
 namespace gpufish::sca {
@@ -47,6 +49,18 @@ class ScaAssessment final : public Assessment {
       });
     }
     return problem;
+  }
+
+  std::optional<OriginalStarts> original_starts(
+      const ParFile& file, std::span<const Statement::Declared> declared) const override {
+    return amak_starts(file, declared);
+  }
+
+  std::vector<OutputFile> original_files(const Selection& selection, const Fit& fit,
+                                         const Machine& machine) const override {
+    DataNotes unused;
+    const Data data = select(selection, unused);
+    return {r_report(data, controls_for(data), selection.freed, fit, machine)};
   }
 
   ProjectionSupport projection_support() const override {

@@ -1,0 +1,15 @@
+// The .par file of the original ASMR program.
+#pragma once
+
+#include <optional>
+
+#include "host/families/par_file.hpp"
+#include "models/tape/model.hpp"
+
+namespace gpufish::asmr {
+
+// Empty for a file in gpufit's own form. `declared` are all the model's parameters.
+std::optional<OriginalStarts> asmr_starts(const ParFile& file,
+                                          std::span<const Statement::Declared> declared);
+
+}  // namespace gpufish::asmr
