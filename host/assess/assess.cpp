@@ -70,6 +70,7 @@ void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool supe
                     Assessed& main) {
   const Fit& fit = main.base.fit;
   main.residuals = main.base.problem.residuals(fit.parameters);
+  main.runs_tests = runs_tests(main.residuals, assessment.captions);
   if (superseded || has_estimates(fit.status)) {
     for (const auto& check : main.notes.checks) main.findings.doubt(check(fit, main.machine));
   }

@@ -1,6 +1,7 @@
 // One selection of the data, fitted and judged: starts, the base fit, and then replicates.
 #pragma once
 
+#include "host/checks/runs_test.hpp"
 #include "host/families/selection.hpp"
 #include "host/studies/starts.hpp"
 #include "host/uncertainty/estimates.hpp"
@@ -22,7 +23,8 @@ struct Assessed {
   DataNotes notes;
   Starts starts;  // empty unless the plan has some
   BaseFit base;
-  Table residuals;  // of the main fit alone
+  Table residuals;                   // of the main fit alone
+  std::vector<RunsTest> runs_tests;  // likewise
   std::vector<Estimate> base_estimates;
   Replicates replicates;
   std::vector<Estimate> estimates;  // from the replicates, if there are any

@@ -62,6 +62,13 @@ Retrospective retrospective_study(const Assessment& assessment, Selection select
     study.peels.push_back(fit_part(assessment, selection, plan, main.machine,
                                    fmt::format("peel {}", peel), study.findings));
   }
+  study.hindcast = run_hindcast(main.base.problem, main.base.fit, assessment.captions,
+                                study.last_year, peels, main.machine);
+  if (study.hindcast.failures > 0) {
+    study.findings.warn(fmt::format(
+        "{} of {} fits of the hindcast did not converge, and their years are left out of MASE",
+        study.hindcast.failures, peels));
+  }
   const std::vector<std::string>& headline = main.base.problem.headline;
   const std::vector<std::string> yearly = yearly_quantities(main.base.problem, study.last_year);
   const auto judged = std::ranges::find_first_of(headline, yearly);
@@ -102,6 +109,7 @@ ProfileStudy profile_study(const Assessed& main, const ProfilePlan& plan) {
   ProfileStudy study{run_profile(main.base.problem, main.base.fit, plan, main.machine),
                      main.findings};
   const Profile& profile = study.profile;
+  study.parts = profile_parts(main.base.problem, profile, main.machine);
   if (profile.failures > 0) {
     study.findings.fall_short(fmt::format(
         "{} fits of the profile did not converge, so it may be too steep", profile.failures));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/assess/assess.hpp"
+#include "host/checks/hindcast.hpp"
 #include "host/studies/mcmc.hpp"
 #include "host/studies/mixing.hpp"
 #include "host/studies/profile.hpp"
@@ -29,6 +30,7 @@ struct Retrospective {
   std::vector<PartialFit> peels;  // each has a year less than the one before
   std::vector<Series> series;     // of each output that has a value a year
   std::optional<double> main_rho;
+  Hindcast hindcast;
   Findings findings;
 };
 
@@ -49,6 +51,7 @@ inline std::string rule_name(const Scenario& scenario) {
 struct ProfileStudy {
   Profile profile;
   Findings findings;
+  std::vector<ProfilePart> parts;
 };
 
 ProfileStudy profile_study(const Assessed& main, const ProfilePlan& plan);

@@ -26,6 +26,7 @@ class Sweep {
   const DesignGrid& grid() const { return grid_; }
   const Machine& machine() const { return machine_; }
   const Findings& findings() const { return findings_; }
+  const std::vector<std::string>& lines() const { return context_.lines; }
 
   DesignTrials run(int design, Checkpoint* checkpoint = nullptr);
 

@@ -47,6 +47,20 @@ void report_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan
   run.summary << summary.line << '\n';
 }
 
+void report_runs_tests(Run& run, const std::vector<RunsTest>& tests) {
+  if (tests.empty()) return;
+  Table table({"series", "fleet", "values", "runs", "expected_runs", "p"});
+  std::vector<std::string> failed;
+  for (const RunsTest& test : tests) {
+    table.row(test.series, test.fleet, test.values, test.runs, test.expected, test.p);
+    if (test.fails()) failed.push_back(series_name(test.series, test.fleet));
+  }
+  run.add_file("runs_tests.csv", std::move(table).csv());
+  run.summary << fmt::format("Runs tests: {} of {} series have residuals in too few runs{}{}\n",
+                             failed.size(), tests.size(), failed.empty() ? "" : ": ",
+                             listed(failed));
+}
+
 void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
   const Fit& fit = main.base.fit;
   run.add_file(name + ".par", par_text(main.base.problem, fit));
@@ -68,6 +82,10 @@ std::string model_of(const Options& options) {
 }
 
 }  // namespace
+
+std::string series_name(const std::string& series, const std::string& fleet) {
+  return printable(fleet.empty() ? series : series + " " + fleet);
+}
 
 FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replicating) {
   FitOptions plan;
@@ -124,6 +142,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
     run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
   run.add_file("residuals.csv", main.residuals.csv());
   run.add_file("correlation.csv", correlation_csv(problem, fit));
+  report_runs_tests(run, main.runs_tests);
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
 }
 

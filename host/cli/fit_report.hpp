@@ -29,4 +29,7 @@ void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan);
 void report_retrospective(Run& run, const Assessed& main, const Retrospective& study,
                           bool prints_terms);
 
+// Of some rows of residuals.csv, to print.
+std::string series_name(const std::string& series, const std::string& fleet);
+
 }  // namespace gpufish

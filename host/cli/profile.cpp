@@ -6,6 +6,7 @@
 #include "host/cli/commands.hpp"
 #include "host/cli/fit_report.hpp"
 #include "host/input/text.hpp"
+#include "host/maths/statistics.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {
@@ -54,6 +55,28 @@ void report_grid(Run& run, const Assessed& main, const Profile& profile, int par
   run.add_file("profile.csv", std::move(table).csv());
 }
 
+// Each part rises from its own lowest point, which shows the value that it prefers.
+void report_parts(Run& run, const Problem& problem, const ProfileStudy& study, int parameter) {
+  if (study.parts.size() < 2) return;
+  const std::string label = problem.parameters[parameter].label();
+  const auto value_at = [&](std::size_t i) { return study.profile.fits[i].parameters[parameter]; };
+  Table table({"parameter", "value", "part", "fleet", "objective", "rise"});
+  run.summary << fmt::format("\n{:<24} {:>12} {:>12}\n", "part", "lowest at", "largest rise");
+  for (const ProfilePart& part : study.parts) {
+    const std::vector<double> known = without_missing(part.values);
+    if (known.empty()) continue;
+    const auto [lowest, highest] = std::ranges::minmax(known);
+    for (std::size_t i = 0; i < part.values.size(); ++i)
+      table.row(label, value_at(i), part.name, part.source, part.values[i],
+                part.values[i] - lowest);
+    if (!part.source.empty() || highest - lowest < 0.05) continue;
+    run.summary << fmt::format(
+        "{:<24} {:>12.6g} {:>12.2f}\n", part.name,
+        value_at(std::ranges::find(part.values, lowest) - part.values.begin()), highest - lowest);
+  }
+  run.add_file("profile_parts.csv", std::move(table).csv());
+}
+
 void report_interval(Run& run, const Assessed& main, const Profile& profile, int parameter) {
   const std::string label = main.base.problem.parameters[parameter].label();
   const double estimate = main.base.fit.values[parameter];
@@ -86,6 +109,7 @@ int profile_command(Run& run) {
   const ProfileStudy study = profile_study(main, profile_plan);
   run.add(study.findings);
   report_grid(run, main, study.profile, profile_plan.parameter);
+  report_parts(run, main.base.problem, study, profile_plan.parameter);
   report_interval(run, main, study.profile, profile_plan.parameter);
   return run.finish();
 }

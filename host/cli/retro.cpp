@@ -5,6 +5,7 @@
 #include "host/assess/studies.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/fit_report.hpp"
+#include "host/input/text.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {
@@ -44,12 +45,29 @@ void report_terms(Run& run, const Problem& problem, const Retrospective& study, 
   run.add_file("retro_rho.csv", std::move(rhos).csv());
 }
 
+void report_hindcast(Run& run, const Hindcast& hindcast) {
+  if (hindcast.indices.empty()) return;
+  Table forecasts({"series", "fleet", "year", "observed", "predicted", "naive"});
+  Table skill({"series", "fleet", "forecasts", "mase"});
+  run.summary << "\nHindcast, a year ahead. A MASE below 1 beats a forecast of no change.\n";
+  for (const IndexHindcast& index : hindcast.indices) {
+    for (const IndexHindcast::Forecast& x : index.forecasts)
+      forecasts.row(index.series, index.fleet, x.year, x.observed, x.predicted, x.naive);
+    skill.row(index.series, index.fleet, static_cast<int>(index.forecasts.size()), index.mase());
+    run.summary << fmt::format("  {}: MASE {}, from {}\n", series_name(index.series, index.fleet),
+                               fixed(index.mase(), 2), counted(index.forecasts.size(), "forecast"));
+  }
+  run.add_file("hindcast.csv", std::move(forecasts).csv());
+  run.add_file("hindcast_skill.csv", std::move(skill).csv());
+}
+
 }  // namespace
 
 void report_retrospective(Run& run, const Assessed& main, const Retrospective& study,
                           bool prints_terms) {
   report_peels(run, main, study);
   report_terms(run, main.base.problem, study, prints_terms);
+  report_hindcast(run, study.hindcast);
 }
 
 int retro_command(Run& run) {

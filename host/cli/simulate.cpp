@@ -15,6 +15,7 @@ namespace {
 void begin_simulation(Run& run, const DesignContext& context) {
   run.begin();
   for (const std::string& warning : context.warnings) run.warn(warning);
+  for (const std::string& line : context.lines) run.summary << line << '\n';
   if (const auto grid = run.options.section("grid"); !grid.empty())
     run.warn(grid[0].place() + ": only gpufit sweep varies the settings of [grid]");
 }

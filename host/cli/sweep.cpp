@@ -37,6 +37,7 @@ int sweep_command(Run& run) {
   run.machine = sweep.machine();
   run.add(sweep.findings());
   run.begin();
+  for (const std::string& line : sweep.lines()) run.summary << line << '\n';
 
   Checkpoint checkpoint(run.folder(), identity_of(run));
   Shard shard{.part = plan.part, .state = run.state(), .columns = sweep.grid().columns()};

@@ -1,5 +1,7 @@
 #include "host/families/fitted_design.hpp"
 
+#include <algorithm>
+
 #include "host/engine/base_fit.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/error.hpp"
@@ -48,6 +50,9 @@ std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& cont
   DataNotes notes;
   DataWriter write = assessment->writer(selection, notes);
   context.warnings.insert(context.warnings.end(), notes.warnings.begin(), notes.warnings.end());
+  for (const std::string& line : notes.lines) {
+    if (std::ranges::count(context.lines, line) == 0) context.lines.push_back(line);
+  }
   return std::make_unique<FittedDesign>(assessment->problem(selection, notes), std::move(write),
                                         context.machine);
 }

@@ -30,7 +30,14 @@ struct DataCaption {
   DataKind kind = DataKind::kValues;
   std::string class_column = "age";
   std::string class_label = "Age (years)";
+  bool is_index = false;  // of abundance, which gets runs tests and hindcasts
 };
+
+inline DataCaption index_caption(std::string series, std::string title, std::string unit) {
+  DataCaption caption{std::move(series), std::move(title), std::move(unit)};
+  caption.is_index = true;
+  return caption;
+}
 
 // Without any quantities, the problem's headline outputs are drawn under their own names.
 struct Captions {

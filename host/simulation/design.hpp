@@ -85,6 +85,7 @@ struct DesignContext {
   bool for_sweep = false;
   std::map<std::string, std::any> cache;  // of work that several designs share
   std::vector<std::string> warnings;
+  std::vector<std::string> lines;  // on the data of the fit that is the truth
 };
 
 std::vector<OptionSpec> simulator_options();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/engine/fit_batch.hpp"
+#include "host/engine/formulation.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish {
@@ -119,6 +120,29 @@ class Profiler {
 };
 
 }  // namespace
+
+std::vector<ProfilePart> profile_parts(const Problem& problem, const Profile& profile,
+                                       const Machine& machine) {
+  if (!problem.formulation) return {};
+  std::vector<std::vector<Statement::Named>> terms(profile.fits.size());
+  for_each_task(static_cast<int>(terms.size()), {.threads = machine.threads}, [&](int i) {
+    const Statement statement = problem.formulation->at(profile.fits[i].parameters);
+    for (const auto& [quantity, value] : statement.parts)
+      terms[i].push_back({{quantity.label()}, value});
+    terms[i].push_back({{"other"}, statement.unnamed_part});
+    std::ranges::copy(statement.shares, std::back_inserter(terms[i]));
+  });
+  std::vector<ProfilePart> parts;
+  for (std::size_t k = 0; k < terms[0].size(); ++k) {
+    ProfilePart part{terms[0][k].quantity.name, terms[0][k].quantity.index};
+    for (std::size_t i = 0; i < terms.size(); ++i)
+      part.values.push_back(succeeded(profile.fits[i].status) ? terms[i][k].value.value()
+                                                              : kMissing);
+    if (std::ranges::any_of(terms, [&](const auto& each) { return !each[k].value.is_zero(); }))
+      parts.push_back(std::move(part));
+  }
+  return parts;
+}
 
 Profile run_profile(const Problem& problem, const Fit& base, const ProfilePlan& plan,
                     const Machine& machine) {

@@ -27,6 +27,17 @@ struct Profile {
   double lowest_objective = kInfinity;
 };
 
+// A part of the objective along the grid, or what one source of data adds to that part.
+struct ProfilePart {
+  std::string name;
+  std::string source;          // empty for the whole part
+  std::vector<double> values;  // NaN where a fit did not converge
+};
+
+// None for a model with a hand-written gradient. Those with no source add up to the objective.
+std::vector<ProfilePart> profile_parts(const Problem& problem, const Profile& profile,
+                                       const Machine& machine);
+
 Profile run_profile(const Problem& problem, const Fit& base, const ProfilePlan& plan,
                     const Machine& machine);
 

@@ -39,7 +39,7 @@ class Observer {
       const Real mean =
           predictions.emplace_back(q * counted_by(series, each.year - data_.first_year));
       const double sd = std::sqrt(series_variance(settings_, series, each));
-      loss += 0.5 * square((mean - observed) / sd) +
+      loss += model_.sees(each.year) * 0.5 * square((mean - observed) / sd) +
               (kHalfLogTwoPi + std::log(std::sqrt(each.variance) + tiny_in(series)));
       model_.output({"pred_" + name, std::to_string(each.year)}, mean);
       if (!model_.is_simulating()) continue;
@@ -58,7 +58,8 @@ class Observer {
       });
       const Vector shares = ageing_ * shares_of(seen);
       const std::vector<Datum> observed = model_.data(sample.shares);
-      loss += at_age::composition_loss(reals_of(observed), shares, sample.size, kTiny, 1e-5);
+      loss += model_.sees(sample.year) *
+              at_age::composition_loss(reals_of(observed), shares, sample.size, kTiny, 1e-5);
       predictions.insert(predictions.end(), shares.begin(), shares.end());
       if (!model_.is_simulating()) continue;
       const Vector drawn = model_.stream(observed[0].place).multinomial_shares(sample.size, shares);

@@ -92,7 +92,8 @@ class Observer {
     value.variance =
         log_variance(value.cv * weighting(i, &real == &fleet.observations.back()).se_factor);
     const Real loss = 0.5 * square(log_residual(value, is_index)) / value.variance;
-    model_.add_loss(is_index ? "index" : "catch", fleet.name, loss);
+    model_.add_loss(is_index ? "index" : "catch", fleet.name,
+                    is_index ? model_.sees(real.year) * loss : loss);
     for (int a = 0; a < data_.ages && model_.is_simulating(); ++a) {
       value.exploitable +=
           stock_.numbers(data_.first_time() + y, a) * stock_.selectivity[i](y, a) * weights[a];
@@ -100,11 +101,12 @@ class Observer {
     return value;
   }
 
-  void add_sample(const char* part, int i, const FleetFit::Sample& sample) {
+  void add_sample(const char* part, int i, int year, const FleetFit::Sample& sample) {
     constexpr double kOffset = 0.001;
-    model_.add_loss(part, data_.fleets[i].name,
-                    at_age::composition_loss(reals_of(sample.observed), sample.predicted,
-                                             sample.size, kOffset, kOffset));
+    model_.add_loss(
+        part, data_.fleets[i].name,
+        model_.sees(year) * at_age::composition_loss(reals_of(sample.observed), sample.predicted,
+                                                     sample.size, kOffset, kOffset));
   }
 
   FleetFit::Sample observe_ages(int i, const Composition& real, const Vector& seen) {
@@ -116,14 +118,14 @@ class Observer {
     ages.predicted = read * (1.0 / sum(is_index ? seen : read));
     ages.size =
         weighting(i, &real == &data_.fleets[i].compositions.back(), real.sample_size).sample_size;
-    add_sample(is_index ? "age_index" : "age_fishery", i, ages);
+    add_sample(is_index ? "age_index" : "age_fishery", i, real.year, ages);
     return ages;
   }
 
   FleetFit::Sample observe_lengths(int i, const Composition& real, const Vector& seen) {
     FleetFit::Sample lengths{
         model_.data(real.shares), {}, seen, key_->shares(seen), real.sample_size};
-    add_sample(data_.is_index(i) ? "length_index" : "length_fishery", i, lengths);
+    add_sample(data_.is_index(i) ? "length_index" : "length_fishery", i, real.year, lengths);
     return lengths;
   }
 

@@ -90,6 +90,16 @@ void Model::add_loss(std::string_view name, std::string_view source, const Real&
   statement_.shares.push_back({{std::string(name), std::string(source)}, value});
 }
 
+Real Model::sees(int year) {
+  constexpr double kAllYears = 1e6;
+  if (!settings_.hindcasts) return 1.0;
+  if (!statement_.last_year_seen) {
+    statement_.last_year_seen = static_cast<int>(statement_.data.size());
+    last_year_seen_ = static_cast<const Real&>(datum(kAllYears));
+  }
+  return select(last_year_seen_ >= year, 1.0, 0.0);
+}
+
 void Model::output(Quantity quantity, const Real& value) {
   (settings_.standard_errors ? statement_.outputs : statement_.figures)
       .push_back({std::move(quantity), value});

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string_view>
 
 #include "models/tape/array.hpp"
@@ -44,7 +45,8 @@ struct Statement {
   std::vector<Named> outputs;
   std::vector<Named> figures;
   std::vector<Observation> observations;
-  Vector simulated;  // beside the data
+  Vector simulated;                   // beside the data
+  std::optional<int> last_year_seen;  // its place among the data, in a hindcast
 
   Real objective() const;
 };
@@ -56,6 +58,7 @@ class Model {
     bool centres = true;  // without it, `centre` does nothing
     // Without them, outputs are figures, and the tape is quicker to make.
     bool standard_errors = true;
+    bool hindcasts = false;  // without it, `sees` is always 1
   };
 
   // The parameters and the data become inputs of the tape.
@@ -84,6 +87,8 @@ class Model {
   Real& loss(std::string_view name = {}, std::string_view index = {});
   // Adds to a part, and keeps account of what each source, such as a fleet, has put in.
   void add_loss(std::string_view name, std::string_view source, const Real& value);
+  // A weight for the loss of an index or a composition: 0 in the years that a hindcast hides.
+  Real sees(int year);
 
   // Adds a value's loss, gives it a residual, and draws it for parametric replicates. A missing
   // value is passed over.
@@ -134,6 +139,7 @@ class Model {
   std::vector<double> given_;
   Settings settings_;
   Real centring_;
+  Real last_year_seen_;
   Statement statement_;
 };
 

@@ -155,8 +155,8 @@ Captions captions() {
            {"F_m", "Fishing mortality of males", "Rate per year"},
            {"selectivity*", "Selectivity of the fishery", "Share selected", "Age (years)"}},
           {{"catch*", "Catch", "Tonnes"},
-           {"mr_*", "Mark-recapture", "Fish"},
-           {"cpue_*", "Catch rate", "CPUE (in the data's units)"},
+           index_caption("mr_*", "Mark-recapture", "Fish"),
+           index_caption("cpue_*", "Catch rate", "CPUE (in the data's units)"),
            {"age_*", "Ages", "Share of the sample", DataKind::kShares}}};
 }
 

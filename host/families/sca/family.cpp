@@ -119,7 +119,7 @@ Captions captions() {
            {"F", "Fishing mortality", "Rate per year"},
            {"selectivity_*", "Selectivity in the last year", "Selectivity", "Age (years)"}},
           {{"catch", "Catch", "Biomass (in the data's units)"},
-           {"index", "Index", "Index (in the data's units)"},
+           index_caption("index", "Index", "Index (in the data's units)"),
            {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
            {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares},
            {"length_fishery", "Lengths in the catch", "Share of the sample", DataKind::kShares,
