@@ -5,16 +5,19 @@
 #include <cstdlib>
 
 #include "host/families/asmr/ageing.hpp"
+#include "host/families/asmr/par_file.hpp"
 #include "host/families/asmr/table_file.hpp"
 #include "host/families/growth/increments.hpp"
 #include "host/families/lsmr/controls.hpp"
 #include "host/families/lsmr/data_file.hpp"
+#include "host/families/lsmr/par_file.hpp"
 #include "host/families/petersen/periods.hpp"
 #include "host/families/pin_file.hpp"
 #include "host/families/sablefish/controls.hpp"
 #include "host/families/sablefish/data.hpp"
 #include "host/families/sca/controls.hpp"
 #include "host/families/sca/layout.hpp"
+#include "host/families/sca/par_file.hpp"
 #include "host/input/error.hpp"
 #include "host/input/mark_file.hpp"
 #include "host/input/size_transitions.hpp"
@@ -80,7 +83,13 @@ std::vector<Reader> tagging_readers() {
           [](const TextFile& file, const TextFile&) { lsmr::read_controls(file, 1); },
           [](const TextFile& file, const TextFile&) {
             std::vector<Parameter> parameters{{{"a", "1"}}, {{"b", "", true, 0, 1}}, {{"a", "2"}}};
-            set_starts(file, parameters);
+            const std::vector<Statement::Declared> declared{
+                {{{"eps", "1"}}, true}, {{{"log_f1", "1"}}, true}, {{{"q_step2", "1"}}, true}};
+            const ParFile par(file);
+            asmr::asmr_starts(par, declared);
+            lsmr::lsmr_starts(par, declared);
+            sca::amak_starts(par, declared);
+            set_starts(par, parameters);
           },
           [](const TextFile& file, const TextFile&) { read_size_transitions(file); },
           [](const TextFile& file, const TextFile&) {

@@ -83,6 +83,47 @@ TEST_F(AdmbFiles, AFitStartedFromItsParFileIsAlreadyThere) {
   }
 }
 
+TEST_F(AdmbFiles, TheOriginalProgramsParFilesAreKnownByTheirLayouts) {
+  const auto block = [](const std::string& heading, const std::string& ours) {
+    const std::vector<Row> rows = where(read_rows("out/estimates.csv"), {{"quantity", ours}});
+    std::string text = "# " + heading + ":\n";
+    for (const Row& row : rows) text += row.at("estimate") + " ";
+    return text + "\n";
+  };
+  const auto restart = [](const std::string& model, const std::string& text) {
+    const double objective = number(recorded("objective"));
+    const double cold = number(recorded("evaluations"));
+    write("original.par", text);
+    const std::string warnings = succeed("--pin original.par --model " + model).err;
+    EXPECT_NEAR(number(recorded("objective")), objective, 1e-6) << model;
+    EXPECT_LT(number(recorded("evaluations")), cold / 2) << model;
+    return warnings;
+  };
+  const std::string asmr = "asmr3 --estimate-mortality --likelihood negbin";
+  succeed("--model " + asmr);
+  EXPECT_THAT(
+      restart(asmr, block("M", "mortality") + "# pt:\n0.5\n" + block("lnU", "log_terminal") +
+                        "# ah:\n3 3 3 3\n# gh:\n2 2 2 2\n" + block("tau", "dispersion")),
+      HasSubstr("'lnU' for log_terminal, 'tau' for dispersion, 'M' for mortality"));
+
+  succeed("--model lsmr");
+  std::string text;
+  for (const char* name : {"theta", "log_f", "log_tau", "sel1", "init_dev", "rec_dev"})
+    text += block(std::string("old_") + name, name);
+  // The yearly Linf are not estimated, so any values serve.
+  text += block("old_linf_dev", "rec_dev") + block("old_f_dev[1]", "f_dev1");
+  EXPECT_THAT(restart("lsmr", text), Not(HasSubstr("usual starts")));
+}
+
+TEST_F(RealData, NoScalarHasTheNameThatPbsAdmbGivesToAVectorsValue) {
+  succeed("--model sca --admb a --control " + reference_file("data/atka_mackerel/atka.ctl"));
+  for (const char* file : {"out/a.std", "out/a.cor"}) {
+    EXPECT_THAT(read_file(file), HasSubstr(" F35_spr "));
+    EXPECT_THAT(read_file(file), Not(HasSubstr(" F40 ")));
+    EXPECT_THAT(read_file(file), HasSubstr(" F50 "));
+  }
+}
+
 TEST_F(AdmbFiles, FaultyStartsAreNamed) {
   const std::string call = "--model asmr3 --estimate-mortality --pin m.pin";
   write("m.pin", "# mortality:\n0.2\n# linf:\n440\n");

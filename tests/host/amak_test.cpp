@@ -89,10 +89,12 @@ class Amak : public RealData, public ::testing::WithParamInterface<std::string> 
 
 TEST_P(Amak, MatchesAdmbAtItsOptimum) {
   const Problem model = problem();
-  const Values ours = values_at(model, point_of(model, parameters("value")));
+  const auto [data, controls] = read_files(stem(), edition());
+  const Problem future = sca::make_projection(data, controls, {20}).problem;
+  Values ours = values_at(model, point_of(model, parameters("value")));
+  ours.merge(values_at(future, point_of(future, parameters("value"))));
   for (const auto& [label, expected] : results()) {
-    if (is_only_admbs(label) || !error_of(label).empty() || label.starts_with("projected"))
-      continue;
+    if (is_only_admbs(label) || !error_of(label).empty()) continue;
     const bool is_root = label == "F35" || label == "F40" || label == "F50";
     // Years without a catch have no f here, which lowers the objective by 2.5e-7 each.
     const bool moved = label == "objective" || label == "catch" || label == "f_penalty";
@@ -135,7 +137,8 @@ TEST_P(Amak, MatchesAdmbAtTheProbe) {
 }
 
 TEST_P(Amak, FindsAdmbsOptimumAndStandardErrors) {
-  succeed("--model sca --edition " + std::to_string(edition()) + " --control " + stem() + ".ctl");
+  succeed("--model sca --edition " + std::to_string(edition()) + " --control " + stem() +
+          ".ctl --project 20");
   const auto fitted = read_rows("out/estimates.csv");
   const Values ours = values_of(fitted, "estimate");
   const Values errors = values_of(fitted, "se");
@@ -144,7 +147,7 @@ TEST_P(Amak, FindsAdmbsOptimumAndStandardErrors) {
     EXPECT_NEAR(ours.at(parameter.label()), admb.at(parameter.label()), 1e-3) << parameter.label();
   EXPECT_NEAR(number(recorded("objective")), results().at("objective"), 1e-4);
   for (const auto& [label, expected] : results()) {
-    if (is_only_admbs(label) || label == "objective" || label.starts_with("projected")) continue;
+    if (is_only_admbs(label) || label == "objective") continue;
     if (error_of(label).empty()) {
       EXPECT_NEAR(ours.at(label), expected, 1e-3 * std::abs(expected) + 1e-4) << label;
     } else {

@@ -2,6 +2,8 @@
 #include <fmt/core.h>
 #include "host/engine/base_fit.hpp"
 #include "host/families/sablefish/problem.hpp"
+#include "host/families/selection.hpp"
+#include "tests/support/cases.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {
@@ -53,6 +55,20 @@ TEST_P(Chatham, MatchesAdmbAtItsParameters) {
   expect_point(problem(), admb());
   expect_point(problem(), admb("_best"));
   expect_point(problem(2010), admb("_retro5", "retro"));
+}
+
+TEST_P(Chatham, ProjectsAsTheAgencyDoes) {
+  Options options =
+      options_from(is_compat() ? "model=sablefish as-published=true" : "model=sablefish");
+  options.add({{"data"}, {chatham_file(GetParam().substr(0, 7) + ".dat")}});
+  options.add({{"control"}, {chatham_file(GetParam().substr(0, 7) + ".ctl")}});
+  InputFiles inputs;
+  const Problem future = load_assessment(options, inputs)->projection({}, {15}).problem;
+  const Values ours = values_at(future, point_of(future, admb()));
+  const Values expected = admb({}, "projection");
+  ASSERT_EQ(expected.size(), 60U);
+  for (const auto& [label, value] : expected)
+    EXPECT_NEAR(ours.at(label), value, 1e-7 * value) << label;
 }
 
 TEST_P(Chatham, MatchesAdmbAtItsStart) {
