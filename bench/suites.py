@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -224,6 +225,24 @@ def sca(bench: Bench) -> None:
     against_admb(bench, "sca", {"--control": "jack_mackerel/jm2007.ctl"}, Admb(10.2, 6.3, 10))
 
 
+def amak(bench: Bench) -> None:
+    """Each assessment in amak/ of --real: its first fit on one thread, and then 200 refits"""
+    if bench.real is None:
+        print("  this needs --real")
+        return
+    bench.allows_shortfalls = True
+    for folder in sorted((bench.real / "amak").iterdir()):
+        edition = re.findall(r"edition (\d{4})", (folder / "SOURCES.md").read_text())[-1]
+        control = str(folder / f"{folder.name}.ctl")
+        words = ["--model", "sca", "--edition", edition, "--control", control]
+        first = bench.compare([[*words, *ONE_THREAD]])[0]
+        bench.target(f"{folder.name}: TMB / first fit", bench.peer_seconds() / first.cpu, low=5)
+        bench.run(*words, "--replicates", "200")
+        converged = bench.recorded("run.json", "replicates_converged") / 2
+        bench.target(f"{folder.name}: % converged", converged, low=95)
+    bench.allows_shortfalls = False
+
+
 def sablefish(bench: Bench) -> None:
     """Two-sex sablefish, whole command, one thread"""
     files = {"--data": "sablefish/two_sex.dat", "--control": "sablefish/two_sex.ctl"}
@@ -258,6 +277,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "sweep": design_study,
     "lsmr": lsmr,
     "sca": sca,
+    "amak": amak,
     "sablefish": sablefish,
     "cjs": cjs,
     "assess": assess,
