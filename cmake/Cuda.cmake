@@ -1,7 +1,7 @@
 # Turns the CUDA language on, for this project and for those that use its library.
 
 # Machine code for Turing, and PTX that the driver compiles for later cards. Each further
-# architecture adds minutes to the build.
+# architecture adds to the build, so only scripts/package has them all.
 if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
   set(CMAKE_CUDA_ARCHITECTURES 75)
 endif()

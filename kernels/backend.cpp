@@ -50,6 +50,14 @@ std::string why_unavailable(Backend backend) {
 #endif
 }
 
+bool is_built_with_cuda() {
+#ifdef GPUFISH_WITH_CUDA
+  return true;
+#else
+  return false;
+#endif
+}
+
 std::vector<Backend> available_backends() {
   std::vector<Backend> backends(kBackends.begin(), kBackends.end());
   std::erase_if(backends, [](Backend backend) { return !why_unavailable(backend).empty(); });

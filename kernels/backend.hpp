@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,11 @@ enum class Backend { kReference, kBaseline, kAvx2, kAvx512, kCuda };
 inline constexpr std::array kBackends{Backend::kReference, Backend::kBaseline, Backend::kAvx2,
                                       Backend::kAvx512, Backend::kCuda};
 
+// The card has too little memory for some work.
+struct DeviceFull : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 // "reference", "cpu" or "cuda".
 std::string_view backend_name(Backend backend);
 // "baseline", "avx2" or "avx512"; empty for the others.
@@ -21,6 +27,7 @@ std::string describe(Backend backend);
 
 // Empty if the back end can run here.
 std::string why_unavailable(Backend backend);
+bool is_built_with_cuda();
 std::vector<Backend> available_backends();
 Backend best_cpu_backend();
 // The card that every thread uses from now on, counted from 0 among those that CUDA shows.

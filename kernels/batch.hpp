@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/dense.hpp"
 #include "kernels/fish_store.hpp"
 #include "kernels/operation.hpp"
 
@@ -42,6 +43,20 @@ class Batch {
   // Row i of `inputs` is applied to slots[i] and gives row i of `results`. Slots may repeat.
   virtual void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
                    std::span<double> results) = 0;
+  // `run` in two halves, between which a device works on its own. Nothing else may be asked of the
+  // batch in between.
+  virtual void start(Operation operation, std::span<const int> slots,
+                     std::span<const double> inputs, std::span<double> results) {
+    run(operation, slots, inputs, results);
+  }
+  virtual void finish() {}
+
+  // As multiply_each. The matrix must outlive the batch.
+  virtual void multiply(const SquaredRoot& matrix, std::span<float> rows) {
+    multiply_each(matrix, rows);
+  }
+  // As invert_factor, for each matrix. False if the back end leaves that to the host.
+  virtual bool invert_factors(int /*n*/, std::span<double> /*matrices*/) { return false; }
 };
 
 struct BatchRequest {

@@ -8,15 +8,9 @@
 #include "models/ibm/fish.hpp"
 
 namespace gpufish {
+namespace {
 
-void simulate_shoals(Backend backend, const Voyage& voyage, Harvest& harvest) {
-  if (backend == Backend::kCuda) {
-#ifdef GPUFISH_WITH_CUDA
-    return cuda::simulate_shoals(voyage, harvest);
-#else
-    throw std::runtime_error(why_unavailable(backend));
-#endif
-  }
+void simulate_on_host(Backend backend, const Voyage& voyage, Harvest& harvest) {
   const ibm::World world = voyage.world.view();
   // Room for every fish to be caught in every step; pages that are not used are never touched.
   const int capacity = voyage.keeps_events ? ibm::Shoal::kMostFish * world.life : 0;
@@ -33,6 +27,21 @@ void simulate_shoals(Backend backend, const Voyage& voyage, Harvest& harvest) {
                                 });
     harvest.events.insert(harvest.events.end(), events.get(), events.get() + count);
   }
+}
+
+}  // namespace
+
+void simulate_shoals(Backend backend, std::span<const Voyage> voyages,
+                     std::span<Harvest> harvests) {
+  if (backend == Backend::kCuda) {
+#ifdef GPUFISH_WITH_CUDA
+    return cuda::simulate_shoals(voyages, harvests);
+#else
+    throw std::runtime_error(why_unavailable(backend));
+#endif
+  }
+  for (std::size_t v = 0; v < voyages.size(); ++v)
+    simulate_on_host(backend, voyages[v], harvests[v]);
 }
 
 }  // namespace gpufish

@@ -40,6 +40,19 @@ struct WorldStore : ibm::Rules {
   }
 };
 
+struct Population {
+  WorldStore world;
+  std::vector<ibm::Shoal> cohorts;  // of any size
+  std::uint64_t seed = 0;
+  std::uint32_t replicate = 0;
+
+  std::int64_t fish() const {
+    std::int64_t total = 0;
+    for (const ibm::Shoal& cohort : cohorts) total += cohort.count;
+    return total;
+  }
+};
+
 struct Harvest {
   std::vector<std::int32_t> tallies;  // as ibm::Rules lays them out
   std::vector<ibm::Event> events;     // in no particular order
@@ -56,8 +69,8 @@ struct Voyage {
   bool keeps_events;
 };
 
-// Adds to `harvest`, whose tallies must have their size. Several threads may call it at once, each
-// with a harvest of its own.
-void simulate_shoals(Backend backend, const Voyage& voyage, Harvest& harvest);
+// Adds to each voyage's harvest, whose tallies must have their size. Several threads may call it at
+// once, each with harvests of its own.
+void simulate_shoals(Backend backend, std::span<const Voyage> voyages, std::span<Harvest> harvests);
 
 }  // namespace gpufish

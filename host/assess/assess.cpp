@@ -109,7 +109,8 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   selection.standard_errors = plan.near == nullptr;
   Problem first = assessment.problem(selection, result.notes);
   findings.add({result.notes.warnings, {}, result.notes.doubts});
-  if (is_main) vet_gpu(result.machine, findings, first, plan.replicates);
+  if (is_main)
+    vet_gpu(result.machine, findings, first, plan.replicates, plan.starts + plan.replicates.count);
 
   result.base = assessment.fit_base(selection, std::move(first), [&](Problem& each) {
     return fit_as_planned(assessment, each, plan, is_main, result);

@@ -1,4 +1,5 @@
-// A GPU on trial is checked against the reference, and gives way to the CPU if they disagree.
+// Where nobody has named a back end, a GPU is taken only for enough work, and only if it first
+// agrees with the reference. The amount is the whole run's, so that every shard chooses alike.
 #pragma once
 
 #include "host/replicates/replicates.hpp"
@@ -7,8 +8,10 @@
 
 namespace gpufish {
 
+// For so many fits, with replicates of the plan's kind.
 void vet_gpu(Machine& machine, Findings& findings, const Problem& problem,
-             const ReplicatePlan& plan);
-void vet_gpu(Machine& machine, Findings& findings, const Population& population);
+             const ReplicatePlan& plan, double fits);
+// For so many populations like this one.
+void vet_gpu(Machine& machine, Findings& findings, const Population& population, double count);
 
 }  // namespace gpufish

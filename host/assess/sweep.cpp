@@ -42,7 +42,8 @@ Sweep::Sweep(Options& options, InputFiles& inputs, DesignGrid grid, const SweepP
     const Cell cell = read_cell(own, context_, plan_.seed);
     options_.count_as_read(own, varied);
     std::erase_if(idle, [&](const Setting& axis) { return own.in_force().contains(axis.path[0]); });
-    if (design == 0 && machine_.gpu_on_trial) vet(*cell.design, cell.refits);
+    if (design == 0 && machine_.gpu_on_trial && is_built_with_cuda())
+      vet(*cell.design, cell.refits);
     fits += plan_.trials * (1.0 + cell.refits.count);
     if (const FishDesign* each = cell.design->as_fish())
       fish += plan_.trials * static_cast<double>(each->population(plan_.seed, 0).fish());
@@ -57,10 +58,18 @@ Sweep::Sweep(Options& options, InputFiles& inputs, DesignGrid grid, const SweepP
 }
 
 void Sweep::vet(const Design& design, const ReplicatePlan& refits) {
-  if (const FishDesign* fish = design.as_fish())
-    vet_gpu(machine_, findings_, fish->population(plan_.seed, 0));
+  const double trials = 1.0 * plan_.trials * grid_.size();
   const Trial trial = design.trial(plan_.seed, 0, refits.traits().needs_fish, machine_);
-  vet_gpu(machine_, findings_, trial.problem_from(design.problem()), refits);
+  const Problem problem = trial.problem_from(design.problem());
+  const FishDesign* fish = design.as_fish();
+  const auto vet_fish = [&] {
+    if (fish != nullptr) vet_gpu(machine_, findings_, fish->population(plan_.seed, 0), trials);
+  };
+  // Either kind of work may call for the GPU, and then both are checked.
+  vet_fish();
+  const bool fish_were_checked = machine_.backend == Backend::kCuda;
+  vet_gpu(machine_, findings_, problem, refits, trials * (1.0 + refits.count));
+  if (!fish_were_checked) vet_fish();
 }
 
 DesignTrials Sweep::run(int design, Checkpoint* checkpoint) {

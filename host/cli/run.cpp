@@ -76,9 +76,12 @@ void Run::choose_machine() {
     require_cuda(options, "backend");
     machine.backend = Backend::kCuda;
   } else {
-    machine.gpu_on_trial =
-        name == "auto" && !options.has("simd") && why_unavailable(Backend::kCuda).empty();
-    machine.backend = machine.gpu_on_trial ? Backend::kCuda : choose_simd(options);
+    machine.gpu_on_trial = name == "auto" && !options.has("simd");
+    machine.backend =
+        machine.gpu_on_trial && options.has("device") ? Backend::kCuda : choose_simd(options);
+    machine.falling_back = [this](const std::string& cause) {
+      std::call_once(fell_back_, [&] { warn(cause + ", so some of the work ran on the CPU"); });
+    };
   }
 }
 

@@ -1,6 +1,7 @@
 // One call of a command: its settings, its inputs, and the results that it gathers.
 #pragma once
 
+#include <mutex>
 #include <ostream>
 #include <sstream>
 
@@ -77,6 +78,7 @@ class Run {
   std::size_t warnings_printed_ = 0;
   bool reports_ = false;
   bool strict_ = false;
+  std::once_flag fell_back_;
 };
 
 }  // namespace gpufish

@@ -31,6 +31,12 @@ double estimate_error(const Problem& problem, const Replicates& actual,
   double worst = 0.0;
   for (std::size_t q = problem.parameters.size(); q < expected.values.size(); ++q) {
     worst = std::max(worst, relative_error(actual.values[q], expected.values[q]));
+    if (expected.variances.empty()) continue;
+    const auto widened = [q](const Replicates& each) {
+      return std::vector<double>(each.variances[q].begin(), each.variances[q].end());
+    };
+    // They are kept in single precision.
+    worst = std::max(worst, 0.01 * relative_error(widened(actual), widened(expected)));
   }
   return worst;
 }

@@ -25,7 +25,7 @@ void simulate_data_files(Run& run, const ModelDesign& design, const DesignContex
   begin_simulation(run, context);
   const Problem problem = design.problem();
   Findings findings;
-  vet_gpu(run.machine, findings, problem, {1, Resample::kParametric, run.seed()});
+  vet_gpu(run.machine, findings, problem, {1, Resample::kParametric, run.seed()}, 0);
   run.add(findings);
   std::vector<std::string> files(count);
   std::vector<std::vector<double>> truths(count);
@@ -71,7 +71,7 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
 
   const Population population = design.population(run.seed(), number - 1);
   Findings findings;
-  vet_gpu(run.machine, findings, population);
+  vet_gpu(run.machine, findings, population, 1);
   run.add(findings);
   const Harvest harvest = simulate(population, records, run.machine);
   if (records) {

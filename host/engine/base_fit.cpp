@@ -23,6 +23,7 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
   Fit fit;
   int evaluations = 0;
   job.tasks = 1;
+  job.is_single = true;
   job.detail = Detail::kVariances;
   job.options.distance_tolerance = 1e-13;
   job.collect = [&](int, const Fit& result) { fit = result; };

@@ -133,17 +133,15 @@ void set_variances(Batch& batch, const Problem& problem, std::span<const int> sl
   }
 }
 
+// Only the Hessian tells a minimum from an asymptote or a saddle.
+bool takes_hessians(const Problem& problem, Detail detail) {
+  return detail == Detail::kVariances || problem.plateaus;
+}
+
 void complete_group(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
                     std::span<Fit> fits) {
-  const std::size_t area = problem.parameters.size() * problem.parameters.size();
-
-  // Only the Hessian tells a minimum from an asymptote or a saddle.
-  if (detail == Detail::kVariances || problem.plateaus) {
-    const std::vector<double> all = hessians(batch, problem, slots, fits);
-    for (std::size_t f = 0; f < fits.size(); ++f) {
-      judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);
-    }
-  }
+  if (takes_hessians(problem, detail))
+    judge_curvatures(batch, problem, hessians(batch, problem, slots, fits), fits);
   set_values(batch, problem, slots, fits);
   withdraw_undetermined(batch, problem, slots, fits);
   if (detail == Detail::kVariances) set_variances(batch, problem, slots, fits);
@@ -155,8 +153,9 @@ void complete_fits(Batch& batch, const Problem& problem, Detail detail, std::spa
                    std::span<Fit> fits) {
   if (detail == Detail::kOptimum) return;
   const std::size_t n = problem.parameters.size();
-  const std::size_t group =
-      std::max<std::size_t>(1, kMostDoublesAtOnce / (n * (4 * n + problem.outputs.size())));
+  const std::size_t each = takes_hessians(problem, detail) ? n * (4 * n + problem.outputs.size())
+                                                           : n + problem.outputs.size();
+  const std::size_t group = std::max<std::size_t>(1, kMostDoublesAtOnce / each);
   for (std::size_t first = 0; first < fits.size(); first += group) {
     const std::size_t count = std::min(group, fits.size() - first);
     complete_group(batch, problem, detail, slots.subspan(first, count), fits.subspan(first, count));

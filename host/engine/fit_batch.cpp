@@ -1,8 +1,11 @@
 #include "host/engine/fit_batch.hpp"
 
 #include <algorithm>
+#include <list>
 #include <numeric>
+
 #include "host/engine/hessian.hpp"
+#include "host/engine/split_batch.hpp"
 
 namespace gpufish {
 namespace {
@@ -43,32 +46,32 @@ struct Renewal {
   Preconditioner preconditioner;
 };
 
-// One thread's batch, with a search for each slot.
+// One batch, with a search for each slot.
 class Worker {
  public:
-  Worker(const Problem& problem, const FitJob& job, const BatchRequest& request, TaskQueue& queue)
+  Worker(const Problem& problem, const FitJob& job, std::unique_ptr<Batch> batch, TaskQueue& queue)
       : problem_(problem),
         job_(job),
         queue_(queue),
-        batch_(problem.kernels->make_batch(request, job.draws.value_or(Draws{}))),
-        searches_(batch_->capacity(), Lbfgs(job.preconditioner, job.options)),
-        tasks_(batch_->capacity()),
-        renewals_(batch_->capacity()),
-        idle_(batch_->capacity()) {
+        searches_(batch->capacity(), Lbfgs(job.preconditioner, job.options)),
+        tasks_(batch->capacity()),
+        renewals_(batch->capacity()),
+        idle_(batch->capacity()),
+        batch_(std::move(batch)) {
     std::iota(idle_.begin(), idle_.end(), 0);
     if (job.draws || job.data) return;
     for (const int slot : idle_) batch_->set_data(slot, problem.data);
   }
 
-  void run() {
-    for (refill(); !running_.empty(); refill()) {
-      for (std::size_t wasted = 0;
-           !running_.empty() && wasted < kRoundsWorthRefilling * searches_.size();
-           wasted += ended_.size()) {
-        step();
-      }
+  // Takes in the round that is under way, and starts the next. False once there is none.
+  bool advance() {
+    if (!running_.empty()) end_round();
+    if (running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
       retire();
+      refill();
     }
+    if (!running_.empty()) begin_round();
+    return !running_.empty();
   }
 
  private:
@@ -78,6 +81,8 @@ class Worker {
     const std::vector<int> slots(idle_.begin(), idle_.begin() + range.count);
     idle_.erase(idle_.begin(), idle_.begin() + range.count);
 
+    wasted_ = 0;
+    if (job_.prepare && range.count > 0) job_.prepare(range);
     std::vector<std::uint32_t> replicates;
     for (const int slot : slots) {
       const int task = tasks_[slot] = range.first + static_cast<int>(replicates.size());
@@ -93,20 +98,27 @@ class Worker {
     std::ranges::sort(running_);
   }
 
-  void step() {
+  void begin_round() {
     const std::size_t n = problem_.parameters.size();
     inputs_.clear();
     for (const int slot : running_) {
       inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
     }
     results_.resize(running_.size() * (1 + n));
-    batch_->run(Operation::kSearch, running_, inputs_, results_);
+    batch_->start(Operation::kSearch, running_, inputs_, results_);
+  }
 
+  void end_round() {
+    batch_->finish();
+    const std::size_t n = problem_.parameters.size();
     const double* result = results_.data();
-    std::size_t kept = 0;
     for (const int slot : running_) {
       searches_[slot].tell(result[0], {result + 1, n});
       result += 1 + n;
+    }
+    give_products();
+    std::size_t kept = 0;
+    for (const int slot : running_) {
       if (needs_renewal(slot)) renew(slot);
       if (searches_[slot].state() == Lbfgs::State::kRunning) {
         running_[kept++] = slot;
@@ -115,6 +127,23 @@ class Worker {
       }
     }
     running_.resize(kept);
+    wasted_ += ended_.size();
+  }
+
+  // A search whose memory has misled it asks a second time.
+  void give_products() {
+    const SquaredRoot& matrix = job_.preconditioner.inverse_hessian;
+    const auto row = [&](std::size_t i) {
+      return std::span(factors_).subspan(i * matrix.width(), matrix.width());
+    };
+    for (std::vector<int> waiting = running_;;) {
+      std::erase_if(waiting, [&](int slot) { return !searches_[slot].awaits_product(); });
+      if (waiting.empty()) return;
+      factors_.resize(waiting.size() * matrix.width());
+      for (std::size_t i = 0; i < waiting.size(); ++i) searches_[waiting[i]].write_factor(row(i));
+      batch_->multiply(matrix, factors_);
+      for (std::size_t i = 0; i < waiting.size(); ++i) searches_[waiting[i]].take_product(row(i));
+    }
   }
 
   bool needs_renewal(int slot) const {
@@ -148,6 +177,7 @@ class Worker {
   }
 
   void retire() {
+    if (ended_.empty()) return;
     std::ranges::sort(ended_);
     std::vector<Fit> fits;
     fits.reserve(ended_.size());
@@ -163,7 +193,6 @@ class Worker {
   const Problem& problem_;
   const FitJob& job_;
   TaskQueue& queue_;
-  std::unique_ptr<Batch> batch_;
   // By slot.
   std::vector<Lbfgs> searches_;
   std::vector<int> tasks_;
@@ -175,6 +204,9 @@ class Worker {
   Start start_;
   std::vector<double> inputs_;
   std::vector<double> results_;
+  std::vector<float> factors_;
+  std::size_t wasted_ = 0;  // rounds of idle slots, since the last refill
+  std::unique_ptr<Batch> batch_;
 };
 
 void precondition(FitJob& job, const Problem& problem, const std::vector<double>& root) {
@@ -198,6 +230,35 @@ bool wastes_wide_packs(const Problem& problem, const FitJob& job) {
   constexpr int kLargeScratch = 100'000;
   return job.tasks <= 5 && !job.draws && !job.data &&
          problem.kernels->sizes().scratch > kLargeScratch;
+}
+
+std::unique_ptr<Batch> batch_for(const Problem& problem, const FitJob& job, BatchRequest request) {
+  // Whether a job is small must not depend on the machine, or on the size of a shard.
+  constexpr int kFewestForDevice = 32;
+  const bool is_small = job.is_single || (job.tasks < kFewestForDevice && !job.draws && !job.data);
+  const bool splits = is_small && request.backend == Backend::kCuda;
+  if (splits) request.backend = best_cpu_backend();
+  if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
+    request.backend = Backend::kAvx2;
+  auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
+  return splits ? with_wide_work_on_device(std::move(batch), problem, request) : std::move(batch);
+}
+
+void run_workers(const Problem& problem, const Machine& machine, const FitJob& job) {
+  // A GPU's thousands of slots must not fill the host's memory with their searches.
+  constexpr std::size_t kSearchBytes = std::size_t{1} << 28;
+  const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
+  BatchRequest request = machine.request(job.tasks);
+  request.capacity =
+      static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
+  const int own = std::min(request.sharers, batches_per_thread(machine.backend));
+  TaskQueue queue(job.tasks, machine);
+  queue.run((request.sharers + own - 1) / own, [&] {
+    std::list<Worker> workers;
+    for (int i = 0; i < own; ++i)
+      workers.emplace_back(problem, job, batch_for(problem, job, request), queue);
+    while (!workers.empty()) workers.remove_if([](Worker& worker) { return !worker.advance(); });
+  });
 }
 
 }  // namespace
@@ -236,16 +297,7 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
 }
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job) {
-  // A GPU's thousands of slots must not fill the host's memory with their searches.
-  constexpr std::size_t kSearchBytes = std::size_t{1} << 29;
-  const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
-  BatchRequest request = machine.request(job.tasks);
-  if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
-    request.backend = Backend::kAvx2;
-  request.capacity =
-      static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
-  TaskQueue queue(job.tasks, machine);
-  queue.run(request.sharers, [&] { Worker(problem, job, request, queue).run(); });
+  machine.with_room([&](const Machine& able) { run_workers(problem, able, job); });
 }
 
 }  // namespace gpufish

@@ -13,11 +13,14 @@ namespace gpufish {
 // The functions are called from several threads at once, each time for a different task.
 struct FitJob {
   int tasks = 0;
+  bool is_single = false;  // one fit, as against a part of a run that happens to have one
   // Task i is fitted to replicate `first_replicate` + i of `draws`, or else to `data(i)`, or else
   // to the problem's own.
   std::optional<Draws> draws;
   int first_replicate = 0;
   std::function<std::vector<double>(int)> data;
+  std::function<void(TaskQueue::Range)>
+      prepare;  // optional; before `data` is asked for these tasks
   Start start;
   std::function<void(int, Start&)> adjust_start;  // optional
   Preconditioner preconditioner;

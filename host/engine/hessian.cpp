@@ -9,8 +9,6 @@ namespace {
 
 // A log count with less curvature has a standard error above 30: it is on an asymptote.
 constexpr double kFlatCurvature = 1e-3;
-// A parameter is not identified if the others leave less than this share of its curvature.
-constexpr double kSmallestPivot = 1e-10;
 
 // False if a log count sits on the plateau near no fish although more fish would fit better.
 bool mark_run_offs(const Problem& problem, std::span<const double> hessian, Fit& fit) {
@@ -39,26 +37,45 @@ bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
   return true;
 }
 
-bool set_covariance_root(std::span<const double> hessian, Fit& fit) {
-  const auto n = std::ssize(fit.parameters);
-  Eigen::MatrixXd free = Eigen::Map<const Eigen::MatrixXd>(hessian.data(), n, n);
-  Eigen::MatrixXd root = Eigen::MatrixXd::Identity(n, n);
-  for (Eigen::Index i = 0; i < n; ++i) {
+// Each parameter that is not free gets the row and the column of the identity.
+void set_aside(const Fit& fit, std::span<double> matrix) {
+  const std::size_t n = fit.parameters.size();
+  for (std::size_t i = 0; i < n; ++i) {
     if (fit.states[i] == ParameterState::kFree) continue;
-    free.row(i).setZero();
-    free.col(i).setZero();
-    free(i, i) = 1.0;
-    root(i, i) = 0.0;
+    for (std::size_t j = 0; j < n; ++j) matrix[i * n + j] = matrix[j * n + i] = i == j ? 1.0 : 0.0;
   }
-  const Eigen::ArrayXd curvature = free.diagonal();
-  if (!free.allFinite()) return false;
-  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factor(free);
-  if (factor.info() != Eigen::Success ||
-      (free.diagonal().array().square() < kSmallestPivot * curvature).any()) {
-    return false;
+}
+
+// As invert_factor.
+void invert_on_host(Eigen::Index n, std::span<double> values) {
+  Eigen::Map<Eigen::MatrixXd> matrix(values.data(), n, n);
+  const Eigen::LLT<Eigen::MatrixXd> factor(matrix);
+  if (factor.info() != Eigen::Success || !(factor.matrixLLT().diagonal().array().square() >=
+                                           kSmallestPivot * matrix.diagonal().array())
+                                              .all()) {
+    values[0] = kMissing;
+    return;
   }
-  factor.matrixU().solveInPlace(root);
-  fit.covariance_root.assign(root.data(), root.data() + root.size());
+  // The inverse is a triangle too, so each band of columns needs only a corner of the factor.
+  constexpr Eigen::Index kBand = 64;
+  matrix.setIdentity();
+  for (Eigen::Index first = 0; first < n; first += kBand) {
+    const Eigen::Index end = std::min(n, first + kBand);
+    factor.matrixLLT()
+        .topLeftCorner(end, end)
+        .transpose()
+        .triangularView<Eigen::Upper>()
+        .solveInPlace(matrix.block(0, first, end, end - first));
+  }
+}
+
+bool set_covariance_root(std::span<const double> root, Fit& fit) {
+  if (!std::ranges::all_of(root, [](double x) { return std::isfinite(x); })) return false;
+  const std::size_t n = fit.parameters.size();
+  fit.covariance_root.assign(root.begin(), root.end());
+  for (std::size_t i = 0; i < n; ++i) {
+    if (fit.states[i] != ParameterState::kFree) fit.covariance_root[i * n + i] = 0.0;
+  }
   return true;
 }
 
@@ -90,6 +107,17 @@ bool set_root_beside_ridges(const Problem& problem, std::span<const double> valu
   fit.covariance_root.assign(root.data(), root.data() + root.size());
   fit.ridges.assign(ridges.data(), ridges.data() + ridges.size());
   return true;
+}
+
+void set_status(bool minimum, Fit& fit) {
+  if (fit.status != Status::kConverged) return;
+  if (!minimum) {
+    fit.status = Status::kNotMinimum;
+  } else if (!fit.ridges.empty()) {
+    fit.status = Status::kHessianSingular;
+  } else if (std::ranges::any_of(fit.states, has_run_off)) {
+    fit.status = Status::kBoundary;
+  }
 }
 
 }  // namespace
@@ -160,18 +188,29 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
   return {lower.data(), lower.data() + lower.size()};
 }
 
-void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
-  const auto set_root =
-      problem.separable == std::ssize(fit.parameters) ? set_diagonal_root : set_covariance_root;
-  const bool minimum = mark_run_offs(problem, hessian, fit) &&
-                       (set_root(hessian, fit) || set_root_beside_ridges(problem, hessian, fit));
-  if (fit.status != Status::kConverged) return;
-  if (!minimum) {
-    fit.status = Status::kNotMinimum;
-  } else if (!fit.ridges.empty()) {
-    fit.status = Status::kHessianSingular;
-  } else if (std::ranges::any_of(fit.states, has_run_off)) {
-    fit.status = Status::kBoundary;
+void judge_curvatures(Batch& batch, const Problem& problem, std::span<const double> hessians,
+                      std::span<Fit> fits) {
+  const auto n = static_cast<int>(problem.parameters.size());
+  const std::size_t area = std::size_t{1} * n * n;
+  const bool is_diagonal = problem.separable == n;
+  std::vector<double> roots;
+  if (!is_diagonal) roots.assign(hessians.begin(), hessians.end());
+  const auto root_of = [&](std::size_t f) { return std::span(roots).subspan(f * area, area); };
+  std::vector<bool> may_be_minimum;
+  for (std::size_t f = 0; f < fits.size(); ++f) {
+    may_be_minimum.push_back(mark_run_offs(problem, hessians.subspan(f * area, area), fits[f]));
+    if (!is_diagonal) set_aside(fits[f], root_of(f));
+  }
+  if (!is_diagonal && !batch.invert_factors(n, roots)) {
+    for (std::size_t f = 0; f < fits.size(); ++f) invert_on_host(n, root_of(f));
+  }
+  for (std::size_t f = 0; f < fits.size(); ++f) {
+    const std::span<const double> hessian = hessians.subspan(f * area, area);
+    Fit& fit = fits[f];
+    set_status(may_be_minimum[f] && ((is_diagonal ? set_diagonal_root(hessian, fit)
+                                                  : set_covariance_root(root_of(f), fit)) ||
+                                     set_root_beside_ridges(problem, hessian, fit)),
+               fit);
   }
 }
 

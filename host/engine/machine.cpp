@@ -13,9 +13,22 @@ namespace gpufish {
 BatchRequest Machine::request(int tasks) const {
   // On a CPU the batch should stay in a core's own cache; a GPU needs thousands of blocks.
   const int usual = backend == Backend::kCuda ? 8192 : 16;
-  const int share = (tasks + threads - 1) / threads;
+  const int batches = threads * batches_per_thread(backend);
+  const int share = (tasks + batches - 1) / batches;
   const int capacity = std::max(1, std::min(share, batch_size > 0 ? batch_size : usual));
-  return {backend, capacity, std::clamp((tasks + capacity - 1) / capacity, 1, threads)};
+  return {backend, capacity, std::clamp((tasks + capacity - 1) / capacity, 1, batches)};
+}
+
+void Machine::with_room(const std::function<void(const Machine&)>& work) const {
+  try {
+    work(*this);
+  } catch (const DeviceFull& error) {
+    if (!falling_back) throw;
+    falling_back(error.what());
+    Machine host = *this;
+    host.backend = best_cpu_backend();
+    work(host);
+  }
 }
 
 int available_cores() {

@@ -9,6 +9,9 @@
 
 namespace gpufish {
 
+// A thread works on one batch's searches while a GPU evaluates the other.
+constexpr int batches_per_thread(Backend backend) { return backend == Backend::kCuda ? 2 : 1; }
+
 struct Machine {
   Backend backend = Backend::kReference;
   int threads = 1;
@@ -16,13 +19,22 @@ struct Machine {
   // Called, from any thread, as work ends: how much is done, of how much.
   std::function<void(std::int64_t, std::int64_t)> progress;
 
-  // A GPU that nobody asked for by name, and that is dropped if it disagrees with the reference.
+  // Nobody has named a back end. So a GPU is taken where the work is worth it, and is dropped if it
+  // disagrees with the reference.
   bool gpu_on_trial = false;
+  // If set, work for which the GPU has too little memory goes to the CPU. This is then told why,
+  // from any thread.
+  std::function<void(const std::string&)> falling_back;
 
-  // How to share out `tasks`: `sharers` is the number of threads worth starting.
+  // How to share out `tasks`: `sharers` is the number of batches worth making.
   BatchRequest request(int tasks) const;
   // The same back end for work inside one thread's task.
-  Machine alone() const { return {backend, 1, batch_size, {}}; }
+  Machine alone() const { return {backend, 1, batch_size, {}, false, falling_back}; }
+  // For work too small to be worth a GPU's launches.
+  Backend host_backend() const { return backend == Backend::kCuda ? best_cpu_backend() : backend; }
+  std::size_t populations_at_once() const { return backend == Backend::kCuda ? 64 : 1; }
+  // Calls work(*this), and then again on the CPU if it may fall back.
+  void with_room(const std::function<void(const Machine&)>& work) const;
 };
 
 // The cores that this process may use.

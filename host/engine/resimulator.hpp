@@ -8,6 +8,7 @@
 
 #include "host/engine/fit.hpp"
 #include "host/engine/machine.hpp"
+#include "kernels/simulator.hpp"
 
 namespace gpufish {
 
@@ -16,10 +17,15 @@ struct Resimulated {
   std::vector<double> truth;  // by quantity; NaN where a population has no such thing
 };
 
+struct PlannedPopulation {
+  Population fish;
+  std::function<Resimulated(const Population&, const Harvest&)> record;
+};
+
 class Resimulator {
  public:
-  // Seed, replicate, and where to run. Several threads may call it at once.
-  using Source = std::function<Resimulated(std::uint64_t, std::uint32_t, const Machine&)>;
+  // From a seed and a replicate. Several threads may call it at once.
+  using Source = std::function<PlannedPopulation(std::uint64_t, std::uint32_t)>;
 
   // From some data and the parameters fitted to them. The source is empty if there is no such
   // population, or it is too large to simulate.
@@ -32,6 +38,9 @@ class Resimulator {
   // For data like `observed`, to which these parameters were fitted. This must outlive the result.
   virtual Sources sources(std::span<const double> observed, std::span<const double> parameters,
                           std::uint64_t seed, const Machine& machine) const = 0;
+  // Simulates the sources' populations, together where the machine gains by it.
+  virtual std::vector<Harvest> harvest(std::span<const Population> populations,
+                                       const Machine& machine) const = 0;
 
   // A model may have estimates that hold up better in sparse data than its fit's. They then take
   // the place of the fit's values and status, for real and simulated data alike.

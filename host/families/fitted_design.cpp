@@ -61,7 +61,7 @@ std::vector<double> draw_data(const Problem& problem, Draws draws, std::uint64_t
                               std::uint32_t replicate, const Machine& machine) {
   const int slot = 0;
   draws.seed = seed;
-  const auto batch = problem.kernels->make_batch({machine.backend, 1}, draws);
+  const auto batch = problem.kernels->make_batch({machine.host_backend(), 1}, draws);
   batch->draw({&slot, 1}, {&replicate, 1});
   return batch->data(slot);
 }

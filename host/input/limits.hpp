@@ -18,7 +18,7 @@ inline constexpr double kLengthMm = 20'000.0;
 inline constexpr double kCount = 1e12;
 inline constexpr double kSampleSize = 1e6;  // of an age composition
 
-inline constexpr int kClasses = 1000;
+inline constexpr int kClasses = 1000;  // ibm::Rules::kMostClasses must be as large
 inline constexpr int kFittedClasses = 200;
 inline constexpr int kFleets = 30;  // or gears
 inline constexpr int kParameters = 5000;

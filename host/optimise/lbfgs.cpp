@@ -86,6 +86,7 @@ void Lbfgs::tell(double value, std::span<const double> gradient) {
 }
 
 void Lbfgs::stop(State reason) {
+  awaits_product_ = false;
   state_ = max_gradient_ <= options_.gradient_tolerance ? State::kConverged : reason;
 }
 
@@ -154,20 +155,20 @@ void Lbfgs::hold_bounded() {
   stored_ = kept;
 }
 
-void Lbfgs::precondition(std::vector<double>& vector) {
+// False if that is left to the batch.
+bool Lbfgs::precondition(std::vector<double>& vector) {
   const auto n = std::ssize(vector);
   if (!diagonal_.empty()) {
     edit(vector).array() *= view(diagonal_).array();
-    return;
+    return true;
   }
   if (!preconditioner_->hessian_factor.empty()) {
     const Eigen::Map<const Eigen::MatrixXd> factor(preconditioner_->hessian_factor.data(), n, n);
     factor.triangularView<Eigen::Lower>().solveInPlace(edit(vector));
     factor.transpose().triangularView<Eigen::Upper>().solveInPlace(edit(vector));
-    return;
+    return true;
   }
-  if (!preconditioner_->inverse_hessian.empty())
-    return preconditioner_->inverse_hessian.multiply(vector, work_);
+  if (!preconditioner_->inverse_hessian.empty()) return false;
   // Scales give only the shape; the latest step gives the size (Nocedal and Wright 2006, 7.20).
   const auto scale = view(preconditioner_->scale).array();
   double size = 1.0;
@@ -176,10 +177,26 @@ void Lbfgs::precondition(std::vector<double>& vector) {
     size = latest.curvature / (scale * view(latest.change).array()).square().sum();
   }
   edit(vector).array() *= size * scale.square();
+  return true;
 }
 
-// The two-loop recursion, on the free parameters.
-void Lbfgs::find_direction() {
+// Scaled to a largest value of 1, any vector is within single precision's range.
+void Lbfgs::write_factor(std::span<float> vector) {
+  factor_scale_ = std::max(view(direction_).cwiseAbs().maxCoeff(), 1e-300);
+  const double inverse = 1.0 / factor_scale_;
+  for (std::size_t i = 0; i < direction_.size(); ++i)
+    vector[i] = static_cast<float>(direction_[i] * inverse);
+  std::ranges::fill(vector.subspan(direction_.size()), 0.0F);
+}
+
+void Lbfgs::take_product(std::span<const float> product) {
+  for (std::size_t i = 0; i < direction_.size(); ++i) direction_[i] = product[i] * factor_scale_;
+  awaits_product_ = false;
+  begin_line_search();
+}
+
+// The first half of the two-loop recursion, on the free parameters.
+void Lbfgs::begin_iteration() {
   direction_.resize(point_.size());
   for (std::size_t i = 0; i < point_.size(); ++i) direction_[i] = held(i) ? 0.0 : -gradient_[i];
   for (int k = stored_ - 1; k >= 0; --k) {
@@ -187,7 +204,11 @@ void Lbfgs::find_direction() {
     pair.weight = dot(pair.step, direction_) / pair.curvature;
     add_multiple(-pair.weight, pair.change, direction_);
   }
-  precondition(direction_);
+  awaits_product_ = !precondition(direction_);
+  if (!awaits_product_) begin_line_search();
+}
+
+void Lbfgs::finish_direction() {
   for (int k = 0; k < stored_; ++k) {
     const Pair& pair = pairs_[k];
     const double back = dot(pair.change, direction_) / pair.curvature;
@@ -202,13 +223,12 @@ void Lbfgs::find_direction() {
   }
 }
 
-void Lbfgs::begin_iteration() {
-  find_direction();
-  double slope = dot(gradient_, direction_);
+void Lbfgs::begin_line_search() {
+  finish_direction();
+  const double slope = dot(gradient_, direction_);
   if (!(slope < 0.0 && std::isfinite(slope)) && stored_ > 0) {
     stored_ = 0;
-    find_direction();
-    slope = dot(gradient_, direction_);
+    return begin_iteration();
   }
   const bool close =
       max_gradient_ <= options_.gradient_tolerance && -slope <= options_.distance_tolerance;

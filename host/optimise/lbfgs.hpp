@@ -10,6 +10,7 @@
 
 #include "host/optimise/line_search.hpp"
 #include "host/optimise/vectors.hpp"
+#include "kernels/dense.hpp"
 
 namespace gpufish {
 
@@ -59,6 +60,13 @@ class Lbfgs {
   // Goes on from the last accepted point, even after a stall, with another preconditioner.
   void adopt(const Preconditioner& preconditioner);
 
+  // After `tell`, a search may wait for the preconditioner's inverse_hessian times a vector, so
+  // that one product can serve a batch. It has no trial until it is given that. Both are of the
+  // matrix's width.
+  bool awaits_product() const { return awaits_product_; }
+  void write_factor(std::span<float> vector);
+  void take_product(std::span<const float> product);
+
   State state() const { return state_; }
   int evaluations() const { return evaluations_; }
   // The last accepted point.
@@ -81,9 +89,10 @@ class Lbfgs {
   void remember(std::span<const double> gradient);
   bool follow_secants(const Pair& pair);
   void hold_bounded();
-  void find_direction();
-  void precondition(std::vector<double>& vector);
+  bool precondition(std::vector<double>& vector);
   void begin_iteration();
+  void finish_direction();
+  void begin_line_search();
   void place_trial();
   void stop(State reason);
 
@@ -103,7 +112,8 @@ class Lbfgs {
   std::vector<double> to_bound_;  // the step along the direction at which each meets its bound
   std::vector<double> trial_;
   std::vector<double> diagonal_;
-  AlignedVector<float> work_;
+  bool awaits_product_ = false;
+  double factor_scale_ = 0.0;
   std::vector<char> held_;
   std::vector<Pair> pairs_;  // oldest first; those past `stored_` are spare memory
   int stored_ = 0;

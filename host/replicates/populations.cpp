@@ -27,25 +27,59 @@ bool can_be_simulated(const Problem& problem, const Fit& fit) {
   return has_estimates(fit.status) && !std::isnan(fit.values[problem.main_quantity()]);
 }
 
-Errors fit_populations(const Problem& problem, const Fit& centre, int count, const Machine& machine,
-                       const std::function<Resimulated(int)>& make,
-                       const std::function<void(int, const Fit&)>& keep) {
-  Errors errors(centre.values.size(), std::vector<double>(count));
-  if (count == 0) return errors;
-  std::vector<std::vector<double>> in_hand(count);
+struct PopulationJob {
+  int count = 0;
+  std::function<std::optional<PlannedPopulation>(int)> plan;
+  std::vector<double> stand_in;  // the data of a replicate that has no population
+  std::function<void(int, const std::vector<double>&, const Fit&)> keep;
+};
+
+// Calls take(replicate, its population) for each that has one.
+void simulate_range(const Resimulator& resimulator, const PopulationJob& work,
+                    TaskQueue::Range range, const Machine& machine,
+                    const std::function<void(int, Resimulated)>& take) {
+  const int end = range.first + range.count;
+  for (int next = range.first; next < end;) {
+    std::vector<Population> populations;
+    std::vector<std::pair<int, decltype(PlannedPopulation::record)>> records;
+    for (; next < end && populations.size() < machine.populations_at_once(); ++next) {
+      std::optional<PlannedPopulation> planned = work.plan(next);
+      if (!planned) continue;
+      populations.push_back(std::move(planned->fish));
+      records.emplace_back(next, std::move(planned->record));
+    }
+    const std::vector<Harvest> harvests = resimulator.harvest(populations, machine);
+    for (std::size_t i = 0; i < harvests.size(); ++i)
+      take(records[i].first, records[i].second(populations[i], harvests[i]));
+  }
+}
+
+Errors fit_populations(const Problem& problem, const Fit& centre, const Machine& machine,
+                       const PopulationJob& work) {
+  Errors errors(centre.values.size(), std::vector<double>(work.count, kMissing));
+  if (work.count == 0) return errors;
+  std::vector<std::vector<double>> in_hand(work.count);
+  std::vector<std::vector<double>> truths(work.count);
   FitJob job = warm_job(problem, centre);
-  job.tasks = count;
+  job.tasks = work.count;
+  job.prepare = [&](TaskQueue::Range range) {
+    simulate_range(*problem.resimulator, work, range, machine.alone(),
+                   [&](int replicate, Resimulated population) {
+                     in_hand[replicate] = std::move(population.data);
+                     truths[replicate] = std::move(population.truth);
+                   });
+  };
   job.data = [&](int replicate) {
-    Resimulated population = make(replicate);
-    for (std::size_t q = 0; q < errors.size(); ++q)
-      errors[q][replicate] = -std::log(population.truth[q]);
-    return in_hand[replicate] = std::move(population.data);
+    return in_hand[replicate].empty() ? work.stand_in : in_hand[replicate];
   };
   job.collect = [&](int replicate, Fit fit) {
-    problem.resimulator->refine(std::exchange(in_hand[replicate], {}), fit);
-    keep(replicate, fit);
+    const std::vector<double> data = std::exchange(in_hand[replicate], {});
+    const std::vector<double> truth = std::exchange(truths[replicate], {});
+    if (data.empty()) return;
+    problem.resimulator->refine(data, fit);
+    if (work.keep) work.keep(replicate, data, fit);
     for (std::size_t q = 0; q < errors.size(); ++q) {
-      const double error = errors[q][replicate] + std::log(fit.values[q]);
+      const double error = std::log(fit.values[q]) - std::log(truth[q]);
       errors[q][replicate] = has_estimates(fit.status) && std::isfinite(error) ? error : kMissing;
     }
   };
@@ -105,28 +139,25 @@ void Populations::run(const Problem& problem, const Fit& base, const ReplicatePl
   const int kept = std::clamp(kMostSecondLevel - result.first, 0, count);
   std::vector<std::vector<double>> data(kept);
   std::vector<std::vector<double>> parameters(kept);
-  const auto from_centre = [&](int r) {
-    Resimulated population = source(plan.seed, result.first + r, machine.alone());
-    if (r < kept) data[r] = population.data;
-    return population;
+  const auto from_centre = [&](int r) { return source(plan.seed, result.first + r); };
+  const auto keep = [&](int r, const std::vector<double>& own, const Fit& fit) {
+    result.fits[r] = static_cast<const FitSummary&>(fit);
+    const std::size_t main = problem.main_quantity();
+    if (r >= kept || !can_be_simulated(problem, fit) ||
+        !(fit.values[main] < kRunaway * centre.values[main]))
+      return;
+    data[r] = own;
+    parameters[r] = fit.parameters;
   };
-  result.values =
-      fit_populations(problem, centre, count, machine, from_centre, [&](int r, const Fit& fit) {
-        result.fits[r] = static_cast<const FitSummary&>(fit);
-        const std::size_t main = problem.main_quantity();
-        if (r < kept && can_be_simulated(problem, fit) &&
-            fit.values[main] < kRunaway * centre.values[main])
-          parameters[r] = fit.parameters;
-      });
+  result.values = fit_populations(problem, centre, machine, {count, from_centre, {}, keep});
 
-  const auto from_replicate = [&](int r) {
+  const auto from_replicate = [&](int r) -> std::optional<PlannedPopulation> {
     Resimulator::Source own;
     if (!parameters[r].empty()) own = sources(data[r], parameters[r]);
-    if (!own) return Resimulated{observed, std::vector(centre.values.size(), kMissing)};
-    return own(plan.seed, partner(result.first + r, plan.count), machine.alone());
+    if (!own) return {};
+    return own(plan.seed, partner(result.first + r, plan.count));
   };
-  result.second_level =
-      fit_populations(problem, centre, kept, machine, from_replicate, [](int, const Fit&) {});
+  result.second_level = fit_populations(problem, centre, machine, {kept, from_replicate, observed});
   result.centre = centre.values;
 }
 

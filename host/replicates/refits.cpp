@@ -13,7 +13,7 @@ constexpr int kPilotReplicates = 16;
 // Drawn ages differ systematically from those of the base fit, so the average of a few replicates
 // is a better place to start. They are always the same few, whatever the size of the run.
 Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const Machine& machine) {
-  const auto batch = problem.kernels->make_batch({machine.backend, kPilotReplicates}, draws);
+  const auto batch = problem.kernels->make_batch({machine.host_backend(), kPilotReplicates}, draws);
   std::vector<double> mean(problem.data.size());
   for (int first = 0; first < kPilotReplicates; first += batch->capacity()) {
     std::vector<int> slots(std::min(batch->capacity(), kPilotReplicates - first));

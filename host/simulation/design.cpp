@@ -2,6 +2,23 @@
 
 namespace gpufish {
 
+void Design::make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fish,
+                         const Machine& machine, std::span<Trial> trials) const {
+  const FishDesign* fish = as_fish();
+  if (fish == nullptr) {
+    for (Trial& each : trials) each = trial(seed, first++, keeps_fish, machine);
+    return;
+  }
+  while (!trials.empty()) {
+    std::vector<Population> populations(std::min(machine.populations_at_once(), trials.size()));
+    for (Population& each : populations) each = fish->population(seed, first++);
+    const std::vector<Harvest> harvests = simulate(populations, keeps_fish, machine);
+    for (std::size_t i = 0; i < harvests.size(); ++i)
+      trials[i] = fish->trial_of(populations[i], harvests[i]);
+    trials = trials.subspan(harvests.size());
+  }
+}
+
 std::vector<OptionSpec> simulator_options() {
   constexpr std::string_view kBoth = "simulate sweep";
   return {

@@ -43,6 +43,9 @@ class Design {
   // Resampling of fish needs `keeps_fish`.
   virtual Trial trial(std::uint64_t seed, std::uint32_t replicate, bool keeps_fish,
                       const Machine& machine) const = 0;
+  // The same for those from `first` on.
+  void make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fish, const Machine& machine,
+                   std::span<Trial> trials) const;
   // Null if it is a ModelDesign.
   virtual const FishDesign* as_fish() const { return nullptr; }
 };

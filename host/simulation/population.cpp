@@ -29,24 +29,20 @@ void merge(Harvest& part, Harvest& whole) {
   whole.fish_steps += part.fish_steps;
 }
 
-}  // namespace
+// At most 2^31 captures can so come of one launch.
+constexpr int kShoalsInLaunch = 2048;
 
-std::int64_t Population::fish() const {
-  std::int64_t total = 0;
-  for (const ibm::Shoal& cohort : cohorts) total += cohort.count;
-  return total;
+void check_size(const Population& population, bool keeps_events) {
+  const std::int64_t most = keeps_events ? limits::kRecordedFish : limits::kFish;
+  if (population.fish() <= most) return;
+  throw InputError(fmt::format("--recruits: {} fish are over the limit of {}{}", population.fish(),
+                               most,
+                               keeps_events ? " for capture records; tables allow more" : ""));
 }
 
-Harvest simulate(const Population& population, bool keeps_events, const Machine& machine) {
-  const std::int64_t most = keeps_events ? limits::kRecordedFish : limits::kFish;
-  if (population.fish() > most) {
-    throw InputError(fmt::format("--recruits: {} fish are over the limit of {}{}",
-                                 population.fish(), most,
-                                 keeps_events ? " for capture records; tables allow more" : ""));
-  }
+Harvest simulate_in_parts(const Population& population, bool keeps_events, const Machine& machine) {
   const std::vector<ibm::Shoal> shoals = shoals_of(population);
-  // At most 2^31 captures can so come of one launch.
-  const int at_once = machine.backend == Backend::kCuda ? 2048 : 32;
+  const int at_once = machine.backend == Backend::kCuda ? kShoalsInLaunch : 32;
   const auto count = static_cast<int>(shoals.size());
   Harvest whole;
   std::mutex merging;
@@ -54,10 +50,9 @@ Harvest simulate(const Population& population, bool keeps_events, const Machine&
   queue.run(std::min(machine.threads, 1 + count / at_once), [&] {
     Harvest part{std::vector<std::int32_t>(population.world.tally_size())};
     for (auto range = queue.take(at_once); range.count > 0; range = queue.take(at_once)) {
-      simulate_shoals(machine.backend,
-                      {population.world, std::span(shoals).subspan(range.first, range.count),
-                       population.seed, population.replicate, keeps_events},
-                      part);
+      const Voyage voyage{population.world, std::span(shoals).subspan(range.first, range.count),
+                          population.seed, population.replicate, keeps_events};
+      simulate_shoals(machine.backend, {&voyage, 1}, {&part, 1});
       queue.finished(range.count);
     }
     const std::lock_guard lock(merging);
@@ -65,6 +60,49 @@ Harvest simulate(const Population& population, bool keeps_events, const Machine&
   });
   std::ranges::sort(whole.events);
   return whole;
+}
+
+std::vector<Harvest> simulate_together(std::span<const Population> populations, bool keeps_events,
+                                       const Machine& machine) {
+  std::vector<Harvest> harvests;
+  std::vector<std::vector<ibm::Shoal>> shoals;
+  std::vector<Voyage> voyages;
+  for (const Population& each : populations) {
+    harvests.push_back({std::vector<std::int32_t>(each.world.tally_size())});
+    voyages.push_back({each.world, shoals.emplace_back(shoals_of(each)), each.seed, each.replicate,
+                       keeps_events});
+  }
+  simulate_shoals(machine.backend, voyages, harvests);
+  for (Harvest& each : harvests) std::ranges::sort(each.events);
+  return harvests;
+}
+
+}  // namespace
+
+std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
+                              const Machine& machine) {
+  const std::int64_t most_fish =
+      machine.backend == Backend::kCuda ? kShoalsInLaunch * ibm::Shoal::kMostFish : 0;
+  for (const Population& each : populations) check_size(each, keeps_events);
+  std::vector<Harvest> harvests;
+  while (!populations.empty()) {
+    std::size_t count = 1;
+    for (std::int64_t fish = populations[0].fish();
+         count < populations.size() && (fish += populations[count].fish()) < most_fish;)
+      ++count;
+    machine.with_room([&](const Machine& able) {
+      if (count == 1)
+        return harvests.push_back(simulate_in_parts(populations[0], keeps_events, able));
+      std::ranges::move(simulate_together(populations.first(count), keeps_events, able),
+                        std::back_inserter(harvests));
+    });
+    populations = populations.subspan(count);
+  }
+  return harvests;
+}
+
+Harvest simulate(const Population& population, bool keeps_events, const Machine& machine) {
+  return std::move(simulate(std::span(&population, 1), keeps_events, machine)[0]);
 }
 
 // A fish's draws do not depend on how it is counted.

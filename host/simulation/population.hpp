@@ -1,4 +1,4 @@
-// One simulated population, run on a machine.
+// Simulated populations, run on a machine.
 #pragma once
 
 #include "host/engine/machine.hpp"
@@ -6,17 +6,12 @@
 
 namespace gpufish {
 
-struct Population {
-  WorldStore world;
-  std::vector<ibm::Shoal> cohorts;  // of any size
-  std::uint64_t seed = 0;
-  std::uint32_t replicate = 0;
-
-  std::int64_t fish() const;
-};
-
 // Its events are sorted by fish, and then by step.
 Harvest simulate(const Population& population, bool keeps_events, const Machine& machine);
+
+// The same for each. A GPU takes small populations together.
+std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
+                              const Machine& machine);
 
 // By step: the fish that are at least so long, to the nearest mm.
 std::vector<int> count_at_least(double length, Population population, const Machine& machine);

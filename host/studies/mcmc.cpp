@@ -166,7 +166,7 @@ Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& ge
 
   const BatchRequest request = machine.request(plan.chains);
   TaskQueue queue(plan.chains, machine);
-  queue.run(request.sharers, [&] {
+  queue.run(std::min(request.sharers, machine.threads), [&] {
     const auto batch = problem.kernels->make_batch(request, {});
     batch->set_data(0, problem.data);
     ChainGroup group(base, plan, *batch, posterior);

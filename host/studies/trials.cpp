@@ -45,10 +45,11 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
   FitJob job = design.job(problem);
   job.tasks = count;
   job.detail = Detail::kVariances;
-  job.data = [&](int i) {
-    trials[i] = design.trial(refits.seed, first + i, refits.traits().needs_fish, machine.alone());
-    return trials[i].data;
+  job.prepare = [&](TaskQueue::Range range) {
+    design.make_trials(refits.seed, first + range.first, refits.traits().needs_fish,
+                       machine.alone(), std::span(trials).subspan(range.first, range.count));
   };
+  job.data = [&](int i) { return trials[i].data; };
   job.collect = [&](int i, const Fit& fit) {
     if (refits.count > 0) fits[i] = fit;
     score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));

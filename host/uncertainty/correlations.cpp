@@ -15,7 +15,7 @@ std::vector<double> quantity_correlations(const Problem& problem, const Fit& fit
   Eigen::MatrixXd points(n, 2 * n);
   points << (kStep * root).colwise() + optimum, (-kStep * root).colwise() + optimum;
   Eigen::MatrixXd outputs(width, 2 * n);
-  const auto batch = problem.kernels->make_batch({machine.backend, 1}, {});
+  const auto batch = problem.kernels->make_batch({machine.host_backend(), 1}, {});
   batch->set_data(0, problem.data);
   batch->run(Operation::kReport, std::vector(2 * n, 0),
              {points.data(), static_cast<std::size_t>(points.size())},

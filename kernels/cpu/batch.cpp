@@ -82,6 +82,11 @@ class PackedBatch final : public Batch {
     }
   }
 
+  void multiply(const SquaredRoot& matrix, std::span<float> rows) override {
+    with_simd(backend_,
+              [&]<Backend kBackend>() { entry::multiply_each<kBackend>(matrix, rows, floats_); });
+  }
+
  private:
   std::size_t offset(int slot) const { return slot / lanes_ * pack_size_ + slot % lanes_; }
 
@@ -142,6 +147,7 @@ class PackedBatch final : public Batch {
   AlignedVector<double> inputs_;
   AlignedVector<double> results_;
   AlignedVector<double> gathered_;
+  AlignedVector<float> floats_;
   std::vector<int> gathered_slot_;
   std::optional<ResampleSpace> space_;
 };

@@ -6,6 +6,7 @@
 
 #include "kernels/backend.hpp"
 #include "kernels/cpu/resample_space.hpp"
+#include "kernels/dense.hpp"
 #include "kernels/operation.hpp"
 #include "models/ibm/world.hpp"
 
@@ -52,6 +53,10 @@ void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, Res
 // As resample::fit_mixture, with a mixture in each of 2 * lanes lanes.
 template <Backend kBackend>
 void fit_mixture_pack(const resample::Mixture& mixture, float* scratch);
+
+// As gpufish::multiply_each. `work` is spare memory.
+template <Backend kBackend>
+void multiply_each(const SquaredRoot& matrix, std::span<float> rows, AlignedVector<float>& work);
 
 // As ibm::live_shoal.
 template <Backend kBackend>

@@ -194,7 +194,8 @@ class School {
                              .tagged = static_cast<double>(tag.step),
                              .age_error = static_cast<double>(tag.age_error)};
       const auto word = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(words_[3][i]));
-      ibm::land(SerialTeam{}, life_, age, lengths_[k], unit_interval<double>(word), fish, sink_);
+      ibm::land(SerialTeam{}, life_, age, lengths_[k], unit_interval<double>(word), fish, sink_,
+                [&](int cell) { ++sink_.tallies[cell]; });
       reserve_[i] = fish.reserve;
       tag = {static_cast<int>(fish.tagged), static_cast<int>(fish.age_error)};
     }

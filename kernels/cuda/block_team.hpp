@@ -17,16 +17,13 @@ namespace gpufish::cuda {
 
 inline constexpr std::size_t kLargestSum = 64;  // bytes
 
-// Shared memory that a team keeps for itself, ahead of the kernel's workspace.
+// Shared memory that a team needs for its sums, ahead of the kernel's workspace.
 GPUFISH_HD constexpr std::size_t team_bytes(int threads) { return kLargestSum * threads; }
 
 template <class Block>
 class BlockTeam {
  public:
   GPUFISH_HD explicit BlockTeam(const Block& block) : block_(block) {}
-
-  GPUFISH_HD int index() const { return block_.index(); }
-  GPUFISH_HD std::byte* workspace() const { return block_.shared() + team_bytes(block_.threads()); }
 
   template <class Work>
   GPUFISH_HD void for_each(int count, const Work& work) const {
@@ -38,6 +35,22 @@ class BlockTeam {
   template <class Work>
   GPUFISH_HD void for_each(int rows, int columns, const Work& work) const {
     for_each(rows * columns, [&](int i) { work(i / columns, i % columns); });
+  }
+
+  // For light work, of which each thread has several items.
+  template <class Work>
+  GPUFISH_HD void for_each_of_many(int count, const Work& work) const {
+    constexpr int kAtOnce = 4;
+    const int threads = block_.threads();
+    int i = block_.thread();
+    GPUFISH_ROLLED
+    for (const int whole = count - count % (kAtOnce * threads); i < whole; i += kAtOnce * threads) {
+      GPUFISH_UNROLL
+      for (int k = 0; k < kAtOnce; ++k) work(i + k * threads);
+    }
+    GPUFISH_ROLLED
+    for (; i < count; i += threads) work(i);
+    block_.barrier();
   }
 
   template <class Work>

@@ -1,32 +1,28 @@
-// The kernels. A block takes one replicate, finds its memory and calls the shared equations.
+// The kernels that fit and draw. Each finds its memory, and calls the shared equations. A body has
+// kThreads in a block, which is a multiple of its kLanes.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/cuda/lanes.hpp"
+#include "kernels/dense.hpp"
 #include "kernels/operation.hpp"
 #include "kernels/tape/simulator.hpp"
-#include "models/resample/fish.hpp"
 
 namespace gpufish::cuda {
 
-// One row for each block or slot.
-template <class T>
-struct Rows {
-  T* first = nullptr;
-  std::size_t width = 0;
-
-  GPUFISH_HD T* operator[](int row) const { return first + width * row; }
-};
-
 // A workspace is in shared memory if it fits there, which `spill` shows by being null.
-template <class T, class Team>
-GPUFISH_HD T* workspace_of(const Team& team, const Rows<T>& spill) {
-  return spill.first != nullptr ? spill[team.index()] : reinterpret_cast<T*>(team.workspace());
+template <class T, class Block>
+GPUFISH_HD T* workspace_of(const Block& block, const Rows<T>& spill, std::size_t own_bytes = 0) {
+  return spill.first != nullptr ? spill[block.index()]
+                                : reinterpret_cast<T*>(block.shared() + own_bytes);
 }
 
+// A model with a hand-written gradient has a block for each replicate.
 template <Operation kOperation, class Model>
 struct ApplyBody {
+  static constexpr int kLanes = 1;
   static constexpr int kThreads = 64;  // about one for each age or length class
   Model model;
   const int* slots;
@@ -35,11 +31,92 @@ struct ApplyBody {
   Rows<double> results;
   Rows<double> spill;
 
-  template <class Team>
-  GPUFISH_HD void operator()(const Team& team) const {
-    const int row = team.index();
-    apply<kOperation, Team, Model, double>(team, model, inputs[row], data[slots[row]],
-                                           workspace_of(team, spill), results[row]);
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const int row = block.index();
+    apply<kOperation, BlockTeam<Block>, Model, double>(
+        BlockTeam<Block>(block), model, inputs[row], data[slots[row]],
+        workspace_of(block, spill, team_bytes(kThreads)), results[row]);
+  }
+};
+
+// A tape has a lane for each replicate, and the lane's threads share out each wave.
+template <Operation kOperation, class Player>
+struct PlayBody {
+  static constexpr int kLanes = kTapeLanes;
+  static constexpr int kThreads = 128;
+  Player player;
+  int rows;
+  const int* slots;
+  Rows<double, kLanes> data;
+  Rows<double, kLanes> inputs;
+  Rows<double, kLanes> results;
+  Rows<double, kLanes> scratch;
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const LaneTeam<Block, kLanes> team(block, rows);
+    const int row = team.row();
+    player.template run<kOperation>(team, inputs[row], data[team.has_row() ? slots[row] : 0],
+                                    scratch[row], results[row]);
+  }
+};
+
+struct FactorBody {
+  static constexpr int kLanes = kTapeLanes;
+  static constexpr int kThreads = 256;
+  int n;
+  int rows;
+  Rows<double, kLanes> matrices;
+  Rows<double, kLanes> scratch;
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const LaneTeam<Block, kLanes> team(block, rows);
+    invert_factor(team, n, matrices[team.row()], scratch[team.row()]);
+  }
+};
+
+// A thread for each band of the matrix and each vector.
+struct ProductBody {
+  static constexpr int kLanes = 32;
+  static constexpr int kThreads = 128;
+  BandView matrix;
+  int rows;
+  Rows<float, kLanes> vectors;
+  Rows<float, kLanes> products;
+
+  int blocks() const {
+    return static_cast<int>(groups_of<kThreads / kLanes>(groups_of<kLanes>(rows) * matrix.count));
+  }
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    for (int i = block.thread(); i < kThreads; i += block.threads()) {
+      const int item = (block.index() * kThreads + i) / kLanes;
+      const int row = item / matrix.count * kLanes + i % kLanes;
+      if (row < rows) multiply_band(matrix, item % matrix.count, vectors[row], products[row]);
+    }
+  }
+};
+
+// Moves whole rows into the slots of the data, or out of them.
+template <int kDataLanes>
+struct CopyBody {
+  static constexpr int kLanes = 1;
+  static constexpr int kThreads = 128;
+  const int* slots;
+  Rows<double, kDataLanes> data;
+  Rows<double> rows;
+  bool into_slots;
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const auto slot = data[slots[block.index()]];
+    double* row = rows[block.index()];
+    BlockTeam<Block>(block).for_each(static_cast<int>(rows.width), [&](int i) {
+      (into_slots ? slot[i] : row[i]) = into_slots ? row[i] : slot[i];
+    });
   }
 };
 
@@ -47,52 +124,44 @@ struct ApplyBody {
 struct DrawTargets {
   std::uint64_t seed;
   const std::uint32_t* replicates;
-  const int* slots;
-  Rows<double> data;
+  Rows<double> data;  // by block
 };
 
-struct ResampleBody {
-  static constexpr int kThreads = 256;
-  resample::FishPlan plan;
-  DrawTargets targets;
-  Rows<float> mixtures;
-  Rows<std::int32_t> spill;
-
-  template <class Team>
-  GPUFISH_HD void operator()(const Team& team) const {
-    const int row = team.index();
-    resample::draw_tables(team, plan, targets.seed, targets.replicates[row],
-                          workspace_of(team, spill), mixtures[row],
-                          targets.data[targets.slots[row]]);
-  }
-};
-
+template <int kDataLanes>
 struct SimulatorBody {
-  static constexpr int kThreads = 128;
+  static constexpr int kLanes = kTapeLanes;
+  static constexpr int kThreads = 256;
   tape::ProgramView program;
-  DrawTargets targets;
-  Rows<double> spill;
+  std::uint64_t seed;
+  int rows;
+  const std::uint32_t* replicates;
+  const int* slots;
+  Rows<double, kDataLanes> data;
+  Rows<double, kLanes> scratch;
 
-  template <class Team>
-  GPUFISH_HD void operator()(const Team& team) const {
-    const int row = team.index();
-    tape::simulate(team, program, {targets.seed, targets.replicates[row], Purpose::kParametric},
-                   workspace_of(team, spill), targets.data[targets.slots[row]]);
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const LaneTeam<Block, kLanes> team(block, rows);
+    const int own = team.has_row() ? team.row() : 0;
+    tape::simulate(team, program, {seed, replicates[own], Purpose::kParametric},
+                   scratch[team.row()], data[slots[own]]);
   }
 };
 
 template <class Model>
 struct ParametricBody {
+  static constexpr int kLanes = 1;
   static constexpr int kThreads = 128;
   Model model;
   DrawTargets targets;
   const double* truth;
 
-  template <class Team>
-  GPUFISH_HD void operator()(const Team& team) const {
-    const int row = team.index();
-    model.simulate(team, truth, {targets.seed, targets.replicates[row], Purpose::kParametric},
-                   targets.data[targets.slots[row]]);
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const int row = block.index();
+    model.simulate(BlockTeam<Block>(block), truth,
+                   {targets.seed, targets.replicates[row], Purpose::kParametric},
+                   targets.data[row]);
   }
 };
 

@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "kernels/cuda/launcher.cuh"
+#include "kernels/cuda/stream.cuh"
 
 namespace gpufish::cuda {
 namespace {

@@ -25,6 +25,6 @@ std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& reques
 std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
                                   const Draws& draws);
 
-void simulate_shoals(const Voyage& voyage, Harvest& harvest);
+void simulate_shoals(std::span<const Voyage> voyages, std::span<Harvest> harvests);
 
 }  // namespace gpufish::cuda

@@ -3,17 +3,14 @@
 
 #include <cstddef>
 #include <memory>
-#include <span>
 
 namespace gpufish::cuda {
 
-// It throws when a CUDA call fails.
 class DeviceMemory {
  public:
-  // It never shrinks, so that rounds after the first allocate nothing. Growing leaves only zeros.
+  // It never shrinks, so that rounds after the first allocate nothing. Growing loses what it held.
+  // It throws DeviceFull.
   void* reserve(std::size_t bytes);
-  void upload(std::span<const std::byte> bytes, std::size_t offset);
-  void download(std::span<std::byte> bytes, std::size_t offset);
 
  private:
   struct Free {

@@ -2,7 +2,7 @@
 #include GPUFISH_MODEL_HEADER
 #include "kernels/cuda/batch.hpp"
 #include "kernels/cuda/device.hpp"
-#include "kernels/cuda/launcher.cuh"
+#include "kernels/cuda/stream.cuh"
 
 namespace gpufish::cuda {
 
@@ -10,7 +10,7 @@ template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
                                   const Draws& draws) {
   use_chosen_device();
-  return std::make_unique<DeviceBatch<Model, DeviceLauncher>>(uploader_of(model), request, draws);
+  return std::make_unique<DeviceBatch<Model, DeviceStream>>(view_of(model), request, draws);
 }
 
 template std::unique_ptr<Batch> make_batch(const GPUFISH_MODEL&, const BatchRequest&, const Draws&);

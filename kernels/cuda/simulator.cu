@@ -1,12 +1,12 @@
 #include "kernels/cuda/device.hpp"
-#include "kernels/cuda/launcher.cuh"
 #include "kernels/cuda/simulator.hpp"
+#include "kernels/cuda/stream.cuh"
 
 namespace gpufish::cuda {
 
-void simulate_shoals(const Voyage& voyage, Harvest& harvest) {
+void simulate_shoals(std::span<const Voyage> voyages, std::span<Harvest> harvests) {
   use_chosen_device();
-  simulate_with<DeviceLauncher>(voyage, harvest);
+  DeviceSimulator<DeviceStream>(voyages).add_to(harvests);
 }
 
 }  // namespace gpufish::cuda

@@ -1,64 +1,134 @@
-// The simulators on the device: a block for each shoal, and a thread for a fish at a time.
+// Runs the fish of any number of populations in one launch.
 #pragma once
 
+#include <algorithm>
 #include <numeric>
 
 #include "kernels/cuda/buffers.hpp"
+#include "kernels/cuda/shoal_body.hpp"
 #include "kernels/simulator.hpp"
-#include "models/ibm/fish.hpp"
 
 namespace gpufish::cuda {
 
-struct LiveBody {
-  static constexpr int kThreads = 128;
-  ibm::World world;
-  const ibm::Shoal* shoals;
-  std::uint64_t seed;
-  std::uint32_t replicate;
-  ibm::Sink sink;
-  std::int32_t* fish_steps;  // by shoal
+template <class Stream>
+class DeviceSimulator {
+  using Stages = ShoalStages<typename Stream::Block>;
 
-  template <class Team>
-  GPUFISH_HD void operator()(const Team& team) const {
-    const int steps = ibm::live_shoal(team, {world, shoals[team.index()], seed, replicate}, sink);
-    team.once([&] { fish_steps[team.index()] = steps; });
+ public:
+  explicit DeviceSimulator(std::span<const Voyage> voyages)
+      : voyages_(voyages), sizes_(2 * voyages.size()) {
+    for (int v = 0; v < std::ssize(voyages); ++v) {
+      const int most = Stages::kMostFish / (Stages::has_wide_fish(voyages[v].world) ? 2 : 1);
+      for (ibm::Shoal shoal : voyages[v].shoals) {
+        // Guesses, since captures are not known until they have been made.
+        sizes_[2 * v] += 4 * shoal.count + 64;
+        sizes_[2 * v + 1] += voyages[v].keeps_events ? shoal.count / 2 : 0;
+        for (int left = shoal.count; left > 0; left -= most, shoal.first += most) {
+          shoal.count = std::min(left, most);
+          tasks_.push_back({v, shoal});
+        }
+      }
+    }
   }
+
+  void add_to(std::span<Harvest> harvests) {
+    if (tasks_.empty()) return;
+    habitats_ = tables_.upload(stream_, [&](auto&& place) {
+      std::vector<Habitat> all;
+      for (const Voyage& each : voyages_)
+        all.push_back({each.world.view(place), each.seed, each.replicate});
+      return all;
+    });
+    // A second launch has the same fish, and so room enough.
+    if (!live()) live();
+    const std::int32_t* tallies = add_up(harvests);
+
+    for (std::size_t v = 0; v < harvests.size(); ++v) {
+      Harvest& harvest = harvests[v];
+      const std::size_t events = sizes_[2 * v + 1];
+      stream_.download(harvest.tallies.data(), tallies, std::span(harvest.tallies).size_bytes());
+      tallies += harvest.tallies.size();
+      harvest.events.resize(harvest.events.size() + events);
+      stream_.download(std::span(harvest.events).last(events).data(), habitats_[v].sink.events,
+                       events * sizeof(ibm::Event));
+    }
+    std::vector<std::int32_t> steps(tasks_.size());
+    stream_.download(steps.data(), fish_steps_.reserve(steps.size()),
+                     std::span(steps).size_bytes());
+    stream_.wait();
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      harvests[tasks_[i].habitat].fish_steps += steps[i];
+  }
+
+ private:
+  template <class T>
+  T* upload(Buffer<T>& buffer, const std::vector<T>& values) {
+    return buffer.upload(stream_, std::span(values));
+  }
+
+  // It sets the sizes to what they were, and returns whether there was room for them.
+  bool live() {
+    std::array<std::size_t, 2> totals{};
+    for (std::size_t i = 0; i < sizes_.size(); ++i) totals[i % 2] += sizes_[i];
+    Count* counts = counts_.reserve(totals[0]);
+    ibm::Event* events = events_.reserve(1 + totals[1]);
+    std::int32_t* listed = upload(listed_, std::vector<std::int32_t>(sizes_.size()));
+    for (std::size_t v = 0; v < habitats_.size(); ++v) {
+      Habitat& own = habitats_[v];
+      own.capacity = sizes_[2 * v];
+      own.counts = std::exchange(counts, counts + own.capacity);
+      own.listed = listed + 2 * v;
+      own.sink = {nullptr, voyages_[v].keeps_events ? events : nullptr, own.listed + 1,
+                  sizes_[2 * v + 1]};
+      events += own.sink.capacity;
+    }
+    stream_.launch(ShoalBody{upload(placed_habitats_, habitats_), upload(placed_tasks_, tasks_),
+                             fish_steps_.reserve(tasks_.size())},
+                   static_cast<int>(tasks_.size()), sizeof(typename Stages::Memory));
+    const std::vector<std::int32_t> room = sizes_;
+    stream_.download(sizes_.data(), listed, std::span(sizes_).size_bytes());
+    stream_.wait();
+    return std::ranges::equal(sizes_, room, std::less_equal{});
+  }
+
+  // Returns the populations' tables on the device, one after another.
+  const std::int32_t* add_up(std::span<const Harvest> harvests) {
+    std::vector<std::int32_t> before;
+    for (const Harvest& each : harvests)
+      before.insert(before.end(), each.tallies.begin(), each.tallies.end());
+    std::int32_t* const first = upload(tallies_, before);
+    std::int32_t* tallies = first;
+    std::vector<TallyTask> tasks;
+    for (std::size_t v = 0; v < harvests.size(); tallies += harvests[v++].tallies.size()) {
+      const auto cells = static_cast<int>(harvests[v].tallies.size());
+      for (int done = 0; done < sizes_[2 * v]; done += TallyBody::kMostCounts) {
+        for (int cell = 0; cell < cells; cell += TallyBody::kMostCells) {
+          tasks.push_back({habitats_[v].counts + done, tallies,
+                           std::min(sizes_[2 * v] - done, +TallyBody::kMostCounts), cell,
+                           std::min(cells - cell, +TallyBody::kMostCells)});
+        }
+      }
+    }
+    if (tasks.empty()) return first;
+    stream_.launch(TallyBody{upload(tally_tasks_, tasks)}, static_cast<int>(tasks.size()),
+                   TallyBody::kMostCells * sizeof(std::int32_t));
+    return first;
+  }
+
+  std::span<const Voyage> voyages_;
+  std::vector<std::int32_t> sizes_;  // of each population's list of counts, and of its events
+  std::vector<ShoalTask> tasks_;
+  std::vector<Habitat> habitats_;
+  Tables tables_;
+  Buffer<Habitat> placed_habitats_;
+  Buffer<ShoalTask> placed_tasks_;
+  Buffer<TallyTask> tally_tasks_;
+  Buffer<Count> counts_;
+  Buffer<ibm::Event> events_;
+  Buffer<std::int32_t> listed_;
+  Buffer<std::int32_t> fish_steps_;
+  Buffer<std::int32_t> tallies_;
+  Stream stream_;  // last, so that it ends before the memory that it uses
 };
-
-template <class Launcher>
-void simulate_with(const Voyage& voyage, Harvest& harvest) {
-  if (voyage.shoals.empty()) return;
-  Uploads uploads;
-  Buffer<ibm::Shoal> shoals;
-  Buffer<std::int32_t> tallies;
-  Buffer<std::int32_t> fish_steps;
-  Buffer<std::int32_t> event_count;
-  Buffer<ibm::Event> events;
-  LiveBody body{voyage.world.view(uploads),
-                shoals.upload(voyage.shoals),
-                voyage.seed,
-                voyage.replicate,
-                {},
-                fish_steps.reserve(voyage.shoals.size())};
-
-  // The number of captures is not known until they have been made. A second launch has the same
-  // fish, and so room enough.
-  std::vector<std::int32_t> count{
-      voyage.keeps_events ? static_cast<int>(voyage.shoals.size()) * ibm::Shoal::kMostFish / 2 : 0};
-  do {
-    body.sink = {tallies.upload(harvest.tallies),
-                 voyage.keeps_events ? events.reserve(count[0]) : nullptr,
-                 event_count.upload(std::vector<std::int32_t>{0}), count[0]};
-    Launcher::launch(body, static_cast<int>(voyage.shoals.size()), 0);
-    event_count.download(count);
-  } while (count[0] > body.sink.capacity);
-
-  tallies.download(harvest.tallies);
-  harvest.events.resize(harvest.events.size() + count[0]);
-  events.download(std::span(harvest.events).last(count[0]));
-  std::vector<std::int32_t> steps(voyage.shoals.size());
-  fish_steps.download(steps);
-  harvest.fish_steps = std::accumulate(steps.begin(), steps.end(), harvest.fish_steps);
-}
 
 }  // namespace gpufish::cuda

@@ -1,7 +1,7 @@
 // The one player of all models' tapes.
 #include "kernels/cuda/batch.hpp"
 #include "kernels/cuda/device.hpp"
-#include "kernels/cuda/launcher.cuh"
+#include "kernels/cuda/stream.cuh"
 #include "kernels/tape/kernels.hpp"
 
 namespace gpufish::cuda {
@@ -9,8 +9,8 @@ namespace gpufish::cuda {
 std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
                                   const Draws& draws) {
   use_chosen_device();
-  return std::make_unique<DeviceBatch<tape::Player, DeviceLauncher>>(
-      [&](Uploads& uploads) { return tapes.placed(uploads); }, request, draws);
+  return std::make_unique<DeviceBatch<tape::Player, DeviceStream>>(
+      [&](auto&& place) { return tapes.placed(place); }, request, draws);
 }
 
 }  // namespace gpufish::cuda

@@ -9,28 +9,30 @@
 
 namespace gpufish::tape {
 
-// One program's memory, for one replicate or a pack of them.
-template <class Team, class Value>
+// One program's memory, for one replicate or a pack of them. `Source` is read-only `Memory`.
+template <class Team, class Source, class Memory>
 class Playback {
+  using Value = ValueIn<Memory>;
+
  public:
-  GPUFISH_HD Playback(const Team& team, const ProgramView& program, const Value* parameters,
-                      const Value* data, Value* scratch)
+  GPUFISH_HD Playback(const Team& team, const ProgramView& program, Source parameters, Source data,
+                      Memory scratch)
       : team_(team), program_(program), data_(data), slots_{scratch, scratch + program.slots} {
     team.for_each(1 + program.parameters,
                   [&](int i) { scratch[i] = i == 0 ? Value(1.0) : parameters[i - 1]; });
   }
 
   GPUFISH_HD void play() const {
-    for (int w = 0; w < program_.wave_count; ++w) play_values(program_.waves[w]);
+    for (int w = 0; w < program_.wave_count; ++w) play_values(Wave(program_.waves[w]));
   }
 
   // What has no tangent is the same along each direction, so it is played only for the first.
-  GPUFISH_HD void play_along(const Value* direction, bool is_first) const {
+  GPUFISH_HD void play_along(Source direction, bool is_first) const {
     team_.for_each(is_first ? program_.kept_slots : 1 + program_.parameters, [&](int i) {
       slots_.tangents[i] = i > 0 && i <= program_.parameters ? direction[i - 1] : Value(0.0);
     });
     for (int w = 0; w < program_.wave_count; ++w) {
-      const Wave& wave = program_.waves[w];
+      const Wave wave = program_.waves[w];
       if (wave.has_tangents) {
         play_on(slots_, wave);
       } else if (is_first) {
@@ -57,7 +59,8 @@ class Playback {
   GPUFISH_HD void play_values(const Wave& shape) const {
     const bool reads_data = shape.op == Op::kSum && shape.form == Form::kOfData;
     if (shape.op != Op::kDatum)
-      return play_on(PlainSlots<Value>{slots_.values, reads_data ? data_ : slots_.values}, shape);
+      return play_on(PlainSlots<Memory, Source>{slots_.values, reads_data ? data_ : slots_.values},
+                     shape);
     const WaveView wave(program_, shape);
     team_.for_each(wave.steps, [wave, values = slots_.values, data = data_](int i) {
       values[wave.results[i]] = data[wave.operands[i]];
@@ -66,8 +69,8 @@ class Playback {
 
   const Team& team_;
   const ProgramView& program_;
-  const Value* data_;
-  DualSlots<Value> slots_;
+  Source data_;
+  DualSlots<Memory> slots_;
 };
 
 struct Player {
@@ -82,13 +85,23 @@ struct Player {
             std::max({objective.slots, 2 * search.slots, 2 * report.slots})};
   }
 
-  template <Operation kOperation, class Team, class Value>
-  GPUFISH_HD void run(const Team& team, const Value* inputs, const Value* data, Value* scratch,
-                      Value* results) const {
+  // Only some operations have tangents.
+  int scratch(Operation operation) const {
+    if (operation == Operation::kObjective) return objective.slots;
+    const bool reports = operation == Operation::kReport || operation == Operation::kReportSpread;
+    const bool has_tangents =
+        operation == Operation::kCurvature || operation == Operation::kReportSpread;
+    return (reports ? report : search).slots * (has_tangents ? 2 : 1);
+  }
+
+  template <Operation kOperation, class Team, class Source, class Memory>
+  GPUFISH_HD void run(const Team& team, Source inputs, Source data, Memory scratch,
+                      Memory results) const {
+    using Value = ValueIn<Memory>;
     constexpr bool kReports =
         kOperation == Operation::kReport || kOperation == Operation::kReportSpread;
     const ProgramView& program = kReports ? report : (for_search ? search : objective);
-    const Playback<Team, Value> tape(team, program, inputs, data, scratch);
+    const Playback<Team, Source, Memory> tape(team, program, inputs, data, scratch);
     const int n = program.parameters;
     if constexpr (kOperation == Operation::kCurvature) {
       tape.play_along(inputs + n, true);

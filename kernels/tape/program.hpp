@@ -25,7 +25,7 @@ inline constexpr int kShortSum = 3;
 // `first_weight`, sums have each one's constant and then the weights. Other steps take
 // weight * value + constant for an operand, and have those two for each. A kRunningLog is laid out
 // as a long sum whose first term is a slot, and whose others are data.
-struct Wave {
+struct alignas(16) Wave {
   Op op;
   Form form;
   // Whether derivatives along a direction pass through it.

@@ -6,9 +6,9 @@
 
 namespace gpufish::tape {
 
-template <class Team, class Slots, class Value>
+template <class Team, class Slots, class Source>
 GPUFISH_NOINLINE GPUFISH_HD void play_running_logs(const Team team, const WaveView wave,
-                                                   const Slots slots, const Value* data) {
+                                                   const Slots slots, const Source data) {
   using Number = typename Slots::Number;
   const int* operands = wave.operands + wave.steps + 1;
   const double* weights = wave.weights + wave.steps;
@@ -18,7 +18,7 @@ GPUFISH_NOINLINE GPUFISH_HD void play_running_logs(const Team team, const WaveVi
     Number total(0.0);
     Number slope(0.0);
     for (int k = first + 1; k < wave.operands[i + 1]; ++k) {
-      const Value& count = data[operands[k]];
+      const auto& count = data[operands[k]];
       running = running + count * weights[k];
       const Number safe = select(is_zero(count), Number(1.0), running);
       total += count * log(safe);

@@ -7,9 +7,9 @@
 namespace gpufish::tape {
 
 // operand(k) are the size and then the weights. It sets each result to its share of the sample.
-template <class Operand>
+template <class Operand, class Memory>
 GPUFISH_HD void draw_shares(RandomStream& stream, const Operand& operand, int count,
-                            const int* results, double* values) {
+                            const int* results, Memory values) {
   const double size = operand(0);
   double total = 0.0;
   for (int k = 0; k < count; ++k) {
@@ -25,13 +25,13 @@ GPUFISH_HD void draw_shares(RandomStream& stream, const Operand& operand, int co
   for (int k = 0; k < count; ++k) values[results[k]] /= size;
 }
 
-template <class Team>
+template <class Team, class Memory>
 GPUFISH_HD void play_draws(const Team& team, const ProgramView& program, const Wave& shape,
-                           const StreamKey& key, double* values) {
+                           const StreamKey& key, Memory values) {
   const WaveView wave(program, shape);
   team.for_each(wave.steps, [&](int i) {
     const auto operand = [&](int k) {
-      return wave.operand(PlainSlots<double>{values}, i * shape.operands + 2 + k);
+      return wave.operand(PlainSlots<Memory>{values}, i * shape.operands + 2 + k);
     };
     RandomStream stream(key, static_cast<std::uint32_t>(operand(-2)),
                         static_cast<std::uint32_t>(operand(-1)));
@@ -53,13 +53,13 @@ GPUFISH_HD void play_draws(const Team& team, const ProgramView& program, const W
 }
 
 // `values` has room for the program's slots.
-template <class Team>
+template <class Team, class Memory, class Data>
 GPUFISH_HD void simulate(const Team& team, const ProgramView& program, const StreamKey& key,
-                         double* values, double* data) {
-  const PlainSlots<double> slots{values};
-  team.once([&] { values[0] = 1.0; });
+                         Memory values, Data data) {
+  const PlainSlots<Memory> slots{values};
+  team.for_each(1, [&](int) { values[0] = 1.0; });
   for (int w = 0; w < program.wave_count; ++w) {
-    const Wave& wave = program.waves[w];
+    const Wave wave = program.waves[w];
     if (is_draw(wave.op)) {
       play_draws(team, program, wave, key, values);
     } else if (wave.op >= Op::kFloor) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <type_traits>
+#include <utility>
 
 #include "kernels/tape/program.hpp"
 #include "models/core/team.hpp"
@@ -20,21 +22,25 @@ GPUFISH_HD Dual<T> multiply_add(const Dual<T>& x, double y, const Dual<T>& z) {
   return {multiply_add(x.value, y, z.value), multiply_add(x.tangent, y, z.tangent)};
 }
 
-template <class Value>
-struct PlainSlots {
-  using Number = Value;
-  Value* values;
-  const Value* source = values;  // or the data
+// `Memory` is a pointer, or acts as one.
+template <class Memory>
+using ValueIn = std::remove_cvref_t<decltype(std::declval<Memory>()[0])>;
 
-  GPUFISH_HD const Value& operator[](std::ptrdiff_t slot) const { return source[slot]; }
-  GPUFISH_HD void set(int slot, const Value& x) const { values[slot] = x; }
+template <class Memory, class Source = Memory>
+struct PlainSlots {
+  using Number = ValueIn<Memory>;
+  Memory values;
+  Source source = values;  // or the data
+
+  GPUFISH_HD const Number& operator[](std::ptrdiff_t slot) const { return source[slot]; }
+  GPUFISH_HD void set(int slot, const Number& x) const { values[slot] = x; }
 };
 
-template <class Value>
+template <class Memory>
 struct DualSlots {
-  using Number = Dual<Value>;
-  Value* values;
-  Value* tangents;
+  using Number = Dual<ValueIn<Memory>>;
+  Memory values;
+  Memory tangents;
 
   GPUFISH_HD Number operator[](std::ptrdiff_t slot) const { return {values[slot], tangents[slot]}; }
   GPUFISH_HD void set(int slot, const Number& x) const {

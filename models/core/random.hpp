@@ -7,7 +7,9 @@
 #include "models/core/number.hpp"
 
 #ifdef __CUDACC__
-#include <curand_kernel.h>
+// The generator alone: curand_kernel.h would add 1 MB of other generators' tables to each module.
+#include <cuda_runtime.h>
+#include <curand_philox4x32_x.h>
 #endif
 
 namespace gpufish {

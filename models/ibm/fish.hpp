@@ -204,10 +204,16 @@ GPUFISH_HD inline int assign_age(const World& world, int age, double measured, d
       resample::alias_age(world.key[(row << world.key_bits) + (word & mask)], word, mask));
 }
 
-// Tags and counts a caught fish.
-template <class Team>
+GPUFISH_HD inline bool is_caught(const Passage& passage, const Fish<double>& fish, double uniform) {
+  const double chance = gear_chance(passage, fish);
+  return passage.length_scale > 0.0 ? is_held(passage, length_at(passage, fish), chance, uniform)
+                                    : chance > uniform;
+}
+
+// Tags a caught fish, and calls count(cell) for each tally that it is in.
+template <class Team, class Count>
 GPUFISH_HD void land(const Team& team, const Life& life, int age, double measured, double uniform,
-                     Fish<double>& fish, const Sink& sink) {
+                     Fish<double>& fish, const Sink& sink, const Count& count) {
   const World& world = life.world;
   const int step = life.step(age);
   // Whichever side of the chance of death the draw falls, it is uniform there, and serves for
@@ -234,9 +240,8 @@ GPUFISH_HD void land(const Team& team, const Life& life, int age, double measure
   const int which = world.by_length ? world.length_class(measured) : assigned;
   // An assigned age can pass the last age, and is then left out of the tables.
   if (which >= 0 && which < world.classes) {
-    team.add(sink.tallies[world.cell(tally, step, which)], 1);
-    if (world.by_tag_step && tally == kRecaptures)
-      team.add(sink.tallies[world.tag_cell(tagged, step, which)], 1);
+    count(world.cell(tally, step, which));
+    if (world.by_tag_step && tally == kRecaptures) count(world.tag_cell(tagged, step, which));
   }
   if (sink.events == nullptr) return;
   const int place = team.add(*sink.event_count, 1);
@@ -248,6 +253,16 @@ GPUFISH_HD void land(const Team& team, const Life& life, int age, double measure
                         static_cast<int>(measured),
                         assigned,
                         dies ? 1 : 0};
+}
+
+// `u` are the step's draws.
+template <class Team, class Count>
+GPUFISH_HD void measure_and_land(const Team& team, const Life& life, int age,
+                                 const Passage& passage, const FourWords<double>& u,
+                                 Fish<double>& fish, const Sink& sink, const Count& count) {
+  const double error = life.world.measurement_sd > 0.0 ? normal_from(u.word[2]) : 0.0;
+  land(team, life, age, measure(life.world, length_at(passage, fish), error), u.word[3], fish, sink,
+       count);
 }
 
 // True where it lives to the next step.
@@ -275,11 +290,9 @@ GPUFISH_HD int live(const Team& team, const Life& life, const Nursery& nursery, 
                1);
       const FourWords<double> u = uniforms(life.gear(age), number);
       if (loses_tag(passage, u.word[1])) fish.tagged = kUntagged;
-      const double chance = gear_chance(passage, fish);
-      if (passage.length_scale > 0.0 ? is_held(passage, length, chance, u.word[0])
-                                     : chance > u.word[0]) {
-        const double error = world.measurement_sd > 0.0 ? normal_from(u.word[2]) : 0.0;
-        land(team, life, age, measure(world, length, error), u.word[3], fish, sink);
+      if (is_caught(passage, fish, u.word[0])) {
+        measure_and_land(team, life, age, passage, u, fish, sink,
+                         [&](int cell) { team.add(sink.tallies[cell], 1); });
       }
     }
     alive = survive(passage, fish);

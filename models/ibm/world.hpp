@@ -24,6 +24,8 @@ enum class Assigning { kTrueAge, kKeyByLength, kKeyByAge, kLengthClass };
 enum Tally { kAlive, kReleasedUntagged, kMarks, kRecaptures, kTallyCount };
 
 struct Rules {
+  static constexpr int kMostClasses = 1000;  // of present length
+
   int steps = 0;          // tables cover steps 0 to steps - 1
   int first_sampled = 0;  // nothing is counted or caught before it
   int life = 0;           // the most steps that a fish lives

@@ -41,53 +41,53 @@ struct MixtureState {
       : fish(scratch), total(fish + mixture.rows), share(total + mixture.rows) {}
 };
 
-template <class Real>
+template <int kTile, class Real>
 GPUFISH_HD void sum_rows(const Mixture& mixture, const MixtureState<Real>& state, int first_row,
                          bool as_weight) {
   const Real* share = state.share + mixture.row_group[first_row] * mixture.ages;
-  const float* density[kMixtureTile];
-  Real total[kMixtureTile];
-  for (int i = 0; i < kMixtureTile; ++i) {
+  const float* density[kTile];
+  Real total[kTile];
+  for (int i = 0; i < kTile; ++i) {
     density[i] = mixture.density + mixture.row_density[first_row + i];
     total[i] = Real(0.0F);
   }
   for (int a = 0; a < mixture.ages; ++a) {
-    for (int i = 0; i < kMixtureTile; ++i) total[i] = fma(Real(density[i][a]), share[a], total[i]);
+    for (int i = 0; i < kTile; ++i) total[i] = fma(Real(density[i][a]), share[a], total[i]);
   }
-  for (int i = 0; i < kMixtureTile; ++i) {
+  for (int i = 0; i < kTile; ++i) {
     state.total[first_row + i] = as_weight ? state.fish[first_row + i] / total[i] : total[i];
   }
 }
 
-template <class Real>
+template <int kTile, class Real>
 GPUFISH_HD void update_shares(const Mixture& mixture, const MixtureState<Real>& state, int first) {
   // Keeps every sum positive, and clear of the slow subnormal range.
   const Real floor(1e-15F);
   const int group = first / mixture.ages;
-  Real gain[kMixtureTile];
+  Real gain[kTile];
   for (Real& part : gain) part = Real(0.0F);
   for (int row = mixture.group_begin[group]; row < mixture.group_begin[group + 1]; ++row) {
     const float* density = mixture.density + mixture.row_density[row] + first % mixture.ages;
-    for (int i = 0; i < kMixtureTile; ++i)
-      gain[i] = fma(Real(density[i]), state.total[row], gain[i]);
+    for (int i = 0; i < kTile; ++i) gain[i] = fma(Real(density[i]), state.total[row], gain[i]);
   }
-  for (int i = 0; i < kMixtureTile; ++i) {
+  for (int i = 0; i < kTile; ++i) {
     state.share[first + i] = fma(state.share[first + i], gain[i], floor);
   }
 }
 
-template <class Team, class Real>
+// A GPU's threads hide latency for one another, and do best with a tile of 1.
+template <int kTile = kMixtureTile, class Team, class Real>
 GPUFISH_HD void fit_mixture(const Team& team, const Mixture& mixture,
                             const MixtureState<Real>& state) {
   const int shares = mixture.groups * mixture.ages;
   team.for_each(shares, [&](int i) { state.share[i] = Real(mixture.start[i % mixture.ages]); });
   for (int round = 0; round <= mixture.rounds; ++round) {
     const bool another = round < mixture.rounds;
-    team.for_each(mixture.rows / kMixtureTile,
-                  [&](int tile) { sum_rows(mixture, state, tile * kMixtureTile, another); });
+    team.for_each(mixture.rows / kTile,
+                  [&](int tile) { sum_rows<kTile>(mixture, state, tile * kTile, another); });
     if (!another) break;
-    team.for_each(shares / kMixtureTile,
-                  [&](int tile) { update_shares(mixture, state, tile * kMixtureTile); });
+    team.for_each(shares / kTile,
+                  [&](int tile) { update_shares<kTile>(mixture, state, tile * kTile); });
   }
 }
 

@@ -38,6 +38,12 @@ class Minimiser {
         each.tangent = 0.0;
       }
       search_.tell(function(x).value, gradient);
+      while (search_.awaits_product()) {
+        std::vector<float> vector(preconditioner_.inverse_hessian.width());
+        search_.write_factor(vector);
+        multiply_each(preconditioner_.inverse_hessian, vector);
+        search_.take_product(vector);
+      }
     }
   }
 
@@ -162,9 +168,11 @@ TEST(SearchVectors, MatchPlainSumsAtRaggedSizes) {
         expected[i] += static_cast<double>((n - std::max(i, j)) * j);
     }
     EXPECT_EQ(dot(x, x), (n - 1) * n * (2 * n - 1) / 6);
-    AlignedVector<float> work;
-    SquaredRoot(root, n).multiply(x, work);
-    for (std::size_t i = 0; i < n; ++i) EXPECT_NEAR(x[i], expected[i], 1e-6 * expected[i]);
+    const SquaredRoot matrix(root, n);
+    std::vector<float> product(x.begin(), x.end());
+    product.resize(matrix.width());
+    multiply_each(matrix, product);
+    for (std::size_t i = 0; i < n; ++i) EXPECT_NEAR(product[i], expected[i], 1e-6 * expected[i]);
   }
 }
 

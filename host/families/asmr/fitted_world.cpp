@@ -71,7 +71,8 @@ FittedWorld WorldMaker::corrections(std::span<const double> data, double mortali
     Population pilot = population(world, mortality);
     pilot.seed = seed;
     pilot.replicate = limits::kReplicates;  // past those of any run
-    std::vector<double> simulated = sampler_.sample(pilot, false, machine).tables;
+    std::vector<double> simulated =
+        sampler_.tables(pilot, simulate(pilot, sampler_.needs_events(), machine), false);
     for (double& count : simulated) count /= enlargement;
     const FittedWorld found = estimate(simulated, mortality);
     move_towards(observed.recruits, found.recruits, factors.recruits);

@@ -72,6 +72,11 @@ class AsmrResimulator final : public Resimulator {
     };
   }
 
+  std::vector<Harvest> harvest(std::span<const Population> populations,
+                               const Machine& machine) const override {
+    return simulate(populations, goes_fish_by_fish(shape_, *histories_), machine);
+  }
+
   bool refines() const override { return sizes_every_cohort(shape_); }
 
   // Only an estimate of mortality is taken from the fit.
@@ -105,19 +110,23 @@ class AsmrResimulator final : public Resimulator {
  private:
   Source source_of(const std::shared_ptr<const WorldMaker>& maker, const FittedWorld& world,
                    double mortality, double recruitment_sd) const {
-    return [model = shape_, maker, mortality, recruitment_sd,
-            fitted = maker->population(world, mortality)](
-               std::uint64_t seed, std::uint32_t replicate, const Machine& machine) {
-      Population population = fitted;
-      population.seed = seed;
-      population.replicate = replicate;
-      vary_year_classes(recruitment_sd, population);
-      Sample sample = maker->sampler().sample(population, model.by_cohort, machine);
-      Resimulated result{std::move(sample.tables), true_outputs(model, population, sample.harvest)};
+    const auto record = [this, maker, mortality](const Population& population,
+                                                 const Harvest& harvest) {
+      const Structure& model = shape_;
+      Resimulated result{maker->sampler().tables(population, harvest, model.by_cohort),
+                         true_outputs(model, population, harvest)};
       if (!model.has_vulnerability()) set_capture_probabilities(model, result.data, result.truth);
       result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
       if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
       return result;
+    };
+    return [record, recruitment_sd, fitted = maker->population(world, mortality)](
+               std::uint64_t seed, std::uint32_t replicate) {
+      PlannedPopulation plan{fitted, record};
+      plan.fish.seed = seed;
+      plan.fish.replicate = replicate;
+      vary_year_classes(recruitment_sd, plan.fish);
+      return plan;
     };
   }
 

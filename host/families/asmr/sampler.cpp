@@ -5,7 +5,10 @@
 namespace gpufish::asmr {
 
 Sampler::Sampler(const Grid& grid, const Ageing& ageing, const Histories& real)
-    : grid_(grid), real_(real), expected_(ageing, ageing.biology(), grid.years) {
+    : grid_(grid),
+      real_(real),
+      expected_(ageing, ageing.biology(), grid.years),
+      needs_events_(goes_fish_by_fish(grid, real)) {
   if (real.known_ages() == 0) return;
   struct Count {
     double all = 0.0;
@@ -27,8 +30,8 @@ Sampler::Sampler(const Grid& grid, const Ageing& ageing, const Histories& real)
 }
 
 std::vector<double> Sampler::observed(bool by_cohort) const {
-  return goes_fish_by_fish() ? expected_.tables(real_, grid_.has_removals, by_cohort)
-                             : expected_.tables(expected_.tally(real_), by_cohort);
+  return needs_events_ ? expected_.tables(real_, grid_.has_removals, by_cohort)
+                       : expected_.tables(expected_.tally(real_), by_cohort);
 }
 
 Histories Sampler::recorded(const Population& population, const Harvest& harvest) const {
@@ -51,12 +54,11 @@ Histories Sampler::recorded(const Population& population, const Harvest& harvest
   return histories;
 }
 
-Sample Sampler::sample(const Population& population, bool by_cohort, const Machine& machine) const {
-  Sample result{simulate(population, goes_fish_by_fish(), machine)};
-  result.tables = goes_fish_by_fish() ? expected_.tables(recorded(population, result.harvest),
-                                                         grid_.has_removals, by_cohort)
-                                      : expected_.tables(result.harvest.tallies, by_cohort);
-  return result;
+std::vector<double> Sampler::tables(const Population& population, const Harvest& harvest,
+                                    bool by_cohort) const {
+  return needs_events_
+             ? expected_.tables(recorded(population, harvest), grid_.has_removals, by_cohort)
+             : expected_.tables(harvest.tallies, by_cohort);
 }
 
 }  // namespace gpufish::asmr

@@ -7,10 +7,10 @@
 
 namespace gpufish::asmr {
 
-struct Sample {
-  Harvest harvest;
-  std::vector<double> tables;
-};
+// If so, simulated tables need each capture, and not only the tallies.
+inline bool goes_fish_by_fish(const Grid& grid, const Histories& real) {
+  return grid.has_removals || real.known_ages() > 0;
+}
 
 class Sampler {
  public:
@@ -19,10 +19,11 @@ class Sampler {
 
   const ibm::Rules& layout() const { return expected_.layout(); }
   std::vector<double> observed(bool by_cohort) const;
-  Sample sample(const Population& population, bool by_cohort, const Machine& machine) const;
+  std::vector<double> tables(const Population& population, const Harvest& harvest,
+                             bool by_cohort) const;
+  bool needs_events() const { return needs_events_; }
 
  private:
-  bool goes_fish_by_fish() const { return grid_.has_removals || !shares_known_.empty(); }
   int place_of(const TaggedFish& fish) const {
     return fish.year * layout().classes + layout().length_class(fish.length);
   }
@@ -31,6 +32,7 @@ class Sampler {
   Grid grid_;
   const Histories& real_;
   ExpectedTables expected_;
+  bool needs_events_;
   std::vector<double> shares_known_;  // by year and length class; empty if no age is known
 };
 

@@ -13,7 +13,7 @@
 #include "host/replicates/replicates.hpp"
 #include "kernels/cuda/simulator.hpp"
 #include "kernels/tape/kernels.hpp"
-#include "tests/kernels/cuda_on_host/host_launcher.hpp"
+#include "tests/kernels/cuda_on_host/host_stream.hpp"
 #include "tests/support/age_cases.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/formulas.hpp"
@@ -30,8 +30,9 @@ class EmulatedKernels final : public Kernels {
   Sizes sizes() const override { return tapes_->sizes(); }
   std::unique_ptr<Batch> make_batch(const BatchRequest& request,
                                     const Draws& draws) const override {
-    return std::make_unique<cuda::DeviceBatch<tape::Player, HostLauncher>>(
-        [&](cuda::Uploads& uploads) { return tapes_->placed(uploads); }, request, draws);
+    if (request.backend != Backend::kCuda) return tapes_->make_batch(request, draws);
+    return std::make_unique<cuda::DeviceBatch<tape::Player, HostStream>>(
+        [&](auto&& place) { return tapes_->placed(place); }, request, draws);
   }
 
  private:
@@ -41,9 +42,9 @@ class EmulatedKernels final : public Kernels {
 class CudaOnHost : public ::testing::Test {
  protected:
   CudaOnHost() {
-    HostLauncher::threads = 5;
-    HostLauncher::shared = 48 * 1024UL;
-    HostLauncher::free = 1UL << 30;
+    HostStream::threads = 5;
+    HostStream::shared = 48 * 1024UL;
+    HostStream::free = 1UL << 30;
   }
 
   static void expect_agreement(const Problem& problem, Resample resample = Resample::kParametric) {
@@ -82,7 +83,7 @@ TEST_F(CudaOnHost, RandomFormulasAgreeWithTheReference) {
 }
 
 TEST_F(CudaOnHost, LsmrAgreesWithTheReference) {
-  HostLauncher::threads = 3;
+  HostStream::threads = 3;
   for (const LsmrVariant& variant : lsmr_variants()) {
     const LsmrCase example(variant);
     expect_agreement(example.problem);
@@ -98,15 +99,15 @@ TEST_F(CudaOnHost, GrowthAgreesWithTheReference) {
 }
 
 TEST_F(CudaOnHost, CatchAtAgeAgreesWithTheReference) {
-  HostLauncher::threads = 3;
+  HostStream::threads = 3;
   std::vector<std::string> warnings;
   const sca::Data data = sca::read_data(example_file("sca.dat"), warnings);
   expect_agreement(
-      sca::make_problem(data, sca::read_controls(example_file("sca.ctl"), data), false));
+      sca::make_problem(data, sca::read_controls(example_file("sca.ctl"), data, warnings), false));
 }
 
 TEST_F(CudaOnHost, SablefishAgreesWithTheReference) {
-  HostLauncher::threads = 3;
+  HostStream::threads = 3;
   for (const auto& example : {SablefishCase(2, true), SablefishCase(1, false)}) {
     expect_agreement(sablefish::make_problem(example.data, example.settings));
   }
@@ -122,19 +123,19 @@ TEST_F(CudaOnHost, PetersenAgreesWithTheReference) {
 }
 
 TEST_F(CudaOnHost, ResamplingAgreesAtRaggedSizes) {
-  HostLauncher::threads = 3;
+  HostStream::threads = 3;
   expect_agreement("", Resample::kAgeing, 33);
   expect_agreement("by-cohort=true", Resample::kBootstrap, 13);
   expect_agreement("key=fitted", Resample::kBoth, 3);
 }
 
 TEST_F(CudaOnHost, AgreesWithAsManyThreadsAsOnTheCard) {
-  HostLauncher::threads = 0;
+  HostStream::threads = 0;
   expect_agreement("", Resample::kBoth, 1);
 }
 
 TEST_F(CudaOnHost, AgreesWhenWorkspacesSpillOutOfSharedMemory) {
-  HostLauncher::shared = 0;
+  HostStream::shared = 0;
   expect_agreement("model=asmr2", Resample::kBoth, 3);
 }
 
@@ -149,43 +150,64 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
     const Machine reference;
     DesignContext context{inputs, reference};
     const Population population = read_fish_design(options, context)->population(3, 1);
-    for (const bool keeps_events : {false, true}) {
-      Harvest harvest{std::vector<std::int32_t>(population.world.tally_size())};
-      cuda::simulate_with<HostLauncher>({population.world, population.cohorts, 3, 1, keeps_events},
-                                        harvest);
-      std::ranges::sort(harvest.events);
-      EXPECT_TRUE(harvest == simulate(population, keeps_events, reference)) << settings;
-    }
+    // One launch has both populations, and only one keeps its events.
+    Population other = population;
+    other.replicate = 2;
+    const std::array voyages{Voyage{population.world, population.cohorts, 3, 1, false},
+                             Voyage{other.world, other.cohorts, 3, 2, true}};
+    std::vector harvests(2, Harvest{std::vector<std::int32_t>(population.world.tally_size())});
+    cuda::DeviceSimulator<HostStream>(voyages).add_to(harvests);
+    std::ranges::sort(harvests[1].events);
+    EXPECT_TRUE(harvests[0] == simulate(population, false, reference)) << settings;
+    EXPECT_TRUE(harvests[1] == simulate(other, true, reference)) << settings;
   }
+}
+
+TEST_F(CudaOnHost, DenseAlgebraMatchesItsClosedForms) {
+  constexpr int kSize = 11;
+  const auto batch = EmulatedKernels(Case("").problem).make_batch({Backend::kCuda, 1}, {});
+  // min(i, j) + 1 is L L' for a triangle of ones, whose inverse is a first difference.
+  std::vector<double> matrices;
+  for (int i = 0; i < 17 * kSize * kSize; ++i)
+    matrices.push_back(1 + std::min(i / kSize % kSize, i % kSize));
+  matrices.back() -= 2.0;
+  ASSERT_TRUE(batch->invert_factors(kSize, matrices));
+  const std::span<const double> root = std::span(matrices).first(std::size_t{kSize} * kSize);
+  for (int i = 0; i < kSize * kSize; ++i)
+    EXPECT_EQ(root[i], (i / kSize == i % kSize) - (i / kSize == i % kSize + 1)) << i;
+  EXPECT_TRUE(std::isnan(matrices[matrices.size() - root.size()]));
+
+  const SquaredRoot square(root, kSize);
+  std::vector<float> rows(33 * square.width());
+  for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = static_cast<float>(i % 7);
+  std::vector<float> expected = rows;
+  multiply_each(square, expected);
+  batch->multiply(square, rows);
+  EXPECT_EQ(rows, expected);
 }
 
 TEST_F(CudaOnHost, WantOfMemoryIsExplainedAndLeavesABufferUsable) {
   cuda::DeviceMemory memory;
-  EXPECT_THAT(
-      [&] { memory.reserve(std::size_t{1} << 60); },
-      ::testing::ThrowsMessage<std::runtime_error>(::testing::HasSubstr("smaller --batch-size")));
-  memory.reserve(3);
-  memory.upload(std::array{std::byte{7}}, 1);
-  std::array<std::byte, 3> bytes{};
-  memory.download(bytes, 0);
-  EXPECT_EQ(bytes, (std::array{std::byte{0}, std::byte{7}, std::byte{0}}));
+  EXPECT_THAT([&] { memory.reserve(std::size_t{1} << 60); },
+              ::testing::ThrowsMessage<DeviceFull>(::testing::HasSubstr("smaller --batch-size")));
+  EXPECT_NE(memory.reserve(3), nullptr);
 }
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
   const Case example("");
   const auto kernels = EmulatedKernels(example.problem);
-  const std::size_t at_least = sizeof(double) * (kernels.sizes().data + kernels.sizes().scratch);
-  HostLauncher::free = 40 * at_least;
+  const std::size_t at_least = 4 * sizeof(double) * kernels.sizes().data;
+  HostStream::free = 40 * at_least;
   const int granted = kernels.make_batch({Backend::kCuda, 1000, 2}, {})->capacity();
   EXPECT_GT(granted, 5);
   EXPECT_LE(granted, 15);
-  HostLauncher::free = at_least;
-  EXPECT_THROW(kernels.make_batch({Backend::kCuda, 1000}, {}), std::runtime_error);
+  HostStream::free = at_least;
+  EXPECT_THROW(kernels.make_batch({Backend::kCuda, 1000}, {}), DeviceFull);
 }
 
 TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
-  HostLauncher::threads = 2;
-  HostLauncher::free = 300'000;
+  HostStream::threads = 2;
+  HostStream::free = 300'000;
   const Case example("");
   Problem problem = example.problem;
   problem.draws = [&](Resample resample, auto /*parameters*/) { return example.draws(resample); };
