@@ -60,6 +60,14 @@ if(THRUST_DIR AND GPUFIT_WITH_CUDA)
   target_sources(gpufish_cuda_address PRIVATE kernels/cuda_on_host/curand_test.cpp)
 endif()
 
+if(GPUFIT_WITH_CUDA)
+  add_test(NAME VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/virtual_card.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}
+            ${GPUFIT_REFERENCE_DIR}/tools/virtual-card)
+  set_tests_properties(VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard PROPERTIES
+    SKIP_RETURN_CODE 77 COST 1000 TIMEOUT 3600)
+endif()
+
 add_test(NAME Simd.ExportsOnlyItsEntryPoints
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/kernels/sealed_objects.sh ${CMAKE_NM} ${PROJECT_BINARY_DIR})
 add_test(NAME Includes.PointOneWay
