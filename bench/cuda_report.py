@@ -14,10 +14,14 @@ ARCHITECTURES = ("sm_80", "sm_90")
 OPERATIONS = {"0": "objective", "2": "curvature", "3": "report", "4": "spread"}
 # The name and block size of each other kernel, as kernels/cuda has them.
 BODIES = {
-    "ResampleBody": ("resample", 256),
-    "SimulatorBody": ("draw", 128),
+    "ResampleBody": ("resample", 128),
+    "SimulatorBody": ("draw", 256),
     "ParametricBody": ("bootstrap", 128),
-    "LiveBody": ("fish", 128),
+    "ProductBody": ("preconditioner", 128),
+    "FactorBody": ("Cholesky", 256),
+    "CopyBody": ("copy", 128),
+    "ShoalBody": ("fish", 128),
+    "TallyBody": ("tally", 256),
 }
 ENTRY = re.compile(
     r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill stores.*?Used (\d+) reg",
@@ -40,7 +44,7 @@ def kernels_of(source: str, architecture: str) -> dict[str, str]:
     cells = {}
     for symbol, stack, spills, registers in ENTRY.findall(report):
         if operation := re.search(r"OperationE(\d)", symbol):
-            name, threads = OPERATIONS[operation[1]], 64
+            name, threads = OPERATIONS[operation[1]], 128
         else:
             name, threads = next(body for word, body in BODIES.items() if word in symbol)
         cells[name] = f"{registers}, {spills}, {stack}, {occupancy(int(registers), threads)}%"
