@@ -8,7 +8,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND GPUFIT_SIMD Avx2 Avx512)
   set(GPUFIT_FLAGS_Avx2 -mavx2 -mfma -mbmi -mbmi2 -mtune=skylake)
   set(GPUFIT_FLAGS_Avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl
-      -mtune=skylake-avx512 -mprefer-vector-width=512)
+      -mtune=skylake-avx512 -mprefer-vector-width=512
+      # Otherwise a pack is copied in halves, and the load that follows must wait for both.
+      "$<$<CXX_COMPILER_ID:GNU>:-mmove-max=512;-mstore-max=512>")
 endif()
 
 # Compiles `source` for each instruction set. Inline functions that it shares with other files are
