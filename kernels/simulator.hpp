@@ -21,6 +21,9 @@ struct WorldStore : ibm::Rules {
   std::vector<std::uint32_t> key;
   std::vector<std::int32_t> tag_bounds;
   std::vector<double> removal;
+  std::vector<std::int32_t> arrivals;
+  std::vector<double> arrival_stature;
+  std::vector<double> survivorship;  // [age] if the fish that are never caught are counted in bulk
 
   // `place` takes each array and returns where the world should find it.
   template <class Place>
@@ -33,7 +36,9 @@ struct WorldStore : ibm::Rules {
             place(hazard),
             place(key),
             place(tag_bounds),
-            place(removal)};
+            place(removal),
+            place(arrivals),
+            place(arrival_stature)};
   }
   ibm::World view() const {
     return view([](const auto& array) { return array.data(); });

@@ -7,6 +7,7 @@
 
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
+#include "host/simulation/bulk.hpp"
 
 namespace gpufish {
 namespace {
@@ -14,9 +15,9 @@ namespace {
 std::vector<ibm::Shoal> shoals_of(const Population& population) {
   std::vector<ibm::Shoal> shoals;
   for (const ibm::Shoal& cohort : population.cohorts) {
-    for (int first = 0; first < cohort.count; first += ibm::Shoal::kMostFish) {
-      shoals.push_back({cohort.recruited, cohort.age, first,
-                        std::min(ibm::Shoal::kMostFish, cohort.count - first), cohort.tag_bounds});
+    for (ibm::Shoal part = cohort; part.first < cohort.count; part.first += ibm::Shoal::kMostFish) {
+      part.count = std::min(ibm::Shoal::kMostFish, cohort.count - part.first);
+      shoals.push_back(part);
     }
   }
   return shoals;
@@ -77,10 +78,8 @@ std::vector<Harvest> simulate_together(std::span<const Population> populations, 
   return harvests;
 }
 
-}  // namespace
-
-std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
-                              const Machine& machine) {
+std::vector<Harvest> simulate_each_fish(std::span<const Population> populations, bool keeps_events,
+                                        const Machine& machine) {
   const std::int64_t most_fish =
       machine.backend == Backend::kCuda ? kShoalsInLaunch * ibm::Shoal::kMostFish : 0;
   for (const Population& each : populations) check_size(each, keeps_events);
@@ -98,6 +97,21 @@ std::vector<Harvest> simulate(std::span<const Population> populations, bool keep
     });
     populations = populations.subspan(count);
   }
+  return harvests;
+}
+
+}  // namespace
+
+std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
+                              const Machine& machine) {
+  std::vector<Population> followed;
+  std::vector<Harvest> uncaught;
+  for (const Population& each : populations) {
+    uncaught.push_back({std::vector<std::int32_t>(each.world.tally_size())});
+    followed.push_back(first_captures(each, uncaught.back().tallies));
+  }
+  std::vector<Harvest> harvests = simulate_each_fish(followed, keeps_events, machine);
+  for (std::size_t i = 0; i < harvests.size(); ++i) merge(uncaught[i], harvests[i]);
   return harvests;
 }
 

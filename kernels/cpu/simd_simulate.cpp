@@ -37,6 +37,7 @@ class School {
         count_(life.shoal.count) {}
 
   int live() {
+    if (life_.has_arrivals()) return live_from_first_captures();
     recruit();
     int steps = 0;
     for (int age = life_.shoal.age, living = count_; living > 0 && age < life_.end_age(); ++age) {
@@ -51,6 +52,50 @@ class School {
   }
 
  private:
+  int live_from_first_captures() {
+    make_arrivals();
+    begin_tags();
+    Column numbers;
+    Column reserves;
+    std::copy_n(number_.values.begin(), count_, numbers.values.begin());
+    std::copy_n(reserve_.values.begin(), count_, reserves.values.begin());
+    int steps = 0;
+    int begun = count_ = 0;
+    for (int age = life_.shoal.age; age < life_.end_age(); ++age) {
+      const int earlier = count_;
+      for (const int end = life_.begun(age); begun < end; ++begun, ++count_) {
+        number_[count_] = numbers[begun];
+        reserve_[count_] = reserves[begun];
+      }
+      if (count_ == 0) continue;
+      steps += count_;
+      sample(age, count_ - earlier);
+      if (survive(age) < count_) bury();
+    }
+    return steps;
+  }
+
+  [[gnu::noinline, gnu::flatten]] void make_arrivals() {
+    const int count = count_;
+    for (int age = life_.shoal.age, i = 0; i < count; ++age) {
+      const double first =
+          kNumberBias + (age * ibm::Shoal::kMostArrivals - life_.first_arrival(age));
+      for (const int end = life_.begun(age); i < end; ++i) {
+        number_[i] = first + i;
+        stature_[i] = world_.arrival_stature[age];
+      }
+    }
+    draw(life_.birth(0));
+    for (int i = 0; i < count; i += kLanes) reserve_.store(i, log_of_positive(uniform(1, i)));
+    for_each_normal(0, count, [&](int i, const Pack& z) {
+      ibm::Fish<Pack> fish;
+      ibm::try_survivor(world_.stature, stature_.load(i), z, reserve_.load(i), fish);
+      stature_.store(i, fish.stature);
+      reserve_.store(i, select(fish.stature > 0.0, fish.reserve, 0.0));
+    });
+    redraw_refused(reserve_);
+  }
+
   ibm::Fish<Pack> load(int i) const {
     return {.start_length = start_length_.load(i),
             .stature = stature_.load(i),
@@ -59,7 +104,12 @@ class School {
   }
   bool catchabilities_differ() const { return world_.catchability_log_sd > 0.0; }
   int number(int i) const { return static_cast<int>(std::bit_cast<std::uint64_t>(number_[i])); }
-  int birthplace(int i) const { return number(i) - life_.shoal.first; }
+  int birthplace(int i) const {
+    if (!life_.has_arrivals()) return number(i) - life_.shoal.first;
+    const auto own = static_cast<unsigned>(number(i));
+    return life_.first_arrival(static_cast<int>(own / ibm::Shoal::kMostArrivals)) +
+           static_cast<int>(own % ibm::Shoal::kMostArrivals);
+  }
 
   [[gnu::noinline, gnu::flatten]] void draw(const ibm::DrawKey key) {
     for (int first = 0, count = count_; first < count; first += Philox::kBlocks) {
@@ -125,7 +175,8 @@ class School {
           life_.shoal.tag_bounds < 0 ? ibm::kUntagged : ibm::earlier_tag(life_, number(i)), 0};
   }
 
-  [[gnu::noinline, gnu::flatten]] void sample(int age) {
+  // The last fish may be arrivals, which are certainly caught.
+  [[gnu::noinline, gnu::flatten]] void sample(int age, int arrivals = 0) {
     const ibm::Passage passage = life_.passage(age);
     draw(life_.gear(age));
     if (passage.tag_loss > 0.0) {
@@ -141,8 +192,10 @@ class School {
     }
     int caught = 0;
     for_each_chosen(
-        count_, [&](int i) { return ibm::gear_chance(passage, load(i)) > uniform(0, i); },
+        count_ - arrivals,
+        [&](int i) { return ibm::gear_chance(passage, load(i)) > uniform(0, i); },
         [&](int i) { places_[caught++] = i; });
+    for (int i = count_ - arrivals; i < count_; ++i) places_[caught++] = i;
     if (caught > 0) land(age, caught);
   }
 

@@ -74,6 +74,7 @@ class ShoalStages {
     copy_words(tasks[block.index()], memory_.task);
     copy_words(habitats[memory_.task.habitat], memory_.habitat);
     is_wide_ = has_wide_fish(memory_.habitat.world);
+    if (memory_.task.shoal.arrivals >= 0) fetch_arrivals();
   }
 
   // Returns the fish-steps lived.
@@ -82,16 +83,26 @@ class ShoalStages {
     const ibm::Life life{habitat.world, memory_.task.shoal, habitat.seed, habitat.replicate};
     recruit(life);
     int steps = 0;
+    int begun = 0;
     const int end = life.end_age();
-    for (int age = life.shoal.age, turn = 0; living_ > 0 && age < end; ++age, ++turn) {
+    for (int age = life.shoal.age, turn = 0; (living_ > 0 || begun < life.shoal.count) && age < end;
+         ++age, ++turn) {
       if (turn % kAgesAtOnce == 0) {
         team_.for_each(end - age < kAgesAtOnce ? end - age : kAgesAtOnce,
                        [&](int i) { memory_.passages[i] = life.passage(age + i); });
       }
       const ibm::Passage& passage = memory_.passages[turn % kAgesAtOnce];
-      const std::int16_t* living = memory_.living[turn % 2];
+      std::int16_t* living = memory_.living[turn % 2];
+      const int earlier = life.has_arrivals() ? living_ : kMostFish;
+      if (const int more = life.begun(age) - begun; more > 0) {
+        team_.for_each(more,
+                       [&](int k) { living[living_ + k] = static_cast<std::int16_t>(begun + k); });
+        living_ += more;
+        begun += more;
+      }
+      if (living_ == 0) continue;
       steps += living_;
-      if (life.sampled(age)) sample(life, age, passage, living);
+      if (life.sampled(age)) sample(life, age, passage, living, earlier);
       survive(passage, living, memory_.living[1 - turn % 2]);
     }
     flush();
@@ -104,6 +115,18 @@ class ShoalStages {
     team_.for_each(sizeof(T) / 4, [&](int i) {
       using Word [[gnu::may_alias]] = std::int32_t;
       reinterpret_cast<Word*>(&to)[i] = reinterpret_cast<const Word*>(&from)[i];
+    });
+  }
+
+  // Each fish looks them up, so they move to shared memory. Such a world has no length classes.
+  GPUFISH_HD void fetch_arrivals() const {
+    ibm::World& world = memory_.habitat.world;
+    team_.for_each(world.life + 1, [&](int age) {
+      memory_.classes[age] = world.arrivals[memory_.task.shoal.arrivals + age];
+    });
+    team_.once([&] {
+      world.arrivals = memory_.classes;
+      memory_.task.shoal.arrivals = 0;
     });
   }
 
@@ -124,9 +147,8 @@ class ShoalStages {
 
   GPUFISH_HD void recruit(const ibm::Life& life) {
     const ibm::Nursery nursery(life.world);
-    living_ = life.shoal.count;
-    team_.for_each(living_, [&](int i) {
-      const int number = memory_.numbers[i] = life.shoal.first + i;
+    team_.for_each(life.shoal.count, [&](int i) {
+      const int number = memory_.numbers[i] = life.number_at(i);
       const ibm::Fish<double> fish = ibm::recruit(life, nursery, number);
       reserve(i) = fish.reserve;
       stature(i) = fish.stature;
@@ -137,7 +159,6 @@ class ShoalStages {
       memory_.tags[i].step = static_cast<std::int16_t>(
           life.shoal.tag_bounds >= 0 ? ibm::earlier_tag(life, number) : ibm::kUntagged);
       memory_.tags[i].age_error = 0;
-      memory_.living[0][i] = static_cast<std::int16_t>(i);
     });
   }
 
@@ -178,8 +199,9 @@ class ShoalStages {
     });
   }
 
+  // The living from `first_arrival` on are certainly caught.
   GPUFISH_HD void sample(const ibm::Life& life, int age, const ibm::Passage& passage,
-                         const std::int16_t* living) {
+                         const std::int16_t* living, int first_arrival) {
     count_living(life, age, passage, living);
     const ibm::DrawKey key = life.gear(age);
     team_.for_each(living_, [&](int k) {
@@ -187,7 +209,7 @@ class ShoalStages {
       const ibm::Fish<double> fish = fish_at(i);
       const FourWords<double> u = ibm::uniforms(key, fish.number);
       if (ibm::loses_tag(passage, u.word[1])) memory_.tags[i].step = ibm::kUntagged;
-      if (ibm::is_caught(passage, fish, u.word[0]))
+      if (k >= first_arrival || ibm::is_caught(passage, fish, u.word[0]))
         memory_.caught[team_.add(memory_.landed, 1) - landed_] = static_cast<std::int16_t>(i);
     });
     const int caught = memory_.landed - landed_;

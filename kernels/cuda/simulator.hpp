@@ -21,7 +21,7 @@ class DeviceSimulator {
       const int most = Stages::kMostFish / (Stages::has_wide_fish(voyages[v].world) ? 2 : 1);
       for (ibm::Shoal shoal : voyages[v].shoals) {
         // Guesses, since captures are not known until they have been made.
-        sizes_[2 * v] += 4 * shoal.count + 64;
+        sizes_[2 * v] += (shoal.arrivals < 0 ? 4 : 8) * shoal.count + 64;
         sizes_[2 * v + 1] += voyages[v].keeps_events ? shoal.count / 2 : 0;
         for (int left = shoal.count; left > 0; left -= most, shoal.first += most) {
           shoal.count = std::min(left, most);

@@ -26,6 +26,7 @@ enum class Purpose : std::uint32_t {
   kEnvironment = 8,
   kRefits = 9,
   kFuture = 10,
+  kUncaught = 11,
 };
 
 struct StreamKey {

@@ -65,6 +65,24 @@ struct Life {
   }
   GPUFISH_HD bool sampled(int age) const { return step(age) >= world.first_sampled; }
 
+  GPUFISH_HD bool has_arrivals() const { return shoal.arrivals >= 0; }
+  // The place in the shoal of the cohort's first arrival of an age, which may lie outside it.
+  GPUFISH_HD int first_arrival(int age) const {
+    return world.arrivals[shoal.arrivals + age] - shoal.first;
+  }
+  // How many of the shoal have begun their lives by the end of this age.
+  GPUFISH_HD int begun(int age) const {
+    const int end = has_arrivals() ? first_arrival(age + 1) : shoal.count;
+    return end < 0 ? 0 : (end < shoal.count ? end : shoal.count);
+  }
+  GPUFISH_HD int number_at(int place) const {
+    if (!has_arrivals()) return shoal.first + place;
+    int age = 0;
+    for (int step = 128; step > 0; step /= 2)
+      age += age + step < world.life && first_arrival(age + step) <= place ? step : 0;
+    return age * Shoal::kMostArrivals + place - first_arrival(age);
+  }
+
   GPUFISH_HD Passage passage(int age) const {
     return {world.start_weight[age],
             world.stature_weight[age],
@@ -131,7 +149,29 @@ class Nursery {
   double scale_;
 };
 
+// One try at a fish that has lived to some age, at which the commonest stature is `mode`. Those of
+// stature s have survived with the chance exp(-H / s). A normal about the mode bounds their
+// density, and what an exponential draw has left after that test is again exponential, and so is
+// the reserve. The try fails where the stature or the reserve is not above 0.
+template <class Real>
+GPUFISH_HD void try_survivor(const MeanAndSd& stature, const Real& mode, const Real& normal,
+                             const Real& log_uniform, Fish<Real>& fish) {
+  fish.stature = mode + stature.sd * normal;
+  fish.reserve = -log_uniform * fish.stature - (mode - stature.mean) * (normal * normal);
+}
+
+GPUFISH_HD inline Fish<double> arrival(const Life& life, double number) {
+  Fish<double> fish{number, 0.0, 0.0, 1.0, 0.0, kUntagged, 0.0};
+  const double mode = life.world.arrival_stature[static_cast<int>(number) / Shoal::kMostArrivals];
+  for (int attempt = 0; !(fish.stature > 0.0 && fish.reserve > 0.0); ++attempt) {
+    const FourWords<double> u = uniforms(life.birth(attempt), number);
+    try_survivor(life.world.stature, mode, normal_from(u.word[0]), log(u.word[1]), fish);
+  }
+  return fish;
+}
+
 GPUFISH_HD inline Fish<double> recruit(const Life& life, const Nursery& nursery, double number) {
+  if (life.has_arrivals()) return arrival(life, number);
   Fish<double> fish{.number = number,
                     .start_length = nursery.draws_start() ? 0.0 : life.world.start_length.mean,
                     .stature = 0.0,
@@ -280,7 +320,8 @@ GPUFISH_HD int live(const Team& team, const Life& life, const Nursery& nursery, 
   const World& world = life.world;
   Fish<double> fish = recruit(life, nursery, number);
   if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
-  int age = life.shoal.age;
+  const int first_age = life.has_arrivals() ? number / Shoal::kMostArrivals : life.shoal.age;
+  int age = first_age;
   for (bool alive = true; alive && age < life.end_age(); ++age) {
     const Passage passage = life.passage(age);
     if (life.sampled(age)) {
@@ -290,23 +331,22 @@ GPUFISH_HD int live(const Team& team, const Life& life, const Nursery& nursery, 
                1);
       const FourWords<double> u = uniforms(life.gear(age), number);
       if (loses_tag(passage, u.word[1])) fish.tagged = kUntagged;
-      if (is_caught(passage, fish, u.word[0])) {
+      if ((life.has_arrivals() && age == first_age) || is_caught(passage, fish, u.word[0])) {
         measure_and_land(team, life, age, passage, u, fish, sink,
                          [&](int cell) { team.add(sink.tallies[cell], 1); });
       }
     }
     alive = survive(passage, fish);
   }
-  return age - life.shoal.age;
+  return age - first_age;
 }
 
 // The whole team calls it. Returns the fish-steps lived.
 template <class Team>
 GPUFISH_HD int live_shoal(const Team& team, const Life& life, const Sink& sink) {
   const Nursery nursery(life.world);
-  return team.template sum<int>(life.shoal.count, [&](int i) {
-    return live(team, life, nursery, life.shoal.first + i, sink);
-  });
+  return team.template sum<int>(
+      life.shoal.count, [&](int i) { return live(team, life, nursery, life.number_at(i), sink); });
 }
 
 }  // namespace gpufish::ibm

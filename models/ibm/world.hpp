@@ -85,11 +85,15 @@ struct World : Rules {
   const std::uint32_t* key = nullptr;   // alias rows, as in resample::FishPlan
   const std::int32_t* tag_bounds = nullptr;
   const double* removal = nullptr;  // as selectivity: the chance that a taggable catch is kept
+  const std::int32_t* arrivals = nullptr;
+  const double* arrival_stature = nullptr;  // [age] the commonest among those that live to it
 };
 
 // Some fish of one cohort, numbered within it.
 struct Shoal {
   static constexpr int kMostFish = 1024;
+  // An arrival's number is its age times this, plus its place among those of that age.
+  static constexpr int kMostArrivals = 1 << 23;
 
   int recruited = 0;  // the step, which may be before 0
   int age = 0;        // at which their simulation begins
@@ -98,6 +102,9 @@ struct Shoal {
   // If any have tags already: where World::tag_bounds lists, for each step before sampling, how
   // many fish of the cohort were tagged by its end.
   int tag_bounds = -1;
+  // If its fish are only those that are caught, each of which arrives at its first capture: where
+  // World::arrivals lists, for each age, how many of the cohort have arrived before it.
+  int arrivals = -1;
 };
 
 // One capture.

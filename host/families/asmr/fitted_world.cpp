@@ -7,6 +7,7 @@
 #include "host/families/asmr/tables.hpp"
 #include "host/input/limits.hpp"
 #include "host/maths/statistics.hpp"
+#include "host/simulation/bulk.hpp"
 #include "models/asmr/removals.hpp"
 #include "models/core/random.hpp"
 
@@ -133,6 +134,7 @@ Population WorldMaker::population(const FittedWorld& fitted, double mortality) c
   world.selectivity = fitted.capture;
   world.removes = !fitted.removal.empty();
   world.removal = fitted.removal;
+  allow_bulk(world);
   for (int year = 1 - grid_.ages; year < grid_.years; ++year) {
     const double recruits = fitted.recruits[grid_.cohort(year, 0)];
     result.cohorts.push_back(

@@ -47,7 +47,10 @@ class AsmrResimulator final : public Resimulator {
  public:
   AsmrResimulator(Structure shape, std::shared_ptr<const Histories> histories,
                   std::shared_ptr<const Ageing> ageing)
-      : shape_(std::move(shape)), histories_(std::move(histories)), ageing_(std::move(ageing)) {}
+      : shape_(std::move(shape)),
+        histories_(std::move(histories)),
+        ageing_(std::move(ageing)),
+        needs_events_(goes_fish_by_fish(shape_, *histories_)) {}
 
   std::vector<double> observed() const override {
     return Sampler(shape_, *ageing_, *histories_).observed(shape_.by_cohort);
@@ -74,7 +77,7 @@ class AsmrResimulator final : public Resimulator {
 
   std::vector<Harvest> harvest(std::span<const Population> populations,
                                const Machine& machine) const override {
-    return simulate(populations, goes_fish_by_fish(shape_, *histories_), machine);
+    return simulate(populations, needs_events_, machine);
   }
 
   bool refines() const override { return sizes_every_cohort(shape_); }
@@ -148,6 +151,7 @@ class AsmrResimulator final : public Resimulator {
   Structure shape_;
   std::shared_ptr<const Histories> histories_;
   std::shared_ptr<const Ageing> ageing_;
+  bool needs_events_;
 };
 
 }  // namespace
