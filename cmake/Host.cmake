@@ -11,9 +11,11 @@ target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
 # Library headers are most of the compile time, so files share translation units.
 set_target_properties(gpufish PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 24)
-# Only the searches' vector loops gain from -O3, which makes the build much longer.
+# Only a few files' vector loops gain from -O3, which makes the build much longer.
 target_compile_options(gpufish PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(host/optimise/vectors.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(host/optimise/lbfgs.cpp host/optimise/vectors.cpp
+  host/families/asmr/cohort_sizes.cpp host/families/asmr/expected_tables.cpp
+  PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3;-fno-trapping-math>")
 
 add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)

@@ -3,8 +3,12 @@
 #include <Eigen/Core>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
+
+#include "host/optimise/clones.hpp"
 
 namespace gpufish {
 namespace {
@@ -21,6 +25,19 @@ auto edit(std::vector<double>& values) {
   return Eigen::Map<Eigen::VectorXd>(values.data(), std::ssize(values));
 }
 
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+// The bits of numbers that are not negative have their order, with NaN last. Compared as integers,
+// their largest and smallest can be found with vectors.
+std::int64_t rank_of(double x) { return std::bit_cast<std::int64_t>(std::abs(x)); }
+double ranked(std::int64_t rank) { return std::bit_cast<double>(rank); }
+
+GPUFISH_CLONES double largest_size(std::span<const double> x) {
+  std::int64_t largest = 0;
+  for (const double value : x) largest = std::max(largest, rank_of(value));
+  return ranked(largest);
+}
+
 }  // namespace
 
 Lbfgs::Lbfgs(const Preconditioner& preconditioner, const LbfgsOptions& options)
@@ -28,6 +45,22 @@ Lbfgs::Lbfgs(const Preconditioner& preconditioner, const LbfgsOptions& options)
       preconditioner_(&preconditioner),
       options_(options),
       pairs_(options.memory + 1) {}
+
+GPUFISH_CLONES void Lbfgs::place_trial() {
+  const double step = search_.step();
+  const std::size_t n = point_.size();
+#pragma GCC ivdep
+  for (std::size_t i = 0; i < n; ++i) {
+    const double along = direction_[i];
+    const double lower = lower_[i];
+    const double upper = upper_[i];
+    const double bound = along > 0.0 ? upper : lower;
+    const double inside = std::min(std::max(point_[i] + step * along, lower), upper);
+    trial_[i] = step >= to_bound_[i] ? bound : inside;
+    moved_[i] = trial_[i] - point_[i];
+    velocity_[i] = step <= to_bound_[i] ? along : 0.0;
+  }
+}
 
 void Lbfgs::start(const Start& start) {
   preconditioner_ = usual_;
@@ -40,7 +73,9 @@ void Lbfgs::start(const Start& start) {
   }
   trial_ = point_;
   gradient_.assign(point_.size(), 0.0);
-  held_.assign(point_.size(), 0);
+  free_.assign(point_.size(), 1.0);
+  for (std::vector<double>* each : {&direction_, &to_bound_, &moved_, &velocity_})
+    each->resize(point_.size());
   value_ = max_gradient_ = std::numeric_limits<double>::quiet_NaN();
   evaluations_ = stored_ = 0;
   state_ = State::kRunning;
@@ -55,19 +90,13 @@ void Lbfgs::adopt(const Preconditioner& preconditioner) {
 }
 
 void Lbfgs::tell(double value, std::span<const double> gradient) {
-  const bool finite = std::isfinite(value) && view(gradient).allFinite();
+  const bool finite = std::isfinite(value) && std::isfinite(largest_size(gradient));
   if (++evaluations_ == 1) {
     if (!finite) return stop(State::kNotFinite);
     accept(value, gradient);
   } else {
-    double slope = 0.0;
-    double linear_change = 0.0;
-    for (std::size_t i = 0; i < point_.size(); ++i) {
-      if (search_.step() <= to_bound_[i]) slope += gradient[i] * direction_[i];
-      linear_change += gradient_[i] * (trial_[i] - point_[i]);
-    }
-    const auto verdict = search_.tell(finite ? value : std::numeric_limits<double>::infinity(),
-                                      slope, linear_change);
+    const auto verdict =
+        search_.tell(finite ? value : kNever, dot(gradient, velocity_), dot(gradient_, moved_));
     if (verdict == LineSearch::Verdict::kTryAgain) {
       place_trial();
     } else if (verdict == LineSearch::Verdict::kAccept && trial_ != point_) {
@@ -100,12 +129,9 @@ void Lbfgs::accept(double value, std::span<const double> gradient) {
 
 void Lbfgs::remember(std::span<const double> gradient) {
   Pair& pair = pairs_[stored_];
-  pair.step.resize(point_.size());
+  pair.step = moved_;
   pair.change.resize(point_.size());
-  for (std::size_t i = 0; i < point_.size(); ++i) {
-    pair.step[i] = trial_[i] - point_[i];
-    pair.change[i] = held(i) ? 0.0 : gradient[i] - gradient_[i];
-  }
+  edit(pair.change) = (view(gradient) - view(gradient_)).cwiseProduct(view(free_));
   pair.curvature = dot(pair.step, pair.change);
   if (!(pair.curvature > 0.0)) return;
   if (!diagonal_.empty() && follow_secants(pair)) {
@@ -133,20 +159,32 @@ bool Lbfgs::follow_secants(const Pair& pair) {
   return unexplained < 1e-6 * pair.curvature;
 }
 
-void Lbfgs::hold_bounded() {
-  bool newly_held = false;
-  max_gradient_ = 0.0;
-  for (std::size_t i = 0; i < point_.size(); ++i) {
-    const bool holds = (point_[i] <= lower_[i] && gradient_[i] >= 0.0) ||
-                       (point_[i] >= upper_[i] && gradient_[i] <= 0.0);
-    if (holds && !held(i)) {
-      newly_held = true;
-      for (int k = 0; k < stored_; ++k) pairs_[k].step[i] = pairs_[k].change[i] = 0.0;
-    }
-    held_[i] = static_cast<char>(holds);
-    if (!holds) max_gradient_ = std::max(max_gradient_, std::abs(gradient_[i]));
+// True if a bound holds some parameter that was free.
+GPUFISH_CLONES bool Lbfgs::find_free() {
+  std::int64_t newly_held = 0;
+  std::int64_t steepest = 0;
+  const std::size_t n = point_.size();
+#pragma GCC ivdep
+  for (std::size_t i = 0; i < n; ++i) {
+    const double x = point_[i];
+    const double slope = gradient_[i];
+    const double low = x <= lower_[i] ? slope : -1.0;
+    const double high = x >= upper_[i] ? -slope : -1.0;
+    const double is_free = std::max(low, high) >= 0.0 ? 0.0 : 1.0;
+    newly_held |= rank_of(is_free < free_[i] ? 1.0 : 0.0);
+    free_[i] = is_free;
+    steepest = std::max(steepest, rank_of(slope * is_free));
   }
-  if (!newly_held) return;
+  max_gradient_ = ranked(steepest);
+  return newly_held != 0;
+}
+
+void Lbfgs::hold_bounded() {
+  if (!find_free()) return;
+  for (int k = 0; k < stored_; ++k) {
+    edit(pairs_[k].step).array() *= view(free_).array();
+    edit(pairs_[k].change).array() *= view(free_).array();
+  }
   int kept = 0;
   for (int k = 0; k < stored_; ++k) {
     pairs_[k].curvature = dot(pairs_[k].step, pairs_[k].change);
@@ -182,7 +220,7 @@ bool Lbfgs::precondition(std::vector<double>& vector) {
 
 // Scaled to a largest value of 1, any vector is within single precision's range.
 void Lbfgs::write_factor(std::span<float> vector) {
-  factor_scale_ = std::max(view(direction_).cwiseAbs().maxCoeff(), 1e-300);
+  factor_scale_ = std::max(largest_size(direction_), 1e-300);
   const double inverse = 1.0 / factor_scale_;
   for (std::size_t i = 0; i < direction_.size(); ++i)
     vector[i] = static_cast<float>(direction_[i] * inverse);
@@ -197,8 +235,7 @@ void Lbfgs::take_product(std::span<const float> product) {
 
 // The first half of the two-loop recursion, on the free parameters.
 void Lbfgs::begin_iteration() {
-  direction_.resize(point_.size());
-  for (std::size_t i = 0; i < point_.size(); ++i) direction_[i] = held(i) ? 0.0 : -gradient_[i];
+  edit(direction_) = -view(gradient_).cwiseProduct(view(free_));
   for (int k = stored_ - 1; k >= 0; --k) {
     Pair& pair = pairs_[k];
     pair.weight = dot(pair.step, direction_) / pair.curvature;
@@ -214,45 +251,46 @@ void Lbfgs::finish_direction() {
     const double back = dot(pair.change, direction_) / pair.curvature;
     add_multiple(pair.weight - back, pair.step, direction_);
   }
-  to_bound_.resize(point_.size());
-  for (std::size_t i = 0; i < point_.size(); ++i) {
-    to_bound_[i] = ((direction_[i] > 0.0 ? upper_[i] : lower_[i]) - point_[i]) / direction_[i];
-    if (!held(i) && direction_[i] != 0.0 && !(to_bound_[i] <= 0.0)) continue;
-    direction_[i] = 0.0;
-    to_bound_[i] = std::numeric_limits<double>::infinity();
+}
+
+// A parameter that cannot move along the direction is left out of it.
+GPUFISH_CLONES Lbfgs::Reach Lbfgs::find_bounds() {
+  std::int64_t bend = rank_of(kNever);
+  std::int64_t longest = 0;
+  const std::size_t n = point_.size();
+  const double* scale = preconditioner_->scale.data();
+#pragma GCC ivdep
+  for (std::size_t i = 0; i < n; ++i) {
+    const double along = direction_[i];
+    const double lower = lower_[i];
+    const double upper = upper_[i];
+    const double step = ((along > 0.0 ? upper : lower) - point_[i]) / along;
+    const bool stays = (free_[i] == 0.0) | (along == 0.0) | (step <= 0.0);
+    direction_[i] = stays ? 0.0 : along;
+    to_bound_[i] = stays ? kNever : step;
+    bend = std::min(bend, rank_of(to_bound_[i]));
+    longest = std::max(longest, rank_of(direction_[i] / scale[i]));
   }
+  return {std::min(1.0, kLongestMove / ranked(longest)), ranked(bend)};
 }
 
 void Lbfgs::begin_line_search() {
   finish_direction();
+  const Reach reach = find_bounds();
   const double slope = dot(gradient_, direction_);
   if (!(slope < 0.0 && std::isfinite(slope)) && stored_ > 0) {
     stored_ = 0;
     return begin_iteration();
   }
+  if (slope < 0.0 && -slope <= options_.enough_distance && evaluations_ > 1) {
+    state_ = State::kConverged;
+    return;
+  }
   const bool close =
       max_gradient_ <= options_.gradient_tolerance && -slope <= options_.distance_tolerance;
   if (close || !(slope < 0.0)) return stop(State::kStalled);
-
-  double first_step = 1.0;
-  double bend = std::numeric_limits<double>::infinity();
-  for (std::size_t i = 0; i < point_.size(); ++i) {
-    const double longest = kLongestMove * preconditioner_->scale[i];
-    if (first_step * std::abs(direction_[i]) > longest)
-      first_step = longest / std::abs(direction_[i]);
-    bend = std::min(bend, to_bound_[i]);
-  }
-  search_.start({0.0, value_, slope}, first_step, bend);
+  search_.start({0.0, value_, slope}, reach.first_step, reach.bend);
   place_trial();
-}
-
-void Lbfgs::place_trial() {
-  for (std::size_t i = 0; i < point_.size(); ++i) {
-    const double bound = direction_[i] > 0.0 ? upper_[i] : lower_[i];
-    trial_[i] = search_.step() >= to_bound_[i]
-                    ? bound
-                    : std::clamp(point_[i] + search_.step() * direction_[i], lower_[i], upper_[i]);
-  }
 }
 
 }  // namespace gpufish

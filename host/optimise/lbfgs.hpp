@@ -38,6 +38,8 @@ struct LbfgsOptions {
   double distance_tolerance = 1e-11;
   int most_evaluations = 2000;
   int memory = 20;
+  // Within this squared distance, the search has converged whatever its gradient.
+  double enough_distance = 0.0;
 };
 
 // For a search that may end a few thousandths of a standard error from its optimum.
@@ -75,7 +77,7 @@ class Lbfgs {
   double value() const { return value_; }
   // Leaves out parameters that a bound holds.
   double max_gradient() const { return max_gradient_; }
-  bool held(std::size_t i) const { return held_[i] != 0; }
+  bool held(std::size_t i) const { return free_[i] == 0.0; }
 
  private:
   struct Pair {
@@ -85,10 +87,17 @@ class Lbfgs {
     double weight = 0.0;
   };
 
+  struct Reach {
+    double first_step;
+    double bend;  // the step at which the first parameter meets a bound
+  };
+
   void accept(double value, std::span<const double> gradient);
   void remember(std::span<const double> gradient);
   bool follow_secants(const Pair& pair);
+  bool find_free();
   void hold_bounded();
+  Reach find_bounds();
   bool precondition(std::vector<double>& vector);
   void begin_iteration();
   void finish_direction();
@@ -111,11 +120,13 @@ class Lbfgs {
   std::vector<double> direction_;
   std::vector<double> to_bound_;  // the step along the direction at which each meets its bound
   std::vector<double> trial_;
+  std::vector<double> moved_;     // from the point to the trial
+  std::vector<double> velocity_;  // the direction, but 0 where the trial has met a bound
   std::vector<double> diagonal_;
   bool awaits_product_ = false;
   double factor_scale_ = 0.0;
-  std::vector<char> held_;
-  std::vector<Pair> pairs_;  // oldest first; those past `stored_` are spare memory
+  std::vector<double> free_;  // 0 where a bound holds the parameter, and otherwise 1
+  std::vector<Pair> pairs_;   // oldest first; those past `stored_` are spare memory
   int stored_ = 0;
 };
 

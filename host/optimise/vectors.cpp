@@ -2,11 +2,7 @@
 
 #include <cstring>
 
-#if defined(__x86_64__) && !defined(__clang__)
-#define GPUFISH_CLONES [[gnu::target_clones("avx512f", "avx2", "default"), gnu::flatten]]
-#else
-#define GPUFISH_CLONES
-#endif
+#include "host/optimise/clones.hpp"
 
 namespace gpufish {
 namespace {

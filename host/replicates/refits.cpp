@@ -9,6 +9,8 @@ namespace gpufish {
 namespace {
 
 constexpr int kPilotReplicates = 16;
+// Half of 0.001 standard errors, squared, since a search tends to understate its distance.
+constexpr double kEnoughDistance = 2.5e-7;
 
 // Drawn ages differ systematically from those of the base fit, so the average of a few replicates
 // is a better place to start. They are always the same few, whatever the size of the run.
@@ -40,6 +42,8 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
   drawn.seed = plan.seed;
   FitJob job =
       warm_job(problem, traits.corrects_the_fit ? pilot_fit(problem, base, drawn, machine) : base);
+  // Only a small gradient tells an optimum from a plateau.
+  if (!plan.tight && !problem.plateaus) job.options.enough_distance = kEnoughDistance;
   job.draws = std::move(drawn);
   job.tasks = static_cast<int>(result.fits.size());
   job.first_replicate = result.first;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/optimise/clones.hpp"
+#include "host/optimise/vectors.hpp"
 #include "models/asmr/removals.hpp"
 #include "models/core/functions.hpp"
 
@@ -101,9 +103,10 @@ std::vector<double> sizes_from_catch(const Grid& grid, const std::vector<CohortH
   return sizes;
 }
 
-std::vector<double> chances_of(const Grid& grid, std::span<const double> data,
-                               const AgeShares& shares, const std::vector<double>& losses,
-                               std::span<const double> recruits) {
+GPUFISH_CLONES std::vector<double> chances_of(const Grid& grid, std::span<const double> data,
+                                              const AgeShares& shares,
+                                              const std::vector<double>& losses,
+                                              std::span<const double> recruits) {
   std::vector<double> caught(grid.cells());
   std::vector<double> available(grid.cells());
   std::vector<double> catches(grid.years);
@@ -119,23 +122,23 @@ std::vector<double> chances_of(const Grid& grid, std::span<const double> data,
     efforts[t] = catches[t] / positive_or_one(all);
   }
   std::vector<double> chances(grid.cells());
-  std::vector<double> exposed(grid.ages);
+  const int ages = grid.ages;
+  std::vector<double> exposed(ages);
   for (int t = 0; t < grid.years; ++t) {
     const std::span<double> row = std::span(chances).subspan(grid.cell(t, 0), grid.ages);
     std::ranges::fill(exposed, 0.0);
     for (int near = std::max(0, t - kYearsEitherSide);
          near <= std::min(grid.years - 1, t + kYearsEitherSide); ++near) {
-      for (int a = 0; a < grid.ages; ++a) {
-        row[a] += caught[grid.cell(near, a)];
-        exposed[a] += efforts[near] * available[grid.cell(near, a)];
-      }
+      const double* own_catch = &caught[grid.cell(near, 0)];
+      const double* own_fish = &available[grid.cell(near, 0)];
+      const double effort = efforts[near];
+      for (int a = 0; a < ages; ++a) row[a] += own_catch[a];
+      for (int a = 0; a < ages; ++a) exposed[a] += effort * own_fish[a];
     }
-    double predicted = 0.0;
-    for (int a = 0; a < grid.ages; ++a) {
-      row[a] /= positive_or_one(exposed[a]);
-      predicted += row[a] * available[grid.cell(t, a)];
-    }
-    for (double& chance : row) chance *= catches[t] / positive_or_one(predicted);
+    for (int a = 0; a < ages; ++a) row[a] /= positive_or_one(exposed[a]);
+    const double predicted = dot(row, std::span(available).subspan(grid.cell(t, 0), ages));
+    const double scale = catches[t] / positive_or_one(predicted);
+    for (double& chance : row) chance *= scale;
   }
   return chances;
 }

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/families/asmr/tabulate.hpp"
+#include "host/optimise/vectors.hpp"
 #include "kernels/mixtures.hpp"
 
 namespace gpufish::asmr {
@@ -57,8 +58,9 @@ void ExpectedTables::for_each_key(
       for (int a = 0; a < grid_.ages; ++a)
         key[a] = double{mixture.density[mixture.row_density[j] + a]} * shares[k * mixture.ages + a];
       const double total = std::accumulate(key.begin(), key.end(), 0.0);
+      const double inverse = 1.0 / total;
       // A sliver of a fish would make a cohort of its own, with nothing to estimate it from.
-      for (double& chance : key) chance = chance > 1e-6 * total ? chance / total : 0.0;
+      for (double& chance : key) chance = chance > 1e-6 * total ? chance * inverse : 0.0;
       visit(k, j, key);
     }
   }
@@ -69,7 +71,9 @@ std::vector<double> ExpectedTables::tables(const std::vector<std::int32_t>& tall
   std::vector<double> data(grid_.table_size(by_cohort));
   for_each_key(tallies, [&](int k, int j, const std::vector<double>& key) {
     const auto spread = [&](int count, int row, int gap) {
-      for (int a = 0; count > 0 && a + gap < grid_.ages; ++a) data[row + a + gap] += count * key[a];
+      if (count > 0 && gap < grid_.ages)
+        add_multiple(count, std::span(key).first(grid_.ages - gap),
+                     std::span(data).subspan(row + gap));
     };
     spread(tallies[layout_.cell(ibm::kMarks, k, j)], grid_.marks(k, 0), 0);
     for (int t = k + 1; t < grid_.years; ++t) {
