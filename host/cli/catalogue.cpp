@@ -87,7 +87,6 @@ std::vector<OptionSpec> general_options() {
        "assess fit retro scenarios sweep simulate"},
       {"resample", "KIND", "ageing, bootstrap, both, parametric, population or covariance",
        kReplicating},
-      {"tight-replicates", "", "Search each replicate as far as a base fit", kReplicating},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
   };
 }

@@ -45,8 +45,8 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   Options options = options_of(trial);
   InputFiles inputs;
   const auto assessment = load_assessment(options, inputs);
-  const ReplicatePlan plan{
-      kReplicates, read_replicates(options, assessment->resamplings()).resample, 1, {}, true};
+  const ReplicatePlan plan{kReplicates,
+                           read_replicates(options, assessment->resamplings()).resample, 1};
   DataNotes notes;
   const Problem problem = assessment->problem({}, notes);
   const Fit base = fit_once(problem, {});

@@ -138,9 +138,7 @@ ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& pos
                     kind == "bootstrap" ? " and a model that resamples them" : " and ASMR",
                     fmt::join(names, " or ")));
   }
-  return {.count = count,
-          .resample = static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin()),
-          .tight = options.has("tight-replicates") && options.flag("tight-replicates")};
+  return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
 }
 
 }  // namespace gpufish

@@ -282,10 +282,6 @@ void Lbfgs::begin_line_search() {
     stored_ = 0;
     return begin_iteration();
   }
-  if (slope < 0.0 && -slope <= options_.enough_distance && evaluations_ > 1) {
-    state_ = State::kConverged;
-    return;
-  }
   const bool close =
       max_gradient_ <= options_.gradient_tolerance && -slope <= options_.distance_tolerance;
   if (close || !(slope < 0.0)) return stop(State::kStalled);

@@ -38,8 +38,6 @@ struct LbfgsOptions {
   double distance_tolerance = 1e-11;
   int most_evaluations = 2000;
   int memory = 20;
-  // Within this squared distance, the search has converged whatever its gradient.
-  double enough_distance = 0.0;
 };
 
 // For a search that may end a few thousandths of a standard error from its optimum.

@@ -11,8 +11,7 @@ struct ReplicatePlan {
   int count = 0;
   Resample resample = Resample::kParametric;
   std::uint64_t seed = 0;
-  Part part;           // of `count`, to run here
-  bool tight = false;  // whether each search goes as far as a base fit's
+  Part part;  // of `count`, to run here
 
   const ReplicateKind& kind() const { return kind_of(resample); }
   // None are true of a plan without replicates.
