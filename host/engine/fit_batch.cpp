@@ -46,13 +46,15 @@ struct Renewal {
   Preconditioner preconditioner;
 };
 
-// One batch, with a search for each slot.
+// One batch, with a search for each slot. A round takes at most `round_size` of them.
 class Worker {
  public:
-  Worker(const Problem& problem, const FitJob& job, std::unique_ptr<Batch> batch, TaskQueue& queue)
+  Worker(const Problem& problem, const FitJob& job, std::unique_ptr<Batch> batch, int round_size,
+         TaskQueue& queue)
       : problem_(problem),
         job_(job),
         queue_(queue),
+        round_size_(round_size),
         searches_(batch->capacity(), Lbfgs(job.preconditioner, job.options)),
         tasks_(batch->capacity()),
         renewals_(batch->capacity()),
@@ -66,7 +68,9 @@ class Worker {
   // Takes in the round that is under way, and starts the next. False once there is none.
   bool advance() {
     if (!running_.empty()) end_round();
-    if (running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
+    const bool has_spares = round_size_ < searches_.size();
+    if (has_spares ? running_.size() < round_size_
+                   : running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
       retire();
       refill();
     }
@@ -95,24 +99,29 @@ class Worker {
     }
     if (job_.draws) batch_->draw(slots, replicates);
     running_.insert(running_.end(), slots.begin(), slots.end());
-    std::ranges::sort(running_);
+    if (round_size_ >= searches_.size()) std::ranges::sort(running_);  // into whole packs
+  }
+
+  // The oldest searches come first.
+  std::span<const int> in_round() const {
+    return std::span(running_).first(std::min(running_.size(), round_size_));
   }
 
   void begin_round() {
     const std::size_t n = problem_.parameters.size();
     inputs_.clear();
-    for (const int slot : running_) {
+    for (const int slot : in_round()) {
       inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
     }
-    results_.resize(running_.size() * (1 + n));
-    batch_->start(Operation::kSearch, running_, inputs_, results_);
+    results_.resize(in_round().size() * (1 + n));
+    batch_->start(Operation::kSearch, in_round(), inputs_, results_);
   }
 
   void end_round() {
     batch_->finish();
     const std::size_t n = problem_.parameters.size();
     const double* result = results_.data();
-    for (const int slot : running_) {
+    for (const int slot : in_round()) {
       searches_[slot].tell(result[0], {result + 1, n});
       result += 1 + n;
     }
@@ -193,6 +202,7 @@ class Worker {
   const Problem& problem_;
   const FitJob& job_;
   TaskQueue& queue_;
+  std::size_t round_size_;
   // By slot.
   std::vector<Lbfgs> searches_;
   std::vector<int> tasks_;
@@ -251,12 +261,18 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
   BatchRequest request = machine.request(job.tasks);
   request.capacity =
       static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
+  // Long searches end at scattered times. Spare ones then keep the packs full, until a whole pack
+  // of slots can be finished and drawn again.
+  const int round_size = request.capacity;
+  if (problem.stiff && machine.backend != Backend::kCuda &&
+      job.tasks > 4 * round_size * machine.threads)
+    request.capacity += round_size / 2;
   const int own = std::min(request.sharers, batches_per_thread(machine.backend));
   TaskQueue queue(job.tasks, machine);
   queue.run((request.sharers + own - 1) / own, [&] {
     std::list<Worker> workers;
     for (int i = 0; i < own; ++i)
-      workers.emplace_back(problem, job, batch_for(problem, job, request), queue);
+      workers.emplace_back(problem, job, batch_for(problem, job, request), round_size, queue);
     while (!workers.empty()) workers.remove_if([](Worker& worker) { return !worker.advance(); });
   });
 }

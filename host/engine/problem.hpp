@@ -52,6 +52,9 @@ struct Problem {
   // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
   std::shared_ptr<const Formulation> formulation;  // unless the gradient is hand-written
+  // Refits start from a fit to the mean of some replicates. That does not suit a model which
+  // estimates the spread of its data.
+  bool refits_from_mean = false;
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

@@ -9,11 +9,10 @@ namespace gpufish {
 namespace {
 
 constexpr int kPilotReplicates = 16;
-// Half of 0.001 standard errors, squared, since a search tends to understate its distance.
-constexpr double kEnoughDistance = 2.5e-7;
 
-// Drawn ages differ systematically from those of the base fit, so the average of a few replicates
-// is a better place to start. They are always the same few, whatever the size of the run.
+// Drawn ages, or data without the real ones' misfit, differ systematically from those of the base
+// fit. So the average of a few replicates is a better place to start. They are always the same few,
+// whatever the size of the run.
 Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const Machine& machine) {
   const auto batch = problem.kernels->make_batch({machine.host_backend(), kPilotReplicates}, draws);
   std::vector<double> mean(problem.data.size());
@@ -40,10 +39,9 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
                  const Machine& machine, Replicates& result) const {
   Draws drawn = problem.draws(resample_, base.parameters);
   drawn.seed = plan.seed;
-  FitJob job =
-      warm_job(problem, traits.corrects_the_fit ? pilot_fit(problem, base, drawn, machine) : base);
-  // Only a small gradient tells an optimum from a plateau.
-  if (!plan.tight && !problem.plateaus) job.options.enough_distance = kEnoughDistance;
+  FitJob job = warm_job(problem, traits.corrects_the_fit || problem.refits_from_mean
+                                     ? pilot_fit(problem, base, drawn, machine)
+                                     : base);
   job.draws = std::move(drawn);
   job.tasks = static_cast<int>(result.fits.size());
   job.first_replicate = result.first;

@@ -131,6 +131,7 @@ Problem make_problem(const Data& data, const Settings& settings, bool centres) {
   const auto real = std::make_shared<const Data>(data);
   Problem problem = problem_of([=](Model& model) { equations(model, *real, settings); },
                                {settings.freed, centres});
+  problem.refits_from_mean = true;
   problem.many_optima = true;
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
   problem.residuals = [=](std::span<const double> parameters) {

@@ -79,6 +79,7 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   };
   Problem problem = problem_of(whole, {freed});
   problem.headline = {"ssb", "recruits", "F", "depletion", "MSY", "Fmsy", "Bmsy", "F40"};
+  problem.refits_from_mean = true;
   problem.many_optima = std::ranges::any_of(controls.fleets, [](const FleetControl& fleet) {
     return fleet.estimated && fleet.shape == Shape::kDoubleLogistic;
   });
