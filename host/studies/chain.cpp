@@ -1,8 +1,11 @@
 #include "host/studies/chain.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 #include <stdexcept>
+
+#include "host/optimise/clones.hpp"
 
 namespace gpufish {
 namespace {
@@ -16,7 +19,33 @@ bool all_finite(double value, std::span<const double> gradient) {
          std::ranges::all_of(gradient, [](double x) { return std::isfinite(x); });
 }
 
+GPUFISH_CLONES void multiply_bands(const BandView& matrix, const float* vector, float* product) {
+  using Band [[gnu::vector_size(sizeof(BandView::Column))]] = float;
+  for (int b = 0; b < matrix.count; ++b) {
+    const BandView::Band band = matrix.bands[b];
+    const auto* columns = reinterpret_cast<const Band*>(matrix.columns + band.start);
+    // Four sums, so that a column need not wait for the one before.
+    Band sums[4] = {};
+    int k = band.first;
+    for (; k + 3 < band.end; k += 4) {
+#pragma GCC unroll 4
+      for (int j = 0; j < 4; ++j) sums[j] += *columns++ * vector[k + j];
+    }
+    for (; k < band.end; ++k) sums[0] += *columns++ * vector[k];
+    const Band total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    std::memcpy(product + std::ptrdiff_t{b} * BandView::kRows, &total, sizeof total);
+  }
+}
+
 }  // namespace
+
+void Geometry::prepare() {
+  const std::size_t n = start.point.size();
+  for (double& value : root) value = static_cast<float>(value);
+  std::vector<double> square = root;
+  square.resize(n * n);
+  factors = SquaredRoot(square, n);
+}
 
 Chain::Chain(const Geometry& geometry, Sampler sampler, int warmup, const StreamKey& key)
     : geometry_(&geometry),
@@ -40,21 +69,18 @@ void Chain::scatter() {
   scatter_ *= 0.5;
 }
 
-std::vector<double> Chain::velocity() const {
-  std::vector<double> change(trial_.size());
-  const double* row = geometry_->root.data();
-  for (const double momentum : momentum_) {
-    for (double& each : change) each += momentum * *row++;
-  }
-  return change;
+void Chain::multiply(int factor, std::span<const double> vector) {
+  factor_.assign(vector.begin(), vector.end());
+  factor_.resize(geometry_->factors.width());
+  product_.resize(factor_.size());
+  multiply_bands(geometry_->factors.view(factor), factor_.data(), product_.data());
 }
 
-void Chain::kick(double time, std::span<const double> gradient) {
-  const double* row = geometry_->root.data();
-  for (double& momentum : momentum_) {
-    momentum -= time * std::transform_reduce(gradient.begin(), gradient.end(), row, 0.0);
-    row += gradient.size();
-  }
+// Kicks then push with this gradient, until the next drift.
+void Chain::feel(std::span<const double> gradient) { multiply(0, gradient); }
+
+void Chain::kick(double time) {
+  for (std::size_t k = 0; k < momentum_.size(); ++k) momentum_[k] -= time * product_[k];
 }
 
 // Straight on, bouncing off bounds as off mirrors, which keeps the move reversible (Neal 2011).
@@ -62,7 +88,8 @@ void Chain::drift(double time) {
   const Start& box = geometry_->start;
   const std::size_t n = trial_.size();
   for (int bounce = 0; bounce < kMostBounces; ++bounce) {
-    const std::vector<double> change = velocity();
+    multiply(1, momentum_);
+    const std::vector<float>& change = product_;
     double travelled = time;
     std::size_t wall = n;
     for (std::size_t i = 0; i < n; ++i) {
@@ -104,7 +131,8 @@ void Chain::propose() {
   leaps_left_ = static_cast<int>(std::min<double>(kMostLeaps, std::ceil(duration / step_)));
   leap_ = std::min(step_, duration / leaps_left_);
   start_energy_ = value_ + kinetic_energy();
-  kick(0.5 * leap_, gradient_);
+  feel(gradient_);
+  kick(0.5 * leap_);
   drift(leap_);
 }
 
@@ -123,7 +151,8 @@ bool Chain::tell(double value, std::span<const double> gradient) {
     end_iteration(finite ? value_ - value : -kInfinity, value, gradient);
     return true;
   }
-  kick(0.5 * leap_, gradient);
+  feel(gradient);
+  kick(0.5 * leap_);
   const double gain = value + kinetic_energy() - start_energy_;
   const bool diverged = !finite || gain > kDivergentEnergy;
   if (diverged || --leaps_left_ == 0) {
@@ -131,7 +160,7 @@ bool Chain::tell(double value, std::span<const double> gradient) {
     end_iteration(diverged ? -kInfinity : -gain, value, gradient);
     return true;
   }
-  kick(0.5 * leap_, gradient);
+  kick(0.5 * leap_);
   drift(leap_);
   return false;
 }

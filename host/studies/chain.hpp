@@ -17,6 +17,11 @@ struct Geometry {
   Start start;  // its point is the mode
   std::vector<double>
       root;  // rows of n: the change in the parameters for a unit of each coordinate
+  // The same in single precision, which `prepare` sets. Rounding leaves a leap reversible, so
+  // the draws stay exact.
+  SquaredRoot factors;
+
+  void prepare();
 };
 
 struct ChainSummary {
@@ -42,8 +47,9 @@ class Chain {
  private:
   void scatter();
   void propose();
-  void kick(double time, std::span<const double> gradient);
-  std::vector<double> velocity() const;
+  void feel(std::span<const double> gradient);
+  void kick(double time);
+  void multiply(int factor, std::span<const double> vector);
   void drift(double time);
   double kinetic_energy() const;
   void end_iteration(double log_ratio, double value, std::span<const double> gradient);
@@ -61,6 +67,8 @@ class Chain {
   double value_ = 0.0;
   std::vector<double> trial_;
   std::vector<double> momentum_;
+  std::vector<float> factor_;
+  std::vector<float> product_;  // the force on each coordinate, or the parameters' velocity
   double start_energy_ = 0.0;
   double leap_ = 0.0;
   int leaps_left_ = 0;

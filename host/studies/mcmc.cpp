@@ -31,6 +31,7 @@ Geometry geometry_of(const Problem& problem, const Fit& base) {
     }
   }
   if (geometry.root.empty()) throw InputError("no parameter has a proper posterior to sample");
+  geometry.prepare();
   return geometry;
 }
 
@@ -122,28 +123,36 @@ class ChainGroup {
   std::vector<double> results_;
 };
 
-// The mean and covariance of some draws, in place of the mode and its curvature. False if they have
-// no such shape.
-bool reshape(const Posterior& posterior, Geometry& geometry) {
+// The mean and covariance of some draws, in place of the mode and its curvature. That covariance
+// has the weight `trust`, and the present one the rest. False if they have no such shape.
+bool reshape(const Posterior& posterior, double trust, Geometry& geometry) {
   const std::size_t n = geometry.start.point.size();
   std::vector<std::size_t> moving;
   for (std::size_t i = 0; i < n; ++i) {
     if (variance_of(posterior.values[i]) > 0.0) moving.push_back(i);
   }
   const auto count = std::ssize(moving);
-  Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(count, count);
+  if (moving.size() * n != geometry.root.size()) return false;
+  const auto draws = std::ssize(posterior.values[0]);
+  Eigen::MatrixXd terms(draws + count, count);
   for (Eigen::Index i = 0; i < count; ++i) {
-    for (Eigen::Index j = 0; j <= i; ++j)
-      covariance(i, j) = covariance_of(posterior.values[moving[i]], posterior.values[moving[j]]);
+    const Eigen::Map<const Eigen::ArrayXd> own(posterior.values[moving[i]].data(), draws);
+    terms.col(i).head(draws) =
+        (own - own.mean()) * std::sqrt(trust / static_cast<double>(draws - 1));
+    for (Eigen::Index k = 0; k < count; ++k)
+      terms(draws + k, i) = std::sqrt(1.0 - trust) * geometry.root[k * n + moving[i]];
   }
+  Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(count, count);
+  covariance.selfadjointView<Eigen::Lower>().rankUpdate(terms.transpose());
   const Eigen::LLT<Eigen::MatrixXd> factor(covariance);
-  if (factor.info() != Eigen::Success || moving.size() * n != geometry.root.size()) return false;
+  if (factor.info() != Eigen::Success) return false;
   std::ranges::fill(geometry.root, 0.0);
   for (Eigen::Index i = 0; i < count; ++i) {
     geometry.start.point[moving[i]] = mean_of(posterior.values[moving[i]]);
     for (Eigen::Index k = 0; k <= i; ++k)
       geometry.root[k * n + moving[i]] = factor.matrixLLT()(i, k);
   }
+  geometry.prepare();
   return true;
 }
 
@@ -183,13 +192,17 @@ Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& ge
 Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
                    const Machine& machine) {
   constexpr int kMostRestarts = 3;
-  constexpr std::size_t kDrawsForEachParameter = 40;  // to estimate a covariance
+  // Draws for each parameter: enough to say something of a covariance, and to estimate it.
+  constexpr double kFew = 5.0;
+  constexpr double kEnough = 40.0;
   const std::size_t n = problem.parameters.size();
   Geometry geometry = geometry_of(problem, base);
   Posterior posterior = run_chains(problem, base, geometry, plan, machine);
-  if (plan.warmup == 0 || posterior.values[0].size() < kDrawsForEachParameter * n) return posterior;
+  const double each = static_cast<double>(posterior.values[0].size()) / static_cast<double>(n);
+  if (plan.warmup == 0 || each < kFew) return posterior;
+  const double trust = each < kEnough ? each / (each + kFew) : 1.0;
   for (int restart = 1; restart <= kMostRestarts && !has_mixed(posterior, n, plan.chains) &&
-                        reshape(posterior, geometry);
+                        reshape(posterior, trust, geometry);
        ++restart) {
     McmcPlan longer = plan;
     if (plan.sampler == Sampler::kHamiltonian) longer.thin <<= restart - 1;
