@@ -64,15 +64,17 @@ def jobs(real: Path | None) -> dict[str, list[str]]:
     sablefish = files(data="sablefish/two_sex.dat", control="sablefish/two_sex.ctl")
     sca = files(control="jack_mackerel/jm2007.ctl")
     thousand = "--replicates=1000"
+    # 1,000 would take the card an hour. Fewer leave more lanes idle, and make launches smaller.
+    fewer = "--replicates=250"
     return {
         "main, 256": ["--model=asmr3", "--replicates=256", *chub],
         "main": ["--model=asmr3", thousand, *chub],
         "population": ["--model=asmr3", thousand, "--resample=population", *chub],
         "assess": ["assess", "--adult-length=200", *chub],
         "sweep": ["sweep", "--model=asmr3", thousand],
-        "sca": ["--model=sca", "--edition=2022", thousand, *sca],
-        "lsmr": ["--model=lsmr", thousand, *lsmr],
-        "sablefish": ["--model=sablefish", thousand, *sablefish],
+        "sca": ["--model=sca", "--edition=2022", fewer, *sca],
+        "lsmr": ["--model=lsmr", fewer, *lsmr],
+        "sablefish": ["--model=sablefish", fewer, *sablefish],
     }
 
 
@@ -116,7 +118,7 @@ def report(name: str, words: list[str], counts: Counts) -> bool:
         name,
         judged(f"{each:,.0f}", replicates != 256 or each <= 140_000),
         judged(str(waits), replicates != 256 or waits <= 100),
-        judged(f"{small:.1%}", replicates != 1000 or small <= 0.1),
+        judged(f"{small:.1%}", replicates in (1, 256) or small <= 0.1),
         "; ".join(large),
     ]
     print(f"| {' | '.join(cells)} |", flush=True)
