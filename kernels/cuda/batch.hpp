@@ -115,7 +115,7 @@ class DeviceBatch final : public Batch {
       const Rows<double, kLanes> in =
           inputs_.send(stream_, inputs.subspan(first * width_in, count * width_in), count);
       launch(operation, place_slots(slots.subspan(first, count)), count, in,
-             results_.reserve(count, width_out));
+             results_.reserve(stream_, count, width_out));
       results_.fetch(stream_);
       awaited_ = results.subspan(first * width_out, count * width_out);
     }

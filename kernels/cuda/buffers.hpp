@@ -62,14 +62,16 @@ template <class T, int kLanes, class Stream>
 class Exchange {
  public:
   // Room on both sides. The stream must be idle if either grows.
-  Rows<T, kLanes> reserve(std::size_t count, std::size_t width) {
+  Rows<T, kLanes> reserve(Stream& stream, std::size_t count, std::size_t width) {
     count_ = count;
     device_ = memory_.template rows<kLanes>(count, width);
+    // The last group's spare lanes are copied too.
+    if (bytes() > cleared_) stream.clear(device_.first, cleared_ = bytes());
     host_ = {static_cast<T*>(pinned_.reserve(bytes())), width};
     return device_;
   }
   Rows<T, kLanes> send(Stream& stream, std::span<const T> values, std::size_t count) {
-    reserve(count, values.size() / count);
+    reserve(stream, count, values.size() / count);
     for (std::size_t row = 0; row < count; ++row) {
       const auto to = host_[static_cast<int>(row)];
       for (std::size_t i = 0; i < host_.width; ++i) to[i] = values[row * host_.width + i];
@@ -96,6 +98,7 @@ class Exchange {
   Rows<T, kLanes> device_;
   Rows<T, kLanes> host_;
   std::size_t count_ = 0;
+  std::size_t cleared_ = 0;
 };
 
 // Launches `body` with `width` values of workspace for each block: in shared memory if they fit,

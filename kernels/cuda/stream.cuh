@@ -97,6 +97,10 @@ class DeviceStream {
   void download(void* to, const void* from, std::size_t bytes) {
     copy(to, from, bytes, cudaMemcpyDeviceToHost);
   }
+  void clear(void* first, std::size_t bytes) {
+    is_busy_ = true;
+    check(cudaMemsetAsync(first, 0, bytes, stream_), "clearing memory");
+  }
   void wait() {
     is_busy_ = false;
     check(cudaStreamSynchronize(stream_), "running a kernel");

@@ -54,6 +54,7 @@ struct HostStream {
   static void upload(void* to, const void* from, std::size_t bytes) {
     if (bytes > 0) std::memcpy(to, from, bytes);
   }
+  static void clear(void* first, std::size_t bytes) { std::memset(first, 0, bytes); }
   // As on a card, the copy is there only once it has been waited for.
   void download(void* to, const void* from, std::size_t bytes) {
     const auto* first = static_cast<const std::byte*>(from);
