@@ -18,6 +18,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from jobs import real_jobs
+
 ROOT = Path(__file__).resolve().parent.parent
 KERNEL = re.compile(
     r"^kernel [^\n]*?cuda::(\w+)Body(?:<\(gpufish::Operation\)(\d))?.*?warp instructions (\d+).*?"
@@ -52,30 +54,10 @@ class Counts:
 
 
 def jobs(real: Path | None) -> dict[str, list[str]]:
-    def files(**names: str) -> list[str]:
-        return [f"--{option}={real / name}" for option, name in names.items()] if real else []
-
-    chub = files(data="chub/captures_1989_2009.csv")
-    lsmr = files(
-        data="chub/lsmr_annual.dat",
-        control="chub/lsmr_run2.ctl",
-        transitions="chub/lsmr_size_transitions.dat",
-    )
-    sablefish = files(data="sablefish/two_sex.dat", control="sablefish/two_sex.ctl")
-    sca = files(control="jack_mackerel/jm2007.ctl")
-    thousand = "--replicates=1000"
-    # 1,000 would take the card an hour. Fewer leave more lanes idle, and make launches smaller.
-    fewer = "--replicates=250"
-    return {
-        "main, 256": ["--model=asmr3", "--replicates=256", *chub],
-        "main": ["--model=asmr3", thousand, *chub],
-        "population": ["--model=asmr3", thousand, "--resample=population", *chub],
-        "assess": ["assess", "--adult-length=200", *chub],
-        "sweep": ["sweep", "--model=asmr3", thousand],
-        "sca": ["--model=sca", "--edition=2022", fewer, *sca],
-        "lsmr": ["--model=lsmr", fewer, *lsmr],
-        "sablefish": ["--model=sablefish", fewer, *sablefish],
-    }
+    # 1,000 of these would take the card an hour. Fewer leave more lanes idle, and launches smaller.
+    large = {name: real_jobs(real, 250)[name] for name in ("sca", "lsmr", "sablefish")}
+    usual = {name: real_jobs(real, 1000)[name] for name in ("main", "population", "assess", "sweep")}
+    return {"main, 256": real_jobs(real, 256)["main"], **usual, **large}
 
 
 def count(program: Path, words: list[str]) -> Counts:

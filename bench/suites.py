@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from measure import Bench, Cost, median_cost
+from waiting import mcmc, waiting
 
 PEER_THEN = 4.8
 ONE_THREAD = ("--backend", "cpu", "--threads", "1")
@@ -111,10 +112,17 @@ def scaling(bench: Bench) -> None:
     """Threads and memory"""
     one, two = bench.compare([bench.job(10_000, "--backend", "cpu", "--threads", n) for n in "12"])
     print(f"  10,000 replicates: {one.wall:.2f} s on one thread, {two.wall:.2f} s on two")
-    bench.target("speed-up from two threads", one.wall / two.wall, low=1.7)
+    bench.target("speed-up from two threads", one.wall / two.wall, low=1.8)
     large = bench.run(*bench.job(100_000, "--backend", "cpu", "--threads", "2"))
     print(f"  100,000 replicates: {large.wall:.1f} s on two threads")
-    bench.target("peak MB", large.megabytes, high=500)
+    small = bench.run(*bench.job(1000, "--backend", "cpu", "--threads", "2"))
+    with (bench.folder / "out" / "estimates.csv").open() as file:
+        quantities = len(file.readlines()) - 1
+    # A double and a float for each quantity, and a row of replicates.csv.
+    results = 99_000 * (12 * quantities + 100) / 1e6
+    print(f"  {small.megabytes:.0f} MB at 1,000, {large.megabytes:.0f} at 100,000")
+    added = (large.megabytes - small.megabytes) / results
+    bench.target(f"memory added / the results' {results:.0f} MB", added, high=1.2)
 
 
 def records(bench: Bench) -> None:
@@ -146,7 +154,6 @@ def variants(bench: Bench) -> None:
         "--resample parametric",
         "--resample bootstrap",
         "--resample both",
-        "--resample both --key fitted",
     ]
     costs = bench.compare([bench.job(1000, *ONE_THREAD, *choice.split()) for choice in choices])
     for choice, cost in zip(choices, costs, strict=True):
@@ -268,6 +275,8 @@ def assess(bench: Bench) -> None:
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
+    "waiting": waiting,
+    "mcmc": mcmc,
     "table": table,
     "report": report,
     "scaling": scaling,
