@@ -30,6 +30,30 @@ logLik.gpufit <- function(object, ...) {
   structure(if (is.null(objective)) NA_real_ else -objective, df = count, class = "logLik")
 }
 
+# The program works out its own intervals, which are of 95%.
+confint.gpufit <- function(object, parm = names(coef(object)), level = 0.95, ...) {
+  if (!isTRUE(all.equal(level, 0.95))) fail("gpufit's intervals are of 95%; use the draws for others")
+  if (is.numeric(parm)) parm <- names(coef(object))[parm]
+  rows <- object[["estimates"]]
+  if (is.null(rows)) fail(paste("gpufit", object$run$command, "has no single fit"))
+  labels <- labels_of(rows)
+  chosen <- unlist(lapply(parm, function(name) {
+    own <- which(labels == name | rows$quantity == name)
+    if (length(own) == 0) fail(paste("there is no estimate of", name))
+    own
+  }))
+  matrix(
+    c(rows$lower[chosen], rows$upper[chosen]),
+    ncol = 2, dimnames = list(labels[chosen], c("2.5 %", "97.5 %"))
+  )
+}
+
+residuals.gpufit <- function(object, ...) {
+  rows <- object[["residuals"]]
+  if (is.null(rows)) fail(paste("gpufit", object$run$command, "has no single fit"))
+  rows$residual
+}
+
 as.data.frame.gpufit <- function(x, ...) {
   for (name in c("estimates", "scores", "truth", "goodness_of_fit")) {
     if (!is.null(x[[name]])) return(x[[name]])
@@ -51,6 +75,7 @@ failure_stamp <- function(run) {
 
 print_verdict <- function(run) {
   cat("gpufit", run$command, run$settings[["model"]], "\n")
+  if (isTRUE(run[["simulated_example"]])) cat("These are the simulated example data.\n")
   if (!is.na(verdict_of(run))) cat("Verdict: ", verdict_of(run), "\n", sep = "")
   if (length(run$shortfalls) > 0) cat(failure_stamp(run), "\n", sep = "")
   for (text in doubt_lines(doubts_of(run))) cat("- ", text, "\n", sep = "")

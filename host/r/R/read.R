@@ -34,7 +34,7 @@ read_table <- function(path) {
   frame <- utils::read.csv(
     path, colClasses = "character", check.names = FALSE, na.strings = character(), encoding = "UTF-8"
   )
-  texts <- c("quantity", "index", "parameter", "tag", "gear", "trip", "fleet", "scenario", "reason")
+  texts <- c("quantity", "index", "parameter", "tag", "gear", "trip", "fleet", "scenario", "reason", "option")
   for (i in seq_along(frame)) {
     column <- sub("^'([-=+@\t\r])", "\\1", frame[[i]])
     if (!names(frame)[i] %in% texts) column <- utils::type.convert(column, as.is = TRUE)

@@ -4,36 +4,65 @@ gpufit_path <- function() {
   unname(Sys.which(path.expand(getOption("gpufit.path", Sys.getenv("GPUFIT", "gpufit")))))
 }
 
-gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfile("gpufit")) {
+gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = tempfile("gpufit"),
+                   progress = interactive()) {
   if (!nzchar(gpufit_path())) {
     fail("cannot find the gpufit program; put it on the PATH, or set options(gpufit.path = ...)")
   }
-  command <- match.arg(command, c(
-    "fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "tabulate", "status-quo",
-    "check", "assess"
-  ))
+  computing <- c("fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "assess")
+  command <- match.arg(command, c(computing, "tabulate", "status-quo", "check", "merge"))
   scratch <- tempfile("gpufit-call")
   dir.create(scratch)
   on.exit(unlink(scratch, recursive = TRUE))
-  settings <- c(list(data = data, model = model), list(...), list(out = out))
+  merging <- command == "merge"
+  settings <- c(list(data = if (!merging) data, model = model), list(...), list(out = out))
   if (!all(nzchar(names(settings)))) fail("every option needs a name")
+  if (isTRUE(progress) && command %in% computing) settings$progress <- TRUE
   words <- c(command, unlist(Map(option_word, names(settings), settings, scratch)))
+  if (merging) words <- c(words, "--", path.expand(as.character(data)))
 
-  streams <- file.path(scratch, c("stdout", "stderr"))
-  status <- system2(gpufit_path(), shQuote(words), stdout = streams[1], stderr = streams[2])
-  said <- sub("^gpufit: (error|warning): ", "", readLines(streams[2], encoding = "UTF-8"))
-  if (!status %in% c(0, 2)) {
-    fail(paste(c(said, if (status != 1) paste("gpufit ended with status", status)), collapse = "\n"))
+  summary_file <- file.path(scratch, "stdout")
+  ended <- run_program(words, summary_file)
+  frames <- Filter(is.data.frame, settings)
+  if (!ended$status %in% c(0, 2)) {
+    said <- sub("^gpufit: (error|warning): ", "", ended$said)
+    if (!identical(ended$status, 1L)) said <- c(said, paste("gpufit ended with status", ended$status))
+    fail(paste(cite_rows(said, frames, scratch), collapse = "\n"))
   }
-  # system2 also gives 2 for death by Ctrl-C, and the folder may then hold an earlier run's results.
-  if (!any(grepl("^Wrote ", readLines(streams[1]), useBytes = TRUE))) {
+  # The folder may hold an earlier run's results.
+  if (!any(grepl("^Wrote ", readLines(summary_file), useBytes = TRUE))) {
     fail("gpufit was interrupted before it wrote its results")
   }
   record <- switch(command, simulate = "simulation.json", tabulate = "tables.json", "run.json")
-  result <- read_gpufit(out, record)
+  result <- with_rows(read_gpufit(out, record), frames, scratch)
   for (text in c(result$run$warnings, doubt_lines(result$doubts))) warning(text, call. = FALSE)
   result
 }
+
+# It shows the program's progress as it comes, and returns its other messages and its exit status.
+run_program <- function(words, summary_file) {
+  call <- paste(shQuote(c(gpufit_path(), words)), collapse = " ")
+  messages <- pipe(paste("exec", call, "2>&1 >", shQuote(summary_file)), "r")
+  on.exit(close(messages))
+  said <- character()
+  shown <- FALSE
+  while (length(line <- readLines(messages, n = 1, encoding = "UTF-8")) > 0) {
+    if (!startsWith(line, "gpufit: progress: ")) {
+      said <- c(said, line)
+    } else {
+      message("\r", format(sub("^gpufit: progress: ", "", line), width = 60), appendLF = FALSE)
+      shown <- TRUE
+    }
+  }
+  if (shown) message("\r", strrep(" ", 60), "\r", appendLF = FALSE)
+  on.exit()
+  # As from waitpid: the signal, or 256 times the exit status.
+  status <- close(messages)
+  if (status %% 256 == 2) fail("gpufit was interrupted before it wrote its results")
+  list(said = said, status = as.integer(if (status %% 256 == 0) status %/% 256 else 128 + status %% 128))
+}
+
+frame_path <- function(name, scratch) file.path(scratch, paste0(make.names(name), ".csv"))
 
 fail <- function(message) stop(errorCondition(message, class = "gpufit_error"))
 
@@ -42,11 +71,14 @@ option_word <- function(name, value, scratch) {
   flag <- paste0("--", gsub("[_.]", "-", name))
   if (is.null(value)) return(NULL)
   if (is.data.frame(value)) {
-    return(paste0(flag, "=", write_frame(value, file.path(scratch, paste0(make.names(name), ".csv")))))
+    return(paste0(flag, "=", write_frame(value, frame_path(name, scratch))))
   }
   if (length(value) == 0 || anyNA(value)) fail(paste(name, "is empty or NA"))
   if (is.logical(value) && length(value) == 1) return(paste0(flag, "=", tolower(value)))
   text <- if (is.numeric(value)) exact_text(value) else path.expand(as.character(value))
+  if (name == "columns" && !is.null(names(value))) {
+    text <- ifelse(nzchar(names(value)), paste0(names(value), "=", text), text)
+  }
   paste0(flag, "=", paste(text, collapse = ","))
 }
 

@@ -9,7 +9,8 @@
   \code{gpufit.path}, the variable \env{GPUFIT} or the \env{PATH}; it is \code{""} if there is none.
 }
 \usage{
-gpufit(data = NULL, model = NULL, ..., command = "fit", out = tempfile("gpufit"))
+gpufit(data = NULL, model = NULL, ..., command = "fit", out = tempfile("gpufit"),
+       progress = interactive())
 read_gpufit(folder, record = "run.json")
 gpufit_path()
 }
@@ -18,16 +19,17 @@ gpufit_path()
     \code{date} and \code{length} (mm). \code{NULL} takes the program's simulated example.}
   \item{model}{Such as \code{"asmr3"}, \code{"lsmr"} or \code{"sca"}.}
   \item{...}{Any option of the program, with underscores for hyphens: \code{last_year = 2005}. A flag
-    is \code{TRUE}, a list is a vector, and a table may be a data frame.}
+    is \code{TRUE}, a list is a vector, \code{columns} may be \code{c(tag = "PIT")}, and a table may be a data frame.}
   \item{command}{\code{"fit"}, \code{"assess"}, \code{"retro"}, \code{"profile"}, \code{"mcmc"},
-    \code{"scenarios"}, \code{"simulate"}, \code{"sweep"}, \code{"tabulate"}, \code{"check"}
-    or \code{"status-quo"}.}
+    \code{"scenarios"}, \code{"simulate"}, \code{"sweep"}, \code{"tabulate"}, \code{"check"},
+    \code{"status-quo"}, or \code{"merge"}, whose \code{data} are the shards' folders.}
+  \item{progress}{Whether to show the share done and the time left.}
   \item{out, folder}{The folder of results. The default lasts only as long as R does.}
   \item{record}{The name of the run's record in that folder.}
 }
 \details{
-  Bad input raises an error of class \code{gpufit_error}, in which line 2 of a data frame's file is
-  its first row. The program's warnings and doubts become R's warnings. A run that fails is
+  Bad input raises an error of class \code{gpufit_error}. Messages on a data frame cite its rows,
+  counted from 1. The program's warnings and doubts become R's warnings. A run that fails is
   still returned, with \code{converged = FALSE}.
 }
 \value{

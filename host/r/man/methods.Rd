@@ -6,12 +6,16 @@
 \alias{coef.gpufit}
 \alias{vcov.gpufit}
 \alias{logLik.gpufit}
+\alias{confint.gpufit}
+\alias{residuals.gpufit}
 \alias{as.data.frame.gpufit}
 \title{Look at the results of gpufit}
 \description{
   \code{print} and \code{summary} give the verdict on convergence, and then the main estimates.
   \code{plot} draws one quantity with its 95\% intervals, or a sweep's bias in its last year.
   \code{coef}, \code{vcov} and \code{logLik} are those of the base fit, even with replicates or MCMC.
+  \code{confint} gives the run's own intervals, and \code{residuals} the column \code{residual} of the
+  table \code{residuals}. \code{AIC} works through \code{logLik}.
 }
 \usage{
 \method{print}{gpufit}(x, digits = 4, ...)
@@ -20,11 +24,15 @@
 \method{plot}{gpufit}(x, quantity = NULL, ...)
 \method{coef}{gpufit}(object, ...)
 \method{vcov}{gpufit}(object, ...)
+\method{confint}{gpufit}(object, parm = names(coef(object)), level = 0.95, ...)
+\method{residuals}{gpufit}(object, ...)
 \method{logLik}{gpufit}(object, ...)
 \method{as.data.frame}{gpufit}(x, ...)
 }
 \arguments{
   \item{x, object}{What \code{\link{gpufit}} returned.}
+  \item{parm}{Names of any estimates, as \code{"adults"} or \code{"adults[2009]"}; or places of parameters.}
+  \item{level}{Only 0.95.}
   \item{digits}{Significant digits.}
   \item{quantity}{Its name in the estimates. The default is the model's main one.}
   \item{...}{For \code{print} or \code{plot}.}

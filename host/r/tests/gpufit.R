@@ -18,6 +18,22 @@ stopifnot(
   identical(read_gpufit(from_file$folder), from_file)
 )
 
+# R's own verbs, columns named by a vector, and shards.
+adults <- from_file$estimates[from_file$estimates$quantity == "adults", ]
+renamed <- records
+names(renamed)[names(renamed) == "tag"] <- "chip"
+parts <- sapply(0:1, function(i) {
+  gpufit(records, "asmr3", replicates = 20, shard = paste0(i, "/2"))$folder
+})
+stopifnot(
+  identical(unname(confint(from_file, "adults")), cbind(adults$lower, adults$upper)),
+  grepl("95%", error_of(confint(from_file, level = 0.9))),
+  identical(residuals(from_file), from_file$residuals$residual),
+  all.equal(AIC(from_file), 2 * (from_file$run$objective + length(coef(from_file)))),
+  identical(coef(gpufit(renamed, "asmr3", columns = c(tag = "chip"))), coef(from_file)),
+  identical(gpufit(parts, command = "merge")$estimates, from_frame$estimates)
+)
+
 # An assessment needs no biology, and finds the simulated adults.
 simulated <- gpufit(command = "simulate", recruits = 500, years = 8, adult_length = 217)
 assessed <- gpufit(simulated$captures, command = "assess", adult_length = 217, replicates = 20)
@@ -67,7 +83,7 @@ options(usual)
 
 records$length[3] <- "long"
 stopifnot(
-  grepl("data.csv:4", error_of(gpufit(records, "asmr3"))),
+  grepl("data, row 3", error_of(gpufit(records, "asmr3"))),
   grepl("--mortality", error_of(gpufit(model = "asmr3", mortality = -1))),
   grepl("needs a name", error_of(gpufit(NULL, "asmr3", 1000)))
 )

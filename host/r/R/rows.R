@@ -1,0 +1,46 @@
+# The program reads a data frame from a temporary file. These turn its lines back into rows.
+
+# The header is on line 1, and a cell may hold line breaks. Row 0 is the header.
+row_on_line <- function(frame, line) {
+  breaks <- function(text) nchar(gsub("[^\n]", "", text, useBytes = TRUE), type = "bytes")
+  texts <- Filter(function(column) is.character(column) || is.factor(column), frame)
+  extra <- Reduce(`+`, lapply(texts, function(x) breaks(ifelse(is.na(x), "", paste(x)))), 0)
+  heights <- rep_len(1 + extra, nrow(frame))
+  findInterval(line, 2 + sum(breaks(names(frame))) + cumsum(heights) - heights)
+}
+
+renumber <- function(text, pattern, frame, before) {
+  places <- gregexpr(pattern, text, perl = TRUE)
+  regmatches(text, places) <- lapply(regmatches(text, places), function(found) {
+    rows <- row_on_line(frame, as.numeric(sub(".*[^0-9]", "", found)))
+    sprintf("%s%s", before, ifelse(rows == 0, "names", paste("row", rows)))
+  })
+  text
+}
+
+# `frames` are by the names of their options.
+cite_rows <- function(text, frames, scratch) {
+  for (name in names(frames)) {
+    path <- frame_path(name, scratch)
+    own <- grepl(path, text, fixed = TRUE) | length(frames) == 1
+    if (!any(own)) next
+    cited <- renumber(text[own], paste0("\\Q", path, "\\E:[0-9]+"), frames[[name]], paste0(name, ", "))
+    cited <- renumber(cited, "\\bline [0-9]+", frames[[name]], "")
+    text[own] <- gsub(path, name, cited, fixed = TRUE)
+  }
+  text
+}
+
+with_rows <- function(result, frames, scratch) {
+  if (length(frames) == 0) return(result)
+  if (length(result$run$warnings) > 0) {
+    result$run$warnings <- cite_rows(result$run$warnings, frames, scratch)
+  }
+  result$doubts$message <- cite_rows(result$doubts$message, frames, scratch)
+  if (nrow(result$doubts) > 0) result$run$doubts <- result$doubts
+  for (table in intersect(c("left_out", "doubtful"), names(result))) {
+    if (is.null(frames[["data"]])) next
+    result[[table]]$row <- row_on_line(frames[["data"]], result[[table]]$line)
+  }
+  result
+}
