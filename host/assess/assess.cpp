@@ -14,6 +14,7 @@
 #include "host/engine/near_start.hpp"
 #include "host/families/pin_file.hpp"
 #include "host/input/text.hpp"
+#include "host/studies/checkpoint.hpp"
 
 namespace gpufish {
 namespace {
@@ -42,16 +43,19 @@ Fit fit_as_planned(const Assessment& assessment, Problem& problem, const FitPlan
   if (plan.near != nullptr)
     return fit_near(problem, plan.near->problem, plan.near->fit, result.machine);
   // A family that refits from its last optimum needs no more starts.
-  if (!problem.start_root.empty()) return fit_once(problem, result.machine);
-  if (is_main && plan.pin != nullptr) {
+  const bool is_refit = !problem.start_root.empty();
+  if (is_main && !is_refit && plan.pin != nullptr) {
     for (const std::string& warning : start_from_file(assessment, ParFile(*plan.pin), problem))
       result.findings.warn(warning);
   }
-  if (plan.starts == 0) return fit_once(problem, result.machine);
-  result.starts = plan.starts_follow_a_fit
-                      ? starts_about_a_fit(problem, plan, result.machine)
-                      : run_starts(problem, plan.starts, plan.replicates.seed, result.machine);
-  return result.starts.best;
+  Starts starts = kept_fit(is_main ? plan.replicates.journal : nullptr, [&] {
+    if (is_refit || plan.starts == 0) return Starts{.best = fit_once(problem, result.machine)};
+    return plan.starts_follow_a_fit
+               ? starts_about_a_fit(problem, plan, result.machine)
+               : run_starts(problem, plan.starts, plan.replicates.seed, result.machine);
+  });
+  if (!starts.fits.empty()) result.starts = starts;
+  return std::move(starts.best);
 }
 
 void judge_starts(const FitPlan& plan, const std::string& name, Assessed& result) {

@@ -72,13 +72,19 @@ void Sweep::vet(const Design& design, const ReplicatePlan& refits) {
   if (!fish_were_checked) vet_fish();
 }
 
+std::size_t Sweep::scored_outputs() {
+  Options options = grid_.options(0, options_);
+  return grid_.size() *
+         gpufish::scored_outputs(read_cell(options, context_, plan_.seed).design->problem()).size();
+}
+
 DesignTrials Sweep::run(int design, Checkpoint* checkpoint) {
   Options options = grid_.options(design, options_);
   const Cell cell = read_cell(options, context_, plan_.seed);
   const Problem problem = cell.design->problem();
 
   DesignTrials trials{grid_.labels(design)};
-  for (const std::size_t output : scored_outputs(problem)) {
+  for (const std::size_t output : gpufish::scored_outputs(problem)) {
     if (problem.parameters.size() + output == problem.main_quantity())
       trials.main = static_cast<int>(trials.scored.size());
     trials.scored.push_back(problem.outputs[output]);

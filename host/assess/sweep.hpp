@@ -26,6 +26,8 @@ class Sweep {
   const DesignGrid& grid() const { return grid_; }
   const Machine& machine() const { return machine_; }
   const Findings& findings() const { return findings_; }
+  // Over all designs.
+  std::size_t scored_outputs();
   const std::vector<std::string>& lines() const { return context_.lines; }
 
   DesignTrials run(int design, Checkpoint* checkpoint = nullptr);

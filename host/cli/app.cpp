@@ -5,11 +5,14 @@
 #include <algorithm>
 #include <new>
 
+#include <fcntl.h>
 #include <unistd.h>
+#include <cerrno>
 #include <csignal>
 #include <iostream>
 #include "host/cli/catalogue.hpp"
 #include "host/cli/heap.hpp"
+#include "host/cli/help.hpp"
 #include "host/input/config.hpp"
 #include "host/input/error.hpp"
 
@@ -37,15 +40,18 @@ void declare_option(CLI::App& app, const OptionSpec& spec, std::string_view grou
   option->group(std::string(group));
 }
 
-void declare(CLI::App& app, const Command& command, Options& options) {
+void declare(CLI::App& app, const Command& command, const std::vector<std::string>& arguments,
+             Options& options) {
   if (const std::string name(command.operands); !name.empty()) {
     app.add_option_function<std::vector<std::string>>(name, [&options, name](const auto& values) {
       options.add({{name}, values});
     });
   }
   for (const OptionGroup& group : option_groups()) {
+    // CLI11 hides a group that has no title.
+    const std::string_view title = is_listed(group, command.name, arguments) ? group.title : "";
     for (const OptionSpec& spec : group.options) {
-      if (spec.is_taken_by(command.name)) declare_option(app, spec, group.title, options);
+      if (spec.is_taken_by(command.name)) declare_option(app, spec, title, options);
     }
   }
 }
@@ -77,32 +83,40 @@ int run_and_advise(Run& run, const std::vector<std::string>& arguments) {
 
 int parse_and_run(const std::vector<std::string>& arguments, const Console& console) {
   Run run(console);
-  CLI::App app(
-      "Batch estimation for fisheries mark-recapture. For example:\n\n"
-      "    gpufit --replicates 1000 --model asmr3\n",
-      "gpufit");
+  CLI::App app(std::string(commands().front().help), "gpufit");
+  app.allow_extras();
   app.set_version_flag("--version", fmt::format("gpufit {}", version()));
-  app.footer("Exit status: 0 done; 1 wrong input or call; 2 results written, but failed.");
+  app.footer("Add --model NAME for that model's own options, or use --help-all for every model's.");
   app.get_formatter()->column_width(34);
   app.require_subcommand(0, 1);
-  declare(app, commands().front(), run.options);
+  declare(app, commands().front(), arguments, run.options);
   for (const Command& command : commands()) {
     CLI::App* sub = app.add_subcommand(std::string(command.name), std::string(command.help));
-    sub->group("Commands")->callback([&run, &command] { run.record.command = command.name; });
-    if (std::ranges::count(arguments, command.name) > 0) declare(*sub, command, run.options);
+    sub->group("")->callback([&run, &command] { run.record.command = command.name; });
+    if (std::ranges::count(arguments, command.name) > 0)
+      declare(*sub, command, arguments, run.options);
   }
   if (arguments.empty()) {
-    console.err << app.help();
+    console.err << overview();
     return kExitRefused;
   }
   run.record.command = commands().front().name;
+  if (arguments.size() == 1 && is_among(arguments[0], "--help -h help")) {
+    console.out << overview();
+    return kExitDone;
+  }
+  std::vector<std::string> words(arguments.rbegin(), arguments.rend());
+  std::ranges::replace(words, std::string("--help-all"), std::string("--help"));
   try {
-    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+    app.parse(std::move(words));
   } catch (const CLI::Success& request) {
     return app.exit(request, console.out, console.err);
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see gpufit --help", error.what()));
   }
+  std::vector<std::string> left = app.remaining(true);
+  std::erase(left, "--");
+  if (!left.empty()) throw InputError(complaint_about(left, run.record.command));
   read_settings_file(run);
   run.choose_reading();
   return run_and_advise(run, arguments);
@@ -122,11 +136,21 @@ int run_command_line(const std::vector<std::string>& arguments, const Console& c
 }
 
 int run_program(int count, char** arguments) {
+  // A closed stream's number would go to the next file opened, which would then get its text.
+  for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), stream);
+  }
   // A limit on file size then fails a write, which is reported, instead of ending the program.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  // Nor does a reader that has gone, as after `| head`, cost the results.
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   prepare_heap();
-  return run_command_line({arguments + 1, arguments + count},
-                          {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
+  const int status = run_command_line({arguments + 1, arguments + count},
+                                      {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
+  if (std::cout.flush() || errno == EPIPE) return status;
+  std::cerr << "gpufit: error: cannot write to standard output: "
+            << std::generic_category().message(errno) << '\n';
+  return status == kExitDone ? kExitFailed : status;
 }
 
 }  // namespace gpufish

@@ -38,7 +38,7 @@ OptionSpec no_report() {
 
 constexpr std::array kCommands{
     Command{"fit", "Fit a model, with or without replicates (the default command)", fit_command},
-    Command{"assess", "From capture records to a checked assessment, with no biology given",
+    Command{"assess", "From capture records to a checked assessment; needs no biology",
             assess_command},
     Command{"check", "Say what capture records hold, and test their goodness of fit",
             check_command},
@@ -47,8 +47,7 @@ constexpr std::array kCommands{
     Command{"profile", "Profile the objective over one parameter", profile_command},
     Command{"mcmc", "Sample the posterior with many chains at once", mcmc_command},
     Command{"scenarios", "Compare the sampling scenarios of a settings file", scenarios_command},
-    Command{"simulate", "Simulate a population fish by fish, and write its data and truth",
-            simulate_command},
+    Command{"simulate", "Simulate a population, and write its data and truth", simulate_command},
     Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
     Command{"merge", "Join the shards of a fit or a sweep", merge_command, "folders"},
 };
@@ -132,6 +131,9 @@ std::vector<OptionSpec> computing_options() {
       {"simd", "auto|avx512|avx2|baseline", "Instructions, for the CPU [auto]", kComputing},
       {"batch-size", "N", "Fits in step on each thread; it never changes a result", kComputing},
       {"shard", "I/N", "Only the I-th of N parts of the replicates, from 0", "fit sweep"},
+      {"verdict-at-merge", "", "A shard that writes its file exits with 0", "fit sweep"},
+      {"dry-run", "", "Check the call and the data, and run nothing", "fit sweep"},
+      {"progress", "", "Report progress in lines, as for a log", kComputing},
   };
 }
 

@@ -64,6 +64,12 @@ int fit_command(Run& run) {
   if (keep_draws && replicates.count == 0) run.options.refuse("draws", "needs --replicates");
   const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
   run.begin();
+  if (run.is_dry()) {
+    DataNotes unused;
+    const std::size_t quantities = assessment->problem(selection, unused).quantities().size();
+    return run.finish_dry(1.5 * replicates.count * static_cast<double>(quantities));
+  }
+  replicates.journal = run.open_journal();
 
   Assessed main = assess_base(*assessment, selection, plan, run.machine);
   report_base_fit(run, main, plan);

@@ -74,10 +74,11 @@ int mcmc_command(Run& run) {
   run.choose_machine();
   const auto assessment = load_assessment(run.options, run.inputs);
   const Selection selection = read_selection(run.options, *assessment);
-  const FitOptions plan = read_fit_options(run, *assessment, false);
-  const McmcPlan mcmc = read_mcmc(run);
+  FitOptions plan = read_fit_options(run, *assessment, false);
+  McmcPlan mcmc = read_mcmc(run);
   const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
   run.begin();
+  plan.replicates.journal = mcmc.journal = run.open_journal();
 
   Assessed main = assess(*assessment, selection, plan, run.machine);
   run.add(main.findings);

@@ -61,7 +61,10 @@ void Run::choose_machine() {
   machine.threads = options.integer("threads", std::min(available_cores(), limits::kThreads), 1,
                                     limits::kThreads);
   machine.batch_size = options.integer("batch-size", 1, limits::kBatchSize).value_or(0);
-  if (console_.err_is_terminal) {
+  const bool in_lines = options.has("progress") && options.flag("progress");
+  if (in_lines) bar_.use_lines();
+  if (console_.err_is_terminal || in_lines) {
+    machine.search_progress = [this](double share) { bar_.update_search(share); };
     machine.progress = [this](std::int64_t done, std::int64_t total) { bar_.update(done, total); };
   }
 
@@ -90,6 +93,9 @@ void Run::begin() {
   folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
   reports_ = writes_report(record.command) && !options.flag("no-report");
   strict_ = writes_report(record.command) && options.flag("strict");
+  is_dry_ = options.has("dry-run") && options.flag("dry-run");
+  leaves_verdict_ =
+      options.has("shard") && options.has("verdict-at-merge") && options.flag("verdict-at-merge");
   for (const Setting& setting : options.unread()) {
     // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
@@ -99,6 +105,32 @@ void Run::begin() {
   check_writable(folder_);
 }
 
+int Run::finish_dry(double values) {
+  // A merge holds each shard's bytes, its values, and the whole run's.
+  constexpr double kBytesEach = 5 * sizeof(double);
+  constexpr double kProgramMegabytes = 200;
+  console_.out << fmt::format(
+      "The call is in order, and nothing was run. A merge of its shards needs about {:.0f} MB.\n",
+      kProgramMegabytes + values * kBytesEach / 1e6);
+  return kExitDone;
+}
+
+std::string Run::identity() const {
+  std::vector<std::string> parts{
+      fmt::format("checkpoint 1, gpufit {}, {}", version(), describe(machine.backend))};
+  for (const Setting& setting : options.all()) {
+    const std::string& name = setting.path[0];
+    if (!can_change_results(name) && name != "shard") continue;
+    parts.push_back(
+        fmt::format("{}={}", fmt::join(setting.path, "."), fmt::join(setting.values, "\t")));
+  }
+  std::ranges::sort(parts);
+  for (const TextFile& file : inputs.all()) parts.push_back(fmt::format("{:x}", file.checksum));
+  return fmt::format("{}", fmt::join(parts, "\n"));
+}
+
+Journal* Run::open_journal() { return &journal_.emplace(folder_, record.command, identity()); }
+
 void Run::add(const Findings& findings) {
   record.add(findings);
   print_new_warnings();
@@ -107,6 +139,7 @@ void Run::add(const Findings& findings) {
 void Run::print_new_warnings() {
   for (; warnings_printed_ < record.warnings.size(); ++warnings_printed_) {
     echo_.end_line();
+    bar_.erase();
     console_.err << "gpufit: warning: " << record.warnings[warnings_printed_] << '\n';
   }
 }
@@ -139,6 +172,7 @@ void Run::resume(RunState earlier) {
   options = {};
   record = std::move(earlier.record);
   record.settings["out"] = folder_;
+  record.settings.erase("verdict-at-merge");
   record.settings["no-report"] = !reports_;
   strict_ = strict_ || record.setting("strict") == "true";
   record.settings["strict"] = strict_;
@@ -165,11 +199,17 @@ int Run::finish(const std::string& record_name) {
   files_.push_back({record_name, to_json(record)});
   std::vector<std::string> input_names;
   for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
-  write_files(folder_, files_, files_recorded_in(folder_ + "/" + record_name), input_names);
+  write_files(
+      folder_, files_, [&] { return files_recorded_in(folder_ + "/" + record_name); }, input_names);
+  bar_.erase();
+  if (journal_) journal_->remove();
+  if (journal_ && journal_->entries_read() > 0)
+    console_.err << "gpufit: went on from an earlier, interrupted run\n";
   console_.out << summary.str();
   const Verdict verdict = record.verdict();
   if (writes_report(record.command) || verdict != Verdict::kSound) print_verdict();
   console_.out << fmt::format("\nWrote {} in {}\n", listed(mentioned), folder_);
+  if (leaves_verdict_) return kExitDone;
   return verdict == Verdict::kFailed || (strict_ && verdict == Verdict::kDoubtful) ? kExitFailed
                                                                                    : kExitDone;
 }

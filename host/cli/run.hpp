@@ -10,6 +10,7 @@
 #include "host/cli/progress.hpp"
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
+#include "host/output/journal.hpp"
 #include "host/results/run_record.hpp"
 #include "host/studies/shard.hpp"
 
@@ -47,6 +48,13 @@ class Run {
   void choose_machine();
   // Call it when every option has been read, and before any long work.
   void begin();
+  // After that, a dry run only says how much memory a merge of so many values would take.
+  bool is_dry() const { return is_dry_; }
+  int finish_dry(double values);
+  // All that could change a result.
+  std::string identity() const;
+  // For a command that can be resumed. `finish` removes its file.
+  Journal* open_journal();
 
   // Warnings are printed as they come.
   void add(const Findings& findings);
@@ -78,6 +86,9 @@ class Run {
   std::size_t warnings_printed_ = 0;
   bool reports_ = false;
   bool strict_ = false;
+  bool is_dry_ = false;
+  bool leaves_verdict_ = false;
+  std::optional<Journal> journal_;
   std::once_flag fell_back_;
 };
 

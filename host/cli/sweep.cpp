@@ -9,25 +9,6 @@
 #include "host/input/limits.hpp"
 
 namespace gpufish {
-namespace {
-
-// All that could change a result. Threads, batch size and the folder cannot.
-std::string identity_of(const Run& run) {
-  std::vector<std::string> parts{
-      fmt::format("checkpoint 1, gpufit {}, {}", version(), backend_name(run.machine.backend))};
-  for (const Setting& setting : run.options.all()) {
-    const std::string& name = setting.path[0];
-    if (!can_change_results(name) && name != "shard") continue;
-    parts.push_back(
-        fmt::format("{}={}", fmt::join(setting.path, "."), fmt::join(setting.values, "\t")));
-  }
-  std::ranges::sort(parts);
-  for (const TextFile& file : run.inputs.all()) parts.push_back(fmt::format("{:x}", file.checksum));
-  return fmt::format("{}", fmt::join(parts, "\n"));
-}
-
-}  // namespace
-
 int sweep_command(Run& run) {
   run.choose_machine();
   DesignGrid grid(run.options, grid_options());
@@ -37,9 +18,12 @@ int sweep_command(Run& run) {
   run.machine = sweep.machine();
   run.add(sweep.findings());
   run.begin();
+  // Six numbers for each trial and scored output.
+  if (run.is_dry())
+    return run.finish_dry(6.0 * trials * static_cast<double>(sweep.scored_outputs()));
   for (const std::string& line : sweep.lines()) run.summary << line << '\n';
 
-  Checkpoint checkpoint(run.folder(), identity_of(run));
+  Checkpoint checkpoint(run.folder(), run.identity());
   Shard shard{.part = plan.part, .state = run.state(), .columns = sweep.grid().columns()};
   SweepScores scores(run, shard.columns);
   for (int design = 0; design < sweep.grid().size(); ++design) {

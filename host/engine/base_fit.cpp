@@ -1,5 +1,6 @@
 #include "host/engine/base_fit.hpp"
 
+#include <cmath>
 #include <numeric>
 
 namespace gpufish {
@@ -27,6 +28,17 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
   job.detail = Detail::kVariances;
   job.options.distance_tolerance = 1e-13;
   job.collect = [&](int, const Fit& result) { fit = result; };
+  // A search brings the gradient down by about equal factors in equal times.
+  double first_gap = 0.0;
+  double share = 0.0;
+  if (machine.search_progress) {
+    job.watch = [&](const Lbfgs& search) {
+      const double gap = std::log(search.max_gradient() / (0.01 * job.options.gradient_tolerance));
+      first_gap = std::fmax(first_gap, gap);
+      share = std::fmin(0.99, std::fmax(share, 1.0 - gap / first_gap));
+      machine.search_progress(share);
+    };
+  }
   // Each restart is preconditioned by the Hessian where the last search ended, so it is close to
   // Newton's method.
   for (int restart = 0; restart <= kMostRestarts; ++restart) {
@@ -40,6 +52,7 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
     job.options.distance_tolerance = 1e-18;
     job.options.most_evaluations = has_estimates(fit.status) ? 30 : LbfgsOptions{}.most_evaluations;
   }
+  if (machine.search_progress) machine.search_progress(1.0);
   fit.evaluations = evaluations;
   return fit;
 }

@@ -126,6 +126,7 @@ class Worker {
       result += 1 + n;
     }
     give_products();
+    if (job_.watch) job_.watch(searches_[running_[0]]);
     std::size_t kept = 0;
     for (const int slot : running_) {
       if (needs_renewal(slot)) renew(slot);
@@ -268,7 +269,7 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
       job.tasks > 4 * round_size * machine.threads)
     request.capacity += round_size / 2;
   const int own = std::min(request.sharers, batches_per_thread(machine.backend));
-  TaskQueue queue(job.tasks, machine);
+  TaskQueue queue(job.tasks, machine, job.first_task);
   queue.run((request.sharers + own - 1) / own, [&] {
     std::list<Worker> workers;
     for (int i = 0; i < own; ++i)

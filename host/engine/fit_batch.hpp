@@ -13,6 +13,7 @@ namespace gpufish {
 // The functions are called from several threads at once, each time for a different task.
 struct FitJob {
   int tasks = 0;
+  int first_task = 0;      // those before it are done already
   bool is_single = false;  // one fit, as against a part of a run that happens to have one
   // Task i is fitted to replicate `first_replicate` + i of `draws`, or else to `data(i)`, or else
   // to the problem's own.
@@ -30,6 +31,7 @@ struct FitJob {
   int patience = 0;
   Detail detail = Detail::kValues;
   std::function<void(int, const Fit&)> collect;
+  std::function<void(const Lbfgs&)> watch;  // optional; sees one of the searches after each round
 };
 
 // A job that starts from the model's own starting values.

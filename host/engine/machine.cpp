@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -71,7 +72,13 @@ void TaskQueue::run(int threads, const std::function<void()>& work) {
   };
   {
     std::vector<std::jthread> helpers;
-    for (int i = 1; i < threads; ++i) helpers.emplace_back(guarded);
+    try {
+      for (int i = 1; i < threads; ++i) helpers.emplace_back(guarded);
+    } catch (const std::system_error& error) {
+      next_ = tasks_;
+      throw std::runtime_error("cannot start " + std::to_string(threads) + " threads (" +
+                               error.what() + "); try a smaller --threads");
+    }
     guarded();
   }
   if (failure) std::rethrow_exception(failure);

@@ -25,6 +25,8 @@ struct Machine {
   // If set, work for which the GPU has too little memory goes to the CPU. This is then told why,
   // from any thread.
   std::function<void(const std::string&)> falling_back;
+  // Called as a single fit goes on, with a guess at the share that is done.
+  std::function<void(double)> search_progress;
 
   // How to share out `tasks`: `sharers` is the number of batches worth making.
   BatchRequest request(int tasks) const;
@@ -51,7 +53,8 @@ class TaskQueue {
     int count;
   };
 
-  TaskQueue(int tasks, const Machine& machine) : tasks_(tasks), machine_(machine) {}
+  TaskQueue(int tasks, const Machine& machine, int first = 0)
+      : tasks_(tasks), machine_(machine), next_(first), done_(first) {}
 
   // No more than `most`; none once they have run out, or a thread has failed.
   Range take(int most);
@@ -62,8 +65,8 @@ class TaskQueue {
  private:
   int tasks_;
   const Machine& machine_;
-  std::atomic<std::int64_t> next_ = 0;
-  std::atomic<int> done_ = 0;
+  std::atomic<std::int64_t> next_;
+  std::atomic<int> done_;
 };
 
 }  // namespace gpufish

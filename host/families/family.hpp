@@ -163,6 +163,7 @@ struct Family {
   std::unique_ptr<Design> (*design)(Options& options, DesignContext& context);
   Captions captions;
   std::vector<Calculation> calculations;
+  std::vector<std::string_view> borrowers;  // other models that take some of its options
 };
 
 // Those that CMakeLists.txt registers, and then those that a program has added.

@@ -171,7 +171,8 @@ void check_writable(const std::string& folder) {
 }
 
 void write_files(const std::string& folder, const std::vector<OutputFile>& files,
-                 const std::vector<std::string>& stale, const std::vector<std::string>& inputs) {
+                 const std::function<std::vector<std::string>()>& stale,
+                 const std::vector<std::string>& inputs) {
   const auto is_input = [&](const std::string& name) {
     return std::ranges::any_of(inputs, [&](const std::string& input) {
       std::error_code absent;
@@ -186,7 +187,8 @@ void write_files(const std::string& folder, const std::vector<OutputFile>& files
   const SignalsHeld held;
   Staging staging(folder);
   for (const OutputFile& file : files) staging.write(file);
-  std::set<std::string> replaced(stale.begin(), stale.end());
+  const std::vector<std::string> earlier = stale();
+  std::set<std::string> replaced(earlier.begin(), earlier.end());
   std::erase_if(replaced, is_input);
   for (const OutputFile& file : files) replaced.insert(file.name);
   for (const std::string& name : replaced) staging.set_aside(name);

@@ -6,6 +6,7 @@
 #include "host/engine/base_fit.hpp"
 #include "host/input/error.hpp"
 #include "host/maths/statistics.hpp"
+#include "host/replicates/log.hpp"
 
 namespace gpufish {
 namespace {
@@ -28,7 +29,8 @@ bool can_be_simulated(const Problem& problem, const Fit& fit) {
 }
 
 struct PopulationJob {
-  int count = 0;
+  int first = 0;
+  int end = 0;
   std::function<std::optional<PlannedPopulation>(int)> plan;
   std::vector<double> stand_in;  // the data of a replicate that has no population
   std::function<void(int, const std::vector<double>&, const Fit&)> keep;
@@ -54,14 +56,14 @@ void simulate_range(const Resimulator& resimulator, const PopulationJob& work,
   }
 }
 
-Errors fit_populations(const Problem& problem, const Fit& centre, const Machine& machine,
-                       const PopulationJob& work) {
-  Errors errors(centre.values.size(), std::vector<double>(work.count, kMissing));
-  if (work.count == 0) return errors;
-  std::vector<std::vector<double>> in_hand(work.count);
-  std::vector<std::vector<double>> truths(work.count);
+void fit_populations(const Problem& problem, const Fit& centre, const Machine& machine,
+                     const PopulationJob& work, Errors& errors) {
+  if (work.first >= work.end) return;
+  std::vector<std::vector<double>> in_hand(work.end);
+  std::vector<std::vector<double>> truths(work.end);
   FitJob job = warm_job(problem, centre);
-  job.tasks = work.count;
+  job.first_task = work.first;
+  job.tasks = work.end;
   job.prepare = [&](TaskQueue::Range range) {
     simulate_range(*problem.resimulator, work, range, machine.alone(),
                    [&](int replicate, Resimulated population) {
@@ -77,14 +79,13 @@ Errors fit_populations(const Problem& problem, const Fit& centre, const Machine&
     const std::vector<double> truth = std::exchange(truths[replicate], {});
     if (data.empty()) return;
     problem.resimulator->refine(data, fit);
-    if (work.keep) work.keep(replicate, data, fit);
     for (std::size_t q = 0; q < errors.size(); ++q) {
       const double error = std::log(fit.values[q]) - std::log(truth[q]);
       errors[q][replicate] = has_estimates(fit.status) && std::isfinite(error) ? error : kMissing;
     }
+    if (work.keep) work.keep(replicate, data, fit);
   };
   run_fits(problem, machine, job);
-  return errors;
 }
 
 // The bias is worked out from a fit that has errors of its own, so the correction has errors too.
@@ -139,9 +140,11 @@ void Populations::run(const Problem& problem, const Fit& base, const ReplicatePl
   const int kept = std::clamp(kMostSecondLevel - result.first, 0, count);
   std::vector<std::vector<double>> data(kept);
   std::vector<std::vector<double>> parameters(kept);
+  ReplicateLog log(plan.journal, result);
   const auto from_centre = [&](int r) { return source(plan.seed, result.first + r); };
   const auto keep = [&](int r, const std::vector<double>& own, const Fit& fit) {
     result.fits[r] = static_cast<const FitSummary&>(fit);
+    log.finished(r);
     const std::size_t main = problem.main_quantity();
     if (r >= kept || !can_be_simulated(problem, fit) ||
         !(fit.values[main] < kRunaway * centre.values[main]))
@@ -149,7 +152,11 @@ void Populations::run(const Problem& problem, const Fit& base, const ReplicatePl
     data[r] = own;
     parameters[r] = fit.parameters;
   };
-  result.values = fit_populations(problem, centre, machine, {count, from_centre, {}, keep});
+  // The second level needs the first replicates' data, which the journal does not keep.
+  const int first = log.resumed() > kept ? log.resumed() : 0;
+  if (first > 0)
+    fit_populations(problem, centre, machine, {0, kept, from_centre, {}, keep}, result.values);
+  fit_populations(problem, centre, machine, {first, count, from_centre, {}, keep}, result.values);
 
   const auto from_replicate = [&](int r) -> std::optional<PlannedPopulation> {
     Resimulator::Source own;
@@ -157,7 +164,9 @@ void Populations::run(const Problem& problem, const Fit& base, const ReplicatePl
     if (!own) return {};
     return own(plan.seed, partner(result.first + r, plan.count));
   };
-  result.second_level = fit_populations(problem, centre, machine, {kept, from_replicate, observed});
+  result.second_level.assign(centre.values.size(), std::vector<double>(kept, kMissing));
+  fit_populations(problem, centre, machine, {0, kept, from_replicate, observed},
+                  result.second_level);
   result.centre = centre.values;
 }
 

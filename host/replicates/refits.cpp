@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/base_fit.hpp"
+#include "host/replicates/log.hpp"
 
 namespace gpufish {
 namespace {
@@ -49,13 +50,16 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
     job.detail = Detail::kVariances;
     result.variances.assign(result.values.size(), std::vector<float>(job.tasks));
   }
+  ReplicateLog log(plan.journal, result);
+  job.first_task = log.resumed();
   job.collect = [&](int replicate, const Fit& fit) {
     result.fits[replicate] = static_cast<const FitSummary&>(fit);
-    if (!has_estimates(fit.status)) return;
-    for (std::size_t q = 0; q < result.values.size(); ++q)
+    for (std::size_t q = 0; q < result.values.size() && has_estimates(fit.status); ++q) {
       result.values[q][replicate] = fit.values[q];
-    for (std::size_t q = 0; q < result.variances.size(); ++q)
-      result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
+      if (!result.variances.empty())
+        result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
+    }
+    log.finished(replicate);
   };
   run_fits(problem, machine, job);
 }

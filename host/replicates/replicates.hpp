@@ -7,11 +7,14 @@
 
 namespace gpufish {
 
+class Journal;
+
 struct ReplicatePlan {
   int count = 0;
   Resample resample = Resample::kParametric;
   std::uint64_t seed = 0;
-  Part part;  // of `count`, to run here
+  Part part;                   // of `count`, to run here
+  Journal* journal = nullptr;  // if the run can be resumed
 
   const ReplicateKind& kind() const { return kind_of(resample); }
   // None are true of a plan without replicates.

@@ -89,8 +89,9 @@ std::string value_text(const Options::Value& value) {
 }
 
 bool can_change_results(std::string_view setting) {
-  constexpr std::array<std::string_view, 9> kHarmless{
-      "strict", "threads", "batch-size", "out", "config", "device", "no-report", "echo", "shard"};
+  constexpr std::array<std::string_view, 12> kHarmless{
+      "strict",    "threads", "batch-size", "out",      "config",  "device",
+      "no-report", "echo",    "shard",      "progress", "dry-run", "verdict-at-merge"};
   return std::ranges::count(kHarmless, setting) == 0;
 }
 

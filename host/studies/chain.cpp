@@ -191,6 +191,25 @@ void Chain::adapt(double acceptance) {
   step_ = std::exp(iterations_ == warmup_ ? mean_log_step_ : log_step);
 }
 
+void Chain::save(std::vector<double>& entry) const {
+  entry.insert(entry.end(), {1.0 * iterations_, value_, step_, mean_log_step_, mean_shortfall_,
+                             totals_.acceptance, 1.0 * totals_.divergences,
+                             static_cast<double>(totals_.evaluations)});
+  add_list(point_, entry);
+  add_list(gradient_, entry);
+}
+
+void Chain::restore(EntryReader& in) {
+  iterations_ = in.integer();
+  for (double* each : {&value_, &step_, &mean_log_step_, &mean_shortfall_, &totals_.acceptance})
+    *each = in.number();
+  totals_.divergences = in.integer();
+  totals_.evaluations = static_cast<std::int64_t>(in.number());
+  point_ = in.list();
+  gradient_ = in.list();
+  propose();
+}
+
 ChainSummary Chain::summary() const {
   return {step_, totals_.acceptance / (iterations_ - warmup_), totals_.divergences,
           totals_.evaluations};

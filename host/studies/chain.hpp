@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "host/optimise/lbfgs.hpp"
+#include "host/output/journal.hpp"
 #include "models/core/random.hpp"
 
 namespace gpufish {
@@ -43,6 +44,10 @@ class Chain {
   int iterations() const { return iterations_; }
   const std::vector<double>& point() const { return point_; }
   ChainSummary summary() const;
+
+  // Only just after an iteration has ended. With the same arguments, a new chain goes on from it.
+  void save(std::vector<double>& entry) const;
+  void restore(EntryReader& in);
 
  private:
   void scatter();

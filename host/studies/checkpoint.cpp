@@ -1,88 +1,87 @@
 #include "host/studies/checkpoint.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-#include <xxhash.h>
-
-#include <cerrno>
-#include <filesystem>
-#include <span>
+#include <array>
+#include <bit>
 
 #include "host/input/error.hpp"
+#include "host/replicates/log.hpp"
 
 namespace gpufish {
 namespace {
 
-std::string entry_of(const std::vector<TrialResult>& block, std::uint64_t number) {
-  const auto bytes = [](const auto* values, std::size_t count) {
-    return std::string(reinterpret_cast<const char*>(values), count * sizeof(*values));
-  };
-  const std::string body = bytes(block.data(), block.size());
-  const std::uint64_t doubles = body.size() / sizeof(double);
-  const std::uint64_t checksum = XXH64(body.data(), body.size(), number);
-  return bytes(&doubles, 1) + body + bytes(&checksum, 1);
+using TrialValues = std::array<double, sizeof(TrialResult) / sizeof(double)>;
+
+constexpr std::array kFitLists{&Fit::parameters, &Fit::gradient,        &Fit::values,
+                               &Fit::variances,  &Fit::covariance_root, &Fit::ridges};
+
+void add_whole_fit(const Fit& fit, std::vector<double>& entry) {
+  add_summary(fit, entry);
+  for (const auto list : kFitLists) add_list(fit.*list, entry);
+  entry.push_back(static_cast<double>(fit.states.size()));
+  for (const ParameterState state : fit.states) entry.push_back(static_cast<int>(state));
+}
+
+Fit read_whole_fit(EntryReader& in) {
+  Fit fit{read_summary(in)};
+  for (const auto list : kFitLists) fit.*list = in.list();
+  for (const double state : in.list())
+    fit.states.push_back(static_cast<ParameterState>(static_cast<int>(state)));
+  return fit;
 }
 
 }  // namespace
 
 Checkpoint::Checkpoint(const std::string& folder, const std::string& identity)
-    : path_(fmt::format("{}/sweep-{:016x}.checkpoint", folder,
-                        XXH64(identity.data(), identity.size(), 0))) {
-  std::error_code left_to_open;
-  std::filesystem::create_directories(folder, left_to_open);
-  file_ = open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (file_ < 0) fail();
-  // Some cluster file systems have no locks, which is no reason to stop.
-  if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(file_);
-    refuse_at(path_, 0, "this sweep is already running");
-  }
-}
-
-Checkpoint::~Checkpoint() {
-  if (entries_ == 0 && lseek(file_, 0, SEEK_END) == 0) remove();
-  close(file_);
-}
-
-void Checkpoint::remove() { unlink(path_.c_str()); }
-
-void Checkpoint::fail() const {
-  const std::string cause = std::generic_category().message(errno);
-  refuse_at(path_, 0, "cannot write the sweep's checkpoint: {}", cause);
-}
-
-bool Checkpoint::read_entry(std::vector<TrialResult>& block) {
-  constexpr std::size_t kWord = sizeof(std::uint64_t);
-  std::string stored(2 * kWord + block.size() * sizeof(TrialResult), '\0');
-  if (pread(file_, stored.data(), stored.size(), end_) != std::ssize(stored)) return false;
-  stored.copy(reinterpret_cast<char*>(block.data()), stored.size() - 2 * kWord, kWord);
-  if (stored != entry_of(block, entries_)) return false;
-  end_ += std::ssize(stored);
-  return true;
-}
-
-void Checkpoint::append(const std::vector<TrialResult>& block) {
-  const std::string entry = entry_of(block, entries_);
-  for (std::span rest(entry); !rest.empty();) {
-    const auto written = pwrite(file_, rest.data(), rest.size(), end_);
-    if (written <= 0) fail();
-    end_ += written;
-    rest = rest.subspan(written);
-  }
+    : journal_(folder, "sweep", identity, {}) {
+  if (journal_.is_taken()) refuse_at(journal_.path(), 0, "this sweep is already running");
 }
 
 std::vector<TrialResult> Checkpoint::next(
     std::size_t size, const std::function<std::vector<TrialResult>()>& compute) {
-  std::vector<TrialResult> block(size);
-  if (read_entry(block)) {
-    ++resumed_;
-  } else {
-    block = compute();
-    append(block);
+  if (const auto entry = journal_.read()) {
+    EntryReader in(*entry);
+    std::vector<TrialResult> block(size);
+    for (TrialResult& result : block) {
+      TrialValues values{};
+      for (double& value : values) value = in.number();
+      result = std::bit_cast<TrialResult>(values);
+    }
+    return block;
   }
-  ++entries_;
+  std::vector<TrialResult> block = compute();
+  std::vector<double> entry;
+  for (const TrialResult& result : block)
+    std::ranges::copy(std::bit_cast<TrialValues>(result), std::back_inserter(entry));
+  journal_.append(entry);
   return block;
+}
+
+Starts kept_fit(Journal* journal, const std::function<Starts()>& compute) {
+  if (journal == nullptr) return compute();
+  Starts starts;
+  if (const auto entry = journal->read()) {
+    EntryReader in(*entry);
+    starts.best = read_whole_fit(in);
+    starts.optima.resize(in.integer());
+    for (Optimum& optimum : starts.optima) optimum = {in.integer(), in.integer()};
+    while (!in.done()) {
+      starts.optimum_of.push_back(in.integer());
+      starts.fits.push_back(read_whole_fit(in));
+    }
+    return starts;
+  }
+  starts = compute();
+  std::vector<double> entry;
+  add_whole_fit(starts.best, entry);
+  entry.push_back(static_cast<double>(starts.optima.size()));
+  for (const Optimum& optimum : starts.optima)
+    entry.insert(entry.end(), {1.0 * optimum.best_start, 1.0 * optimum.starts});
+  for (std::size_t i = 0; i < starts.fits.size(); ++i) {
+    entry.push_back(starts.optimum_of[i]);
+    add_whole_fit(starts.fits[i], entry);
+  }
+  journal->append(entry);
+  return starts;
 }
 
 }  // namespace gpufish

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 
 #include <algorithm>
+#include <map>
 
 #include "host/engine/fit_batch.hpp"
 #include "host/input/error.hpp"
@@ -35,6 +36,20 @@ Geometry geometry_of(const Problem& problem, const Fit& base) {
   return geometry;
 }
 
+// By restart and chain, the entries of an earlier run's journal. Each has those two numbers, the
+// chain's state, and the draws that it has kept since the entry before.
+using ChainEntries = std::map<std::pair<int, int>, std::vector<std::vector<double>>>;
+
+ChainEntries read_entries(Journal* journal) {
+  ChainEntries entries;
+  if (journal == nullptr) return entries;
+  while (auto entry = journal->read()) {
+    EntryReader in(*entry);
+    entries[{in.integer(), in.integer()}].push_back(std::move(*entry));
+  }
+  return entries;
+}
+
 // Runs some of the chains, on one thread's batch.
 class ChainGroup {
  public:
@@ -45,7 +60,7 @@ class ChainGroup {
         posterior_(posterior),
         n_(base.parameters.size()) {}
 
-  void run(const Geometry& geometry, TaskQueue::Range range,
+  void run(const Geometry& geometry, TaskQueue::Range range, const ChainEntries& earlier,
            const std::function<void(int)>& progress) {
     std::vector<Chain> chains;
     std::vector<int> running;
@@ -56,7 +71,17 @@ class ChainGroup {
       running.push_back(i);
     }
     const int length = plan_.warmup + plan_.draws * plan_.thin;
-    while (!running.empty()) {
+    std::vector<Saved> saved(range.count, {0, Journal::Clock::now()});
+    int resumed = 0;
+    for (int i = 0; i < range.count; ++i) {
+      const auto own = earlier.find({posterior_.restarts, range.first + i});
+      if (own == earlier.end()) continue;
+      saved[i].draws = restore(chains[i], range.first + i, own->second);
+      resumed += chains[i].iterations();
+    }
+    progress(resumed);
+    const auto is_done = [&](int i) { return chains[i].iterations() == length; };
+    for (std::erase_if(running, is_done); !running.empty(); std::erase_if(running, is_done)) {
       inputs_.clear();
       for (const int i : running)
         inputs_.insert(inputs_.end(), chains[i].trial().begin(), chains[i].trial().end());
@@ -66,11 +91,12 @@ class ChainGroup {
         if (chains[i].tell(result[0], {result + 1, n_})) {
           keep(chains[i], range.first + i);
           ++ended;
+          if (is_done(i) || Journal::Clock::now() > saved[i].time + Journal::kInterval)
+            save(chains[i], range.first + i, saved[i]);
         }
         result += 1 + n_;
       }
       progress(ended);
-      std::erase_if(running, [&](int i) { return chains[i].iterations() == length; });
     }
     for (int i = 0; i < range.count; ++i) posterior_.chains[range.first + i] = chains[i].summary();
     report(static_cast<std::size_t>(range.first) * plan_.draws,
@@ -78,6 +104,42 @@ class ChainGroup {
   }
 
  private:
+  struct Saved {
+    int draws;
+    Journal::Clock::time_point time;
+  };
+
+  std::size_t place_of(int chain, int draw) const {
+    return static_cast<std::size_t>(chain) * plan_.draws + draw;
+  }
+
+  void save(const Chain& chain, int number, Saved& saved) const {
+    if (plan_.journal == nullptr) return;
+    std::vector<double> entry{1.0 * posterior_.restarts, 1.0 * number};
+    chain.save(entry);
+    for (; saved.draws < (chain.iterations() - plan_.warmup) / plan_.thin; ++saved.draws) {
+      for (std::size_t i = 0; i < n_; ++i)
+        entry.push_back(posterior_.values[i][place_of(number, saved.draws)]);
+    }
+    plan_.journal->append(entry);
+    saved.time = Journal::Clock::now();
+  }
+
+  // Returns the number of its draws.
+  int restore(Chain& chain, int number, const std::vector<std::vector<double>>& entries) {
+    int draws = 0;
+    for (const std::vector<double>& entry : entries) {
+      EntryReader in(entry);
+      in.integer();
+      in.integer();
+      for (chain.restore(in); !in.done(); ++draws) {
+        for (std::size_t i = 0; i < n_; ++i)
+          posterior_.values[i][place_of(number, draws)] = in.number();
+      }
+    }
+    return draws;
+  }
+
   // Every row uses the data in slot 0.
   const double* evaluate(Operation operation, std::size_t width) {
     slots_.resize(inputs_.size() / n_);
@@ -89,8 +151,7 @@ class ChainGroup {
   void keep(const Chain& chain, int number) {
     const int after_warmup = chain.iterations() - plan_.warmup;
     if (after_warmup <= 0 || after_warmup % plan_.thin != 0) return;
-    const std::size_t place =
-        static_cast<std::size_t>(number) * plan_.draws + after_warmup / plan_.thin - 1;
+    const std::size_t place = place_of(number, after_warmup / plan_.thin - 1);
     for (std::size_t i = 0; i < n_; ++i) posterior_.values[i][place] = chain.point()[i];
   }
 
@@ -163,10 +224,12 @@ bool has_mixed(const Posterior& posterior, std::size_t parameters, int chains) {
 }
 
 Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& geometry,
-                     const McmcPlan& plan, const Machine& machine) {
+                     const McmcPlan& plan, int restart, const ChainEntries& earlier,
+                     const Machine& machine) {
   Posterior posterior{
       {base.values.size(), std::vector<double>(static_cast<std::size_t>(plan.chains) * plan.draws)},
-      std::vector<ChainSummary>(plan.chains)};
+      std::vector<ChainSummary>(plan.chains),
+      restart};
   const std::int64_t total = plan.chains * (plan.warmup + std::int64_t{plan.draws} * plan.thin);
   std::atomic<std::int64_t> done = 0;
   const auto progress = [&](int iterations) {
@@ -181,7 +244,7 @@ Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& ge
     ChainGroup group(base, plan, *batch, posterior);
     for (auto range = queue.take(request.capacity); range.count > 0;
          range = queue.take(request.capacity)) {
-      group.run(geometry, range, progress);
+      group.run(geometry, range, earlier, progress);
     }
   });
   return posterior;
@@ -197,7 +260,8 @@ Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan
   constexpr double kEnough = 40.0;
   const std::size_t n = problem.parameters.size();
   Geometry geometry = geometry_of(problem, base);
-  Posterior posterior = run_chains(problem, base, geometry, plan, machine);
+  const ChainEntries earlier = read_entries(plan.journal);
+  Posterior posterior = run_chains(problem, base, geometry, plan, 0, earlier, machine);
   const double each = static_cast<double>(posterior.values[0].size()) / static_cast<double>(n);
   if (plan.warmup == 0 || each < kFew) return posterior;
   const double trust = each < kEnough ? each / (each + kFew) : 1.0;
@@ -206,8 +270,7 @@ Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan
        ++restart) {
     McmcPlan longer = plan;
     if (plan.sampler == Sampler::kHamiltonian) longer.thin <<= restart - 1;
-    posterior = run_chains(problem, base, geometry, longer, machine);
-    posterior.restarts = restart;
+    posterior = run_chains(problem, base, geometry, longer, restart, earlier, machine);
   }
   return posterior;
 }

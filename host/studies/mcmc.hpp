@@ -15,6 +15,7 @@ struct McmcPlan {
   int warmup = 0;
   int thin = 1;
   std::uint64_t seed = 0;
+  Journal* journal = nullptr;  // if the run can be resumed
 };
 
 struct Posterior {

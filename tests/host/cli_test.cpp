@@ -66,7 +66,16 @@ TEST_F(CommandLine, SelfTestPasses) {
 }
 
 TEST_F(CommandLine, HelpAndVersionSucceed) {
-  EXPECT_THAT(succeed("--help").out, HasSubstr("--terminal-age"));
+  const std::string overview = succeed("--help").out;
+  EXPECT_LE(std::ranges::count(overview, '\n'), 24);
+  EXPECT_LT(overview.find("retro"), overview.find("--data"));
+  EXPECT_THAT(succeed("fit --help").out, Not(HasSubstr("--terminal-age")));
+  EXPECT_THAT(succeed("--model asmr3 --help").out, HasSubstr("--terminal-age"));
+  EXPECT_THAT(succeed("retro --help-all").out, HasSubstr("--edition"));
+  expect_refusal("--model asmr3 --replicate 10", {"'--replicate'", "did you mean --replicates?"});
+  expect_refusal("retor --model asmr3", {"did you mean retro?"});
+  expect_refusal("--model asmr3 captures.csv", {"did you mean --data captures.csv?"});
+  expect_refusal("--model asmr3 --peels 3", {"--peels is not for gpufit fit", "retro"});
   EXPECT_THAT(succeed("--version").out, ::testing::MatchesRegex("gpufit [0-9.]+\n"));
 }
 

@@ -18,6 +18,22 @@ test "$status" = 1
 grep -q 'cannot write the file' message
 diff -r before gpufit-out
 
+# A console that nobody reads, or that is closed, never costs the results.
+mkfifo unread
+true <unread &
+exec 5>unread
+wait $!
+./gpufit --model asmr3 --replicates 200 --progress --out unheard >&5 2>&5
+./gpufit --model asmr3 --replicates 200 --progress --out closed >&- 2>&- || true
+cmp before/estimates.csv unheard/estimates.csv
+cmp before/estimates.csv closed/estimates.csv
+
+# Two runs into one folder leave the files of one.
+./gpufit --model asmr3 --replicates 200 --draws --out both >/dev/null &
+./gpufit retro --model asmr3 --peels 2 --out both >/dev/null
+wait $!
+for file in both/*.csv; do grep -q "\"${file#both/}\"" both/run.json; done
+
 ./gpufit simulate --out sim >/dev/null
 ./gpufit --model asmr3 --data sim/captures.csv --out named >/dev/null
 ./gpufit --model asmr3 --data - --out piped-in <sim/captures.csv | grep -q 'standard input'

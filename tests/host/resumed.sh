@@ -1,22 +1,34 @@
 #!/bin/sh
-# A sweep that is killed goes on where it stopped, and ends with the scores of one that was not.
+# A run that is killed goes on where it stopped, and ends with the tables of one that was not.
 set -eu
+gpufit=$1
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
+
+# The first word is the size, in blocks, that the checkpoint has once it holds some work.
+resumes() {
+  blocks=$1
+  shift
+  rm -rf whole killed
+  "$gpufit" "$@" --out whole >/dev/null 2>&1 || test $? = 2
+  "$gpufit" "$@" --out killed --threads 1 >/dev/null 2>&1 &
+  until [ -n "$(find killed -name '*.checkpoint' -size "+$blocks" 2>/dev/null)" ]; do
+    kill -0 $!
+    sleep 0.02
+  done
+  kill -KILL $!
+  wait $! || true
+  test ! -e killed/run.json
+
+  "$gpufit" "$@" --out killed --threads 2 2>message >/dev/null || test $? = 2
+  grep -q 'went on from an earlier' message
+  for table in whole/*.csv; do cmp "$table" "killed/${table#whole/}"; done
+  test -z "$(find killed -name '*.checkpoint')"
+}
+
 printf 'replicates = 30\n[grid]\ncapture = [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]\n' >s.toml
-
-"$1" sweep --config s.toml --out whole >/dev/null
-"$1" sweep --config s.toml --out killed --threads 1 >/dev/null &
-until [ -n "$(find killed -name '*.checkpoint' -size +100 2>/dev/null)" ]; do
-  kill -0 $!
-  sleep 0.02
-done
-kill -KILL $!
-wait $! || true
-test ! -e killed/scores.csv
-
-"$1" sweep --config s.toml --out killed --threads 2 2>message >/dev/null
-grep -q 'went on from an earlier' message
-cmp whole/scores.csv killed/scores.csv
-test -z "$(find killed -name '*.checkpoint')"
+resumes 100 sweep --config s.toml
+resumes 500 --model asmr3 --replicates 30000
+resumes 500 --model asmr3 --replicates 4000 --resample population
+resumes 200 mcmc --model sca --iterations 600

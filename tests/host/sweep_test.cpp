@@ -129,7 +129,7 @@ TEST_F(SweepCommand, BadSettingsAreRefusedAtOnceByName) {
   EXPECT_FALSE(std::filesystem::exists("out"));
 }
 
-TEST_F(SweepCommand, CheckpointKeepsWholeBlocksAndRedoesADamagedOne) {
+TEST_F(SweepCommand, CheckpointKeepsTheBlocksBeforeADamagedOne) {
   const auto pass = [](const std::string& identity, double value) {
     Checkpoint checkpoint("log", identity);
     EXPECT_ANY_THROW(Checkpoint("log", identity));
@@ -143,9 +143,9 @@ TEST_F(SweepCommand, CheckpointKeepsWholeBlocksAndRedoesADamagedOne) {
   std::filesystem::resize_file(file, std::filesystem::file_size(file) - 1);
   EXPECT_EQ(pass("a", 2), (std::vector<double>{1, 1, 2}));
   std::string bytes = read_file(file);
-  bytes[20] ^= 1;
+  bytes[bytes.size() / 2] ^= 1;
   write(file, bytes);
-  EXPECT_EQ(pass("a", 3), (std::vector<double>{3, 1, 2}));
+  EXPECT_EQ(pass("a", 3), (std::vector<double>{1, 3, 3}));
   EXPECT_EQ(pass("b", 4), (std::vector<double>{4, 4, 4}));
 }
 

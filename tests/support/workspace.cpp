@@ -81,7 +81,8 @@ Outcome Workspace::run(const std::string& line) {
       plain.replace(at, target.size(), link);
     }
   }
-  const bool has_out = line.find("--out") != std::string::npos || line == "selftest";
+  const bool has_out =
+      line.find("--out") != std::string::npos || line == "selftest" || line == "--help";
   std::istringstream text(has_out ? plain : plain + " --out out");
   std::vector<std::string> words;
   for (std::string word; text >> std::quoted(word, '\'');) words.push_back(word);

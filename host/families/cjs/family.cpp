@@ -121,7 +121,8 @@ Family family() {
       .load = load_as<CjsAssessment>,
       .simulators = {kModelSimulator},
       .design = read_fitted_design,
-      .captions = captions()};
+      .captions = captions(),
+      .borrowers = {"integrated"}};
 }
 
 }  // namespace gpufish::cjs

@@ -184,8 +184,9 @@ Family family() {
           .simulators = {kModelSimulator},
           .design = read_fitted_design,
           .captions = captions(),
-          .calculations = {
-              {"status-quo", "The sablefish catch limit without a fitted model", status_quo}}};
+          .calculations = {{"status-quo", "The sablefish catch limit without a fitted model",
+                            status_quo}},
+          .borrowers = {"petersen"}};
 }
 
 }  // namespace gpufish::sablefish
