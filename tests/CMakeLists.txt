@@ -74,8 +74,10 @@ add_test(NAME Includes.PointOneWay
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers.sh ${PROJECT_SOURCE_DIR})
 add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)
-add_test(NAME Executable.GoesOnAfterASweepIsKilled
-  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_sweep.sh $<TARGET_FILE:gpufit>)
+add_test(NAME Executable.GoesOnAfterItIsKilled
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/resumed.sh $<TARGET_FILE:gpufit>)
+add_test(NAME Slurm.ChecksTheCallAndSplitsItsArrays
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/mock_slurm.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
 add_test(NAME Executable.NeverMixesResultsWhenKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_fit.sh $<TARGET_FILE:gpufit>)
 

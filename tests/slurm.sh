@@ -53,7 +53,7 @@ odd='a b; $(touch hacked) 100%a'
 printf '[grid]\ncapture = [0.2, 0.3]\n' >"$odd.toml"
 "$submit" 3 "$odd" --model asmr3 --replicates 1000
 "$submit" 2 swept sweep --config "$odd.toml" --replicates 20
-"$submit" 2 failed --model asmr3 --replicates 10 --data absent.csv
+if "$submit" 2 failed --model asmr3 --replicates 10 --data absent.csv; then exit 1; fi
 finish
 
 "$GPUFIT" --model asmr3 --replicates 1000 --out one >/dev/null
@@ -61,6 +61,5 @@ cmp one/estimates.csv "$odd/estimates.csv"
 cmp one/report.html "$odd/report.html"
 "$GPUFIT" sweep --config "$odd.toml" --replicates 20 --out one >/dev/null
 cmp one/scores.csv swept/scores.csv
-grep -q 'cannot read the shard' failed/shards-*/merge.log
-test ! -e failed/estimates.csv && test ! -e hacked
+test ! -e failed && test ! -e hacked
 echo "The merged results are those of one run."
