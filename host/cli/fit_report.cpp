@@ -107,6 +107,7 @@ void report_data(Run& run, const DataNotes& notes) {
   run.summary << "Data: "
               << (data.empty() ? "the built-in simulated example (use --data for your own)" : data)
               << '\n';
+  if (data.empty()) run.record.facts["simulated_example"] = true;
   for (const std::string& line : notes.lines) run.summary << "  " << line << '\n';
   run.add({notes.warnings, {}, notes.doubts});
   for (const auto& [option, value] : notes.suggestions) run.next_command.suggest(option, value);
@@ -141,6 +142,10 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   if (plan.replicates.count > 0)
     run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
   run.add_file("residuals.csv", main.residuals.csv());
+  if (problem.tables) {
+    for (const auto& [name, table] : problem.tables(fit.parameters))
+      run.add_file(name, table.csv());
+  }
   run.add_file("correlation.csv", correlation_csv(problem, fit));
   report_runs_tests(run, main.runs_tests);
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);

@@ -51,6 +51,8 @@ struct Problem {
   std::function<Table(std::span<const double>)> residuals;
   // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
+  // Optional: more files about the base fit, by name.
+  std::function<std::vector<std::pair<std::string, Table>>(std::span<const double>)> tables;
   std::shared_ptr<const Formulation> formulation;  // unless the gradient is hand-written
   // Refits start from a fit to the mean of some replicates. That does not suit a model which
   // estimates the spread of its data.

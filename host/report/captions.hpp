@@ -13,6 +13,8 @@ struct Caption {
   std::string title;
   std::string unit;
   std::string along = "Year";
+  std::vector<std::string> references;  // single quantities, drawn as level lines
+  std::string class_column;  // of residuals.csv, if its values stand for the indices 1, 2, ...
 };
 
 enum class DataKind {
@@ -39,10 +41,26 @@ inline DataCaption index_caption(std::string series, std::string title, std::str
   return caption;
 }
 
+// For a Kobe plot: a biomass and a rate of fishing by year, each over its reference point.
+struct StatusCaption {
+  std::string biomass;
+  std::string biomass_reference;
+  std::string fishing;
+  std::string fishing_reference;
+};
+
+// A table of single quantities.
+struct TableCaption {
+  std::string title;
+  std::vector<std::string> names;
+};
+
 // Without any quantities, the problem's headline outputs are drawn under their own names.
 struct Captions {
   std::vector<Caption> quantities;
   std::vector<DataCaption> data;
+  std::vector<StatusCaption> statuses;  // the first that has all its quantities is drawn
+  std::vector<TableCaption> tables;
 };
 
 }  // namespace gpufish

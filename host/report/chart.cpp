@@ -5,24 +5,21 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
-
 #include <set>
+#include <span>
 #include <utility>
+
 #include "host/report/axis.hpp"
 #include "host/report/markup.hpp"
+#include "host/report/svg.hpp"
 
 namespace gpufish::report {
 namespace {
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow.
-constexpr std::array kColours{"#0072B2", "#D55E00", "#009E73", "#CC79A7",
-                              "#E69F00", "#56B4E9", "#000000"};
 // For the series after those, and for printing in grey.
 constexpr std::array kDashes{"none", "9 3", "2 3"};
 constexpr std::size_t kMostInKey = kColours.size() * kDashes.size();
 
-constexpr int kWidth = 560;
 constexpr int kTop = 36;
 constexpr int kLine = 18;
 constexpr double kLetter = 7.0;  // a generous width
@@ -40,15 +37,6 @@ struct Extent {
     whole = whole && value == std::floor(value);
   }
 };
-
-// To a tenth of a pixel, and several times faster than printing a double.
-void append_number(std::string& text, double value) {
-  const long tenths = std::lround(std::abs(value) * 10.0);
-  if (value < 0.0) text += '-';
-  const fmt::format_int digits(tenths / 10);
-  text.append(digits.data(), digits.size());
-  if (tenths % 10 != 0) text.append({'.', static_cast<char>('0' + tenths % 10)});
-}
 
 class Drawing {
  public:
@@ -74,12 +62,7 @@ class Drawing {
     for (std::size_t i = 0; i < chart_.series.size(); ++i) draw_series(chart_.series[i], i);
     body_ += "</g>\n";
     const double height = draw_key() + 10;
-    return fmt::format(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1:.0f}\" width=\"{0}\" "
-        "height=\"{1:.0f}\" role=\"img\" font-family=\"sans-serif\" font-size=\"12\">"
-        "<title>{2}</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
-        "<text x=\"8\" y=\"18\" font-size=\"14\" font-weight=\"bold\">{3}</text>\n{4}</svg>\n",
-        kWidth, height, escaped(chart_.title), escaped(shortened(chart_.title, 66)), body_);
+    return framed(chart_.title, height, body_);
   }
 
  private:
@@ -95,6 +78,7 @@ class Drawing {
   void choose_axes() {
     Extent x;
     Extent y;
+    x.add(chart_.x_rule);
     y.add(chart_.rule);
     if (chart_.from_zero) y.add(0.0);
     for (const Series& series : chart_.series) {
@@ -146,6 +130,10 @@ class Drawing {
     body_ += R"(<path stroke="#444" stroke-dasharray="5 4" d=")";
     step('M', x_.lowest, chart_.rule);
     step('L', x_.highest, chart_.rule);
+    if (!std::isnan(chart_.x_rule)) {
+      step('M', chart_.x_rule, y_.lowest);
+      step('L', chart_.x_rule, y_.highest);
+    }
     body_ += "\"/>\n";
   }
 
@@ -289,6 +277,8 @@ class Drawing {
 
 }  // namespace
 
-std::string svg_of(const Chart& chart, const std::string& id) { return Drawing(chart).svg(id); }
+std::string svg_of(const Chart& chart, const std::string& id) {
+  return chart.panels.empty() ? Drawing(chart).svg(id) : panels_svg(chart);
+}
 
 }  // namespace gpufish::report

@@ -25,6 +25,13 @@ struct Series {
   std::vector<Point> points;
 };
 
+// One of many small figures that share their axes.
+struct Panel {
+  std::string name;
+  std::vector<Point> observed;
+  std::vector<Point> predicted;
+};
+
 struct Chart {
   std::string name;  // for its file
   std::string title;
@@ -36,6 +43,8 @@ struct Chart {
   std::vector<std::string> categories;
   double rule = kMissing;  // a value of y to compare with
   bool from_zero = false;
+  double x_rule = kMissing;
+  std::vector<Panel> panels;  // in place of series
 };
 
 // One standalone SVG element. `id` must differ from that of any other on the same page.

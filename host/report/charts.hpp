@@ -27,13 +27,18 @@ struct Results {
 // Rows with the columns of estimates.csv, along their index.
 Series estimate_series(const Sheet& sheet, const Sheet::Rows& rows, std::string name,
                        bool with_intervals);
+// Missing unless the quantity has just one row.
+double single_estimate(const Sheet& estimates, const std::string& name);
 inline Chart chart_for(const Caption& caption, std::string name) {
   return {std::move(name), caption.title, caption.along, caption.unit, {}, {}, {}, kMissing, true};
 }
 
 std::vector<Chart> estimate_charts(const Results& results);
-std::vector<Chart> fit_charts(const Results& results);
-std::vector<Chart> residual_charts(const Results& results);
+// Status, recruitment and selectivity.
+std::vector<Chart> stock_charts(const Results& results);
+std::vector<Chart> projection_charts(const Results& results);
+std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals);
+std::vector<Chart> residual_charts(const Results& results, const Sheet& residuals);
 // Retrospectives, profiles, chains, scenarios and starts.
 std::vector<Chart> study_charts(const Results& results);
 // Bias, precision and coverage, from a sweep or from parametric replicates.

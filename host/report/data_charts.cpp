@@ -27,8 +27,7 @@ struct DataSet {
 };
 
 template <class Visit>
-void for_each_set(const Results& results, const Visit& visit) {
-  const Sheet sheet(results.files, "residuals.csv");
+void for_each_set(const Results& results, const Sheet& sheet, const Visit& visit) {
   for (const DataCaption& caption : results.captions.data) {
     const auto sets =
         sheet.groups(sheet.where("series", caption.series), {"series", "fleet", "gear"});
@@ -47,6 +46,7 @@ Chart comparison(const DataSet& set, bool by_class) {
     double observed = 0.0;
     double predicted = 0.0;
     double count = 0.0;
+    int row = 0;  // the last
   };
   std::map<double, Sums> sums;
   for (const int row : set.rows) {
@@ -56,6 +56,7 @@ Chart comparison(const DataSet& set, bool by_class) {
     sum.observed += set.sheet.number(row, "observed");
     sum.predicted += set.sheet.number(row, "predicted");
     sum.count += 1.0;
+    sum.row = row;
   }
   const DataCaption& caption = set.caption;
   const bool summed = caption.kind == DataKind::kCounts;
@@ -70,6 +71,76 @@ Chart comparison(const DataSet& set, bool by_class) {
   for (const auto& [x, sum] : sums) {
     chart.series[0].points.push_back({x, sum.predicted / (summed ? 1.0 : sum.count)});
     chart.series[1].points.push_back({x, sum.observed / (summed ? 1.0 : sum.count)});
+    if (!caption.is_index || sum.count > 1.0) continue;
+    chart.series[1].points.back().lower = set.sheet.number(sum.row, "lower");
+    chart.series[1].points.back().upper = set.sheet.number(sum.row, "upper");
+  }
+  if (caption.is_index && set.sheet.has("lower"))
+    chart.note = "Bars are 95% intervals, from the errors that the model takes the data to have.";
+  return chart;
+}
+
+// A panel for each value of one column, with sums along another.
+Chart panels(const DataSet& set, const std::string& by, const std::string& along) {
+  const bool cohorts = by != "year";
+  Chart chart{fmt::format("fit {} each {}", set.name, by),
+              set.title + (cohorts ? ", by year of tagging" : ", by year"),
+              cohorts ? "Year of recapture" : set.caption.class_label, set.caption.unit};
+  std::map<double, std::map<double, std::pair<double, double>>> sums;
+  for (const int row : set.rows) {
+    const double panel = set.sheet.number(row, by);
+    if (std::isnan(panel)) continue;
+    const double x = set.sheet.number(row, along);
+    if (std::isnan(x)) continue;
+    auto& [observed, predicted] = sums[panel][x];
+    observed += set.sheet.number(row, "observed");
+    predicted += set.sheet.number(row, "predicted");
+  }
+  for (const auto& [value, cells] : sums) {
+    Panel& panel = chart.panels.emplace_back(Panel{fmt::format("{}", value)});
+    for (const auto& [x, cell] : cells) {
+      panel.observed.push_back({x, cell.first});
+      panel.predicted.push_back({x, cell.second});
+    }
+  }
+  chart.note = "Bars are observed, and lines predicted. All panels have the same scale.";
+  return chart;
+}
+
+// Of the fish caught in a year, those that had a mark.
+Chart share_marked(const Sheet& sheet) {
+  Chart chart = chart_for({"", "Share of the catch already marked", "Share (%)"}, "share marked");
+  chart.series = {{"predicted", Mark::kLine}, {"observed", Mark::kDots}};
+  const Sheet::Rows marks = sheet.where("series", "marks");
+  const auto total = [&](const Sheet::Rows& rows, const char* column) {
+    double sum = 0.0;
+    for (const int row : rows) sum += sheet.number(row, column);
+    return sum;
+  };
+  for (const auto& [year, recaptures] :
+       sheet.groups(sheet.where("series", "recaptures"), {"year"})) {
+    const Sheet::Rows unmarked = sheet.where(marks, "year", year);
+    for (Series& series : chart.series) {
+      const double marked = total(recaptures, series.name.c_str());
+      series.points.push_back({sheet.number(recaptures[0], "year"),
+                               100.0 * marked / (marked + total(unmarked, series.name.c_str()))});
+    }
+  }
+  for (Series& series : chart.series) std::ranges::sort(series.points, {}, &Point::x);
+  chart.note = "Recaptures over recaptures and new marks.";
+  return marks.empty() ? Chart{} : chart;
+}
+
+Chart index_residuals(const DataSet& set) {
+  Chart chart{
+      "residuals " + set.name, set.title + ": residuals", "Year", "Standard deviations",
+      "Observed less predicted. A long run on one side means that the model misses a trend."};
+  chart.rule = 0.0;
+  Series& series = chart.series.emplace_back(Series{"", Mark::kDots});
+  for (const int row : set.rows) {
+    const double residual = set.sheet.number(row, "residual");
+    series.points.push_back({set.sheet.number(row, "year"), residual, std::min(residual, 0.0),
+                             std::max(residual, 0.0)});
   }
   return chart;
 }
@@ -101,23 +172,30 @@ Chart bubbles(const DataSet& set) {
 
 }  // namespace
 
-std::vector<Chart> fit_charts(const Results& results) {
+std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals) {
   std::vector<Chart> charts;
-  for_each_set(results, [&](const DataSet& set) {
+  for_each_set(results, residuals, [&](const DataSet& set) {
     if (set.caption.kind != DataKind::kShares) charts.push_back(comparison(set, false));
     if (set.caption.kind != DataKind::kValues) charts.push_back(comparison(set, true));
+    if (set.caption.kind == DataKind::kShares)
+      charts.push_back(panels(set, "year", set.caption.class_column));
+    if (residuals.has("tag_year") && set.caption.series == "recaptures")
+      charts.push_back(panels(set, "tag_year", "year"));
   });
+  charts.push_back(share_marked(residuals));
   return charts;
 }
 
-std::vector<Chart> residual_charts(const Results& results) {
+std::vector<Chart> residual_charts(const Results& results, const Sheet& residuals) {
   std::vector<Chart> charts;
-  for_each_set(results, [&](const DataSet& set) {
+  for_each_set(results, residuals, [&](const DataSet& set) {
+    if (set.caption.is_index) charts.push_back(index_residuals(set));
     if (set.caption.kind != DataKind::kValues) charts.push_back(bubbles(set));
   });
   // A model with a parameter for each datum leaves nothing to see.
   std::erase_if(charts, [](const Chart& chart) {
-    return std::ranges::all_of(chart.series[0].points,
+    return chart.series[0].mark == Mark::kBubbles &&
+           std::ranges::all_of(chart.series[0].points,
                                [](const Point& point) { return std::abs(point.size) < 1e-3; });
   });
   return charts;

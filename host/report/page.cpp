@@ -8,6 +8,7 @@
 
 #include "host/report/charts.hpp"
 #include "host/report/markup.hpp"
+#include "host/report/tables.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {
@@ -34,10 +35,13 @@ figcaption { font-size: .85em; color: #444; padding-left: .6em; }
 pre { font-size: 12px; overflow-x: auto; }
 table { border-collapse: collapse; font-size: .9em; }
 th, td { text-align: left; vertical-align: top; padding: .1em 1.5em .1em 0; }
+.numbers { overflow-x: auto; } .numbers td, .numbers th { overflow-wrap: normal; border-bottom: 1px solid #ddd; }
 @media screen and (max-width: 760px) { figure { width: 100%; } }
 @media print { body { margin: 0; font-size: 10pt; } pre { font-size: 7pt; white-space: pre-wrap; } }
 </style>
 )";
+
+bool is_example(const RunRecord& record) { return record.facts.contains("simulated_example"); }
 
 std::string list_html(const std::vector<std::string>& items) {
   std::string html;
@@ -98,11 +102,12 @@ std::string settings_html(const RunRecord& record) {
 }
 
 bool has_points(const Chart& chart) {
-  return std::ranges::any_of(chart.series, [](const report::Series& series) {
-    return std::ranges::any_of(series.points, [](const report::Point& point) {
-      return std::isfinite(point.x) && std::isfinite(point.y);
-    });
-  });
+  return !chart.panels.empty() ||
+         std::ranges::any_of(chart.series, [](const report::Series& series) {
+           return std::ranges::any_of(series.points, [](const report::Point& point) {
+             return std::isfinite(point.x) && std::isfinite(point.y);
+           });
+         });
 }
 
 class Figures {
@@ -110,6 +115,7 @@ class Figures {
   explicit Figures(const RunRecord& record) {
     if (record.verdict() == Verdict::kFailed)
       stamp_ = record.converged() ? "FAILED: " : "NOT CONVERGED: ";
+    if (is_example(record)) stamp_ += "Simulated: ";
   }
 
   std::string section(std::string_view heading, std::vector<Chart> charts) {
@@ -156,8 +162,11 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   const report::Results results{record, files, captions};
   const std::string model = record.setting("model");
   std::string html = fmt::format(
-      "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}", kHead,
+      "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}{3}", kHead,
       escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
+      is_example(record)
+          ? "<p><strong>These are the built-in simulated data, and no real stock.</strong></p>\n"
+          : "",
       verdict_html(record));
   Figures figures(record);
   // An assessment's studies only check its estimates.
@@ -165,9 +174,13 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   if (!estimates_lead) html += figures.section("The study", study_charts(results));
   html += figures.section("Estimates", estimate_charts(results));
   if (estimates_lead) html += figures.section("Checks", study_charts(results));
+  html += figures.section("The stock", stock_charts(results));
+  html += figures.section("Projections", projection_charts(results));
+  html += tables_html(results);
+  const report::Sheet residuals(files, "residuals.csv");
   html += figures.section("How well the truth is recovered", score_charts(results));
-  html += figures.section("The base fit beside its data", fit_charts(results));
-  html += figures.section("Residuals of the base fit", residual_charts(results));
+  html += figures.section("The base fit beside its data", fit_charts(results, residuals));
+  html += figures.section("Residuals of the base fit", residual_charts(results, residuals));
   html += fmt::format("<h2>Summary</h2>\n<pre>{}</pre>\n{}</body></html>\n", escaped(summary),
                       settings_html(record));
   figures.files.insert(figures.files.begin(), {"report.html", std::move(html)});

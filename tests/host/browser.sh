@@ -13,8 +13,9 @@ report() {
   "$gpufit" "$@" --out "$name" >/dev/null 2>log || test $? = 2 || { cat log && false; }
 }
 
-for model in asmr2 lsmr growth sca sablefish petersen integrated; do report $model --model $model; done
-report replicates --model asmr3 --replicates 50 --resample parametric --starts 4
+for model in asmr2 lsmr growth petersen integrated; do report $model --model $model; done
+for model in sca sablefish; do report $model --model $model --project 5; done
+report replicates --model asmr3 --replicates 50 --resample parametric --by-cohort
 "$gpufit" simulate --recruits 500 --years 8 --out fish >/dev/null
 report assess assess --data fish/captures.csv --adult-length 200
 report retro retro --model asmr3
@@ -22,7 +23,7 @@ report profile profile --model asmr3 --parameter mortality --points 9
 report mcmc mcmc --model asmr3 --chains 4 --iterations 50 --warmup 50
 printf '[scenarios."<script>document.title = 1</script>"]\nyear = [1995]\n' >scenarios.toml
 report scenarios scenarios --model asmr3 --config scenarios.toml
-printf 'recruits = 2000\n[grid]\ncapture = [0.1, 0.3]\nmodel = ["asmr2", "asmr3"]\n' >grid.toml
+printf 'recruits = 2000\nrecruit_change = 0.5\nrecruit_change_year = 2000\n[grid]\ncapture = [0.1, 0.3]\nmodel = ["asmr2", "asmr3"]\n' >grid.toml
 report sweep sweep --config grid.toml --replicates 10
 report status_quo status-quo --female-share 0.6
 

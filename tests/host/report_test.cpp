@@ -53,6 +53,47 @@ TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
   EXPECT_FALSE(std::filesystem::exists("out/figure_adults.svg"));
 }
 
+TEST_F(Report, DrawsAStocksStatusRecruitsAndAdvice) {
+  succeed("--model sca --project 3");
+  const auto estimates = read_rows("out/estimates.csv");
+  const auto of = [&](const char* name) {
+    return column(where(estimates, {{"quantity", name}}), "estimate");
+  };
+  const auto kobe = first_line_of(read_file("out/figure_kobe.svg"));
+  ASSERT_EQ(kobe.size(), of("F").size());
+  for (std::size_t i = 0; i < kobe.size(); ++i)
+    EXPECT_NEAR(kobe[i], of("F")[i] / of("Fmsy")[0], 0.02);
+
+  // The example recruits at age 1, on a Beverton-Holt curve through (B0, R0).
+  const auto last = where(read_rows("out/stock_recruit.csv"), {{"year", "2020"}});
+  const double parents = of("ssb").rbegin()[1];
+  const double h = of("h")[0];
+  EXPECT_NEAR(column(last, "ssb").at(0) / parents, 1.0, 1e-9);
+  EXPECT_NEAR(column(last, "recruits").at(0) / of("recruits").back(), 1.0, 1e-9);
+  EXPECT_NEAR(column(last, "curve").at(0) * (of("B0")[0] * (1 - h) + parents * (5 * h - 1)) /
+                  (4 * h * of("R0")[0] * parents),
+              1.0, 1e-6);
+
+  // A bar reaches the prediction just when the residual is within 1.96.
+  const auto index = where(read_rows("out/residuals.csv"), {{"series", "index"}});
+  const double reach = std::log(column(index, "upper")[0] / column(index, "observed")[0]);
+  const double gap = std::log(column(index, "observed")[0] / column(index, "predicted")[0]);
+  EXPECT_NEAR(1.96 * gap / reach, column(index, "residual")[0], 1e-3);
+
+  const std::string page = read_file("out/report.html");
+  for (const char* part : {"<h2>Decision table", "<h2>Parts of the objective", "<td>age_index</td>",
+                           "Simulated: Kobe"})
+    EXPECT_THAT(page, HasSubstr(part));
+}
+
+TEST_F(Report, OnlyTheBuiltInDataAreCalledSimulated) {
+  succeed("--model sca");
+  const std::string page = read_file("out/report.html");
+  EXPECT_LT(page.find("no real stock"), page.find("<h2>"));
+  succeed("--model sca --control " GPUFISH_SOURCE_DIR "/data/examples/sca.ctl");
+  EXPECT_THAT(read_file("out/report.html"), Not(HasSubstr("Simulated: ")));
+}
+
 TEST_F(Report, AFailureIsSaidFirstAndOnEveryFigure) {
   EXPECT_EQ(
       run("mcmc --model asmr3 --chains 4 --iterations 6 --sampler metropolis --thin 1 --warmup 0")

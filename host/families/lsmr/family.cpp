@@ -9,7 +9,7 @@ namespace gpufish::lsmr {
 namespace {
 
 Captions captions() {
-  const char* by_class = "Length class (number)";
+  const char* by_class = "Length (cm)";
   const auto by_length = [](const char* series, const char* title) {
     return DataCaption{series, title, "Fish", DataKind::kCounts, "length_cm", "Length (cm)"};
   };
@@ -17,10 +17,17 @@ Captions captions() {
            {"recruits", "Recruits", "Fish"},
            {"N_all", "Abundance at all lengths", "Fish"},
            {"f#", "Capture rate of each gear", "Rate for each step"},
-           {"selectivity#", "Selectivity in the last year", "Relative to the mean", by_class},
-           {"m", "Natural mortality", "Rate per year", by_class}},
+           {"selectivity#",
+            "Selectivity in the last year",
+            "Relative to the mean",
+            by_class,
+            {},
+            "length_cm"},
+           {"m", "Natural mortality", "Rate per year", by_class, {}, "length_cm"}},
           {by_length("catch", "Catch"), by_length("unmarked", "Unmarked catch"),
-           by_length("marks", "New marks"), by_length("recaptures", "Recaptures")}};
+           by_length("marks", "New marks"), by_length("recaptures", "Recaptures")},
+          {},
+          {{"Parts of the objective", {"nll_*", "pen_*", "prior"}}}};
 }
 
 }  // namespace

@@ -147,17 +147,20 @@ class SablefishAssessment final : public Assessment {
 };
 
 Captions captions() {
-  return {{{"spawning_biomass", "Spawning biomass", "Tonnes"},
+  return {{{"spawning_biomass", "Spawning biomass", "Tonnes", "Year", {"B40"}},
            {"recruits", "Recruits", "Thousands of fish"},
            {"abundance", "Abundance", "Thousands of fish"},
-           {"F", "Fishing mortality", "Rate per year"},
-           {"F_f", "Fishing mortality of females", "Rate per year"},
+           {"F", "Fishing mortality", "Rate per year", "Year", {"F50"}},
+           {"F_f", "Fishing mortality of females", "Rate per year", "Year", {"F50"}},
            {"F_m", "Fishing mortality of males", "Rate per year"},
            {"selectivity*", "Selectivity of the fishery", "Share selected", "Age (years)"}},
           {{"catch*", "Catch", "Tonnes"},
            index_caption("mr_*", "Mark-recapture", "Fish"),
            index_caption("cpue_*", "Catch rate", "CPUE (in the data's units)"),
-           {"age_*", "Ages", "Share of the sample", DataKind::kShares}}};
+           {"age_*", "Ages", "Share of the sample", DataKind::kShares}},
+          {{"spawning_biomass", "B40", "F", "F50"}, {"spawning_biomass", "B40", "F_f", "F50"}},
+          {{"Advice and reference points", {"ABC", "OFL", "F50", "B40"}},
+           {"Parts of the objective", {"nll_*", "pen_*"}}}};
 }
 
 }  // namespace

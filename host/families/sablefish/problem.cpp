@@ -23,21 +23,24 @@ class Comparison {
   }
 
   Table residuals() const {
-    Table table({"series", "year", "age", "observed", "predicted", "residual"});
+    Table table({"series", "year", "age", "observed", "predicted", "residual", "lower", "upper"});
     for (int sex = 0; sex < real_.sexes; ++sex) {
       for (int y = 0; y < real_.years(); ++y) {
         const double observed = real_.catches[sex][y];
         const double mean = predicted_.catches[sex][y];
         table.row(
             "catch" + real_.suffix(sex), real_.first_year + y, kMissing, observed, mean,
-            std::log((observed + kTiny) / (mean + kTiny)) / std::sqrt(catch_variance(settings_)));
+            std::log((observed + kTiny) / (mean + kTiny)) / std::sqrt(catch_variance(settings_)),
+            kMissing, kMissing);
       }
     }
     for (int series = 0; series < kSeries; ++series) {
       auto mean = predicted_.series[series].begin();
       for (const Observation& each : real_.series[series]) {
+        const double sd = std::sqrt(series_variance(settings_, series, each));
         table.row(kSeriesNames[series], each.year, kMissing, each.value, mean->value,
-                  (each.value - mean->value) / std::sqrt(series_variance(settings_, series, each)));
+                  (each.value - mean->value) / sd, each.value - normal_quantile(0.975) * sd,
+                  each.value + normal_quantile(0.975) * sd);
         ++mean;
       }
     }
@@ -45,7 +48,7 @@ class Comparison {
       for (const SampleFit& fit : fits_of(fleet, sex)) {
         for (int a = 0; a < real_.ages; ++a)
           table.row("age_" + name, fit.year, real_.first_age + a, fit.observed[a], fit.predicted[a],
-                    fit.residuals[a]);
+                    fit.residuals[a], kMissing, kMissing);
       }
     });
     return table;

@@ -114,18 +114,25 @@ class ScaAssessment final : public Assessment {
 };
 
 Captions captions() {
-  return {{{"ssb", "Spawning biomass", "Biomass (in the units of the catch)"},
-           {"recruits", "Recruits", "Fish (catch units over weight units)"},
-           {"F", "Fishing mortality", "Rate per year"},
-           {"selectivity_*", "Selectivity in the last year", "Selectivity", "Age (years)"}},
-          {{"catch", "Catch", "Biomass (in the data's units)"},
-           index_caption("index", "Index", "Index (in the data's units)"),
-           {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
-           {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares},
-           {"length_fishery", "Lengths in the catch", "Share of the sample", DataKind::kShares,
-            "length", "Length (in the data's units)"},
-           {"length_index", "Lengths in the index", "Share of the sample", DataKind::kShares,
-            "length", "Length (in the data's units)"}}};
+  return {
+      {{"ssb", "Spawning biomass", "Biomass (in the units of the catch)", "Year", {"Bmsy", "B0"}},
+       {"recruits", "Recruits", "Fish (catch units over weight units)"},
+       {"F", "Fishing mortality", "Rate per year", "Year", {"Fmsy", "F40"}},
+       {"selectivity_*", "Selectivity in the last year", "Selectivity", "Age (years)"}},
+      {{"catch", "Catch", "Biomass (in the data's units)"},
+       index_caption("index", "Index", "Index (in the data's units)"),
+       {"age_fishery", "Ages in the catch", "Share of the sample", DataKind::kShares},
+       {"age_index", "Ages in the index", "Share of the sample", DataKind::kShares},
+       {"length_fishery", "Lengths in the catch", "Share of the sample", DataKind::kShares,
+        "length", "Length (in the data's units)"},
+       {"length_index", "Lengths in the index", "Share of the sample", DataKind::kShares, "length",
+        "Length (in the data's units)"}},
+      {{"ssb", "Bmsy", "F", "Fmsy"}, {"ssb", "B100", "F", "F40"}},
+      {{"Reference points",
+        {"depletion", "B0", "B100", "Bmsy", "MSY", "Fmsy", "F35", "F40", "F50", "F_repl"}},
+       {"Parts of the objective",
+        {"catch", "index", "age_*", "length_fishery", "length_index", "sel_fishery", "sel_index",
+         "sel_norm", "rec_*", "r0_link", "f_penalty", "prior_*"}}}};
 }
 
 }  // namespace

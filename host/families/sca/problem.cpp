@@ -43,24 +43,56 @@ void add_samples(Table& table, const Data& data, int i, bool of_lengths, const F
       const double predicted = sample.predicted[c].value();
       table.row(series, fleet.name, year, of_lengths ? kMissing : data.first_age + c, observed[c],
                 predicted, at_age::pearson_residual(observed[c], predicted, sample.size),
-                of_lengths ? data.length_bins[c] : kMissing);
+                of_lengths ? data.length_bins[c] : kMissing, kMissing, kMissing);
     }
   }
 }
 
 Table residuals_of(const Data& data, const Fitted& fitted) {
-  Table table({"series", "fleet", "year", "age", "observed", "predicted", "residual", "length"});
+  Table table({"series", "fleet", "year", "age", "observed", "predicted", "residual", "length",
+               "lower", "upper"});
   for (int i = 0; i < data.fleet_count(); ++i) {
     const Fleet& fleet = data.fleets[i];
     const bool is_index = data.is_index(i);
     for (std::size_t j = 0; j < fleet.observations.size(); ++j) {
       const FleetFit::Value& value = fitted.fleets[i].values[j];
+      const double spread = std::exp(normal_quantile(0.975) * std::sqrt(value.variance.value()));
       table.row(is_index ? "index" : "catch", fleet.name, fleet.observations[j].year, kMissing,
                 value.observed.value(), value.predicted.value(),
-                (log_residual(value, is_index) / sqrt(value.variance)).value(), kMissing);
+                (log_residual(value, is_index) / sqrt(value.variance)).value(), kMissing,
+                value.observed.value() / spread, value.observed.value() * spread);
     }
     for (const bool of_lengths : {false, true})
       add_samples(table, data, i, of_lengths, fitted.fleets[i]);
+  }
+  return table;
+}
+
+Table stock_recruit_of(const Data& data, const Stock& stock) {
+  constexpr int kCurvePoints = 40;
+  Table table({"year", "ssb", "recruits", "curve"});
+  const auto curve = [&](double ssb) { return exp(stock.curve.log_recruits(Real(ssb))).value(); };
+  double most = 0.0;
+  for (int t = data.first_time(); t < data.times(); ++t) {
+    const double parents = stock.ssb[std::max(0, t - data.first_age)].value();
+    table.row(data.first_cohort() + t, parents, exp(stock.log_recruits[t]).value(), curve(parents));
+    most = std::max(most, parents);
+  }
+  for (int i = 1; i <= kCurvePoints; ++i)
+    table.row(kMissing, most * i / kCurvePoints, kMissing, curve(most * i / kCurvePoints));
+  return table;
+}
+
+Table selectivity_of(const Data& data, const Stock& stock) {
+  Table table({"fleet", "year", "age", "selectivity"});
+  for (int i = 0; i < data.fleet_count(); ++i) {
+    std::vector<double> before;
+    for (int y = 0; y < data.years(); ++y) {
+      const std::vector<double> at_age = values_of(stock.selectivity[i].row(y));
+      for (int a = 0; a < data.ages && at_age != before; ++a)
+        table.row(data.fleets[i].name, data.first_year + y, data.first_age + a, at_age[a]);
+      before = at_age;
+    }
   }
   return table;
 }
@@ -86,6 +118,13 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   problem.residuals = [=](std::span<const double> parameters) {
     Model model = Model::at(parameters, {freed});
     return residuals_of(data, equations(model, data, controls));
+  };
+  problem.tables = [=](std::span<const double> parameters) {
+    Model model = Model::at(parameters, {freed});
+    const Stock stock = equations(model, data, controls).stock;
+    return std::vector<std::pair<std::string, Table>>{
+        {"stock_recruit.csv", stock_recruit_of(data, stock)},
+        {"selectivity.csv", selectivity_of(data, stock)}};
   };
   return problem;
 }

@@ -62,6 +62,10 @@ run_program <- function(words, summary_file) {
   list(said = said, status = as.integer(if (status %% 256 == 0) status %/% 256 else 128 + status %% 128))
 }
 
+with_names <- function(text, names) {
+  if (is.null(names)) text else ifelse(nzchar(names), paste0(names, "=", text), text)
+}
+
 frame_path <- function(name, scratch) file.path(scratch, paste0(make.names(name), ".csv"))
 
 fail <- function(message) stop(errorCondition(message, class = "gpufit_error"))
@@ -76,9 +80,7 @@ option_word <- function(name, value, scratch) {
   if (length(value) == 0 || anyNA(value)) fail(paste(name, "is empty or NA"))
   if (is.logical(value) && length(value) == 1) return(paste0(flag, "=", tolower(value)))
   text <- if (is.numeric(value)) exact_text(value) else path.expand(as.character(value))
-  if (name == "columns" && !is.null(names(value))) {
-    text <- ifelse(nzchar(names(value)), paste0(names(value), "=", text), text)
-  }
+  if (name == "columns") text <- with_names(text, names(value))
   paste0(flag, "=", paste(text, collapse = ","))
 }
 

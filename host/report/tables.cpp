@@ -1,0 +1,82 @@
+#include "host/report/tables.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "host/report/axis.hpp"
+#include "host/report/markup.hpp"
+
+namespace gpufish::report {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+// The first row is the heading. With no other, there is no table.
+std::string table_html(const std::string& title, const std::vector<Cells>& rows) {
+  if (rows.size() < 2) return {};
+  std::string html = fmt::format("<h2>{}</h2>\n<div class=\"numbers\"><table>", escaped(title));
+  for (const Cells& cells : rows) {
+    html += "<tr>";
+    for (const std::string& cell : cells)
+      html += fmt::format("<{0}>{1}</{0}>", &cells == rows.data() ? "th" : "td", escaped(cell));
+    html += "</tr>\n";
+  }
+  return html + "</table></div>\n";
+}
+
+std::string interval_text(double lower, double upper) {
+  return lower < upper ? significant(lower) + " to " + significant(upper) : "";
+}
+
+std::string decision_html(const Results& results) {
+  const Sheet sheet(results.files, "decision.csv");
+  if (sheet.rows().empty()) return {};
+  std::vector<Cells> rows{
+      {"Option", "Year", "Median catch", "Median spawning biomass", "95% interval",
+       fmt::format("Chance below {}", sheet.text(0, "reference")), "In any year so far"}};
+  for (const auto& [number, years] : sheet.groups(sheet.rows(), {"number"})) {
+    for (const int row : years) {
+      if (row != years.front() && row != years.back()) continue;
+      const auto percent = [&](const char* column) {
+        const double chance = sheet.number(row, column);
+        return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
+      };
+      rows.push_back({std::string(sheet.text(row, "option")), std::string(sheet.text(row, "year")),
+                      significant(sheet.number(row, "catch_median")),
+                      significant(sheet.number(row, "ssb_median")),
+                      interval_text(sheet.number(row, "ssb_lower"), sheet.number(row, "ssb_upper")),
+                      percent("chance_below"), percent("chance_ever_below")});
+    }
+  }
+  return table_html("Decision table", rows);
+}
+
+}  // namespace
+
+std::string tables_html(const Results& results) {
+  std::string html = decision_html(results);
+  if (results.captions.tables.empty()) return html;
+  const Sheet estimates(results.files, "estimates.csv");
+  const Sheet base(results.files, "base_estimates.csv");
+  for (const TableCaption& caption : results.captions.tables) {
+    std::vector<Cells> rows{{"Quantity", "Estimate", "95% interval"}};
+    bool has_intervals = false;
+    for (const std::string& name : caption.names) {
+      // The parts of the objective belong to the base fit alone.
+      const Sheet& sheet = estimates.where("quantity", name).empty() ? base : estimates;
+      for (const int row : sheet.where("quantity", name)) {
+        if (!std::isnan(sheet.number(row, "index"))) continue;
+        rows.push_back({std::string(sheet.text(row, "quantity")),
+                        significant(sheet.number(row, "estimate")),
+                        interval_text(sheet.number(row, "lower"), sheet.number(row, "upper"))});
+        has_intervals = has_intervals || !rows.back().back().empty();
+      }
+    }
+    for (Cells& cells : rows) cells.resize(has_intervals ? 3 : 2);
+    html += table_html(caption.title, rows);
+  }
+  return html;
+}
+
+}  // namespace gpufish::report
