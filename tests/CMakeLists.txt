@@ -76,6 +76,8 @@ add_test(NAME Executable.ShowsProgressOnATerminalAndSurvivesAFullDisk
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/executable.sh $<TARGET_FILE:gpufit>)
 add_test(NAME Executable.GoesOnAfterItIsKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/resumed.sh $<TARGET_FILE:gpufit>)
+add_test(NAME Manual.EveryPrintedCommandRuns
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/manual.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
 add_test(NAME Slurm.ChecksTheCallAndSplitsItsArrays
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/mock_slurm.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
 add_test(NAME Executable.NeverMixesResultsWhenKilled

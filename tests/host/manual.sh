@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Runs every gpufit command that the manual in $2 prints, each page in a folder of its own.
+# Simulated files stand in for those that a reader would bring.
+set -euo pipefail
+program=$1 source=$2
+folder=$(mktemp -d)
+trap 'rm -rf "$folder"' EXIT
+mkdir "$folder/files"
+cd "$folder/files"
+gpufit() { "$program" "$@"; }
+
+examples=$source/data/examples
+ln -s "$source/data" data
+cp "$examples"/{sca.dat,lsmr.dat,lsmr.ctl} .
+cp "$examples/sca.ctl" stock.ctl
+cp "$examples/sablefish.dat" two_sex.dat
+cp "$examples/sablefish.ctl" two_sex.ctl
+cp "$examples/petersen.csv" tallies.csv
+cp "$examples/cjs.inp" dipper.inp
+gpufit simulate --recruits 1000 --years 12 --out made >/dev/null
+gpufit tabulate --model asmr3 --data made/captures.csv --out tables >/dev/null
+cp made/captures.csv tables/tables.dat .
+
+count=0 failures=0
+for page in "$source/README.md" "$source"/docs/*.md; do
+  cp -a "$folder/files" "$folder/${page##*/}"
+  cd "$folder/${page##*/}"
+  while read -ra words; do
+    count=$((count + 1))
+    status=0
+    gpufit "${words[@]}" >log 2>&1 </dev/null || status=$?
+    # A stand-in may not suit the model, which status 2 says. The tutorials bring their own data.
+    [[ $status != 0 && ($status != 2 || ${words[*]} == *data/*) ]] || continue
+    echo "${page##*/}: gpufit ${words[*]}"
+    tail -n 4 log
+    failures=$((failures + 1))
+  done < <(sed -En 's/^    (build\/)?gpufit ([^#]*).*/\2/p' "$page")
+done
+echo "$count commands, $failures failures"
+((count > 30 && failures == 0))
