@@ -56,7 +56,9 @@ class Counts:
 def jobs(real: Path | None) -> dict[str, list[str]]:
     # 1,000 of these would take the card an hour. Fewer leave more lanes idle, and launches smaller.
     large = {name: real_jobs(real, 250)[name] for name in ("sca", "lsmr", "sablefish")}
-    usual = {name: real_jobs(real, 1000)[name] for name in ("main", "population", "assess", "sweep")}
+    usual = {
+        name: real_jobs(real, 1000)[name] for name in ("main", "population", "assess", "sweep")
+    }
     return {"main, 256": real_jobs(real, 256)["main"], **usual, **large}
 
 
@@ -72,7 +74,9 @@ def count(program: Path, words: list[str]) -> Counts:
     if done.returncode != 0 or waits is None:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr[-3000:]}")
     kernels = [
-        Kernel(OPERATIONS.get(op, BODIES.get(body, body.lower())), int(n), float(lanes), float(used))
+        Kernel(
+            OPERATIONS.get(op, BODIES.get(body, body.lower())), int(n), float(lanes), float(used)
+        )
         for body, op, n, lanes, used in KERNEL.findall(done.stderr)
     ]
     launches = re.findall(r"^launch (\d+) (\d+)", done.stderr, re.MULTILINE)

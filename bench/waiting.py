@@ -35,7 +35,9 @@ TARGETS = [
 def floor_seconds(bench: Bench, target: Target, words: list[str]) -> float:
     """Of the job just run: its draws, and its searches' arithmetic with everything in cache."""
     build = bench.gpufit.parent
-    subprocess.run(["cmake", "--build", build, "--target", "floors"], check=True, capture_output=True)
+    subprocess.run(
+        ["cmake", "--build", build, "--target", "floors"], check=True, capture_output=True
+    )
     cost = bench.results_of([str(build / "bench" / "floors"), *words])
     with (bench.folder / "out" / "replicates.csv").open() as file:
         evaluations = [int(row["evaluations"]) for row in csv.DictReader(file)]
@@ -58,7 +60,9 @@ def waiting(bench: Bench) -> None:
         bench.missed |= ratios[0] < target.ratio
         cells = [f"{x:.3g}" if x >= target.ratio else f"**{x:.3g}**" for x in ratios]
         cells += [f"{target.ratio:g}", f"{seconds[0]:.3g}", f"{floor:.2g}"]
-        print(f"| {target.job} | {' | '.join(cells)} | {seconds[0] / floor:.1f} times |", flush=True)
+        print(
+            f"| {target.job} | {' | '.join(cells)} | {seconds[0] / floor:.1f} times |", flush=True
+        )
     print(f"  the TMB peer took {bench.peer_seconds():.2f} s")
 
 
