@@ -1,5 +1,7 @@
 #include "host/replicates/log.hpp"
 
+#include <utility>
+
 namespace gpufish {
 
 void add_summary(const FitSummary& fit, std::vector<double>& entry) {
@@ -33,13 +35,15 @@ void ReplicateLog::finished(int replicate) {
   const std::lock_guard lock(mutex_);
   is_finished_[replicate] = true;
   if (Journal::Clock::now() < next_write_) return;
+  constexpr std::size_t kLongestEntry = 8192;  // so that the journal's copies stay small
   std::vector<double> entry;
   for (; kept_ < is_finished_.size() && is_finished_[kept_]; ++kept_) {
     add_summary(result_.fits[kept_], entry);
     for (const std::vector<double>& values : result_.values) entry.push_back(values[kept_]);
     for (const std::vector<float>& variances : result_.variances) entry.push_back(variances[kept_]);
+    if (entry.size() >= kLongestEntry) journal_->append(std::exchange(entry, {}));
   }
-  journal_->append(entry);
+  if (!entry.empty()) journal_->append(entry);
   next_write_ = Journal::Clock::now() + Journal::kInterval;
 }
 
