@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 # These say nothing to clang, or are GCC's own.
-DROPPED = re.compile(r"-(Werror|Wno-(restrict|maybe-uninitialized)|fsanitize=.*)$")
+DROPPED = re.compile(r"-(Werror|Wno-(restrict|maybe-uninitialized)|(fsanitize|m\w+-max)=.*)$")
 
 
 def units(build: Path) -> dict[tuple[str, ...], list[str]]:

@@ -94,7 +94,7 @@ TEST_F(AdmbFiles, TheOriginalProgramsParFilesAreKnownByTheirLayouts) {
     const double objective = number(recorded("objective"));
     const double cold = number(recorded("evaluations"));
     write("original.par", text);
-    const std::string warnings = succeed("--pin original.par --model " + model).err;
+    std::string warnings = succeed("--pin original.par --model " + model).err;
     EXPECT_NEAR(number(recorded("objective")), objective, 1e-6) << model;
     EXPECT_LT(number(recorded("evaluations")), cold / 2) << model;
     return warnings;

@@ -29,7 +29,7 @@ TEST_F(Advice, AGivenCatchIsTakenAndItsRateGivesTheSameStock) {
     EXPECT_NEAR(decided("catch 1000000", 2021, "F"), 5.0, 1e-9);
     EXPECT_THAT(read_file("out/run.json"), HasSubstr("catch 1000000 cannot be taken"));
     const std::string rate = std::to_string(decided("catch 150", 2021, "F"));
-    succeed("--project 1 --model " + model + " --project-f " + rate);
+    succeed(fmt::format("--project 1 --model {} --project-f {}", model, rate));
     EXPECT_NEAR(decided("F " + rate, 2021, "catch"), 150.0, 0.01);
   }
 }

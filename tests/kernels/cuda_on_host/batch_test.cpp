@@ -167,9 +167,9 @@ TEST_F(CudaOnHost, DenseAlgebraMatchesItsClosedForms) {
   constexpr int kSize = 11;
   const auto batch = EmulatedKernels(Case("").problem).make_batch({Backend::kCuda, 1}, {});
   // min(i, j) + 1 is L L' for a triangle of ones, whose inverse is a first difference.
-  std::vector<double> matrices;
-  for (int i = 0; i < 17 * kSize * kSize; ++i)
-    matrices.push_back(1 + std::min(i / kSize % kSize, i % kSize));
+  std::vector<double> matrices(std::size_t{17} * kSize * kSize);
+  for (int i = 0; i < std::ssize(matrices); ++i)
+    matrices[i] = 1 + std::min(i / kSize % kSize, i % kSize);
   matrices.back() -= 2.0;
   ASSERT_TRUE(batch->invert_factors(kSize, matrices));
   const std::span<const double> root = std::span(matrices).first(std::size_t{kSize} * kSize);
