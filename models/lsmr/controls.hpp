@@ -59,6 +59,7 @@ struct Settings {
   SizeTransitions transitions;  // if the controls call for them
   bool stepwise = false;
   bool as_published = false;
+  std::vector<int> size_thresholds;  // mm; each adds an abundance to the usual ones
 
   bool least_squares() const { return controls.tau_phase <= 0; }
 };

@@ -68,19 +68,22 @@ void report(Model& model, const Tables& tables, const Settings& settings, const 
   const Stock& stock = fitted.stock;
   const std::vector<std::string> years = numbered(tables.first_year, tables.years);
   const std::vector<std::string> classes = numbered(1, tables.classes.count);
-  for (int total = 0; total < kTotals; ++total) {
-    model.outputs({std::string(kTotalNames[total])}, years, tabulated(tables.years, [&](int year) {
+  const auto add_total = [&](const std::string& name, double smallest, bool only_marked) {
+    model.outputs({name}, years, tabulated(tables.years, [&](int year) {
                     const int t = year * tables.steps_per_year;
                     Real fish;
                     for (int j = 0; j < tables.classes.count; ++j) {
-                      if (counts_in(total, tables.classes.edge(j)))
-                        fish +=
-                            stock.marked(t, j) + (total == kMarked ? 0.0 : stock.unmarked(t, j));
+                      if (reaches(tables.classes.edge(j), smallest))
+                        fish += stock.marked(t, j) + (only_marked ? 0.0 : stock.unmarked(t, j));
                     }
                     return fish;
                   }));
-  }
+  };
+  for (int total = 0; total < kTotals; ++total)
+    add_total(std::string(kTotalNames[total]), smallest_in(total), total == kMarked);
   model.outputs({"recruits"}, years, stock.recruits);
+  for (const int mm : settings.size_thresholds)
+    add_total("N" + std::to_string(mm), mm / 10.0, false);
   const auto times = tabulated(tables.steps(), [&](int t) { return tables.time_of(t); });
   for (int k = 0; k < tables.gears(); ++k)
     model.outputs({"f" + std::to_string(k + 1)}, times, stock.f.row(k));

@@ -17,7 +17,8 @@ inline constexpr std::array<std::string_view, kTotals> kTotalNames{"N_all", "N10
 
 // The lower edge of the smallest class that counts in a total, in cm.
 inline double smallest_in(int total) { return std::array{0.0, 10.0, 15.0, 22.0, 0.0}[total]; }
-inline bool counts_in(int total, double edge) { return edge >= smallest_in(total) - 1e-9; }
+inline bool reaches(double edge, double smallest) { return edge >= smallest - 1e-9; }
+inline bool counts_in(int total, double edge) { return reaches(edge, smallest_in(total)); }
 
 struct Fitted {
   Parameters par;

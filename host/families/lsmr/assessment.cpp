@@ -5,6 +5,7 @@
 #include "host/checks/goodness_of_fit.hpp"
 #include "host/families/chosen_captures.hpp"
 #include "host/families/lsmr/data_file.hpp"
+#include "host/input/limits.hpp"
 
 namespace gpufish::lsmr {
 namespace {
@@ -94,12 +95,32 @@ Files read_files(Options& options, InputFiles& inputs) {
   return files;
 }
 
+// Without those that are always there.
+std::vector<int> read_size_thresholds(const Tables& tables, Options& options) {
+  std::vector<int> thresholds;
+  const double last_edge = tables.classes.edge(tables.classes.count - 1);
+  for (const double mm : options.numbers("size-thresholds", {}, {1, limits::kLengthMm})) {
+    if (mm != std::floor(mm)) options.refuse("size-thresholds", "must be whole numbers of mm");
+    if (!reaches(last_edge, mm / kMmPerCm))
+      options.refuse("size-thresholds",
+                     fmt::format("{} mm is past the last class, which begins at {:g} mm", mm,
+                                 kMmPerCm * last_edge));
+    const int whole = static_cast<int>(mm);
+    if (std::ranges::count(kTotalNames, fmt::format("N{}", whole)) +
+            std::ranges::count(thresholds, whole) ==
+        0)
+      thresholds.push_back(whole);
+  }
+  return thresholds;
+}
+
 Settings settings_for(const Tables& tables, const Files& files, bool stepwise, Options& options) {
   Settings settings{
       files.controls != nullptr
           ? read_controls(*files.controls, tables.gears())
           : default_controls(tables, files.transitions ? Growth::kGiven : Growth::kEstimated),
-      files.transitions.value_or(SizeTransitions{}), stepwise, options.flag("as-published")};
+      files.transitions.value_or(SizeTransitions{}), stepwise, options.flag("as-published"),
+      read_size_thresholds(tables, options)};
   if (settings.controls.growth != Growth::kGiven) return settings;
   if (!files.transitions)
     throw InputError(settings.controls.growth_place +

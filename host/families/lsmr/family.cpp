@@ -15,6 +15,7 @@ Captions captions() {
   };
   return {{{"N150", "Abundance from 15 cm", "Fish"},
            {"recruits", "Recruits", "Fish"},
+           {"N#", "Abundance from each length in mm", "Fish"},
            {"N_all", "Abundance at all lengths", "Fish"},
            {"f#", "Capture rate of each gear", "Rate for each step"},
            {"selectivity#",
@@ -39,6 +40,9 @@ Family family() {
       .options = {{"form", "original|stepwise",
                    "The equations [original; from records or simulated fish, stepwise]", kReading},
                   {"transitions", "FILE", "Size transitions, for growth option 2", kReading},
+                  {"size-thresholds", "MM,...",
+                   "Also estimate the abundance from each of these lengths",
+                   "fit retro profile mcmc scenarios"},
                   {"gear-map", "FILE", "A table of gear codes and their groups", kReading},
                   {"gear-groups", "NAME,...", "The groups to use, in order [all]", kReading},
                   {"effort-file", "FILE", "Effort by gear, year and step [sets with a catch]",
