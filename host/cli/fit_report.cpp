@@ -122,6 +122,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   run.machine = main.machine;
   run.add(main.findings);
   report_data(run, main.notes);
+  for (const OutputFile& file : main.notes.files) run.add_file(file.name, file.content);
   run.record.base = static_cast<const FitSummary&>(fit);
   run.record.facts["hessian_positive_definite"] = fit.positive_definite();
   run.record.facts["parameters"] = std::int64_t{std::ssize(problem.parameters)};

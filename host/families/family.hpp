@@ -43,6 +43,7 @@ struct DataNotes {
   std::vector<std::pair<std::string, std::string>> suggestions;  // options and their values
   KnownAlive known_alive;
   std::map<std::string, std::vector<std::string>> lists;  // for run.json
+  std::vector<OutputFile> files;                          // that describe the data
 
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "host/families/chosen_captures.hpp"
+#include "host/families/sampling.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 
@@ -69,6 +70,7 @@ Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
                                 std::optional<int> first_age) const {
   const ChosenCaptures chosen(file_, records_, rules_.first_month, selection, notes);
   const int last = selection.last_year.value_or(last_year_);
+  notes.files = sampling_files(chosen.all(), records_.fish);
   Uncounted uncounted{.unusable = records_.left_out};
   Histories histories =
       histories_of(chosen.all(), records_.fish,

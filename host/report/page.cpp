@@ -179,6 +179,7 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   html += tables_html(results);
   const report::Sheet residuals(files, "residuals.csv");
   html += figures.section("How well the truth is recovered", score_charts(results));
+  html += figures.section("The records", record_charts(results));
   html += figures.section("The base fit beside its data", fit_charts(results, residuals));
   html += figures.section("Residuals of the base fit", residual_charts(results, residuals));
   html += fmt::format("<h2>Summary</h2>\n<pre>{}</pre>\n{}</body></html>\n", escaped(summary),

@@ -1,4 +1,6 @@
 // Projections and decision tables, on the simulated examples.
+#include <fmt/core.h>
+
 #include <cmath>
 
 #include "host/families/selection.hpp"

@@ -86,6 +86,33 @@ TEST_F(Report, DrawsAStocksStatusRecruitsAndAdvice) {
     EXPECT_THAT(page, HasSubstr(part));
 }
 
+TEST_F(Report, CountsTheRecordsByMonthAndLength) {
+  write(
+      "few.csv",
+      "tag,date,length\nb,2002-06-03,250\na,2001-05-01,200\nb,2001-05-02,204\n"
+      "c,2001-05-02,300\na,2002-07-09,251\nd,2002-07-09,210\nd,2003-07-01,254\nb,2003-07-02,290\n");
+  run("--model cjs --data few.csv --survival-by constant --capture-by constant");
+  EXPECT_EQ(read_file("out/sampling.csv"),
+            "year,month,days,captures,already_marked\n2001,5,2,3,0\n2002,6,1,1,1\n2002,7,1,2,"
+            "1\n2003,7,2,2,2\n");
+  EXPECT_THAT(read_file("out/length_frequencies.csv"), HasSubstr("\n200,205,2,0\n"));
+  EXPECT_THAT(read_file("out/length_frequencies.csv"), HasSubstr("\n250,255,0,3\n"));
+  EXPECT_THAT(read_file("out/report.html"), HasSubstr("Effort by month"));
+}
+
+TEST_F(Report, LsmrTakesSizeThresholdsAndDrawsInCentimetres) {
+  succeed("--model lsmr --size-thresholds 149,150,10,300");
+  const auto estimates = read_rows("out/estimates.csv");
+  const auto of = [&](const char* name) {
+    return column(where(estimates, {{"quantity", name}}), "estimate");
+  };
+  EXPECT_EQ(of("N149"), of("N150"));
+  EXPECT_EQ(of("N10"), of("N_all"));
+  EXPECT_LT(of("N300").at(0), of("N220").at(0));
+  EXPECT_THAT(read_file("out/figure_m.svg"), HasSubstr("Length (cm)"));
+  expect_refusal("--model lsmr --size-thresholds 3000", {"past the last class"});
+}
+
 TEST_F(Report, OnlyTheBuiltInDataAreCalledSimulated) {
   succeed("--model sca");
   const std::string page = read_file("out/report.html");

@@ -1,0 +1,68 @@
+#include "host/families/sampling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bitset>
+#include <cmath>
+#include <map>
+
+#include "host/output/table.hpp"
+#include "models/core/number.hpp"
+
+namespace gpufish {
+namespace {
+
+struct MonthOfSampling {
+  std::bitset<32> days;
+  int captures = 0;
+  int already_marked = 0;
+};
+
+// A round width that gives at most 60 classes.
+double frequency_class_width(double longest) {
+  for (const double width : {1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0}) {
+    if (longest <= 60 * width) return width;
+  }
+  return 500.0;
+}
+
+}  // namespace
+
+std::vector<OutputFile> sampling_files(std::span<const Capture> captures, int fish) {
+  std::vector<const Capture*> firsts(fish);
+  double longest = 0.0;
+  for (const Capture& capture : captures) {
+    const Capture*& first = firsts[capture.fish];
+    if (first == nullptr || capture.moment < first->moment) first = &capture;
+    if (capture.length > longest) longest = capture.length;
+  }
+
+  const double width = frequency_class_width(longest);
+  std::vector<std::array<int, 2>> classes(static_cast<std::size_t>(longest / width) + 1);
+  std::map<int, std::array<MonthOfSampling, 13>> years;
+  for (const Capture& capture : captures) {
+    const int again = firsts[capture.fish] == &capture ? 0 : 1;
+    MonthOfSampling& month = years[capture.moment.year][capture.moment.month];
+    month.days.set(capture.moment.day);
+    ++month.captures;
+    month.already_marked += again;
+    if (capture.length >= 0.0) ++classes[static_cast<std::size_t>(capture.length / width)][again];
+  }
+
+  Table sampling({"year", "month", "days", "captures", "already_marked"});
+  for (const auto& [year, months] : years) {
+    for (int m = 0; m < std::ssize(months); ++m) {
+      if (months[m].captures == 0) continue;
+      sampling.row(year, m > 0 ? m : kMissing,
+                   m > 0 ? static_cast<double>(months[m].days.count()) : kMissing,
+                   months[m].captures, months[m].already_marked);
+    }
+  }
+  Table lengths({"from_mm", "to_mm", "first_captures", "recaptures"});
+  for (int c = 0; c < std::ssize(classes) && longest > 0.0; ++c)
+    lengths.row(c * width, (c + 1) * width, classes[c][0], classes[c][1]);
+  return {{"sampling.csv", std::move(sampling).csv()},
+          {"length_frequencies.csv", std::move(lengths).csv()}};
+}
+
+}  // namespace gpufish
