@@ -13,9 +13,12 @@ resumes() {
   rm -rf whole killed
   "$gpufit" "$@" --out whole >/dev/null 2>&1 || test $? = 2
   "$gpufit" "$@" --out killed --threads 1 >/dev/null 2>&1 &
+  # It is held still for most of the time, so that a checkpoint falls due early on any machine.
   until [ -n "$(find killed -name '*.checkpoint' -size "+$blocks" 2>/dev/null)" ]; do
-    kill -0 $!
-    sleep 0.02
+    kill -CONT $!
+    sleep 0.1
+    kill -STOP $!
+    sleep 0.55
   done
   kill -KILL $!
   wait $! || true
@@ -31,4 +34,4 @@ printf 'replicates = 30\n[grid]\ncapture = [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4
 resumes 100 sweep --config s.toml
 resumes 500 --model asmr3 --replicates 30000
 resumes 500 --model asmr3 --replicates 4000 --resample population
-resumes 200 mcmc --model sca --iterations 600
+resumes 200 mcmc --model sca --iterations 1500
