@@ -57,12 +57,6 @@ Axis number_axis(double lowest, double highest, bool whole) {
   return axis;
 }
 
-std::string significant(double value) {
-  if (std::isnan(value)) return "NA";
-  const double size = std::abs(value);
-  return size >= 100.0 && size < 1e9 ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value);
-}
-
 Axis category_axis(const std::vector<std::string>& names) {
   Axis axis{-0.6, static_cast<double>(names.size()) - 0.4};
   for (const std::string& name : names)

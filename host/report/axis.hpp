@@ -27,7 +27,4 @@ struct Axis {
 Axis number_axis(double lowest, double highest, bool whole);
 Axis category_axis(const std::vector<std::string>& names);
 
-// Three or more significant digits, as 0.0123 or 12346.
-std::string significant(double value);
-
 }  // namespace gpufish::report

@@ -105,7 +105,7 @@ class Drawing {
   }
 
   void text_at(double x, double y, const char* anchor, std::string_view text) {
-    write(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)", x, y, anchor, escaped(text));
+    body_ += label_at(x, y, anchor, text);
   }
 
   void draw_axes() {
@@ -138,10 +138,8 @@ class Drawing {
   }
 
   void step(char command, double x, double y) {
-    body_ += command;
-    append_number(body_, sideways_ ? y_.place(y) : x_.place(x));
-    body_ += ' ';
-    append_number(body_, sideways_ ? x_.place(x) : y_.place(y));
+    add_place(body_, command, sideways_ ? y_.place(y) : x_.place(x),
+              sideways_ ? x_.place(x) : y_.place(y));
   }
 
   // Calls visit with each run of points for which `has` holds.

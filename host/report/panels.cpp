@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "host/report/axis.hpp"
-#include "host/report/markup.hpp"
 #include "host/report/svg.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish::report {
 namespace {
@@ -16,18 +16,6 @@ constexpr double kGridLeft = 76.0;
 constexpr double kGridTop = 30.0;
 constexpr double kPanelWidth = (kWidth - kGridLeft) / kPanelColumns;
 constexpr double kPanelHeight = 62.0;
-
-std::string label_at(double x, double y, const char* anchor, std::string_view text) {
-  return fmt::format(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)", x, y, anchor,
-                     escaped(text));
-}
-
-void add_place(std::string& path, char command, double x, double y) {
-  path += command;
-  append_number(path, x);
-  path += ' ';
-  append_number(path, y);
-}
 
 }  // namespace
 
@@ -65,7 +53,7 @@ std::string panels_svg(const Chart& chart) {
     add_place(floors, 'L', x.start - 4, y.start);
     add_place(floors, 'L', x.end + 4, y.start);
     labels += label_at(x.end, y.end, "end", chart.panels[i].name);
-    if (column == 0) labels += label_at(x.start - 8, y.end + 4, "end", significant(y.highest));
+    if (column == 0) labels += label_at(x.start - 8, y.end + 4, "end", rounded(y.highest));
     if (column == 0) labels += label_at(x.start - 8, y.start, "end", "0");
     if (row == 0) {
       labels += label_at(x.start - 4, bottom + 12, "start", fmt::format("{:g}", x.lowest));

@@ -16,6 +16,18 @@ void append_number(std::string& text, double value) {
   if (tenths % 10 != 0) text.append({'.', static_cast<char>('0' + tenths % 10)});
 }
 
+std::string label_at(double x, double y, const char* anchor, std::string_view text) {
+  return fmt::format(R"(<text x="{:.0f}" y="{:.0f}" text-anchor="{}">{}</text>)", x, y, anchor,
+                     escaped(text));
+}
+
+void add_place(std::string& path, char command, double x, double y) {
+  path += command;
+  append_number(path, x);
+  path += ' ';
+  append_number(path, y);
+}
+
 std::string framed(const std::string& title, double height, const std::string& body) {
   return fmt::format(
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1:.0f}\" width=\"{0}\" "

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "host/report/axis.hpp"
 #include "host/report/markup.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish::report {
 namespace {
@@ -26,7 +26,7 @@ std::string table_html(const std::string& title, const std::vector<Cells>& rows)
 }
 
 std::string interval_text(double lower, double upper) {
-  return lower < upper ? significant(lower) + " to " + significant(upper) : "";
+  return lower < upper ? rounded(lower) + " to " + rounded(upper) : "";
 }
 
 std::string decision_html(const Results& results) {
@@ -43,8 +43,8 @@ std::string decision_html(const Results& results) {
         return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
       };
       rows.push_back({std::string(sheet.text(row, "option")), std::string(sheet.text(row, "year")),
-                      significant(sheet.number(row, "catch_median")),
-                      significant(sheet.number(row, "ssb_median")),
+                      rounded(sheet.number(row, "catch_median")),
+                      rounded(sheet.number(row, "ssb_median")),
                       interval_text(sheet.number(row, "ssb_lower"), sheet.number(row, "ssb_upper")),
                       percent("chance_below"), percent("chance_ever_below")});
     }
@@ -68,7 +68,7 @@ std::string tables_html(const Results& results) {
       for (const int row : sheet.where("quantity", name)) {
         if (!std::isnan(sheet.number(row, "index"))) continue;
         rows.push_back({std::string(sheet.text(row, "quantity")),
-                        significant(sheet.number(row, "estimate")),
+                        rounded(sheet.number(row, "estimate")),
                         interval_text(sheet.number(row, "lower"), sheet.number(row, "upper"))});
         has_intervals = has_intervals || !rows.back().back().empty();
       }
