@@ -85,7 +85,7 @@ void draw_words(const FishPlan& plan, const StreamKey& key, AlignedVector<std::u
 
 [[gnu::flatten]] void fit_pack(const resample::Mixture mixture, float* scratch) {
   resample::fit_mixture(SerialTeam{}, mixture,
-                        MixtureState<FloatPack>(mixture, reinterpret_cast<FloatPack*>(scratch)));
+                        MixtureState(mixture, reinterpret_cast<FloatPack*>(scratch)));
 }
 
 void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& space) {
@@ -109,7 +109,7 @@ void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& 
   using Floats [[gnu::vector_size(sizeof(Pack))]] = float;
   using Counts [[gnu::vector_size(sizeof(Pack))]] = std::int32_t;
   const resample::Mixture& mixture = plan.mixture;
-  const MixtureState<FloatPack> state(mixture, reinterpret_cast<FloatPack*>(space.mixtures.data()));
+  const MixtureState state(mixture, reinterpret_cast<FloatPack*>(space.mixtures.data()));
   space.running.resize(static_cast<std::size_t>(mixture.ages) * kFloatLanes);
   space.mixture_ages.resize(static_cast<std::size_t>(plan.fish) * kFloatLanes);
   auto* running = reinterpret_cast<Floats*>(space.running.data());

@@ -7,6 +7,7 @@
 
 #include "kernels/batch.hpp"
 #include "kernels/cuda/buffers.hpp"
+#include "kernels/cuda/mixture_body.hpp"
 #include "kernels/cuda/resample_body.hpp"
 
 namespace gpufish::cuda {
@@ -84,10 +85,9 @@ class DeviceBatch final : public Batch {
     }
     const DrawTargets targets{seed_, numbers, whole_rows_.rows(count, sizes_.data)};
     if (plan_) {
-      const Rows<float> mixtures = mixtures_.rows(count, plan_->mixture.scratch_size());
+      const Rows<float> mixtures = plan_->refits_key() ? fit_keys(targets, count) : Rows<float>{};
       launch_with_workspace(stream_, ResampleBody{*plan_, later_captures_, targets, mixtures, {}},
-                            count, resample::counts_size(*plan_), counts_,
-                            sizeof(ResampleBody::Tile));
+                            count, plan_->cells, counts_, sizeof(ResampleBody::Tile));
     } else {
       using Body = ParametricBody<Model>;
       stream_.launch(Body{model_, targets, truth_}, static_cast<int>(count),
@@ -178,13 +178,21 @@ class DeviceBatch final : public Batch {
   std::size_t bytes_per_slot() const {
     const std::size_t doubles = 2 * sizes_.data + (simulator_ ? simulator_->slots : 0) + 1;
     const std::size_t words =
-        plan_ ? resample::counts_size(*plan_) + plan_->mixture.scratch_size() : 0;
+        plan_ ? resample::counts_size(*plan_) + MixtureFitter::floats_per_sample(plan_->mixture)
+              : 0;
     return sizeof(double) * doubles + sizeof(float) * words;
   }
 
   std::size_t rows_at_once(std::size_t doubles_each) const {
     return std::max<std::size_t>(1, work_bytes_ / (sizeof(double) * doubles_each) / kLanes) *
            kLanes;
+  }
+
+  Rows<float> fit_keys(const DrawTargets& targets, std::size_t count) {
+    const Rows<std::int32_t> fish = row_counts_.rows(count, plan_->mixture.rows);
+    stream_.launch(RowCountBody{*plan_, targets, fish}, static_cast<int>(count), 0);
+    return mixtures_.fit(stream_, plan_->mixture,
+                         {fish.first, static_cast<int>(count), 1, fish.width});
   }
 
   // Most rounds have the slots of the one before.
@@ -241,7 +249,8 @@ class DeviceBatch final : public Batch {
   Buffer<double> whole_rows_;  // of data, on their way to or from their slots
   std::vector<int> new_slots_;
   std::vector<double> new_data_;
-  Buffer<float> mixtures_;
+  MixtureFitter mixtures_;
+  Buffer<std::int32_t> row_counts_;
   Buffer<std::int32_t> counts_;
   Buffer<std::uint32_t> replicates_;
 

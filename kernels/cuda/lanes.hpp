@@ -45,10 +45,14 @@ struct Rows {
 template <class Block, int kLanes>
 class LaneTeam {
  public:
-  GPUFISH_HD LaneTeam(const Block& block, int rows)
-      : block_(block), first_(row() < rows ? block.thread() / kLanes : kIdle) {}
+  GPUFISH_HD LaneTeam(const Block& block, int rows) : LaneTeam(block, rows, block.index()) {}
+  // For a block that takes the given group of rows.
+  GPUFISH_HD LaneTeam(const Block& block, int rows, int group)
+      : block_(block),
+        row_(group * kLanes + block.thread() % kLanes),
+        first_(row_ < rows ? block.thread() / kLanes : kIdle) {}
 
-  GPUFISH_HD int row() const { return block_.index() * kLanes + block_.thread() % kLanes; }
+  GPUFISH_HD int row() const { return row_; }
   GPUFISH_HD bool has_row() const { return first_ != kIdle; }
 
   template <class Work>
@@ -68,6 +72,7 @@ class LaneTeam {
   static constexpr int kIdle = 0x7fffffff;
 
   Block block_;
+  int row_;
   int first_;
 };
 

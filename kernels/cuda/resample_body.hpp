@@ -23,6 +23,21 @@ inline std::vector<LaterCapture> later_captures_of(const FishStore& store) {
   return captures;
 }
 
+// How many copies a bootstrap takes of the fish of each of the mixture's rows.
+struct RowCountBody {
+  static constexpr int kLanes = 1;
+  static constexpr int kThreads = 128;
+  resample::FishPlan plan;
+  DrawTargets targets;
+  Rows<std::int32_t> counts;
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    resample::count_rows(BlockTeam<Block>(block), plan, targets.seed,
+                         targets.replicates[block.index()], counts[block.index()]);
+  }
+};
+
 struct ResampleBody {
   static constexpr int kLanes = 1;
   static constexpr int kThreads = 128;
@@ -36,7 +51,7 @@ struct ResampleBody {
   resample::FishPlan plan;
   const LaterCapture* later_captures;
   DrawTargets targets;
-  Rows<float> mixtures;
+  Rows<float> mixtures;  // fitted, if the plan refits its key
   Rows<std::int32_t> spill;
 
   template <class Block>
@@ -50,19 +65,15 @@ struct ResampleBody {
  private:
   // Calls use(first, count) once each tile has its words.
   template <bool kAnyKind, class Block, class Use>
-  GPUFISH_HD void for_each_tile(const Block& block, Tile& tile, bool needs_ages,
-                                const Use& use) const {
+  GPUFISH_HD void for_each_tile(const Block& block, Tile& tile, const Use& use) const {
     const std::uint32_t replicate = targets.replicates[block.index()];
     for (int first = 0; first < plan.fish; first += kTileFish) {
       const int count = plan.fish - first < kTileFish ? plan.fish - first : kTileFish;
       const int blocks = plan.blocks() - first / 4;
       BlockTeam<Block>(block).for_each(blocks < kTileFish / 4 ? blocks : kTileFish / 4, [&](int b) {
-        if (needs_ages) {
-          const auto words =
-              random_words({targets.seed, replicate, Purpose::kAgeing}, first / 4 + b);
-          GPUFISH_UNROLL
-          for (int w = 0; w < 4; ++w) tile.ages[plan.item(b, w)] = words.word[w];
-        }
+        const auto words = random_words({targets.seed, replicate, Purpose::kAgeing}, first / 4 + b);
+        GPUFISH_UNROLL
+        for (int w = 0; w < 4; ++w) tile.ages[plan.item(b, w)] = words.word[w];
         if (!kAnyKind) return;
         const auto picks =
             plan.bootstrap
@@ -84,20 +95,11 @@ struct ResampleBody {
     const BlockTeam<Block> team(block);
     Tile& tile = *reinterpret_cast<Tile*>(block.shared());
     const auto copies = [&](int i) { return kAnyKind ? tile.copies[i] : 1; };
-    const resample::MixtureState<float> state(plan.mixture, mixtures[block.index()]);
+    const resample::MixtureState state(plan.mixture, mixtures[block.index()]);
     const bool refits_key = kAnyKind && plan.refits_key();
-    if (refits_key) {
-      team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
-      for_each_tile<kAnyKind>(block, tile, false, [&](int first, int count) {
-        team.for_each(count, [&](int i) { team.add(counts[plan.key_row[first + i]], copies(i)); });
-      });
-      team.for_each(plan.mixture.rows,
-                    [&](int row) { state.fish[row] = static_cast<float>(counts[row]); });
-      resample::fit_mixture<1>(team, plan.mixture, state);
-    }
     team.for_each(plan.cells, [&](int cell) { counts[cell] = 0; });
     const resample::FishPlan own = plan;  // in registers
-    for_each_tile<kAnyKind>(block, tile, true, [&](int first, int count) {
+    for_each_tile<kAnyKind>(block, tile, [&](int first, int count) {
       team.for_each_of_many(count, [&](int i) {
         const int fish = first + i;
         const int age = refits_key ? resample::draw_mixture_age(own.mixture, state,

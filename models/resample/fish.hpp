@@ -99,6 +99,16 @@ GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std:
   });
 }
 
+// The replicate's fish in each of the mixture's rows.
+template <class Team>
+GPUFISH_HD void count_rows(const Team& team, const FishPlan& plan, std::uint64_t seed,
+                           std::uint32_t replicate, std::int32_t* counts) {
+  team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
+  for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t, int copies) {
+    team.add(counts[plan.key_row[fish]], copies);
+  });
+}
+
 GPUFISH_HD inline int counts_size(const FishPlan& plan) {
   return plan.cells > plan.mixture.rows ? plan.cells : plan.mixture.rows;
 }
@@ -108,12 +118,9 @@ template <class Team>
 GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_t seed,
                             std::uint32_t replicate, std::int32_t* counts, float* scratch,
                             double* data) {
-  const MixtureState<float> state(plan.mixture, scratch);
+  const MixtureState state(plan.mixture, scratch);
   if (plan.refits_key()) {
-    team.for_each(plan.mixture.rows, [&](int row) { counts[row] = 0; });
-    for_each_drawn_fish(team, plan, seed, replicate, [&](int fish, std::uint32_t, int copies) {
-      team.add(counts[plan.key_row[fish]], copies);
-    });
+    count_rows(team, plan, seed, replicate, counts);
     team.for_each(plan.mixture.rows,
                   [&](int row) { state.fish[row] = static_cast<float>(counts[row]); });
     fit_mixture(team, plan.mixture, state);

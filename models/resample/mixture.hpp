@@ -1,10 +1,13 @@
 // The age mixture of each year's new marks, found by EM from their lengths.
 //
 // Every product that feeds a sum is an explicit fused multiply-add, taken in a fixed order, so all
-// back ends get the same bits and hence draw the same ages. `Real` is float or a pack of floats.
+// back ends get the same bits and hence draw the same ages. `Floats` acts as a pointer to floats,
+// or to packs of them.
 #pragma once
 
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 
 #include "models/core/number.hpp"
 
@@ -31,64 +34,98 @@ struct Mixture {
   GPUFISH_HD int scratch_size() const { return 2 * rows + groups * ages; }
 };
 
-template <class Real>
+template <class Floats>
 struct MixtureState {
-  Real* fish;   // [row] how many fish; the caller fills it
-  Real* total;  // [row] when fitted: the sum over ages of density times share
-  Real* share;  // [group][age], in fish
+  using Real = std::remove_cvref_t<decltype(std::declval<Floats>()[0])>;
 
-  GPUFISH_HD MixtureState(const Mixture& mixture, Real* scratch)
+  Floats fish;   // [row] how many fish; the caller fills it
+  Floats total;  // [row] when fitted: the sum over ages of density times share
+  Floats share;  // [group][age], in fish
+
+  GPUFISH_HD MixtureState(const Mixture& mixture, Floats scratch)
       : fish(scratch), total(fish + mixture.rows), share(total + mixture.rows) {}
 };
 
-template <int kTile, class Real>
-GPUFISH_HD void sum_rows(const Mixture& mixture, const MixtureState<Real>& state, int first_row,
-                         bool as_weight) {
-  const Real* share = state.share + mixture.row_group[first_row] * mixture.ages;
-  const float* density[kTile];
-  Real total[kTile];
-  for (int i = 0; i < kTile; ++i) {
-    density[i] = mixture.density + mixture.row_density[first_row + i];
+// A tile of one row's densities. A card fetches it in two wide loads.
+#ifdef __CUDA_ARCH__
+struct alignas(16) DensityTile {
+  float ages[kMixtureTile];
+  __device__ float operator[](int i) const { return ages[i]; }
+};
+__device__ inline DensityTile tile_at(const float* first) {
+  return *reinterpret_cast<const DensityTile*>(first);
+}
+#else
+using DensityTile = const float*;
+inline DensityTile tile_at(const float* first) { return first; }
+#endif
+
+template <class Floats>
+GPUFISH_HD void sum_rows(const Mixture& mixture, const MixtureState<Floats>& state, int group,
+                         int first_row, bool as_weight) {
+  using Real = typename MixtureState<Floats>::Real;
+  const Floats share = state.share + group * mixture.ages;
+  const float* rows[kMixtureTile];
+  Real total[kMixtureTile];
+  for (int i = 0; i < kMixtureTile; ++i) {
+    rows[i] = mixture.density + mixture.row_density[first_row + i];
     total[i] = Real(0.0F);
   }
-  for (int a = 0; a < mixture.ages; ++a) {
-    for (int i = 0; i < kTile; ++i) total[i] = fma(Real(density[i][a]), share[a], total[i]);
+  for (int first = 0; first < mixture.ages; first += kMixtureTile) {
+    DensityTile density[kMixtureTile];
+    for (int i = 0; i < kMixtureTile; ++i) density[i] = tile_at(rows[i] + first);
+    for (int a = 0; a < kMixtureTile; ++a) {
+      const Real own = share[first + a];
+      for (int i = 0; i < kMixtureTile; ++i) total[i] = fma(Real(density[i][a]), own, total[i]);
+    }
   }
-  for (int i = 0; i < kTile; ++i) {
+  for (int i = 0; i < kMixtureTile; ++i) {
     state.total[first_row + i] = as_weight ? state.fish[first_row + i] / total[i] : total[i];
   }
 }
 
-template <int kTile, class Real>
-GPUFISH_HD void update_shares(const Mixture& mixture, const MixtureState<Real>& state, int first) {
+template <class Floats>
+GPUFISH_HD void update_shares(const Mixture& mixture, const MixtureState<Floats>& state, int group,
+                              int first_age) {
+  using Real = typename MixtureState<Floats>::Real;
   // Keeps every sum positive, and clear of the slow subnormal range.
   const Real floor(1e-15F);
-  const int group = first / mixture.ages;
-  Real gain[kTile];
+  Real gain[kMixtureTile];
   for (Real& part : gain) part = Real(0.0F);
-  for (int row = mixture.group_begin[group]; row < mixture.group_begin[group + 1]; ++row) {
-    const float* density = mixture.density + mixture.row_density[row] + first % mixture.ages;
-    for (int i = 0; i < kTile; ++i) gain[i] = fma(Real(density[i]), state.total[row], gain[i]);
+  const float* densities = mixture.density + first_age;
+  const int end = mixture.group_begin[group + 1];
+  for (int row = mixture.group_begin[group]; row < end; ++row) {
+    const DensityTile density = tile_at(densities + mixture.row_density[row]);
+    const Real weight = state.total[row];
+    for (int a = 0; a < kMixtureTile; ++a) gain[a] = fma(Real(density[a]), weight, gain[a]);
   }
-  for (int i = 0; i < kTile; ++i) {
-    state.share[first + i] = fma(state.share[first + i], gain[i], floor);
+  const Floats share = state.share + (group * mixture.ages + first_age);
+  for (int a = 0; a < kMixtureTile; ++a) share[a] = fma(share[a], gain[a], floor);
+}
+
+template <class Team, class Floats>
+GPUFISH_HD void fit_group(const Team& team, const Mixture& mixture,
+                          const MixtureState<Floats>& state, int group) {
+  using Real = typename MixtureState<Floats>::Real;
+  const int first_row = mixture.group_begin[group];
+  const int row_tiles = (mixture.group_begin[group + 1] - first_row) / kMixtureTile;
+  team.for_each(mixture.ages,
+                [&](int a) { state.share[group * mixture.ages + a] = Real(mixture.start[a]); });
+  for (int round = 0; round <= mixture.rounds; ++round) {
+    const bool another = round < mixture.rounds;
+    team.for_each(row_tiles, [&](int tile) {
+      sum_rows(mixture, state, group, first_row + tile * kMixtureTile, another);
+    });
+    if (!another) break;
+    team.for_each(mixture.ages / kMixtureTile,
+                  [&](int tile) { update_shares(mixture, state, group, tile * kMixtureTile); });
   }
 }
 
-// A GPU's threads hide latency for one another, and do best with a tile of 1.
-template <int kTile = kMixtureTile, class Team, class Real>
+template <class Team, class Floats>
 GPUFISH_HD void fit_mixture(const Team& team, const Mixture& mixture,
-                            const MixtureState<Real>& state) {
-  const int shares = mixture.groups * mixture.ages;
-  team.for_each(shares, [&](int i) { state.share[i] = Real(mixture.start[i % mixture.ages]); });
-  for (int round = 0; round <= mixture.rounds; ++round) {
-    const bool another = round < mixture.rounds;
-    team.for_each(mixture.rows / kTile,
-                  [&](int tile) { sum_rows<kTile>(mixture, state, tile * kTile, another); });
-    if (!another) break;
-    team.for_each(shares / kTile,
-                  [&](int tile) { update_shares<kTile>(mixture, state, tile * kTile); });
-  }
+                            const MixtureState<Floats>& state) {
+  for (int group = 0; group < mixture.groups; ++group) fit_group(team, mixture, state, group);
 }
 
 // From 0 to just under 1.
@@ -99,7 +136,7 @@ GPUFISH_HD inline float float_share(std::uint32_t word) {
 // Calls goes_on(age, sum) with the running sum of P(age, row), for each age but the last, until it
 // returns false. Returns the age at which it stopped.
 template <class Real, class GoesOn>
-GPUFISH_HD int walk_ages(const Mixture& mixture, const MixtureState<Real>& state, int row,
+GPUFISH_HD int walk_ages(const Mixture& mixture, const MixtureState<Real*>& state, int row,
                          const GoesOn& goes_on) {
   const float* density = mixture.density + mixture.row_density[row];
   const Real* share = state.share + mixture.row_group[row] * mixture.ages;
@@ -113,7 +150,7 @@ GPUFISH_HD int walk_ages(const Mixture& mixture, const MixtureState<Real>& state
 }
 
 // Inverts P(age | row). The target is below the row's total, so the walk ends on a possible age.
-GPUFISH_HD inline int draw_mixture_age(const Mixture& mixture, const MixtureState<float>& state,
+GPUFISH_HD inline int draw_mixture_age(const Mixture& mixture, const MixtureState<float*>& state,
                                        int row, std::uint32_t word) {
   const float target = float_share(word) * state.total[row];
   return walk_ages(mixture, state, row, [&](int /*age*/, float sum) { return !(sum > target); });

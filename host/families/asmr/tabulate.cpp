@@ -119,7 +119,7 @@ void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& s
 void freeze_mixture(int ages, FishStore& store) {
   const resample::Mixture mixture = store.plan().mixture;
   std::vector<float> scratch(mixture.scratch_size());
-  const resample::MixtureState<float> state(mixture, scratch.data());
+  const resample::MixtureState state(mixture, scratch.data());
   for (const int row : store.key_row) state.fish[row] += 1.0F;
   resample::fit_mixture(SerialTeam{}, mixture, state);
 

@@ -1,0 +1,68 @@
+// Fits age mixtures on the device. A block has one group of 32 samples, a sample in each lane.
+#pragma once
+
+#include "kernels/cuda/buffers.hpp"
+#include "models/resample/mixture.hpp"
+
+namespace gpufish::cuda {
+
+// Each sample's fish by row. Runs of samples follow one another, and the runs are evenly spaced.
+struct SampleCounts {
+  const std::int32_t* first;
+  int samples;
+  int run = 1;
+  std::size_t between_runs;
+};
+
+struct MixtureBody {
+  static constexpr int kLanes = 32;
+  static constexpr int kThreads = 256;
+  resample::Mixture mixture;
+  SampleCounts counts;
+  Rows<float, kLanes> work;
+  Rows<float> states;  // by sample: the totals and shares of a resample::MixtureState
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    const int group = block.index() % mixture.groups;
+    const LaneTeam<Block, kLanes> team(block, counts.samples, block.index() / mixture.groups);
+    const int sample = team.has_row() ? team.row() : 0;
+    const std::int32_t* fish = counts.first + sample / counts.run * counts.between_runs +
+                               sample % counts.run * mixture.rows;
+    const resample::MixtureState own(mixture, work[sample]);
+    const resample::MixtureState fitted(mixture, states[sample]);
+    const int first = mixture.group_begin[group];
+    const int rows = mixture.group_begin[group + 1] - first;
+
+    team.for_each(rows, [&](int i) { own.fish[first + i] = static_cast<float>(fish[first + i]); });
+    resample::fit_group(team, mixture, own, group);
+    team.for_each(rows, [&](int i) { fitted.total[first + i] = own.total[first + i]; });
+    team.for_each(mixture.ages, [&](int a) {
+      fitted.share[group * mixture.ages + a] = own.share[group * mixture.ages + a];
+    });
+  }
+};
+
+class MixtureFitter {
+ public:
+  static std::size_t floats_per_sample(const resample::Mixture& mixture) {
+    return 2 * static_cast<std::size_t>(mixture.scratch_size());
+  }
+
+  // Returns each sample's state.
+  template <class Stream>
+  Rows<float> fit(Stream& stream, const resample::Mixture& mixture, const SampleCounts& counts) {
+    const MixtureBody body{mixture, counts,
+                           work_.rows<MixtureBody::kLanes>(counts.samples, mixture.scratch_size()),
+                           states_.rows(counts.samples, mixture.scratch_size())};
+    stream.launch(
+        body, mixture.groups * static_cast<int>(groups_of<MixtureBody::kLanes>(counts.samples)), 0);
+    return body.states;
+  }
+
+ private:
+  Buffer<float> work_;
+  Buffer<float> states_;
+};
+
+}  // namespace gpufish::cuda
