@@ -14,7 +14,7 @@ set_target_properties(gpufish PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 2
 # Only a few files' vector loops gain from -O3, which makes the build much longer.
 target_compile_options(gpufish PRIVATE $<$<CONFIG:Release>:-O2>)
 set_source_files_properties(host/optimise/lbfgs.cpp host/optimise/vectors.cpp
-  host/families/asmr/cohort_sizes.cpp host/families/asmr/expected_tables.cpp
+  host/families/asmr/cohort_sizes.cpp
   PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3;-fno-trapping-math>")
 
 add_executable(gpufit host/cli/main.cpp)

@@ -3,7 +3,7 @@
 
 file(GLOB tape CONFIGURE_DEPENDS models/tape/*.cpp kernels/tape/*.cpp)
 add_library(gpufish_kernels STATIC ${tape} kernels/backend.cpp kernels/cpu/batch.cpp
-  kernels/cpu/resample_space.cpp kernels/dense.cpp kernels/mixtures.cpp kernels/simulator.cpp)
+  kernels/cpu/resample_space.cpp kernels/dense.cpp kernels/simulator.cpp kernels/tables.cpp)
 set_source_files_properties(${tape} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 target_link_libraries(gpufish_kernels PUBLIC gpufish_options PRIVATE ${SLEEF_LIBRARY})
 if(GPUFIT_WITH_CUDA)
@@ -23,5 +23,6 @@ include(cmake/Models.cmake)
 gpufit_add_simd(gpufish_kernels dense kernels/cpu/simd_dense.cpp)
 gpufit_add_simd(gpufish_kernels resample kernels/cpu/simd_resample.cpp)
 gpufit_add_simd(gpufish_kernels simulate kernels/cpu/simd_simulate.cpp)
+gpufit_add_simd(gpufish_kernels tables kernels/cpu/simd_tables.cpp)
 gpufit_add_simd(gpufish_kernels tape kernels/cpu/simd_model.cpp
   GPUFISH_MODEL_HEADER="kernels/tape/player.hpp" GPUFISH_MODEL=tape::Player)

@@ -10,6 +10,7 @@
 #include "kernels/dense.hpp"
 #include "kernels/fish_store.hpp"
 #include "kernels/operation.hpp"
+#include "kernels/tables.hpp"
 
 namespace gpufish {
 
@@ -37,6 +38,8 @@ class Batch {
 
   virtual int capacity() const = 0;
   virtual void set_data(int slot, std::span<const double> data) = 0;
+  // As set_data. False if the batch is not on that device.
+  virtual bool take_data(int /*slot*/, const DeviceRow& /*data*/) { return false; }
   virtual std::vector<double> data(int slot) = 0;
   // Fills slots[i] with replicate replicates[i].
   virtual void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) = 0;

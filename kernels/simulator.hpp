@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/tables.hpp"
 #include "models/ibm/world.hpp"
 
 namespace gpufish {
@@ -50,6 +51,8 @@ struct Population {
   std::vector<ibm::Shoal> cohorts;  // of any size
   std::uint64_t seed = 0;
   std::uint32_t replicate = 0;
+  // If it is set, a device may make these tables itself, and return only the tallies of the living.
+  const TableStore* tables = nullptr;
 
   std::int64_t fish() const {
     std::int64_t total = 0;
@@ -62,7 +65,13 @@ struct Harvest {
   std::vector<std::int32_t> tallies;  // as ibm::Rules lays them out
   std::vector<ibm::Event> events;     // in no particular order
   std::int64_t fish_steps = 0;
+  // If a device has made the population's tables: a copy of them, and where they are.
+  std::vector<double> made_tables;
+  DeviceRow on_device;
 
+  std::vector<double> tables(const TableStore& store) const {
+    return on_device ? made_tables : make_tables(store, tallies);
+  }
   bool operator==(const Harvest&) const = default;
 };
 
@@ -72,6 +81,7 @@ struct Voyage {
   std::uint64_t seed;
   std::uint32_t replicate;
   bool keeps_events;
+  const TableStore* tables = nullptr;  // as in a Population, if the voyage has all its fish
 };
 
 // Adds to each voyage's harvest, whose tallies must have their size. Several threads may call it at

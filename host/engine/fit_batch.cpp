@@ -91,7 +91,9 @@ class Worker {
     for (const int slot : slots) {
       const int task = tasks_[slot] = range.first + static_cast<int>(replicates.size());
       replicates.push_back(job_.first_replicate + task);
-      if (job_.data) batch_->set_data(slot, job_.data(task));
+      const DeviceRow placed = job_.data_on_device ? job_.data_on_device(task) : nullptr;
+      if (job_.data && !(placed && batch_->take_data(slot, placed)))
+        batch_->set_data(slot, job_.data(task));
       start_ = job_.start;
       if (job_.adjust_start) job_.adjust_start(task, start_);
       searches_[slot].start(start_);

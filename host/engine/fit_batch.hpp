@@ -20,8 +20,10 @@ struct FitJob {
   std::optional<Draws> draws;
   int first_replicate = 0;
   std::function<std::vector<double>(int)> data;
-  std::function<void(TaskQueue::Range)>
-      prepare;  // optional; before `data` is asked for these tasks
+  // Both optional: what is done before `data` is asked for some tasks, and where a device already
+  // has a task's data, if it has.
+  std::function<void(TaskQueue::Range)> prepare;
+  std::function<DeviceRow(int)> data_on_device;
   Start start;
   std::function<void(int, Start&)> adjust_start;  // optional
   Preconditioner preconditioner;

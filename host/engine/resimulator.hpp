@@ -15,6 +15,7 @@ namespace gpufish {
 struct Resimulated {
   std::vector<double> data;
   std::vector<double> truth;  // by quantity; NaN where a population has no such thing
+  DeviceRow on_device;        // the data, if they were made there
 };
 
 struct PlannedPopulation {

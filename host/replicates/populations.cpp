@@ -59,28 +59,26 @@ void simulate_range(const Resimulator& resimulator, const PopulationJob& work,
 void fit_populations(const Problem& problem, const Fit& centre, const Machine& machine,
                      const PopulationJob& work, Errors& errors) {
   if (work.first >= work.end) return;
-  std::vector<std::vector<double>> in_hand(work.end);
-  std::vector<std::vector<double>> truths(work.end);
+  std::vector<Resimulated> in_hand(work.end);
   FitJob job = warm_job(problem, centre);
   job.first_task = work.first;
   job.tasks = work.end;
   job.prepare = [&](TaskQueue::Range range) {
-    simulate_range(*problem.resimulator, work, range, machine.alone(),
-                   [&](int replicate, Resimulated population) {
-                     in_hand[replicate] = std::move(population.data);
-                     truths[replicate] = std::move(population.truth);
-                   });
+    simulate_range(
+        *problem.resimulator, work, range, machine.alone(),
+        [&](int replicate, Resimulated population) { in_hand[replicate] = std::move(population); });
   };
   job.data = [&](int replicate) {
-    return in_hand[replicate].empty() ? work.stand_in : in_hand[replicate];
+    return in_hand[replicate].data.empty() ? work.stand_in : in_hand[replicate].data;
   };
+  job.data_on_device = [&](int replicate) { return std::move(in_hand[replicate].on_device); };
   job.collect = [&](int replicate, Fit fit) {
-    const std::vector<double> data = std::exchange(in_hand[replicate], {});
-    const std::vector<double> truth = std::exchange(truths[replicate], {});
+    const Resimulated population = std::exchange(in_hand[replicate], {});
+    const std::vector<double>& data = population.data;
     if (data.empty()) return;
     problem.resimulator->refine(data, fit);
     for (std::size_t q = 0; q < errors.size(); ++q) {
-      const double error = std::log(fit.values[q]) - std::log(truth[q]);
+      const double error = std::log(fit.values[q]) - std::log(population.truth[q]);
       errors[q][replicate] = has_estimates(fit.status) && std::isfinite(error) ? error : kMissing;
     }
     if (work.keep) work.keep(replicate, data, fit);

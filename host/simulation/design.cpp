@@ -11,10 +11,15 @@ void Design::make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fis
   }
   while (!trials.empty()) {
     std::vector<Population> populations(std::min(machine.populations_at_once(), trials.size()));
-    for (Population& each : populations) each = fish->population(seed, first++);
+    for (Population& each : populations) {
+      each = fish->population(seed, first++);
+      each.tables = fish->tables();
+    }
     const std::vector<Harvest> harvests = simulate(populations, keeps_fish, machine);
-    for (std::size_t i = 0; i < harvests.size(); ++i)
+    for (std::size_t i = 0; i < harvests.size(); ++i) {
       trials[i] = fish->trial_of(populations[i], harvests[i]);
+      trials[i].on_device = harvests[i].on_device;
+    }
     trials = trials.subspan(harvests.size());
   }
 }

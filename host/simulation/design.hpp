@@ -20,6 +20,7 @@ struct Trial {
   std::vector<double> truth;
   std::vector<double> unchanged;  // the value that a stated change departs from
   std::shared_ptr<const Resimulator> resimulator;
+  DeviceRow on_device;  // the data, if they were made there
 
   Problem problem_from(Problem shared) const {
     shared.data = data;
@@ -56,6 +57,9 @@ class FishDesign : public Design {
   virtual Population population(std::uint64_t seed, std::uint32_t replicate) const = 0;
   // Whether its data can be had fish by fish.
   virtual bool has_records() const = 0;
+
+  // How a trial's data follow from the tallies, if a device can make them.
+  virtual const TableStore* tables() const { return nullptr; }
 
   virtual const Calendar& calendar() const = 0;
   virtual std::string records_csv(const Harvest& harvest) const = 0;

@@ -71,7 +71,7 @@ std::vector<Harvest> simulate_together(std::span<const Population> populations, 
   for (const Population& each : populations) {
     harvests.push_back({std::vector<std::int32_t>(each.world.tally_size())});
     voyages.push_back({each.world, shoals.emplace_back(shoals_of(each)), each.seed, each.replicate,
-                       keeps_events});
+                       keeps_events, each.tables});
   }
   simulate_shoals(machine.backend, voyages, harvests);
   for (Harvest& each : harvests) std::ranges::sort(each.events);

@@ -50,6 +50,7 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
                        machine.alone(), std::span(trials).subspan(range.first, range.count));
   };
   job.data = [&](int i) { return trials[i].data; };
+  job.data_on_device = [&](int i) { return std::move(trials[i].on_device); };
   job.collect = [&](int i, const Fit& fit) {
     if (refits.count > 0) fits[i] = fit;
     score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));

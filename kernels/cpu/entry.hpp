@@ -9,6 +9,7 @@
 #include "kernels/dense.hpp"
 #include "kernels/operation.hpp"
 #include "models/ibm/world.hpp"
+#include "models/resample/tables.hpp"
 
 namespace gpufish::ibm {
 struct Life;
@@ -53,6 +54,11 @@ void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, Res
 // As resample::fit_mixture, with a mixture in each of 2 * lanes lanes.
 template <Backend kBackend>
 void fit_mixture_pack(const resample::Mixture& mixture, float* scratch);
+
+// As resample::make_tables, with shares by year and age.
+template <Backend kBackend>
+void make_tables(resample::TablePlan plan, const std::int32_t* tallies, const float* shares,
+                 double* key, double* data);
 
 // As gpufish::multiply_each. `work` is spare memory.
 template <Backend kBackend>

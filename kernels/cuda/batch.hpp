@@ -56,9 +56,14 @@ class DeviceBatch final : public Batch {
 
   // The rows go up together, when they are first needed.
   void set_data(int slot, std::span<const double> data) override {
+    take_data(slot, nullptr);
+    new_data_.insert(new_data_.end(), data.begin(), data.end());
+  }
+  bool take_data(int slot, const DeviceRow& data) override {
     if (std::ranges::count(new_slots_, slot) > 0) send_new_data();
     new_slots_.push_back(slot);
-    new_data_.insert(new_data_.end(), data.begin(), data.end());
+    new_rows_.push_back(data);
+    return true;
   }
 
   std::vector<double> data(int slot) override {
@@ -124,6 +129,7 @@ class DeviceBatch final : public Batch {
   void finish() override {
     if (!awaited_) return;
     stream_.wait();
+    rows_in_use_.clear();
     results_.read(*std::exchange(awaited_, std::nullopt));
   }
 
@@ -204,15 +210,24 @@ class DeviceBatch final : public Batch {
     return slots_.reserve(slots.size());
   }
 
-  void copy_rows(std::span<const int> slots, const Rows<double>& rows, bool into_slots) {
-    stream_.launch(CopyBody<kLanes>{place_slots(slots), data_rows_, rows, into_slots},
+  // A slot takes its own row if `own` has one, and otherwise the next of `rows`.
+  void copy_rows(std::span<const int> slots, const Rows<double>& rows, bool into_slots,
+                 std::span<const DeviceRow> own = {}) {
+    std::vector<double*> places(slots.size());
+    int next = 0;
+    for (std::size_t i = 0; i < places.size(); ++i)
+      places[i] = i < own.size() && own[i] ? own[i].get() : rows[next++];
+    stream_.launch(CopyBody<kLanes>{place_slots(slots), data_rows_,
+                                    row_places_.upload(stream_, places), into_slots},
                    static_cast<int>(slots.size()), 0);
   }
 
   void send_new_data() {
     if (new_slots_.empty()) return;
     double* first = whole_rows_.upload(stream_, std::span<const double>(new_data_));
-    copy_rows(new_slots_, {first, static_cast<std::size_t>(sizes_.data)}, true);
+    copy_rows(new_slots_, {first, static_cast<std::size_t>(sizes_.data)}, true, new_rows_);
+    std::ranges::move(new_rows_, std::back_inserter(rows_in_use_));
+    new_rows_.clear();
     new_slots_.clear();
     new_data_.clear();
   }
@@ -248,7 +263,10 @@ class DeviceBatch final : public Batch {
   Rows<double, kLanes> data_rows_;
   Buffer<double> whole_rows_;  // of data, on their way to or from their slots
   std::vector<int> new_slots_;
+  std::vector<DeviceRow> new_rows_;  // by new slot; null for those in `new_data_`
   std::vector<double> new_data_;
+  std::vector<DeviceRow> rows_in_use_;
+  Buffer<double*> row_places_;
   MixtureFitter mixtures_;
   Buffer<std::int32_t> row_counts_;
   Buffer<std::int32_t> counts_;

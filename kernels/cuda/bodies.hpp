@@ -107,14 +107,14 @@ struct CopyBody {
   static constexpr int kThreads = 128;
   const int* slots;
   Rows<double, kDataLanes> data;
-  Rows<double> rows;
+  double* const* rows;
   bool into_slots;
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
     const auto slot = data[slots[block.index()]];
     double* row = rows[block.index()];
-    BlockTeam<Block>(block).for_each(static_cast<int>(rows.width), [&](int i) {
+    BlockTeam<Block>(block).for_each(static_cast<int>(data.width), [&](int i) {
       (into_slots ? slot[i] : row[i]) = into_slots ? row[i] : slot[i];
     });
   }

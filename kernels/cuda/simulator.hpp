@@ -6,6 +6,7 @@
 
 #include "kernels/cuda/buffers.hpp"
 #include "kernels/cuda/shoal_body.hpp"
+#include "kernels/cuda/tables_body.hpp"
 #include "kernels/simulator.hpp"
 
 namespace gpufish::cuda {
@@ -42,11 +43,14 @@ class DeviceSimulator {
     // A second launch has the same fish, and so room enough.
     if (!live()) live();
     const std::int32_t* tallies = add_up(harvests);
+    const bool has_tables = make_tables(tallies, harvests);
 
     for (std::size_t v = 0; v < harvests.size(); ++v) {
       Harvest& harvest = harvests[v];
       const std::size_t events = sizes_[2 * v + 1];
-      stream_.download(harvest.tallies.data(), tallies, std::span(harvest.tallies).size_bytes());
+      const std::size_t wanted =
+          has_tables ? voyages_[v].world.cell(ibm::kAlive + 1, 0, 0) : harvest.tallies.size();
+      stream_.download(harvest.tallies.data(), tallies, wanted * sizeof(std::int32_t));
       tallies += harvest.tallies.size();
       harvest.events.resize(harvest.events.size() + events);
       stream_.download(std::span(harvest.events).last(events).data(), habitats_[v].sink.events,
@@ -115,6 +119,23 @@ class DeviceSimulator {
     return first;
   }
 
+  // False unless all the populations want the same tables.
+  bool make_tables(const std::int32_t* tallies, std::span<Harvest> harvests) {
+    const TableStore* store = voyages_[0].tables;
+    const auto differs = [&](const Voyage& each) { return each.tables != store; };
+    if (store == nullptr || std::ranges::any_of(voyages_, differs)) return false;
+    const DeviceRow first = table_maker_.make(
+        stream_, *store, {tallies, harvests[0].tallies.size()}, static_cast<int>(harvests.size()));
+    double* row = first.get();
+    for (Harvest& harvest : harvests) {
+      harvest.on_device = {first, row};
+      harvest.made_tables.resize(store->start.size());
+      stream_.download(harvest.made_tables.data(), row, store->start.size() * sizeof(double));
+      row += store->start.size();
+    }
+    return true;
+  }
+
   std::span<const Voyage> voyages_;
   std::vector<std::int32_t> sizes_;  // of each population's list of counts, and of its events
   std::vector<ShoalTask> tasks_;
@@ -128,6 +149,7 @@ class DeviceSimulator {
   Buffer<std::int32_t> listed_;
   Buffer<std::int32_t> fish_steps_;
   Buffer<std::int32_t> tallies_;
+  TableMaker table_maker_;
   Stream stream_;  // last, so that it ends before the memory that it uses
 };
 

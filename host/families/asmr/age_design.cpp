@@ -69,6 +69,7 @@ class AgeDesign final : public FishDesign {
     conditions_.apply(world_);
     world_.by_tag_step = shape_.by_cohort;
     if (start_) world_.tag_bounds = start_->tag_bounds;
+    tables_ = plan_tables();
   }
 
   bool has_records() const override { return !start_; }
@@ -88,6 +89,7 @@ class AgeDesign final : public FishDesign {
     return result;
   }
 
+  const TableStore* tables() const override { return &tables_; }
   const Calendar& calendar() const override { return conditions_.calendar(); }
   std::string records_csv(const Harvest& harvest) const override {
     return records_of(harvest, conditions_, rules_.first_month, false);
@@ -96,7 +98,7 @@ class AgeDesign final : public FishDesign {
   std::vector<OutputFile> table_files(const Population& /*population*/,
                                       const Harvest& harvest) const override {
     Tables tables = blank_tables();
-    tables.counts = counts_of(harvest);
+    tables.counts = harvest.tables(tables_);
     return asmr::table_files(biology_, tables);
   }
 
@@ -114,7 +116,7 @@ class AgeDesign final : public FishDesign {
 
   Trial trial_of(const Population& population, const Harvest& harvest) const override {
     const Structure& model = shape_;
-    Trial trial{counts_of(harvest),
+    Trial trial{harvest.tables(tables_),
                 {},
                 true_outputs(shape_, population, harvest),
                 std::vector(model.output_count(), kMissing)};
@@ -137,24 +139,23 @@ class AgeDesign final : public FishDesign {
   }
 
   // The real tables, if any, followed by the simulated years.
-  std::vector<double> counts_of(const Harvest& harvest) const {
+  TableStore plan_tables() const {
     const Structure& grid = shape_;
-    std::vector<double> counts(grid.data_size());
+    TableStore store{.ages = grid.ages, .start = std::vector<double>(grid.data_size())};
     for (int t = 0; t < grid.years; ++t) {
       const bool real = t < world_.first_sampled;
       const Grid& past = real ? static_cast<const Grid&>(start_->tables) : grid;
-      const auto copy_row = [&](int from_real, int from_tallies, int to) {
-        for (int a = 0; a < grid.ages; ++a)
-          counts[to + a] =
-              real ? start_->tables.counts[from_real + a] : harvest.tallies[from_tallies + a];
+      const auto add_row = [&](int from_real, int from_tallies, int to) {
+        if (!real) return store.rows.push_back({from_tallies, to, 0});
+        std::copy_n(&start_->tables.counts[from_real], grid.ages, &store.start[to]);
       };
-      copy_row(past.marks(t, 0), world_.cell(ibm::kMarks, t, 0), grid.marks(t, 0));
-      copy_row(past.recaptures(t, 0), world_.cell(ibm::kRecaptures, t, 0), grid.recaptures(t, 0));
-      for (int k = 0; grid.by_cohort && k < t; ++k) {
-        copy_row(past.recaptures(k, t, 0), world_.tag_cell(k, t, 0), grid.recaptures(k, t, 0));
-      }
+      add_row(past.marks(t, 0), world_.cell(ibm::kMarks, t, 0), grid.marks(t, 0));
+      add_row(past.recaptures(t, 0), world_.cell(ibm::kRecaptures, t, 0), grid.recaptures(t, 0));
+      for (int k = 0; grid.by_cohort && k < t; ++k)
+        add_row(past.recaptures(k, t, 0), world_.tag_cell(k, t, 0), grid.recaptures(k, t, 0));
     }
-    return counts;
+    store.end_year();  // without a key, they can all be added at once
+    return store;
   }
 
   std::shared_ptr<const Projection> start_;
@@ -164,6 +165,7 @@ class AgeDesign final : public FishDesign {
   Conditions conditions_;
   WorldStore world_;
   Structure shape_;
+  TableStore tables_;
 };
 
 }  // namespace

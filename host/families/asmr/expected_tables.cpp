@@ -1,11 +1,8 @@
 #include "host/families/asmr/expected_tables.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "host/families/asmr/tabulate.hpp"
-#include "host/optimise/vectors.hpp"
-#include "kernels/mixtures.hpp"
 
 namespace gpufish::asmr {
 
@@ -27,11 +24,29 @@ ExpectedTables::ExpectedTables(const Ageing& ageing, const Biology& biology, int
   layout_.classes =
       (wanted + resample::kMixtureTile - 1) / resample::kMixtureTile * resample::kMixtureTile;
 
-  begin_mixture(ageing, mixture_);
+  FishStore key;
+  begin_mixture(ageing, key);
   for (int j = 0; j < layout_.classes; ++j)
-    mixture_.row_density.push_back(add_density(ageing, length_of(j), mixture_));
-  mixture_.row_group.resize(layout_.classes);
-  mixture_.group_begin.push_back(layout_.classes);
+    key.row_density.push_back(add_density(ageing, length_of(j), key));
+  key.row_group.resize(layout_.classes);
+  key.group_begin.push_back(layout_.classes);
+
+  for (const bool by_cohort : {false, true}) {
+    TableStore& store = stores_[by_cohort ? 1 : 0];
+    store = {.ages = grid_.ages,
+             .start = std::vector<double>(grid_.table_size(by_cohort)),
+             .key = key,
+             .first_marks = layout_.cell(ibm::kMarks, 0, 0)};
+    for (int k = 0; k < years; ++k) {
+      store.rows.push_back({layout_.cell(ibm::kMarks, k, 0), grid_.marks(k, 0), 0});
+      for (int t = k + 1; t < years; ++t) {
+        const int tally = layout_.tag_cell(k, t, 0);
+        store.rows.push_back({tally, grid_.recaptures(t, 0), t - k});
+        if (by_cohort) store.rows.push_back({tally, grid_.recaptures(k, t, 0), t - k});
+      }
+      store.end_year();
+    }
+  }
 }
 
 std::vector<std::int32_t> ExpectedTables::tally(const Histories& histories) const {
@@ -47,41 +62,19 @@ std::vector<std::int32_t> ExpectedTables::tally(const Histories& histories) cons
 void ExpectedTables::for_each_key(
     const std::vector<std::int32_t>& tallies,
     const std::function<void(int, int, const std::vector<double>&)>& visit) const {
-  const resample::Mixture mixture = mixture_.plan().mixture;
-  const std::vector<float> shares =
-      fit_mixtures(mixture, {tallies.begin() + layout_.cell(ibm::kMarks, 0, 0),
-                             tallies.begin() + layout_.cell(ibm::kMarks, grid_.years, 0)});
-  std::vector<double> key(grid_.ages);
+  const resample::TablePlan plan = store(false).plan();
+  const std::vector<float> shares = fit_shares(plan, tallies);
+  std::vector<double> key;
   for (int k = 0; k < grid_.years; ++k) {
     for (int j = 0; j < layout_.classes; ++j) {
       if (tallies[layout_.cell(ibm::kMarks, k, j)] == 0) continue;
-      for (int a = 0; a < grid_.ages; ++a)
-        key[a] = double{mixture.density[mixture.row_density[j] + a]} * shares[k * mixture.ages + a];
-      const double total = std::accumulate(key.begin(), key.end(), 0.0);
-      const double inverse = 1.0 / total;
-      // A sliver of a fish would make a cohort of its own, with nothing to estimate it from.
-      for (double& chance : key) chance = chance > 1e-6 * total ? chance * inverse : 0.0;
+      key.resize(plan.key_width());
+      resample::set_key(plan, j, &shares[static_cast<std::size_t>(k) * plan.mixture.ages],
+                        key.data());
+      key.resize(grid_.ages);
       visit(k, j, key);
     }
   }
-}
-
-std::vector<double> ExpectedTables::tables(const std::vector<std::int32_t>& tallies,
-                                           bool by_cohort) const {
-  std::vector<double> data(grid_.table_size(by_cohort));
-  for_each_key(tallies, [&](int k, int j, const std::vector<double>& key) {
-    const auto spread = [&](int count, int row, int gap) {
-      if (count > 0 && gap < grid_.ages)
-        add_multiple(count, std::span(key).first(grid_.ages - gap),
-                     std::span(data).subspan(row + gap));
-    };
-    spread(tallies[layout_.cell(ibm::kMarks, k, j)], grid_.marks(k, 0), 0);
-    for (int t = k + 1; t < grid_.years; ++t) {
-      spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(t, 0), t - k);
-      if (by_cohort) spread(tallies[layout_.tag_cell(k, t, j)], grid_.recaptures(k, t, 0), t - k);
-    }
-  });
-  return data;
 }
 
 std::vector<double> ExpectedTables::tables(const Histories& histories, bool has_removals,

@@ -2,8 +2,9 @@
 // are the mean of the tables that `--key fitted` draws, but for the grouping of lengths.
 #pragma once
 
+#include <array>
+
 #include "host/families/asmr/ageing.hpp"
-#include "kernels/fish_store.hpp"
 #include "kernels/simulator.hpp"
 #include "models/asmr/structure.hpp"
 
@@ -13,10 +14,10 @@ class ExpectedTables {
  public:
   ExpectedTables(const Ageing& ageing, const Biology& biology, int years);
 
-  // The layout of the tallies that `tables` takes, whose classes are of length at marking.
+  // The layout of the tallies that `store` takes, whose classes are of length at marking.
   const ibm::Rules& layout() const { return layout_; }
   std::vector<std::int32_t> tally(const Histories& histories) const;
-  std::vector<double> tables(const std::vector<std::int32_t>& tallies, bool by_cohort) const;
+  const TableStore& store(bool by_cohort) const { return stores_[by_cohort ? 1 : 0]; }
 
   // Fish by fish, which also takes known ages and removals.
   std::vector<double> tables(const Histories& histories, bool has_removals, bool by_cohort) const;
@@ -32,7 +33,7 @@ class ExpectedTables {
  private:
   Grid grid_;
   ibm::Rules layout_;
-  FishStore mixture_;
+  std::array<TableStore, 2> stores_;
 };
 
 }  // namespace gpufish::asmr

@@ -117,14 +117,16 @@ class AsmrResimulator final : public Resimulator {
                                                  const Harvest& harvest) {
       const Structure& model = shape_;
       Resimulated result{maker->sampler().tables(population, harvest, model.by_cohort),
-                         true_outputs(model, population, harvest)};
+                         true_outputs(model, population, harvest), harvest.on_device};
       if (!model.has_vulnerability()) set_capture_probabilities(model, result.data, result.truth);
       result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
       if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
       return result;
     };
-    return [record, recruitment_sd, fitted = maker->population(world, mortality)](
-               std::uint64_t seed, std::uint32_t replicate) {
+    Population fitted = maker->population(world, mortality);
+    fitted.tables = maker->sampler().store(shape_.by_cohort);
+    return [record, recruitment_sd, fitted = std::move(fitted)](std::uint64_t seed,
+                                                                std::uint32_t replicate) {
       PlannedPopulation plan{fitted, record};
       plan.fish.seed = seed;
       plan.fish.replicate = replicate;

@@ -31,7 +31,7 @@ Sampler::Sampler(const Grid& grid, const Ageing& ageing, const Histories& real)
 
 std::vector<double> Sampler::observed(bool by_cohort) const {
   return needs_events_ ? expected_.tables(real_, grid_.has_removals, by_cohort)
-                       : expected_.tables(expected_.tally(real_), by_cohort);
+                       : make_tables(expected_.store(by_cohort), expected_.tally(real_));
 }
 
 Histories Sampler::recorded(const Population& population, const Harvest& harvest) const {
@@ -58,7 +58,7 @@ std::vector<double> Sampler::tables(const Population& population, const Harvest&
                                     bool by_cohort) const {
   return needs_events_
              ? expected_.tables(recorded(population, harvest), grid_.has_removals, by_cohort)
-             : expected_.tables(harvest.tallies, by_cohort);
+             : harvest.tables(expected_.store(by_cohort));
 }
 
 }  // namespace gpufish::asmr
