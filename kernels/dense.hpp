@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "models/core/number.hpp"
+#include "models/core/wide_load.hpp"
 
 namespace gpufish {
 
@@ -39,15 +39,10 @@ GPUFISH_HD void multiply_band(const BandView& matrix, int b, const Floats x, con
   for (Number& sum : sums) sum = Number(0.0F);
   const BandView::Column* next = matrix.columns + band.start;
   for (int k = band.first; k < band.end; ++k, ++next) {
-#ifdef __CUDA_ARCH__
-    const BandView::Column column = *next;  // in two wide loads
-#else
-    const BandView::Column& column = *next;
-#endif
+    const auto column = wide_load<BandView::kRows>(next->entries);
     const Number factor = x[k];
     GPUFISH_UNROLL
-    for (int i = 0; i < BandView::kRows; ++i)
-      sums[i] = sums[i] + Number(column.entries[i]) * factor;
+    for (int i = 0; i < BandView::kRows; ++i) sums[i] = sums[i] + Number(column[i]) * factor;
   }
   GPUFISH_UNROLL
   for (int i = 0; i < BandView::kRows; ++i) product[b * BandView::kRows + i] = sums[i];

@@ -6,16 +6,16 @@
 
 namespace gpufish::tape {
 
-// For a block of rows: the sums over k of entry(k, row) * factor(k).
-template <class Slots, class Entry, class Factor>
-GPUFISH_HD void sum_block(const Slots& slots, int first, int end, const Entry& entry,
+// For a block of rows: the sums over k of column(k)(row) * factor(k).
+template <class Slots, class Column, class Factor>
+GPUFISH_HD void sum_block(const Slots& slots, int first, int end, const Column& column,
                           const Factor& factor, const int* results, int rows = kBlockRows) {
   typename Slots::Number sums[kBlockRows] = {};
   for (int k = first; k < end; ++k) {
     const auto x = factor(k);
+    const auto entry = column(k);
     GPUFISH_UNROLL
-    for (int row = 0; row < kBlockRows; ++row)
-      sums[row] = multiply_add(x, entry(k, row), sums[row]);
+    for (int row = 0; row < kBlockRows; ++row) sums[row] = multiply_add(x, entry(row), sums[row]);
   }
   GPUFISH_UNROLL
   for (int row = 0; row < kBlockRows; ++row) {
@@ -34,7 +34,10 @@ GPUFISH_NOINLINE GPUFISH_HD void play_constant_products(const Team team, const P
     const double* entries = weights + blocks[3 * b + 2];
     sum_block(
         slots, 0, blocks[3 * b + 1] - blocks[3 * b],
-        [&](std::ptrdiff_t k, int row) { return entries[kBlockRows * k + row]; },
+        [&](std::ptrdiff_t k) {
+          return
+              [own = wide_load<kBlockRows>(entries + kBlockRows * k)](int row) { return own[row]; };
+        },
         [&](int k) { return slots[vector[k]]; }, wave.results + i * shape.results + b * kBlockRows,
         shape.results - b * kBlockRows);
   });
@@ -51,15 +54,16 @@ GPUFISH_NOINLINE GPUFISH_HD void play_triangle_products(const Team team, const W
     const int* results = wave.results + i * shape.results + top;
     if (shape.detail == 0) {
       const std::ptrdiff_t block = matrix + triangle_place(top, 0);
-      const auto entry = [&](std::ptrdiff_t k, int row) {
-        return slots[block + kBlockRows * k + row];
+      const auto column = [&](std::ptrdiff_t k) {
+        return [&, k](int row) { return slots[block + kBlockRows * k + row]; };
       };
-      sum_block(slots, 0, top + kBlockRows, entry, factor, results);
+      sum_block(slots, 0, top + kBlockRows, column, factor, results);
     } else {
-      const auto entry = [&](int k, int row) {
-        return slots[matrix + triangle_place(k, top) + kBlockRows * row];
+      const auto column = [&](int k) {
+        return
+            [&, k](int row) { return slots[matrix + triangle_place(k, top) + kBlockRows * row]; };
       };
-      sum_block(slots, top, shape.results, entry, factor, results);
+      sum_block(slots, top, shape.results, column, factor, results);
     }
   });
 }
@@ -77,7 +81,9 @@ GPUFISH_NOINLINE GPUFISH_HD void play_outer_products(const Team team, const Wave
     const int* pairs = wave.operands + i * shape.operands;
     sum_block(
         slots, 0, shape.operands / (2 * length),
-        [&](int k, int row) { return slots[pairs[(2 * k + 1) * length + top + row]]; },
+        [&](int k) {
+          return [&, k](int row) { return slots[pairs[(2 * k + 1) * length + top + row]]; };
+        },
         [&](int k) { return slots[pairs[2 * k * length + column]]; },
         wave.results + i * shape.results + triangle_place(top, column));
   });

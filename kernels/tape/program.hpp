@@ -24,7 +24,8 @@ inline constexpr int kShortSum = 3;
 // Long sums have the start of each one's terms, and the end of the last, in between. From
 // `first_weight`, sums have each one's constant and then the weights. Other steps take
 // weight * value + constant for an operand, and have those two for each. A kRunningLog is laid out
-// as a long sum whose first term is a slot, and whose others are data.
+// as a long sum whose first term is a slot, and whose others are data. For `wide_load`, the terms
+// of sums and all weights begin at even places.
 struct alignas(16) Wave {
   Op op;
   Form form;

@@ -194,6 +194,9 @@ class Scheduler {
   void write_wave(const Kind& kind) {
     std::vector<int>& indices = program_.indices;
     const int detail = kind.op == Op::kMatrixProduct ? blocks_of(kind.index) : kind.index;
+    const std::size_t starts = kind.operands == 0 ? wave_.size() + 1 : 0;
+    indices.resize(indices.size() + (indices.size() + wave_.size() * kind.results + starts) % 2);
+    align_weights();
     program_.waves.push_back({kind.op, kind.form, kind.has_tangents, static_cast<int>(wave_.size()),
                               kind.operands, kind.results, static_cast<int>(indices.size()),
                               static_cast<int>(program_.weights.size()), detail});
@@ -234,10 +237,13 @@ class Scheduler {
     }
   }
 
+  void align_weights() { program_.weights.resize((program_.weights.size() + 1) / 2 * 2); }
+
   int blocks_of(int index) {
     const auto [known, is_new] =
         blocks_.try_emplace(index, static_cast<int>(program_.indices.size()));
     const Matrix& matrix = graph_.matrix(index);
+    align_weights();
     for (int top = 0; is_new && top < matrix.rows; top += kBlockRows) {
       const auto entry = [&](int i, int column) {
         return top + i < matrix.rows ? matrix.values[(top + i) * matrix.columns + column] : 0.0;

@@ -7,6 +7,7 @@
 
 #include "kernels/tape/program.hpp"
 #include "models/core/team.hpp"
+#include "models/core/wide_load.hpp"
 
 namespace gpufish::tape {
 
@@ -61,7 +62,8 @@ struct WaveView {
   template <class Slots>
   GPUFISH_HD auto operand(const Slots& slots, int i) const {
     using Number = typename Slots::Number;
-    return multiply_add(slots[operands[i]], weights[2 * i], Number(weights[2 * i + 1]));
+    const auto line = wide_load<2>(weights + 2 * i);
+    return multiply_add(slots[operands[i]], line[0], Number(line[1]));
   }
 
   const int* results;

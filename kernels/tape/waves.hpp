@@ -15,10 +15,13 @@ GPUFISH_NOINLINE GPUFISH_HD void play_sums(const Team team, const WaveView wave,
   const auto plus_term = [&](const Number& sum, std::ptrdiff_t k) {
     if constexpr (kForm == Form::kWeighted) {
       return multiply_add(slots[operands[k]], weights[k], sum);
-    } else if constexpr (kForm == Form::kProducts) {
-      return multiply_add(slots[operands[2 * k]], slots[operands[2 * k + 1]], sum);
     } else {
-      return multiply_add(slots[operands[2 * k]] * slots[operands[2 * k + 1]], weights[k], sum);
+      const auto pair = wide_load<2>(operands + 2 * k);
+      if constexpr (kForm == Form::kProducts) {
+        return multiply_add(slots[pair[0]], slots[pair[1]], sum);
+      } else {
+        return multiply_add(slots[pair[0]] * slots[pair[1]], weights[k], sum);
+      }
     }
   };
   team.for_each(wave.steps, [&](int i) {

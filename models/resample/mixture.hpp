@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "models/core/number.hpp"
+#include "models/core/wide_load.hpp"
 
 namespace gpufish::resample {
 
@@ -46,20 +46,6 @@ struct MixtureState {
       : fish(scratch), total(fish + mixture.rows), share(total + mixture.rows) {}
 };
 
-// A tile of one row's densities. A card fetches it in two wide loads.
-#ifdef __CUDA_ARCH__
-struct alignas(16) DensityTile {
-  float ages[kMixtureTile];
-  __device__ float operator[](int i) const { return ages[i]; }
-};
-__device__ inline DensityTile tile_at(const float* first) {
-  return *reinterpret_cast<const DensityTile*>(first);
-}
-#else
-using DensityTile = const float*;
-inline DensityTile tile_at(const float* first) { return first; }
-#endif
-
 template <class Floats>
 GPUFISH_HD void sum_rows(const Mixture& mixture, const MixtureState<Floats>& state, int group,
                          int first_row, bool as_weight) {
@@ -72,8 +58,8 @@ GPUFISH_HD void sum_rows(const Mixture& mixture, const MixtureState<Floats>& sta
     total[i] = Real(0.0F);
   }
   for (int first = 0; first < mixture.ages; first += kMixtureTile) {
-    DensityTile density[kMixtureTile];
-    for (int i = 0; i < kMixtureTile; ++i) density[i] = tile_at(rows[i] + first);
+    Neighbours<kMixtureTile, float> density[kMixtureTile];
+    for (int i = 0; i < kMixtureTile; ++i) density[i] = wide_load<kMixtureTile>(rows[i] + first);
     for (int a = 0; a < kMixtureTile; ++a) {
       const Real own = share[first + a];
       for (int i = 0; i < kMixtureTile; ++i) total[i] = fma(Real(density[i][a]), own, total[i]);
@@ -95,7 +81,7 @@ GPUFISH_HD void update_shares(const Mixture& mixture, const MixtureState<Floats>
   const float* densities = mixture.density + first_age;
   const int end = mixture.group_begin[group + 1];
   for (int row = mixture.group_begin[group]; row < end; ++row) {
-    const DensityTile density = tile_at(densities + mixture.row_density[row]);
+    const auto density = wide_load<kMixtureTile>(densities + mixture.row_density[row]);
     const Real weight = state.total[row];
     for (int a = 0; a < kMixtureTile; ++a) gain[a] = fma(Real(density[a]), weight, gain[a]);
   }
