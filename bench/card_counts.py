@@ -56,9 +56,8 @@ class Counts:
 def jobs(real: Path | None) -> dict[str, list[str]]:
     # 1,000 of these would take the card an hour. Fewer leave more lanes idle, and launches smaller.
     large = {name: real_jobs(real, 250)[name] for name in ("sca", "lsmr", "sablefish")}
-    usual = {
-        name: real_jobs(real, 1000)[name] for name in ("main", "population", "assess", "sweep")
-    }
+    names = ("main", "population", "both, fitted key", "assess", "sweep")
+    usual = {name: real_jobs(real, 1000)[name] for name in names}
     return {"main, 256": real_jobs(real, 256)["main"], **usual, **large}
 
 
