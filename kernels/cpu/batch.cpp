@@ -1,13 +1,15 @@
 #include "kernels/cpu/batch.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <utility>
 
 namespace gpufish::cpu {
 namespace {
 
-// Slot s is lane s % lanes of pack s / lanes.
+// A slot whose place is p has lane p % lanes of pack p / lanes. Slots change places, so that those
+// in use fill whole packs.
 class PackedBatch final : public Batch {
  public:
   PackedBatch(PackedModel model, const BatchRequest& request, Draws draws)
@@ -19,7 +21,10 @@ class PackedBatch final : public Batch {
         draws_(std::move(draws)),
         data_(pack_size_ * ((capacity_ + lanes_ - 1) / lanes_)),
         scratch_(static_cast<std::size_t>(model_.sizes.scratch) * lanes_),
-        gathered_slot_(lanes_, -1) {}
+        gathered_slot_(lanes_, -1),
+        place_((capacity_ + lanes_ - 1) / lanes_ * lanes_) {
+    std::iota(place_.begin(), place_.end(), 0);
+  }
 
   int capacity() const override { return capacity_; }
 
@@ -35,6 +40,7 @@ class PackedBatch final : public Batch {
   }
 
   void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) override {
+    put_in_order(slots);
     if (draws_.fish) return resample_fish(slots, replicates);
     std::vector<double> values(model_.sizes.data);
     std::vector<double> scratch;
@@ -55,30 +61,32 @@ class PackedBatch final : public Batch {
     const std::size_t width_out = model_.sizes.results(operation);
     inputs_.resize(width_in * lanes_);
     results_.resize(width_out * lanes_);
-    const bool in_place = worth_running_in_place(slots);
+    close_ranks(slots);
+    const bool in_place = order_by_pack(slots);
 
-    for (std::size_t first = 0; first < slots.size();) {
-      const std::size_t count =
-          in_place ? shared_pack(slots.subspan(first)) : std::min(lanes_, slots.size() - first);
-      const auto group = slots.subspan(first, count);
-      const auto lane_of = [&](std::size_t i) { return in_place ? group[i] % lanes_ : i; };
+    for (std::span<const Row> rest(order_); !rest.empty();) {
+      const auto end =
+          std::ranges::find_if(rest, [&](Row row) { return row.turn != rest[0].turn; });
+      const std::span group(rest.begin(), end);
+      const auto lane_of = [&](Row row) {
+        return (in_place ? place_[slots[row.number]] : row.number) % lanes_;
+      };
+      const auto inputs_of = [&](Row row) {
+        return inputs.subspan(row.number * width_in, width_in);
+      };
       // Idle lanes repeat the first row, so that they compute something harmless.
-      if (count < lanes_) {
-        for (std::size_t lane = 0; lane < lanes_; ++lane) {
-          set_inputs(lane, inputs.subspan(first * width_in, width_in));
-        }
-      }
-      for (std::size_t i = 0; i < count; ++i) {
-        set_inputs(lane_of(i), inputs.subspan((first + i) * width_in, width_in));
-      }
-      const double* data = in_place ? data_.data() + group[0] / lanes_ * pack_size_ : gather(group);
+      for (std::size_t lane = 0; group.size() < lanes_ && lane < lanes_; ++lane)
+        set_inputs(lane, inputs_of(group[0]));
+      for (const Row row : group) set_inputs(lane_of(row), inputs_of(row));
+      const double* data = in_place ? data_.data() + pack_of(slots[group[0].number]) * pack_size_
+                                    : gather(slots.subspan(group[0].number, group.size()));
       model_.run(operation, inputs_.data(), data, scratch_.data(), results_.data());
-      for (std::size_t i = 0; i < count; ++i) {
-        const double* lane = &results_[lane_of(i)];
-        double* row = &results[(first + i) * width_out];
-        for (std::size_t j = 0; j < width_out; ++j) row[j] = lane[j * lanes_];
+      for (const Row row : group) {
+        const double* lane = &results_[lane_of(row)];
+        double* to = &results[row.number * width_out];
+        for (std::size_t j = 0; j < width_out; ++j) to[j] = lane[j * lanes_];
       }
-      first += count;
+      rest = rest.subspan(group.size());
     }
   }
 
@@ -88,7 +96,61 @@ class PackedBatch final : public Batch {
   }
 
  private:
-  std::size_t offset(int slot) const { return slot / lanes_ * pack_size_ + slot % lanes_; }
+  std::size_t pack_of(int slot) const { return place_[slot] / lanes_; }
+  std::size_t offset(int slot) const { return pack_of(slot) * pack_size_ + place_[slot] % lanes_; }
+  std::size_t packs_for(std::size_t rows) const { return (rows + lanes_ - 1) / lanes_; }
+
+  // For slots whose data are about to be replaced.
+  void put_in_order(std::span<const int> slots) {
+    std::vector<std::size_t> places(slots.size());
+    std::ranges::transform(slots, places.begin(), [&](int slot) { return place_[slot]; });
+    std::ranges::sort(places);
+    for (std::size_t i = 0; i < slots.size(); ++i) place_[slots[i]] = places[i];
+  }
+
+  // Moves these slots into the packs that already have the most of them.
+  void close_ranks(std::span<const int> slots) {
+    std::vector<int> members(place_.size() / lanes_);
+    std::vector<bool> is_member(place_.size());
+    for (const int slot : slots) {
+      members[pack_of(slot)] += is_member[slot] ? 0 : 1;
+      is_member[slot] = true;
+    }
+    const auto wanted = std::ssize(members) - std::ranges::count(members, 0);
+    const auto needed = packs_for(std::accumulate(members.begin(), members.end(), 0));
+    if (needed < 2 || static_cast<std::size_t>(wanted) == needed) return;
+    std::vector<bool> is_kept(members.size());
+    for (std::size_t i = 0; i < needed; ++i) {
+      const auto fullest = std::ranges::max_element(members);
+      is_kept[fullest - members.begin()] = true;
+      *fullest = -1;
+    }
+    int spare = 0;
+    for (const int slot : slots) {
+      if (is_kept[pack_of(slot)]) continue;
+      while (is_member[spare] || !is_kept[pack_of(spare)]) ++spare;
+      double* from = data_.data() + offset(slot);
+      double* to = data_.data() + offset(spare);
+      for (std::size_t i = 0; i < pack_size_; i += lanes_) std::swap(from[i], to[i]);
+      std::swap(place_[slot], place_[spare]);
+    }
+  }
+
+  // Sets `order_` to the rows, with each pack's together. False if they would leave so many lanes
+  // idle that it pays to gather their data, which costs about a quarter of the cheapest model.
+  bool order_by_pack(std::span<const int> slots) {
+    std::vector<std::size_t> turns(place_.size());
+    order_.clear();
+    for (const int slot : slots)
+      order_.push_back({turns[slot]++ * place_.size() / lanes_ + pack_of(slot), order_.size()});
+    std::ranges::sort(order_);
+    std::size_t packs = 0;
+    for (std::size_t i = 0; i < order_.size(); ++i)
+      packs += i == 0 || order_[i].turn != order_[i - 1].turn ? 1 : 0;
+    if (4 * packs <= 5 * packs_for(slots.size())) return true;
+    for (std::size_t i = 0; i < order_.size(); ++i) order_[i] = {i / lanes_, i};
+    return false;
+  }
 
   double* lane_to_write(int slot) {
     std::replace(gathered_slot_.begin(), gathered_slot_.end(), slot, -1);
@@ -97,21 +159,6 @@ class PackedBatch final : public Batch {
 
   void set_inputs(std::size_t lane, std::span<const double> row) {
     for (std::size_t j = 0; j < row.size(); ++j) inputs_[j * lanes_ + lane] = row[j];
-  }
-
-  // How many of the leading slots are distinct lanes of one pack.
-  std::size_t shared_pack(std::span<const int> slots) const {
-    const auto end = static_cast<int>((slots[0] / lanes_ + 1) * lanes_);
-    std::size_t count = 1;
-    while (count < slots.size() && slots[count] > slots[count - 1] && slots[count] < end) ++count;
-    return count;
-  }
-
-  // Gathering a pack costs about a quarter of evaluating the cheapest model.
-  bool worth_running_in_place(std::span<const int> slots) const {
-    std::size_t packs = 0;
-    for (std::size_t i = 0; i < slots.size(); i += shared_pack(slots.subspan(i))) ++packs;
-    return 4 * packs <= 5 * ((slots.size() + lanes_ - 1) / lanes_);
   }
 
   const double* gather(std::span<const int> slots) {
@@ -149,6 +196,13 @@ class PackedBatch final : public Batch {
   AlignedVector<double> gathered_;
   AlignedVector<float> floats_;
   std::vector<int> gathered_slot_;
+  std::vector<std::size_t> place_;  // by slot
+  struct Row {
+    std::size_t turn;  // the rows of a turn run as one pack
+    std::size_t number;
+    auto operator<=>(const Row&) const = default;
+  };
+  std::vector<Row> order_;
   std::optional<ResampleSpace> space_;
 };
 
