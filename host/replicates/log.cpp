@@ -32,9 +32,10 @@ ReplicateLog::ReplicateLog(Journal* journal, Replicates& result)
 
 void ReplicateLog::finished(int replicate) {
   if (journal_ == nullptr) return;
-  const std::lock_guard lock(mutex_);
-  is_finished_[replicate] = true;
-  if (Journal::Clock::now() < next_write_) return;
+  is_finished_[replicate].store(true, std::memory_order_release);
+  // The other threads go on while one writes.
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock || Journal::Clock::now() < next_write_) return;
   constexpr std::size_t kLongestEntry = 8192;  // so that the journal's copies stay small
   std::vector<double> entry;
   for (; kept_ < is_finished_.size() && is_finished_[kept_]; ++kept_) {

@@ -1,6 +1,8 @@
 // Keeps a run's leading replicates in its journal, as they are finished.
 #pragma once
 
+#include <atomic>
+
 #include "host/output/journal.hpp"
 #include "host/replicates/replicates.hpp"
 
@@ -21,7 +23,7 @@ class ReplicateLog {
   Replicates& result_;
   int resumed_ = 0;
   std::mutex mutex_;
-  std::vector<bool> is_finished_;
+  std::vector<std::atomic<bool>> is_finished_;
   std::size_t kept_ = 0;
   Journal::Clock::time_point next_write_;
 };
