@@ -245,12 +245,13 @@ bool wastes_wide_packs(const Problem& problem, const FitJob& job) {
          problem.kernels->sizes().scratch > kLargeScratch;
 }
 
-std::unique_ptr<Batch> batch_for(const Problem& problem, const FitJob& job, BatchRequest request) {
+std::unique_ptr<Batch> batch_for(const Problem& problem, const FitJob& job, const Machine& machine,
+                                 BatchRequest request) {
   // Whether a job is small must not depend on the machine, or on the size of a shard.
   constexpr int kFewestForDevice = 32;
   const bool is_small = job.is_single || (job.tasks < kFewestForDevice && !job.draws && !job.data);
   const bool splits = is_small && request.backend == Backend::kCuda;
-  if (splits) request.backend = best_cpu_backend();
+  if (splits) request.backend = machine.host_backend();
   if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
     request.backend = Backend::kAvx2;
   auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
@@ -275,7 +276,8 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
   queue.run((request.sharers + own - 1) / own, [&] {
     std::list<Worker> workers;
     for (int i = 0; i < own; ++i)
-      workers.emplace_back(problem, job, batch_for(problem, job, request), round_size, queue);
+      workers.emplace_back(problem, job, batch_for(problem, job, machine, request), round_size,
+                           queue);
     while (!workers.empty()) workers.remove_if([](Worker& worker) { return !worker.advance(); });
   });
 }
