@@ -28,6 +28,8 @@ using Drawer = std::function<Draws(Resample, std::span<const double>)>;
 
 struct Formulation;
 
+using NamedTables = std::vector<std::pair<std::string, Table>>;
+
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
   std::vector<double> data;
@@ -52,7 +54,7 @@ struct Problem {
   // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
   // Optional: more files about the base fit, by name.
-  std::function<std::vector<std::pair<std::string, Table>>(std::span<const double>)> tables;
+  std::function<NamedTables(std::span<const double>)> tables;
   std::shared_ptr<const Formulation> formulation;  // unless the gradient is hand-written
   // Refits start from a fit to the mean of some replicates. That does not suit a model which
   // estimates the spread of its data.

@@ -61,6 +61,8 @@ struct Data {
   // Time runs from that year, so the first model year is at this time.
   int first_time() const { return ages - 1 + edition.extra_cohorts; }
   int times() const { return first_time() + years(); }
+  // Of the recruits at a time. The first ones have those of the first time.
+  int parents_time(int t) const { return std::max(0, t - first_age); }
   bool is_index(int fleet) const { return fleet >= fisheries; }
   // Fisheries and indices are each numbered from 1.
   std::string number_of(int fleet) const {

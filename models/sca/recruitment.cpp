@@ -39,7 +39,7 @@ void add_recruit_penalties(Model& model, const Data& data, const Controls& contr
   const Real shift = edition.corrects_bias ? 0.5 / precision : 0.0;
   Real about_curve;
   for (int t = first; t <= last; ++t) {
-    const Real& parents = ssb[std::max(0, t - data.first_age)];
+    const Real& parents = ssb[data.parents_time(t)];
     about_curve += square(log_recruits[t] - curve.log_recruits(parents) + shift);
   }
   Real at_ends;

@@ -112,7 +112,7 @@ Vector ssb_without_fishing(const Data& data, const Stock& stock) {
   Vector fish(first.begin(), first.end());
   for (int y = 0; y < data.years(); ++y) {
     const int t = data.first_time() + y;
-    const int parents = std::max(0, t - data.first_age);
+    const int parents = data.parents_time(t);
     if (y > 0) {
       fish[0] = exp(stock.log_recruits[t] + stock.curve.log_recruits(ssb[parents]) -
                     stock.curve.log_recruits(stock.ssb[parents]));

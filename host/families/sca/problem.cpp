@@ -74,7 +74,7 @@ Table stock_recruit_of(const Data& data, const Stock& stock) {
   const auto curve = [&](double ssb) { return exp(stock.curve.log_recruits(Real(ssb))).value(); };
   double most = 0.0;
   for (int t = data.first_time(); t < data.times(); ++t) {
-    const double parents = stock.ssb[std::max(0, t - data.first_age)].value();
+    const double parents = stock.ssb[data.parents_time(t)].value();
     table.row(data.first_cohort() + t, parents, exp(stock.log_recruits[t]).value(), curve(parents));
     most = std::max(most, parents);
   }
@@ -122,9 +122,8 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   problem.tables = [=](std::span<const double> parameters) {
     Model model = Model::at(parameters, {freed});
     const Stock stock = equations(model, data, controls).stock;
-    return std::vector<std::pair<std::string, Table>>{
-        {"stock_recruit.csv", stock_recruit_of(data, stock)},
-        {"selectivity.csv", selectivity_of(data, stock)}};
+    return NamedTables{{"stock_recruit.csv", stock_recruit_of(data, stock)},
+                       {"selectivity.csv", selectivity_of(data, stock)}};
   };
   return problem;
 }
