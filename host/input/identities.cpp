@@ -43,7 +43,7 @@ class Spellings {
   Spellings(const TextFile& file, std::span<const std::string_view> tags,
             std::vector<Capture>& captures)
       : file_(file), captures_(captures) {
-    for (Capture& capture : captures) capture.fish = kNoFish;
+    for (Capture& capture : captures) capture.fish = kNoTag;
     spellings_.reserve(tags.size());
     find_equals(tags, [&](int i, int first) {
       captures[i].fish = i == first ? static_cast<int>(spellings_.size()) : captures[first].fish;
@@ -57,7 +57,7 @@ class Spellings {
   void standardise() {
     lines_.resize(spellings_.size());
     for (auto capture = captures_.rbegin(); capture != captures_.rend(); ++capture) {
-      if (capture->fish != kNoFish) lines_[capture->fish] = capture->line;
+      if (capture->fish != kNoTag) lines_[capture->fish] = capture->line;
     }
     for (int i = 0; i < std::ssize(spellings_); ++i) {
       const bool none = is_placeholder(spellings_[i]) || (is_zero(spellings_[i]) && !is_a_fish(i));
@@ -88,7 +88,7 @@ class Spellings {
       const auto old = by_tag.find(standard_of(old_tags[i]));
       if (old == by_tag.end()) {
         unknown.push_back(captures_[i].line);
-      } else if (fish == kNoFish || standard_[fish].empty()) {
+      } else if (fish == kNoTag || standard_[fish].empty()) {
         fish = old->second;
       } else {
         const auto [first, second] = std::minmax({root(fish), root(old->second)});
@@ -119,11 +119,11 @@ class Spellings {
   // Gives the captures their fish.
   std::vector<std::string_view> renumber() {
     std::vector<std::string_view> names;
-    std::vector<int> numbers(spellings_.size(), kNoFish);
+    std::vector<int> numbers(spellings_.size(), kNoTag);
     for (Capture& capture : captures_) {
-      if (capture.fish == kNoFish) continue;
+      if (capture.fish == kNoTag) continue;
       const int first = root(capture.fish);
-      if (numbers[first] == kNoFish && !standard_[first].empty()) {
+      if (numbers[first] == kNoTag && !standard_[first].empty()) {
         numbers[first] = static_cast<int>(names.size());
         names.push_back(spellings_[first]);
       }
@@ -164,7 +164,7 @@ class Spellings {
     std::vector<Capture> own;
     for (const Capture& capture : captures_) {
       if (capture.fish == zero) own.push_back(capture);
-      if (capture.fish != zero && capture.fish != kNoFish) ++counts[capture.fish];
+      if (capture.fish != zero && capture.fish != kNoTag) ++counts[capture.fish];
     }
     if (std::ssize(own) > 2 * std::ranges::max(counts) || !could_be_one_fish(own)) return false;
     file_.reading->warn(
@@ -183,7 +183,7 @@ class Spellings {
     }
     if (codes.empty()) return;
     const auto rows = std::ranges::count_if(captures_, [&](const Capture& capture) {
-      return capture.fish != kNoFish && standard_[capture.fish].empty();
+      return capture.fish != kNoTag && standard_[capture.fish].empty();
     });
     file_.reading->warn(fmt::format("{}: these are taken to mean no tag, in {} rows: {}",
                                     place_name(file_.name, line), rows, listed(codes)));

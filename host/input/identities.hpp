@@ -7,9 +7,9 @@
 
 namespace gpufish {
 
-inline constexpr int kNoFish = -1;
+inline constexpr int kNoTag = -1;
 
-// Sets each capture's fish, numbered from 0 as they first appear, or kNoFish where there is no tag.
+// Sets each capture's fish, numbered from 0 as they first appear, or kNoTag where there is no tag.
 // `tags` is beside the captures, and so is `old_tags` unless it is empty. It tells of the spellings
 // that it joins, and of those that it doubts. Returns each fish's first tag.
 std::vector<std::string_view> identify_fish(const TextFile& file,

@@ -112,7 +112,7 @@ void add_pairs(const Liberty& liberty, const std::vector<Capture>& releases,
     }
     records.captures.insert(records.captures.end(), {release, recapture});
     pairs.days.push_back(days);
-    pairs.animal.push_back(releases[i].fish == kNoFish ? animals++ : releases[i].fish);
+    pairs.animal.push_back(releases[i].fish == kNoTag ? animals++ : releases[i].fish);
     records.tagged_fish = ++records.fish;
   }
 }

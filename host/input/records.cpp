@@ -119,12 +119,12 @@ class RecordReader {
     constexpr int kDropped = -2;
     std::vector<bool> is_chosen(records_.fish);
     for (const Capture& capture : records_.captures) {
-      if (capture.fish != kNoFish && records_.species.of(capture) >= 0)
+      if (capture.fish != kNoTag && records_.species.of(capture) >= 0)
         is_chosen[capture.fish] = true;
     }
     for (const std::size_t i : lack_species_) {
       int& fish = records_.captures[i].fish;
-      if (fish != kNoFish && is_chosen[fish]) continue;
+      if (fish != kNoTag && is_chosen[fish]) continue;
       records_.left_out.push_back({records_.captures[i].line, "no species"});
       fish = kDropped;
     }
@@ -133,14 +133,14 @@ class RecordReader {
 
   void place_untagged(bool keeps_untagged, const AttributeColumns& attributes) {
     for (Capture& capture : records_.captures) {
-      if (capture.fish != kNoFish) continue;
+      if (capture.fish != kNoTag) continue;
       if (keeps_untagged || attributes.is_removal(capture.line)) {
         capture.fish = records_.fish++;
       } else {
         records_.left_out.push_back({capture.line, "no tag"});
       }
     }
-    std::erase_if(records_.captures, [](const Capture& x) { return x.fish == kNoFish; });
+    std::erase_if(records_.captures, [](const Capture& x) { return x.fish == kNoTag; });
   }
 
   const TextFile& file_;
