@@ -127,12 +127,15 @@ GPUFISH_HD int walk_ages(const Mixture& mixture, const MixtureState<Real*>& stat
   const float* density = mixture.density + mixture.row_density[row];
   const Real* share = state.share + mixture.row_group[row] * mixture.ages;
   Real sum(0.0F);
-  int age = 0;
-  for (; age + 1 < mixture.ages; ++age) {
-    sum = fma(Real(density[age]), share[age], sum);
-    if (!goes_on(age, sum)) break;
+  for (int first = 0;; first += kMixtureTile) {
+    const auto densities = wide_load<kMixtureTile>(density + first);
+    const auto shares = wide_load<kMixtureTile>(share + first);
+    const bool is_last = first + kMixtureTile == mixture.ages;
+    for (int a = 0; a < kMixtureTile; ++a) {
+      sum = fma(Real(densities[a]), shares[a], sum);
+      if ((is_last && a + 1 == kMixtureTile) || !goes_on(first + a, sum)) return first + a;
+    }
   }
-  return age;
 }
 
 // Inverts P(age | row). The target is below the row's total, so the walk ends on a possible age.
