@@ -36,18 +36,20 @@ Appraisal::Appraisal(Options& options, InputFiles& inputs, const Machine& machin
   if (!integrated_) options.count_as_read(own, {"model"});
 }
 
-void Appraisal::look_back(const Appraised& so_far, int peels,
+void Appraisal::look_back(const Appraised& so_far, int peels, Journal* journal,
                           std::optional<Retrospective>& study) const {
   const bool is_integrated = so_far.model == "integrated";
   peels = std::min(peels, is_integrated ? choice_.integrated_peels : choice_.cjs_peels);
   if (peels < 1) return;
   if (!is_integrated) {
-    study = retrospective_study(*cjs_, choice_.selection, {}, so_far.main, peels);
+    study =
+        retrospective_study(*cjs_, choice_.selection, {{.journal = journal}}, so_far.main, peels);
     return;
   }
   Options held = with(integrated_options_, settled_in(so_far.main));
   study = retrospective_study(*load_assessment(held, inputs_), choice_.selection,
-                              {.near = &so_far.main.base}, so_far.main, peels);
+                              {.replicates = {.journal = journal}, .near = &so_far.main.base},
+                              so_far.main, peels);
 }
 
 Appraised Appraisal::run(FitPlan plan, int peels, const Machine& machine) const {
@@ -73,7 +75,8 @@ Appraised Appraisal::run(FitPlan plan, int peels, const Machine& machine) const 
     }
   }
   main.findings.add(choice_.findings);
-  if (succeeded(main.base.fit.status)) look_back(result, peels, result.retrospective);
+  if (succeeded(main.base.fit.status))
+    look_back(result, peels, plan.replicates.journal, result.retrospective);
   if (result.retrospective) judge_peels(*result.retrospective, main);
 
   add_replicates(main, result.model == "cjs" ? *cjs_ : *integrated_, choice_.selection,

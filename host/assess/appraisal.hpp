@@ -26,7 +26,8 @@ class Appraisal {
   Appraised run(FitPlan plan, int peels, const Machine& machine) const;
 
  private:
-  void look_back(const Appraised& so_far, int peels, std::optional<Retrospective>& study) const;
+  void look_back(const Appraised& so_far, int peels, Journal* journal,
+                 std::optional<Retrospective>& study) const;
 
   InputFiles& inputs_;
   ModelChoice choice_;

@@ -40,15 +40,15 @@ std::vector<std::string> start_from_file(const Assessment& assessment, const Par
 
 Fit fit_as_planned(const Assessment& assessment, Problem& problem, const FitPlan& plan,
                    bool is_main, Assessed& result) {
-  if (plan.near != nullptr)
-    return fit_near(problem, plan.near->problem, plan.near->fit, result.machine);
   // A family that refits from its last optimum needs no more starts.
   const bool is_refit = !problem.start_root.empty();
-  if (is_main && !is_refit && plan.pin != nullptr) {
+  if (is_main && !is_refit && plan.near == nullptr && plan.pin != nullptr) {
     for (const std::string& warning : start_from_file(assessment, ParFile(*plan.pin), problem))
       result.findings.warn(warning);
   }
-  Starts starts = kept_fit(is_main ? plan.replicates.journal : nullptr, [&] {
+  Starts starts = kept_fit(plan.replicates.journal, [&] {
+    if (plan.near != nullptr)
+      return Starts{.best = fit_near(problem, plan.near->problem, plan.near->fit, result.machine)};
     if (is_refit || plan.starts == 0) return Starts{.best = fit_once(problem, result.machine)};
     return plan.starts_follow_a_fit
                ? starts_about_a_fit(problem, plan, result.machine)
@@ -110,6 +110,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   Assessed result{.machine = machine};
   Findings& findings = result.findings;
   selection.for_populations = plan.replicates.traits().replaces_the_estimator;
+  selection.describes_records = is_main;
   selection.standard_errors = plan.near == nullptr;
   Problem first = assessment.problem(selection, result.notes);
   findings.add({result.notes.warnings, {}, result.notes.doubts});

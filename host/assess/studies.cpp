@@ -6,12 +6,14 @@
 
 #include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
+#include "host/output/journal.hpp"
 
 namespace gpufish {
 namespace {
 
-PartialFit fit_part(const Assessment& assessment, const Selection& selection, const FitPlan& plan,
+PartialFit fit_part(const Assessment& assessment, const Selection& selection, FitPlan plan,
                     const Machine& machine, const std::string& which, Findings& findings) {
+  if (Journal*& journal = plan.replicates.journal) journal = journal->next_part();
   Assessed part = assess(assessment, selection, plan, machine, which);
   findings.add(part.findings, which);
   return {std::move(part.base.fit),

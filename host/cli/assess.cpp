@@ -38,6 +38,7 @@ int assess_command(Run& run) {
   plan.replicates.seed = run.seed();
   const int peels = run.options.integer("peels", 5, 0, limits::kYears);
   run.begin();
+  plan.replicates.journal = run.open_journal();
 
   const Appraised result = appraisal.run(plan, peels, run.machine);
   run.options.text("model", result.model);

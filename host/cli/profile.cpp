@@ -99,10 +99,11 @@ int profile_command(Run& run) {
   Selection selection = read_selection(run.options, *assessment);
   selection.freed = run.options.text("parameter", {});
   DataNotes unused;
-  const ProfilePlan profile_plan =
+  ProfilePlan profile_plan =
       read_profile(run.options, assessment->problem(selection, unused), selection.freed);
-  const FitOptions plan = read_fit_options(run, *assessment, false);
+  FitOptions plan = read_fit_options(run, *assessment, false);
   run.begin();
+  profile_plan.journal = plan.replicates.journal = run.open_journal();
 
   const Assessed main = assess(*assessment, selection, plan, run.machine);
   report_main_fit(run, main, plan);

@@ -74,12 +74,13 @@ int retro_command(Run& run) {
   run.choose_machine();
   const auto assessment = load_assessment(run.options, run.inputs);
   const Selection selection = read_selection(run.options, *assessment);
-  const FitOptions plan = read_fit_options(run, *assessment, true);
+  FitOptions plan = read_fit_options(run, *assessment, true);
   const int last_year = selection.last_year.value_or(assessment->last_year());
   const int most = last_year - assessment->first_year() - 1;
   if (most < 1) run.options.refuse("peels", "two years of data leave nothing to peel");
   const int count = run.options.integer("peels", std::min(5, most), 1, most);
   run.begin();
+  plan.replicates.journal = run.open_journal();
 
   const Assessed main = assess(*assessment, selection, plan, run.machine);
   report_main_fit(run, main, plan);

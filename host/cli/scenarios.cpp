@@ -65,11 +65,12 @@ int scenarios_command(Run& run) {
   if (!assessment->has_records())
     run.options.refuse("data", "scenarios need capture records, not tables");
   const Selection selection = read_years(run.options, *assessment);
-  const FitOptions plan = read_fit_options(run, *assessment, true);
+  FitOptions plan = read_fit_options(run, *assessment, true);
   const std::vector<Scenario> scenarios = read_scenarios(run.options, true);
   if (scenarios.empty())
     run.options.refuse("config", "is needed, with at least one [scenarios.NAME] table");
   run.begin();
+  plan.replicates.journal = run.open_journal();
 
   const Assessed all = assess(*assessment, selection, plan, run.machine);
   report_main_fit(run, all, plan);

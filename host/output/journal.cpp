@@ -33,13 +33,14 @@ Journal::Journal(std::string folder, const std::string& command, const std::stri
     : folder_(std::move(folder)),
       path_(fmt::format("{}/{}-{:016x}.checkpoint", folder_, command,
                         XXH64(identity.data(), identity.size(), 0))),
-      first_write_(Clock::now() + delay) {
+      first_write_(Clock::now() + delay),
+      command_(command) {
   open_file(delay.count() == 0);
 }
 
 Journal::~Journal() {
   if (file_ < 0) return;
-  if (lseek(file_, 0, SEEK_END) == 0) remove();
+  if (lseek(file_, 0, SEEK_END) == 0) unlink(path_.c_str());
   close(file_);
 }
 
@@ -57,6 +58,17 @@ void Journal::open_file(bool creates) {
 
 void Journal::remove() {
   if (file_ >= 0) unlink(path_.c_str());
+  for (const std::string& path : part_paths_) unlink(path.c_str());
+}
+
+Journal* Journal::next_part() {
+  if (part_) read_in_parts_ += part_->entries_read_;
+  const std::string name = std::filesystem::path(path_).filename();
+  part_ =
+      std::make_unique<Journal>(folder_, command_, fmt::format("{} {}", name, part_paths_.size()));
+  part_->first_write_ = first_write_;
+  part_paths_.push_back(part_->path_);
+  return part_.get();
 }
 
 void Journal::fail() const {

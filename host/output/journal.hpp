@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -33,9 +34,13 @@ class Journal {
   bool is_taken() const { return is_taken_; }
   // The next of an earlier run's entries. There are none after the first `append`.
   std::optional<std::vector<double>> read();
-  int entries_read() const { return entries_read_; }
+  int entries_read() const {
+    return entries_read_ + read_in_parts_ + (part_ ? part_->entries_read_ : 0);
+  }
   // Any thread may call it.
   void append(const std::vector<double>& entry);
+  // A log of its own for the next part of the run, such as a peel. The last one ends here.
+  Journal* next_part();
   // Once the results are safely written.
   void remove();
 
@@ -53,6 +58,10 @@ class Journal {
   std::uint64_t entries_ = 0;
   int entries_read_ = 0;
   std::string waiting_;
+  std::string command_;
+  std::unique_ptr<Journal> part_;
+  std::vector<std::string> part_paths_;
+  int read_in_parts_ = 0;
 };
 
 // Takes an entry's values in order.

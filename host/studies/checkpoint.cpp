@@ -84,4 +84,13 @@ Starts kept_fit(Journal* journal, const std::function<Starts()>& compute) {
   return starts;
 }
 
+std::vector<Fit> kept_fits(Journal* journal, const std::function<std::vector<Fit>()>& compute) {
+  const auto as_starts = [&] {
+    Starts starts{.fits = compute()};
+    starts.optimum_of.assign(starts.fits.size(), -1);
+    return starts;
+  };
+  return kept_fit(journal, as_starts).fits;
+}
+
 }  // namespace gpufish

@@ -26,5 +26,6 @@ class Checkpoint {
 
 // Likewise. `starts.best` is the fit, with or without other starts.
 Starts kept_fit(Journal* journal, const std::function<Starts()>& compute);
+std::vector<Fit> kept_fits(Journal* journal, const std::function<std::vector<Fit>()>& compute);
 
 }  // namespace gpufish

@@ -5,6 +5,7 @@
 #include "host/engine/fit_batch.hpp"
 #include "host/engine/formulation.hpp"
 #include "host/maths/statistics.hpp"
+#include "host/studies/checkpoint.hpp"
 
 namespace gpufish {
 namespace {
@@ -21,10 +22,12 @@ std::vector<double> evenly_spaced(double from, double to, int count) {
 
 class Profiler {
  public:
-  Profiler(const Problem& problem, const Fit& base, int parameter, const Machine& machine)
+  Profiler(const Problem& problem, const Fit& base, int parameter, Journal* journal,
+           const Machine& machine)
       : problem_(problem),
         base_(base),
         fixed_(parameter),
+        journal_(journal),
         machine_(machine),
         job_(warm_job(problem, base)),
         follow_(problem.parameters.size()),
@@ -48,7 +51,10 @@ class Profiler {
       start.point[fixed_] = start.lower[fixed_] = start.upper[fixed_] = values[task];
     };
     job_.collect = [&](int task, const Fit& fit) { fits[task] = fit; };
-    run_fits(problem_, machine_, job_);
+    fits = kept_fits(journal_, [&] {
+      run_fits(problem_, machine_, job_);
+      return fits;
+    });
     for (const Fit& fit : fits)
       profile.lowest_objective = std::fmin(profile.lowest_objective, fit.objective);
     return fits;
@@ -113,6 +119,7 @@ class Profiler {
   const Problem& problem_;
   const Fit& base_;
   std::size_t fixed_;
+  Journal* journal_;
   const Machine& machine_;
   FitJob job_;
   std::vector<double> follow_;
@@ -146,7 +153,7 @@ std::vector<ProfilePart> profile_parts(const Problem& problem, const Profile& pr
 
 Profile run_profile(const Problem& problem, const Fit& base, const ProfilePlan& plan,
                     const Machine& machine) {
-  Profiler profiler(problem, base, plan.parameter, machine);
+  Profiler profiler(problem, base, plan.parameter, plan.journal, machine);
   const auto [from, to] =
       plan.range.value_or(std::pair(profiler.within_bounds(-4), profiler.within_bounds(4)));
   Profile profile;

@@ -10,10 +10,13 @@
 
 namespace gpufish {
 
+class Journal;
+
 struct ProfilePlan {
   int parameter = 0;
   int points = 0;
   std::optional<std::pair<double, double>> range;  // by default, four standard errors either way
+  Journal* journal = nullptr;                      // if the run can be resumed
 };
 
 struct Profile {
