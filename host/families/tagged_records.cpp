@@ -70,7 +70,8 @@ Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
                                 std::optional<int> first_age) const {
   const ChosenCaptures chosen(file_, records_, rules_.first_month, selection, notes);
   const int last = selection.last_year.value_or(last_year_);
-  notes.files = sampling_files(chosen.all(), records_.fish);
+  if (selection.describes_records)
+    notes.files = sampling_files(chosen.all(), records_.fish, gears_in(file_));
   Uncounted uncounted{.unusable = records_.left_out};
   Histories histories =
       histories_of(chosen.all(), records_.fish,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/families/chosen_captures.hpp"
+#include "host/families/sampling.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 
@@ -48,6 +49,8 @@ Increments Source::select(const Selection& selection, DataNotes& notes) const {
   Increments chosen = all_;
   if (has_records()) {
     const ChosenCaptures captures(file_, *records(), first_month_, selection, notes);
+    if (by_capture_ && selection.describes_records)
+      notes.files = sampling_files(captures.all(), by_capture_->fish, gears_in(file_));
     notes.left_out = records()->left_out;
     notes.mention(notes.left_out.size(), "unusable");
     if (selection.scenario) chosen = increments(captures.all());

@@ -6,6 +6,7 @@
 
 #include "host/families/chosen_captures.hpp"
 #include "host/families/growth/increments.hpp"
+#include "host/families/sampling.hpp"
 #include "host/input/limits.hpp"
 
 namespace gpufish::lsmr {
@@ -137,6 +138,10 @@ void Census::set_effort(const std::vector<Capture>& captures, Tables& tables,
 
 Counted Census::count(const Selection& selection, DataNotes& notes) const {
   const std::vector<Capture> captures = select(selection, notes);
+  if (selection.describes_records) {
+    notes.files =
+        sampling_files(captures, records_.fish, [&](const Capture& x) { return gears_.group(x); });
+  }
   Counted result{shape_};
   Tables& tables = result.tables;
   tables.years = selection.last_year.value_or(shape_.last_year()) - shape_.first_year + 1;
