@@ -27,6 +27,7 @@ class SweepScores {
  private:
   Run& run_;
   std::string lines_;
+  std::string power_lines_;
   Table table_;
   int designs_ = 0;
   std::int64_t trials_ = 0;

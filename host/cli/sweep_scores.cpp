@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "host/cli/sharding.hpp"
 #include "host/input/text.hpp"
@@ -31,6 +32,7 @@ void SweepScores::add(const DesignTrials& design) {
   run_.record.facts.try_emplace("main_quantity", design.scored[design.main].label());
   const std::size_t width = design.scored.size();
   std::vector<TrialResult> outcomes(design.results.size() / width);
+  bool has_power = false;
   for (std::size_t k = 0; k < width; ++k) {
     for (std::size_t i = 0; i < outcomes.size(); ++i) outcomes[i] = design.results[i * width + k];
     const Scores scores = scores_of(outcomes);
@@ -45,11 +47,16 @@ void SweepScores::add(const DesignTrials& design) {
     }
     const Quantity& quantity = design.scored[k];
     add_scores(table_.add(quantity.name).add(quantity.index), scores);
+    const std::string settings = printable(fmt::format("{}", fmt::join(design.labels, ", ")));
+    // Where a change lasts, its first year stands for the others.
+    if (!std::isnan(scores.power.value) && !std::exchange(has_power, true)) {
+      power_lines_ += fmt::format("{:>6} {:>14} {:>7} {:>8}  {}\n", designs_, quantity.label(),
+                                  percent(scores.power), percent({scores.power.se}), settings);
+    }
     if (static_cast<int>(k) != design.main) continue;
     lines_ += fmt::format("{:>6} {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n", designs_, quantity.label(),
                           percent(scores.bias), rounded(scores.rmse.value),
-                          percent(scores.coverage), percent(scores.converged),
-                          printable(fmt::format("{}", fmt::join(design.labels, ", "))));
+                          percent(scores.coverage), percent(scores.converged), settings);
   }
   trials_ += std::ssize(outcomes);
   converged_ += std::ranges::count(outcomes, 1.0, &TrialResult::converged);
@@ -58,6 +65,12 @@ void SweepScores::add(const DesignTrials& design) {
 void SweepScores::finish() {
   run_.summary << fmt::format("{} designs of {} trials, on {}\n\n{}", designs_, trials_ / designs_,
                               describe(run_.machine.backend), lines_);
+  if (!power_lines_.empty()) {
+    run_.summary << fmt::format(
+        "\nPower is the share of trials whose 95% interval shows the change in recruits.\n"
+        "design {:>14} {:>7} {:>8}\n{}",
+        "quantity", "power", "se", power_lines_);
+  }
   run_.add_file("scores.csv", std::move(table_).csv());
   run_.record.facts["designs"] = std::int64_t{designs_};
   run_.record.facts["trials"] = trials_;
