@@ -174,14 +174,18 @@ Chart bubbles(const DataSet& set) {
 
 std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals) {
   std::vector<Chart> charts;
+  const Sheet cohorts(results.files, "tag_cohorts.csv");
   for_each_set(results, residuals, [&](const DataSet& set) {
     if (set.caption.kind != DataKind::kShares) charts.push_back(comparison(set, false));
     if (set.caption.kind != DataKind::kValues) charts.push_back(comparison(set, true));
     if (set.caption.kind == DataKind::kShares)
       charts.push_back(panels(set, "year", set.caption.class_column));
-    if (residuals.has("tag_year") && set.caption.series == "recaptures")
-      charts.push_back(panels(set, "tag_year", "year"));
+    if (set.caption.series != "recaptures" || !cohorts.rows().empty()) return;
+    if (residuals.has("tag_year")) charts.push_back(panels(set, "tag_year", "year"));
   });
+  const DataCaption returns{"recaptures", "Recaptures", "Fish"};
+  charts.push_back(panels({cohorts, returns, cohorts.rows(), returns.series, returns.title},
+                          "tag_year", "year"));
   charts.push_back(share_marked(residuals));
   return charts;
 }

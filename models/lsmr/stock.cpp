@@ -53,7 +53,31 @@ class Dynamics {
     }
   }
 
+  Vector follow(const Array<>& released) const {
+    Vector recaptures(tables_.steps());
+    Vector marked(classes_);
+    for (int t = 0; t < tables_.steps(); ++t) {
+      for (int j = 0; j < classes_; ++j) {
+        const Real at_large = marked[j];
+        marked[j] += released(t, j);
+        if (at_large.is_zero()) continue;
+        Real escape = 1.0;
+        const Vector chances = chances_of_capture(t, j, escape);
+        for (int k = 0; k < tables_.gears(); ++k) {
+          recaptures[t] += at_large * chances[k];
+          marked[j] -= at_large * chances[k] * share_removed(tables_.cell(k, t, j), kRecaptures);
+        }
+      }
+      marked = survive_and_grow(t / tables_.steps_per_year, marked);
+    }
+    return recaptures;
+  }
+
  private:
+  double share_removed(int cell, Series series) const {
+    return shares_removed_.empty() ? 0.0 : shares_removed_[2 * cell + series];
+  }
+
   Vector survive_and_grow(int year, const Vector& fish) const {
     return transitions_.grow(year,
                              tabulated(classes_, [&](int j) { return fish[j] * survival_[j]; }));
@@ -115,12 +139,9 @@ class Dynamics {
       stock_.expected[datum_of(kRecaptures, cell, stepwise)] = recaptures;
       if (!stepwise && tags) stock_.expected[datum_of(kMarks, cell, stepwise)] = new_fish;
 
-      const auto removed = [&](Series series) {
-        return shares_removed_.empty() ? 0.0 : shares_removed_[2 * cell + series];
-      };
-      if (stepwise) unmarked -= new_fish * (tags ? 1.0 : removed(kCatch));
-      if (tags) marked += new_fish * (1.0 - removed(kCatch));
-      marked -= recaptures * removed(kRecaptures);
+      if (stepwise) unmarked -= new_fish * (tags ? 1.0 : share_removed(cell, kCatch));
+      if (tags) marked += new_fish * (1.0 - share_removed(cell, kCatch));
+      marked -= recaptures * share_removed(cell, kRecaptures);
     }
   }
 
@@ -155,6 +176,14 @@ Stock project_stock(const Tables& tables, const Settings& settings, const Parame
   stock.expected.resize(tables.counts.size() * series_count(settings.stepwise));
   Dynamics(tables, settings, par, stock).run();
   return stock;
+}
+
+std::vector<Vector> expected_recaptures(const Tables& tables, const Settings& settings,
+                                        const Parameters& par, Stock stock,
+                                        std::span<const Array<>> cohorts) {
+  const Dynamics dynamics(tables, settings, par, stock);
+  return tabulated(static_cast<int>(cohorts.size()),
+                   [&](int c) { return dynamics.follow(cohorts[c]); });
 }
 
 }  // namespace gpufish::lsmr

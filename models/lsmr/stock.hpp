@@ -21,4 +21,9 @@ struct Stock {
 
 Stock project_stock(const Tables& tables, const Settings& settings, const Parameters& par);
 
+// By step, for each cohort of marked fish that were released alive, by step and class.
+std::vector<Vector> expected_recaptures(const Tables& tables, const Settings& settings,
+                                        const Parameters& par, Stock stock,
+                                        std::span<const Array<>> cohorts);
+
 }  // namespace gpufish::lsmr

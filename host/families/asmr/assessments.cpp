@@ -9,6 +9,7 @@
 #include "host/families/asmr/example.hpp"
 #include "host/families/asmr/growth_check.hpp"
 #include "host/families/asmr/mortality_check.hpp"
+#include "host/families/asmr/predictions.hpp"
 #include "host/families/asmr/problem.hpp"
 #include "host/families/asmr/resimulator.hpp"
 #include "host/families/asmr/table_file.hpp"
@@ -141,8 +142,11 @@ class RecordAssessment final : public AsmrAssessment {
     add_known_alive("adults", first_year(),
                     count_known_alive(*histories, biology_.adult_age - biology_.first_age),
                     notes.known_alive);
-    problem.resimulator =
-        make_resimulator(complete_model(variant_, biology_, counts), histories, ageing_);
+    const Structure shape = complete_model(variant_, biology_, counts);
+    problem.resimulator = make_resimulator(shape, histories, ageing_);
+    problem.tables = [shape, all = counts.counts](std::span<const double> parameters) {
+      return NamedTables{tag_cohorts_at(shape, all, parameters).table()};
+    };
     problem.draws = fish_draws(problem.draws, histories, ageing_, variant_.by_cohort);
     return problem;
   }

@@ -33,4 +33,20 @@ Table residuals_of(const Structure& shape, const Stock& stock) {
   return table;
 }
 
+TagCohorts tag_cohorts_at(Structure shape, std::span<const double> counts,
+                          std::span<const double> parameters) {
+  shape.by_cohort = true;
+  const Stock stock = stock_at(shape, counts.first(shape.data_size()), parameters);
+  TagCohorts cohorts(shape.first_year, shape.years);
+  for (int t = 0; t < shape.years; ++t) {
+    for (int tagged = 0; tagged < t; ++tagged) {
+      for (int a = t - tagged; a < shape.ages; ++a) {
+        const int place = shape.recaptures(tagged, t, a);
+        cohorts.add(tagged, t, counts[place], stock.expected[place].value());
+      }
+    }
+  }
+  return cohorts;
+}
+
 }  // namespace gpufish::asmr

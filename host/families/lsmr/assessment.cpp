@@ -5,6 +5,7 @@
 #include "host/checks/goodness_of_fit.hpp"
 #include "host/families/chosen_captures.hpp"
 #include "host/families/lsmr/data_file.hpp"
+#include "host/families/lsmr/predictions.hpp"
 #include "host/input/limits.hpp"
 
 namespace gpufish::lsmr {
@@ -149,7 +150,7 @@ LsmrAssessment::LsmrAssessment(Options& options, InputFiles& inputs)
     census_.emplace(*files_.data, files_.transitions ? files_.transitions->classes : kChubClasses,
                     options, inputs);
     DataNotes unused;
-    tables_ = census_->count({}, unused).tables;
+    tables_ = census_->count({.describes_records = false}, unused).tables;
   }
   const std::string form =
       options.choice("form", records ? "stepwise" : "original", {"original", "stepwise"});
@@ -213,6 +214,10 @@ Problem LsmrAssessment::problem(const Selection& selection, DataNotes& notes) co
                       Resample kind, std::span<const double> parameters) {
     return kind == Resample::kBootstrap ? counted->bootstrap(stepwise)
                                         : parametric(kind, parameters);
+  };
+  problem.tables = [counted, settings = settings_,
+                    freed = selection.freed](std::span<const double> parameters) {
+    return predictions_at(*counted, settings, freed, parameters);
   };
   if (!settings_.stepwise)
     problem.advice =
