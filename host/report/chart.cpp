@@ -97,7 +97,7 @@ class Drawing {
     }
     x_ = sideways_ ? category_axis(chart_.categories) : number_axis(x.lowest, x.highest, x.whole);
     y_ = number_axis(all.lowest, all.highest, all.whole && all.highest - all.lowest > 1.0);
-    if (chart_.series.empty() || chart_.series[0].mark != Mark::kBubbles) return;
+    if (chart_.series.empty() || !has_bubbles(chart_.series[0].mark)) return;
     std::set<double> rows;
     for (const Point& point : chart_.series[0].points) rows.insert(point.y);
     const double crowd = std::max(x.highest - x.lowest + 1, static_cast<double>(rows.size()));
@@ -182,10 +182,12 @@ class Drawing {
     return fmt::format(R"(stroke="{}" stroke-linecap="round" stroke-width="{}")",
                        kColours[number % kColours.size()], crowded ? 2.5 : 6.0);
   }
+  bool draws_shares() const { return bubble_ > 0.0 && chart_.series[0].mark == Mark::kShares; }
+  static bool has_bubbles(Mark mark) { return mark == Mark::kBubbles || mark == Mark::kShares; }
   static bool has_dots(Mark mark) { return mark == Mark::kDots || mark == Mark::kJoinedDots; }
 
   void draw_series(const Series& series, std::size_t number) {
-    if (series.mark == Mark::kBubbles) return draw_bubbles(series);
+    if (has_bubbles(series.mark)) return draw_bubbles(series);
     draw_intervals(series, kColours[number % kColours.size()]);
     const auto has = [](const Point& point) { return !std::isnan(point.y); };
     if (series.mark != Mark::kDots) {
@@ -217,7 +219,9 @@ class Drawing {
     body_ += "\" cy=\"";
     append_number(body_, y);
     body_ += "\" r=\"";
-    append_number(body_, bubble_ * std::sqrt(std::min(std::abs(size) / kLargestResidual, 1.0)));
+    append_number(body_,
+                  bubble_ * std::sqrt(std::min(
+                                std::abs(size) / (draws_shares() ? 1.0 : kLargestResidual), 1.0)));
     body_ += "\"/>";
   }
   void draw_bubbles(const Series& series) {
@@ -242,9 +246,12 @@ class Drawing {
       return std::exchange(x, x + width);
     };
     if (bubble_ > 0.0) y += 6;
-    for (const double size : {-4.0, -1.0, 1.0, 4.0}) {
+    for (const double size :
+         draws_shares() ? std::array{0.01, 0.1, 0.5, 1.0} : std::array{-4.0, -1.0, 1.0, 4.0}) {
       if (bubble_ == 0.0) break;
-      const double at = entry(fmt::format("{:+}{}", size, size * size > 1 ? " or beyond" : ""));
+      const double at =
+          entry(draws_shares() ? fmt::format("{:.0f}%", 100 * size)
+                               : fmt::format("{:+}{}", size, size * size > 1 ? " or beyond" : ""));
       begin_bubbles(size > 0);
       bubble(at + 14, y - 4, size);
       body_ += "</g>";

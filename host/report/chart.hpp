@@ -13,11 +13,11 @@ struct Point {
   double y = kMissing;  // a missing one breaks a line
   double lower = kMissing;
   double upper = kMissing;
-  double size = kMissing;  // of a bubble, in standard deviations
+  double size = kMissing;  // of a bubble, in standard deviations; or a share
 };
 
 // An interval is a band around a line, and a bar through a dot.
-enum class Mark { kLine, kDashes, kDots, kJoinedDots, kBubbles };
+enum class Mark { kLine, kDashes, kDots, kJoinedDots, kBubbles, kShares };
 
 struct Series {
   std::string name;  // for the key; may be empty

@@ -38,6 +38,7 @@ std::vector<Chart> estimate_charts(const Results& results);
 std::vector<Chart> stock_charts(const Results& results);
 std::vector<Chart> projection_charts(const Results& results);
 std::vector<Chart> record_charts(const Results& results);
+std::vector<Chart> growth_charts(const Results& results, const Sheet& residuals);
 std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals);
 std::vector<Chart> residual_charts(const Results& results, const Sheet& residuals);
 // Retrospectives, profiles, chains, scenarios and starts.

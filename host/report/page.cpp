@@ -43,6 +43,17 @@ th, td { text-align: left; vertical-align: top; padding: .1em 1.5em .1em 0; }
 
 bool is_example(const RunRecord& record) { return record.facts.contains("simulated_example"); }
 
+std::string banner_html(const RunRecord& record) {
+  std::string text;
+  if (is_example(record)) text = "These are the built-in simulated data, and no real stock.";
+  if (record.command == "sweep") {
+    text = record.setting("data").empty() && record.setting("control").empty()
+               ? "These are trials on simulated data, and rest on no real stock."
+               : "These are trials on data that were simulated from a fit.";
+  }
+  return text.empty() ? text : "<p><strong>" + text + "</strong></p>\n";
+}
+
 std::string list_html(const std::vector<std::string>& items) {
   std::string html;
   for (const std::string& item : items) html += "<li>" + escaped(item) + "</li>\n";
@@ -164,10 +175,7 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   std::string html = fmt::format(
       "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}{3}", kHead,
       escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
-      is_example(record)
-          ? "<p><strong>These are the built-in simulated data, and no real stock.</strong></p>\n"
-          : "",
-      verdict_html(record));
+      banner_html(record), verdict_html(record));
   Figures figures(record);
   // An assessment's studies only check its estimates.
   const bool estimates_lead = record.command == "assess";
@@ -179,6 +187,7 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   html += tables_html(results);
   const report::Sheet residuals(files, "residuals.csv");
   html += figures.section("How well the truth is recovered", score_charts(results));
+  html += figures.section("Growth", growth_charts(results, residuals));
   html += figures.section("The records", record_charts(results));
   html += figures.section("The base fit beside its data", fit_charts(results, residuals));
   html += figures.section("Residuals of the base fit", residual_charts(results, residuals));

@@ -4,6 +4,7 @@
 #include "host/families/fitted_design.hpp"
 #include "host/families/growth/problem.hpp"
 #include "host/families/growth/source.hpp"
+#include "host/families/transition_table.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/tokens.hpp"
 
@@ -81,8 +82,9 @@ class GrowthAssessment final : public Assessment {
     DataNotes unused;
     const std::vector<int> years = source_.select(selection, unused).years;
     if (years[0] == kNoYear) return {};
-    return {{"size_transitions.dat",
-             size_transitions_text(posterior_transitions(years, settings_, seed, draws))}};
+    const SizeTransitions transitions = posterior_transitions(years, settings_, seed, draws);
+    return {{"size_transitions.dat", size_transitions_text(transitions)},
+            {kTransitionTable, transition_table(transitions).csv()}};
   }
 
   DataWriter writer(const Selection& selection, DataNotes& notes) const override {
@@ -106,7 +108,7 @@ class GrowthAssessment final : public Assessment {
 Captions captions() {
   return {
       {{"linf", "Asymptotic length", "Length (mm)"}, {"k", "Growth coefficient", "Rate per year"}},
-      {{"*", "Growth", "Increment (mm)", DataKind::kRecords, "length_mm",
+      {{"*", "Growth", "Growth (mm a year)", DataKind::kRecords, "length_mm",
         "Length at release (mm)"}}};
 }
 

@@ -1,5 +1,6 @@
 #include "host/families/growth/problem.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "host/engine/equations.hpp"
@@ -32,6 +33,33 @@ Table residuals_of(const Increments& increments, const std::vector<Expected>& al
               record->days, record->growth, growth, record->growth - growth,
               std::sqrt(expected.variance.value()));
     ++record;
+  }
+  return table;
+}
+
+// Growth over a year at liberty, across the lengths that were released.
+Table curves_at(const Increments& increments, const Settings& settings,
+                std::span<const double> parameters) {
+  constexpr int kPoints = 21;
+  const auto [shortest, longest] =
+      std::ranges::minmax(increments.records, {}, &Increment::release_length);
+  Increments grid{increments.years};
+  for (const int year : std::span(grid.years).first(settings.one_curve ? 1 : grid.years.size())) {
+    for (int i = 0; i < kPoints; ++i) {
+      grid.records.push_back(
+          {.year = year,
+           .release_length =
+               std::lerp(shortest.release_length, longest.release_length, i / (kPoints - 1.0)),
+           .days = kDaysPerYear});
+    }
+  }
+  Model model = Model::at(parameters, {});
+  Table table({"year", "length_mm", "growth_mm", "sd"});
+  auto point = grid.records.begin();
+  for (const Expected& expected : equations(model, grid, settings)) {
+    table.row(settings.one_curve ? kMissing : point->year, point->release_length,
+              expected.growth.value(), std::sqrt(expected.variance.value()));
+    ++point;
   }
   return table;
 }
@@ -71,6 +99,9 @@ Problem make_problem(const Increments& increments, const Settings& settings) {
   problem.residuals = [=](std::span<const double> parameters) {
     Model model = Model::at(parameters, {});
     return residuals_of(*records, equations(model, *records, settings));
+  };
+  problem.tables = [=](std::span<const double> parameters) {
+    return NamedTables{{"growth_curve.csv", curves_at(*records, settings, parameters)}};
   };
   if (increments.years[0] != kNoYear)
     problem.advice = "For LSMR's size transitions, run gpufit mcmc with these options.";
