@@ -76,6 +76,22 @@ void warn_of_short_catch(Findings& findings, const std::string& name,
       name, 100.0 * capped, at_age::kHighestProjectedLevel));
 }
 
+// A normal approximation leaves a curved ridge of the likelihood, and sums of such lognormal
+// cohorts are too large.
+void doubt_displaced_draws(Advice& advice) {
+  const Advice::Year& first = advice.options[0].years[0];
+  const Estimate& ssb = first.ssb;
+  if (!(std::abs(ssb.median - ssb.estimate) > std::max(ssb.se, 0.05 * ssb.estimate))) return;
+  const bool is_high = ssb.median > ssb.estimate;
+  advice.findings.doubt(Doubt{
+      "intervals",
+      fmt::format("the projection's draws do not lie about the fit: their median spawning biomass "
+                  "in {} is {:.0f}% {} it. "
+                  "The decision table so {} the risk. Use its figures at the fit, or gpufit mcmc",
+                  first.year, 100.0 * std::abs(ssb.median / ssb.estimate - 1.0),
+                  is_high ? "above" : "below", is_high ? "understates" : "overstates")});
+}
+
 std::vector<std::string> option_names(const Projection& projection, const ProjectionPlan& plan) {
   std::vector<std::string> names = projection.own_options;
   for (const at_age::Benchmark& rate : plan.rates)
@@ -163,6 +179,7 @@ Advice advise(const Assessment& assessment, const Selection& selection, const Pr
       assessment, selection, plan, main,
       parameter_draws(main.base, has_own ? main.replicates : usual, are_refits), replicates.seed);
   advice.source = are_refits ? "refits" : "draws from the covariance";
+  doubt_displaced_draws(advice);
   if (has_own) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
   return advice;
 }

@@ -32,9 +32,17 @@ std::string interval_text(double lower, double upper) {
 std::string decision_html(const Results& results) {
   const Sheet sheet(results.files, "decision.csv");
   if (sheet.rows().empty()) return {};
-  std::vector<Cells> rows{
-      {"Option", "Year", "Median catch", "Median spawning biomass", "95% interval",
-       fmt::format("Chance below {}", sheet.text(0, "reference")), "In any year so far"}};
+  // With MCMC, the medians are the estimates.
+  const bool has_fit = results.record.command != "mcmc";
+  const auto with_fit = [&](int row, const std::string& column) {
+    const std::string median = rounded(sheet.number(row, column + "_median"));
+    return has_fit ? fmt::format("{} ({})", median, rounded(sheet.number(row, column))) : median;
+  };
+  const std::string or_fit = has_fit ? " (at the fit)" : "";
+  std::vector<Cells> rows{{"Option", "Year", "Median catch" + or_fit,
+                           "Median spawning biomass" + or_fit, "95% interval",
+                           fmt::format("Chance below {}", sheet.text(0, "reference")),
+                           "In any year so far"}};
   for (const auto& [number, years] : sheet.groups(sheet.rows(), {"number"})) {
     for (const int row : years) {
       if (row != years.front() && row != years.back()) continue;
@@ -43,8 +51,7 @@ std::string decision_html(const Results& results) {
         return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
       };
       rows.push_back({std::string(sheet.text(row, "option")), std::string(sheet.text(row, "year")),
-                      rounded(sheet.number(row, "catch_median")),
-                      rounded(sheet.number(row, "ssb_median")),
+                      with_fit(row, "catch"), with_fit(row, "ssb"),
                       interval_text(sheet.number(row, "ssb_lower"), sheet.number(row, "ssb_upper")),
                       percent("chance_below"), percent("chance_ever_below")});
     }

@@ -95,6 +95,16 @@ TEST_F(Advice, DrawnSablefishRecruitsHaveTheUsualMeanAndThePastSpread) {
               1e-8);
 }
 
+TEST_F(Advice, DrawsThatMissTheFitRaiseADoubt) {
+  succeed("--model sca --project 2");
+  EXPECT_THAT(read_file("out/run.json"), Not(HasSubstr("do not lie about the fit")));
+  const std::string real = GPUFISH_REFERENCE_DIR "/data/sablefish/two_sex";
+  if (!std::filesystem::exists(real + ".dat")) GTEST_SKIP() << "no real data";
+  succeed(fmt::format("--model sablefish --data {0}.dat --control {0}.ctl --project 2", real));
+  EXPECT_GT(decided("ABC", 2016, "ssb_lower"), decided("ABC", 2016, "ssb"));
+  EXPECT_THAT(read_file("out/run.json"), HasSubstr("understates the risk"));
+}
+
 TEST_F(Advice, WhatCannotBeProjectedIsRefused) {
   expect_refusal("--model asmr3 --project 5", {"--project", "sca or sablefish"});
   expect_refusal("--model sca --project-f 0.2", {"--project-f", "needs --project"});
