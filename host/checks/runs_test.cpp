@@ -21,16 +21,8 @@ std::vector<double> gaps_in_mean_class(const report::Sheet& sheet, const report:
                                        const std::string& class_column) {
   std::vector<double> gaps;
   for (const auto& [year, own] : sheet.groups(rows, {"year"})) {
-    const auto mean_class = [&, &own = own](std::string_view column) {
-      double total = 0.0;
-      double moment = 0.0;
-      for (const int row : own) {
-        total += sheet.number(row, column);
-        moment += sheet.number(row, column) * sheet.number(row, class_column);
-      }
-      return moment / total;
-    };
-    gaps.push_back(mean_class("observed") - mean_class("predicted"));
+    gaps.push_back(sheet.weighted_mean(own, class_column, "observed") -
+                   sheet.weighted_mean(own, class_column, "predicted"));
   }
   return gaps;
 }

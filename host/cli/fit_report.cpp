@@ -55,6 +55,7 @@ void report_runs_tests(Run& run, const std::vector<RunsTest>& tests) {
     table.row(test.series, test.fleet, test.values, test.runs, test.expected, test.p);
     if (test.fails()) failed.push_back(series_name(test.series, test.fleet));
   }
+  run.record.lists["runs_tests_failed"] = failed;
   run.add_file("runs_tests.csv", std::move(table).csv());
   run.summary << fmt::format("Runs tests: {} of {} series have residuals in too few runs{}{}\n",
                              failed.size(), tests.size(), failed.empty() ? "" : ": ",

@@ -80,6 +80,22 @@ Chart comparison(const DataSet& set, bool by_class) {
   return chart;
 }
 
+Chart mean_classes(const DataSet& set) {
+  Chart chart{fmt::format("fit {} mean", set.name), set.title + ": each year's mean", "Year",
+              set.caption.class_label,
+              "A long run of dots on one side means that the model has the wrong selectivity or "
+              "mortality."};
+  chart.series = {{"predicted", Mark::kLine}, {"observed", Mark::kDots}};
+  for (const auto& [year, rows] : set.sheet.groups(set.rows, {"year"})) {
+    for (Series& series : chart.series) {
+      series.points.push_back(
+          {set.sheet.number(rows[0], "year"),
+           set.sheet.weighted_mean(rows, set.caption.class_column, series.name)});
+    }
+  }
+  return chart;
+}
+
 // A panel for each value of one column, with sums along another.
 Chart panels(const DataSet& set, const std::string& by, const std::string& along) {
   const bool cohorts = by != "year";
@@ -174,12 +190,16 @@ Chart bubbles(const DataSet& set) {
 
 std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals) {
   std::vector<Chart> charts;
+  // As for the runs tests: only such a model's shares are compositions.
+  const bool has_indices = std::ranges::any_of(results.captions.data, &DataCaption::is_index);
   const Sheet cohorts(results.files, "tag_cohorts.csv");
   for_each_set(results, residuals, [&](const DataSet& set) {
     if (set.caption.kind != DataKind::kShares) charts.push_back(comparison(set, false));
     if (set.caption.kind != DataKind::kValues) charts.push_back(comparison(set, true));
-    if (set.caption.kind == DataKind::kShares)
+    if (set.caption.kind == DataKind::kShares) {
+      if (has_indices) charts.push_back(mean_classes(set));
       charts.push_back(panels(set, "year", set.caption.class_column));
+    }
     if (set.caption.series != "recaptures" || !cohorts.rows().empty()) return;
     if (residuals.has("tag_year")) charts.push_back(panels(set, "tag_year", "year"));
   });

@@ -75,6 +75,13 @@ std::string verdict_html(const RunRecord& record) {
   if (const auto choices = record.lists.find("choices"); choices != record.lists.end()) {
     for (const std::string& choice : choices->second) facts.push_back("Choice: " + choice + ".");
   }
+  if (const auto failed = record.lists.find("runs_tests_failed");
+      failed != record.lists.end() && !failed->second.empty()) {
+    facts.push_back(
+        fmt::format("Runs tests: the residuals or mean ages of {} keep to one side for longer than "
+                    "chance would have them.",
+                    fmt::join(failed->second, ", ")));
+  }
   if (record.base) {
     facts.push_back(fmt::format("Base fit: {}, with objective {:.5f} and largest gradient {:.1e}.",
                                 status_name(record.base->status), record.base->objective,

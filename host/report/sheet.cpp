@@ -57,6 +57,17 @@ double Sheet::number(int row, std::string_view column) const {
   return std::from_chars(cell.begin(), cell.end(), value).ptr == cell.end() ? value : kMissing;
 }
 
+double Sheet::weighted_mean(const Rows& among, std::string_view column,
+                            std::string_view weights) const {
+  double total = 0.0;
+  double moment = 0.0;
+  for (const int row : among) {
+    total += number(row, weights);
+    moment += number(row, weights) * number(row, column);
+  }
+  return moment / total;
+}
+
 Sheet::Rows Sheet::rows() const {
   Rows all(columns_.empty() ? 0 : cells_.size() / columns_.size());
   std::iota(all.begin(), all.end(), 0);
