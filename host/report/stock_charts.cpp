@@ -70,8 +70,10 @@ void add_selectivities(const Results& results, std::vector<Chart>& charts) {
         chart_for({"", "Selectivity through time, " + fleet, "Selectivity", "Age (years)"},
                   "selectivity through time " + fleet);
     const std::size_t shown = std::min(blocks.size(), kMostBlocks);
-    chart.note = fmt::format("{} of the base fit's {} curves; selectivity.csv has each.", shown,
-                             blocks.size());
+    chart.note = shown == blocks.size()
+                     ? "From the base fit."
+                     : fmt::format("{} of the base fit's {} curves; selectivity.csv has each.",
+                                   shown, blocks.size());
     for (std::size_t i = 0; i < shown; ++i) {
       const auto& [year, ages] = blocks[i * (blocks.size() - 1) / (shown - 1)];
       Series& series = chart.series.emplace_back(Series{"from " + year});

@@ -93,6 +93,20 @@ void add_profile(const Results& results, std::vector<Chart>& charts) {
                     kHalfChiSquared95});
   charts.push_back({"profile output", main + " along the profile", parameter,
                     results.caption_of(results.main_name()).unit, "", along(main)});
+
+  const Sheet parts(results.files, "profile_parts.csv");
+  Chart chart{
+      "profile parts", "The objective's parts along the profile", parameter,
+      "Rise in negative log-likelihood",
+      "Each part rises from the value that it prefers. Those that rise by under 0.5 are left out."};
+  for (const auto& [name, rows] : parts.groups(parts.where("fleet", ""), {"part"})) {
+    Series series{name};
+    for (const int row : rows)
+      series.points.push_back({parts.number(row, "value"), parts.number(row, "rise")});
+    if (std::ranges::any_of(series.points, [](const Point& point) { return point.y >= 0.5; }))
+      chart.series.push_back(std::move(series));
+  }
+  charts.push_back(std::move(chart));
 }
 
 // The main quantity, and those that mixed worst.

@@ -98,7 +98,9 @@ Captions captions() {
            {"capture_probability_group#", "Capture, by group", "Probability"},
            {"capture_probability_at_length", "Capture by length", "Probability", "Length (mm)"}},
           {{"recaptures", "Recaptures", "Fish", DataKind::kCounts, "release_year",
-            "Year of the last release"}}};
+            "Year of the last release"}},
+          {},
+          {{"Rates that hold in every year", {"survival", "capture_probability"}}}};
 }
 
 }  // namespace

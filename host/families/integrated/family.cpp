@@ -110,7 +110,9 @@ Captions captions() {
            {"recaptures", "Recaptures", "Fish", DataKind::kCounts, "release_year",
             "Year of the last release"},
            {"growth", "Growth since marking", "mm", DataKind::kShares, "length",
-            "Length at marking (mm)"}}};
+            "Length at marking (mm)"}},
+          {},
+          {{"Trend, mortality and growth", {"depletion", "mortality", "linf", "growth_k"}}}};
 }
 
 }  // namespace
