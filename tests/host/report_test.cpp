@@ -2,6 +2,7 @@
 #include <pugixml.hpp>
 
 #include <cmath>
+#include <numeric>
 #include <sstream>
 
 #include "host/report/axis.hpp"
@@ -98,6 +99,99 @@ TEST_F(Report, CountsTheRecordsByMonthAndLength) {
   EXPECT_THAT(read_file("out/length_frequencies.csv"), HasSubstr("\n200,205,2,0\n"));
   EXPECT_THAT(read_file("out/length_frequencies.csv"), HasSubstr("\n250,255,0,3\n"));
   EXPECT_THAT(read_file("out/report.html"), HasSubstr("Effort by month"));
+}
+
+TEST_F(Report, CountsTheRecordsByGear) {
+  write(
+      "few.csv",
+      "tag,date,length,gear\nb,2002-06-03,250,=net\na,2001-05-01,200,trap\nb,2001-05-02,204,trap\n"
+      "c,2001-05-02,300,=net\na,2002-07-09,251,\nd,2002-07-09,210,trap\nd,2003-07-01,254,trap\n");
+  run("--model cjs --data few.csv --survival-by constant --capture-by constant");
+  EXPECT_EQ(
+      read_file("out/sampling_by_gear.csv"),
+      "gear,year,month,days,captures,already_marked\nunknown,2002,7,1,1,1\n'=net,2001,5,1,1,0\n"
+      "'=net,2002,6,1,1,1\ntrap,2001,5,2,2,0\ntrap,2002,7,1,1,0\ntrap,2003,7,1,1,1\n");
+  EXPECT_THAT(read_file("out/figure_records_effort_by_gear.svg"), HasSubstr(">trap<"));
+}
+
+double total_of(const std::vector<double>& values) {
+  return std::reduce(values.begin(), values.end());
+}
+
+TEST_F(Report, AsmrsTagCohortsAddUpToItsPooledRecaptures) {
+  succeed("--model asmr2");
+  const auto cohorts = read_rows("out/tag_cohorts.csv");
+  const auto pooled = where(read_rows("out/residuals.csv"), {{"series", "recaptures"}});
+  for (const char* year : {"1990", "2009"}) {
+    for (const char* field : {"observed", "predicted"}) {
+      EXPECT_NEAR(total_of(column(where(cohorts, {{"year", year}}), field)),
+                  total_of(column(where(pooled, {{"year", year}}), field)), 1e-6);
+    }
+  }
+  EXPECT_THAT(read_file("out/report.html"), HasSubstr("Recaptures, by year of tagging"));
+}
+
+TEST_F(Report, LsmrsFirstTagsSurviveGrowAndAreCaughtAtTheFittedRates) {
+  succeed("simulate --simulator length --years 8 --out fish");
+  run("--model lsmr --data fish/captures.csv");
+  const auto estimates = read_rows("out/estimates.csv");
+  const auto of = [&](const char* name) {
+    return column(where(estimates, {{"quantity", name}}), "estimate");
+  };
+  const auto residuals = read_rows("out/residuals.csv");
+  const auto caught =
+      column(where(residuals, {{"series", "unmarked"}, {"year", "1989"}}), "observed");
+  const auto moves = where(read_rows("out/size_transitions.csv"), {{"year", "1989"}});
+  const auto [from, to, share] =
+      std::tuple(column(moves, "from_cm"), column(moves, "to_cm"), column(moves, "share"));
+  const auto [m, selectivity, f] = std::tuple(of("m"), of("selectivity1"), of("f1"));
+  double expected = 0.0;
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    // Classes are 1 cm wide from 5 cm, and fish are tagged from 15 cm.
+    const auto j = static_cast<std::size_t>(from[i] - 5);
+    const auto k = static_cast<std::size_t>(to[i] - 5);
+    if (from[i] > 15)
+      expected += caught[j] * std::exp(-m[j]) * share[i] * (1 - std::exp(-f[1] * selectivity[k]));
+  }
+  const auto cohorts = read_rows("out/tag_cohorts.csv");
+  EXPECT_NEAR(column(where(cohorts, {{"year", "1990"}}), "predicted").at(0) / expected, 1.0, 1e-3);
+  EXPECT_EQ(total_of(column(cohorts, "observed")),
+            total_of(column(where(residuals, {{"series", "recaptures"}}), "observed")));
+  for (const char* title : {"Size transitions", "Captures by year", "by year of tagging"})
+    EXPECT_THAT(read_file("out/report.html"), HasSubstr(title));
+}
+
+TEST_F(Report, TheGrowthCurveIsFabenss) {
+  for (const std::string curves : {"one", "yearly"}) {
+    succeed("--model growth --curves " + curves);
+    const auto curve = read_rows("out/growth_curve.csv");
+    const std::string year = curves == "one" ? "" : "2008";
+    EXPECT_NEAR(column(curve, "growth_mm").back(),
+                (estimate("linf", year) - column(curve, "length_mm").back()) *
+                    (1 - std::exp(-estimate("k", year))),
+                1e-7);
+    EXPECT_THAT(read_file("out/figure_increments.svg"), HasSubstr("Length at release (mm)"));
+  }
+}
+
+TEST_F(Report, DrawsEachYearsMeanAge) {
+  succeed("--model sablefish");
+  const auto rows = where(read_rows("out/residuals.csv"), {{"series", "age_survey_f"}});
+  const auto first =
+      where(rows, {{"year", std::to_string(static_cast<int>(column(rows, "year").at(0)))}});
+  const auto [ages, shares] = std::pair(column(first, "age"), column(first, "predicted"));
+  EXPECT_NEAR(first_line_of(read_file("out/figure_fit_age_survey_f_mean.svg")).at(0),
+              std::inner_product(ages.begin(), ages.end(), shares.begin(), 0.0) / total_of(shares),
+              0.02);
+}
+
+TEST_F(Report, ASweepPrintsItsPowerAndSaysThatItIsSimulated) {
+  succeed(
+      "sweep --model asmr3 --replicates 8 --years 10 --recruit-change 0.1 --recruit-change-year "
+      "1993");
+  const std::string page = read_file("out/report.html");
+  EXPECT_LT(page.find("no real stock"), page.find("<h2>"));
+  EXPECT_THAT(page, HasSubstr("1 recruits[1993]  100.0%"));
 }
 
 TEST_F(Report, LsmrTakesSizeThresholdsAndDrawsInCentimetres) {
