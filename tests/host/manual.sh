@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs every gpufit command that the manual in $2 prints, each page in a folder of its own.
-# Simulated files stand in for those that a reader would bring.
+# Simulated files stand in for those that a reader would bring. r_package.sh runs the manual's R, and
+# ../install.sh its own model.
 set -euo pipefail
 program=$1 source=$2
 folder=$(mktemp -d)
@@ -36,5 +37,22 @@ for page in "$source/README.md" "$source"/docs/*.md; do
     failures=$((failures + 1))
   done < <(sed -En 's/^    (build\/)?gpufit ([^#]*).*/\2/p' "$page")
 done
+
+# The Slurm script checks each call itself. Its jobs are not run.
+mkdir "$folder/slurm"
+printf '#!/bin/sh\necho 1\n' | tee "$folder/slurm/scontrol" >"$folder/slurm/sbatch"
+chmod +x "$folder"/slurm/*
+cd "$folder/files"
+# shellcheck disable=SC2016
+while read -ra words; do
+  count=$((count + 1))
+  GPUFIT=$program PATH=$folder/slurm:$PATH "$source/scripts/slurm-array" "${words[@]}" </dev/null ||
+    failures=$((failures + 1))
+done < <(sed -En 's/.*(    |`)gpufit-slurm ([^`]+).*/\2/p' "$source/README.md" "$source"/docs/*.md)
+
+# These install, build or time things, so they are only looked for.
+while read -r script; do
+  [[ -f $source/$script ]] || { echo "$script is missing" && failures=$((failures + 1)); }
+done < <(grep -ohE '\b(scripts|bench)/[a-z_.-]*[a-z]' "$source/README.md" "$source"/docs/*.md | sort -u)
 echo "$count commands, $failures failures"
 ((count > 30 && failures == 0))
