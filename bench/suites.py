@@ -5,12 +5,16 @@ from __future__ import annotations
 import csv
 import re
 import statistics
+import subprocess
+import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from jobs import real_jobs
 from measure import Bench, Cost, median_cost
 from waiting import mcmc, waiting
 
@@ -108,13 +112,30 @@ def table(bench: Bench) -> None:
     )
 
 
+def threaded_costs(bench: Bench, job: list[str]) -> tuple[float, float, float]:
+    """Wall seconds on one thread, on two, and for two runs of one thread side by side."""
+    one, two = (bench.run(*job, f"--threads={n}").wall for n in (1, 2))
+    start = time.perf_counter()
+    commands = [[bench.gpufit, *job, "--threads=1", f"--out={bench.folder / x}"] for x in "ab"]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda words: subprocess.run(words, capture_output=True), commands))
+    return one, two, time.perf_counter() - start
+
+
 def scaling(bench: Bench) -> None:
     """Threads and memory"""
-    one, two = bench.compare([bench.job(10_000, "--backend", "cpu", "--threads", n) for n in "12"])
-    print(f"  10,000 replicates: {one.wall:.2f} s on one thread, {two.wall:.2f} s on two")
-    bench.target("speed-up from two threads", one.wall / two.wall, low=1.8)
+    jobs = {
+        "main job, 10,000 replicates": bench.job(10_000),
+        "main job, 100,000": bench.job(100_000),
+        **{name: real_jobs(bench.real, 1000)[name] for name in ("population", "sablefish")},
+    }
+    for name, job in jobs.items():
+        rounds = [threaded_costs(bench, [*job, "--backend=cpu"]) for _ in range(bench.rounds)]
+        one, two, pair = (statistics.median(walls) for walls in zip(*rounds, strict=True))
+        print(f"  {name}: {one:.2f} s on one thread, {two:.2f} s on two")
+        print(f"  the machine's limit, from two separate runs at once: {2 * one / pair:.2f}")
+        bench.target("speed-up from two threads", one / two, low=1.8)
     large = bench.run(*bench.job(100_000, "--backend", "cpu", "--threads", "2"))
-    print(f"  100,000 replicates: {large.wall:.1f} s on two threads")
     small = bench.run(*bench.job(1000, "--backend", "cpu", "--threads", "2"))
     with (bench.folder / "out" / "estimates.csv").open() as file:
         quantities = len(file.readlines()) - 1
