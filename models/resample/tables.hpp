@@ -69,10 +69,12 @@ GPUFISH_HD void spread_row(const TablePlan& plan, const TableRow& row, int first
   double sums[kTile];
   for (int a = 0; a < kTile; ++a) sums[a] = a < left ? cells[a] : 0.0;
   key += first_age;
-  for (int length = 0; length < plan.mixture.rows; ++length, key += plan.key_width()) {
-    const std::int32_t count = tallies[row.tally + length];
-    if (count == 0) continue;
-    for (int a = 0; a < kTile; ++a) sums[a] += rounded_product(count, key[a]);
+  for (int first = 0; first < plan.mixture.rows; first += kMixtureTile) {
+    const auto counts = wide_load<kMixtureTile>(tallies + row.tally + first);
+    for (int i = 0; i < kMixtureTile; ++i, key += plan.key_width()) {
+      if (counts[i] == 0) continue;
+      for (int a = 0; a < kTile; ++a) sums[a] += rounded_product(counts[i], key[a]);
+    }
   }
   for (int a = 0; a < kTile && a < left; ++a) cells[a] = sums[a];
 }
