@@ -7,6 +7,7 @@
 
 #include "host/maths/statistics.hpp"
 #include "host/simulation/population.hpp"
+#include "tests/support/each_backend.hpp"
 
 namespace gpufish::test {
 namespace {
@@ -67,10 +68,9 @@ TEST(Bulk, GivesEveryTallyTheMeanAndVarianceOfTheWholeSimulation) {
   }
 }
 
-class BulkOnEachBackend : public ::testing::TestWithParam<Backend> {};
+using BulkOnEachBackend = BackendTest;
 
 TEST_P(BulkOnEachBackend, GivesTheReferenceFish) {
-  if (!why_unavailable(GetParam()).empty()) GTEST_SKIP() << why_unavailable(GetParam());
   Population population = small_population(0.3);
   allow_bulk(population.world);
   const Harvest expected = simulate(population, true, {});
@@ -78,13 +78,7 @@ TEST_P(BulkOnEachBackend, GivesTheReferenceFish) {
   EXPECT_TRUE(simulate(population, true, {GetParam()}) == expected);
 }
 
-INSTANTIATE_TEST_SUITE_P(, BulkOnEachBackend,
-                         ::testing::Values(Backend::kBaseline, Backend::kAvx2, Backend::kAvx512,
-                                           Backend::kCuda),
-                         [](const auto& each) {
-                           return each.param == Backend::kCuda ? "NeedsCudaCard"
-                                                               : std::string(simd_name(each.param));
-                         });
+INSTANTIATE_TEST_SUITE_P(, BulkOnEachBackend, every_backend(), backend_test_name);
 
 }  // namespace
 }  // namespace gpufish::test

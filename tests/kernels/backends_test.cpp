@@ -1,23 +1,22 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <random>
 
 #include "host/engine/agreement.hpp"
+#include "host/engine/base_fit.hpp"
 #include "host/families/selection.hpp"
+#include "host/studies/trials.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/each_backend.hpp"
 #include "tests/support/length_cases.hpp"
 #include "tests/support/points.hpp"
 
 namespace gpufish::test {
 namespace {
 
-class EachBackend : public ::testing::TestWithParam<Backend> {
+class EachBackend : public BackendTest {
  protected:
-  void SetUp() override {
-    const std::string why = why_unavailable(GetParam());
-    if (!why.empty()) GTEST_SKIP() << why;
-  }
-
   static Agreement compare(const Problem& problem, const Draws& draws, int count) {
     const auto batch = problem.kernels->make_batch({GetParam(), count}, draws);
     return compare_with_reference(problem, &draws, *batch, count);
@@ -116,13 +115,67 @@ TEST_P(EachBackend, SimulatesTheReferenceFish) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(, EachBackend,
-                         ::testing::Values(Backend::kBaseline, Backend::kAvx2, Backend::kAvx512,
-                                           Backend::kCuda),
-                         [](const auto& each) {
-                           return each.param == Backend::kCuda ? "NeedsCudaCard"
-                                                               : std::string(simd_name(each.param));
-                         });
+TEST_P(EachBackend, SlotsKeepTheirDataWhenOnlySomeAreRun) {
+  constexpr int kSlots = 40;
+  const Case example("");
+  const auto batch =
+      example.problem.kernels->make_batch({GetParam(), kSlots}, example.draws(Resample::kAgeing));
+  std::vector<int> all(kSlots);
+  std::iota(all.begin(), all.end(), 0);
+  batch->draw(all, std::vector<std::uint32_t>(all.begin(), all.end()));
+  const auto objectives = [&](const std::vector<int>& slots) {
+    std::vector<double> inputs;
+    for (const int slot : slots)
+      std::ranges::copy(example.some_parameters(slot), std::back_inserter(inputs));
+    std::vector<double> results(slots.size());
+    batch->run(Operation::kObjective, slots, inputs, results);
+    return results;
+  };
+  const std::vector<double> expected = objectives(all);
+  std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): the test must be repeatable
+  for (const int count : {17, 9, 33, 16, 40}) {
+    std::ranges::shuffle(all, random);
+    std::vector<int> some(all.begin(), all.begin() + count);
+    some.push_back(some[0]);
+    const std::vector<double> found = objectives(some);
+    for (std::size_t i = 0; i < some.size(); ++i) EXPECT_EQ(found[i], expected[some[i]]);
+    batch->draw(std::span(some).first(5),
+                std::vector<std::uint32_t>(some.begin(), some.begin() + 5));
+  }
+}
+
+// On a card, each population's tables are made there and stay for its fit.
+TEST_P(EachBackend, FitsTheReferencePopulations) {
+  for (const char* settings : {"", "by-cohort=true"}) {
+    Options options =
+        options_from(std::string("model=asmr3 years=6 recruits=300 last-age=20 ") + settings);
+    InputFiles inputs;
+    const Machine reference;
+    DesignContext context{inputs, reference, true};
+    const auto design = read_design(options, context);
+    const Problem shared = design->problem();
+    const auto trials = [&](Backend backend) {
+      return run_trials(*design, shared, {}, 0, 3, {backend});
+    };
+    const auto [actual, expected] = std::pair(trials(GetParam()), trials(Backend::kReference));
+    for (std::size_t i = 0; i < expected.size(); ++i) {
+      if (std::isnan(expected[i].estimate)) continue;
+      EXPECT_NEAR(actual[i].estimate / expected[i].estimate, 1.0, 1e-5);
+    }
+
+    const Problem problem = design->trial(1, 0, true, reference).problem_from(shared);
+    const Fit base = fit_once(problem, reference);
+    const auto adults = [&](Backend backend) {
+      return run_replicates(problem, base, {5, Resample::kPopulation, 2}, {backend})
+          .values[problem.main_quantity()];
+    };
+    const std::vector<double> wanted = adults(Backend::kReference);
+    EXPECT_GT(wanted[4], 0.0);
+    EXPECT_EQ(adults(GetParam()), wanted);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, EachBackend, every_backend(), backend_test_name);
 
 TEST(Agreement, NoticesOtherTablesAndOtherEquations) {
   const Case example("");

@@ -163,6 +163,38 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
   }
 }
 
+TEST_F(CudaOnHost, PopulationsTablesAreMadeOnTheDeviceAndStayThere) {
+  HostStream::threads = 2;
+  Options options = options_from("last-age=9 years=3 recruits=60");
+  InputFiles inputs;
+  const Machine reference;
+  DesignContext context{inputs, reference};
+  const auto design = read_fish_design(options, context);
+  const Problem problem = design->trial(1, 0, true, reference).problem_from(design->problem());
+  const std::vector<double> observed = problem.resimulator->observed();
+  const std::vector<double> start = cold_job(problem).start.point;
+  // One is aged by a key, and the other by its true ages.
+  const auto source = problem.resimulator->sources(observed, start, 1, reference)(observed, start);
+  std::array populations{source(1, 0).fish, design->population(1, 0)};
+  populations[1].tables = design->tables();
+  for (const Population& each : populations) {
+    std::vector<Voyage> voyages;
+    for (const std::uint32_t replicate : {1, 2})
+      voyages.push_back({each.world, each.cohorts, 1, replicate, false, each.tables});
+    std::vector actual(2, Harvest{std::vector<std::int32_t>(each.world.tally_size())});
+    std::vector expected = actual;
+    cuda::DeviceSimulator<HostStream>(voyages).add_to(actual);
+    for (Voyage& voyage : voyages) voyage.tables = nullptr;
+    cuda::DeviceSimulator<HostStream>(voyages).add_to(expected);
+    const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 3}, {});
+    ASSERT_TRUE(actual[1].on_device && batch->take_data(2, actual[1].on_device));
+    batch->set_data(0, observed);
+    EXPECT_EQ(actual[1].made_tables, make_tables(*each.tables, expected[1].tallies));
+    EXPECT_EQ(batch->data(2), actual[1].made_tables);
+    EXPECT_EQ(batch->data(0), observed);
+  }
+}
+
 TEST_F(CudaOnHost, DenseAlgebraMatchesItsClosedForms) {
   constexpr int kSize = 11;
   const auto batch = EmulatedKernels(Case("").problem).make_batch({Backend::kCuda, 1}, {});
