@@ -16,7 +16,7 @@ resumes() {
   # It is held still for most of the time, so that a checkpoint falls due early on any machine.
   until [ -n "$(find killed -name '*.checkpoint' -size "+$blocks" 2>/dev/null)" ]; do
     kill -CONT $!
-    sleep 0.1
+    sleep 0.05
     kill -STOP $!
     sleep 0.55
   done
@@ -31,11 +31,11 @@ resumes() {
 }
 
 printf 'replicates = 30\n[grid]\ncapture = [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]\n' >s.toml
-"$gpufit" simulate --recruits 1000 --years 12 --out fish >/dev/null
+"$gpufit" simulate --recruits 3000 --years 16 --out fish >/dev/null
 resumes 100 sweep --config s.toml
 resumes 500 --model asmr3 --replicates 30000
 resumes 500 --model asmr3 --replicates 4000 --resample population
 resumes 500 retro --model asmr3 --replicates 8000 --peels 4
-resumes 100 profile --model sca --parameter log_R0 --points 100
+resumes 1 profile --model integrated --data fish/captures.csv --parameter mortality --points 20
 resumes 1 assess --data fish/captures.csv --adult-length 200
 resumes 200 mcmc --model sca --iterations 1500
