@@ -119,7 +119,7 @@ double total_of(const std::vector<double>& values) {
 }
 
 TEST_F(Report, AsmrsTagCohortsAddUpToItsPooledRecaptures) {
-  succeed("--model asmr3");
+  succeed("profile --model asmr3 --parameter mortality --points 2");
   const auto cohorts = read_rows("out/tag_cohorts.csv");
   const auto pooled = where(read_rows("out/residuals.csv"), {{"series", "recaptures"}});
   for (const char* year : {"1990", "2009"}) {

@@ -45,6 +45,11 @@ const std::vector<CoverageTable::Row> kAsmrCoverage{
     {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
     {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
 
+Structure variant_for(Structure variant, const Selection& selection) {
+  variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
+  return variant;
+}
+
 Problem checked_problem(MortalityEvidence data, const Selection& selection, DataNotes& notes) {
   const Tables& tables = data.tables;
   describe_tables(tables, notes);
@@ -53,8 +58,7 @@ Problem checked_problem(MortalityEvidence data, const Selection& selection, Data
         fmt::format("there are no recaptures in {}-{}, so abundance cannot be estimated",
                     tables.first_year, tables.last_year()));
   }
-  Structure& variant = data.variant;
-  variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
+  const Structure& variant = data.variant = variant_for(data.variant, selection);
   Problem problem = make_problem(variant, data.biology, tables);
   const double mortality = data.biology.mortality;
   check_unseen_cohorts(
@@ -142,7 +146,7 @@ class RecordAssessment final : public AsmrAssessment {
     add_known_alive("adults", first_year(),
                     count_known_alive(*histories, biology_.adult_age - biology_.first_age),
                     notes.known_alive);
-    const Structure shape = complete_model(variant_, biology_, counts);
+    const Structure shape = complete_model(variant_for(variant_, selection), biology_, counts);
     problem.resimulator = make_resimulator(shape, histories, ageing_);
     problem.tables = [shape, all = counts.counts](std::span<const double> parameters) {
       return NamedTables{tag_cohorts_at(shape, all, parameters).table()};
