@@ -53,9 +53,12 @@ Chart comparison(const DataSet& set, bool by_class) {
     const double x = by_class ? set.class_of(row) : set.sheet.number(row, "year");
     if (std::isnan(x)) continue;
     Sums& sum = sums[x];
-    sum.observed += set.sheet.number(row, "observed");
-    sum.predicted += set.sheet.number(row, "predicted");
-    sum.count += 1.0;
+    // Or else a fish that was at liberty for a day would swamp a mean of yearly growth.
+    const double weight =
+        set.caption.kind == DataKind::kRecords ? std::pow(set.sheet.number(row, "sd"), -2) : 1.0;
+    sum.observed += weight * set.sheet.number(row, "observed");
+    sum.predicted += weight * set.sheet.number(row, "predicted");
+    sum.count += weight;
     sum.row = row;
   }
   const DataCaption& caption = set.caption;
@@ -67,6 +70,7 @@ Chart comparison(const DataSet& set, bool by_class) {
     chart.note = fmt::format("{} over all {}.", summed ? "Summed" : "The mean",
                              by_class ? "years" : "of a year's data");
   }
+  if (caption.kind == DataKind::kRecords) chart.note += " Each fish counts by its precision.";
   chart.series = {{"predicted", Mark::kLine}, {"observed", Mark::kDots}};
   for (const auto& [x, sum] : sums) {
     chart.series[0].points.push_back({x, sum.predicted / (summed ? 1.0 : sum.count)});

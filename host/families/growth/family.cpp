@@ -109,7 +109,9 @@ Captions captions() {
   return {
       {{"linf", "Asymptotic length", "Length (mm)"}, {"k", "Growth coefficient", "Rate per year"}},
       {{"*", "Growth", "Growth (mm a year)", DataKind::kRecords, "length_mm",
-        "Length at release (mm)"}}};
+        "Length at release (mm)"}},
+      {},
+      {{"The curve for all years", {"linf", "k", "mean_linf"}}}};
 }
 
 }  // namespace
