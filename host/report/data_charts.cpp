@@ -70,9 +70,16 @@ Chart comparison(const DataSet& set, bool by_class) {
     chart.note = fmt::format("{} over all {}.", summed ? "Summed" : "The mean",
                              by_class ? "years" : "of a year's data");
   }
-  if (caption.kind == DataKind::kRecords) chart.note += " Each fish counts by its precision.";
+  if (caption.kind == DataKind::kRecords)
+    chart.note +=
+        " Each fish counts by its precision, and means with an error above every prediction are "
+        "left out.";
   chart.series = {{"predicted", Mark::kLine}, {"observed", Mark::kDots}};
+  double largest = 0.0;
+  for (const auto& [x, sum] : sums)
+    largest = std::max(largest, std::abs(sum.predicted / sum.count));
   for (const auto& [x, sum] : sums) {
+    if (caption.kind == DataKind::kRecords && 1.0 / std::sqrt(sum.count) > largest) continue;
     chart.series[0].points.push_back({x, sum.predicted / (summed ? 1.0 : sum.count)});
     chart.series[1].points.push_back({x, sum.observed / (summed ? 1.0 : sum.count)});
     if (!caption.is_index || sum.count > 1.0) continue;
