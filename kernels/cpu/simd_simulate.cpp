@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 #include <numeric>
 
 #include "kernels/cpu/column.hpp"
@@ -196,7 +197,60 @@ class School {
         [&](int i) { return ibm::gear_chance(passage, load(i)) > uniform(0, i); },
         [&](int i) { places_[caught++] = i; });
     for (int i = count_ - arrivals; i < count_; ++i) places_[caught++] = i;
+    if (caught > 0 && only_tallies_classes()) return land_by_class(age, caught, arrivals);
     if (caught > 0) land(age, caught);
+  }
+
+  // As for most population replicates.
+  bool only_tallies_classes() const {
+    return life_.has_arrivals() && !carries_lengths_ && sink_.events == nullptr &&
+           world_.by_tag_step && world_.assigning == ibm::Assigning::kLengthClass &&
+           world_.handling_death == 0.0 && !world_.removes;
+  }
+
+  // What `land` comes to then: a recapture need not be measured, and arrivals lie side by side.
+  [[gnu::noinline, gnu::flatten]] void land_by_class(int age, int caught, int arrivals) {
+    const int step = life_.step(age);
+    const auto row = [&](ibm::Tally tally) { return sink_.tallies + world_.cell(tally, step, 0); };
+    std::int32_t* const recaptures = row(ibm::kRecaptures);
+    std::int32_t* const by_tag_step = sink_.tallies + world_.tag_cell(0, step, 0);
+    int untagged = 0;
+    for (int k = 0; k < caught - arrivals; ++k) {
+      const int born = birthplace(places_[k]);
+      const Tag tag = tags_[born];
+      if (tag.step >= 0) {
+        ++recaptures[tag.age_error];
+        ++by_tag_step[tag.step * world_.classes + tag.age_error];
+        continue;
+      }
+      lengths_[untagged] = stature_[born];
+      words_[2][untagged] = words_[2][places_[k]];
+      places_[untagged++] = born;
+    }
+    const int first_born = life_.begun(age) - arrivals;
+    std::copy_n(&stature_[first_born], arrivals, &lengths_[untagged]);
+    std::memmove(&words_[2][untagged], &words_[2][count_ - arrivals], arrivals * sizeof(double));
+    std::iota(&places_[untagged], &places_[untagged] + arrivals, first_born);
+    untagged += arrivals;
+
+    const ibm::Passage passage = life_.passage(age);
+    for_each_normal(2, untagged, [&](int k, const Pack& z) {
+      const Pack length =
+          ibm::length_at<Pack>(passage, {.start_length = 0.0, .stature = lengths_.load(k)});
+      const Pack measured = ibm::measure(world_, length, z);
+      lengths_.store(k, select(Pack(world_.smallest_tagged) > measured, Pack(-1.0),
+                               world_.class_place(measured)));
+    });
+    std::int32_t* const marks = row(ibm::kMarks);
+    int too_small = 0;
+    for (int k = 0; k < untagged; ++k) {
+      const int which = static_cast<int>(lengths_[k]);
+      const int is_marked = which >= 0 ? 1 : 0;
+      marks[which * is_marked] += is_marked;
+      too_small += 1 - is_marked;
+      tags_[places_[k]] = {is_marked * (step + 1) - 1, which * is_marked};
+    }
+    *row(ibm::kReleasedUntagged) += too_small;
   }
 
   [[gnu::noinline, gnu::flatten]] void count_classes(const ibm::Passage passage,

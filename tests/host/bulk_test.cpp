@@ -78,6 +78,18 @@ TEST_P(BulkOnEachBackend, GivesTheReferenceFish) {
   EXPECT_TRUE(simulate(population, true, {GetParam()}) == expected);
 }
 
+TEST_P(BulkOnEachBackend, GivesTheReferenceTalliesWhereNoFishIsKilled) {
+  for (const double tag_loss : {0.0, 0.2}) {
+    Population population = small_population(0.3);
+    population.world.handling_death = 0.0;
+    population.world.tag_loss = tag_loss;
+    population.world.measurement_sd = tag_loss > 0.0 ? 0.0 : 5.0;
+    population.world.first_edge = population.world.smallest_tagged = 140.0;
+    allow_bulk(population.world);
+    EXPECT_TRUE(simulate(population, false, {GetParam()}) == simulate(population, false, {}));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(, BulkOnEachBackend, every_backend(), backend_test_name);
 
 }  // namespace
