@@ -11,6 +11,7 @@ printf '#!/bin/sh\necho "MaxArraySize            = 2"\n' >scontrol
 cat >sbatch <<'MOCK'
 #!/usr/bin/env bash
 set -eu
+[[ $* != *"--mem 9T"* ]]
 echo "$*" >>submitted
 last=0
 while [[ $1 != /dev/stdin ]]; do
@@ -36,3 +37,7 @@ grep -Eq 'afterany:1:2:3 --mem [0-9]+M' submitted
 "$GPUFIT" --model asmr3 --replicates 100 --out one >/dev/null
 cmp one/estimates.csv merged/estimates.csv
 test -e merged/report.html
+
+GPUFIT_MERGE_MEMORY=9T "$submit" 2 refused --model asmr3 --replicates 100 >/dev/null 2>message
+grep -q 'with the default memory' message
+cmp one/estimates.csv refused/estimates.csv
