@@ -15,6 +15,8 @@ OPERATIONS = {"0": "objective", "2": "curvature", "3": "report", "4": "spread"}
 # The name and block size of each other kernel, as kernels/cuda has them.
 BODIES = {
     "ResampleBody": ("resample", 128),
+    "RowCountBody": ("rows", 128),
+    "MixtureBody": ("mixture", 256),
     "SimulatorBody": ("draw", 256),
     "ParametricBody": ("bootstrap", 128),
     "ProductBody": ("preconditioner", 128),
@@ -22,6 +24,7 @@ BODIES = {
     "CopyBody": ("copy", 128),
     "ShoalBody": ("fish", 128),
     "TallyBody": ("tally", 256),
+    "TablesBody": ("tables", 256),
 }
 ENTRY = re.compile(
     r"entry function '(\w+)'.*?(\d+) bytes stack frame, (\d+) bytes spill stores.*?Used (\d+) reg",
