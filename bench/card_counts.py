@@ -28,7 +28,6 @@ KERNEL = re.compile(
 )
 OPERATIONS = {"0": "objective", "2": "Hessian", "3": "outputs", "4": "delta method"}
 BODIES = {"Shoal": "fish", "Product": "preconditioner", "Simulator": "draws"}
-UNJUDGED = {"both, fitted key"}  # counted, but with no limits of their own
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,6 @@ def report(name: str, words: list[str], counts: Counts) -> bool:
     met = []
 
     def judged(text: str, good: bool) -> str:
-        good = good or name in UNJUDGED
         met.append(good)
         return text if good else f"**{text}**"
 
