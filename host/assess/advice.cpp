@@ -84,7 +84,7 @@ void doubt_displaced_draws(Advice& advice) {
   if (!(std::abs(ssb.median - ssb.estimate) > std::max(ssb.se, 0.05 * ssb.estimate))) return;
   const bool is_high = ssb.median > ssb.estimate;
   advice.findings.doubt(Doubt{
-      "intervals",
+      "projection",
       fmt::format("the projection's draws do not lie about the fit: their median spawning biomass "
                   "in {} is {:.0f}% {} it. "
                   "The decision table so {} the risk. Use its figures at the fit, or gpufit mcmc",

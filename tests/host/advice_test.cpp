@@ -103,6 +103,7 @@ TEST_F(Advice, DrawsThatMissTheFitRaiseADoubt) {
   succeed(fmt::format("--model sablefish --data {0}.dat --control {0}.ctl --project 2", real));
   EXPECT_GT(decided("ABC", 2016, "ssb_lower"), decided("ABC", 2016, "ssb"));
   EXPECT_THAT(read_file("out/run.json"), HasSubstr("understates the risk"));
+  EXPECT_THAT(read_file("out/report.html"), Not(HasSubstr("often miss the truth")));
 }
 
 TEST_F(Advice, WhatCannotBeProjectedIsRefused) {
