@@ -26,9 +26,9 @@ struct Selection {
   std::optional<int> last_year;
   std::optional<Scenario> scenario;
   std::string freed;  // a setting to treat as a parameter with no prior, if the model can
-  bool for_populations = false;   // whether population replicates will give the estimates
-  bool standard_errors = true;    // without them, a family may give its outputs as figures
-  bool describes_records = true;  // whether DataNotes::files are wanted
+  bool for_populations = false;    // whether population replicates will give the estimates
+  bool standard_errors = true;     // without them, a family may give its outputs as figures
+  bool describes_records = false;  // whether DataNotes::files are wanted
 };
 
 // What there is to say about the data of a selection.

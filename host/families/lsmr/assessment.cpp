@@ -150,7 +150,7 @@ LsmrAssessment::LsmrAssessment(Options& options, InputFiles& inputs)
     census_.emplace(*files_.data, files_.transitions ? files_.transitions->classes : kChubClasses,
                     options, inputs);
     DataNotes unused;
-    tables_ = census_->count({.describes_records = false}, unused).tables;
+    tables_ = census_->count({}, unused).tables;
   }
   const std::string form =
       options.choice("form", records ? "stepwise" : "original", {"original", "stepwise"});
