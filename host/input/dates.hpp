@@ -10,6 +10,8 @@
 
 namespace gpufish {
 
+inline constexpr double kYearInDays = 365.25;
+
 struct Moment {
   int year = 0;
   int month = 0;  // 0, and the day too, if only the year is known

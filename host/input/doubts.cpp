@@ -15,7 +15,8 @@ namespace {
 double measuring_error(double length) { return std::max(20.0, 0.15 * length); }
 
 double most_years_between(const Moment& from, const Moment& to) {
-  return (day_number(to) - day_number(from)) / 365.25 + (from.month == 0 || to.month == 0 ? 1 : 0);
+  return (day_number(to) - day_number(from)) / kYearInDays +
+         (from.month == 0 || to.month == 0 ? 1 : 0);
 }
 
 }  // namespace

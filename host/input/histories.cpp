@@ -37,7 +37,7 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
       histories.later_years.push_back(year_of(captures[i]));
       const double days = day_number(captures[i]->moment) - day_number(captures[0]->moment);
       histories.later_sightings.push_back({static_cast<float>(captures[i]->length),
-                                           static_cast<float>(days / 365.25),
+                                           static_cast<float>(days / kYearInDays),
                                            is_retagging(captures[i])});
     }
   }

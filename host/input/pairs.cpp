@@ -14,8 +14,6 @@
 namespace gpufish {
 namespace {
 
-constexpr double kYearInDays = 365.25;
-
 // The time between a release and its recapture, from the dates unless the user names a column of
 // it.
 class Liberty {

@@ -19,7 +19,8 @@ double yearly_growth(const Records& records) {
   double exposure = 0.0;
   int count = 0;
   for_each_fish(records.captures, [&](std::span<const Capture> fish) {
-    const double years = (day_number(fish.back().moment) - day_number(fish[0].moment)) / 365.25;
+    const double years =
+        (day_number(fish.back().moment) - day_number(fish[0].moment)) / kYearInDays;
     const double change = fish.back().length - fish[0].length;
     if (years < 0.5 || std::isnan(change)) return;
     growth += change;

@@ -4,13 +4,12 @@
 #include <algorithm>
 #include <map>
 
+#include "host/input/dates.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/report/charts.hpp"
 
 namespace gpufish::report {
 namespace {
-
-constexpr double kYearInDays = 365.25;
 
 // At each x, the mean of the years' values, and their range.
 Series across_years(const std::map<double, std::vector<double>>& values, std::string name) {

@@ -83,7 +83,7 @@ void report(Model& model, const Tables& tables, const Settings& settings, const 
     add_total(std::string(kTotalNames[total]), smallest_in(total), total == kMarked);
   model.outputs({"recruits"}, years, stock.recruits);
   for (const int mm : settings.size_thresholds)
-    add_total("N" + std::to_string(mm), mm / 10.0, false);
+    add_total("N" + std::to_string(mm), mm / kMmPerCm, false);
   const auto times = tabulated(tables.steps(), [&](int t) { return tables.time_of(t); });
   for (int k = 0; k < tables.gears(); ++k)
     model.outputs({"f" + std::to_string(k + 1)}, times, stock.f.row(k));
