@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <set>
 #include <span>
 #include <utility>
 
+#include "host/maths/statistics.hpp"
 #include "host/report/axis.hpp"
 #include "host/report/markup.hpp"
 #include "host/report/svg.hpp"
@@ -281,6 +283,18 @@ class Drawing {
 };
 
 }  // namespace
+
+void pool(Series& series) {
+  std::map<double, std::vector<double>> values;
+  for (const Point& point : series.points) {
+    if (!std::isnan(point.x + point.y)) values[point.x].push_back(point.y);
+  }
+  series.points.clear();
+  for (const auto& [x, ys] : values) {
+    const auto [least, most] = std::ranges::minmax(ys);
+    series.points.push_back({x, mean_of(ys), least, most});
+  }
+}
 
 std::string svg_of(const Chart& chart, const std::string& id) {
   return chart.panels.empty() ? Drawing(chart).svg(id) : panels_svg(chart);

@@ -25,6 +25,9 @@ struct Series {
   std::vector<Point> points;
 };
 
+// Leaves one point for each x: the mean of those there, with their range.
+void pool(Series& series);
+
 // One of many small figures that share their axes.
 struct Panel {
   std::string name;

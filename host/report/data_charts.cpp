@@ -139,18 +139,13 @@ Chart share_marked(const Sheet& sheet) {
   Chart chart = chart_for({"", "Share of the catch already marked", "Share (%)"}, "share marked");
   chart.series = {{"predicted", Mark::kLine}, {"observed", Mark::kDots}};
   const Sheet::Rows marks = sheet.where("series", "marks");
-  const auto total = [&](const Sheet::Rows& rows, const char* column) {
-    double sum = 0.0;
-    for (const int row : rows) sum += sheet.number(row, column);
-    return sum;
-  };
   for (const auto& [year, recaptures] :
        sheet.groups(sheet.where("series", "recaptures"), {"year"})) {
     const Sheet::Rows unmarked = sheet.where(marks, "year", year);
     for (Series& series : chart.series) {
-      const double marked = total(recaptures, series.name.c_str());
+      const double marked = sheet.sum(recaptures, series.name);
       series.points.push_back({sheet.number(recaptures[0], "year"),
-                               100.0 * marked / (marked + total(unmarked, series.name.c_str()))});
+                               100.0 * marked / (marked + sheet.sum(unmarked, series.name))});
     }
   }
   for (Series& series : chart.series) std::ranges::sort(series.points, {}, &Point::x);

@@ -5,21 +5,10 @@
 #include <map>
 
 #include "host/input/dates.hpp"
-#include "host/maths/statistics.hpp"
 #include "host/report/charts.hpp"
 
 namespace gpufish::report {
 namespace {
-
-// At each x, the mean of the years' values, and their range.
-Series across_years(const std::map<double, std::vector<double>>& values, std::string name) {
-  Series series{std::move(name)};
-  for (const auto& [x, ys] : values) {
-    const auto [least, most] = std::ranges::minmax(ys);
-    series.points.push_back(ys.size() > 1 ? Point{x, mean_of(ys), least, most} : Point{x, ys[0]});
-  }
-  return series;
-}
 
 // More dots would hide one another, and swell the page.
 void thin(Series& dots, Chart& chart) {
@@ -34,9 +23,10 @@ void thin(Series& dots, Chart& chart) {
 
 void add_increments(const Sheet& curves, const Sheet& fish, std::vector<Chart>& charts) {
   if (curves.rows().empty()) return;
-  std::map<double, std::vector<double>> growth;
+  Series curve{"curve"};
   for (const int row : curves.rows())
-    growth[curves.number(row, "length_mm")].push_back(curves.number(row, "growth_mm"));
+    curve.points.push_back({curves.number(row, "length_mm"), curves.number(row, "growth_mm")});
+  pool(curve);
   Series yearly{"observed", Mark::kDots};
   Series whole = yearly;
   for (const int row : fish.rows()) {
@@ -51,10 +41,10 @@ void add_increments(const Sheet& curves, const Sheet& fish, std::vector<Chart>& 
                   "Growth (mm a year)",
                   "Dots are fish that were at liberty for half a year to two years. The curve is "
                   "for one year."};
-  if (growth.begin()->second.size() > 1)
+  if (curve.points.size() < curves.rows().size())
     by_length.note += " Its band is the range of the years' curves.";
   thin(yearly, by_length);
-  by_length.series = {std::move(yearly), across_years(growth, "curve")};
+  by_length.series = {std::move(yearly), std::move(curve)};
   by_length.rule = 0.0;
   charts.push_back(std::move(by_length));
 
@@ -72,7 +62,7 @@ void add_transitions(const Sheet& sheet, std::vector<Chart>& charts) {
   const auto years = sheet.groups(sheet.rows(), {"year"});
   if (years.empty()) return;
   std::map<std::pair<double, double>, double> shares;
-  std::map<double, std::vector<double>> growth;
+  Series growth;
   for (const auto& [year, rows] : years) {
     std::map<double, std::pair<double, double>> sums;
     for (const int row : rows) {
@@ -83,8 +73,9 @@ void add_transitions(const Sheet& sheet, std::vector<Chart>& charts) {
       sums[from].first += share * (to - from);
       sums[from].second += share;
     }
-    for (const auto& [from, sum] : sums) growth[from].push_back(sum.first / sum.second);
+    for (const auto& [from, sum] : sums) growth.points.push_back({from, sum.first / sum.second});
   }
+  pool(growth);
   Chart matrix{"transitions", "Size transitions", "Length (cm)", "Length a year later (cm)",
                "Where the survivors of each length class go, as the mean of the years' matrices."};
   Series& cells = matrix.series.emplace_back(Series{"", Mark::kShares});
@@ -98,7 +89,7 @@ void add_transitions(const Sheet& sheet, std::vector<Chart>& charts) {
                     "Length (cm)",
                     "Mean growth (cm a year)",
                     "The mean of the years' matrices, and their range.",
-                    {across_years(growth, "")}});
+                    {std::move(growth)}});
   charts.back().from_zero = true;
 }
 

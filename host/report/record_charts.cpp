@@ -72,9 +72,7 @@ void add_gears(const Sheet& sheet, std::vector<Chart>& charts) {
   std::vector<Sheet::Group> gears = sheet.groups(sheet.rows(), {"gear"});
   if (gears.empty()) return;
   std::ranges::stable_sort(gears, std::greater{}, [&](const Sheet::Group& gear) {
-    double captures = 0.0;
-    for (const int row : gear.rows) captures += sheet.number(row, "captures");
-    return captures;
+    return sheet.sum(gear.rows, "captures");
   });
   for (const SamplingMeasure& measure : kSamplingMeasures) {
     Chart& chart = add_sampling_chart(measure, "gear", "Year", charts);

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
-#include "host/maths/statistics.hpp"
 #include "host/report/charts.hpp"
 
 namespace gpufish::report {
@@ -31,19 +29,6 @@ std::string design_name(const Sheet& scores, int row, const std::vector<std::str
   for (const std::string& setting : settings)
     name += fmt::format("{}{} {}", name.empty() ? "" : ", ", setting, scores.text(row, setting));
   return name;
-}
-
-// One point for each x: the mean of those there, with their range.
-void pool(Series& series) {
-  std::map<double, std::vector<double>> values;
-  for (const Point& point : series.points) {
-    if (!std::isnan(point.x + point.y)) values[point.x].push_back(point.y);
-  }
-  series.points.clear();
-  for (const auto& [x, ys] : values) {
-    const auto [least, most] = std::ranges::minmax(ys);
-    series.points.push_back({x, mean_of(ys), least, most});
-  }
 }
 
 Point score_point(const Sheet& scores, int row, const Measure& measure, double x) {

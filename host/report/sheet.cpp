@@ -57,15 +57,17 @@ double Sheet::number(int row, std::string_view column) const {
   return std::from_chars(cell.begin(), cell.end(), value).ptr == cell.end() ? value : kMissing;
 }
 
+double Sheet::sum(const Rows& among, std::string_view column) const {
+  double total = 0.0;
+  for (const int row : among) total += number(row, column);
+  return total;
+}
+
 double Sheet::weighted_mean(const Rows& among, std::string_view column,
                             std::string_view weights) const {
-  double total = 0.0;
   double moment = 0.0;
-  for (const int row : among) {
-    total += number(row, weights);
-    moment += number(row, weights) * number(row, column);
-  }
-  return moment / total;
+  for (const int row : among) moment += number(row, weights) * number(row, column);
+  return moment / sum(among, weights);
 }
 
 Sheet::Rows Sheet::rows() const {

@@ -29,6 +29,7 @@ class Sheet {
   // Empty, and NaN, where there is no such column.
   std::string_view text(int row, std::string_view column) const;
   double number(int row, std::string_view column) const;
+  double sum(const Rows& among, std::string_view column) const;
   double weighted_mean(const Rows& among, std::string_view column, std::string_view weights) const;
 
   Rows rows() const;
