@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Builds gpufit with CUDA, runs its jobs on the virtual card, and tables what the card counted.
 
-bench/card_counts.py --tool FOLDER [--real FOLDER] [--only main,sca,...]
+bench/card_counts.py [--real FOLDER] [--only main,sca,...]
 
 The counts are repeatable. They are not times.
 """
@@ -65,7 +65,7 @@ def count(program: Path, words: list[str]) -> Counts:
     with tempfile.TemporaryDirectory() as out:
         done = subprocess.run(
             [program, *words, "--backend=cuda", "--threads=1", "--no-report", f"--out={out}"],
-            env=os.environ | {"VCARD_COUNTS": "1"},
+            env=os.environ | {"VCARD_COUNTS": "1", "VCARD_LAUNCHES": "1"},
             capture_output=True,
             text=True,
         )
@@ -110,12 +110,12 @@ def report(name: str, words: list[str], counts: Counts) -> bool:
     return all(met)
 
 
-def build(tool: Path, folder: Path) -> Path:
+def build(folder: Path) -> Path:
     card = folder / "virtual-card"
     commands: list[list[str | Path]] = [
         ["cmake", "-S", ROOT, "-B", folder, "-G", "Unix Makefiles", "-DGPUFIT_CUDA=ON"],
         ["cmake", "--build", folder, "--parallel", str(os.cpu_count())],
-        [ROOT / "scripts" / "link-virtual-card", tool, folder, card, "gpufit"],
+        [ROOT / "tests" / "virtual-card" / "link", folder, card],
     ]
     for command in commands:
         subprocess.run(command, check=True, stdout=sys.stderr)
@@ -124,14 +124,13 @@ def build(tool: Path, folder: Path) -> Path:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tool", type=Path, required=True, help="the virtual card's folder")
     parser.add_argument("--real", type=Path, help="the folder of real data [the examples]")
     parser.add_argument("--build", type=Path, default=ROOT / "build-card")
     parser.add_argument("--only", help="the jobs whose names begin with these")
     arguments = parser.parse_args()
     wanted = tuple((arguments.only or "").split(","))
     chosen = {name: job for name, job in jobs(arguments.real).items() if name.startswith(wanted)}
-    program = build(arguments.tool, arguments.build)
+    program = build(arguments.build)
 
     print(
         "| job | warp instructions a replicate | synchronisations | largest small launch "

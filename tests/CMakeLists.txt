@@ -25,7 +25,7 @@ function(gpufit_add_tests target prefix)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model)/")
+list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model|virtual-card)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
 target_link_libraries(gpufish_tests PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml
                       ${ZIP_LIBRARY})
@@ -62,8 +62,7 @@ endif()
 
 if(GPUFIT_WITH_CUDA)
   add_test(NAME VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/virtual_card.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}
-            ${GPUFIT_REFERENCE_DIR}/tools/virtual-card)
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/virtual_card.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
   set_tests_properties(VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard PROPERTIES
     SKIP_RETURN_CODE 77 COST 1000 TIMEOUT 3600)
 endif()

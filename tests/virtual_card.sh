@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # Runs the self-test and the tests that need a card on the virtual card, which fails them for any
-# bad access, race or unwritten read. Arguments: the source, the build and the tool.
+# bad access, race or unwritten read. Arguments: the source and the build.
 set -euo pipefail
-source=$1 build=$2 tool=$3
-if [[ ! -x $tool/link || ! -f $build/CMakeFiles/gpufit.dir/link.txt ]]; then
-  echo "This needs $tool, and a build with CMake's Makefiles"
+source=$1 build=$2
+if [[ ! -f $build/CMakeFiles/gpufit.dir/link.txt ]]; then
+  echo "This needs a build with CMake's Makefiles"
   exit 77
 fi
 card=$build/virtual-card
-"$source/scripts/link-virtual-card" "$tool" "$build" "$card" gpufit gpufish_tests
+for target in gpufit gpufish_tests; do "$source/tests/virtual-card/link" "$build" "$card" $target; done
 
 for mode in VCARD_FUSE=0 VCARD_FUSE=1 VCARD_REVERSE=1; do
   env "$mode" "$card/gpufit" selftest | tee "$card/selftest.log"
