@@ -31,8 +31,8 @@ Status status_of(Lbfgs::State state) {
 
 Fit record_of(const Lbfgs& search) {
   Fit fit{{status_of(search.state()), search.value(), search.max_gradient(), search.evaluations()},
-          search.point(),
-          search.gradient()};
+          {search.point().begin(), search.point().end()},
+          {search.gradient().begin(), search.gradient().end()}};
   for (std::size_t i = 0; i < fit.parameters.size(); ++i) {
     fit.states.push_back(search.held(i) ? ParameterState::kOnBound : ParameterState::kFree);
   }
@@ -55,12 +55,12 @@ class Worker {
         job_(job),
         queue_(queue),
         round_size_(round_size),
-        searches_(batch->capacity(), Lbfgs(job.preconditioner, job.options)),
         tasks_(batch->capacity()),
         renewals_(batch->capacity()),
         idle_(batch->capacity()),
         batch_(std::move(batch)) {
     std::iota(idle_.begin(), idle_.end(), 0);
+    while (searches_.size() < idle_.size()) searches_.emplace_back(job.preconditioner, job.options);
     if (job.draws || job.data) return;
     for (const int slot : idle_) batch_->set_data(slot, problem.data);
   }

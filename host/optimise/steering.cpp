@@ -1,0 +1,54 @@
+#include "host/optimise/steering.hpp"
+
+#include <cmath>
+
+namespace gpufish {
+
+void Steering::begin() {
+  value_ = heading_.max_gradient = kMissing;
+  evaluations_ = 0;
+  state_ = State::kRunning;
+}
+
+std::optional<SearchOrder> Steering::after(const TrialReading& trial) {
+  if (++evaluations_ == 1) {
+    if (!std::isfinite(trial.value)) return stop(State::kNotFinite);
+    value_ = trial.value;
+    return SearchOrder{SearchMove::kBegin};
+  }
+  const LineSearch::Verdict verdict = line_.tell(trial.value, trial.slope, trial.linear_change);
+  if (verdict == LineSearch::Verdict::kTryAgain)
+    return is_spent() ? stop(State::kOutOfEvaluations)
+                      : SearchOrder{SearchMove::kRetry, line_.step()};
+  if (verdict == LineSearch::Verdict::kAccept && trial.distance != 0.0) {
+    value_ = trial.value;
+    return SearchOrder{SearchMove::kAccept};
+  }
+  // The memory may be what misleads.
+  if (heading_.remembered > 0 && max_gradient() > options_.gradient_tolerance) return start_over();
+  return stop(State::kStalled);
+}
+
+std::optional<SearchOrder> Steering::after(const SearchHeading& heading) {
+  heading_ = heading;
+  const double slope = heading.slope;
+  if (!(slope < 0.0 && std::isfinite(slope)) && heading.remembered > 0) return start_over();
+  const bool close =
+      max_gradient() <= options_.gradient_tolerance && -slope <= options_.distance_tolerance;
+  if (close || !(slope < 0.0)) return stop(State::kStalled);
+  if (is_spent()) return stop(State::kOutOfEvaluations);
+  line_.start({0.0, value_, slope}, heading.first_step, heading.bend);
+  return {};
+}
+
+SearchOrder Steering::start_over() {
+  state_ = State::kRunning;
+  return {SearchMove::kStartOver};
+}
+
+std::optional<SearchOrder> Steering::stop(State reason) {
+  state_ = max_gradient() <= options_.gradient_tolerance ? State::kConverged : reason;
+  return {};
+}
+
+}  // namespace gpufish

@@ -1,0 +1,61 @@
+// The decisions of one L-BFGS search: which step to try, which to accept, and when to stop. It sees
+// no vector, so it steers a search on a card (kernels/search.hpp) as it does one on the host.
+#pragma once
+
+#include <optional>
+
+#include "host/optimise/line_search.hpp"
+#include "kernels/search.hpp"
+
+namespace gpufish {
+
+struct LbfgsOptions {
+  // Converged means that no free gradient exceeds this, which is also ADMB's rule.
+  double gradient_tolerance = 1e-4;
+  // The search goes on until the squared distance to the optimum, in standard errors, seems to be
+  // below this too, since a gradient alone says little about a weakly determined parameter.
+  double distance_tolerance = 1e-11;
+  int most_evaluations = 2000;
+  int memory = 20;
+};
+
+// For a search that may end a few thousandths of a standard error from its optimum.
+inline LbfgsOptions rough(LbfgsOptions options) {
+  options.gradient_tolerance = 1.0;
+  options.distance_tolerance = 1e-5;
+  return options;
+}
+
+class Steering {
+ public:
+  enum class State { kIdle, kRunning, kConverged, kStalled, kOutOfEvaluations, kNotFinite };
+
+  explicit Steering(const LbfgsOptions& options) : options_(options) {}
+
+  State state() const { return state_; }
+  int evaluations() const { return evaluations_; }
+  // Both at the last accepted point. The gradient leaves out parameters that a bound holds.
+  double value() const { return value_; }
+  double max_gradient() const { return heading_.max_gradient; }
+
+  void begin();
+  // Each gives the next order. There is none if the search has ended, or its next trial is placed.
+  // Every order but kRetry is answered by a heading.
+  std::optional<SearchOrder> after(const TrialReading& trial);
+  std::optional<SearchOrder> after(const SearchHeading& heading);
+  // Goes on from the last accepted point, even after a stall.
+  SearchOrder start_over();
+
+ private:
+  std::optional<SearchOrder> stop(State reason);
+  bool is_spent() const { return evaluations_ >= options_.most_evaluations; }
+
+  LbfgsOptions options_;
+  LineSearch line_;
+  State state_ = State::kIdle;
+  int evaluations_ = 0;
+  double value_ = 0.0;
+  SearchHeading heading_{};
+};
+
+}  // namespace gpufish
