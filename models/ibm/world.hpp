@@ -70,6 +70,7 @@ struct Rules {
   GPUFISH_HD int tag_cell(int tagged, int step, int which) const {
     return cell(kTallyCount, step * (step - 1) / 2 + tagged, which);
   }
+  GPUFISH_HD int living_cells() const { return cell(kAlive + 1, 0, 0); }  // they come first
   GPUFISH_HD int tally_size() const {
     return by_tag_step ? tag_cell(0, steps, 0) : cell(kTallyCount, 0, 0);
   }
