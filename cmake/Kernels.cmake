@@ -9,6 +9,7 @@ target_link_libraries(gpufish_kernels PUBLIC gpufish_options PRIVATE ${SLEEF_LIB
 if(GPUFIT_WITH_CUDA)
   target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu kernels/cuda/memory.cu
     kernels/cuda/simulator.cu kernels/cuda/tape.cu)
+  set_source_files_properties(kernels/cuda/simulator.cu PROPERTIES COMPILE_OPTIONS --fmad=false)
   target_compile_definitions(gpufish_kernels PRIVATE GPUFISH_WITH_CUDA)
   # The runtime is installed with the library, so that a program needs no toolkit to link to it.
   find_library(GPUFIT_CUDART libcudart_static.a HINTS ${CMAKE_CUDA_IMPLICIT_LINK_DIRECTORIES} REQUIRED)

@@ -43,10 +43,14 @@ std::string why_unavailable(Backend backend) {
   if (backend != Backend::kCuda) {
     return cpu_supports(backend) ? "" : "this processor lacks those instructions";
   }
+  return card_facts().why_unusable;
+}
+
+CardFacts card_facts() {
 #ifdef GPUFISH_WITH_CUDA
-  return cuda::why_no_device();
+  return cuda::card_facts();
 #else
-  return "this gpufit was built without the CUDA toolkit";
+  return {false, "this gpufit was built without the CUDA toolkit"};
 #endif
 }
 

@@ -13,10 +13,22 @@ enum class Backend { kReference, kBaseline, kAvx2, kAvx512, kCuda };
 inline constexpr std::array kBackends{Backend::kReference, Backend::kBaseline, Backend::kAvx2,
                                       Backend::kAvx512, Backend::kCuda};
 
-// The card has too little memory for some work.
-struct DeviceFull : std::runtime_error {
+// The card has failed at some work that the CPU could still do.
+struct DeviceFault : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+// It has too little memory for it.
+struct DeviceFull : DeviceFault {
+  using DeviceFault::DeviceFault;
+};
+
+struct CardFacts {
+  bool is_present = false;
+  std::string why_unusable;       // empty if it can be used
+  double double_gigaflops = 0.0;  // its peak
+};
+// Of the chosen card. Asking starts it, which takes a moment.
+CardFacts card_facts();
 
 // "reference", "cpu" or "cuda".
 std::string_view backend_name(Backend backend);

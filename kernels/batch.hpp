@@ -38,34 +38,26 @@ class Batch {
 
   virtual int capacity() const = 0;
   virtual void set_data(int slot, std::span<const double> data) = 0;
-  // As set_data. False if the batch is not on that device.
-  virtual bool take_data(int /*slot*/, const DeviceRow& /*data*/) { return false; }
   virtual std::vector<double> data(int slot) = 0;
   // Fills slots[i] with replicate replicates[i].
   virtual void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) = 0;
   // Row i of `inputs` is applied to slots[i] and gives row i of `results`. Slots may repeat.
   virtual void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
                    std::span<double> results) = 0;
-  // `run` in two halves, between which a device works on its own. Nothing else may be asked of the
-  // batch in between.
-  virtual void start(Operation operation, std::span<const int> slots,
-                     std::span<const double> inputs, std::span<double> results) {
-    run(operation, slots, inputs, results);
-  }
-  virtual void finish() {}
 
   // As multiply_each. The matrix must outlive the batch.
   virtual void multiply(const SquaredRoot& matrix, std::span<float> rows) {
     multiply_each(matrix, rows);
   }
-  // As invert_factor, for each matrix. False if the back end leaves that to the host.
-  virtual bool invert_factors(int /*n*/, std::span<double> /*matrices*/) { return false; }
 };
+
+struct CardPlan;
 
 struct BatchRequest {
   Backend backend = Backend::kReference;
-  int capacity = 1;  // a device may grant less
-  int sharers = 1;   // batches that will hold device memory at once
+  int capacity = 1;                // a device may grant less
+  int sharers = 1;                 // batches that will hold device memory at once
+  const CardPlan* plan = nullptr;  // if a card is to hold the searches too (kernels/card.hpp)
 };
 
 // One model with its settings, ready to run on any back end. It must outlive its batches.

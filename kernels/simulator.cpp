@@ -1,5 +1,6 @@
 #include "kernels/simulator.hpp"
 
+#include <memory>
 #include <stdexcept>
 
 #include "kernels/cpu/entry.hpp"
@@ -8,18 +9,18 @@
 #include "models/ibm/fish.hpp"
 
 namespace gpufish {
-namespace {
 
-void simulate_on_host(Backend backend, const Voyage& voyage, Harvest& harvest) {
-  const ibm::World world = voyage.world.view();
+void simulate_shoals(Backend backend, const Population& population,
+                     std::span<const ibm::Shoal> shoals, bool keeps_events, Harvest& harvest) {
+  const ibm::World world = population.world.view();
   // Room for every fish to be caught in every step; pages that are not used are never touched.
-  const int capacity = voyage.keeps_events ? ibm::Shoal::kMostFish * world.life : 0;
+  const int capacity = keeps_events ? ibm::Shoal::kMostFish * world.life : 0;
   const auto events =
-      voyage.keeps_events ? std::make_unique_for_overwrite<ibm::Event[]>(capacity) : nullptr;
-  for (const ibm::Shoal& shoal : voyage.shoals) {
+      keeps_events ? std::make_unique_for_overwrite<ibm::Event[]>(capacity) : nullptr;
+  for (const ibm::Shoal& shoal : shoals) {
     std::int32_t count = 0;
     const ibm::Sink sink{harvest.tallies.data(), events.get(), &count, capacity};
-    const ibm::Life life{world, shoal, voyage.seed, voyage.replicate};
+    const ibm::Life life{world, shoal, population.seed, population.replicate};
     harvest.fish_steps += backend == Backend::kReference
                               ? ibm::live_shoal(SerialTeam{}, life, sink)
                               : cpu::with_simd(backend, [&]<Backend kBackend>() {
@@ -29,19 +30,13 @@ void simulate_on_host(Backend backend, const Voyage& voyage, Harvest& harvest) {
   }
 }
 
-}  // namespace
-
-void simulate_shoals(Backend backend, std::span<const Voyage> voyages,
-                     std::span<Harvest> harvests) {
-  if (backend == Backend::kCuda) {
+std::vector<Harvest> simulate_on_card([[maybe_unused]] std::span<const Population> populations,
+                                      [[maybe_unused]] bool keeps_events) {
 #ifdef GPUFISH_WITH_CUDA
-    return cuda::simulate_shoals(voyages, harvests);
+  return cuda::simulate(populations, keeps_events);
 #else
-    throw std::runtime_error(why_unavailable(backend));
+  throw std::runtime_error(why_unavailable(Backend::kCuda));
 #endif
-  }
-  for (std::size_t v = 0; v < voyages.size(); ++v)
-    simulate_on_host(backend, voyages[v], harvests[v]);
 }
 
 }  // namespace gpufish

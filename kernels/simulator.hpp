@@ -1,14 +1,15 @@
 // The individual-based simulators on each back end.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "kernels/backend.hpp"
 #include "kernels/tables.hpp"
-#include "models/ibm/world.hpp"
+#include "models/ibm/bulk.hpp"
 
 namespace gpufish {
 
@@ -59,15 +60,24 @@ struct Population {
     for (const ibm::Shoal& cohort : cohorts) total += cohort.count;
     return total;
   }
+  // Whether a card can count its uncaught fish in bulk (models/ibm/bulk.hpp), and has still to.
+  bool is_counted_on_card() const {
+    return !world.survivorship.empty() && world.arrivals.empty() &&
+           std::ranges::all_of(cohorts, [](const ibm::Shoal& cohort) {
+             return cohort.count <= ibm::BinomialMass::kMostTrials;
+           });
+  }
 };
 
 struct Harvest {
   std::vector<std::int32_t> tallies;  // as ibm::Rules lays them out
   std::vector<ibm::Event> events;     // in no particular order
   std::int64_t fish_steps = 0;
-  // If a device has made the population's tables: a copy of them, and where they are.
+  // If a device has made the population's tables: a copy of them, and where they are. The tallies
+  // are then only those of the living.
   std::vector<double> made_tables;
-  DeviceRow on_device;
+  DeviceRow on_device = nullptr;
+  std::optional<CohortSizes> cohorts;  // if it has sized them too
 
   std::vector<double> tables(const TableStore& store) const {
     return on_device ? made_tables : make_tables(store, tallies);
@@ -75,17 +85,11 @@ struct Harvest {
   bool operator==(const Harvest&) const = default;
 };
 
-struct Voyage {
-  const WorldStore& world;
-  std::span<const ibm::Shoal> shoals;
-  std::uint64_t seed;
-  std::uint32_t replicate;
-  bool keeps_events;
-  const TableStore* tables = nullptr;  // as in a Population, if the voyage has all its fish
-};
+// On a back end of the host. It adds those shoals to the harvest, whose tallies must have their
+// size.
+void simulate_shoals(Backend backend, const Population& population,
+                     std::span<const ibm::Shoal> shoals, bool keeps_events, Harvest& harvest);
 
-// Adds to each voyage's harvest, whose tallies must have their size. Several threads may call it at
-// once, each with harvests of its own.
-void simulate_shoals(Backend backend, std::span<const Voyage> voyages, std::span<Harvest> harvests);
+std::vector<Harvest> simulate_on_card(std::span<const Population> populations, bool keeps_events);
 
 }  // namespace gpufish

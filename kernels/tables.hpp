@@ -1,11 +1,11 @@
 // Turns a simulated population's tallies into a model's data.
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
 #include "kernels/fish_store.hpp"
+#include "models/resample/cohort_sizes.hpp"
 #include "models/resample/tables.hpp"
 
 namespace gpufish {
@@ -18,6 +18,9 @@ struct TableStore {
   std::vector<resample::TableRow> rows;
   FishStore key;  // only its mixture is used
   int first_marks = 0;
+  // As in a resample::CohortPlan, if a card that makes the tables is to size their cohorts too.
+  std::vector<double> survivorship;
+  std::vector<double> taggable;
 
   void end_year() { year_begin.push_back(static_cast<std::int32_t>(rows.size())); }
 
@@ -38,8 +41,20 @@ struct TableStore {
   }
 };
 
-// Data in a device's memory, which is kept for as long as this is.
-using DeviceRow = std::shared_ptr<double>;
+struct CohortSizes {
+  std::vector<double> recruits;  // empty if there are no recaptures
+  bool settled = false;
+
+  bool operator==(const CohortSizes&) const = default;
+};
+
+inline CohortSizes cohort_sizes_of(resample::Sizing end, std::span<const double> recruits) {
+  if (end == resample::Sizing::kNoRecaptures) return {};
+  return {{recruits.begin(), recruits.end()}, end == resample::Sizing::kSettled};
+}
+
+// Data in a card's memory.
+using DeviceRow = double*;
 
 // [year][age] The plan's mixture, fitted to each year's marks. Like the tables, it is the same to
 // the last bit on every processor.

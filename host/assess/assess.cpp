@@ -116,6 +116,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   findings.add({result.notes.warnings, {}, result.notes.doubts});
   if (is_main)
     vet_gpu(result.machine, findings, first, plan.replicates, plan.starts + plan.replicates.count);
+  result.machine.single_hessians_on_card = plan.replicates.count == 0;
 
   result.base = assessment.fit_base(selection, std::move(first), [&](Problem& each) {
     return fit_as_planned(assessment, each, plan, is_main, result);

@@ -89,8 +89,8 @@ DesignTrials Sweep::run(int design, Checkpoint* checkpoint) {
       trials.main = static_cast<int>(trials.scored.size());
     trials.scored.push_back(problem.outputs[output]);
   }
-  // A block is what a kill can lose. Its size must not depend on the machine.
-  const int block = cell.refits.count > 0 ? 64 : 1024;
+  // A block is what a kill can lose. Its size may depend on nothing that a resumed run can change.
+  const int block = cell.refits.count > 0 ? 64 : (machine_.backend == Backend::kCuda ? 8192 : 1024);
   const int size = plan_.part.size(plan_.trials);
   for (int done = 0; done < size; done += block) {
     const int count = std::min(block, size - done);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/engine/hessian.hpp"
+#include "host/engine/machine.hpp"
 
 namespace gpufish {
 namespace {
@@ -16,22 +17,22 @@ void copy_row(const std::vector<double>& matrix, std::size_t n, std::size_t k, d
   if (!matrix.empty()) std::copy_n(&matrix[k * n], n, row);
 }
 
+void set_values(std::span<const double> outputs, Fit& fit) {
+  const std::size_t n = fit.parameters.size();
+  fit.values.resize(n + outputs.size());
+  for (std::size_t i = 0; i < n; ++i)
+    fit.values[i] = has_run_off(fit.states[i]) ? kMissing : fit.parameters[i];
+  for (std::size_t j = 0; j < outputs.size(); ++j)
+    fit.values[n + j] = std::isfinite(outputs[j]) ? outputs[j] : kMissing;
+}
+
 void set_values(Batch& batch, const Problem& problem, std::span<const int> slots,
                 std::span<Fit> fits) {
   const std::size_t width = problem.outputs.size();
   std::vector<double> outputs(fits.size() * width);
   batch.run(Operation::kReport, slots, stacked_parameters(fits), outputs);
-  const double* output = outputs.data();
-  for (Fit& fit : fits) {
-    fit.values.reserve(fit.parameters.size() + width);
-    fit.values.assign(fit.parameters.begin(), fit.parameters.end());
-    for (std::size_t i = 0; i < fit.states.size(); ++i) {
-      if (has_run_off(fit.states[i])) fit.values[i] = kMissing;
-    }
-    for (std::size_t j = 0; j < width; ++j, ++output) {
-      fit.values.push_back(std::isfinite(*output) ? *output : kMissing);
-    }
-  }
+  for (std::size_t f = 0; f < fits.size(); ++f)
+    set_values(std::span(outputs).subspan(f * width, width), fits[f]);
 }
 
 void set_parameter_variances(const Problem& problem, Fit& fit) {
@@ -133,15 +134,17 @@ void set_variances(Batch& batch, const Problem& problem, std::span<const int> sl
   }
 }
 
-// Only the Hessian tells a minimum from an asymptote or a saddle.
-bool takes_hessians(const Problem& problem, Detail detail) {
-  return detail == Detail::kVariances || problem.plateaus;
-}
-
 void complete_group(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
-                    std::span<Fit> fits) {
-  if (takes_hessians(problem, detail))
-    judge_curvatures(batch, problem, hessians(batch, problem, slots, fits), fits);
+                    std::span<Fit> fits, int threads) {
+  if (takes_hessians(problem, detail)) {
+    const std::vector<double> all = hessians(batch, problem, slots, fits);
+    const std::size_t area = all.size() / fits.size();
+    share_out(fits.size(), 1 + kMostDoublesAtOnce / 256 / area, {.threads = threads},
+              [&](std::size_t first, std::size_t end) {
+                for (std::size_t f = first; f < end; ++f)
+                  judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);
+              });
+  }
   set_values(batch, problem, slots, fits);
   withdraw_undetermined(batch, problem, slots, fits);
   if (detail == Detail::kVariances) set_variances(batch, problem, slots, fits);
@@ -149,16 +152,41 @@ void complete_group(Batch& batch, const Problem& problem, Detail detail, std::sp
 
 }  // namespace
 
+// Only the Hessian tells a minimum from an asymptote or a saddle.
+bool takes_hessians(const Problem& problem, Detail detail) {
+  return detail == Detail::kVariances || (detail == Detail::kValues && problem.plateaus);
+}
+
+bool complete_plain_fit(const Problem& problem, Detail detail, std::span<const double> curvatures,
+                        std::span<const double> outputs, std::span<const double> variances,
+                        Fit& fit) {
+  if (detail == Detail::kOptimum) return true;
+  const std::size_t n = fit.parameters.size();
+  if (takes_hessians(problem, detail) &&
+      !judge_plain_minimum(problem, curvatures, variances.first(n), fit))
+    return false;
+  set_values(outputs, fit);
+  if (detail != Detail::kVariances) return true;
+  fit.variances.resize(variances.size());
+  for (std::size_t q = 0; q < variances.size(); ++q) {
+    const bool has_one =
+        q < n ? fit.states[q] == ParameterState::kFree : !std::isnan(fit.values[q]);
+    fit.variances[q] = has_one ? variances[q] : kMissing;
+  }
+  return true;
+}
+
 void complete_fits(Batch& batch, const Problem& problem, Detail detail, std::span<const int> slots,
-                   std::span<Fit> fits) {
+                   std::span<Fit> fits, int threads) {
   if (detail == Detail::kOptimum) return;
   const std::size_t n = problem.parameters.size();
   const std::size_t each = takes_hessians(problem, detail) ? n * (4 * n + problem.outputs.size())
                                                            : n + problem.outputs.size();
-  const std::size_t group = std::max<std::size_t>(1, kMostDoublesAtOnce / each);
+  const std::size_t group = std::max<std::size_t>(threads, kMostDoublesAtOnce / each);
   for (std::size_t first = 0; first < fits.size(); first += group) {
     const std::size_t count = std::min(group, fits.size() - first);
-    complete_group(batch, problem, detail, slots.subspan(first, count), fits.subspan(first, count));
+    complete_group(batch, problem, detail, slots.subspan(first, count), fits.subspan(first, count),
+                   threads);
   }
 }
 

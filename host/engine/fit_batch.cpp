@@ -1,10 +1,11 @@
 #include "host/engine/fit_batch.hpp"
 
 #include <algorithm>
-#include <list>
 #include <numeric>
 
+#include "host/engine/card_fits.hpp"
 #include "host/engine/hessian.hpp"
+#include "host/engine/search_record.hpp"
 #include "host/engine/split_batch.hpp"
 
 namespace gpufish {
@@ -14,49 +15,25 @@ namespace {
 // costs to finish and redraw a scattered part of the batch. Short fits so stay in whole packs.
 constexpr int kRoundsWorthRefilling = 4;
 
-Status status_of(Lbfgs::State state) {
-  switch (state) {
-    case Lbfgs::State::kConverged:
-      return Status::kConverged;
-    case Lbfgs::State::kStalled:
-      return Status::kStalled;
-    case Lbfgs::State::kOutOfEvaluations:
-      return Status::kOutOfEvaluations;
-    case Lbfgs::State::kNotFinite:
-      return Status::kNotFinite;
-    default:
-      return Status::kNotRun;
-  }
-}
-
 Fit record_of(const Lbfgs& search) {
-  Fit fit{{status_of(search.state()), search.value(), search.max_gradient(), search.evaluations()},
-          {search.point().begin(), search.point().end()},
-          {search.gradient().begin(), search.gradient().end()}};
-  for (std::size_t i = 0; i < fit.parameters.size(); ++i) {
-    fit.states.push_back(search.held(i) ? ParameterState::kOnBound : ParameterState::kFree);
-  }
+  Fit fit;
+  record_search(search, search.point(), search.gradient(), search.free(), fit);
   return fit;
 }
 
-// Where a search last took its own Hessian.
-struct Renewal {
-  int evaluations = 0;
-  double value = kInfinity;
-  Preconditioner preconditioner;
-};
-
-// One batch, with a search for each slot. A round takes at most `round_size` of them.
+// One thread's batch, with a search for each slot. A round takes at most `round_size` of them.
 class Worker {
  public:
   Worker(const Problem& problem, const FitJob& job, std::unique_ptr<Batch> batch, int round_size,
-         TaskQueue& queue)
+         const Machine& machine, TaskQueue& queue)
       : problem_(problem),
         job_(job),
+        machine_(machine),
         queue_(queue),
         round_size_(round_size),
         tasks_(batch->capacity()),
         renewals_(batch->capacity()),
+        own_preconditioners_(batch->capacity()),
         idle_(batch->capacity()),
         batch_(std::move(batch)) {
     std::iota(idle_.begin(), idle_.end(), 0);
@@ -65,17 +42,18 @@ class Worker {
     for (const int slot : idle_) batch_->set_data(slot, problem.data);
   }
 
-  // Takes in the round that is under way, and starts the next. False once there is none.
+  // Takes one round. False once there is none.
   bool advance() {
-    if (!running_.empty()) end_round();
     const bool has_spares = round_size_ < searches_.size();
     if (has_spares ? running_.size() < round_size_
                    : running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
       retire();
       refill();
     }
-    if (!running_.empty()) begin_round();
-    return !running_.empty();
+    if (running_.empty()) return false;
+    evaluate();
+    end_round();
+    return true;
   }
 
  private:
@@ -86,18 +64,17 @@ class Worker {
     idle_.erase(idle_.begin(), idle_.begin() + range.count);
 
     wasted_ = 0;
-    if (job_.prepare && range.count > 0) job_.prepare(range);
+    if (job_.prepare && range.count > 0) job_.prepare(range, machine_);
     std::vector<std::uint32_t> replicates;
     for (const int slot : slots) {
       const int task = tasks_[slot] = range.first + static_cast<int>(replicates.size());
       replicates.push_back(job_.first_replicate + task);
-      const DeviceRow placed = job_.data_on_device ? job_.data_on_device(task) : nullptr;
-      if (job_.data && !(placed && batch_->take_data(slot, placed)))
-        batch_->set_data(slot, job_.data(task));
+      if (job_.data) batch_->set_data(slot, job_.data(task));
       start_ = job_.start;
       if (job_.adjust_start) job_.adjust_start(task, start_);
       searches_[slot].start(start_);
       renewals_[slot] = {};
+      own_preconditioners_[slot] = {};
     }
     if (job_.draws) batch_->draw(slots, replicates);
     running_.insert(running_.end(), slots.begin(), slots.end());
@@ -109,18 +86,17 @@ class Worker {
     return std::span(running_).first(std::min(running_.size(), round_size_));
   }
 
-  void begin_round() {
+  void evaluate() {
     const std::size_t n = problem_.parameters.size();
     inputs_.clear();
     for (const int slot : in_round()) {
       inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
     }
     results_.resize(in_round().size() * (1 + n));
-    batch_->start(Operation::kSearch, in_round(), inputs_, results_);
+    batch_->run(Operation::kSearch, in_round(), inputs_, results_);
   }
 
   void end_round() {
-    batch_->finish();
     const std::size_t n = problem_.parameters.size();
     const double* result = results_.data();
     for (const int slot : in_round()) {
@@ -131,7 +107,7 @@ class Worker {
     if (job_.watch) job_.watch(searches_[running_[0]]);
     std::size_t kept = 0;
     for (const int slot : running_) {
-      if (needs_renewal(slot)) renew(slot);
+      if (renewals_[slot].is_due(searches_[slot], job_.patience)) renew(slot);
       if (searches_[slot].state() == Lbfgs::State::kRunning) {
         running_[kept++] = slot;
       } else {
@@ -158,34 +134,21 @@ class Worker {
     }
   }
 
-  bool needs_renewal(int slot) const {
-    const Lbfgs& search = searches_[slot];
-    const Renewal& last = renewals_[slot];
-    if (job_.patience == 0 || !(search.value() < last.value)) return false;
-    return search.state() == Lbfgs::State::kStalled ||
-           (search.state() == Lbfgs::State::kRunning &&
-            search.evaluations() >= last.evaluations + job_.patience);
-  }
-
   void renew(int slot) {
     Lbfgs& search = searches_[slot];
     const Fit fit = record_of(search);
     const std::vector<double> hessian = hessians(*batch_, problem_, {&slot, 1}, {&fit, 1});
-    renewals_[slot] = {search.evaluations(),
-                       search.value(),
-                       {job_.preconditioner.scale, {}, damped_factor(problem_, hessian, fit)}};
-    search.adopt(renewals_[slot].preconditioner);
+    renewals_[slot] = {search.evaluations(), search.value()};
+    own_preconditioners_[slot] = {
+        job_.preconditioner.scale, {}, damped_factor(problem_, hessian, fit)};
+    search.adopt(own_preconditioners_[slot]);
   }
 
-  // The search may have seen the objective less a constant.
   void set_whole_objectives(std::vector<Fit>& fits) {
     inputs_ = stacked_parameters(fits);
     results_.resize(fits.size());
     batch_->run(Operation::kObjective, ended_, inputs_, results_);
-    for (std::size_t i = 0; i < fits.size(); ++i) {
-      fits[i].objective = results_[i];
-      if (!std::isfinite(fits[i].objective)) fits[i].status = Status::kNotFinite;
-    }
+    for (std::size_t i = 0; i < fits.size(); ++i) set_whole_objective(results_[i], fits[i]);
   }
 
   void retire() {
@@ -204,12 +167,14 @@ class Worker {
 
   const Problem& problem_;
   const FitJob& job_;
+  Machine machine_;
   TaskQueue& queue_;
   std::size_t round_size_;
   // By slot.
   std::vector<Lbfgs> searches_;
   std::vector<int> tasks_;
   std::vector<Renewal> renewals_;
+  std::vector<Preconditioner> own_preconditioners_;
   // Each slot is in one of these three.
   std::vector<int> idle_;
   std::vector<int> running_;
@@ -245,40 +210,36 @@ bool wastes_wide_packs(const Problem& problem, const FitJob& job) {
          problem.kernels->sizes().scratch > kLargeScratch;
 }
 
-std::unique_ptr<Batch> batch_for(const Problem& problem, const FitJob& job, const Machine& machine,
-                                 BatchRequest request) {
-  // Whether a job is small must not depend on the machine, or on the size of a shard.
-  constexpr int kFewestForDevice = 32;
-  const bool is_small = job.is_single || (job.tasks < kFewestForDevice && !job.draws && !job.data);
-  const bool splits = is_small && request.backend == Backend::kCuda;
-  if (splits) request.backend = machine.host_backend();
-  if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
-    request.backend = Backend::kAvx2;
-  auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
-  return splits ? with_wide_work_on_device(std::move(batch), problem, request) : std::move(batch);
+// Whether a job is too small for a card must not depend on the machine, or on the size of a shard.
+bool is_small(const FitJob& job) {
+  constexpr int kFewestForCard = 32;
+  return job.is_single || (job.tasks < kFewestForCard && !job.draws && !job.data);
 }
 
 void run_workers(const Problem& problem, const Machine& machine, const FitJob& job) {
-  // A GPU's thousands of slots must not fill the host's memory with their searches.
+  // A large --batch-size must not fill the memory with searches.
   constexpr std::size_t kSearchBytes = std::size_t{1} << 28;
   const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
-  BatchRequest request = machine.request(job.tasks);
+  const Machine host = machine.host();
+  BatchRequest request = host.request(job.tasks);
   request.capacity =
       static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
+  if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
+    request.backend = Backend::kAvx2;
   // Long searches end at scattered times. Spare ones then keep the packs full, until a whole pack
   // of slots can be finished and drawn again.
   const int round_size = request.capacity;
-  if (problem.stiff && machine.backend != Backend::kCuda &&
-      job.tasks > 4 * round_size * machine.threads)
+  if (problem.stiff && job.tasks > 4 * round_size * machine.threads)
     request.capacity += round_size / 2;
-  const int own = std::min(request.sharers, batches_per_thread(machine.backend));
+  const bool splits =
+      machine.backend == Backend::kCuda && machine.single_hessians_on_card && job.is_single;
   TaskQueue queue(job.tasks, machine, job.first_task);
-  queue.run((request.sharers + own - 1) / own, [&] {
-    std::list<Worker> workers;
-    for (int i = 0; i < own; ++i)
-      workers.emplace_back(problem, job, batch_for(problem, job, machine, request), round_size,
-                           queue);
-    while (!workers.empty()) workers.remove_if([](Worker& worker) { return !worker.advance(); });
+  queue.run(request.sharers, [&] {
+    auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
+    if (splits) batch = with_wide_work_on_device(std::move(batch), problem, request);
+    Worker worker(problem, job, std::move(batch), round_size, host.alone(), queue);
+    while (worker.advance()) {
+    }
   });
 }
 
@@ -318,7 +279,10 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
 }
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job) {
-  machine.with_room([&](const Machine& able) { run_workers(problem, able, job); });
+  machine.with_room([&](const Machine& able) {
+    const bool is_for_card = able.backend == Backend::kCuda && !is_small(job);
+    is_for_card ? run_fits_on_card(problem, able, job) : run_workers(problem, able, job);
+  });
 }
 
 }  // namespace gpufish

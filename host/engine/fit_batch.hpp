@@ -20,9 +20,9 @@ struct FitJob {
   std::optional<Draws> draws;
   int first_replicate = 0;
   std::function<std::vector<double>(int)> data;
-  // Both optional: what is done before `data` is asked for some tasks, and where a device already
-  // has a task's data, if it has.
-  std::function<void(TaskQueue::Range)> prepare;
+  // Both optional: what is done before `data` is asked for some tasks, on the machine that it is
+  // given, and where a card already has a task's data, if it has.
+  std::function<void(TaskQueue::Range, const Machine&)> prepare;
   std::function<DeviceRow(int)> data_on_device;
   Start start;
   std::function<void(int, Start&)> adjust_start;  // optional
@@ -33,7 +33,10 @@ struct FitJob {
   int patience = 0;
   Detail detail = Detail::kValues;
   std::function<void(int, const Fit&)> collect;
-  std::function<void(const Lbfgs&)> watch;  // optional; sees one of the searches after each round
+  std::function<void(const Lbfgs&)>
+      watch;  // optional; sees one of the searches after each round on the host
+  // Whether `collect` needs each fit's covariance_root, which a card otherwise keeps to itself.
+  bool keeps_roots = false;
 };
 
 // A job that starts from the model's own starting values.

@@ -4,18 +4,19 @@
 
 #include <algorithm>
 
+#include "kernels/curvature.hpp"
+
 namespace gpufish {
 namespace {
 
-// A log count with less curvature has a standard error above 30: it is on an asymptote.
-constexpr double kFlatCurvature = 1e-3;
-
-// False if a log count sits on the plateau near no fish although more fish would fit better.
-bool mark_run_offs(const Problem& problem, std::span<const double> hessian, Fit& fit) {
+// False if a log count sits on the plateau near no fish although more fish would fit better. The
+// parameters' curvatures are `stride` apart.
+bool mark_run_offs(const Problem& problem, std::span<const double> curvatures, std::size_t stride,
+                   Fit& fit) {
   const std::size_t n = problem.parameters.size();
   for (std::size_t i = 0; i < n; ++i) {
-    const double curvature = hessian[i * n + i];
-    if (!problem.parameters[i].log_count || !(std::abs(curvature) < kFlatCurvature)) continue;
+    const double curvature = curvatures[i * stride];
+    if (!problem.parameters[i].log_count || !is_flat(curvature)) continue;
     const bool few = fit.parameters[i] < 0.0;
     if (few && curvature < -1e-6 * std::exp(fit.parameters[i])) return false;
     fit.states[i] = few ? ParameterState::kNoFish : ParameterState::kUndetermined;
@@ -29,9 +30,8 @@ bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
   std::vector<double> root(n * n);
   for (std::size_t i = 0; i < n; ++i) {
     if (fit.states[i] != ParameterState::kFree) continue;
-    const double curvature = hessian[i * n + i];
-    if (!(curvature > 0.0 && curvature < kInfinity)) return false;
-    root[i * n + i] = 1.0 / std::sqrt(curvature);
+    root[i * n + i] = diagonal_root(hessian[i * n + i]);
+    if (std::isnan(root[i * n + i])) return false;
   }
   fit.covariance_root = std::move(root);
   return true;
@@ -69,10 +69,17 @@ void invert_on_host(Eigen::Index n, std::span<double> values) {
   }
 }
 
-bool set_covariance_root(std::span<const double> root, Fit& fit) {
-  if (!std::ranges::all_of(root, [](double x) { return std::isfinite(x); })) return false;
+bool are_finite(std::span<const double> values) {
+  return std::ranges::all_of(values, [](double x) { return std::isfinite(x); });
+}
+
+bool set_covariance_root(std::span<const double> hessian, Fit& fit) {
   const std::size_t n = fit.parameters.size();
-  fit.covariance_root.assign(root.begin(), root.end());
+  std::vector<double> root(hessian.begin(), hessian.end());
+  set_aside(fit, root);
+  invert_on_host(std::ssize(fit.parameters), root);
+  if (!are_finite(root)) return false;
+  fit.covariance_root = std::move(root);
   for (std::size_t i = 0; i < n; ++i) {
     if (fit.states[i] != ParameterState::kFree) fit.covariance_root[i * n + i] = 0.0;
   }
@@ -126,18 +133,16 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
                              std::span<const Fit> fits) {
   const std::size_t n = problem.parameters.size();
   const std::size_t count = fits.size();
-  // Pass 0 moves all the separable parameters at once; each other parameter has its own pass.
-  const std::size_t shared = std::max(problem.separable, 1);
-  const std::size_t passes = 1 + n - shared;
-  const auto pass_of = [&](std::size_t i) { return i < shared ? 0 : 1 + i - shared; };
+  const auto size = static_cast<int>(n);
+  const HessianPasses passes(size, problem.separable);
 
   std::vector<int> rows;
   std::vector<double> inputs;
-  for (std::size_t pass = 0; pass < passes; ++pass) {
+  for (int pass = 0; pass < passes.count(); ++pass) {
     rows.insert(rows.end(), slots.begin(), slots.end());
     for (const Fit& fit : fits) {
       inputs.insert(inputs.end(), fit.parameters.begin(), fit.parameters.end());
-      for (std::size_t i = 0; i < n; ++i) inputs.push_back(pass_of(i) == pass ? 1.0 : 0.0);
+      for (int i = 0; i < size; ++i) inputs.push_back(passes.direction(pass, i));
     }
   }
   std::vector<double> products(rows.size() * n);
@@ -146,11 +151,10 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
   std::vector<double> result(count * n * n);
   for (std::size_t f = 0; f < count; ++f) {
     double* hessian = &result[f * n * n];
-    for (std::size_t j = 0; j < n; ++j) {
-      const double* column = &products[(pass_of(j) * count + f) * n];
-      for (std::size_t i = j < shared ? j : 0; i <= j; ++i) {
-        hessian[i * n + j] = hessian[j * n + i] = column[i];
-      }
+    const auto product = [&](int pass) { return &products[(pass * count + f) * n]; };
+    for (int j = 0; j < size; ++j) {
+      for (int i = 0; i <= j; ++i)
+        hessian[i * n + j] = hessian[j * n + i] = passes.entry(i, j, product);
     }
   }
   return result;
@@ -188,30 +192,22 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
   return {lower.data(), lower.data() + lower.size()};
 }
 
-void judge_curvatures(Batch& batch, const Problem& problem, std::span<const double> hessians,
-                      std::span<Fit> fits) {
-  const auto n = static_cast<int>(problem.parameters.size());
-  const std::size_t area = std::size_t{1} * n * n;
-  const bool is_diagonal = problem.separable == n;
-  std::vector<double> roots;
-  if (!is_diagonal) roots.assign(hessians.begin(), hessians.end());
-  const auto root_of = [&](std::size_t f) { return std::span(roots).subspan(f * area, area); };
-  std::vector<bool> may_be_minimum;
-  for (std::size_t f = 0; f < fits.size(); ++f) {
-    may_be_minimum.push_back(mark_run_offs(problem, hessians.subspan(f * area, area), fits[f]));
-    if (!is_diagonal) set_aside(fits[f], root_of(f));
-  }
-  if (!is_diagonal && !batch.invert_factors(n, roots)) {
-    for (std::size_t f = 0; f < fits.size(); ++f) invert_on_host(n, root_of(f));
-  }
-  for (std::size_t f = 0; f < fits.size(); ++f) {
-    const std::span<const double> hessian = hessians.subspan(f * area, area);
-    Fit& fit = fits[f];
-    set_status(may_be_minimum[f] && ((is_diagonal ? set_diagonal_root(hessian, fit)
-                                                  : set_covariance_root(root_of(f), fit)) ||
-                                     set_root_beside_ridges(problem, hessian, fit)),
-               fit);
-  }
+void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
+  const bool is_diagonal = problem.separable == std::ssize(problem.parameters);
+  set_status(
+      mark_run_offs(problem, hessian, problem.parameters.size() + 1, fit) &&
+          ((is_diagonal ? set_diagonal_root(hessian, fit) : set_covariance_root(hessian, fit)) ||
+           set_root_beside_ridges(problem, hessian, fit)),
+      fit);
+}
+
+bool judge_plain_minimum(const Problem& problem, std::span<const double> curvatures,
+                         std::span<const double> variances, Fit& fit) {
+  if (!are_finite(variances) || !mark_run_offs(problem, curvatures, 1, fit) ||
+      std::ranges::count(fit.states, ParameterState::kUndetermined) > 0)
+    return false;
+  set_status(true, fit);
+  return true;
 }
 
 }  // namespace gpufish

@@ -15,8 +15,11 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
 
 // Finds log counts that have run off, and sets the covariance of the parameters that remain free.
 // A converged fit that is no unique minimum loses that status.
-void judge_curvatures(Batch& batch, const Problem& problem, std::span<const double> hessians,
-                      std::span<Fit> fits);
+void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit);
+// The same but for the covariance, from the Hessian's diagonal and the parameters' variances.
+// False, with the status as it was, unless it is a unique minimum at which nothing is undetermined.
+bool judge_plain_minimum(const Problem& problem, std::span<const double> curvatures,
+                         std::span<const double> variances, Fit& fit);
 
 // A preconditioner for a search that stands at `fit`: the Cholesky factor of its Hessian, made
 // positive definite as in Levenberg's method. Empty if the Hessian is not finite.

@@ -12,23 +12,23 @@
 namespace gpufish {
 
 BatchRequest Machine::request(int tasks) const {
-  // On a CPU the batch should stay in a core's own cache; a GPU needs thousands of blocks.
-  const int usual = backend == Backend::kCuda ? 8192 : 16;
-  const int batches = threads * batches_per_thread(backend);
+  // On a CPU the batch should stay in a core's own cache. The largest cards run about 16,000 lanes
+  // at once, and a second batch of those keeps one busy while the host attends to the first.
+  const int usual = batch_size > 0 ? batch_size : (backend == Backend::kCuda ? 16'384 : 16);
+  const int batches =
+      backend == Backend::kCuda ? std::min(threads, tasks > usual ? 2 : 1) : threads;
   const int share = (tasks + batches - 1) / batches;
-  const int capacity = std::max(1, std::min(share, batch_size > 0 ? batch_size : usual));
+  const int capacity = std::max(1, std::min(share, usual));
   return {backend, capacity, std::clamp((tasks + capacity - 1) / capacity, 1, batches)};
 }
 
 void Machine::with_room(const std::function<void(const Machine&)>& work) const {
   try {
     work(*this);
-  } catch (const DeviceFull& error) {
+  } catch (const DeviceFault& error) {
     if (!falling_back) throw;
     falling_back(error.what());
-    Machine host = *this;
-    host.backend = best_cpu_backend();
-    work(host);
+    work(host());
   }
 }
 
@@ -47,6 +47,13 @@ void for_each_task(int tasks, const Machine& machine, const std::function<void(i
       queue.finished(1);
     }
   });
+}
+
+void share_out(std::size_t count, std::size_t grain, const Machine& machine,
+               const std::function<void(std::size_t, std::size_t)>& work) {
+  if (machine.threads == 1 || count <= grain) return work(0, count);
+  for_each_task(static_cast<int>((count + grain - 1) / grain), {.threads = machine.threads},
+                [&](int run) { work(run * grain, std::min(count, (run + 1) * grain)); });
 }
 
 TaskQueue::Range TaskQueue::take(int most) {

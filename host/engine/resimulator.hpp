@@ -14,8 +14,9 @@ namespace gpufish {
 
 struct Resimulated {
   std::vector<double> data;
-  std::vector<double> truth;  // by quantity; NaN where a population has no such thing
-  DeviceRow on_device;        // the data, if they were made there
+  std::vector<double> truth;           // by quantity; NaN where a population has no such thing
+  DeviceRow on_device = nullptr;       // the data, if they were made there
+  std::optional<CohortSizes> cohorts;  // those of the data, if a card has found them already
 };
 
 struct PlannedPopulation {
@@ -30,7 +31,7 @@ class Resimulator {
 
   // From some data and the parameters fitted to them. The source is empty if there is no such
   // population, or it is too large to simulate.
-  using Sources = std::function<Source(std::span<const double>, std::span<const double>)>;
+  using Sources = std::function<Source(const Resimulated&, std::span<const double>)>;
 
   virtual ~Resimulator() = default;
 
@@ -39,14 +40,13 @@ class Resimulator {
   // For data like `observed`, to which these parameters were fitted. This must outlive the result.
   virtual Sources sources(std::span<const double> observed, std::span<const double> parameters,
                           std::uint64_t seed, const Machine& machine) const = 0;
-  // Simulates the sources' populations, together where the machine gains by it.
-  virtual std::vector<Harvest> harvest(std::span<const Population> populations,
-                                       const Machine& machine) const = 0;
+  // Whether recording a population takes each of its captures, and not only their tallies.
+  virtual bool needs_events() const = 0;
 
   // A model may have estimates that hold up better in sparse data than its fit's. They then take
   // the place of the fit's values and status, for real and simulated data alike.
   virtual bool refines() const { return false; }
-  virtual void refine(std::span<const double> /*data*/, Fit& /*fit*/) const {}
+  virtual void refine(const Resimulated& /*population*/, Fit& /*fit*/) const {}
 };
 
 }  // namespace gpufish

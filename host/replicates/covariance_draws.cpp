@@ -60,7 +60,7 @@ void CovarianceDraws::run(const Problem& problem, const Fit& base, const Replica
         fit.status = kept ? Status::kConverged : Status::kOutOfEvaluations;
       }
     }
-    const auto batch = problem.kernels->make_batch({machine.backend, 1}, {});
+    const auto batch = problem.kernels->make_batch({machine.host_backend(), 1}, {});
     batch->set_data(0, problem.data);
     std::vector<double> outputs(count * width);
     batch->run(Operation::kReport, std::vector(count, 0), points, outputs);

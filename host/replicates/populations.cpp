@@ -7,6 +7,7 @@
 #include "host/input/error.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/replicates/log.hpp"
+#include "host/simulation/population.hpp"
 
 namespace gpufish {
 namespace {
@@ -33,26 +34,31 @@ struct PopulationJob {
   int end = 0;
   std::function<std::optional<PlannedPopulation>(int)> plan;
   std::vector<double> stand_in;  // the data of a replicate that has no population
-  std::function<void(int, const std::vector<double>&, const Fit&)> keep;
+  std::function<void(int, const Resimulated&, const Fit&)> keep;
 };
 
 // Calls take(replicate, its population) for each that has one.
 void simulate_range(const Resimulator& resimulator, const PopulationJob& work,
                     TaskQueue::Range range, const Machine& machine,
                     const std::function<void(int, Resimulated)>& take) {
-  const int end = range.first + range.count;
-  for (int next = range.first; next < end;) {
+  const Machine threads{.threads = machine.threads};
+  const auto at_once = static_cast<int>(machine.populations_at_once(resimulator.needs_events()));
+  for (int first = range.first, end = first + range.count; first < end; first += at_once) {
+    std::vector<std::optional<PlannedPopulation>> plans(std::min(at_once, end - first));
+    for_each_task(static_cast<int>(plans.size()), threads,
+                  [&](int i) { plans[i] = work.plan(first + i); });
+    std::vector<int> planned;
     std::vector<Population> populations;
-    std::vector<std::pair<int, decltype(PlannedPopulation::record)>> records;
-    for (; next < end && populations.size() < machine.populations_at_once(); ++next) {
-      std::optional<PlannedPopulation> planned = work.plan(next);
-      if (!planned) continue;
-      populations.push_back(std::move(planned->fish));
-      records.emplace_back(next, std::move(planned->record));
+    for (int i = 0; i < std::ssize(plans); ++i) {
+      if (!plans[i]) continue;
+      planned.push_back(i);
+      populations.push_back(std::move(plans[i]->fish));
     }
-    const std::vector<Harvest> harvests = resimulator.harvest(populations, machine);
-    for (std::size_t i = 0; i < harvests.size(); ++i)
-      take(records[i].first, records[i].second(populations[i], harvests[i]));
+    const std::vector<Harvest> harvests =
+        simulate(populations, resimulator.needs_events(), machine);
+    for_each_task(static_cast<int>(planned.size()), threads, [&](int k) {
+      take(first + planned[k], plans[planned[k]]->record(populations[k], harvests[k]));
+    });
   }
 }
 
@@ -63,25 +69,24 @@ void fit_populations(const Problem& problem, const Fit& centre, const Machine& m
   FitJob job = warm_job(problem, centre);
   job.first_task = work.first;
   job.tasks = work.end;
-  job.prepare = [&](TaskQueue::Range range) {
+  job.prepare = [&](TaskQueue::Range range, const Machine& own) {
     simulate_range(
-        *problem.resimulator, work, range, machine.alone(),
+        *problem.resimulator, work, range, own,
         [&](int replicate, Resimulated population) { in_hand[replicate] = std::move(population); });
   };
   job.data = [&](int replicate) {
     return in_hand[replicate].data.empty() ? work.stand_in : in_hand[replicate].data;
   };
-  job.data_on_device = [&](int replicate) { return std::move(in_hand[replicate].on_device); };
+  job.data_on_device = [&](int replicate) { return in_hand[replicate].on_device; };
   job.collect = [&](int replicate, Fit fit) {
     const Resimulated population = std::exchange(in_hand[replicate], {});
-    const std::vector<double>& data = population.data;
-    if (data.empty()) return;
-    problem.resimulator->refine(data, fit);
+    if (population.data.empty()) return;
+    problem.resimulator->refine(population, fit);
     for (std::size_t q = 0; q < errors.size(); ++q) {
       const double error = std::log(fit.values[q]) - std::log(population.truth[q]);
       errors[q][replicate] = has_estimates(fit.status) && std::isfinite(error) ? error : kMissing;
     }
-    if (work.keep) work.keep(replicate, data, fit);
+    if (work.keep) work.keep(replicate, population, fit);
   };
   run_fits(problem, machine, job);
 }
@@ -127,20 +132,20 @@ void Populations::run(const Problem& problem, const Fit& base, const ReplicatePl
   FitJob job = warm_job(problem, base);
   job.data = [&](int) { return std::vector(observed); };
   Fit centre = fit_once(problem, machine, job);
-  problem.resimulator->refine(observed, centre);
+  problem.resimulator->refine({observed}, centre);
   if (!can_be_simulated(problem, centre)) return;
   const Resimulator::Sources sources =
-      problem.resimulator->sources(observed, centre.parameters, plan.seed, machine.alone());
-  const Resimulator::Source source = sources(observed, centre.parameters);
+      problem.resimulator->sources(observed, centre.parameters, plan.seed, machine.host().alone());
+  const Resimulator::Source source = sources({observed}, centre.parameters);
   if (!source) return;
 
   const auto count = static_cast<int>(result.fits.size());
   const int kept = std::clamp(kMostSecondLevel - result.first, 0, count);
-  std::vector<std::vector<double>> data(kept);
+  std::vector<Resimulated> data(kept);
   std::vector<std::vector<double>> parameters(kept);
   ReplicateLog log(plan.journal, result);
   const auto from_centre = [&](int r) { return source(plan.seed, result.first + r); };
-  const auto keep = [&](int r, const std::vector<double>& own, const Fit& fit) {
+  const auto keep = [&](int r, const Resimulated& own, const Fit& fit) {
     result.fits[r] = static_cast<const FitSummary&>(fit);
     log.finished(r);
     const std::size_t main = problem.main_quantity();

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "models/ibm/fish.hpp"
+#include "models/ibm/bulk.hpp"
 
 namespace gpufish {
 namespace {
@@ -37,61 +37,17 @@ double likeliest_stature(const ibm::MeanAndSd& stature, double hazard) {
   return m;
 }
 
+// The library is slower, but keeps its digits however many the trials.
 double binomial_mass(int trials, double chance, int count) {
-  if (count == 0) return std::exp(trials * std::log1p(-chance));
-  // The library is slower, but keeps its digits however many the trials.
-  if (trials > 100'000) return pdf(boost::math::binomial(trials, chance), count);
-  const auto log_factorial = [](int n) { return log_gamma(n + 1.0).value; };
-  return std::exp(log_factorial(trials) - log_factorial(count) - log_factorial(trials - count) +
-                  count * std::log(chance) + (trials - count) * std::log1p(-chance));
-}
-
-// It appends the cohort's row of `arrivals`.
-void count_cohort(Population& population, ibm::Shoal& cohort, std::vector<std::int32_t>& tallies) {
-  WorldStore& world = population.world;
-  const ibm::World view = world.view();
-  const ibm::Life life{view, cohort, population.seed, population.replicate};
-  const int first_age = std::max(0, world.first_sampled - cohort.recruited);
-  const std::size_t row = world.arrivals.size();
-  world.arrivals.resize(row + world.life + 1);
-  RandomStream stream({population.seed, population.replicate, Purpose::kUncaught},
-                      world.calendar + cohort.recruited);
-  int uncaught = cohort.count;
-  int caught = 0;
-  for (int age = first_age; age < world.life; ++age) {
-    if (age < life.end_age() && uncaught > 0) {
-      const double before = age == first_age ? 1.0 : world.survivorship[age - 1];
-      uncaught = binomial_quantile(uncaught, world.survivorship[age] / before, stream.uniform());
-      const int arrivals = binomial_quantile(uncaught, life.passage(age).capture, stream.uniform());
-      uncaught -= arrivals;
-      caught += arrivals;
-      tallies[world.cell(ibm::kAlive, life.step(age), age)] += uncaught;
-    }
-    world.arrivals[row + age + 1] = caught;
-  }
-  cohort = {.recruited = cohort.recruited,
-            .age = first_age,
-            .count = caught,
-            .arrivals = static_cast<int>(row)};
+  return count == 0 || trials <= ibm::BinomialMass::kMostTrials
+             ? ibm::BinomialMass{}(trials, chance, count)
+             : pdf(boost::math::binomial(trials, chance), count);
 }
 
 }  // namespace
 
 int binomial_quantile(int trials, double chance, double probability) {
-  if (!(chance > 0.0) || trials == 0) return 0;
-  if (chance > 0.5) return trials - binomial_quantile(trials, 1.0 - chance, 1.0 - probability);
-  // Less lies below this than a draw can resolve.
-  constexpr double kWidths = 7.0;
-  const double mean = trials * chance;
-  int count = static_cast<int>(std::max(0.0, mean - kWidths * std::sqrt(mean * (1.0 - chance))));
-  const double odds = chance / (1.0 - chance);
-  double mass = binomial_mass(trials, chance, count);
-  for (double rest = probability - mass; rest > 0.0 && count < trials; rest -= mass) {
-    if (mass < 1e-16 && count > mean) break;
-    ++count;
-    mass *= odds * (trials - count + 1) / count;
-  }
-  return count;
+  return ibm::binomial_quantile(binomial_mass, trials, chance, probability);
 }
 
 void allow_bulk(WorldStore& world) {
@@ -110,7 +66,16 @@ Population first_captures(Population population, std::vector<std::int32_t>& tall
   if (population.world.survivorship.empty() ||
       std::ranges::any_of(population.cohorts, is_too_large))
     return population;
-  for (ibm::Shoal& cohort : population.cohorts) count_cohort(population, cohort, tallies);
+  WorldStore& world = population.world;
+  world.arrivals.resize(population.cohorts.size() * (world.life + 1));
+  const ibm::World view = world.view();
+  int place = 0;
+  for (ibm::Shoal& cohort : population.cohorts) {
+    cohort = ibm::count_cohort(binomial_mass, {view, cohort, population.seed, population.replicate},
+                               world.survivorship.data(), world.arrivals.data(), place,
+                               [&](int cell, int fish) { tallies[cell] += fish; });
+    place += world.life + 1;
+  }
   return population;
 }
 

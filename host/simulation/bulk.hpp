@@ -1,7 +1,4 @@
-// Most fish are never caught, and until it is caught one fish of a cohort is as good as another. So
-// their deaths and first captures can be drawn as counts, and only the caught simulated one by one.
-// The distribution of every tally is the same. But a fish has no identity before its first capture,
-// so the draws differ from those of the whole simulation.
+// Counts the fish that are never caught in bulk, as models/ibm/bulk.hpp describes.
 #pragma once
 
 #include "kernels/simulator.hpp"
@@ -17,7 +14,7 @@ void allow_bulk(WorldStore& world);
 // tallies of the living. A population that cannot be counted in bulk is returned as it is.
 Population first_captures(Population population, std::vector<std::int32_t>& tallies);
 
-// The binomial's quantile. Similar populations so get similar counts from the same draws.
+// For any number of trials.
 int binomial_quantile(int trials, double chance, double probability);
 
 }  // namespace gpufish

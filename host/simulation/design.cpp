@@ -5,22 +5,27 @@ namespace gpufish {
 void Design::make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fish,
                          const Machine& machine, std::span<Trial> trials) const {
   const FishDesign* fish = as_fish();
+  const Machine threads{.threads = machine.threads};
   if (fish == nullptr) {
-    for (Trial& each : trials) each = trial(seed, first++, keeps_fish, machine);
-    return;
+    return for_each_task(static_cast<int>(trials.size()), threads, [&](int i) {
+      trials[i] = trial(seed, first + i, keeps_fish, machine.alone());
+    });
   }
   while (!trials.empty()) {
-    std::vector<Population> populations(std::min(machine.populations_at_once(), trials.size()));
-    for (Population& each : populations) {
-      each = fish->population(seed, first++);
-      each.tables = fish->tables();
-    }
+    std::vector<Population> populations(
+        std::min(machine.populations_at_once(keeps_fish), trials.size()));
+    const auto count = static_cast<int>(populations.size());
+    for_each_task(count, threads, [&](int i) {
+      populations[i] = fish->population(seed, first + i);
+      populations[i].tables = fish->tables();
+    });
     const std::vector<Harvest> harvests = simulate(populations, keeps_fish, machine);
-    for (std::size_t i = 0; i < harvests.size(); ++i) {
+    for_each_task(count, threads, [&](int i) {
       trials[i] = fish->trial_of(populations[i], harvests[i]);
       trials[i].on_device = harvests[i].on_device;
-    }
-    trials = trials.subspan(harvests.size());
+    });
+    trials = trials.subspan(count);
+    first += count;
   }
 }
 

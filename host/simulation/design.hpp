@@ -20,7 +20,7 @@ struct Trial {
   std::vector<double> truth;
   std::vector<double> unchanged;  // the value that a stated change departs from
   std::shared_ptr<const Resimulator> resimulator;
-  DeviceRow on_device;  // the data, if they were made there
+  DeviceRow on_device = nullptr;  // the data, if they were made there
 
   Problem problem_from(Problem shared) const {
     shared.data = data;
@@ -47,6 +47,9 @@ class Design {
   // The same for those from `first` on.
   void make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fish, const Machine& machine,
                    std::span<Trial> trials) const;
+  // If trials differ only in their data, and a back end can draw those: how it does, but for the
+  // seed.
+  virtual const Draws* draws() const { return nullptr; }
   // Null if it is a ModelDesign.
   virtual const FishDesign* as_fish() const { return nullptr; }
 };

@@ -8,6 +8,7 @@
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
 #include "host/simulation/bulk.hpp"
+#include "kernels/card.hpp"
 
 namespace gpufish {
 namespace {
@@ -23,15 +24,12 @@ std::vector<ibm::Shoal> shoals_of(const Population& population) {
   return shoals;
 }
 
-void merge(Harvest& part, Harvest& whole) {
-  if (whole.tallies.empty()) return std::swap(part, whole);
-  std::ranges::transform(whole.tallies, part.tallies, whole.tallies.begin(), std::plus{});
+// The part's tallies may stop short of the whole's.
+void merge(const Harvest& part, Harvest& whole) {
+  std::ranges::transform(part.tallies, whole.tallies, whole.tallies.begin(), std::plus{});
   whole.events.insert(whole.events.end(), part.events.begin(), part.events.end());
   whole.fish_steps += part.fish_steps;
 }
-
-// At most 2^31 captures can so come of one launch.
-constexpr int kShoalsInLaunch = 2048;
 
 void check_size(const Population& population, bool keeps_events) {
   const std::int64_t most = keeps_events ? limits::kRecordedFish : limits::kFish;
@@ -41,19 +39,20 @@ void check_size(const Population& population, bool keeps_events) {
                                keeps_events ? " for capture records; tables allow more" : ""));
 }
 
-Harvest simulate_in_parts(const Population& population, bool keeps_events, const Machine& machine) {
+Harvest simulate_on_host(const Population& all, bool keeps_events, const Machine& machine) {
+  constexpr int kAtOnce = 32;
+  Harvest whole{std::vector<std::int32_t>(all.world.tally_size())};
+  const Population population = first_captures(all, whole.tallies);
+  check_size(population, keeps_events);
   const std::vector<ibm::Shoal> shoals = shoals_of(population);
-  const int at_once = machine.backend == Backend::kCuda ? kShoalsInLaunch : 32;
   const auto count = static_cast<int>(shoals.size());
-  Harvest whole;
   std::mutex merging;
   TaskQueue queue(count, machine);
-  queue.run(std::min(machine.threads, 1 + count / at_once), [&] {
+  queue.run(std::min(machine.threads, 1 + count / kAtOnce), [&] {
     Harvest part{std::vector<std::int32_t>(population.world.tally_size())};
-    for (auto range = queue.take(at_once); range.count > 0; range = queue.take(at_once)) {
-      const Voyage voyage{population.world, std::span(shoals).subspan(range.first, range.count),
-                          population.seed, population.replicate, keeps_events};
-      simulate_shoals(machine.backend, {&voyage, 1}, {&part, 1});
+    for (auto range = queue.take(kAtOnce); range.count > 0; range = queue.take(kAtOnce)) {
+      simulate_shoals(machine.backend, population,
+                      std::span(shoals).subspan(range.first, range.count), keeps_events, part);
       queue.finished(range.count);
     }
     const std::lock_guard lock(merging);
@@ -65,38 +64,34 @@ Harvest simulate_in_parts(const Population& population, bool keeps_events, const
 
 std::vector<Harvest> simulate_together(std::span<const Population> populations, bool keeps_events,
                                        const Machine& machine) {
-  std::vector<Harvest> harvests;
-  std::vector<std::vector<ibm::Shoal>> shoals;
-  std::vector<Voyage> voyages;
-  for (const Population& each : populations) {
-    harvests.push_back({std::vector<std::int32_t>(each.world.tally_size())});
-    voyages.push_back({each.world, shoals.emplace_back(shoals_of(each)), each.seed, each.replicate,
-                       keeps_events, each.tables});
-  }
-  simulate_shoals(machine.backend, voyages, harvests);
-  for (Harvest& each : harvests) std::ranges::sort(each.events);
-  return harvests;
-}
-
-std::vector<Harvest> simulate_each_fish(std::span<const Population> populations, bool keeps_events,
-                                        const Machine& machine) {
-  const std::int64_t most_fish =
-      machine.backend == Backend::kCuda ? kShoalsInLaunch * ibm::Shoal::kMostFish : 0;
-  for (const Population& each : populations) check_size(each, keeps_events);
-  std::vector<Harvest> harvests;
-  while (!populations.empty()) {
-    std::size_t count = 1;
-    for (std::int64_t fish = populations[0].fish();
-         count < populations.size() && (fish += populations[count].fish()) < most_fish;)
-      ++count;
-    machine.with_room([&](const Machine& able) {
-      if (count == 1)
-        return harvests.push_back(simulate_in_parts(populations[0], keeps_events, able));
-      std::ranges::move(simulate_together(populations.first(count), keeps_events, able),
-                        std::back_inserter(harvests));
+  // The host counts the uncaught fish of cohorts that are too large for the card's binomial.
+  const auto is_counted_here = [](const Population& each) {
+    return !each.world.survivorship.empty() && !each.is_counted_on_card();
+  };
+  std::vector<Population> followed;
+  std::vector<Harvest> uncaught(populations.size());
+  if (std::ranges::any_of(populations, is_counted_here)) {
+    followed.assign(populations.begin(), populations.end());
+    for_each_task(static_cast<int>(followed.size()), {.threads = machine.threads}, [&](int i) {
+      if (!is_counted_here(followed[i])) return;
+      uncaught[i].tallies.resize(followed[i].world.living_cells());
+      followed[i] = first_captures(std::move(followed[i]), uncaught[i].tallies);
     });
-    populations = populations.subspan(count);
+    populations = followed;
   }
+  for (const Population& each : populations) {
+    if (!each.is_counted_on_card()) check_size(each, keeps_events);
+  }
+  std::vector<Harvest> harvests = machine.card != nullptr
+                                      ? machine.card->simulate(populations, keeps_events)
+                                      : simulate_on_card(populations, keeps_events);
+  share_out(harvests.size(), keeps_events ? 1 : harvests.size(), machine,
+            [&](std::size_t first, std::size_t end) {
+              for (std::size_t i = first; i < end; ++i) {
+                merge(uncaught[i], harvests[i]);
+                std::ranges::sort(harvests[i].events);
+              }
+            });
   return harvests;
 }
 
@@ -104,14 +99,15 @@ std::vector<Harvest> simulate_each_fish(std::span<const Population> populations,
 
 std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
                               const Machine& machine) {
-  std::vector<Population> followed;
-  std::vector<Harvest> uncaught;
-  for (const Population& each : populations) {
-    uncaught.push_back({std::vector<std::int32_t>(each.world.tally_size())});
-    followed.push_back(first_captures(each, uncaught.back().tallies));
-  }
-  std::vector<Harvest> harvests = simulate_each_fish(followed, keeps_events, machine);
-  for (std::size_t i = 0; i < harvests.size(); ++i) merge(uncaught[i], harvests[i]);
+  std::vector<Harvest> harvests;
+  machine.with_room([&](const Machine& able) {
+    if (able.backend == Backend::kCuda) {
+      harvests = simulate_together(populations, keeps_events, able);
+      return;
+    }
+    for (const Population& each : populations)
+      harvests.push_back(simulate_on_host(each, keeps_events, able));
+  });
   return harvests;
 }
 

@@ -250,10 +250,8 @@ Posterior run_chains(const Problem& problem, const Fit& base, const Geometry& ge
   return posterior;
 }
 
-}  // namespace
-
-Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
-                   const Machine& machine) {
+Posterior run_until_mixed(const Problem& problem, const Fit& base, const McmcPlan& plan,
+                          const Machine& machine) {
   constexpr int kMostRestarts = 3;
   // Draws for each parameter: enough to say something of a covariance, and to estimate it.
   constexpr double kFew = 5.0;
@@ -272,6 +270,20 @@ Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan
     if (plan.sampler == Sampler::kHamiltonian) longer.thin <<= restart - 1;
     posterior = run_chains(problem, base, geometry, longer, restart, earlier, machine);
   }
+  return posterior;
+}
+
+}  // namespace
+
+Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan,
+                   const Machine& machine) {
+  Posterior posterior;
+  machine.with_room([&](const Machine& able) {
+    // Chains that begin again on the CPU cannot add to the journal of those on the card.
+    McmcPlan own = plan;
+    if (able.backend != machine.backend) own.journal = nullptr;
+    posterior = run_until_mixed(problem, base, own, able);
+  });
   return posterior;
 }
 

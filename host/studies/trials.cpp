@@ -29,31 +29,42 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
                                     const Machine& machine) {
   const std::vector<std::size_t> scored = scored_outputs(problem);
   std::vector<TrialResult> outcomes(count * scored.size());
-  std::vector<Trial> trials(count);
+  const bool is_drawn = design.draws() != nullptr && refits.count == 0;
+  std::vector<Trial> trials(is_drawn ? 1 : count);
   std::vector<Fit> fits(count);
   const auto score = [&](int i, bool converged, const std::vector<Estimate>& estimates) {
+    const Trial& trial = trials[is_drawn ? 0 : i];
     for (std::size_t k = 0; k < scored.size(); ++k) {
-      TrialResult& outcome = outcomes[i * scored.size() + k] = {trials[i].truth[scored[k]],
-                                                                trials[i].unchanged[scored[k]]};
+      TrialResult& outcome =
+          outcomes[i * scored.size() + k] = {trial.truth[scored[k]], trial.unchanged[scored[k]]};
       const Estimate& row = estimates[problem.parameters.size() + scored[k]];
       if (converged)
         outcome = {outcome.truth, outcome.unchanged, row.estimate, row.lower, row.upper, 1.0};
     }
   };
 
-  // Each thread simulates the trials that it is about to fit.
   FitJob job = design.job(problem);
   job.tasks = count;
   job.detail = Detail::kVariances;
-  job.prepare = [&](TaskQueue::Range range) {
-    design.make_trials(refits.seed, first + range.first, refits.traits().needs_fish,
-                       machine.alone(), std::span(trials).subspan(range.first, range.count));
-  };
-  job.data = [&](int i) { return trials[i].data; };
-  job.data_on_device = [&](int i) { return std::move(trials[i].on_device); };
+  job.keeps_roots = refits.count > 0;
+  if (is_drawn) {
+    trials[0] = design.trial(refits.seed, first, false, machine);
+    job.draws = *design.draws();
+    job.draws->seed = refits.seed;
+    job.first_replicate = first;
+  } else {
+    // Each batch simulates the trials that it is about to fit.
+    job.prepare = [&](TaskQueue::Range range, const Machine& own) {
+      design.make_trials(refits.seed, first + range.first, refits.traits().needs_fish, own,
+                         std::span(trials).subspan(range.first, range.count));
+    };
+    job.data = [&](int i) { return trials[i].data; };
+    job.data_on_device = [&](int i) { return trials[i].on_device; };
+  }
   job.collect = [&](int i, const Fit& fit) {
     if (refits.count > 0) fits[i] = fit;
     score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));
+    if (refits.count == 0 && !is_drawn) trials[i] = {};
   };
   Machine quiet = machine;
   quiet.progress = {};

@@ -17,7 +17,7 @@ std::vector<double> outputs_at(Batch& batch, const Problem& problem,
 }
 
 std::unique_ptr<Batch> batch_with_data(const Problem& problem, const Machine& machine) {
-  std::unique_ptr<Batch> batch = problem.kernels->make_batch({machine.backend, 1}, {});
+  std::unique_ptr<Batch> batch = problem.kernels->make_batch({machine.host_backend(), 1}, {});
   batch->set_data(0, problem.data);
   return batch;
 }

@@ -1,14 +1,12 @@
-// The CUDA back end. Replicate data are drawn on the device and stay there. Each round, parameters
-// go in and results come out through pinned memory, and the host waits once.
+// The CUDA back end. A batch leases one workspace. What lasts, which is the model's tables and each
+// slot's data and search, lies at the bottom of it, and every step takes what it needs above that.
 #pragma once
 
 #include <algorithm>
-#include <optional>
 
-#include "kernels/batch.hpp"
-#include "kernels/cuda/buffers.hpp"
-#include "kernels/cuda/mixture_body.hpp"
-#include "kernels/cuda/resample_body.hpp"
+#include "kernels/card.hpp"
+#include "kernels/cuda/data_source.hpp"
+#include "kernels/cuda/searches.hpp"
 
 namespace gpufish::cuda {
 
@@ -24,269 +22,171 @@ auto view_of(Model model) {
 }
 
 template <class Model, class Stream>
-class DeviceBatch final : public Batch {
+class DeviceBatch final : public CardBatch {
+  static constexpr int kLanes = ModelRunner<Model>::kLanes;
+  using Space = Workspace<Stream>;
+
  public:
   // view(place) gives the model, with its tables where `place` has put them.
   template <class View>
-  DeviceBatch(const View& view, const BatchRequest& request, const Draws& draws)
-      : seed_(draws.seed) {
-    const std::vector<LaterCapture> later_captures =
-        draws.fish ? later_captures_of(*draws.fish) : std::vector<LaterCapture>{};
-    tables_.upload(stream_, [&](auto&& place) {
-      model_ = view(place);
-      truth_ = place(draws.truth);
-      later_captures_ = place(later_captures);
-      if (draws.simulator) simulator_ = draws.simulator->view(place);
-      if (draws.fish) plan_ = draws.fish->plan(place);
-    });
-    sizes_ = sizes_of(model_);
+  DeviceBatch(const View& view, const BatchRequest& request, const Draws& draws) : source_(draws) {
+    const CardPlan* plan = request.plan;
+    const auto place_tables = [&](auto& space) {
+      runner_.model = view(placing_in(space));
+      runner_.sizes = sizes_of(runner_.model);
+      source_.place_tables(space, draws);
+      if (plan != nullptr) searches_.place_tables(space, *plan, runner_.sizes);
+    };
+    Measure tables;
+    place_tables(tables);
+    const auto lasting = [&](std::size_t slots) {
+      Measure measure = tables;
+      take_slots(measure, plan, slots);
+      return measure.bytes + kSlack;
+    };
+    const std::size_t least = least_work();
+    const std::size_t wanted = std::max(least, wanted_work(plan, request.capacity));
+    space_ = Space::lease(lasting(1) + least, lasting(request.capacity) + wanted, request.sharers);
 
-    // A quarter is left for the driver, the kernels' local memory and other programs.
-    const std::size_t budget = Stream::free_bytes() / 4 * 3 / request.sharers;
-    capacity_ = std::min<std::size_t>(request.capacity, budget / 2 / bytes_per_slot());
-    if (capacity_ == 0)
-      throw DeviceFull("the CUDA device has too little free memory for one replicate");
-    work_bytes_ = std::min(budget / 2, kMostWorkBytes);
-    data_rows_ = data_.template rows<kLanes>(capacity_, sizes_.data);
+    // Where memory is short, the slots and their work share it.
+    const std::size_t size = space_->size();
+    const std::size_t work = std::clamp((size - lasting(1)) / 2, least, wanted);
+    capacity_ = request.capacity;
+    while (lasting(capacity_) + work > size) capacity_ -= 1 + capacity_ / 16;
+    place_tables(*space_);
+    take_slots(*space_, plan, capacity_);
+    if (plan != nullptr &&
+        2 * std::max(searches_.bytes_to_finish(), group_scratch()) > space_->room())
+      searches_.leave_out_hessians();
   }
-  DeviceBatch(const DeviceBatch&) = delete;
-  DeviceBatch& operator=(const DeviceBatch&) = delete;
 
-  int capacity() const override { return static_cast<int>(capacity_); }
+  int capacity() const override { return capacity_; }
 
-  // The rows go up together, when they are first needed.
   void set_data(int slot, std::span<const double> data) override {
-    take_data(slot, nullptr);
-    new_data_.insert(new_data_.end(), data.begin(), data.end());
+    source_.put(*space_, runner_, slot, nullptr, data);
   }
-  bool take_data(int slot, const DeviceRow& data) override {
-    if (std::ranges::count(new_slots_, slot) > 0) send_new_data();
-    new_slots_.push_back(slot);
-    new_rows_.push_back(data);
-    return true;
-  }
-
-  std::vector<double> data(int slot) override {
-    send_new_data();
-    const Rows<double> row = whole_rows_.rows(1, sizes_.data);
-    copy_rows({&slot, 1}, row, false);
-    std::vector<double> values(sizes_.data);
-    stream_.download(values.data(), row.first, values.size() * sizeof(double));
-    stream_.wait();
-    return values;
-  }
-
+  std::vector<double> data(int slot) override { return source_.fetch(*space_, runner_, slot); }
   void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) override {
-    if (slots.empty()) return;
-    send_new_data();
-    const std::size_t count = slots.size();
-    const std::uint32_t* numbers = replicates_.upload(stream_, replicates);
-    if (simulator_) {
-      return stream_.launch(
-          SimulatorBody<kLanes>{*simulator_, seed_, static_cast<int>(count), numbers,
-                                place_slots(slots), data_rows_,
-                                scratch_.rows<kTapeLanes>(count, simulator_->slots)},
-          static_cast<int>(groups_of<kTapeLanes>(count)), 0);
-    }
-    const DrawTargets targets{seed_, numbers, whole_rows_.rows(count, sizes_.data)};
-    if (plan_) {
-      const Rows<float> mixtures = plan_->refits_key() ? fit_keys(targets, count) : Rows<float>{};
-      launch_with_workspace(stream_, ResampleBody{*plan_, later_captures_, targets, mixtures, {}},
-                            count, plan_->cells, counts_, sizeof(ResampleBody::Tile));
-    } else {
-      using Body = ParametricBody<Model>;
-      stream_.launch(Body{model_, targets, truth_}, static_cast<int>(count),
-                     team_bytes(Body::kThreads));
-    }
-    copy_rows(slots, targets.data, true);
+    source_.draw(*space_, runner_, slots, replicates);
   }
 
   void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
            std::span<double> results) override {
-    start(operation, slots, inputs, results);
-    finish();
-  }
-
-  // As many rows go in one launch as memory allows, whatever the number of slots.
-  void start(Operation operation, std::span<const int> slots, std::span<const double> inputs,
-             std::span<double> results) override {
-    send_new_data();
-    const std::size_t width_in = sizes_.inputs(operation);
-    const std::size_t width_out = sizes_.results(operation);
-    const std::size_t at_once = rows_at_once(width_in + width_out + scratch_of(operation));
+    source_.send(*space_, runner_);
+    const std::size_t width_in = runner_.sizes.inputs(operation);
+    const std::size_t width_out = runner_.sizes.results(operation);
+    // Half of the room is left for the model's scratch.
+    const std::size_t at_once =
+        space_->rows_fitting(2 * sizeof(double) * (1 + width_in + width_out), kLanes);
     for (std::size_t first = 0; first < slots.size(); first += at_once) {
-      finish();
       const std::size_t count = std::min(at_once, slots.size() - first);
-      const Rows<double, kLanes> in =
-          inputs_.send(stream_, inputs.subspan(first * width_in, count * width_in), count);
-      launch(operation, place_slots(slots.subspan(first, count)), count, in,
-             results_.reserve(stream_, count, width_out));
-      results_.fetch(stream_);
-      awaited_ = results.subspan(first * width_out, count * width_out);
+      run_some(operation, slots.subspan(first, count),
+               inputs.subspan(first * width_in, count * width_in),
+               results.subspan(first * width_out, count * width_out));
     }
   }
 
-  void finish() override {
-    if (!awaited_) return;
-    stream_.wait();
-    rows_in_use_.clear();
-    results_.read(*std::exchange(awaited_, std::nullopt));
+  std::vector<Harvest> simulate(std::span<const Population> populations,
+                                bool keeps_events) override {
+    source_.send(*space_, runner_);
+    const bool has_room =
+        made_.first != nullptr && made_count_ + std::ssize(populations) <= capacity_;
+    const Rows<double> rows{has_room ? made_[made_count_] : nullptr, made_.width};
+    if (has_room) made_count_ += static_cast<int>(populations.size());
+    return Stream::simulate(*space_, populations, keeps_events, rows);
+  }
+  void take_data(int slot, DeviceRow data) override {
+    source_.put(*space_, runner_, slot, data, {});
   }
 
-  void multiply(const SquaredRoot& matrix, std::span<float> rows) override {
-    if (std::exchange(placed_matrix_, &matrix) != &matrix) {
-      factors_ = matrix_tables_.upload(stream_, [&](auto&& place) {
-        return std::array{matrix.view(0, place), matrix.view(1, place)};
-      });
-    }
-    const std::size_t count = rows.size() / matrix.width();
-    const auto vectors = vectors_.send(stream_, rows, count);
-    const auto between = between_.rows<ProductBody::kLanes>(count, matrix.width());
-    for (const ProductBody& body :
-         {ProductBody{factors_[0], static_cast<int>(count), vectors, between},
-          ProductBody{factors_[1], static_cast<int>(count), between, vectors}})
-      stream_.launch(body, body.blocks(), 0);
-    vectors_.fetch(stream_);
-    stream_.wait();
-    vectors_.read(rows);
+  void start_searches(std::span<const int> slots, std::span<const double> starts) override {
+    source_.send(*space_, runner_);
+    made_count_ = 0;
+    searches_.start(*space_, slots, starts);
   }
-
-  bool invert_factors(int n, std::span<double> matrices) override {
-    const std::size_t area = std::size_t{1} * n * n;
-    const std::size_t at_once = rows_at_once(2 * area + n);
-    while (!matrices.empty()) {
-      const std::size_t count = std::min(at_once, matrices.size() / area);
-      stream_.launch(FactorBody{n, static_cast<int>(count),
-                                matrices_.send(stream_, matrices.first(count * area), count),
-                                scratch_.rows<kTapeLanes>(count, area + n)},
-                     static_cast<int>(groups_of<kTapeLanes>(count)), 0);
-      matrices_.fetch(stream_);
-      stream_.wait();
-      matrices_.read(matrices);
-      matrices = matrices.subspan(count * area);
-    }
-    return true;
+  void evaluate(std::span<const int> slots, std::span<TrialReading> readings) override {
+    searches_.evaluate(*space_, runner_, slots, readings);
+  }
+  void follow(std::span<const SlotOrder> orders, std::span<SearchHeading> headings) override {
+    searches_.follow(*space_, orders, headings);
+  }
+  std::vector<double> search_state(int slot) override { return searches_.state(*space_, slot); }
+  int factor_places() const override { return searches_.factor_places(); }
+  void set_factor(int place, std::span<const double> factor) override {
+    searches_.set_factor(*space_, place, factor);
+  }
+  void finish(std::span<const int> slots,
+              const std::function<void(std::size_t, std::span<const double>)>& take) override {
+    searches_.finish(*space_, runner_, slots, take);
   }
 
  private:
-  static constexpr int kLanes = PlaysTapes<Model> ? kTapeLanes : 1;
-  static constexpr std::size_t kMostWorkBytes = std::size_t{1} << 30;
+  template <class AnySpace>
+  void take_slots(AnySpace& space, const CardPlan* plan, std::size_t slots) {
+    runner_.data = take_rows<double, kLanes>(space, slots, runner_.sizes.data);
+    if (plan == nullptr) return;
+    searches_.take_slots(space, *plan, slots);
+    if (plan->simulates) made_ = take_rows<double>(space, slots, runner_.sizes.data);
+  }
 
-  std::size_t scratch_of(Operation operation) const {
-    if constexpr (PlaysTapes<Model>) {
-      return model_.scratch(operation);
+  std::size_t group_scratch() const { return sizeof(double) * kLanes * runner_.sizes.scratch; }
+
+  // With this much, any step can be taken for one group of rows.
+  std::size_t least_work() const {
+    const Sizes& sizes = runner_.sizes;
+    const std::size_t row = 1 + sizes.inputs(Operation::kReportSpread) +
+                            FitRow{sizes.parameters, sizes.outputs}.width() + sizes.outputs;
+    return kSlack + std::max(2 * std::max(group_scratch(), sizeof(double) * kLanes * row),
+                             MixtureBody::kLanes * source_.bytes_each(sizes));
+  }
+
+  // With this much, each step has a block for every group of rows.
+  std::size_t wanted_work(const CardPlan* plan, std::size_t slots) const {
+    std::size_t each = std::max(source_.bytes_each(runner_.sizes), 2 * group_scratch() / kLanes);
+    if (plan == nullptr) {
+      slots = std::max<std::size_t>(slots, runner_.sizes.parameters);  // for a Hessian
     } else {
-      return sizes_.scratch;
+      each = std::max({each, 2 * searches_.bytes_to_finish() / kLanes,
+                       plan->simulates ? kBytesForPopulation : 0});
+    }
+    return std::min(kMostWorkBytes, kSlack + each * (slots + MixtureBody::kLanes));
+  }
+
+  void run_some(Operation operation, std::span<const int> slots, std::span<const double> inputs,
+                std::span<double> results) {
+    using Lanes = Rows<double, kLanes>;
+    const typename Space::Scope scope(*space_);
+    const auto count = static_cast<int>(slots.size());
+    const std::size_t padded = groups_of<kLanes>(count) * kLanes;
+    const std::size_t width_in = inputs.size() / count;
+    lanes_.resize(padded * width_in);
+    for (int row = 0; row < count; ++row) {
+      const auto to = Lanes{lanes_.data(), width_in}[row];
+      for (std::size_t i = 0; i < width_in; ++i) to[i] = inputs[row * width_in + i];
+    }
+    const RowPlan plan{count, 1, space_->place(slots)};
+    const Lanes in{space_->place(lanes_), width_in};
+    const Lanes out = take_rows<double, kLanes>(*space_, count, results.size() / count);
+    // The last group's spare lanes are fetched too.
+    space_->clear(out.first + (padded - kLanes) * out.width, kLanes * out.width);
+    runner_.launch(*space_, operation, plan, in, out);
+    lanes_.resize(padded * out.width);
+    space_->download(std::span(lanes_), out.first);
+    space_->wait();
+    for (int row = 0; row < count; ++row) {
+      const auto from = Lanes{lanes_.data(), out.width}[row];
+      for (std::size_t i = 0; i < out.width; ++i) results[row * out.width + i] = from[i];
     }
   }
 
-  // Its data, twice, and what it takes to draw them.
-  std::size_t bytes_per_slot() const {
-    const std::size_t doubles = 2 * sizes_.data + (simulator_ ? simulator_->slots : 0) + 1;
-    const std::size_t words =
-        plan_ ? resample::counts_size(*plan_) + MixtureFitter::floats_per_sample(plan_->mixture)
-              : 0;
-    return sizeof(double) * doubles + sizeof(float) * words;
-  }
-
-  std::size_t rows_at_once(std::size_t doubles_each) const {
-    return std::max<std::size_t>(1, work_bytes_ / (sizeof(double) * doubles_each) / kLanes) *
-           kLanes;
-  }
-
-  Rows<float> fit_keys(const DrawTargets& targets, std::size_t count) {
-    const Rows<std::int32_t> fish = row_counts_.rows(count, plan_->mixture.rows);
-    stream_.launch(RowCountBody{*plan_, targets, fish}, static_cast<int>(count), 0);
-    return mixtures_.fit(stream_, plan_->mixture,
-                         {fish.first, static_cast<int>(count), 1, fish.width});
-  }
-
-  // Most rounds have the slots of the one before.
-  const int* place_slots(std::span<const int> slots) {
-    if (!std::ranges::equal(slots, placed_slots_)) {
-      placed_slots_.assign(slots.begin(), slots.end());
-      slots_.upload(stream_, slots);
-    }
-    return slots_.reserve(slots.size());
-  }
-
-  // A slot takes its own row if `own` has one, and otherwise the next of `rows`.
-  void copy_rows(std::span<const int> slots, const Rows<double>& rows, bool into_slots,
-                 std::span<const DeviceRow> own = {}) {
-    std::vector<double*> places(slots.size());
-    int next = 0;
-    for (std::size_t i = 0; i < places.size(); ++i)
-      places[i] = i < own.size() && own[i] ? own[i].get() : rows[next++];
-    stream_.launch(CopyBody<kLanes>{place_slots(slots), data_rows_,
-                                    row_places_.upload(stream_, places), into_slots},
-                   static_cast<int>(slots.size()), 0);
-  }
-
-  void send_new_data() {
-    if (new_slots_.empty()) return;
-    double* first = whole_rows_.upload(stream_, std::span<const double>(new_data_));
-    copy_rows(new_slots_, {first, static_cast<std::size_t>(sizes_.data)}, true, new_rows_);
-    std::ranges::move(new_rows_, std::back_inserter(rows_in_use_));
-    new_rows_.clear();
-    new_slots_.clear();
-    new_data_.clear();
-  }
-
-  void launch(Operation operation, const int* slots, std::size_t count,
-              const Rows<double, kLanes>& in, const Rows<double, kLanes>& out) {
-    with_operation(operation, model_, [&]<Operation kOperation>(const Model& ready) {
-      if constexpr (PlaysTapes<Model>) {
-        stream_.launch(
-            PlayBody<kOperation, Model>{ready, static_cast<int>(count), slots, data_rows_, in, out,
-                                        scratch_.rows<kLanes>(count, scratch_of(operation))},
-            static_cast<int>(groups_of<kLanes>(count)), 0);
-      } else {
-        using Body = ApplyBody<kOperation, Model>;
-        launch_with_workspace(stream_, Body{ready, slots, data_rows_, in, out, {}}, count,
-                              sizes_.scratch, scratch_, team_bytes(Body::kThreads));
-      }
-    });
-  }
-
-  Tables tables_;
-  Model model_{};
-  Sizes sizes_;
-  std::uint64_t seed_;
-  const double* truth_ = nullptr;
-  const LaterCapture* later_captures_ = nullptr;
-  std::optional<resample::FishPlan> plan_;
-  std::optional<tape::ProgramView> simulator_;
-  std::size_t capacity_ = 0;
-  std::size_t work_bytes_ = 0;
-
-  Buffer<double> data_;
-  Rows<double, kLanes> data_rows_;
-  Buffer<double> whole_rows_;  // of data, on their way to or from their slots
-  std::vector<int> new_slots_;
-  std::vector<DeviceRow> new_rows_;  // by new slot; null for those in `new_data_`
-  std::vector<double> new_data_;
-  std::vector<DeviceRow> rows_in_use_;
-  Buffer<double*> row_places_;
-  MixtureFitter mixtures_;
-  Buffer<std::int32_t> row_counts_;
-  Buffer<std::int32_t> counts_;
-  Buffer<std::uint32_t> replicates_;
-
-  Buffer<int> slots_;
-  std::vector<int> placed_slots_;
-  Exchange<double, kLanes, Stream> inputs_;
-  Exchange<double, kLanes, Stream> results_;
-  std::optional<std::span<double>> awaited_;
-  Buffer<double> scratch_;
-
-  const SquaredRoot* placed_matrix_ = nullptr;
-  Tables matrix_tables_;
-  std::array<BandView, 2> factors_;
-  Exchange<float, ProductBody::kLanes, Stream> vectors_;
-  Buffer<float> between_;
-  Exchange<double, kTapeLanes, Stream> matrices_;
-
-  Stream stream_;  // last, so that it ends before the memory that it uses
+  typename Space::Lease space_;
+  int capacity_ = 0;
+  ModelRunner<Model> runner_;
+  DataSource<Model, Stream> source_;
+  DeviceSearches<Model, Stream> searches_;
+  Rows<double> made_;  // simulated tables, on their way to their slots
+  int made_count_ = 0;
+  std::vector<double> lanes_;  // rows on the host, laid out as the card has them
 };
 
 }  // namespace gpufish::cuda

@@ -19,13 +19,36 @@ GPUFISH_HD T* workspace_of(const Block& block, const Rows<T>& spill, std::size_t
                                 : reinterpret_cast<T*>(block.shared() + own_bytes);
 }
 
+// The rows of a launch, and where their inputs and results are.
+struct RowPlan {
+  int rows = 0;
+  int passes = 1;  // each has all the rows, and begins a new group of lanes
+  const int* slots = nullptr;
+  bool inputs_by_slot = false;
+  bool results_by_slot = false;
+  int blocks = 0;
+
+  // Calls work(team, slot, input's row, result's row) for each group that the block takes.
+  template <int kLanes, class Block, class Work>
+  GPUFISH_HD void for_each_group(const Block& block, const Work& work) const {
+    const auto groups = static_cast<int>(groups_of<kLanes>(rows));
+    GPUFISH_ROLLED
+    for (int turn = block.index(); turn < groups * passes; turn += blocks) {
+      const LaneTeam<Block, kLanes> team(block, rows, turn % groups);
+      const int slot = team.has_row() ? slots[team.row()] : 0;
+      const int row = turn * kLanes + team.row() % kLanes;
+      work(team, slot, inputs_by_slot ? slot : row, results_by_slot ? slot : row);
+    }
+  }
+};
+
 // A model with a hand-written gradient has a block for each replicate.
 template <Operation kOperation, class Model>
 struct ApplyBody {
   static constexpr int kLanes = 1;
   static constexpr int kThreads = 64;  // about one for each age or length class
   Model model;
-  const int* slots;
+  RowPlan plan;
   Rows<double> data;
   Rows<double> inputs;
   Rows<double> results;
@@ -33,10 +56,11 @@ struct ApplyBody {
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
-    const int row = block.index();
-    apply<kOperation, BlockTeam<Block>, Model, double>(
-        BlockTeam<Block>(block), model, inputs[row], data[slots[row]],
-        workspace_of(block, spill, team_bytes(kThreads)), results[row]);
+    plan.for_each_group<1>(block, [&](const auto& /*lanes*/, int slot, int input, int result) {
+      apply<kOperation, BlockTeam<Block>, Model, double>(
+          BlockTeam<Block>(block), model, inputs[input], data[slot],
+          workspace_of(block, spill, team_bytes(kThreads)), results[result]);
+    });
   }
 };
 
@@ -44,36 +68,22 @@ struct ApplyBody {
 template <Operation kOperation, class Player>
 struct PlayBody {
   static constexpr int kLanes = kTapeLanes;
-  static constexpr int kThreads = 128;
+  static constexpr int kThreads = 512;
+  // More threads shorten a block's path, but add to its instructions. They never change a result.
+  static constexpr int kFewestThreads = 128;
   Player player;
-  int rows;
-  const int* slots;
+  RowPlan plan;
   Rows<double, kLanes> data;
   Rows<double, kLanes> inputs;
   Rows<double, kLanes> results;
-  Rows<double, kLanes> scratch;
+  Rows<double, kLanes> scratch;  // a group for each block
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
-    const LaneTeam<Block, kLanes> team(block, rows);
-    const int row = team.row();
-    player.template run<kOperation>(team, inputs[row], data[team.has_row() ? slots[row] : 0],
-                                    scratch[row], results[row]);
-  }
-};
-
-struct FactorBody {
-  static constexpr int kLanes = kTapeLanes;
-  static constexpr int kThreads = 256;
-  int n;
-  int rows;
-  Rows<double, kLanes> matrices;
-  Rows<double, kLanes> scratch;
-
-  template <class Block>
-  GPUFISH_HD void operator()(const Block& block) const {
-    const LaneTeam<Block, kLanes> team(block, rows);
-    invert_factor(team, n, matrices[team.row()], scratch[team.row()]);
+    const auto own = scratch[block.index() * kLanes + block.thread() % kLanes];
+    plan.for_each_group<kLanes>(block, [&](const auto& team, int slot, int input, int result) {
+      player.template run<kOperation>(team, inputs[input], data[slot], own, results[result]);
+    });
   }
 };
 
@@ -107,13 +117,14 @@ struct CopyBody {
   static constexpr int kThreads = 128;
   const int* slots;
   Rows<double, kDataLanes> data;
-  double* const* rows;
+  double* const* places;  // of the rows, unless they are `rows`
+  Rows<double> rows;
   bool into_slots;
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
     const auto slot = data[slots[block.index()]];
-    double* row = rows[block.index()];
+    double* row = places != nullptr ? places[block.index()] : rows[block.index()];
     BlockTeam<Block>(block).for_each(static_cast<int>(data.width), [&](int i) {
       (into_slots ? slot[i] : row[i]) = into_slots ? row[i] : slot[i];
     });

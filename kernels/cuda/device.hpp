@@ -13,10 +13,8 @@ class TapeKernels;
 namespace gpufish::cuda {
 
 void choose_device(int number);
-// Empty if the chosen card can be used.
-std::string why_no_device();
-// CUDA keeps a current device for each thread, so each calls this before it allocates.
-void use_chosen_device();
+int chosen_device();
+CardFacts card_facts();
 
 template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
@@ -25,6 +23,6 @@ std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& reques
 std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
                                   const Draws& draws);
 
-void simulate_shoals(std::span<const Voyage> voyages, std::span<Harvest> harvests);
+std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events);
 
 }  // namespace gpufish::cuda

@@ -11,39 +11,27 @@
 #include "kernels/backend.hpp"
 
 namespace gpufish::cuda {
-namespace {
 
-char* allocate(std::size_t bytes) {
+DeviceMemory allocate_on_device(std::size_t bytes) {
   try {
     // The host system returns null where the device's throws.
-    if (char* first = thrust::device_malloc<char>(bytes).get()) return first;
+    if (std::byte* first = thrust::device_malloc<std::byte>(bytes).get())
+      return DeviceMemory(first);
     throw std::bad_alloc();
   } catch (const std::bad_alloc& error) {
     throw DeviceFull("the CUDA device could not give " + std::to_string(bytes) + " bytes (" +
-                     error.what() + "); try a smaller --batch-size");
+                     error.what() + ")");
   }
 }
 
-}  // namespace
-
 // Once a kernel has faulted, every later CUDA call fails too. thrust::device_vector would throw
 // from its destructor then, which ends the program before the fault can be reported.
-void DeviceMemory::Free::operator()(char* first) const noexcept {
+void FreeOnDevice::operator()(std::byte* first) const noexcept {
   try {
     thrust::device_free(thrust::device_pointer_cast(first));
   } catch (const std::runtime_error&) {
     return;  // the memory has gone with the device's context
   }
-}
-
-void* DeviceMemory::reserve(std::size_t bytes) {
-  if (size_ < bytes) {
-    size_ = 0;
-    first_.reset();  // before more is asked for
-    first_.reset(allocate(bytes));
-    size_ = bytes;
-  }
-  return first_.get();
 }
 
 }  // namespace gpufish::cuda

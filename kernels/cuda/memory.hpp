@@ -6,19 +6,12 @@
 
 namespace gpufish::cuda {
 
-class DeviceMemory {
- public:
-  // It never shrinks, so that rounds after the first allocate nothing. Growing loses what it held.
-  // It throws DeviceFull.
-  void* reserve(std::size_t bytes);
-
- private:
-  struct Free {
-    void operator()(char* first) const noexcept;
-  };
-
-  std::unique_ptr<char, Free> first_;
-  std::size_t size_ = 0;
+struct FreeOnDevice {
+  void operator()(std::byte* first) const noexcept;
 };
+using DeviceMemory = std::unique_ptr<std::byte, FreeOnDevice>;
+
+// It throws DeviceFull, whatever the cause of its failure.
+DeviceMemory allocate_on_device(std::size_t bytes);
 
 }  // namespace gpufish::cuda

@@ -1,7 +1,7 @@
 // Fits age mixtures on the device. A block has one group of 32 samples, a sample in each lane.
 #pragma once
 
-#include "kernels/cuda/buffers.hpp"
+#include "kernels/cuda/workspace.hpp"
 #include "models/resample/mixture.hpp"
 
 namespace gpufish::cuda {
@@ -43,26 +43,21 @@ struct MixtureBody {
   }
 };
 
-class MixtureFitter {
- public:
-  static std::size_t floats_per_sample(const resample::Mixture& mixture) {
-    return 2 * static_cast<std::size_t>(mixture.scratch_size());
-  }
+// For each sample.
+inline std::size_t bytes_for_mixture(const resample::Mixture& mixture) {
+  return 2 * sizeof(float) * mixture.scratch_size();
+}
 
-  // Returns each sample's state.
-  template <class Stream>
-  Rows<float> fit(Stream& stream, const resample::Mixture& mixture, const SampleCounts& counts) {
-    const MixtureBody body{mixture, counts,
-                           work_.rows<MixtureBody::kLanes>(counts.samples, mixture.scratch_size()),
-                           states_.rows(counts.samples, mixture.scratch_size())};
-    stream.launch(
-        body, mixture.groups * static_cast<int>(groups_of<MixtureBody::kLanes>(counts.samples)), 0);
-    return body.states;
-  }
-
- private:
-  Buffer<float> work_;
-  Buffer<float> states_;
-};
+// Returns each sample's state.
+template <class Space>
+Rows<float> fit_mixtures(Space& space, const resample::Mixture& mixture,
+                         const SampleCounts& counts) {
+  const MixtureBody body{
+      mixture, counts,
+      take_rows<float, MixtureBody::kLanes>(space, counts.samples, mixture.scratch_size()),
+      take_rows<float>(space, counts.samples, mixture.scratch_size())};
+  space.launch(body, mixture.groups * groups_of<MixtureBody::kLanes>(counts.samples));
+  return body.states;
+}
 
 }  // namespace gpufish::cuda

@@ -9,7 +9,6 @@ namespace gpufish::cuda {
 template <class Model>
 std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& request,
                                   const Draws& draws) {
-  use_chosen_device();
   return std::make_unique<DeviceBatch<Model, DeviceStream>>(view_of(model), request, draws);
 }
 

@@ -2,11 +2,12 @@
 // CPU's packs do: the dead are squeezed out and the caught are gathered, so that few lanes idle.
 //
 // What is counted goes to a list, which a second kernel adds up. Counts that went straight to the
-// tables would each move a whole sector of memory for one integer.
+// tables would each move a whole sector of memory for one integer, so only those do that
+// find their list full.
 #pragma once
 
 #include "kernels/cuda/block_team.hpp"
-#include "models/ibm/fish.hpp"
+#include "models/ibm/bulk.hpp"
 
 namespace gpufish::cuda {
 
@@ -20,15 +21,53 @@ struct Habitat {
   ibm::World world;
   std::uint64_t seed = 0;
   std::uint32_t replicate = 0;
-  int capacity = 0;  // of `counts`; those past it are counted, and not kept
-  Count* counts = nullptr;
-  std::int32_t* listed = nullptr;
-  ibm::Sink sink{};
+  std::int32_t* tallies = nullptr;
+  // If its uncaught fish are counted in bulk.
+  const double* survivorship = nullptr;
+  std::int32_t* arrivals = nullptr;
 };
 
 struct ShoalTask {
-  int habitat;
+  int habitat = 0;
   ibm::Shoal shoal;
+  int capacity = 0;  // of `counts`
+  Count* counts = nullptr;
+  ibm::Event* events = nullptr;  // if it is set, captures are recorded and nothing is counted
+};
+
+struct ShoalResult {
+  std::int32_t fish_steps;
+  std::int32_t captures;
+  std::int32_t listed;
+};
+
+// A thread for each cohort, which it turns into the shoal of its caught fish. Neighbouring threads
+// have the same cohort of different populations, and so about the same work.
+struct BulkBody {
+  static constexpr int kLanes = 1;
+  static constexpr int kThreads = 64;
+  const Habitat* habitats;
+  ShoalTask* cohorts;
+  int count;
+  int each;  // about how many a population has
+
+  int blocks() const { return (rows() * each + kThreads - 1) / kThreads; }
+  GPUFISH_HD int rows() const { return (count + each - 1) / each; }
+
+  template <class Block>
+  GPUFISH_HD void operator()(const Block& block) const {
+    BlockTeam<Block>(block).for_each(kThreads, [&](int i) {
+      const int turn = block.index() * kThreads + i;
+      const int own = turn % rows() * each + turn / rows();
+      if (turn >= rows() * each || own >= count) return;
+      ibm::Shoal& cohort = cohorts[own].shoal;
+      const Habitat& habitat = habitats[cohorts[own].habitat];
+      cohort = ibm::count_cohort(
+          ibm::BinomialMass{}, {habitat.world, cohort, habitat.seed, habitat.replicate},
+          habitat.survivorship, habitat.arrivals, cohort.arrivals,
+          [&](int cell, int fish) { Block::add(habitat.tallies[cell], fish); });
+    });
+  }
 };
 
 template <class Block>
@@ -65,20 +104,19 @@ class ShoalStages {
     std::int32_t kept;
     std::int32_t landed;
     std::int32_t counted;
-    std::int32_t reserved;
+    std::int32_t recorded;
   };
 
   GPUFISH_HD ShoalStages(const Block& block, const Habitat* habitats, const ShoalTask* tasks)
       : team_(block), memory_(*reinterpret_cast<Memory*>(block.shared())) {
-    team_.once([&] { memory_.kept = memory_.landed = memory_.counted = 0; });
+    team_.once([&] { memory_.kept = memory_.landed = memory_.counted = memory_.recorded = 0; });
     copy_words(tasks[block.index()], memory_.task);
     copy_words(habitats[memory_.task.habitat], memory_.habitat);
     is_wide_ = has_wide_fish(memory_.habitat.world);
     if (memory_.task.shoal.arrivals >= 0) fetch_arrivals();
   }
 
-  // Returns the fish-steps lived.
-  GPUFISH_HD int live() {
+  GPUFISH_HD ShoalResult live() {
     const Habitat& habitat = memory_.habitat;
     const ibm::Life life{habitat.world, memory_.task.shoal, habitat.seed, habitat.replicate};
     recruit(life);
@@ -106,7 +144,7 @@ class ShoalStages {
       survive(passage, living, memory_.living[1 - turn % 2]);
     }
     flush();
-    return steps;
+    return {steps, landed_, flushed_ < memory_.task.capacity ? flushed_ : memory_.task.capacity};
   }
 
  private:
@@ -173,12 +211,15 @@ class ShoalStages {
   }
 
   GPUFISH_HD void flush() {
-    const Habitat& habitat = memory_.habitat;
+    const ShoalTask& task = memory_.task;
     const int waiting = memory_.counted - flushed_;
-    team_.once([&] { memory_.reserved = team_.add(*habitat.listed, waiting); });
-    const int first = memory_.reserved;
-    team_.for_each(waiting, [&](int i) {
-      if (first + i < habitat.capacity) habitat.counts[first + i] = memory_.counts[i];
+    team_.for_each(task.events == nullptr ? waiting : 0, [&](int i) {
+      const Count count = memory_.counts[i];
+      if (flushed_ + i < task.capacity) {
+        task.counts[flushed_ + i] = count;
+      } else {
+        team_.add(memory_.habitat.tallies[count.cell], count.fish);
+      }
     });
     flushed_ += waiting;
     most_waiting_ = 0;
@@ -214,6 +255,7 @@ class ShoalStages {
     });
     const int caught = memory_.landed - landed_;
     landed_ += caught;
+    const ibm::Sink sink{nullptr, memory_.task.events, &memory_.recorded, landed_};
     for (int first = 0; first < caught; first += kMostCounts / 2) {
       const int part = caught - first < kMostCounts / 2 ? caught - first : kMostCounts / 2;
       make_room(2 * part);
@@ -221,7 +263,7 @@ class ShoalStages {
         const int i = memory_.caught[first + k];
         ibm::Fish<double> fish = fish_at(i);
         ibm::measure_and_land(team_, life, age, passage, ibm::uniforms(key, fish.number), fish,
-                              memory_.habitat.sink, [&](int cell) { count(cell, 1); });
+                              sink, [&](int cell) { count(cell, 1); });
         reserve(i) = fish.reserve;
         memory_.tags[i] = {static_cast<std::int16_t>(fish.tagged),
                            static_cast<std::int16_t>(fish.age_error)};
@@ -259,20 +301,20 @@ struct ShoalBody {
   static constexpr int kThreads = 128;
   const Habitat* habitats;
   const ShoalTask* tasks;
-  std::int32_t* fish_steps;  // by task
+  ShoalResult* results;  // by task, if they are wanted
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
-    const int steps = ShoalStages<Block>(block, habitats, tasks).live();
-    if (block.thread() == 0) fish_steps[block.index()] = steps;
+    const ShoalResult result = ShoalStages<Block>(block, habitats, tasks).live();
+    if (block.thread() == 0 && results != nullptr) results[block.index()] = result;
   }
 };
 
-// A block adds a slice of one population's counts to a window of its tables.
+// A block adds the lists of some of a population's shoals to a window of its tables.
 struct TallyTask {
-  const Count* counts;
   std::int32_t* tallies;
-  int size;
+  int first_shoal;
+  int end_shoal;
   int first_cell;
   int cells;
 };
@@ -281,8 +323,10 @@ struct TallyBody {
   static constexpr int kLanes = 1;
   static constexpr int kThreads = 256;
   static constexpr int kMostCells = 12 * 1024;
-  static constexpr int kMostCounts = 1 << 15;
+  static constexpr int kMostShoals = 64;
   const TallyTask* tasks;
+  const ShoalTask* shoals;
+  const ShoalResult* results;
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
@@ -290,13 +334,16 @@ struct TallyBody {
     const TallyTask task = tasks[block.index()];
     auto* window = reinterpret_cast<std::int32_t*>(block.shared());
     team.for_each(task.cells, [&](int i) { window[i] = 0; });
-    team.for_each(task.size, [&](int i) {
-      const Count count = task.counts[i];
-      const int place = count.cell - task.first_cell;
-      if (place >= 0 && place < task.cells) team.add(window[place], count.fish);
+    for (int s = task.first_shoal; s < task.end_shoal; ++s) {
+      team.for_each(results[s].listed, [&, counts = shoals[s].counts](int i) {
+        const Count count = counts[i];
+        const int place = count.cell - task.first_cell;
+        if (place >= 0 && place < task.cells) team.add(window[place], count.fish);
+      });
+    }
+    team.for_each(task.cells, [&](int i) {
+      if (window[i] != 0) team.add(task.tallies[task.first_cell + i], window[i]);
     });
-    team.for_each(task.cells,
-                  [&](int i) { team.add(task.tallies[task.first_cell + i], window[i]); });
   }
 };
 

@@ -8,7 +8,6 @@ namespace gpufish::cuda {
 
 std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
                                   const Draws& draws) {
-  use_chosen_device();
   return std::make_unique<DeviceBatch<tape::Player, DeviceStream>>(
       [&](auto&& place) { return tapes.placed(place); }, request, draws);
 }

@@ -35,7 +35,7 @@ std::vector<double> expected_counts(asmr::AgeShares& shares) {
 TEST(CohortSizes, FindEveryCohortEvenThoseThatCannotBeRecaptured) {
   asmr::AgeShares shares;
   const std::vector<double> data = expected_counts(shares);
-  const asmr::CohortSizes sizes = asmr::size_cohorts(kCohortGrid, data, shares);
+  const CohortSizes sizes = asmr::size_cohorts(kCohortGrid, data, shares);
   EXPECT_TRUE(sizes.settled);
   for (int c = 0; c < kCohortGrid.cohorts(); ++c)
     EXPECT_NEAR(sizes.recruits[c] / true_recruits(c), 1.0, 0.01) << c;

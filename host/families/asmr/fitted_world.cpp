@@ -45,9 +45,10 @@ void FittedWorld::scale(const FittedWorld& factors) {
   std::ranges::transform(capture, factors.capture, capture.begin(), std::multiplies{});
 }
 
-FittedWorld WorldMaker::estimate(std::span<const double> data, double mortality) const {
+FittedWorld WorldMaker::estimate(std::span<const double> data, double mortality,
+                                 const std::optional<CohortSizes>& found) const {
   const AgeShares shares = ageing_.shares(mortality);
-  FittedWorld world{size_cohorts(grid_, data, shares).recruits};
+  FittedWorld world{found ? found->recruits : size_cohorts(grid_, data, shares).recruits};
   if (!world.recruits.empty())
     world.capture = capture_probabilities(grid_, data, shares, world.recruits);
   if (grid_.has_removals) world.removal = shares_removed(grid_, data);

@@ -24,8 +24,10 @@ class WorldMaker {
 
   const Sampler& sampler() const { return sampler_; }
 
-  // As `size_cohorts` finds it in some expected tables. Empty if they have no recaptures.
-  FittedWorld estimate(std::span<const double> data, double mortality) const;
+  // As `size_cohorts` finds it in some expected tables, unless it has `found` them already. Empty
+  // if they have no recaptures.
+  FittedWorld estimate(std::span<const double> data, double mortality,
+                       const std::optional<CohortSizes>& found = {}) const;
 
   // Sorting lengths into ages distorts that estimate: it can treble the oldest cohorts. Fish
   // simulated from it would be distorted twice, and so misstate the bias. These are the factors

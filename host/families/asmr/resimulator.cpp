@@ -64,30 +64,31 @@ class AsmrResimulator final : public Resimulator {
     const FittedWorld factors = maker->corrections(observed, mortality_at(at), seed, machine);
     centre.scale(factors);
     const double recruitment_sd = maker->recruitment_sd(centre, observed);
-    return [=, this](std::span<const double> data, std::span<const double> parameters) {
-      FittedWorld world = maker->estimate(data, mortality_at(parameters));
+    const std::shared_ptr<const TableStore> tables = tables_for_card(maker->sampler());
+    return [=, this](const Resimulated& population, std::span<const double> parameters) {
+      const std::vector<double>& data = population.data;
+      FittedWorld world = maker->estimate(data, mortality_at(parameters), population.cohorts);
       if (!refines() && world.can_be_simulated())
         take_fitted_sizes(stock_at(shape_, data, parameters), world.recruits);
       world.scale(factors);
       return world.can_be_simulated()
-                 ? source_of(maker, world, mortality_at(parameters), recruitment_sd)
+                 ? source_of(maker, tables, world, mortality_at(parameters), recruitment_sd)
                  : Source{};
     };
   }
 
-  std::vector<Harvest> harvest(std::span<const Population> populations,
-                               const Machine& machine) const override {
-    return simulate(populations, needs_events_, machine);
-  }
+  bool needs_events() const override { return needs_events_; }
 
   bool refines() const override { return sizes_every_cohort(shape_); }
 
   // Only an estimate of mortality is taken from the fit.
-  void refine(std::span<const double> data, Fit& fit) const override {
+  void refine(const Resimulated& population, Fit& fit) const override {
+    const std::vector<double>& data = population.data;
     const Structure& model = shape_;
     if (!refines() || (model.estimate_mortality && !has_estimates(fit.status))) return;
     const AgeShares shares = ageing_->shares(mortality_at(fit.parameters));
-    const CohortSizes sizes = size_cohorts(model, data, shares);
+    const CohortSizes sizes =
+        population.cohorts ? *population.cohorts : size_cohorts(model, data, shares);
     const std::span<double> outputs = std::span(fit.values).subspan(model.parameter_count());
     if (sizes.recruits.empty()) {
       fit.status = Status::kUnbounded;
@@ -111,20 +112,34 @@ class AsmrResimulator final : public Resimulator {
   }
 
  private:
-  Source source_of(const std::shared_ptr<const WorldMaker>& maker, const FittedWorld& world,
+  // Where the cohorts' sizes do not wait on a fit's mortality, a card finds them with the tables.
+  std::shared_ptr<const TableStore> tables_for_card(const Sampler& sampler) const {
+    if (sampler.needs_events()) return nullptr;
+    TableStore store = sampler.store(shape_.by_cohort);
+    if (refines() && !shape_.estimate_mortality) {
+      AgeShares shares = ageing_->shares(shape_.mortality);
+      store.survivorship = std::move(shares.survivorship);
+      store.taggable = std::move(shares.taggable);
+    }
+    return std::make_shared<const TableStore>(std::move(store));
+  }
+
+  Source source_of(const std::shared_ptr<const WorldMaker>& maker,
+                   const std::shared_ptr<const TableStore>& tables, const FittedWorld& world,
                    double mortality, double recruitment_sd) const {
-    const auto record = [this, maker, mortality](const Population& population,
-                                                 const Harvest& harvest) {
+    const auto record = [this, maker, tables, mortality](const Population& population,
+                                                         const Harvest& harvest) {
       const Structure& model = shape_;
       Resimulated result{maker->sampler().tables(population, harvest, model.by_cohort),
-                         true_outputs(model, population, harvest), harvest.on_device};
+                         true_outputs(model, population, harvest), harvest.on_device,
+                         harvest.cohorts};
       if (!model.has_vulnerability()) set_capture_probabilities(model, result.data, result.truth);
       result.truth.insert(result.truth.begin(), model.parameter_count(), kMissing);
       if (model.estimate_mortality) result.truth[model.estimated_mortality()] = mortality;
       return result;
     };
     Population fitted = maker->population(world, mortality);
-    fitted.tables = maker->sampler().store(shape_.by_cohort);
+    fitted.tables = tables.get();  // which `record` keeps alive
     return [record, recruitment_sd, fitted = std::move(fitted)](std::uint64_t seed,
                                                                 std::uint32_t replicate) {
       PlannedPopulation plan{fitted, record};

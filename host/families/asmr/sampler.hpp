@@ -22,10 +22,8 @@ class Sampler {
   std::vector<double> tables(const Population& population, const Harvest& harvest,
                              bool by_cohort) const;
   bool needs_events() const { return needs_events_; }
-  // What a device needs to make `tables` itself; null if it cannot.
-  const TableStore* store(bool by_cohort) const {
-    return needs_events_ ? nullptr : &expected_.store(by_cohort);
-  }
+  // How `tables` follow from the tallies, unless they need events.
+  const TableStore& store(bool by_cohort) const { return expected_.store(by_cohort); }
 
  private:
   int place_of(const TaggedFish& fish) const {

@@ -96,6 +96,7 @@ class LengthDesign final : public FishDesign {
     return conditions_.population(world_, seed, replicate);
   }
   bool has_records() const override { return true; }
+  const TableStore* tables() const override { return &data_plan_; }
 
   const Calendar& calendar() const override { return conditions_.calendar(); }
   std::string records_csv(const Harvest& harvest) const override {
@@ -134,7 +135,7 @@ class LengthDesign final : public FishDesign {
   Trial trial_of(const Population& population, const Harvest& harvest) const override {
     const int years = calendar().years;
     const std::vector none(problem_.outputs.size(), kMissing);
-    Trial trial{tables_of(harvest).data(stepwise_), problem_.draws, none, none};
+    Trial trial{harvest.tables(data_plan_), problem_.draws, none, none};
     for (int i = 0; i < kMarked * years; ++i) trial.truth[i] = alive(harvest, i / years, i % years);
     for (const ibm::Shoal& cohort : population.cohorts) {
       if (cohort.recruited < 0) continue;
@@ -171,8 +172,25 @@ class LengthDesign final : public FishDesign {
       settings.controls.tagged_above =
           sizes.edge(sizes.nearest(world_.smallest_tagged / kMmPerCm)) - 0.5 * sizes.width;
     }
-    stepwise_ = stepwise;
+    data_plan_ = plan_data(stepwise);
     problem_ = make_problem(pilot, settings);
+  }
+
+  // The data of `tables_of`. Each tally is a pass of its own, since several add to the catch.
+  TableStore plan_data(bool stepwise) const {
+    const int cells = world_.steps * world_.classes;
+    TableStore store{.ages = 1, .start = std::vector<double>(cells * series_count(stepwise))};
+    for (const ibm::Tally tally : {ibm::kReleasedUntagged, ibm::kMarks, ibm::kRecaptures}) {
+      const auto add_to = [&](int series) {
+        for (int i = 0; i < cells; ++i)
+          store.rows.push_back({world_.cell(tally, 0, i), datum_of(series, i, stepwise), 0});
+      };
+      if (tally != ibm::kRecaptures || !stepwise) add_to(kCatch);
+      if (tally == ibm::kRecaptures) add_to(kRecaptures);
+      if (tally == ibm::kMarks && !stepwise) add_to(kMarks);
+      store.end_year();
+    }
+    return store;
   }
 
   // One gear, whose effort is the peak chance of capture.
@@ -204,7 +222,7 @@ class LengthDesign final : public FishDesign {
   WorldStore world_;
   Conditions conditions_;
   std::array<double, 3> rates_;  // as Structure::rates_out
-  bool stepwise_ = true;
+  TableStore data_plan_;
   Problem problem_;
 };
 

@@ -7,11 +7,12 @@
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/engine/equations.hpp"
+#include "host/families/asmr/cohort_sizes.hpp"
 #include "host/families/petersen/problem.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/families/selection.hpp"
 #include "host/replicates/replicates.hpp"
-#include "kernels/cuda/simulator.hpp"
 #include "kernels/tape/kernels.hpp"
 #include "tests/kernels/cuda_on_host/host_stream.hpp"
 #include "tests/support/age_cases.hpp"
@@ -39,12 +40,44 @@ class EmulatedKernels final : public Kernels {
   std::shared_ptr<const tape::TapeKernels> tapes_;
 };
 
+using Space = cuda::Workspace<HostStream>;
+
 class CudaOnHost : public ::testing::Test {
  protected:
   CudaOnHost() {
     HostStream::threads = 5;
     HostStream::shared = 48 * 1024UL;
     HostStream::free = 1UL << 30;
+    HostStream::apart = true;
+    Space::free_idle();
+  }
+
+  static Problem emulated(Problem problem) {
+    problem.kernels = std::make_shared<EmulatedKernels>(problem);
+    return problem;
+  }
+
+  static std::vector<Fit> fits_of(const Problem& problem, FitJob job, const Machine& machine) {
+    std::vector<Fit> fits(job.tasks);
+    job.collect = [&](int task, const Fit& fit) { fits[task] = fit; };
+    run_fits(problem, machine, job);
+    return fits;
+  }
+
+  // Of the reference, with its searches on the host.
+  static void expect_same_fits(const Problem& problem, const FitJob& job, const Machine& card) {
+    const std::vector<Fit> expected = fits_of(problem, job, {});
+    const std::vector<Fit> actual = fits_of(emulated(problem), job, card);
+    for (int i = 0; i < job.tasks; ++i) {
+      EXPECT_TRUE(is_stationary(expected[i].status)) << i;
+      EXPECT_EQ(actual[i].status, expected[i].status) << i;
+      EXPECT_EQ(actual[i].states, expected[i].states) << i;
+      EXPECT_NEAR(actual[i].objective, expected[i].objective, 1e-7) << i;
+      ASSERT_EQ(actual[i].values.size(), expected[i].values.size());
+      ASSERT_EQ(actual[i].variances.size(), expected[i].variances.size());
+      EXPECT_LT(relative_error(actual[i].values, expected[i].values), 1e-5) << i;
+      EXPECT_LT(relative_error(actual[i].variances, expected[i].variances), 1e-4) << i;
+    }
   }
 
   static void expect_agreement(const Problem& problem, Resample resample = Resample::kParametric) {
@@ -139,8 +172,9 @@ TEST_F(CudaOnHost, AgreesWhenWorkspacesSpillOutOfSharedMemory) {
   expect_agreement("model=asmr2", Resample::kBoth, 3);
 }
 
-// The first launch has room for fewer captures than the second of these makes.
+// The second of these makes more counts than its lists hold, and more captures than fit at once.
 TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
+  HostStream::free = 600'000;
   for (const char* settings :
        {"last-age=6 years=4 recruits=133 assigned-age=key tag-loss=0.1 capture-cv=0.2",
         "simulator=length years=3 first-recruit-year=1989 steps-per-year=4 recruits=2000 "
@@ -150,16 +184,13 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
     const Machine reference;
     DesignContext context{inputs, reference};
     const Population population = read_fish_design(options, context)->population(3, 1);
-    // One launch has both populations, and only one keeps its events.
-    Population other = population;
-    other.replicate = 2;
-    const std::array voyages{Voyage{population.world, population.cohorts, 3, 1, false},
-                             Voyage{other.world, other.cohorts, 3, 2, true}};
-    std::vector harvests(2, Harvest{std::vector<std::int32_t>(population.world.tally_size())});
-    cuda::DeviceSimulator<HostStream>(voyages).add_to(harvests);
-    std::ranges::sort(harvests[1].events);
-    EXPECT_TRUE(harvests[0] == simulate(population, false, reference)) << settings;
-    EXPECT_TRUE(harvests[1] == simulate(other, true, reference)) << settings;
+    std::vector populations(2, population);
+    populations[1].replicate = 2;
+    std::vector harvests = cuda::simulate_in(*Space::lease(1, 1), populations, true, {});
+    for (const int i : {0, 1}) {
+      std::ranges::sort(harvests[i].events);
+      EXPECT_TRUE(harvests[i] == simulate(populations[i], true, reference)) << settings;
+    }
   }
 }
 
@@ -174,72 +205,128 @@ TEST_F(CudaOnHost, PopulationsTablesAreMadeOnTheDeviceAndStayThere) {
   const std::vector<double> observed = problem.resimulator->observed();
   const std::vector<double> start = cold_job(problem).start.point;
   // One is aged by a key, and the other by its true ages.
-  const auto source = problem.resimulator->sources(observed, start, 1, reference)(observed, start);
+  const auto source =
+      problem.resimulator->sources(observed, start, 1, reference)({observed}, start);
   std::array populations{source(1, 0).fish, design->population(1, 0)};
   populations[1].tables = design->tables();
   for (const Population& each : populations) {
-    std::vector<Voyage> voyages;
-    for (const std::uint32_t replicate : {1, 2})
-      voyages.push_back({each.world, each.cohorts, 1, replicate, false, each.tables});
-    std::vector actual(2, Harvest{std::vector<std::int32_t>(each.world.tally_size())});
-    std::vector expected = actual;
-    cuda::DeviceSimulator<HostStream>(voyages).add_to(actual);
-    for (Voyage& voyage : voyages) voyage.tables = nullptr;
-    cuda::DeviceSimulator<HostStream>(voyages).add_to(expected);
-    const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 3}, {});
-    ASSERT_TRUE(actual[1].on_device && batch->take_data(2, actual[1].on_device));
-    batch->set_data(0, observed);
-    EXPECT_EQ(actual[1].made_tables, make_tables(*each.tables, expected[1].tallies));
-    EXPECT_EQ(batch->data(2), actual[1].made_tables);
-    EXPECT_EQ(batch->data(0), observed);
+    std::vector both(2, each);
+    both[1].replicate = 2;
+    const CardPlan plan{.scale = start, .simulates = true};
+    const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 3, 1, &plan}, {});
+    auto& card = dynamic_cast<CardBatch&>(*batch);
+    const Harvest actual = card.simulate(both, false)[1];
+    ASSERT_NE(actual.on_device, nullptr);
+    card.take_data(2, actual.on_device);
+    card.set_data(0, observed);
+    std::vector<std::int32_t> tallies = simulate(both[1], false, reference).tallies;
+    EXPECT_EQ(actual.made_tables, make_tables(*each.tables, tallies));
+    tallies.resize(each.world.living_cells());
+    EXPECT_EQ(actual.tallies, tallies);
+    if (&each == &populations[0]) {
+      const asmr::AgeShares shares{each.tables->survivorship, each.tables->taggable};
+      const CohortSizes sizes =
+          asmr::size_cohorts({3, each.tables->ages}, actual.made_tables, shares);
+      EXPECT_TRUE(sizes.settled && actual.cohorts == sizes);
+    }
+    EXPECT_EQ(card.data(2), actual.made_tables);
+    EXPECT_EQ(card.data(0), observed);
   }
 }
 
-TEST_F(CudaOnHost, DenseAlgebraMatchesItsClosedForms) {
-  constexpr int kSize = 11;
-  const auto batch = EmulatedKernels(Case("").problem).make_batch({Backend::kCuda, 1}, {});
-  // min(i, j) + 1 is L L' for a triangle of ones, whose inverse is a first difference.
-  std::vector<double> matrices(std::size_t{17} * kSize * kSize);
-  for (int i = 0; i < std::ssize(matrices); ++i)
-    matrices[i] = 1 + std::min(i / kSize % kSize, i % kSize);
-  matrices.back() -= 2.0;
-  ASSERT_TRUE(batch->invert_factors(kSize, matrices));
-  const std::span<const double> root = std::span(matrices).first(std::size_t{kSize} * kSize);
-  for (int i = 0; i < kSize * kSize; ++i)
-    EXPECT_EQ(root[i], (i / kSize == i % kSize) - (i / kSize == i % kSize + 1)) << i;
-  EXPECT_TRUE(std::isnan(matrices[matrices.size() - root.size()]));
-
-  const SquaredRoot square(root, kSize);
-  std::vector<float> rows(33 * square.width());
-  for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = static_cast<float>(i % 7);
-  std::vector<float> expected = rows;
-  multiply_each(square, expected);
-  batch->multiply(square, rows);
-  EXPECT_EQ(rows, expected);
+// Rosenbrock's valley about the two data, with a third parameter that ends on its bound.
+Problem valley(bool has_ridge = false) {
+  return problem_of([=](Model& model) {
+    const Real x = model.parameter("x", -1.2);
+    const Real y = model.parameter("y", 1.0);
+    const Real z = model.parameter({{"z", "", false, 0.0, 5.0}, 2.0});
+    const Real spare = has_ridge ? model.parameter("spare", 0.0) : Real(0.0);
+    const std::vector<Datum> centre = model.data(std::vector{1.0, 0.0});
+    model.loss("valley") +=
+        10.0 * square(y + spare - x * x) + square(x - centre[0]) + square(z + 1.0 + centre[1]);
+    model.output({"sum"}, x + y + z);
+  });
 }
 
-TEST_F(CudaOnHost, WantOfMemoryIsExplainedAndLeavesABufferUsable) {
-  cuda::DeviceMemory memory;
-  EXPECT_THAT([&] { memory.reserve(std::size_t{1} << 60); },
-              ::testing::ThrowsMessage<DeviceFull>(::testing::HasSubstr("smaller --batch-size")));
-  EXPECT_NE(memory.reserve(3), nullptr);
+FitJob valley_job(FitJob job, int tasks) {
+  job.tasks = tasks;
+  job.detail = Detail::kVariances;
+  job.data = [](int task) { return std::vector{1.0 + 0.05 * task, 0.1 * task}; };
+  return job;
+}
+
+TEST_F(CudaOnHost, SearchesFindTheValleysFloorAndItsVariances) {
+  HostStream::threads = 2;
+  const Problem problem = valley();
+  FitJob job = valley_job(cold_job(problem), 3);
+  job.options.memory = 2;
+  const std::vector<Fit> fits = fits_of(emulated(problem), job, {Backend::kCuda});
+  for (int task = 0; task < 3; ++task) {
+    const double x = 1.0 + 0.05 * task;
+    EXPECT_EQ(fits[task].status, Status::kConverged);
+    EXPECT_LT(relative_error(fits[task].values, std::vector{x, x * x, 0.0, x + x * x}), 1e-5);
+    // Along the floor the curvature is 2, and across it 20.
+    const std::vector variances{0.5, 2 * x * x + 0.05, kMissing, square(1 + 2 * x) / 2 + 0.05};
+    EXPECT_LT(relative_error(fits[task].variances, variances), 1e-5);
+  }
+}
+
+TEST_F(CudaOnHost, SearchesShareAMatrixAndRefillTwoBatches) {
+  HostStream::threads = 1;
+  const Problem problem = valley();
+  expect_same_fits(problem, valley_job(warm_job(problem, fit_once(problem, {})), 7),
+                   {Backend::kCuda, 2, 2});
+}
+
+TEST_F(CudaOnHost, MoreSearchesTakeTheirOwnHessiansThanThereArePlacesFor) {
+  HostStream::threads = 1;
+  const Problem problem = valley();
+  FitJob job = valley_job(cold_job(problem), 19);
+  job.patience = 4;
+  job.adjust_start = [](int task, Start& start) { start.point[0] = 0.1 * task; };
+  expect_same_fits(problem, job, {Backend::kCuda, 2});
+}
+
+TEST_F(CudaOnHost, ARidgeIsFoundAsOnTheHost) {
+  HostStream::threads = 1;
+  const Problem problem = valley(true);
+  const FitJob job = valley_job(cold_job(problem), 2);
+  EXPECT_EQ(fits_of(problem, job, {})[1].status, Status::kHessianSingular);
+  expect_same_fits(problem, job, {Backend::kCuda});
+}
+
+TEST_F(CudaOnHost, OneAllocationServesOneJobAfterAnother) {
+  HostStream::threads = 1;
+  HostStream::apart = false;
+  HostStream::allocations = 0;
+  const Problem problem = valley();
+  for (const int tasks : {3, 1})
+    expect_same_fits(problem, valley_job(cold_job(problem), tasks), {Backend::kCuda});
+  EXPECT_EQ(HostStream::allocations, 1);
+}
+
+TEST_F(CudaOnHost, WantOfMemoryIsExplained) {
+  EXPECT_THAT([&] { cuda::allocate_on_device(std::size_t{1} << 60); },
+              ::testing::ThrowsMessage<DeviceFull>(::testing::HasSubstr("could not give")));
 }
 
 TEST_F(CudaOnHost, BatchesShrinkToFreeMemory) {
   const Case example("");
   const auto kernels = EmulatedKernels(example.problem);
-  const std::size_t at_least = 4 * sizeof(double) * kernels.sizes().data;
-  HostStream::free = 40 * at_least;
-  const int granted = kernels.make_batch({Backend::kCuda, 1000, 2}, {})->capacity();
-  EXPECT_GT(granted, 5);
-  EXPECT_LE(granted, 15);
-  HostStream::free = at_least;
+  const std::size_t each = sizeof(double) * kernels.sizes().data;
+  HostStream::free = 4000 * each;
+  // Each of two batches has three eighths of it, and half of that is for work.
+  const int granted = kernels.make_batch({Backend::kCuda, 10'000, 2}, {})->capacity();
+  EXPECT_GT(granted, 500);
+  EXPECT_LE(granted, 750);
+  Space::free_idle();
+  HostStream::free = 4 * each;
   EXPECT_THROW(kernels.make_batch({Backend::kCuda, 1000}, {}), DeviceFull);
 }
 
 TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
   HostStream::threads = 2;
-  HostStream::free = 300'000;
+  HostStream::free = 600'000;
   const Case example("");
   Problem problem = example.problem;
   problem.draws = [&](Resample resample, auto /*parameters*/) { return example.draws(resample); };
@@ -252,6 +339,10 @@ TEST_F(CudaOnHost, WholeReplicateRunInSmallMemoryAgreesWithTheReference) {
   EXPECT_EQ(actual.failures(), 0);
   for (std::size_t q = 0; q < expected.values.size(); ++q) {
     EXPECT_LT(relative_error(actual.values[q], expected.values[q]), 1e-6);
+    const auto widened = [q](const Replicates& each) {
+      return std::vector<double>(each.variances[q].begin(), each.variances[q].end());
+    };
+    EXPECT_LT(relative_error(widened(actual), widened(expected)), 1e-4);
   }
 }
 
