@@ -1,5 +1,6 @@
-// Where nobody has named a back end, a GPU is taken only for enough work, and only if it first
-// agrees with the reference. The amount is the whole run's, so that every shard chooses alike.
+// Where nobody has named a back end, a GPU is taken only where it should be faster, and only if it
+// first agrees with the reference. The amount is the whole run's, so that every shard chooses
+// alike.
 #pragma once
 
 #include "host/replicates/replicates.hpp"

@@ -136,6 +136,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   }
   run.summary << fmt::format("Model: {}, {} parameters, on {}\n", model_of(run.options),
                              problem.parameters.size(), describe(run.machine.backend));
+  if (plan.replicates.count > 0) run.summary << run.gpu_line();
   run.summary << main.base.summary;
   for (const OutputFile& file : main.base.files) run.add_file(file.name, file.content);
   if (plan.starts > 0) report_starts(run, problem, main.starts);

@@ -27,7 +27,9 @@ Backend choose_simd(Options& options) {
   return best_cpu_backend();
 }
 
-void require_cuda(const Options& options, std::string_view option) {
+// A dry run may be on a cluster's login node, which has no card.
+void require_cuda(const Options& options, std::string_view option, bool is_dry) {
+  if (is_dry && is_built_with_cuda()) return;
   const std::string why = why_unavailable(Backend::kCuda);
   if (!why.empty()) options.refuse(option, "cuda cannot run: " + why);
 }
@@ -69,14 +71,15 @@ void Run::choose_machine() {
   }
 
   const std::string name = options.choice("backend", "auto", {"auto", "cuda", "cpu", "reference"});
+  const bool is_dry = options.has("dry-run") && options.flag("dry-run");
   if (name != "reference" && name != "cpu" && options.has("device")) {
     choose_device(options.integer("device", 0, 0, 1023));
-    require_cuda(options, "device");
+    require_cuda(options, "device", is_dry);
   }
   if (name == "reference") {
     machine.backend = Backend::kReference;
   } else if (name == "cuda") {
-    require_cuda(options, "backend");
+    require_cuda(options, "backend", is_dry);
     machine.backend = Backend::kCuda;
   } else {
     machine.gpu_on_trial = name == "auto" && !options.has("simd");
@@ -86,6 +89,7 @@ void Run::choose_machine() {
       std::call_once(fell_back_, [&] { warn(cause + ", so some of the work ran on the CPU"); });
     };
   }
+  if (is_dry) machine = {machine.host_backend(), machine.threads};
 }
 
 void Run::begin() {
@@ -113,6 +117,11 @@ int Run::finish_dry(double values) {
       "The call is in order, and nothing was run. A merge of its shards needs about {:.0f} MB.\n",
       kProgramMegabytes + values * kBytesEach / 1e6);
   return kExitDone;
+}
+
+std::string Run::gpu_line() const {
+  return machine.why_not_gpu.empty() ? ""
+                                     : fmt::format("No GPU was used: {}\n", machine.why_not_gpu);
 }
 
 std::string Run::identity() const {

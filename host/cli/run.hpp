@@ -53,6 +53,8 @@ class Run {
   int finish_dry(double values);
   // All that could change a result.
   std::string identity() const;
+  // A line that says why no GPU was taken, if there is a reason to give.
+  std::string gpu_line() const;
   // For a command that can be resumed. `finish` removes its file.
   Journal* open_journal();
 

@@ -98,6 +98,7 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
       "Simulated {} fish through {} fish-steps on {}: {} marks and {} recaptures\n",
       population.fish(), harvest.fish_steps, describe(run.machine.backend), total(ibm::kMarks),
       total(ibm::kRecaptures));
+  run.summary << run.gpu_line();
 }
 
 }  // namespace

@@ -21,6 +21,7 @@ int sweep_command(Run& run) {
   // Six numbers for each trial and scored output.
   if (run.is_dry())
     return run.finish_dry(6.0 * trials * static_cast<double>(sweep.scored_outputs()));
+  run.summary << run.gpu_line();
   for (const std::string& line : sweep.lines()) run.summary << line << '\n';
 
   Checkpoint checkpoint(run.folder(), run.identity());
