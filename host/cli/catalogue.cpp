@@ -12,6 +12,8 @@ namespace gpufish {
 namespace {
 
 constexpr std::string_view kComputing = "assess fit retro profile mcmc scenarios sweep simulate";
+constexpr std::string_view kOnBackends =
+    "assess fit retro profile mcmc scenarios sweep simulate selftest";
 constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 constexpr std::string_view kReplicating = "assess fit retro scenarios sweep";
 constexpr std::string_view kSelecting =
@@ -126,10 +128,11 @@ std::vector<OptionSpec> computing_options() {
   return {
       {"seed", "N", "Seed of all random numbers [1]", kComputing},
       {"threads", "N", "Threads; they never change a result [all cores]", kComputing},
-      {"backend", "auto|cuda|cpu|reference", "Where the work runs [auto]", kComputing},
-      {"device", "N", "Which GPU, from 0 [0]", kComputing},
+      {"backend", "auto|cuda|cpu|reference", "Where the work runs [auto]", kOnBackends},
+      {"device", "N", "Which GPU, from 0 [0]", kOnBackends},
       {"simd", "auto|avx512|avx2|baseline", "Instructions, for the CPU [auto]", kComputing},
-      {"batch-size", "N", "Fits in step on each thread; it never changes a result", kComputing},
+      {"batch-size", "N", "Fits in step on each thread or GPU stream; it never changes a result",
+       kComputing},
       {"shard", "I/N", "Only the I-th of N parts of the replicates, from 0", "fit sweep"},
       {"verdict-at-merge", "", "A shard that writes its file exits with 0", "fit sweep"},
       {"dry-run", "", "Check the call and the data, and run nothing", "fit sweep"},

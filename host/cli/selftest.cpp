@@ -41,7 +41,7 @@ double estimate_error(const Problem& problem, const Replicates& actual,
   return worst;
 }
 
-bool run_trial(std::string_view trial, std::ostream& out) {
+bool run_trial(std::string_view trial, std::span<const Backend> backends, std::ostream& out) {
   Options options = options_of(trial);
   InputFiles inputs;
   const auto assessment = load_assessment(options, inputs);
@@ -49,7 +49,7 @@ bool run_trial(std::string_view trial, std::ostream& out) {
                            read_replicates(options, assessment->resamplings()).resample, 1};
   DataNotes notes;
   const Problem problem = assessment->problem({}, notes);
-  const Fit base = fit_once(problem, {});
+  const Fit base = fit_once(problem, {best_cpu_backend()});
   Draws draws = problem.draws(plan.resample, base.parameters);
   draws.seed = plan.seed;
   // Rounding can lead to another optimum where there are many, so only kernels are compared then.
@@ -58,8 +58,7 @@ bool run_trial(std::string_view trial, std::ostream& out) {
 
   out << trial << '\n';
   bool passed = true;
-  for (const Backend backend : available_backends()) {
-    if (backend == Backend::kReference) continue;
+  for (const Backend backend : backends) {
     const auto batch = problem.kernels->make_batch({backend, kTables}, draws);
     const Agreement agreement = compare_with_reference(problem, &draws, *batch, kTables);
     const double error =
@@ -75,7 +74,8 @@ bool run_trial(std::string_view trial, std::ostream& out) {
   return passed;
 }
 
-bool run_simulator_trial(std::string_view trial, std::ostream& out) {
+bool run_simulator_trial(std::string_view trial, std::span<const Backend> backends,
+                         std::ostream& out) {
   Options options = options_of(trial);
   InputFiles inputs;
   const Machine machine;
@@ -83,8 +83,7 @@ bool run_simulator_trial(std::string_view trial, std::ostream& out) {
   const Population population = read_fish_design(options, context)->population(1, 0);
   out << trial << '\n';
   bool passed = true;
-  for (const Backend backend : available_backends()) {
-    if (backend == Backend::kReference) continue;
+  for (const Backend backend : backends) {
     const bool good = matches_reference(population, backend);
     out << fmt::format("  {:<15} {}\n", describe(backend),
                        good ? "ok     identical fish" : "FAILED different fish");
@@ -97,18 +96,30 @@ bool run_simulator_trial(std::string_view trial, std::ostream& out) {
 
 int selftest_command(Run& run) {
   std::ostream& out = run.console().out;
+  const std::string name = run.options.choice("backend", "auto", {"auto", "cuda", "cpu"});
+  if (run.options.has("device")) choose_device(run.options.integer("device", 0, 0, 1023));
   out << "Comparing each back end with the reference, on the built-in simulated examples.\n";
-  for (const Backend backend : {Backend::kAvx2, Backend::kAvx512, Backend::kCuda}) {
+  std::vector<Backend> backends;
+  for (const Backend backend : kBackends) {
+    if (backend == Backend::kReference || (name != "auto" && backend_name(backend) != name))
+      continue;
     const std::string why = why_unavailable(backend);
-    if (!why.empty()) out << fmt::format("{} is skipped: {}\n", describe(backend), why);
+    if (why.empty()) {
+      backends.push_back(backend);
+    } else if (name == "cuda") {
+      run.options.refuse("backend", "cuda cannot run: " + why);
+    } else {
+      out << fmt::format("{} is skipped: {}\n", describe(backend), why);
+    }
   }
   bool passed = true;
   for (const Family& family : families()) {
-    for (const std::string_view trial : family.trials) passed = run_trial(trial, out) && passed;
+    for (const std::string_view trial : family.trials)
+      passed = run_trial(trial, backends, out) && passed;
   }
   for (const char* trial : {"simulator=age assigned-age=key tag-loss=0.05 capture-cv=0.3",
                             "simulator=length steps-per-year=4 handling-death=0.02"}) {
-    passed = run_simulator_trial(trial, out) && passed;
+    passed = run_simulator_trial(trial, backends, out) && passed;
   }
   out << (passed ? "The self-test passed.\n"
                  : "The self-test FAILED: do not use those back ends.\n");
