@@ -60,11 +60,25 @@ if(THRUST_DIR AND GPUFIT_WITH_CUDA)
   target_sources(gpufish_cuda_address PRIVATE kernels/cuda_on_host/curand_test.cpp)
 endif()
 
-if(GPUFIT_WITH_CUDA)
-  add_test(NAME VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/virtual_card.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
-  set_tests_properties(VirtualCard.PassesTheSelfTestAndTheTestsThatNeedACard PROPERTIES
-    SKIP_RETURN_CODE 77 COST 1000 TIMEOUT 3600)
+# nvcc's own output, on the virtual card. Linking to it takes the commands in CMake's Makefiles.
+if(GPUFIT_WITH_CUDA AND CMAKE_GENERATOR MATCHES Makefiles)
+  set(card ${PROJECT_BINARY_DIR}/virtual-card)
+  add_test(NAME VirtualCard.Links COMMAND sh -c [["$0" "$1" "$2" && "$0" "$1" "$2" gpufish_tests]]
+           ${CMAKE_CURRENT_SOURCE_DIR}/virtual-card/link ${PROJECT_BINARY_DIR} ${card})
+  set_tests_properties(VirtualCard.Links PROPERTIES FIXTURES_SETUP card COST 2000)
+  add_test(NAME VirtualCard.FindsPlantedFaults
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/virtual-card/selftest/run ${card})
+  set_tests_properties(VirtualCard.FindsPlantedFaults PROPERTIES FIXTURES_REQUIRED card COST 500)
+  foreach(script agreement shape choice check)
+    add_test(NAME VirtualCard.${script}
+             COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/card/${script}.sh ${card} ${PROJECT_SOURCE_DIR})
+    set_tests_properties(VirtualCard.${script} PROPERTIES FIXTURES_REQUIRED card COST 1000 TIMEOUT 3600)
+  endforeach()
+
+  # For the linter. The card's own Makefile builds it.
+  file(GLOB sources CONFIGURE_DEPENDS virtual-card/src/*.cpp)
+  add_library(gpufish_virtual_card OBJECT EXCLUDE_FROM_ALL ${sources})
+  target_include_directories(gpufish_virtual_card SYSTEM PRIVATE ${toolkit})
 endif()
 
 add_test(NAME Simd.ExportsOnlyItsEntryPoints
