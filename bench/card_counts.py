@@ -27,7 +27,7 @@ KERNEL = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 OPERATIONS = {"0": "objective", "2": "Hessian", "3": "outputs", "4": "delta method"}
-BODIES = {"Shoal": "fish", "Product": "preconditioner", "Simulator": "draws"}
+BODIES = {"Shoal": "fish", "Product": "preconditioner", "Simulator": "draws", "Step": "searches"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Counts:
     kernels: list[Kernel]
     synchronisations: int
     launches: list[tuple[int, int]]  # blocks and path
+    allocations: int  # on the card, and pinned
+    late_allocations: int
 
     def instructions(self) -> int:
         return sum(kernel.instructions for kernel in self.kernels)
@@ -54,18 +56,16 @@ class Counts:
 
 
 def jobs(real: Path | None) -> dict[str, list[str]]:
-    # 1,000 of these would take the card an hour. Fewer leave more lanes idle, and launches smaller.
-    large = {name: real_jobs(real, 250)[name] for name in ("sca", "lsmr", "sablefish")}
-    names = ("main", "population", "both, fitted key", "assess", "sweep")
-    usual = {name: real_jobs(real, 1000)[name] for name in names}
-    return {"main, 256": real_jobs(real, 256)["main"], **usual, **large}
+    # 1,000 of each would take the card an hour. Fewer leave more lanes idle, and launches smaller.
+    main = {f"main, {size}": real_jobs(real, size)["main"] for size in (256, 1000)}
+    return main | {name: job for name, job in real_jobs(real, 250).items() if name != "main"}
 
 
-def count(program: Path, words: list[str]) -> Counts:
+def count(program: Path, words: list[str], **variables: str) -> Counts:
     with tempfile.TemporaryDirectory() as out:
         done = subprocess.run(
             [program, *words, "--backend=cuda", "--threads=1", "--no-report", f"--out={out}"],
-            env=os.environ | {"VCARD_COUNTS": "1", "VCARD_LAUNCHES": "1"},
+            env=os.environ | {"VCARD_COUNTS": "1", "VCARD_LAUNCHES": "1"} | variables,
             capture_output=True,
             text=True,
         )
@@ -79,7 +79,13 @@ def count(program: Path, words: list[str]) -> Counts:
         for body, op, n, lanes, used in KERNEL.findall(done.stderr)
     ]
     launches = re.findall(r"^launch (\d+) (\d+)", done.stderr, re.MULTILINE)
-    return Counts(kernels, int(waits[1]), [(int(blocks), int(path)) for blocks, path in launches])
+    return Counts(
+        kernels,
+        int(waits[1]),
+        [(int(blocks), int(path)) for blocks, path in launches],
+        sum(map(int, re.findall(r"(?:allocations|pinned blocks) (\d+)", done.stderr))),
+        int(re.findall(r"after the first launch (\d+)", done.stderr)[0]),
+    )
 
 
 def report(name: str, words: list[str], counts: Counts) -> bool:
