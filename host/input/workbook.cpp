@@ -1,6 +1,7 @@
 #include "host/input/workbook.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "host/input/columns.hpp"
@@ -17,13 +18,34 @@ struct SheetEntry {
   bool is_visible;
 };
 
-// It takes the workbook's links, and then its list of sheets.
+// What one part of the archive links to. The archive's own links are those of the part "".
+struct Links final : XmlVisitor {
+  Links(const ZippedXml& archive, const std::filesystem::path& part) : folder(part.parent_path()) {
+    const std::string list = (folder / "_rels" / part.filename()).generic_string() + ".rels";
+    if (archive.has(list)) archive.scan(list, *this);
+  }
+
+  void open(const XmlTag& tag) override {
+    const std::string_view type = tag["Type"].substr(tag["Type"].rfind('/') + 1);
+    if (tag.name != "Relationship" || type == "chartsheet") return;
+    const std::string path =
+        (folder / tag["Target"]).lexically_normal().relative_path().generic_string();
+    by_id[std::string(tag["Id"])] = by_type[std::string(type)] = path;
+  }
+  // Some writers leave out the links to parts that have their usual names.
+  std::string part(const std::string& type, const std::string& usual) const {
+    return by_type.contains(type) ? by_type.at(type) : (folder / usual).generic_string();
+  }
+
+  std::filesystem::path folder;
+  std::map<std::string, std::string, std::less<>> by_id;
+  std::map<std::string, std::string> by_type;
+};
+
+// The workbook's list of sheets.
 struct Contents final : XmlVisitor {
   void open(const XmlTag& tag) override {
-    if (tag.name == "Relationship" && !tag["Type"].ends_with("chartsheet")) {
-      const std::string target(tag["Target"]);
-      paths[std::string(tag["Id"])] = target.starts_with('/') ? target.substr(1) : "xl/" + target;
-    } else if (tag.name == "workbookPr") {
+    if (tag.name == "workbookPr") {
       from_1904 = from_1904 || tag["date1904"] == "1" || tag["date1904"] == "true";
     } else if (tag.name == "sheet") {
       const auto path = paths.find(tag["id"]);
@@ -85,9 +107,12 @@ std::string workbook_csv(const std::string& name, const std::string& bytes,
                          const Reading& reading) {
   const ZippedXml archive(name, bytes);
   Contents contents;
-  if (archive.has("xl/workbook.xml")) archive.scan("xl/_rels/workbook.xml.rels", contents);
-  archive.scan("xl/workbook.xml", contents);
-  const CellFormats formats(archive, contents.from_1904);
+  const std::string book = Links(archive, "").part("officeDocument", "xl/workbook.xml");
+  const Links links(archive, book);
+  contents.paths = links.by_id;
+  archive.scan(book, contents);
+  const CellFormats formats(archive, links.part("sharedStrings", "sharedStrings.xml"),
+                            links.part("styles", "styles.xml"), contents.from_1904);
   if (reading.sheet.empty()) {
     const auto sheets = previews(archive, contents, formats, reading);
     return sheet_csv(archive, choose_sheet(name, sheets, reading).path, formats);

@@ -59,6 +59,10 @@ class SavedForms : public Workspace {
         {"xl/s.xml", R"(<worksheet><sheetData><row r="2"><c r="B2" t="str"><v>tag</v></c>
             <c t="inlineStr"><is><t>date</t></is></c><c r="E2" t="str"><v>length</v></c></row>)" +
                          rows + "</sheetData></worksheet>"}};
+    return zipped(parts);
+  }
+
+  static std::string zipped(const Row& parts) {
     zip_t* archive = zip_open("book.xlsx", ZIP_CREATE | ZIP_TRUNCATE, nullptr);
     for (const auto& [name, xml] : parts)
       zip_file_add(archive, name.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0), 0);
@@ -66,6 +70,22 @@ class SavedForms : public Workspace {
     return read_file("book.xlsx");
   }
 };
+
+TEST_F(SavedForms, AWorkbooksPartsAreFoundByItsRelationships) {
+  const Row parts{
+      {"_rels/.rels",
+       R"(<Relationships><Relationship Id="w" Type="a/officeDocument" Target="/book/main.xml"/></Relationships>)"},
+      {"book/main.xml", R"(<workbook><sheets><sheet name="fish" r:id="a"/></sheets></workbook>)"},
+      {"book/_rels/main.xml.rels", R"(<Relationships><Relationship Id="a" Target="../cells.xml"/>
+          <Relationship Id="b" Type="a/sharedStrings" Target="./Words.xml"/>
+          <Relationship Id="c" Type="a/styles" Target="/looks.xml"/></Relationships>)"},
+      {"book/Words.xml", "<sst><si><t>date</t></si></sst>"},
+      {"looks.xml", R"(<styleSheet><cellXfs><xf numFmtId="14"/></cellXfs></styleSheet>)"},
+      {"cells.xml",
+       R"(<worksheet><sheetData><row><c t="s"><v>0</v></c></row><row><c s="0"><v>36526</v></c></row></sheetData></worksheet>)"}};
+  const std::string text = text_file("book.xlsx", zipped(parts)).text;
+  EXPECT_THAT(text, ::testing::AllOf(HasSubstr("date"), HasSubstr("2000-01-01")));
+}
 
 TEST_F(SavedForms, AnyEncodingAndLineEnds) {
   expect_same("\xEF\xBB\xBF" + clean_);
