@@ -200,7 +200,7 @@ class ReverseSweep {
 Vector gradient(const Real& y, Reals parameters) {
   Vector slopes(parameters.size());
   if (!is_active(y)) return slopes;
-  y.graph()->most_operands = kMostWithDerivatives;
+  y.graph()->most_operands = kMostWithDerivatives + 4 * y.graph()->spare_operands;
   const ReverseSweep sweep(y);
   for (std::size_t i = 0; i < parameters.size(); ++i)
     slopes[i] = sweep.adjoint(parameters[i].node());

@@ -7,7 +7,8 @@ namespace gpufish::tape {
 TooLarge::TooLarge()
     : std::runtime_error("the model is too large: its equations take over " +
                          std::to_string(kMostOperands / 1'000'000) +
-                         " million operands. Use fewer or wider classes, ages or time steps") {}
+                         " million operands. Use fewer or wider classes, ages or time steps, "
+                         "or fewer years, with --first-year") {}
 
 Graph::Graph() {
   // Memory that is not used costs nothing, and growing costs a copy.
@@ -22,7 +23,7 @@ int Graph::add_input(Op op, int place) {
 }
 
 int Graph::add_node(Op op, int index, int first_term, int count) {
-  if (terms.size() > most_operands) throw TooLarge();
+  if (terms.size() > most_operands + spare_operands) throw TooLarge();
   // A large tape takes all the room that it could need at once, so that it is never there twice.
   if (2 * terms.size() > terms.capacity()) terms.reserve(kMostWithDerivatives);
   bool active = false;

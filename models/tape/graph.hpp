@@ -77,6 +77,7 @@ class Graph {
   std::vector<Term> terms;
   std::vector<std::string> parameter_names;
   std::size_t most_operands = kMostOperands;
+  std::size_t spare_operands = 0;  // beyond either limit
   struct {
     int node = kOne;
     int inverse = kOne;

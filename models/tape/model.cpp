@@ -11,6 +11,7 @@ Real Statement::objective() const {
 }
 
 Model Model::recording(tape::Graph& graph, Settings settings) {
+  graph.spare_operands = settings.spare_operands;
   return {Mode::kRecording, &graph, {}, std::move(settings)};
 }
 
@@ -19,6 +20,7 @@ Model Model::at(std::span<const double> estimated, Settings settings) {
 }
 
 Model Model::simulating(tape::Graph& graph, std::span<const double> estimated, Settings settings) {
+  graph.spare_operands = settings.spare_operands;
   return {Mode::kSimulating, &graph, estimated, std::move(settings)};
 }
 

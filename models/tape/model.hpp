@@ -59,6 +59,8 @@ class Model {
     // Without them, outputs are figures, and the tape is quicker to make.
     bool standard_errors = true;
     bool hindcasts = false;  // without it, `sees` is always 1
+    // Beyond the usual limit, for a tape that grows only in step with its records.
+    std::size_t spare_operands = 0;
   };
 
   // The parameters and the data become inputs of the tape.

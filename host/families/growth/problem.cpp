@@ -90,7 +90,9 @@ SizeTransitions posterior_transitions(const std::vector<int>& years, const Setti
 
 Problem make_problem(const Increments& increments, const Settings& settings) {
   const auto records = std::make_shared<const Increments>(increments);
-  Problem problem = problem_of([=](Model& model) { equations(model, *records, settings); });
+  constexpr std::size_t kOperandsForARecord = 40;
+  Problem problem = problem_of([=](Model& model) { equations(model, *records, settings); },
+                               {.spare_operands = kOperandsForARecord * records->records.size()});
   problem.headline = {"linf", "k", "mean_linf"};
   problem.draws = [records, parametric = problem.draws](Resample kind,
                                                         std::span<const double> parameters) {
