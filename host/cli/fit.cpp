@@ -11,15 +11,15 @@ namespace gpufish {
 namespace {
 
 // The truth of parametric replicates is the base fit.
-void report_scores(Run& run, const Assessed& main) {
+void report_scores(Run& run, const Assessed& main, const Replicates& replicates) {
   const Problem& problem = main.base.problem;
   Table table(score_columns({"quantity", "index"}));
   for (const std::size_t output : scored_outputs(problem)) {
     const std::size_t q = problem.parameters.size() + output;
-    std::vector<TrialResult> outcomes(main.replicates.fits.size(), {main.base.fit.values[q]});
+    std::vector<TrialResult> outcomes(replicates.fits.size(), {main.base.fit.values[q]});
     for (std::size_t r = 0; r < outcomes.size(); ++r) {
-      if (!succeeded(main.replicates.fits[r].status)) continue;
-      outcomes[r].estimate = main.replicates.values[q][r];
+      if (!succeeded(replicates.fits[r].status)) continue;
+      outcomes[r].estimate = replicates.values[q][r];
       outcomes[r].converged = 1.0;
     }
     const Quantity& quantity = problem.outputs[output];
@@ -28,12 +28,22 @@ void report_scores(Run& run, const Assessed& main) {
   run.add_file("scores.csv", std::move(table).csv());
 }
 
+// Where the intervals are by default not from refits, refits are made for their scores alone.
+void report_default_scores(Run& run, const Assessed& main, ReplicatePlan plan) {
+  if (plan.count == 0 || plan.resample != Resample::kCovariance || run.options.has("resample") ||
+      !main.base.problem.is_scored_by_default)
+    return;
+  plan.resample = Resample::kParametric;
+  plan.journal = nullptr;
+  report_scores(run, main, run_replicates(main.base.problem, main.base.fit, plan, main.machine));
+}
+
 }  // namespace
 
 void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
   report_estimates(run, main, plan);
   if (plan.traits().fit_is_truth) {
-    report_scores(run, main);
+    report_scores(run, main, main.replicates);
     run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
   }
   for (const Estimate& row : main.estimates) {
@@ -83,6 +93,7 @@ int fit_command(Run& run) {
   std::optional<Advice> advice;
   if (projection) advice = advise(*assessment, selection, *projection, main, replicates);
   conclude_fit(run, main, replicates, keep_draws, advice);
+  report_default_scores(run, main, replicates);
   return run.finish();
 }
 

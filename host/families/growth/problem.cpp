@@ -94,6 +94,7 @@ Problem make_problem(const Increments& increments, const Settings& settings) {
   Problem problem = problem_of([=](Model& model) { equations(model, *records, settings); },
                                {.spare_operands = kOperandsForARecord * records->records.size()});
   problem.headline = {"linf", "k", "mean_linf"};
+  problem.is_scored_by_default = true;
   problem.draws = [records, parametric = problem.draws](Resample kind,
                                                         std::span<const double> parameters) {
     return kind == Resample::kBootstrap ? fish_bootstrap(*records) : parametric(kind, parameters);
