@@ -159,7 +159,7 @@ void add_traces(const Results& results, std::vector<Chart>& charts) {
 
 void add_starts(const Results& results, std::vector<Chart>& charts) {
   const Sheet optima(results.files, "optima.csv", {"starts", "objective"});
-  if (optima.rows().size() < 2) return;
+  if (optima.rows().empty()) return;
   Series series{"", Mark::kDots};
   for (const int row : optima.rows()) {
     series.points.push_back({optima.number(row, "objective") - optima.number(0, "objective"),
