@@ -70,8 +70,9 @@ std::string_view verdict_heading(const RunRecord& record, bool fitted) {
 }
 
 std::string verdict_html(const RunRecord& record) {
-  std::vector<std::string> facts = record.shortfalls;
-  for (const Doubt& doubt : record.doubts) facts.push_back(doubt.text());
+  std::vector<std::string> doubts = record.shortfalls;
+  for (const Doubt& doubt : record.doubts) doubts.push_back(doubt.text());
+  std::vector<std::string> facts;
   if (const auto choices = record.lists.find("choices"); choices != record.lists.end()) {
     for (const std::string& choice : choices->second) facts.push_back("Choice: " + choice + ".");
   }
@@ -101,10 +102,11 @@ std::string verdict_html(const RunRecord& record) {
   std::erase_if(warnings, [&](const std::string& warning) {
     return std::ranges::count(record.shortfalls, warning) > 0;
   });
-  return fmt::format("<section id=\"verdict\" class=\"{}\"><h2>{}</h2>\n{}{}{}</section>\n",
-                     verdict_name(record.verdict()), verdict_heading(record, !facts.empty()),
-                     list_html(facts), warnings.empty() ? "" : "<p>Warnings:</p>",
-                     list_html(warnings));
+  return fmt::format(
+      "<section id=\"verdict\" class=\"{}\"><h2>{}</h2>\n{}</section>\n<section "
+      "id=\"about\">{}{}{}</section>\n",
+      verdict_name(record.verdict()), verdict_heading(record, !facts.empty()), list_html(doubts),
+      list_html(facts), warnings.empty() ? "" : "<p>Warnings:</p>", list_html(warnings));
 }
 
 std::string settings_html(const RunRecord& record) {
