@@ -40,6 +40,8 @@ ChosenCaptures::ChosenCaptures(const TextFile& file, const Records& records, int
     notes.suggestions.emplace_back("keep", pooled->keep);
   }
   if (!records.columns_used.empty()) notes.lines.push_back(records.columns_used);
+  if (std::ranges::any_of(records.captures, [](const Capture& x) { return x.moment.month != 0; }))
+    notes.lines.push_back(fmt::format("each year starts in month {} (--year-start)", first_month));
   notes.lines.push_back(fmt::format("{} capture records", records.rows));
   notes.mention(records.not_kept, "not chosen by --keep");
   notes.mention(records.too_early, fmt::format("before {}", file.reading->first_year.value_or(0)));

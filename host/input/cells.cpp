@@ -104,12 +104,14 @@ std::string unescaped(std::string_view text) {
   return result;
 }
 
-CellFormats::CellFormats(const ZippedXml& archive, bool from_1904) : from_1904_(from_1904) {
+CellFormats::CellFormats(const ZippedXml& archive, const std::string& strings,
+                         const std::string& style_sheet, bool from_1904)
+    : from_1904_(from_1904) {
   SharedStrings shared;
-  if (archive.has("xl/sharedStrings.xml")) archive.scan("xl/sharedStrings.xml", shared);
+  if (archive.has(strings)) archive.scan(strings, shared);
   strings_ = std::move(shared.strings);
   CellStyles styles;
-  if (archive.has("xl/styles.xml")) archive.scan("xl/styles.xml", styles);
+  if (archive.has(style_sheet)) archive.scan(style_sheet, styles);
   styles_ = std::move(styles.styles);
 }
 

@@ -30,7 +30,9 @@ std::string unescaped(std::string_view text);
 
 class CellFormats {
  public:
-  CellFormats(const ZippedXml& archive, bool from_1904);
+  // The two paths are of parts that the archive may lack.
+  CellFormats(const ZippedXml& archive, const std::string& strings, const std::string& style_sheet,
+              bool from_1904);
 
   // Null if there is none.
   const std::string* shared_string(std::string_view index) const;

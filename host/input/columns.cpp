@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <unordered_set>
 
 #include "host/input/dates.hpp"
@@ -23,7 +24,7 @@ struct ColumnKind {
 };
 
 // A name is added to a second choice, so that no file that could be read becomes ambiguous.
-constexpr std::array<ColumnKind, 22> kColumnKinds{{
+constexpr std::array<ColumnKind, 25> kColumnKinds{{
     {"tag", "TAG TAGNO TH_ENCOUNTER_RANKING TAG_ID TAG_NUMBER TAG_CODE PIT_TAG",
      "TAG_NUM PIT PIT_NO PIT_NUM PIT_NUMBER PIT_CODE PIT_ID PIT_TAG_CODE PIT_TAG_ID PIT_TAG_NO "
      "PIT_TAG_NUMBER HEX_TAG_ID DEC_TAG_ID FLOY FLOY_TAG",
@@ -43,6 +44,9 @@ constexpr std::array<ColumnKind, 22> kColumnKinds{{
      "COMMON_NAME SCIENTIFIC_NAME SRR_VERBOSE"},
     {"fate", "FATE", "FATE_CODE DISPOSITION DISPOSITION_CODE"},
     {"old_tag", "OLD_TAG", "OLD_TAG_ID OLD_TAG_NUMBER PREVIOUS_TAG PREV_TAG"},
+    // These two are used only where --columns names them.
+    {"tag_prefix"},
+    {"second_tag"},
     {"age", "AGE", "KNOWN_AGE AGE_YEARS"},
     {"group", "GROUP"},
     {"trip", "TRIP TRIP_ID"},
@@ -62,6 +66,7 @@ constexpr std::array<ColumnKind, 22> kColumnKinds{{
      "rec len"},
     {"years_at_liberty", "YEARS_AT_LIBERTY YEARS_AT_LARGE",
      "TIME_AT_LIBERTY TIME_AT_LARGE LIBERTY DELTA_TIME DELTA_T DT", "liberty large time years"},
+    {"months_at_liberty", "MONTHS_AT_LIBERTY MONTHS_AT_LARGE", "MONTHS_OUT MONTHS", "months"},
     {"days_at_liberty", "DAYS_AT_LIBERTY DAYS_AT_LARGE", "DAYS_OUT DAL DAYS", "days"},
 }};
 
@@ -81,15 +86,47 @@ std::string stem_of(const std::string& title, bool is_length) {
   return stem;
 }
 
-// How well a column's first values suit a kind: for tags, how many differ.
+// Whether a title is made of these words, and nothing else.
+bool is_made_of(std::string_view title, std::string_view words) {
+  return title.empty() || std::ranges::any_of(words_of(words), [&](std::string_view word) {
+           return title.starts_with(word) && is_made_of(title.substr(word.size()), words);
+         });
+}
+
+// A hint must be a word of the title, as "tag" is of "PitTag" and of "pittagno" but not of "stage".
+bool has_word(const std::string& title, std::string_view hint) {
+  constexpr std::string_view kParts =
+      "tag tags pit mark fish individual indiv animal id code no nr num number floy disc hex dec "
+      "recap";
+  constexpr std::size_t kLongest = 24;
+  std::string word;
+  for (std::size_t k = 0; k <= title.size(); ++k) {
+    const auto is = [&](int (*kind)(int), std::size_t at) {
+      return at < title.size() && kind(static_cast<unsigned char>(title[at])) != 0;
+    };
+    if (!is(std::isalpha, k) || (k > 0 && is(std::isupper, k) && is(std::islower, k - 1))) {
+      if (word.find(hint) != std::string::npos && word.size() <= kLongest &&
+          is_made_of(word, kParts))
+        return true;
+      word.clear();
+    }
+    if (is(std::isalpha, k)) word += lower_case({title[k]});
+  }
+  return false;
+}
+
+// How well a column's first values suit a kind: for tags, how many differ. A column that
+// cannot be the tag does not suit at all.
 int suitability(const TextFile& file, CsvReader table, std::size_t column, std::string_view kind) {
   constexpr int kRowsToJudge = 100'000;
   std::unordered_set<std::string_view> tags;
   const TextFile quiet{file.name};
   DateColumn dates(quiet, true);
   int suited = 0;
+  int filled = 0;
   for (int row = 0; row < kRowsToJudge && table.next_readable(); ++row) {
     if (is_missing(table[column])) continue;
+    ++filled;
     try {
       if (kind == "tag") {
         suited += tags.insert(table[column]).second ? 1 : 0;
@@ -103,7 +140,9 @@ int suitability(const TextFile& file, CsvReader table, std::size_t column, std::
       continue;
     }
   }
-  return suited;
+  constexpr int kManyRows = 100;
+  const bool numbers_the_rows = suited == filled && filled >= kManyRows;
+  return kind == "tag" && (numbers_the_rows || !could_be_tags(suited, filled)) ? 0 : suited;
 }
 
 }  // namespace
@@ -129,6 +168,8 @@ std::vector<std::string_view> column_names(const TextFile& file, std::string_vie
   return names.empty() ? std::vector{column} : names;
 }
 
+bool is_our_column(std::string_view name) { return kind_named(name) != nullptr; }
+
 std::string our_columns() {
   std::string list;
   for (const ColumnKind& kind : kColumnKinds)
@@ -137,7 +178,8 @@ std::string our_columns() {
 }
 
 std::vector<std::string_view> record_landmarks(const Reading& reading) {
-  std::vector<std::string_view> names{"YEAR", "YEARS_AT_LIBERTY", "DAYS_AT_LIBERTY"};
+  std::vector<std::string_view> names{"YEAR", "YEARS_AT_LIBERTY", "MONTHS_AT_LIBERTY",
+                                      "DAYS_AT_LIBERTY"};
   for (const char* column : {"tag", "date", "length", "release_date", "release_length",
                              "recapture_date", "recapture_length"})
     std::ranges::copy(usual_names(column), std::back_inserter(names));
@@ -183,13 +225,6 @@ std::optional<std::size_t> find_column(const TextFile& file, const CsvReader& ta
   return found.empty() ? std::nullopt : std::optional(found[0]);
 }
 
-bool is_first_choice(std::string_view column, const std::string& title) {
-  const ColumnKind& kind = *kind_named(column);
-  return std::ranges::any_of(words_of(kind.first_choice), [&](std::string_view name) {
-    return folded(name) == stem_of(title, kind.is_length());
-  });
-}
-
 std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& table,
                                          std::string_view column,
                                          const std::vector<std::size_t>& taken) {
@@ -208,7 +243,9 @@ std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& 
   for (const std::string_view hint : words_of(kind_named(column)->hints)) {
     std::vector<std::size_t> candidates;
     for (std::size_t i = 0; i < table.header().size(); ++i) {
-      if (folded(table.header()[i]).find(hint) != std::string::npos &&
+      const std::string& title = table.header()[i];
+      if ((column == "tag" ? has_word(title, hint)
+                           : folded(title).find(hint) != std::string::npos) &&
           std::ranges::count(taken, i) == 0)
         candidates.push_back(i);
     }
@@ -219,8 +256,26 @@ std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& 
 
 bool lacks_lengths(const TextFile& file) {
   const CsvReader table = open_records(file);
-  return !file.reading->columns.contains("length") && !find_column(file, table, "length") &&
-         !likely_column(file, table, "length", {});
+  if (file.reading->columns.contains("length")) return false;
+  const auto column = find_column(file, table, "length");
+  if (!column) return !likely_column(file, table, "length", {});
+  for (CsvReader row = table; row.next_readable();) {
+    if (!is_missing(row[*column], file.reading->missing)) return false;
+  }
+  file.reading->warn(
+      fmt::format("{}: the column {} is empty, so the records are taken to have no lengths",
+                  file.name, shown(table.header()[*column])));
+  return true;
+}
+
+bool has_tag_word(const std::string& title) {
+  return std::ranges::any_of(words_of("tag pit floy disc"),
+                             [&](auto hint) { return has_word(title, hint); });
+}
+
+bool could_be_tags(double distinct, double rows) {
+  constexpr double kMostRowsOfATag = 200.0;  // on average, as at an antenna
+  return distinct >= std::max(std::min(rows / 10.0, 12.0), rows / kMostRowsOfATag);
 }
 
 std::string_view unit_named(std::string_view text) {

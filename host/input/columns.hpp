@@ -29,14 +29,19 @@ std::vector<std::size_t> matching_columns(const TextFile& file, const CsvReader&
 // The first of those.
 std::optional<std::size_t> find_column(const TextFile& file, const CsvReader& table,
                                        std::string_view column);
-bool is_first_choice(std::string_view column, const std::string& title);
 // The column that is most likely meant, by its name and its contents. `table` is at its header.
 std::optional<std::size_t> likely_column(const TextFile& file, const CsvReader& table,
                                          std::string_view column,
                                          const std::vector<std::size_t>& taken);
 
-// Whether some records have no column of lengths, nor any that looks like one.
+// Whether some records have no column of lengths, nor any that looks like one; or an empty one.
 bool lacks_lengths(const TextFile& file);
+
+// Whether a word of the title, and not just a part of one, is "tag", "PIT" or the like.
+bool has_tag_word(const std::string& title);
+// Whether so many rows have enough different values to be of tagged fish.
+bool could_be_tags(double distinct, double rows);
+bool is_our_column(std::string_view name);
 
 // "mm", "cm", "m" or "in", if a title such as "FL (cm)" ends in one.
 std::string_view unit_in_title(std::string_view title);

@@ -155,6 +155,7 @@ bool CsvReader::next() {
 
 std::optional<double> CsvReader::number(std::size_t column) const {
   const std::string_view field = fields_[column];
+  if (!file_.reading->missing.empty() && is_missing(field, file_.reading->missing)) return {};
   const std::size_t comma = field.find(',');
   const std::string& decimal = file_.reading->decimal;
   if (comma == std::string_view::npos && decimal != "comma") {

@@ -58,6 +58,7 @@ Oddities find_oddities(const Records& records) {
       if (before != nullptr && before->moment.year < capture.moment.year && !std::isnan(growth)) {
         Oddities::Returns& returns = found.returns[capture.moment.year];
         ++returns.fish;
+        returns.unchanged += growth == 0.0 ? 1 : 0;
         if (-growth > error && returns.shrunk++ == 0) returns.first_line = capture.line;
       }
       if (!std::isnan(capture.length)) before = &capture;
@@ -116,6 +117,33 @@ void doubt_reused_tags(const TextFile& file, const Oddities& found) {
                     year - 1),
         "False recaptures make abundance too low, and growth wrong");
   }
+}
+
+void doubt_copied_lengths(const TextFile& file, const Oddities& found) {
+  constexpr int kFewest = 10;
+  // Slow fish that are measured to the centimetre repeat about half of their lengths.
+  constexpr double kLargestSoundShare = 2.0 / 3.0;
+  int fish = 0;
+  int unchanged = 0;
+  for (const auto& [year, returns] : found.returns) {
+    fish += returns.fish;
+    unchanged += returns.unchanged;
+  }
+  if (unchanged < kFewest || unchanged <= kLargestSoundShare * fish) return;
+  file.reading->raise(
+      fmt::format(
+          "{}: {} of the {} recaptures in a later year repeat the fish's earlier length exactly, "
+          "as if it had been copied. Leave a length blank where the fish was not measured",
+          file.name, unchanged, fish),
+      "Growth is too slow, and the numbers of large fish and of adults are too low");
+}
+
+bool is_impossible_step(const Capture& earlier, const Capture& later) {
+  constexpr double kFastest = 300.0;  // mm a year
+  const double growth = later.length - earlier.length;
+  const double error = measuring_error(earlier.length);
+  return -growth > error ||
+         growth > error + kFastest * most_years_between(earlier.moment, later.moment);
 }
 
 bool could_be_one_fish(std::vector<Capture> captures) {

@@ -20,6 +20,7 @@ struct Oddities {
     int fish = 0;
     int shrunk = 0;
     int first_line = 0;  // of those
+    int unchanged = 0;
   };
   std::map<int, Returns> returns;  // by year
 };
@@ -32,6 +33,12 @@ void doubt_busy_tags(const TextFile& file, const Records& records, const Odditie
 
 // Years in which too many recaptures shrank to be the fish that first had their tags.
 void doubt_reused_tags(const TextFile& file, const Oddities& found);
+
+// Lengths at recapture that are nearly all those at marking.
+void doubt_copied_lengths(const TextFile& file, const Oddities& found);
+
+// Whether a fish would have had to shrink, or to grow impossibly fast.
+bool is_impossible_step(const Capture& earlier, const Capture& later);
 
 // Whether they neither repeat a moment nor shrink.
 bool could_be_one_fish(std::vector<Capture> captures);

@@ -60,7 +60,10 @@ void add_fish(std::span<const Capture*> captures, const TaggingRules& rules,
 TaggingRules read_rules(Options& options) {
   const TaggingRules usual;
   return {options.number("min-length", usual.min_length, {0, limits::kLengthMm}),
-          options.integer("year-start", usual.first_month, 1, 12)};
+          options.integer("year-start", usual.first_month, 1, 12),
+          {},
+          true,
+          !options.has("year-start")};
 }
 
 TaggingRules read_rules_for(const TextFile& file, Options& options) {
@@ -72,7 +75,8 @@ TaggingRules read_rules_for(const TextFile& file, Options& options) {
   }
   return {.min_length = 0.0,
           .first_month = options.integer("year-start", TaggingRules().first_month, 1, 12),
-          .has_lengths = false};
+          .has_lengths = false,
+          .is_start_assumed = !options.has("year-start")};
 }
 
 int Histories::removals() const {

@@ -14,6 +14,7 @@ struct TaggingRules {
   int first_month = 4;                  // of the model year
   std::optional<int> first_age;         // for a model that takes known ages
   bool has_lengths = true;              // if not, every fish counts, and is marked at a length of 0
+  bool is_start_assumed = false;
 };
 
 TaggingRules read_rules(Options& options);

@@ -28,7 +28,7 @@ std::vector<OptionSpec> reading_options(std::string_view commands) {
       {"columns", "tag=NAME,...", "Your own names for the columns of the records", commands},
       {"keep", "COLUMN=VALUE,...", "Use only these rows, as in species=bkt; may be repeated",
        commands},
-      {"missing", "CODE,...", "More spellings of a missing value in the records", commands},
+      {"missing", "CODE,...", "More spellings of a missing value, in any table", commands},
       {"removed", "CODE,...", "The fates that mean dead or removed [the usual words]", commands},
       {"skip-bad-rows", "", "List unreadable rows in left_out.csv, and go on", commands},
       {"exact-tags", "", "Tags that are spelled differently are different fish", commands},
@@ -48,13 +48,14 @@ Reading reading_from(Options& options) {
   reading.date_order = choice("date-order", {"mdy", "dmy", "ymd"});
   reading.length_unit = choice("length-unit", {"mm", "cm", "m", "in"});
   reading.decimal = choice("decimal", {"point", "comma"});
+  if (options.has("missing")) reading.missing = options.words("missing", {});
   if (options.has("sheet")) reading.sheet = options.text("sheet", {});
   if (const Setting* data = options.find("data"); data != nullptr && data->values.size() == 1)
     reading.data_name = name_of_path(path_beside(data->file, data->values[0]));
   if (!options.has("columns")) return reading;
   for (const auto& [ours, pieces] : assignments(options, "columns", "COLUMN=NAME")) {
     // A name may hold commas.
-    if (usual_names(ours).empty() || !reading.columns.emplace(ours, listed(pieces)).second) {
+    if (!is_our_column(ours) || !reading.columns.emplace(ours, listed(pieces)).second) {
       options.refuse("columns", fmt::format("{} is not COLUMN=NAME, once for any of {}",
                                             shown(ours + "=" + pieces[0]), our_columns()));
     }
@@ -64,7 +65,6 @@ Reading reading_from(Options& options) {
 
 void read_row_options(Options& options, Reading& reading) {
   if (options.has("keep")) reading.keep = assignments(options, "keep", "COLUMN=VALUE");
-  if (options.has("missing")) reading.missing = options.words("missing", {});
   if (options.has("removed")) reading.removed = options.words("removed", {});
   reading.skip_bad_rows = options.has("skip-bad-rows") && options.flag("skip-bad-rows");
   reading.exact_tags = options.has("exact-tags") && options.flag("exact-tags");

@@ -33,7 +33,7 @@ struct Reading {
   std::string sheet;
   std::string data_name;  // of the file that --data gives
 
-  // For the rows of capture records alone.
+  // But for `missing`, these are for the rows of capture records alone.
   std::vector<Keep> keep;
   std::vector<std::string> missing;
   std::vector<std::string> removed;  // fates

@@ -6,14 +6,17 @@
 #include "host/input/attributes.hpp"
 #include "host/input/binned.hpp"
 #include "host/input/cells.hpp"
+#include "host/input/cut_histories.hpp"
 #include "host/input/doubts.hpp"
 #include "host/input/identities.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/measures.hpp"
+#include "host/input/other_columns.hpp"
 #include "host/input/pairs.hpp"
 #include "host/input/species.hpp"
 #include "host/input/strays.hpp"
 #include "host/input/tag_codes.hpp"
+#include "host/input/tag_columns.hpp"
 #include "host/input/units.hpp"
 #include "host/input/unused_columns.hpp"
 #include "models/core/number.hpp"
@@ -32,19 +35,30 @@ class RecordReader {
     WhenColumns when(rows_, "date");
     const std::size_t length_column = has_lengths_ ? rows_.need("length") : 0;
     AttributeColumns attributes(rows_);
+    TagColumns tag_parts(rows_);
     rows_.begin();
     std::optional<LengthColumn> lengths;
     if (has_lengths_) lengths.emplace(rows_, length_column);
     const bool has_stated_unit = !lengths || lengths->has_stated_unit();
-    read_rows(tag, when, lengths, attributes);
+    OtherColumns others(rows_);
+    CutHistories cuts(rows_, tag, has_lengths_ ? std::optional(length_column) : std::nullopt);
+    read_rows(tag, when, lengths, [&](std::string_view own) {
+      attributes.read(own);
+      tag_parts.read();
+      others.read();
+    });
     when.decide();
     for (Capture& capture : records_.captures) capture.moment = when.settled(capture.moment);
 
     // Even a file that will be refused is reviewed, so that the next command can mend all of it.
     attributes.finish(records_);
     tell_of_unused_columns(rows_, tags_);
+    cuts.review(tags_, records_.captures);
+    tag_parts.complete(tags_);
     const auto names = identify_fish(file_, tags_, attributes.old_tags(), records_.captures);
     records_.fish = records_.tagged_fish = static_cast<int>(names.size());
+    others.review(records_.captures, records_.fish);
+    look_for_more_tags(tag, others);
     drop_other_species();
     place_untagged(keeps_untagged, attributes);
     if (!records_.captures.empty()) leave_out_strays(file_, records_);
@@ -88,8 +102,10 @@ class RecordReader {
         shown(tag));
   }
 
+  // `read_rest` takes the tag of each row that becomes a capture.
+  template <class ReadRest>
   void read_rows(std::size_t tag_column, WhenColumns& when, std::optional<LengthColumn>& lengths,
-                 AttributeColumns& attributes) {
+                 const ReadRest& read_rest) {
     // Judged by the file's start, with room to spare, which costs nothing until it is used.
     const std::string_view start = std::string_view(file_.text).substr(0, 1 << 16);
     const auto lines = std::min<std::int64_t>(
@@ -109,8 +125,24 @@ class RecordReader {
       if (rows_.lacks_kept_species()) lack_species_.push_back(records_.captures.size());
       records_.captures.push_back({0, rows_.line(), *moment, length});
       tags_.push_back(tag);
-      attributes.read(tag);
+      read_rest(tag);
     }
+  }
+
+  // Reading the file again costs time, so only likely columns are looked at, unless tags are
+  // scarce.
+  void look_for_more_tags(std::size_t tag_column, const OtherColumns& others) const {
+    const bool many_lack_tags =
+        50 * std::ranges::count(records_.captures, kNoTag, &Capture::fish) >=
+        std::ssize(records_.captures);
+    std::vector<std::size_t> candidates;
+    for (std::size_t column = 0; column < rows_.columns() && candidates.size() < 50; ++column) {
+      if (rows_.is_taken(column)) continue;
+      if (has_tag_word(rows_.title(column)) ||
+          (many_lack_tags && std::ranges::count(others.with_many_values(), column) > 0))
+        candidates.push_back(column);
+    }
+    doubt_unused_tags(rows_, tag_column, candidates);
   }
 
   // A row with no species has that of its fish.
@@ -138,6 +170,7 @@ class RecordReader {
         capture.fish = records_.fish++;
       } else {
         records_.left_out.push_back({capture.line, "no tag"});
+        records_.untagged.push_back(capture);
       }
     }
     std::erase_if(records_.captures, [](const Capture& x) { return x.fish == kNoTag; });
@@ -178,6 +211,7 @@ void review_records(const TextFile& file, Records& records, int first_month, boo
   doubt_mixed_units(file, records);
   doubt_busy_tags(file, records, found, tags);
   doubt_reused_tags(file, found);
+  doubt_copied_lengths(file, found);
   doubtful.insert(doubtful.end(), found.rows.begin(), found.rows.end());
   std::ranges::stable_sort(doubtful, {}, &LeftOut::line);
   if (!doubtful.empty()) file.reading->doubt(file.name, doubtful);

@@ -52,7 +52,8 @@ struct Records {
   std::size_t not_kept = 0;      // rows that --keep did not choose
   std::size_t too_early = 0;     // for --first-year
   bool unit_is_in_doubt = false;
-  std::string columns_used;  // empty if that is plain
+  std::string columns_used;
+  std::vector<Capture> untagged;  // those that are left out for having no tag
 
   bool is_removal(const Capture& capture) const {
     return !facts.empty() && facts[capture.fish].removed_on_line == capture.line;

@@ -76,6 +76,10 @@ bool RecordRows::is_taken(std::size_t column) const {
   return std::ranges::any_of(taken_, [&](const auto& each) { return each.second == column; });
 }
 
+bool RecordRows::is_filtered(std::size_t column) const {
+  return std::ranges::count(filters_, column, &Filter::column) > 0;
+}
+
 void RecordRows::begin() {
   for (const auto& [ours, name] : reading().columns) {
     if (!has(ours)) absent_.push_back(fmt::format("no {} column named {}", ours, shown(name)));
@@ -108,7 +112,7 @@ bool RecordRows::is_kept() {
     } else if (filter.is_species && is_blank(value)) {
       lacks_kept_species_ = true;
     } else {
-      kept = false;
+      if (std::exchange(kept, false) && on_not_kept) on_not_kept(filter.column);
       if (filter.others.size() < kMostOthers && !filter.others.contains(value))
         filter.others.emplace(value);
     }
@@ -173,11 +177,27 @@ std::vector<LeftOut> RecordRows::finish() {
 std::string RecordRows::columns_used() const {
   std::vector<std::string> all;
   for (const auto& [ours, column] : taken_) {
-    const bool is_optional = is_among(ours, "species fate old_tag age");
-    if (is_optional || (!reading().columns.contains(ours) && !is_first_choice(ours, title(column))))
-      all.push_back(fmt::format("{} from {}", ours, shown(title(column))));
+    all.push_back(folded(ours) == folded(title(column))
+                      ? ours
+                      : fmt::format("{} from {}", ours, shown(title(column))));
   }
-  return all.empty() ? "" : "columns: " + listed(all);
+  std::vector<std::string> chosen_by;
+  std::vector<std::string> on_request;
+  std::vector<std::string> unused;
+  for (std::size_t column = 0; column < columns(); ++column) {
+    if (is_taken(column) || title(column).empty()) continue;
+    const bool is_known =
+        std::ranges::any_of(words_of("group trip river river_mile gear set"),
+                            [&](auto ours) { return find_column(file_, top_, ours) == column; });
+    (is_filtered(column) ? chosen_by : (is_known ? on_request : unused))
+        .push_back(shown(title(column)));
+  }
+  const auto part = [](std::string_view lead, const std::vector<std::string>& titles) {
+    return titles.empty() ? "" : fmt::format("; {}: {}", lead, listed(titles));
+  };
+  return fmt::format("columns: {}{}{}{}", fmt::join(all, ", "), part("for --keep", chosen_by),
+                     part("only for groups, gears and scenarios", on_request),
+                     part("not used", unused));
 }
 
 }  // namespace gpufish

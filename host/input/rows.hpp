@@ -29,6 +29,7 @@ class RecordRows {
   std::optional<std::size_t> take(std::string_view column);
   std::size_t need(std::string_view column);
   bool is_taken(std::size_t column) const;
+  bool is_filtered(std::size_t column) const;
   // Call it when all are taken. It refuses the file if one is needed and has no stand-in.
   void begin();
   // The unit in a row under the header, if there is one. `next` then passes over that row.
@@ -36,6 +37,8 @@ class RecordRows {
 
   // Moves to the next row that is kept; false at the end.
   bool next();
+  // It is called at each row that --keep leaves out, with the column whose value is not wanted.
+  std::function<void(std::size_t)> on_not_kept;
   const CsvReader& row() const { return row_; }
   int line() const { return row_.line(); }
   // Empty if it is missing.
@@ -62,7 +65,7 @@ class RecordRows {
 
   std::size_t count() const { return kept_ + not_kept_; }
   std::size_t not_kept() const { return not_kept_; }
-  // Of the columns whose use is not plain from their names. It may be empty.
+  // Which columns were used for what, and which were not.
   std::string columns_used() const;
 
  private:

@@ -5,6 +5,9 @@
 
 namespace gpufish {
 
+// For a start of the year that nobody chose.
+void doubt_split_season(const TextFile& file, const Records& records, int first_month);
+
 // --year-start and --min-length, with defaults that suit these records.
 TaggingRules suited_rules(const TextFile& file, Options& options);
 

@@ -15,9 +15,8 @@ class Rows : public RecordFiles {
 };
 
 TEST_F(Rows, UsualHeadersNeedNoOption) {
-  EXPECT_THAT(
-      tabulate_case("header-messages").out,
-      HasSubstr("tag from 'PitNum', date from 'RelDate', length from 'FL'\n  6 capture records\n"));
+  EXPECT_THAT(tabulate_case("header-messages").out,
+              HasSubstr("tag from 'PitNum', date from 'RelDate', length from 'FL'\n"));
   EXPECT_THAT(
       tabulate_case("header-messages", "--config " + case_file("header-messages/columns.toml")).out,
       HasSubstr("4 marks and 2 recaptures"));
