@@ -1,6 +1,7 @@
 #include "host/input/pairs.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "host/input/attributes.hpp"
 #include "host/input/identities.hpp"
@@ -14,6 +15,15 @@
 namespace gpufish {
 namespace {
 
+struct TimeUnit {
+  std::string_view column;
+  std::string_view name;
+  double days;
+};
+constexpr std::array<TimeUnit, 3> kTimeUnits{{{"days_at_liberty", "days", 1.0},
+                                              {"months_at_liberty", "months", kYearInDays / 12},
+                                              {"years_at_liberty", "years", kYearInDays}}};
+
 // The time between a release and its recapture, from the dates unless the user names a column of
 // it.
 class Liberty {
@@ -23,11 +33,17 @@ class Liberty {
       return rows.reading().columns.contains(name);
     };
     const bool dated = rows.has("release_date") && rows.has("recapture_date");
-    const bool in_days = is_named("days_at_liberty") ||
-                         (!is_named("years_at_liberty") && rows.has("days_at_liberty"));
-    const std::string_view name = in_days ? "days_at_liberty" : "years_at_liberty";
-    if (is_named(name) || (!dated && rows.has(name))) column_ = rows.need(name);
-    scale_ = in_days ? 1.0 : kYearInDays;
+    const auto* unit = std::ranges::find_if(kTimeUnits, is_named, &TimeUnit::column);
+    const bool is_chosen = unit != kTimeUnits.end();
+    if (!is_chosen)
+      unit = std::ranges::find_if(
+          kTimeUnits, [&](auto name) { return rows.has(name); }, &TimeUnit::column);
+    if (unit != kTimeUnits.end() && (is_chosen || !dated)) {
+      column_ = rows.need(unit->column);
+      unit_ = *unit;
+      is_unit_assumed_ = !is_chosen && unit_.days == kYearInDays &&
+                         !has_any_of(folded(rows.title(*column_)), "year");
+    }
     if (!column_ || rows.has("release_date")) release_.emplace(rows, "release_date");
     if (!column_) recapture_.emplace(rows, "recapture_date");
   }
@@ -51,7 +67,8 @@ class Liberty {
     for (auto* dates : {&release_, &recapture_}) {
       if (*dates) (*dates)->decide();
     }
-    if (!column_ || scale_ == 1.0 || 2 * over_a_lifetime_ <= kept_.size()) return;
+    if (!column_ || unit_.days != kYearInDays) return;
+    if (2 * over_a_lifetime_ <= kept_.size()) return doubt_the_years();
     const std::string choice = "days_at_liberty=" + rows_.title(*column_);
     rows_.reading().suggest("columns", choice);
     rows_.faults().add(
@@ -75,21 +92,35 @@ class Liberty {
     std::optional<double> days;
   };
 
+  // Few studies have most of their fish at liberty for over four years.
+  void doubt_the_years() const {
+    const auto is_long = [](const Row& row) { return row.days > 4 * kYearInDays; };
+    if (!is_unit_assumed_ || 2 * std::ranges::count_if(kept_, is_long) <= std::ssize(kept_)) return;
+    const std::string& title = rows_.title(*column_);
+    rows_.reading().raise(
+        fmt::format(
+            "{}: the column {} names no unit, and is read as years, but most of its times are "
+            "over 4. Give --columns {}, or days_at_liberty or years_at_liberty in its place",
+            rows_.file().name, shown(title), shell_word("months_at_liberty=" + title)),
+        "If they are months or days, k is far too low");
+  }
+
   double read_days() {
     constexpr double kLifetime = 50.0;
     const double time = rows_.row().number(*column_).value_or(-1.0);
     over_a_lifetime_ += time > kLifetime ? 1 : 0;
-    if (time >= 0.0 && time * scale_ <= limits::kYears * kYearInDays) return time * scale_;
+    if (time >= 0.0 && time * unit_.days <= limits::kYears * kYearInDays) return time * unit_.days;
     refuse_row("bad time at liberty", rows_.file().name, rows_.line(),
                "bad time at liberty {}: expected a number of {}, from 0 to {} years",
-               shown(rows_.cell(*column_)), scale_ == 1.0 ? "days" : "years", limits::kYears);
+               shown(rows_.cell(*column_)), unit_.name, limits::kYears);
   }
 
   RecordRows& rows_;
   std::optional<WhenColumns> release_;
   std::optional<WhenColumns> recapture_;
   std::optional<std::size_t> column_;
-  double scale_ = 1.0;
+  TimeUnit unit_ = kTimeUnits[0];
+  bool is_unit_assumed_ = false;
   Row last_;
   std::vector<Row> kept_;
   std::size_t over_a_lifetime_ = 0;
@@ -126,8 +157,8 @@ bool has_a_row_a_recapture(const TextFile& file, const CsvReader& table) {
           own, [](const auto& x) { return has_any_of(x.first, "release recapture liberty"); }))
     return true;
   if (own.contains("length") || (has("tag") && has("date") && has("length"))) return false;
-  const bool timed = (has("release_date") && has("recapture_date")) || has("years_at_liberty") ||
-                     has("days_at_liberty");
+  const bool timed = (has("release_date") && has("recapture_date")) ||
+                     std::ranges::any_of(kTimeUnits, has, &TimeUnit::column);
   const bool measured = has("release_length") && has("recapture_length");
   return (timed && (measured || !has("date"))) || (measured && !has("date") && !has("year"));
 }
