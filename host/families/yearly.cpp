@@ -1,7 +1,10 @@
 #include "host/families/yearly.hpp"
 
+#include <algorithm>
+
 #include "host/input/csv.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
 
 namespace gpufish {
 namespace {
@@ -29,6 +32,32 @@ class YearlyAssessment final : public Assessment {
   YearlyEquations equations_;
 };
 
+// A value of nothing but nines, such as -999, that lies far from the rest of its column.
+void doubt_missing_codes(const TextFile& file, const std::string& name, const YearlyData& data) {
+  const std::vector<double>& values = data.columns.at(name);
+  const auto is_code = [](double x) {
+    return std::abs(x) >= 9.0 && fmt::format("{}", x).find_first_not_of("-9.") == std::string::npos;
+  };
+  std::vector<double> others;
+  std::ranges::copy_if(values, std::back_inserter(others),
+                       [&](double x) { return !std::isnan(x) && !is_code(x); });
+  if (others.size() < 2) return;
+  const auto [low, high] = std::ranges::minmax(others);
+  for (int y = 0; y < std::ssize(values); ++y) {
+    const double x = values[y];
+    if (!is_code(x) ||
+        !((x < 0.0 && low >= 0.0) || std::max(low - x, x - high) > 2.0 * (high - low)))
+      continue;
+    file.reading->suggest("missing", fmt::format("{}", x));
+    return file.reading->raise(
+        fmt::format(
+            "{0}: {1} is {2} in {3}, among other values of {4:g} to {5:g}, which looks like a code "
+            "for a missing value. If it is, give --missing={2}",
+            file.name, shown(name), x, data.first_year + y, low, high),
+        "It decides the effect of that column, and the estimates of that year");
+  }
+}
+
 }  // namespace
 
 YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& names) {
@@ -51,6 +80,7 @@ YearlyData read_yearly(const TextFile& file, const std::vector<std::string>& nam
       data.columns[name].push_back(row.number(place).value_or(kMissing));
   }
   if (years < 2) refuse_at(file.name, row.line(), "two years are needed");
+  for (const std::string& name : names) doubt_missing_codes(file, name, data);
   return data;
 }
 
