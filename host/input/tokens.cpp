@@ -103,7 +103,7 @@ void TokenReader::begin_row(std::string_view what, int count) {
     ++whole_rows_;
     // Reading is in step again, so the odd line was only laid out in another way.
     if (count > 1) odd_line_ = 0;
-    odd_by_one_ = odd_by_one_ && odd_line_ != 0;
+    is_odd_line_likely_cause_ = is_odd_line_likely_cause_ && odd_line_ != 0;
     return;
   }
   if (odd_line_ != 0) return;
@@ -112,10 +112,13 @@ void TokenReader::begin_row(std::string_view what, int count) {
     ++wrapped_rows_;
   } else if (by_one || whole_rows_ + wrapped_rows_ > 0) {
     odd_line_ = first_line;
-    odd_by_one_ = by_one && (!ends_line || on_line > 1);
-    odd_row_ = by_one || wrapped_rows_ == 0 || on_line > count
-                   ? fmt::format("{} have {} values, expected {}", what, on_line, count)
-                   : fmt::format("{}, which are {} values, do not end with a line", what, count);
+    odd_row_ =
+        by_one || wrapped_rows_ == 0 || on_line > count
+            ? fmt::format("{} have {} values, expected {}", what, on_line, count)
+            : fmt::format("{}, which are {} values, do not end with a line; this line has {}", what,
+                          count, on_line);
+    is_odd_line_likely_cause_ =
+        (by_one && (!ends_line || on_line > 1)) || (count > 2 && whole_rows_ > 4 * wrapped_rows_);
   }
 }
 

@@ -57,7 +57,7 @@ class TokenReader {
   template <class... Arguments>
   [[noreturn]] void refuse(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
     const std::string text = fmt::format(cause, std::forward<Arguments>(arguments)...);
-    if (odd_by_one_) refuse_out_of_step(text);
+    if (is_odd_line_likely_cause_) refuse_out_of_step(text);
     refuse_at(file_.name, line_, "{}", text);
   }
 
@@ -80,7 +80,7 @@ class TokenReader {
   int whole_rows_ = 0;
   int wrapped_rows_ = 0;
   int odd_line_ = 0;
-  bool odd_by_one_ = false;
+  bool is_odd_line_likely_cause_ = false;
   std::string odd_row_;
 };
 

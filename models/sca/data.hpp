@@ -47,7 +47,10 @@ struct Data {
   std::vector<double> maturity;
   double spawning_month = 1.0;
   std::vector<double> ageing;
+  bool keeps_both_sexes = false;
 
+  // AMAK takes a maturity that nearly reaches 1 to be of both sexes, and counts only the females.
+  bool halves_maturity() const { return !keeps_both_sexes && std::ranges::max(maturity) > 0.9; }
   int years() const { return last_year - first_year + 1; }
   int fleet_count() const { return static_cast<int>(fleets.size()); }
   int indices() const { return fleet_count() - fisheries; }

@@ -24,8 +24,7 @@ Array<> natural_mortality(const Data& data, const Controls& controls, const Para
 }
 
 at_age::PerRecruit life_of(const Data& data, Reals mortality) {
-  // A maturity that reaches 1 is of both sexes, and spawners are female.
-  const double female = std::ranges::max(data.maturity) > 0.9 ? 0.5 : 1.0;
+  const double female = data.halves_maturity() ? 0.5 : 1.0;
   return {{mortality.begin(), mortality.end()},
           Vector(data.ages, 1.0),
           tabulated(data.ages, [&](int a) { return data.weights[a] * data.maturity[a] * female; }),

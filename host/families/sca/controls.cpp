@@ -72,7 +72,13 @@ class ControlReader {
 
   void read_map() {
     const int fleets = data_.fleet_count();
-    const std::vector<int> kinds = in_.integers("the selectivity map's kinds", fleets, 1, 2);
+    const std::vector<int> kinds =
+        in_.integers("the selectivity map's kinds", fleets, 1, limits::kFleets);
+    // AMAK reads a kind only for an index.
+    for (int i = data_.fisheries; i < fleets; ++i) {
+      if (kinds[i] > 2)
+        in_.refuse("the selectivity map's kinds: {} is not between 1 and 2", kinds[i]);
+    }
     const std::vector<int> numbers =
         in_.integers("the selectivity map's numbers", fleets, 1, limits::kFleets);
     for (int i = 0; i < fleets; ++i) {

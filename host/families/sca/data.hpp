@@ -9,7 +9,8 @@
 
 namespace gpufish::sca {
 
-Data read_data(const TextFile& file, std::vector<std::string>& warnings);
+// `as_published` takes a month past the end of the year, as AMAK does.
+Data read_data(const TextFile& file, std::vector<std::string>& warnings, bool as_published = false);
 // Simulated effort and catch at age follow the last field, where readers pass over them.
 std::string data_text(const Data& data);
 

@@ -8,13 +8,15 @@
 #include "host/families/sca/layout.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/tokens.hpp"
+#include "host/maths/statistics.hpp"
 
 namespace gpufish::sca {
 namespace {
 
 class DataReader {
  public:
-  explicit DataReader(const TextFile& file) : in_(file) {}
+  DataReader(const TextFile& file, bool as_published)
+      : file_(file), in_(file), as_published_(as_published) {}
 
   Data read(std::vector<std::string>& warnings) {
     read_dimensions();
@@ -23,7 +25,7 @@ class DataReader {
     read_catches(fisheries);
     read_ages_and_weights(fisheries);
     const std::span<Fleet> indices = add_fleets("indices", 0);
-    read_indices(indices);
+    read_indices(indices, warnings);
     read_ages_and_weights(indices);
     if (in_.remaining() == 1 + data_.ages * data_.ages) {
       refuse_at(in_.file(), in_.next_line(),
@@ -36,13 +38,17 @@ class DataReader {
     if (std::inner_product(data_.weights.begin(), data_.weights.end(), data_.maturity.begin(),
                            0.0) == 0.0)
       in_.refuse("no age has both weight and maturity, so nothing spawns");
-    data_.spawning_month = in_.row("the values of the spawning month", 1, 1.0, 13.0)[0];
+    data_.spawning_month = in_.row("the values of the spawning month", 1, 1.0, kLatestMonth)[0];
+    check_month("the spawning month", data_.spawning_month, warnings);
+    std::vector<int> lines;
     for (int a = 0; a < data_.ages; ++a) {
       std::ranges::copy(
           in_.row(fmt::format("the ageing errors of row {}", a + 1), data_.ages, 0.0, 1.0),
           std::back_inserter(data_.ageing));
+      lines.push_back(in_.line());
     }
     check_rest(warnings);
+    doubt_ageing_errors(lines);
     warn_of_uneven_bins(warnings);
     return std::move(data_);
   }
@@ -50,6 +56,62 @@ class DataReader {
  private:
   static std::string of(const Fleet& fleet, std::string_view what) {
     return fmt::format("{}'s {}", printable(fleet.name), what);
+  }
+
+  // Month 1 is the start of the year, and so 13 is its end.
+  void check_month(const std::string& what, double month,
+                   std::vector<std::string>& warnings) const {
+    if (month < 13.0) return;
+    if (month > 13.0 && !as_published_)
+      in_.refuse("{}: {} is not between 1 and 13; --as-published takes it, as AMAK does", what,
+                 month);
+    warnings.push_back(fmt::format(
+        "{}: {} is {}, which is taken as {}. Check that it is a month",
+        place_name(in_.file(), in_.line()), what, month,
+        month > 13.0 ? "a time after the end of the year" : "the very end of the year"));
+  }
+
+  // For a row of them that has just been read.
+  void doubt_errors(const Fleet& fleet, std::string_view what) const {
+    constexpr double kSmallestIndexCv = 0.005;
+    constexpr double kLargestCv = 2.0;
+    if (fleet.observations.empty()) return;
+    std::vector<double> cvs;
+    for (const Observation& each : fleet.observations) cvs.push_back(each.cv);
+    const double cv = quantile_of(cvs, 0.5);
+    const bool is_index = &fleet >= data_.fleets.data() + data_.fisheries;
+    const bool is_small = is_index && cv < kSmallestIndexCv;
+    if (!is_small && cv < kLargestCv) return;
+    const std::string_view likeness =
+        is_small
+            ? "CVs, where the file takes errors in the index's own units"
+            : (is_index ? "CVs or percentages, where the file takes errors in the index's own units"
+                        : "percentages, where 5% is written 0.05");
+    file_.reading->raise(
+        fmt::format("{}: {} are about {:.2g}% of its values, so they look like {}",
+                    place_name(in_.file(), in_.line()), of(fleet, what), 100.0 * cv, likeness),
+        is_small ? "The fit follows that series too closely, and intervals are too narrow"
+                 : "The fit all but ignores that series");
+  }
+
+  void doubt_ageing_errors(std::span<const int> lines) const {
+    const auto odd = odd_ageing_row(data_.ages, 1);
+    if (!odd || !odd_ageing_row(1, data_.ages)) return;
+    file_.reading->raise(
+        fmt::format("{}: row {} of the ageing-error matrix adds up to {:.3g}, and not to 1",
+                    place_name(in_.file(), lines[odd->first]), odd->first + 1, odd->second),
+        "The fitted ages, and so every estimate, are distorted");
+  }
+
+  // The first that is no set of shares, with its sum. The steps say whether rows or columns are
+  // meant.
+  std::optional<std::pair<int, double>> odd_ageing_row(int across, int along) const {
+    for (int i = 0; i < data_.ages; ++i) {
+      double sum = 0.0;
+      for (int j = 0; j < data_.ages; ++j) sum += data_.ageing[i * across + j * along];
+      if (std::abs(sum - 1.0) > 0.02) return std::pair{i, sum};
+    }
+    return {};
   }
 
   void read_dimensions() {
@@ -128,6 +190,7 @@ class DataReader {
       auto observation = fleet.observations.begin();
       for (const double cv : in_.positives(of(fleet, "catch CVs"), data_.years()))
         observation++->cv = cv;
+      doubt_errors(fleet, "catch CVs");
     }
   }
 
@@ -136,14 +199,17 @@ class DataReader {
                         data_.years());
   }
 
-  void read_indices(std::span<Fleet> indices) {
+  void read_indices(std::span<Fleet> indices, std::vector<std::string>& warnings) {
     const std::vector<int> counts = read_counts("index values", indices);
     for (std::size_t i = 0; i < indices.size(); ++i) {
       for (const int year :
            in_.rising(of(indices[i], "years"), counts[i], data_.first_year, data_.last_year))
         indices[i].observations.push_back({year});
     }
-    const auto months = in_.row("the indices' months", static_cast<int>(indices.size()), 1.0, 13.0);
+    const auto months =
+        in_.row("the indices' months", static_cast<int>(indices.size()), 1.0, kLatestMonth);
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      check_month(of(indices[i], "month"), months[i], warnings);
     for (std::size_t i = 0; i < indices.size(); ++i) {
       indices[i].month = months[i];
       auto observation = indices[i].observations.begin();
@@ -155,6 +221,7 @@ class DataReader {
           in_.positives(of(indices[i], "standard errors"), counts[i]);
       for (std::size_t j = 0; j < errors.size(); ++j)
         indices[i].observations[j].cv = errors[j] / indices[i].observations[j].value;
+      doubt_errors(indices[i], "standard errors");
     }
   }
 
@@ -203,16 +270,8 @@ class DataReader {
   // there all the same: reading ends within a line, or the ageing errors are no longer shares.
   void check_rest(std::vector<std::string>& warnings) const {
     if (in_.done() || !parse_number(in_.peek())) return;
-    const int n = data_.ages;
-    const auto are_shares = [&](int along, int across) {
-      for (int i = 0; i < n; ++i) {
-        double sum = 0.0;
-        for (int j = 0; j < n; ++j) sum += data_.ageing[i * across + j * along];
-        if (std::abs(sum - 1.0) > 0.02) return false;
-      }
-      return true;
-    };
-    if (in_.next_line() == in_.line() || !(are_shares(1, n) || are_shares(n, 1))) {
+    if (in_.next_line() == in_.line() ||
+        (odd_ageing_row(data_.ages, 1) && odd_ageing_row(1, data_.ages))) {
       in_.refuse_row(in_.next_line(),
                      fmt::format("{} is left over after the ageing errors", in_.peek()));
     }
@@ -220,15 +279,19 @@ class DataReader {
                        ": the numbers after the ageing errors are not read");
   }
 
+  static constexpr double kLatestMonth = 100.0;
+
+  const TextFile& file_;
   TokenReader in_;
+  bool as_published_;
   Data data_;
   int bins_line_ = 0;
 };
 
 }  // namespace
 
-Data read_data(const TextFile& file, std::vector<std::string>& warnings) {
-  return DataReader(file).read(warnings);
+Data read_data(const TextFile& file, std::vector<std::string>& warnings, bool as_published) {
+  return DataReader(file, as_published).read(warnings);
 }
 
 }  // namespace gpufish::sca

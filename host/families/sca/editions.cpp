@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "host/engine/formulation.hpp"
 #include "host/engine/near_start.hpp"
+#include "host/families/pin_file.hpp"
+#include "host/families/sca/par_file.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/input/text.hpp"
 
@@ -15,7 +18,45 @@ std::vector<double> fitted_ssb(const Data& data, const Problem& problem, const F
   return {end - data.years(), end};
 }
 
+std::optional<double> stated_objective(const TextFile& par) {
+  constexpr std::string_view kLead = "Objective function value =";
+  const std::string_view line = std::string_view(par.text).substr(0, par.text.find('\n'));
+  if (line.find(kLead) == std::string_view::npos) return {};
+  const std::string_view rest = trimmed(line.substr(line.find(kLead) + kLead.size()));
+  return parse_number(rest.substr(0, rest.find_first_of(" \t")));
+}
+
+// NaN if the file's parameters are not those of these data's edition.
+double objective_at(const TextFile& par, const Data& data, const Controls& controls) {
+  Problem problem = make_problem(data, controls, false);
+  try {
+    const ParFile file(par);
+    const auto original = amak_starts(file, problem.formulation->at({}).parameters);
+    original ? set_starts(file.name, *original, problem.parameters)
+             : set_starts(file, problem.parameters);
+  } catch (const InputError&) {
+    return kMissing;
+  }
+  return problem.formulation->at(cold_job(problem).start.point).objective().value();
+}
+
 }  // namespace
+
+ParEvidence editions_of(const TextFile& par, const Data& data, const Controls& controls) {
+  ParEvidence evidence{stated_objective(par)};
+  if (!evidence.objective) return evidence;
+  std::vector<Edition> all = rival_editions(data, controls);
+  all.insert(all.begin(), data.edition);
+  Data other = data;
+  for (const Edition& edition : all) {
+    other.edition = edition;
+    // Some builds of ADMB write only six digits.
+    if (std::abs(objective_at(par, other, controls) - *evidence.objective) <
+        1e-3 + 1e-5 * std::abs(*evidence.objective))
+      evidence.editions.push_back(edition);
+  }
+  return evidence;
+}
 
 std::vector<Edition> rival_editions(const Data& data, const Controls& controls) {
   std::vector<Edition> rivals;
@@ -59,7 +100,9 @@ std::optional<Doubt> edition_doubt(const Data& data, const Controls& controls,
   return Doubt{"edition",
                fmt::format("the files fit several editions of AMAK, and none was named. The ssb of "
                            "{} is {} with edition {}, which was used; {}. Every output depends on "
-                           "this. Give --edition for the program that the files were written for",
+                           "this. An edition is a version of the program, and not the "
+                           "assessment's year. Give the author's .par file with --pin, which "
+                           "identifies it, or give --edition",
                            data.last_year, rounded(own.back()), data.edition.year,
                            fmt::join(findings, "; "))};
 }

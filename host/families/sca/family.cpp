@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "host/families/fitted_design.hpp"
 #include "host/families/sca/editions.hpp"
 #include "host/families/sca/layout.hpp"
@@ -28,12 +30,26 @@ class ScaAssessment final : public Assessment {
       file = &TokenReader(controls).named_file("the data file's name", inputs);
       source_ = file->name;
     }
-    data_ = read_data(*file, warnings_);
+    data_ =
+        read_data(*file, warnings_, options.has("as-published") && options.flag("as-published"));
+    data_.keeps_both_sexes = options.has("both-sexes") && options.flag("both-sexes");
     // The example was made with the usual edition.
     const bool is_known = options.has("edition") || !own;
     data_.edition = choose_edition(options, controls, data_);
     controls_ = read_controls(controls, data_, warnings_);
     if (!is_known) rivals_ = rival_editions(data_, controls_);
+    if (!own) return;
+    if (const TextFile* par = authors_par(options, controls, inputs))
+      identify_edition(*par, is_known);
+    const int late = data_.edition.year - data_.last_year;
+    if (is_known && edition_source_.empty() && doubts_.empty() && (late == 0 || late == 1)) {
+      warnings_.push_back(
+          fmt::format("--edition {} names a version of AMAK, and not the assessment's year. "
+                      "Assessments often used an "
+                      "earlier one, which can change ssb by a third; the author's .par file, with "
+                      "--pin, identifies it",
+                      data_.edition.year));
+    }
   }
 
   int first_year() const override { return data_.first_year; }
@@ -89,6 +105,38 @@ class ScaAssessment final : public Assessment {
   }
 
  private:
+  // That of --pin, or else the one that AMAK leaves beside its control file.
+  static const TextFile* authors_par(Options& options, const TextFile& controls,
+                                     InputFiles& inputs) {
+    if (options.has("pin")) return &inputs.read(options.path("pin"));
+    const std::string usual = path_beside(controls.name, "amak.par");
+    return std::filesystem::is_regular_file(usual) ? &inputs.read(usual) : nullptr;
+  }
+
+  void identify_edition(const TextFile& par, bool is_named) {
+    const Data data = data_.peeled(controls_.peel);
+    const auto [objective, editions] = editions_of(par, data, controls_for(data));
+    if (!objective) return;
+    if (editions.empty()) {
+      return warnings_.push_back(
+          fmt::format("{}: no edition has its objective, {:g}, at its parameters, so it is of "
+                      "other data, controls or equations",
+                      par.name, *objective));
+    }
+    if (is_named && editions[0].year != data_.edition.year) {
+      const std::string message = fmt::format(
+          "{} belongs to edition {}, which has its objective of {:g} at its parameters, and not to "
+          "edition {}. "
+          "An edition is a version of the program, and not the assessment's year",
+          par.name, editions[0].year, *objective, data_.edition.year);
+      warnings_.push_back(message);
+      return doubts_.push_back({"edition", message});
+    }
+    data_.edition = editions[0];
+    if (!is_named) rivals_.assign(editions.begin() + 1, editions.end());
+    edition_source_ = fmt::format(" (it has the objective of {})", par.name);
+  }
+
   Controls controls_for(const Data& part) const {
     return controls_.peeled(data_.last_year - part.last_year, part);
   }
@@ -101,13 +149,23 @@ class ScaAssessment final : public Assessment {
         "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
         data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
     notes.lines.push_back(fmt::format("AMAK edition {}{}", data.edition.year,
-                                      rivals_.empty() ? "" : " (assumed; --edition names one)"));
+                                      rivals_.empty() || !edition_source_.empty()
+                                          ? edition_source_
+                                          : " (assumed; --edition names one)"));
+    notes.lines.emplace_back(
+        data.halves_maturity()
+            ? "ssb counts females: maturity was halved, since it passes 0.9; --both-sexes keeps it "
+              "whole"
+            : "ssb counts all mature fish as the file gives them: maturity was not halved");
+    notes.doubts.insert(notes.doubts.end(), doubts_.begin(), doubts_.end());
     return data;
   }
 
   bool keeps_cv_;
   std::string source_;
   std::vector<std::string> warnings_;
+  std::vector<Doubt> doubts_;
+  std::string edition_source_;  // if a .par file has shown it
   Data data_;
   Controls controls_;
   std::vector<Edition> rivals_;  // others that the files fit, if none was named
@@ -143,7 +201,10 @@ Family family() {
           .options = {{"keep-cv", "", "A simulated index keeps its CV, not its standard error",
                        kFitting},
                       {"edition", "YEAR",
-                       "Of AMAK: 2019, 2020, 2021, 2022 or 2024 [2022; long control file 2024]",
+                       "AMAK's version, not the assessment's year: 2019, 2020, 2021, 2022 or 2024 "
+                       "[from a .par file; 2022; long control file 2024]",
+                       kReading},
+                      {"both-sexes", "", "Never halve maturity, so that ssb counts both sexes",
                        kReading}},
           .trials = {"model=sca"},
           .load = load_as<ScaAssessment>,
