@@ -184,8 +184,11 @@ std::vector<FitTest> goodness_of_fit(const Histories& histories) {
 
 std::vector<FitTest> goodness_of_fit(const MarkFile& file) {
   TestTables tables(file.occasions);
-  for (const MarkFile::Group& group : file.groups)
+  for (const MarkFile::Group& group : file.groups) {
+    // An animal that was not sought would seem to have avoided the gear.
+    if (!group.unsought.empty()) continue;
     tables.add(group.seen, group.count, group.released_at_last, [](std::size_t, int) { return 0; });
+  }
   return tables.tests(false);
 }
 

@@ -77,6 +77,7 @@ void check_mark_file(Run& run, const TextFile& text) {
                                file.occasions, file.columns)}};
   notes.mention(file.covariates,
                 "further columns are taken as covariates, and not used (see --groups)");
+  std::ranges::copy(file.lines(), std::back_inserter(notes.lines));
   report_data(run, notes);
   Occasions occasions(file.occasions);
   for (const MarkFile::Group& group : file.groups)
@@ -110,10 +111,9 @@ void check_records(Run& run, const TextFile& file) {
   DataNotes notes;
   const Histories histories = records.select(selection, notes);
   if (!histories.fish.empty()) {
-    notes.lines.push_back(fmt::format(
-        "fish were {} to {} mm long at marking, with a median of {}; years begin in month {}",
-        histories.fish.front().length, histories.fish.back().length,
-        histories.fish[histories.fish.size() / 2].length, rules.first_month));
+    notes.lines.push_back(fmt::format("fish were {} to {} mm long at marking, with a median of {}",
+                                      histories.fish.front().length, histories.fish.back().length,
+                                      histories.fish[histories.fish.size() / 2].length));
   }
   count_tags(records.records(), notes);
   report_data(run, notes);

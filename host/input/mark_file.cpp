@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <span>
 
 #include "host/input/error.hpp"
+#include "host/input/history_table.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 
@@ -58,16 +60,7 @@ class MarkScanner {
 };
 
 void check_record(const TextFile& file, const MarkRecord& record, const MarkRecord& first) {
-  const std::string_view history = record.words[0];
-  if (const std::size_t odd = history.find_first_not_of("01"); odd != std::string_view::npos) {
-    refuse_at(file.name, record.line,
-              "the history {} has the code {}; only live recaptures, of 0 and 1, can be read",
-              shown(history), shown(history.substr(odd, 1)));
-  }
-  if (history.size() != first.words[0].size() || std::ssize(history) > limits::kYears) {
-    refuse_at(file.name, record.line, "the history has {} occasions, expected {}", history.size(),
-              std::min<std::size_t>(first.words[0].size(), limits::kYears));
-  }
+  check_history(file, record.line, record.words[0], static_cast<int>(first.words[0].size()));
   if (!record.ended) refuse_at(file.name, record.line, "the record does not end with a semicolon");
   if (record.words.size() < 2) refuse_at(file.name, record.line, "the history has no count");
   if (record.words.size() != first.words.size()) {
@@ -101,23 +94,149 @@ int count_columns(const std::vector<MarkRecord>& records) {
   return columns;
 }
 
-}  // namespace
+// Of those columns, the fewest that give every record an animal. Counts of groups have zeros, and
+// need no history twice, so if histories repeat, the later columns are covariates.
+int columns_of_counts(const TextFile& file, const std::vector<MarkRecord>& records) {
+  const int whole = count_columns(records);
+  int fewest = 1;
+  std::set<std::string_view> histories;
+  for (const MarkRecord& record : records) {
+    histories.insert(record.words[0]);
+    int first = 1;
+    while (first < whole && parse_number(record.words[first]) == 0.0) ++first;
+    fewest = std::max(fewest, first);
+  }
+  constexpr std::size_t kFewRecords = 10;
+  if (fewest == whole || records.size() < kFewRecords) return whole;
+  const std::string choice = fmt::format(
+      "{}: the first {} numbers after each history could all be counts of groups, but the first {} "
+      "give every record an animal, so the rest may be covariates. Give --groups {} or --groups {}",
+      file.name, whole, fewest, fewest, whole);
+  if (5 * histories.size() <= 4 * records.size()) {
+    file.reading->warn(fmt::format("{}; since histories repeat, {} is assumed", choice, fewest));
+    return fewest;
+  }
+  if (records.size() < 3 * kFewRecords) return whole;
+  file.reading->raise(fmt::format("{}; {} is assumed", choice, whole),
+                      "Covariates that count as animals make abundance too high");
+  return whole;
+}
 
-bool is_mark_file(const TextFile& file) {
+// As in "glabel(2)=Adult males". False if the record is something else.
+bool read_label(const TextFile& file, const MarkRecord& record, std::vector<std::string>& labels) {
+  constexpr double kMostGroups = 10'000;
+  std::string text;
+  for (const std::string_view word : record.words) text.append(word).append(" ");
+  if (!lower_case(text).starts_with("glabel")) return false;
+  const std::size_t open = text.find('(');
+  const std::size_t equals = text.find('=');
+  const double group =
+      open < equals && equals != std::string::npos
+          ? parse_number(trimmed(text.substr(open + 1, text.find(')') - open - 1))).value_or(0.0)
+          : 0.0;
+  if (group < 1.0 || group > kMostGroups || !record.ended)
+    refuse_at(file.name, record.line, "{} is not a label such as glabel(1)=Adults;",
+              shown(trimmed(text)));
+  labels.resize(std::max(labels.size(), static_cast<std::size_t>(group)));
+  labels[static_cast<std::size_t>(group) - 1] = trimmed(text.substr(equals + 1));
+  return true;
+}
+
+bool is_inp_file(const TextFile& file) {
   const std::string ending = file.name.substr(std::min(file.name.rfind('.'), file.name.size()));
   if (folded(ending) == "inp" || trimmed(file.text).starts_with("/*")) return true;
   const MarkRecord first = MarkScanner(file).next(100);
-  return first.ended && first.words.size() > 1 &&
-         first.words[0].find_first_not_of("01") == std::string_view::npos;
+  if (!first.ended) return false;
+  return folded(first.words[0]).starts_with("glabel") ||
+         (first.words.size() > 1 &&
+          first.words[0].find_first_not_of("01.") == std::string_view::npos &&
+          first.words[0].find_first_of("01") != std::string_view::npos);
 }
 
+}  // namespace
+
+std::vector<std::string> MarkFile::lines() const {
+  std::vector<std::string> all{layout};
+  if (!first_year)
+    all.emplace_back(
+        "the occasions are taken to be evenly spaced, so survival is from one to the next");
+  std::vector<std::string> names;
+  for (const std::string& label : labels)
+    names.push_back(fmt::format("{} is {}", names.size() + 1, shown(label)));
+  if (!names.empty()) all.push_back("groups: " + listed(names));
+  return all;
+}
+
+void check_history(const TextFile& file, int line, std::string_view history, int occasions) {
+  if (const std::size_t odd = history.find_first_not_of("01."); odd != std::string_view::npos) {
+    refuse_at(
+        file.name, line,
+        "the history {} has the code {}; only live recaptures, of 0, 1 and a dot, can be read",
+        shown(history), shown(history.substr(odd, 1)));
+  }
+  if (std::ssize(history) != occasions || occasions > limits::kYears) {
+    refuse_at(file.name, line, "the history has {} occasions, expected {}{}", history.size(),
+              std::min(occasions, limits::kYears),
+              occasions <= limits::kYears ? "; has a spreadsheet dropped its leading zeros?" : "");
+  }
+}
+
+bool add_history(const TextFile& file, int line, std::string_view history, double count, int column,
+                 MarkFile& histories) {
+  if (count == 0.0) return false;
+  MarkFile::Group group{{}, std::abs(count), count > 0.0, column};
+  for (int j = 0; j < std::ssize(history); ++j) {
+    if (history[j] == '1') group.seen.push_back(j);
+    if (history[j] == '.' && !group.seen.empty()) group.unsought.push_back(j);
+  }
+  if (group.seen.empty()) refuse_at(file.name, line, "the history has no capture");
+  histories.groups.push_back(std::move(group));
+  return true;
+}
+
+// In such pairs a 1 in an even place is a death, which neither begins a history nor is followed.
+void refuse_live_dead_pairs(const TextFile& file, const MarkFile& histories) {
+  constexpr double kLeastChance = 0.01;
+  if (histories.occasions % 2 != 0) return;
+  double deaths = 0.0;
+  double released = 0.0;
+  double seen_again = 0.0;
+  std::set<int> first_places;
+  bool has_deaths = false;
+  for (const MarkFile::Group& group : histories.groups) {
+    first_places.insert(group.seen.front());
+    has_deaths = has_deaths || group.seen.back() % 2 == 1;
+    for (const int j : group.seen) {
+      if (j % 2 == 1 && (j == group.seen.front() || j != group.seen.back())) return;
+      if (j + 1 == histories.occasions) continue;
+      (j % 2 == 1 ? deaths : released) += group.count;
+      if (j != group.seen.back()) seen_again += group.count;
+    }
+  }
+  // Where few are ever seen again, new animals at every other place alone are the evidence.
+  if (!has_deaths ||
+      (first_places.size() < 3 && !(std::pow(1.0 - seen_again / released, deaths) < kLeastChance)))
+    return;
+  refuse_at(
+      file.name, 0,
+      "these histories look like MARK's live-dead pairs, as for known fates or dead recoveries: no "
+      "fish is first seen in an even place, or seen again after a 1 in one. Only live recaptures "
+      "can be fitted");
+}
+
+bool is_mark_file(const TextFile& file) { return is_inp_file(file) || is_history_table(file); }
+
 MarkFile read_mark_file(const TextFile& file, int columns) {
+  if (!is_inp_file(file) && is_history_table(file)) return read_history_table(file);
   std::vector<MarkRecord> records;
+  std::vector<std::string> labels;
   MarkScanner scanner(file);
   for (MarkRecord record = scanner.next(); !record.words.empty(); record = scanner.next()) {
+    if (read_label(file, record, labels)) continue;
     records.push_back(std::move(record));
     check_record(file, records.back(), records[0]);
   }
+  if (columns == 0) columns = static_cast<int>(labels.size());
   if (records.empty()) refuse_at(file.name, 0, "there are no capture histories");
   const int values = static_cast<int>(records[0].words.size()) - 1;
   if (columns > values)
@@ -125,23 +244,25 @@ MarkFile read_mark_file(const TextFile& file, int columns) {
               columns);
 
   MarkFile result{static_cast<int>(records[0].words[0].size()),
-                  columns > 0 ? columns : count_columns(records)};
+                  columns > 0 ? columns : columns_of_counts(file, records)};
   result.covariates = values - result.columns;
   for (const MarkRecord& record : records) {
-    std::vector<int> seen;
-    for (int j = 0; j < result.occasions; ++j) {
-      if (record.words[0][j] == '1') seen.push_back(j);
-    }
     for (int column = 0; column < result.columns; ++column) {
       const std::string_view word = record.words[1 + column];
       if (!is_animal_count(word))
         refuse_at(file.name, record.line, "{} is not a count of animals", shown(word));
-      const double count = parse_number(word).value_or(0.0);
-      if (count == 0.0) continue;
-      if (seen.empty()) refuse_at(file.name, record.line, "the history has no capture");
-      result.groups.push_back({seen, std::abs(count), count > 0.0, column});
+      add_history(file, record.line, record.words[0], parse_number(word).value_or(0.0), column,
+                  result);
     }
   }
+  labels.resize(std::min<std::size_t>(labels.size(), result.columns));
+  result.labels = std::move(labels);
+  result.layout =
+      fmt::format("after each history, {} (--groups)",
+                  result.columns == 1
+                      ? "the first number is the count of animals"
+                      : fmt::format("the first {} numbers are counts of animals", result.columns));
+  refuse_live_dead_pairs(file, result);
   return result;
 }
 

@@ -1,4 +1,4 @@
-// Program MARK's .inp files of live recaptures.
+// Program MARK's .inp files of live recaptures, and tables of the same histories.
 #pragma once
 
 #include <vector>
@@ -14,17 +14,31 @@ struct MarkFile {
     double count = 0.0;
     bool released_at_last = true;
     int column = 0;
+    std::vector<int> unsought;  // occasions after its first capture that have a dot
   };
 
   int occasions = 0;
   int columns = 0;     // of counts
   int covariates = 0;  // the columns after those, which are passed over
   std::vector<Group> groups;
+  std::vector<std::string> labels;  // by column, if the file has any
+  std::optional<int> first_year;    // if the file says
+  std::string layout;               // how it was read, for the summary
+
+  // For the summary.
+  std::vector<std::string> lines() const;
 };
 
-// By its name, or by a first record that is a history and its counts.
+// By its name, or by a first record that is a history and its counts, or by its columns.
 bool is_mark_file(const TextFile& file);
 // `columns` of counts follow each history. With 0, those are the leading columns of whole numbers.
 MarkFile read_mark_file(const TextFile& file, int columns = 0);
+
+// These serve either layout, and refuse what cannot be fitted.
+void check_history(const TextFile& file, int line, std::string_view history, int occasions);
+// A negative count is of animals that were not released at their last capture. False if it is 0.
+bool add_history(const TextFile& file, int line, std::string_view history, double count, int column,
+                 MarkFile& histories);
+void refuse_live_dead_pairs(const TextFile& file, const MarkFile& histories);
 
 }  // namespace gpufish

@@ -44,7 +44,6 @@ TEST_F(CheckCommand, TakesFishersTestForSmallTablesAndPassesOverCovariates) {
 
 TEST_F(CheckCommand, RefusesBadHistoriesByLineAndCause) {
   for (const auto& [second, cause] : {std::pair{"1A0 1;", "'A'"},
-                                      {"1.0 1;", "'.'"},
                                       {"1100 1;", "4 occasions"},
                                       {"110 1", "semicolon"},
                                       {"110 1\n101 1;", "semicolon"},
