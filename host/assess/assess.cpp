@@ -101,6 +101,17 @@ void add_c_hat(Assessed& result) {
   result.findings.doubt(overdispersion_doubt(*found));
 }
 
+// Where only marked fish were recorded, a model counts those and not the population.
+void blank_uncounted_years(const std::vector<std::string>& years, std::vector<Estimate>& rows) {
+  if (years.empty()) return;
+  for (Estimate& row : rows) {
+    const Quantity& quantity = row.quantity;
+    const bool is_count = quantity.count != FishCount::kNone || quantity.name == "recruits";
+    if (is_count && (quantity.index.empty() || std::ranges::count(years, quantity.index) > 0))
+      row = {quantity};
+  }
+}
+
 }  // namespace
 
 Assessed assess_base(const Assessment& assessment, Selection selection, const FitPlan& plan,
@@ -123,6 +134,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   });
   const Problem& problem = result.base.problem;
   if (!result.base.shortfall.empty()) findings.fall_short(name + ": " + result.base.shortfall);
+  findings.add({.doubts = result.base.doubts});
   judge_starts(plan, name, result);
   const bool superseded =
       selection.for_populations && problem.resimulator && problem.resimulator->refines();
@@ -130,7 +142,9 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   if (is_main) check_main_fit(assessment, plan, superseded, result);
   if (is_main && plan.writes_original_files)
     result.original_files = assessment.original_files(selection, result.base.fit, result.machine);
-  result.estimates = result.base_estimates = estimates_and_figures(problem, result.base.fit);
+  result.base_estimates = estimates_and_figures(problem, result.base.fit);
+  blank_uncounted_years(result.notes.uncounted_years, result.base_estimates);
+  result.estimates = result.base_estimates;
   return result;
 }
 
@@ -152,6 +166,7 @@ void sum_up_replicates(Assessed& result, const ReplicatePlan& plan, const std::s
     settle(result.replicates, plan);
     result.estimates = estimates_of(base.problem, base.fit, result.replicates, plan.resample,
                                     result.machine.threads);
+    blank_uncounted_years(result.notes.uncounted_years, result.estimates);
   }
   result.findings.doubt(known_alive_doubt(result.notes.known_alive, result.estimates));
   if (plan.count == 0) return;

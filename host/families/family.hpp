@@ -43,6 +43,7 @@ struct DataNotes {
   std::vector<std::function<std::optional<Doubt>(const Fit&, const Machine&)>> checks;
   std::vector<std::pair<std::string, std::string>> suggestions;  // options and their values
   KnownAlive known_alive;
+  std::vector<std::string> uncounted_years;               // whose unmarked fish were not recorded
   std::map<std::string, std::vector<std::string>> lists;  // for run.json
   std::vector<OutputFile> files;                          // that describe the data
 
@@ -62,6 +63,7 @@ struct BaseFit {
   std::string summary;
   std::vector<OutputFile> files;
   std::string shortfall;
+  std::vector<Doubt> doubts;
 };
 
 // Turns a replicate's data into the text of a data file.

@@ -6,6 +6,17 @@
 
 namespace gpufish {
 
+inline constexpr std::string_view kOccasionIsAYear =
+    ". An occasion is a year here, so trips within one year, as in the robust design, cannot be "
+    "fitted yet";
+
+// Fish that were caught without a tag, and let go without one.
+struct UntaggedCatch {
+  std::vector<std::pair<int, double>> captures;  // the year, from the first, and the length
+  // They are taken to be caught again within a year as often as tagged fish are.
+  double fish_for_a_row = 1.0;
+};
+
 class TaggedRecords {
  public:
   // `file` must outlive it.
@@ -16,14 +27,17 @@ class TaggedRecords {
   int last_year() const { return last_year_; }
 
   const Records& records() const { return records_; }
+  double min_length() const { return rules_.min_length; }
   bool has_lengths() const { return rules_.has_lengths; }
 
-  // Known ages are used if there is a `first_age`.
-  Histories select(const Selection& selection, DataNotes& notes,
-                   std::optional<int> first_age = {}) const;
+  // Known ages are used if there is a `first_age`. A model that can count `untagged` fish gives a
+  // place for them, and otherwise they are left out.
+  Histories select(const Selection& selection, DataNotes& notes, std::optional<int> first_age = {},
+                   UntaggedCatch* untagged = nullptr) const;
 
  private:
   void doubt_thin_ends() const;
+  UntaggedCatch take_untagged(const Histories& histories, Uncounted& uncounted) const;
 
   const TextFile& file_;
   TaggingRules rules_;

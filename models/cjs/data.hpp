@@ -44,6 +44,7 @@ struct Cohort {
   double adults = 0.0;  // among those
   double released = 0.0;
   std::vector<double> next_seen;  // one year later, two years later, and so on
+  std::vector<int> unsought;      // years in which they could not have been caught
 };
 
 struct Year {
@@ -52,6 +53,8 @@ struct Year {
   double jolly_abundance = kMissing;
   double jolly_se = kMissing;
   double recaptured_adults = 0.0;
+  // If some fish were not sought, or the unmarked were not recorded, abundance is unknown.
+  bool has_whole_catch = true;
 };
 
 // By name and year.

@@ -11,6 +11,8 @@
 namespace gpufish::cjs {
 namespace {
 
+constexpr double kNoChance = 1e-100;  // unlike 0, it has a logarithm
+
 // The kinds of fish in each cohort. Those that were seen before are more often the easy kinds.
 class Mixtures {
  public:
@@ -29,6 +31,11 @@ class Mixtures {
         return data_.lengths[data_.grown(cohort.size, year - cohort.year)];
       };
       const Real survival = rates_.survival(y - 1, cohort.group, length_in(y - 1));
+      if (std::ranges::count(cohort.unsought, y) > 0) {
+        for (Real& each : unseen) each *= survival;
+        chances.emplace_back(kNoChance);
+        continue;
+      }
       const Vector& capture = captures(y, cohort.group, length_in(y));
       Vector& arrivals =
           arrivals_[{y, cohort.group, std::min(cohort.times_seen + 1, kMostTimesSeen)}];

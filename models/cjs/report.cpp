@@ -79,8 +79,9 @@ void report_abundance(Model& model, const Data& data, const Form& form, const Ra
   const auto report = [&](const char* name, const auto& totals) {
     for (int y = 0; y < data.year_count(); ++y) {
       if (totals[y].fish.is_zero()) continue;
-      model.output({.name = name, .index = data.year_name(y), .count = FishCount::kWhole},
-                   totals[y].with_error(errors[y]));
+      model.output(
+          {.name = name, .index = data.year_name(y), .count = FishCount::kWhole},
+          data.years[y].has_whole_catch ? totals[y].with_error(errors[y]) : Real(kMissing));
     }
   };
   report("adults", adults);

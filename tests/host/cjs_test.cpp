@@ -73,7 +73,7 @@ TEST_F(Cjs, RecordsNeedNoLengths) {
       "--model cjs --data c.csv --columns group=sex --survival-by group --capture-by constant");
   EXPECT_THAT(outcome.err, HasSubstr("no column of lengths"));
   EXPECT_NEAR(estimate("survival_group2", ""), 0.4, 1e-5);
-  EXPECT_NEAR(estimate("abundance", "2002"), 60 / 0.5, 1e-2);
+  EXPECT_TRUE(std::isnan(estimate("abundance", "2002")));  // No fish is new after 2001.
   EXPECT_THAT(succeed("assess --data c.csv").out, HasSubstr("Model: cjs"));
   expect_refusal("assess --data c.csv --adult-length 200", {"--adult-length", "c.csv has none"});
   expect_refusal("--model asmr3 --data c.csv", {"no length column"});

@@ -66,7 +66,17 @@ Problem checked_problem(MortalityEvidence data, const Selection& selection, Data
       data.ageing ? data.ageing->shares(mortality)
                   : AgeShares{data.biology.survivorships(mortality), std::vector(tables.ages, 1.0)},
       selection.for_populations && sizes_every_cohort(variant), problem, notes);
-  if (variant.estimate_mortality) return problem;
+  if (variant.estimate_mortality) {
+    notes.checks.emplace_back([](const Fit& base, const Machine&) -> std::optional<Doubt> {
+      if (base.states.back() != ParameterState::kOnBound) return {};
+      return Doubt{
+          "bounds",
+          fmt::format("mortality is on its bound, at {:g}, where it is taken as certain, so every "
+                      "interval is too narrow. Fix it with --mortality, or give it a prior",
+                      base.parameters.back())};
+    });
+    return problem;
+  }
   notes.checks.emplace_back([data = std::move(data)](const Fit& base, const Machine& machine) {
     return mortality_doubt(data, base, machine);
   });

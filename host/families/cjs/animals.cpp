@@ -14,6 +14,7 @@ Animals without_empty_ends(Animals animals) {
   animals.first_year += first;
   for (Animal& animal : animals.all) {
     for (Encounter& encounter : animal.encounters) encounter.year -= first;
+    for (int& year : animal.unsought) year -= first;
     animals.years = std::max(animals.years, animal.encounters.back().year + 1);
   }
   return animals;
@@ -21,7 +22,8 @@ Animals without_empty_ends(Animals animals) {
 
 }  // namespace
 
-Animals animals_of(const Histories& histories, const Groups& groups) {
+Animals animals_of(const Histories& histories, const Groups& groups,
+                   const UntaggedCatch& untagged) {
   Animals animals{.first_year = histories.first_year, .groups = groups.count()};
   for (const TaggedFish& fish : histories.fish) {
     Animal animal{.encounters = {{fish.year, fish.length > 0.0 ? fish.length : kMissing}},
@@ -32,13 +34,16 @@ Animals animals_of(const Histories& histories, const Groups& groups) {
       animal.encounters.push_back({*year++, sighting.length, sighting.liberty});
     animals.all.push_back(std::move(animal));
   }
+  // With no tag, they can never be known again, just as if they had not been released.
+  for (const auto& [year, length] : untagged.captures)
+    animals.all.push_back({{{year, length}}, untagged.fish_for_a_row, 0, false});
   return without_empty_ends(std::move(animals));
 }
 
 Animals animals_of(const MarkFile& file, int first_year) {
   Animals animals{.first_year = first_year, .groups = file.columns};
   for (const MarkFile::Group& group : file.groups) {
-    Animal animal{{}, group.count, group.column, group.released_at_last};
+    Animal animal{{}, group.count, group.column, group.released_at_last, group.unsought};
     for (const int year : group.seen) animal.encounters.push_back({year});
     animals.all.push_back(std::move(animal));
   }
@@ -53,6 +58,16 @@ MarkFile first_occasions(MarkFile file, int occasions) {
   }
   std::erase_if(file.groups, [](const MarkFile::Group& group) { return group.seen.empty(); });
   return file;
+}
+
+std::vector<YearsCatch> catches_of(const Animals& animals) {
+  std::vector<YearsCatch> years(animals.years);
+  for (const Animal& animal : animals.all) {
+    years[animal.encounters[0].year].new_fish += animal.count;
+    for (const Encounter& later : std::span(animal.encounters).subspan(1))
+      years[later.year].recaptures += animal.count;
+  }
+  return years;
 }
 
 KnownAlive known_alive_of(const Animals& animals, std::optional<double> adult_length) {

@@ -3,6 +3,8 @@
 
 #include "host/checks/known_alive.hpp"
 #include "host/families/cjs/groups.hpp"
+#include "host/families/missing_catch.hpp"
+#include "host/families/tagged_records.hpp"
 #include "host/input/mark_file.hpp"
 #include "models/core/number.hpp"
 
@@ -20,6 +22,7 @@ struct Animal {
   double count = 1.0;
   int group = 0;
   bool released_at_last = true;
+  std::vector<int> unsought;  // years in which they could not have been caught
 };
 
 struct Animals {
@@ -29,10 +32,13 @@ struct Animals {
   std::vector<Animal> all;
 };
 
-Animals animals_of(const Histories& histories, const Groups& groups = {});
+Animals animals_of(const Histories& histories, const Groups& groups = {},
+                   const UntaggedCatch& untagged = {});
 Animals animals_of(const MarkFile& file, int first_year);
 // As if the study had ended after so many occasions.
 MarkFile first_occasions(MarkFile file, int occasions);
+
+std::vector<YearsCatch> catches_of(const Animals& animals);
 
 // The least that `abundance` can be in each year; and `adults`, if there is a length for them.
 KnownAlive known_alive_of(const Animals& animals, std::optional<double> adult_length);

@@ -1,5 +1,7 @@
 #include "host/families/cjs/cautions.hpp"
 
+#include <fmt/format.h>
+
 #include "host/input/text.hpp"
 
 namespace gpufish::cjs {
@@ -25,11 +27,37 @@ void warn_of_blank_years(const Data& data, const Form& form, bool wants_adults, 
       "there are no recaptures", "abundance has no upper limit then, and is not given");
   warn([&](int y, const Year& x) { return wants_adults && x.caught > 0.0 && adults[y] == 0.0; },
        "no fish of --adult-length were caught", "adults are not given then");
+  warn([](int, const Year& x) { return x.caught > 0.0 && !x.has_whole_catch; },
+       "the catch is of only some of the fish", "abundance is NA then");
   if (!form.confounds_last_year()) return;
   notes.warnings.push_back(fmt::format(
       "with both by year, the data cannot separate survival up to {0} from capture in {0}, so "
       "neither is given, nor that year's abundance",
       data.year_name(data.year_count() - 1)));
+}
+
+std::optional<Doubt> bound_doubt(std::span<const Parameter> parameters, const Fit& fit) {
+  std::vector<std::string> always_caught;
+  int hazards = 0;
+  int without_deaths = 0;
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    const Parameter& own = parameters[i];
+    // A search may stop short of a bound, on the plateau that leads to it.
+    if (own.name == "logit_capture" && fit.parameters[i] > own.highest - 1.0)
+      always_caught.push_back(own.index.empty() ? "any year" : own.index);
+    hazards += own.name == "log_hazard" ? 1 : 0;
+    without_deaths += own.name == "log_hazard" && fit.parameters[i] < own.lowest + 1.0 ? 1 : 0;
+  }
+  std::vector<std::string> findings;
+  if (without_deaths == hazards) findings.emplace_back("no fish dies");
+  if (!always_caught.empty()) findings.push_back("no fish is missed in " + listed(always_caught));
+  if (findings.empty()) return {};
+  return Doubt{
+      "bounds",
+      fmt::format("in this fit {}. A rate on its bound is taken as certain, so the intervals of "
+                  "abundance are too narrow. Check that every row is a capture; if so, the study "
+                  "is too small for this form, and --capture-by constant may serve",
+                  fmt::join(findings, ", and "))};
 }
 
 void doubt_small_fish(const Data& data, bool wants_adults, DataNotes& notes) {

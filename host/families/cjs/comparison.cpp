@@ -22,11 +22,21 @@ Candidate::Candidate(const Form& form, const Problem& problem, const Fit& fit)
 }
 
 void add_comparison(std::vector<Candidate> candidates, BaseFit& base) {
+  const Candidate own = candidates.back();
   const auto rank = [](const Candidate& x) { return std::isnan(x.aicc) ? kInfinity : x.aicc; };
   std::ranges::stable_sort(candidates, {}, rank);
   const auto support = [&](const Candidate& x) {
     return std::exp(0.5 * (candidates[0].aicc - rank(x)));
   };
+  // Burnham and Anderson (2002) find essentially no support for a form so far behind.
+  constexpr double kFarWorse = 10.0;
+  if (const Candidate& best = candidates[0]; own.aicc - best.aicc > kFarWorse) {
+    base.doubts.push_back(
+        {"form",
+         fmt::format("the estimates are from a form whose AICc is {:.0f} above that of {}/{}. Fit "
+                     "that one, with --survival-by and --capture-by",
+                     own.aicc - best.aicc, printable(best.survival), printable(best.capture))});
+  }
   double total = 0.0;
   for (const Candidate& each : candidates) total += support(each);
 

@@ -17,7 +17,7 @@ struct Candidate {
   double aicc = kMissing;  // if it did not converge
 };
 
-// Adds the lines for the summary, and forms.csv.
+// Adds the lines for the summary, forms.csv, and any doubt. The last candidate is the form in use.
 void add_comparison(std::vector<Candidate> candidates, BaseFit& base);
 
 }  // namespace gpufish::cjs

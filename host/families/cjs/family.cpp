@@ -78,7 +78,18 @@ class CjsAssessment final : public Assessment {
            "as a lower one"});
     }
     notes.known_alive = known_alive_of(animals, adult_length_);
-    return make_problem(data, form);
+    if (adult_length_ && *adult_length_ < source_.min_length()) {
+      notes.doubts.push_back(
+          {"small_fish",
+           fmt::format("no fish under {0:g} mm is counted, so adults leaves out those from "
+                       "{1:g} mm up to that, and is too low. Give --min-length {1:g}",
+                       source_.min_length(), *adult_length_)});
+    }
+    Problem problem = make_problem(data, form);
+    notes.checks.emplace_back([parameters = problem.parameters](const Fit& fit, const Machine&) {
+      return bound_doubt(parameters, fit);
+    });
+    return problem;
   }
 
   Source source_;

@@ -55,17 +55,24 @@ Data m_array_of(const Animals& animals, const GrowthCurve* growth,
           nearest_class(data.lengths, growth->after(data.lengths[size], years));
   }
 
-  std::map<std::array<int, 4>, Cohort> cohorts;
+  for (const int year : years_without_new_fish(catches_of(animals)))
+    data.years[year].has_whole_catch = false;
+
+  std::map<std::pair<std::array<int, 4>, std::vector<int>>, Cohort> cohorts;
   for (const Animal& animal : animals.all) {
+    for (const int year : animal.unsought) {
+      if (year < animals.years) data.years[year].has_whole_catch = false;
+    }
     for (std::size_t i = 0; i < animal.encounters.size(); ++i) {
       const Encounter& now = animal.encounters[i];
       const int size = nearest_class(data.lengths, now.length);
       const int seen = fish_differ ? std::min(static_cast<int>(i), kMostTimesSeen) : 0;
       Cohort& cohort = cohorts
-                           .try_emplace({now.year, animal.group, size, seen},
+                           .try_emplace({{now.year, animal.group, size, seen}, animal.unsought},
                                         Cohort{now.year, animal.group, size, seen})
                            .first->second;
       cohort.next_seen.resize(animals.years - 1 - now.year);
+      cohort.unsought = animal.unsought;
       cohort.caught += animal.count;
       if (now.length >= adult_length.value_or(kInfinity)) {
         cohort.adults += animal.count;

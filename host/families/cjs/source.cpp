@@ -20,8 +20,9 @@ void require_enough(const Animals& animals, const std::string& file, int last_ye
   if (years_of_recapture.size() >= 2) return;
   refuse_at(file, 0,
             "survival and capture can be told apart only with recaptures in two years or more, "
-            "but up to {} there are {}",
-            last_year, years_of_recapture.empty() ? "none" : "some in only one");
+            "but up to {} there are {}{}",
+            last_year, years_of_recapture.empty() ? "none" : "some in only one",
+            animals.years <= 2 ? kOccasionIsAYear : "");
 }
 
 }  // namespace
@@ -29,7 +30,10 @@ void require_enough(const Animals& animals, const std::string& file, int last_ye
 Source::Source(const TextFile& file, Options& options) : file_(file) {
   if (is_mark_file(file)) {
     marks_ = read_mark_file(file, options.integer("groups", 1, 10'000).value_or(0));
-    first_occasion_ = options.integer("first-year", 1, 0, 9000);
+    first_occasion_ = options.integer("first-year", marks_.first_year.value_or(1), 0, 9000);
+    if (first_occasion_ != marks_.first_year.value_or(first_occasion_))
+      options.refuse("first-year",
+                     fmt::format("the columns of {} begin in {}", file.name, *marks_.first_year));
   } else if (is_records(file)) {
     records_.emplace(file, read_rules_for(file, options));
   } else {
@@ -63,9 +67,11 @@ Animals Source::select(const Selection& selection, const Form& form, DataNotes& 
   };
   if (records_) {
     tell_of_unused_ages(records_->records(), notes);
-    const Histories histories = records_->select(selection, notes);
-    if (!form.survival.group && !form.capture.group)
-      return checked(animals_of(histories), histories);
+    const bool has_groups = form.survival.group || form.capture.group;
+    UntaggedCatch untagged;
+    const Histories histories =
+        records_->select(selection, notes, {}, has_groups ? nullptr : &untagged);
+    if (!has_groups) return checked(animals_of(histories, {}, untagged), histories);
     const Groups groups(file_, histories);
     notes.lines.push_back(groups.legend(file_.name));
     return checked(animals_of(histories, groups), histories);
@@ -76,7 +82,10 @@ Animals Source::select(const Selection& selection, const Form& form, DataNotes& 
       fmt::format("MARK's histories of {} occasions; groups: {}", part.occasions, part.columns));
   notes.mention(part.covariates,
                 "further columns are taken as covariates, and not used (see --groups)");
-  return checked(animals_of(part, first_occasion_), part);
+  std::ranges::copy(part.lines(), std::back_inserter(notes.lines));
+  Animals animals = animals_of(part, first_occasion_);
+  doubt_years_without_new_fish(catches_of(animals), animals.first_year, notes);
+  return checked(std::move(animals), part);
 }
 
 }  // namespace gpufish::cjs

@@ -13,6 +13,7 @@ class Source {
   Source(const TextFile& file, Options& options);
 
   bool has_records() const { return records_.has_value(); }
+  double min_length() const { return records_ ? records_->min_length() : 0.0; }
   int first_year() const { return records_ ? records_->first_year() : first_occasion_; }
   int last_year() const {
     return records_ ? records_->last_year() : first_occasion_ + marks_.occasions - 1;

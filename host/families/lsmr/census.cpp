@@ -6,8 +6,10 @@
 
 #include "host/families/chosen_captures.hpp"
 #include "host/families/growth/increments.hpp"
+#include "host/families/missing_catch.hpp"
 #include "host/families/sampling.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/suited_rules.hpp"
 
 namespace gpufish::lsmr {
 
@@ -57,6 +59,8 @@ Census::Census(const TextFile& file, const LengthClasses& usual_classes, Options
               "the records run from {} here to {} on line {}, but must span 2 to {} model years",
               shape_.first_year, shape_.last_year(), last.line, limits::kYears);
   }
+  if (!options.has("year-start") && shape_.steps_per_year == 1)
+    doubt_split_season(file, records_, first_month_);
 }
 
 int Census::step_of(const Capture& capture) const {
@@ -167,6 +171,19 @@ Counted Census::count(const Selection& selection, DataNotes& notes) const {
   tell_of_unused_ages(records_, notes);
   notes.left_out = std::move(passed.unusable);
   std::ranges::sort(notes.left_out, {}, &LeftOut::line);
+  doubt_rows_left_out(records_, {0.0, first_month_}, shape_.first_year, tables.last_year(), notes);
+  std::vector<YearsCatch> years(tables.years);
+  for (int k = 0; k < tables.gears(); ++k) {
+    for (int step = 0; step < tables.steps(); ++step) {
+      YearsCatch& year = years[step / tables.steps_per_year];
+      for (int j = 0; j < tables.classes.count; ++j) {
+        const Counts& count = tables.counts[tables.cell(k, step, j)];
+        year = {year.new_fish + count[kCatch] - count[kRecaptures],
+                year.recaptures + count[kRecaptures]};
+      }
+    }
+  }
+  doubt_years_without_new_fish(years, shape_.first_year, notes);
   if (passed.beyond_classes > 0) {
     notes.warnings.push_back(fmt::format(
         "{} lengths are outside {:g} to {:g} cm, and count in the end classes; see --classes-cm",
