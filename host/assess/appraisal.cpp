@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/input/text.hpp"
+#include "models/tape/graph.hpp"
 
 namespace gpufish {
 namespace {
@@ -56,16 +57,26 @@ Appraised Appraisal::run(FitPlan plan, int peels, const Machine& machine) const 
   Appraised result{integrated_ ? "integrated" : "cjs", choice_.reasons};
   Assessed& main = result.main;
   plan.starts_follow_a_fit = true;
-  main = assess_base(assessment(), choice_.selection, plan, machine);
+  std::string failure;
+  try {
+    main = assess_base(assessment(), choice_.selection, plan, machine);
+    failure = fmt::format("did not converge ({})", status_name(main.base.fit.status));
+  } catch (const tape::TooLarge&) {
+    if (!integrated_ || !cjs_) throw;
+    failure = "is too large for so many years, which --first-year would cut";
+    main.machine = machine;
+  }
   if (integrated_ && cjs_) {
     Assessed beside = assess_base(*cjs_, choice_.selection, {plan.replicates}, main.machine);
-    if (!succeeded(main.base.fit.status) && succeeded(beside.base.fit.status)) {
+    if (!succeeded(main.base.fit.status) &&
+        (succeeded(beside.base.fit.status) || !main.base.problem.kernels)) {
       result.model = "cjs";
-      result.reasons.push_back(fmt::format(
-          "the integrated model did not converge ({}), so the estimates are those of cjs",
-          status_name(main.base.fit.status)));
+      result.reasons.push_back(
+          fmt::format("the integrated model {}, so the estimates are those of cjs", failure));
       main = std::move(beside);
       main.findings.warn(result.reasons.back());
+      main.findings.doubt(
+          Doubt{"fallback", result.reasons.back() + ", and no other model has checked them"});
     } else if (succeeded(main.base.fit.status) && has_estimates(beside.base.fit.status)) {
       result.comparison =
           compare_models(main.base.problem.headline[0], main.estimates, beside.estimates);
