@@ -93,6 +93,8 @@ add_test(NAME Manual.EveryPrintedCommandRuns
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/manual.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
 add_test(NAME Slurm.ChecksTheCallAndSplitsItsArrays
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/mock_slurm.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
+add_test(NAME Releases.KeepTheirOptionsFilesAndColumns
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/releases.py $<TARGET_FILE:gpufit>)
 add_test(NAME Executable.NeverMixesResultsWhenKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_fit.sh $<TARGET_FILE:gpufit>)
 
