@@ -44,12 +44,12 @@ std::optional<double> number_in(const std::string& title) {
   return parse_number(title.substr(title.find_last_not_of("0123456789") + 1));
 }
 
-struct Layout {
+struct HistoryColumns {
   std::optional<std::size_t> history;
   std::optional<std::size_t> count;
   std::vector<std::size_t> occasions;
 
-  explicit Layout(CsvReader row)
+  explicit HistoryColumns(CsvReader row)
       : history(row.find_column({"ch", "history", "capture_history", "encounter_history"})),
         count(row.find_column({"freq", "frequency", "count", "n"})) {
     const std::vector<std::string>& titles = row.header();
@@ -167,7 +167,7 @@ class TableReader {
 
   TextFile file_;
   CsvReader row_;
-  Layout layout_;
+  HistoryColumns layout_;
   std::optional<std::size_t> group_;
   std::vector<int> places_;  // of the columns of occasions
   MarkFile result_;
@@ -181,7 +181,7 @@ bool is_history_table(const TextFile& file) {
     if (trimmed(top.text).empty() || !is_records(top)) return false;
     const CsvReader records = open_records(top);
     if (find_column(top, records, "date") || find_column(top, records, "year")) return false;
-    const Layout layout(open_histories(top));
+    const HistoryColumns layout(open_histories(top));
     return layout.history || !layout.occasions.empty();
   } catch (const InputError&) {
     return false;  // whichever reader takes it will say what is wrong

@@ -23,7 +23,7 @@ struct Halves {
 
 // An odd chain loses its middle draw.
 template <class Transform>
-Halves split(std::span<const double> draws, std::size_t length, const Transform& transform) {
+Halves halves_of(std::span<const double> draws, std::size_t length, const Transform& transform) {
   Halves halves{{}, length / 2};
   for (std::size_t i = 0; i < draws.size(); ++i) {
     if (length % 2 == 0 || i % length != length / 2) halves.values.push_back(transform(draws[i]));
@@ -111,12 +111,12 @@ Mixing mixing_of(std::span<const double> draws, int chains) {
   if (length < 6 || !(variance_of(draws) > 0.0)) return {};
   std::vector<double> sorted(draws.begin(), draws.end());
   const double median = quantile_of(sorted, 0.5);
-  const Halves bulk = normal_scores(split(draws, length, std::identity{}));
+  const Halves bulk = normal_scores(halves_of(draws, length, std::identity{}));
   const Halves folded =
-      normal_scores(split(draws, length, [&](double x) { return std::abs(x - median); }));
+      normal_scores(halves_of(draws, length, [&](double x) { return std::abs(x - median); }));
   const auto tail = [&](double probability) {
     const double cut = quantile_of(sorted, probability);
-    return effective_size(split(draws, length, [&](double x) { return x <= cut ? 1.0 : 0.0; }));
+    return effective_size(halves_of(draws, length, [&](double x) { return x <= cut ? 1.0 : 0.0; }));
   };
   const double low = tail(0.05);
   const double high = tail(0.95);
