@@ -106,8 +106,10 @@ void blank_uncounted_years(const std::vector<std::string>& years, std::vector<Es
   if (years.empty()) return;
   for (Estimate& row : rows) {
     const Quantity& quantity = row.quantity;
-    const bool is_count = quantity.count != FishCount::kNone || quantity.name == "recruits";
-    if (is_count && (quantity.index.empty() || std::ranges::count(years, quantity.index) > 0))
+    const bool is_count = quantity.count != FishCount::kNone;
+    const bool is_lsmr_total = quantity.name == "recruits" || quantity.name.starts_with('N');
+    const bool is_of_those_years = std::ranges::count(years, quantity.index) > 0;
+    if (is_of_those_years ? is_count || is_lsmr_total : is_count && quantity.index.empty())
       row = {quantity};
   }
 }

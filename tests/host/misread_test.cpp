@@ -96,6 +96,12 @@ TEST_F(Misread, AYearWithNoNewMarksHasNoAbundance) {
     EXPECT_TRUE(std::isnan(estimate("abundance", "2020")));
   }
   EXPECT_GT(estimate("survival", ""), 0.5);
+  expect_doubt("--model lsmr --no-report --classes-cm 10,46,3 --data " +
+                   case_file("one-tagging-year/captures.csv"),
+               {"no_new_marks"});
+  for (const char* total : {"N150", "N_all", "recruits"})
+    EXPECT_TRUE(std::isnan(estimate(total, "2020"))) << total;
+  EXPECT_GT(estimate("marked", "2020"), 0.0);
   // A few mistyped tags do not hide it.
   rewrite("one-tagging-year/captures.csv", "tag,date,length", [](const Row& row, int number) {
     return (number % 150 == 0 ? "x" : "") + plain(row) + "\n";

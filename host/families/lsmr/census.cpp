@@ -172,18 +172,9 @@ Counted Census::count(const Selection& selection, DataNotes& notes) const {
   notes.left_out = std::move(passed.unusable);
   std::ranges::sort(notes.left_out, {}, &LeftOut::line);
   doubt_rows_left_out(records_, {0.0, first_month_}, shape_.first_year, tables.last_year(), notes);
-  std::vector<YearsCatch> years(tables.years);
-  for (int k = 0; k < tables.gears(); ++k) {
-    for (int step = 0; step < tables.steps(); ++step) {
-      YearsCatch& year = years[step / tables.steps_per_year];
-      for (int j = 0; j < tables.classes.count; ++j) {
-        const Counts& count = tables.counts[tables.cell(k, step, j)];
-        year = {year.new_fish + count[kCatch] - count[kRecaptures],
-                year.recaptures + count[kRecaptures]};
-      }
-    }
-  }
-  doubt_years_without_new_fish(years, shape_.first_year, notes);
+  doubt_years_without_new_fish(
+      catches_of(captures, records_.fish, first_month_, shape_.first_year, tables.years),
+      shape_.first_year, notes);
   if (passed.beyond_classes > 0) {
     notes.warnings.push_back(fmt::format(
         "{} lengths are outside {:g} to {:g} cm, and count in the end classes; see --classes-cm",
