@@ -160,6 +160,8 @@ std::vector<std::string> MarkFile::lines() const {
   if (!first_year)
     all.emplace_back(
         "the occasions are taken to be evenly spaced, so survival is from one to the next");
+  if (std::ranges::any_of(groups, [](const Group& x) { return !x.unsought.empty(); }))
+    all.emplace_back("the tests of fit leave out histories with a dot after their first capture");
   std::vector<std::string> names;
   for (const std::string& label : labels)
     names.push_back(fmt::format("{} is {}", names.size() + 1, shown(label)));

@@ -211,7 +211,8 @@ TEST_F(Misread, HistoriesAreReadAsTheyAreKept) {
       EXPECT_THAT(outcome.err, HasSubstr("--groups"));
     }
   }
-  succeed(cjs("inp-as-kept/dots.inp"));
+  EXPECT_THAT(succeed(cjs("inp-as-kept/dots.inp")).out,
+              HasSubstr("leave out histories with a dot"));
   EXPECT_NEAR(number(recorded("objective")), 492.7261, 1e-4);
   EXPECT_NEAR(estimate("survival", ""), 0.729, 0.001);
   EXPECT_TRUE(std::isnan(estimate("abundance", "4")));
