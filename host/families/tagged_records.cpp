@@ -115,9 +115,9 @@ Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
   doubt_rows_left_out(records_, rules_, first_year_, last, notes);
   std::vector<YearsCatch> years =
       catches_of(chosen.all(), records_.fish, rules_.first_month, first_year_, histories.years);
-  for (const auto& [year, length] :
-       untagged != nullptr ? untagged->captures : UntaggedCatch().captures)
-    years[year].new_fish += 1.0;
+  if (untagged != nullptr) {
+    for (const auto& [year, length] : untagged->captures) years[year].new_fish += 1.0;
+  }
   doubt_years_without_new_fish(years, first_year_, notes);
   if (records_.facts.empty()) return histories;
   notes.lines.push_back(fmt::format("{} fish", histories.fish.size()));
