@@ -193,16 +193,11 @@ Real without_constant_terms(const Real& objective) {
   Graph& graph = *objective.graph();
   // A sum that other steps use too is needed whole in any case.
   std::vector<std::uint8_t> uses(graph.size());
-  std::vector<bool> is_needed(graph.size());
-  is_needed[objective.node()] = true;
+  const std::vector<bool> is_needed = graph.sources_of(objective.node());
   for (int node = objective.node(); node > kOne; --node) {
-    if (!is_needed[node]) continue;
-    is_needed[graph.step_of(node)] = true;
-    for (const Term& term : graph.operands(node)) {
-      for (const int operand : {term.first, term.second}) {
-        is_needed[operand] = true;
+    for (const Term& term : is_needed[node] ? graph.operands(node) : std::span<const Term>()) {
+      for (const int operand : {term.first, term.second})
         uses[operand] = static_cast<std::uint8_t>(std::min(2, uses[operand] + 1));
-      }
     }
   }
   std::vector<Term> kept;

@@ -3,8 +3,10 @@
 #include <map>
 #include <utility>
 
+#include "models/tape/array.hpp"
 #include "models/tape/functions.hpp"
 #include "models/tape/recording.hpp"
+#include "models/tape/slopes.hpp"
 
 namespace gpufish::tape {
 namespace {
@@ -19,6 +21,8 @@ class ReverseSweep {
     add(y.node(), {kOne, kOne, y.scale()}, false);
     for (auto node = static_cast<int>(sums_.size()) - 1; node > kOne; --node) {
       adjoints_[node] = total(sums_[node]);
+      if (!matters(node)) continue;
+      if (!graph_.roots.empty() && !adjoint(node).is_zero()) guard_roots(node);
       const Op op = graph_.nodes[node].op;
       if (op == Op::kSum) {
         pass_through_sum(node);
@@ -26,6 +30,10 @@ class ReverseSweep {
         pass_through_product(node);
       } else if (op == Op::kTriangle) {
         pass_through_triangle(node);
+      } else if (op == Op::kOuterProducts) {
+        pass_through_outer_products(node);
+      } else if (op == Op::kSelect || op == Op::kGate) {
+        pass_through_branch(node);
       } else if (op > Op::kSum) {
         pass_through_function(node);
       }
@@ -42,7 +50,7 @@ class ReverseSweep {
     bool always_used = false;
   };
 
-  // The vector and then the adjoints of each product with a triangle.
+  // For each product with a triangle, the vector along its columns and the one along its rows.
   struct Pairs {
     Vector vectors;
     int length = 0;
@@ -51,7 +59,28 @@ class ReverseSweep {
 
   bool matters(int node) const { return graph_.nodes[node].active; }
 
-  // One for each use of a node that y depends on.
+  Real operand(int step, int i) const {
+    return {&graph_, graph_.operands(step)[i].first, graph_.operands(step)[i].weight};
+  }
+  bool is_in_branch(int step) const {
+    return std::none_of(&sums_[step], &sums_[step] + graph_.results_of(step),
+                        [](const Sum& sum) { return sum.always_used; });
+  }
+  Vector adjoints_of(int step) const {
+    return tabulated(graph_.results_of(step), [&](int i) { return adjoint(step + i); });
+  }
+
+  // A root's steps give its slope but not its curvature, so a slope that passes one is marked.
+  void guard_roots(int node) {
+    if (graph_.root_slopes.contains(node)) refuse_second_derivative("falling_root");
+    if (!graph_.roots.contains(node)) return;
+    const int marked = graph_.add_step(Op::kSum, std::array{adjoints_[node]});
+    graph_.nodes[marked].active = true;
+    graph_.root_slopes.insert(marked);
+    adjoints_[node] = {marked};
+  }
+
+  // Makes room for a term for each use of a node that y depends on.
   void reserve_terms(int y) {
     // Until the sweep, `always_used` marks the steps that y depends on.
     const auto use = [&](int node) {
@@ -87,14 +116,15 @@ class ReverseSweep {
     return {graph_.add_sum(sum.first_term, sum.terms), kOne, scale};
   }
 
+  // The node's adjoint times a slope.
+  Term passed(int node, const Real& slope, double weight) const {
+    if (sums_[node].always_used || slope.is_constant())
+      return term_of(adjoint(node), slope, weight);
+    return term_of(record<Op::kGate>({adjoint(node), slope})[0], weight);
+  }
+
   void pass(int step, int operand, const Real& slope, double weight) {
-    if (!matters(operand)) return;
-    const bool in_branch = !sums_[step].always_used;
-    const Real own = adjoint(step);
-    const Term term = in_branch && !slope.is_constant()
-                          ? term_of(record<Op::kGate>({own, slope})[0], weight)
-                          : term_of(own, slope, weight);
-    add(operand, term, in_branch);
+    if (matters(operand)) add(operand, passed(step, slope, weight), !sums_[step].always_used);
   }
 
   void pass_through_sum(int node) {
@@ -110,12 +140,8 @@ class ReverseSweep {
   // The adjoints of the vector are the transpose times those of the product.
   void pass_through_product(int node) {
     const Node step = graph_.nodes[node];
-    Vector adjoints;
-    bool in_branch = true;
-    for (int row = 0, rows = graph_.results_of(node); row < rows; ++row) {
-      adjoints.push_back(adjoint(node + row));
-      in_branch = in_branch && !sums_[node + row].always_used;
-    }
+    Vector adjoints = adjoints_of(node);
+    const bool in_branch = is_in_branch(node);
     if (std::ranges::all_of(adjoints, &Real::is_zero)) return;
     const int first = step.op == Op::kTriangleProduct ? 1 : 0;
     if (first == 1) {
@@ -123,11 +149,11 @@ class ReverseSweep {
       Pairs& pairs = pairs_[triangle];
       pairs.length = step.terms - 1;
       pairs.in_branch = pairs.in_branch && in_branch;
-      for (int i = 1; i < step.terms; ++i) {
-        const Term& x = graph_.operands(node)[i];
-        pairs.vectors.emplace_back(&graph_, x.first, x.weight);
-      }
-      pairs.vectors.insert(pairs.vectors.end(), adjoints.begin(), adjoints.end());
+      Vector vector = tabulated(pairs.length, [&](int i) { return operand(node, 1 + i); });
+      const bool is_transposed = step.index == 1;
+      vector.insert(is_transposed ? vector.begin() : vector.end(), adjoints.begin(),
+                    adjoints.end());
+      pairs.vectors.insert(pairs.vectors.end(), vector.begin(), vector.end());
       adjoints.insert(adjoints.begin(), Real(&graph_, triangle));
     }
     const Vector slopes = add_step(graph_, step.op, adjoints, step.terms - first, step.index ^ 1);
@@ -136,7 +162,7 @@ class ReverseSweep {
 
   void pass_through_triangle(int node) {
     const auto found = pairs_.find(node);
-    if (found == pairs_.end() || !matters(node)) return;
+    if (found == pairs_.end()) return;
     const Pairs& pairs = found->second;
     pass_each(
         node, 0,
@@ -144,47 +170,53 @@ class ReverseSweep {
         pairs.in_branch);
   }
 
+  // The adjoints make a triangle. Each vector's adjoint is that times the other vector of its pair.
+  void pass_through_outer_products(int node) {
+    const Vector adjoints = adjoints_of(node);
+    if (std::ranges::all_of(adjoints, &Real::is_zero)) return;
+    const int length = graph_.nodes[node].index;
+    const Real triangle = add_step(graph_, Op::kTriangle, adjoints, graph_.results_of(node))[0];
+    for (int v = 0; v < graph_.nodes[node].terms / length; ++v) {
+      Vector operands{triangle};
+      for (int i = 0; i < length; ++i) operands.push_back(operand(node, (v ^ 1) * length + i));
+      pass_each(node, v * length,
+                add_step(graph_, Op::kTriangleProduct, operands, length, 1 - v % 2),
+                is_in_branch(node));
+    }
+  }
+
   void pass_each(int node, int first, const Vector& slopes, bool in_branch) {
     for (std::size_t i = 0; i < slopes.size(); ++i) {
-      const Term operand = graph_.operands(node)[first + i];
-      add(operand.first, term_of(slopes[i], operand.weight), in_branch);
+      const Real x = operand(node, first + static_cast<int>(i));
+      add(x.node(), term_of(slopes[i], x.scale()), in_branch);
+    }
+  }
+
+  // What lies behind a select or a gate may be NaN where it is not wanted.
+  void pass_through_branch(int node) {
+    if (adjoint(node).is_zero()) return;
+    const bool is_gate = graph_.nodes[node].op == Op::kGate;
+    for (const int arm : {0, 1}) {
+      const Real x = operand(node, is_gate ? arm : 1 + arm);
+      if (!matters(x.node())) continue;
+      const Real share = is_gate ? record<Op::kGate>({adjoint(node), operand(node, 1 - arm)})[0]
+                                 : select({operand(node, 0), arm == 1}, adjoint(node), 0.0);
+      add(x.node(), term_of(share, x.scale()), true);
     }
   }
 
   void pass_through_function(int node) {
-    const Op op = graph_.nodes[node].op;
-    if (adjoint(node).is_zero()) return;
-    const auto x = [&](int i) {
-      return Real(&graph_, graph_.operands(node)[i].first, graph_.operands(node)[i].weight);
-    };
-    const auto y = [&](int i) { return Real(&graph_, node + i); };
-    const auto along = [&](int i, const Real& slope) {
-      pass(node, x(i).node(), slope, x(i).scale());
-    };
-    switch (op) {
-      case Op::kExp:
-        return along(0, y(0));
-      case Op::kLog:
-        return along(0, record<Op::kInverse>({x(0)})[0]);
-      case Op::kInverse:
-        return along(0, -square(y(0)));
-      case Op::kSqrt:
-        return along(0, 0.5 / y(0));
-      case Op::kSelect:
-        for (const int i : {1, 2}) {
-          if (!matters(x(i).node())) continue;
-          const Inequality taken{x(0), i == 2};
-          add(x(i).node(), term_of(select(taken, adjoint(node), 0.0), x(i).scale()), true);
-        }
-        return;
-      case Op::kXLogY:
-        return along(1, y(1));
-      case Op::kNegativeBinomialLoss:
-      case Op::kGammaShare:
-        along(0, y(1));
-        return along(1, y(2));
-      default:
-        return along(0, y(1));
+    const int end = node + graph_.results_of(node);
+    for (int i = 0; i < graph_.nodes[node].terms; ++i) {
+      const Real x = operand(node, i);
+      terms_.clear();
+      for (int result = node; result < end && matters(x.node()); ++result) {
+        if (adjoint(result).is_zero()) continue;
+        terms_.push_back(passed(result, slope_of(graph_, result, i), x.scale()));
+      }
+      if (terms_.empty()) continue;
+      add(x.node(), terms_.size() == 1 ? terms_[0] : Term{graph_.add_step(Op::kSum, terms_)},
+          is_in_branch(node));
     }
   }
 
@@ -193,6 +225,7 @@ class ReverseSweep {
   std::vector<Sum> sums_;
   std::vector<Term> adjoints_;
   std::map<int, Pairs> pairs_;
+  std::vector<Term> terms_;
 };
 
 }  // namespace

@@ -5,7 +5,8 @@
 
 namespace gpufish::tape {
 
-// The slopes of y along each parameter.
+// The slopes of y along each parameter. y may itself be a slope, of any order. It throws a
+// ModelError where that would need the curvature of `gamma_shares` or `falling_root`.
 Vector gradient(const Real& y, Reals parameters);
 
 }  // namespace gpufish::tape

@@ -120,7 +120,8 @@ Vector operator*(Reals x, const Real& factor) {
 }
 
 Real falling_root(const Function& function, double lowest, double highest) {
-  // Bisection carries no derivative. The last, Newton's, step has that of the implicit function.
+  // Bisection carries no derivative. A secant step gives the implicit function's slope, and a
+  // second one gives its curvature, which a Hessian needs.
   constexpr int kHalvings = 26;
   Real low = lowest;
   double step = highest - lowest;
@@ -130,7 +131,11 @@ Real falling_root(const Function& function, double lowest, double highest) {
   }
   const Real above = function(low);
   const Real below = function(low + step);
-  return select(above > 0.0 && below <= 0.0, low + step * (above / (above - below)), kMissing);
+  const Real guess = low + step * (above / (above - below));
+  const Real root = select(above > 0.0 && below <= 0.0,
+                           guess + step * (function(guess) / (above - below)), kMissing);
+  if (!root.is_constant()) root.graph()->roots.insert(root.node());
+  return root;
 }
 
 }  // namespace gpufish

@@ -63,6 +63,16 @@ int Graph::results_of(int step) const {
   return end - step;
 }
 
+std::vector<bool> Graph::sources_of(int node) const {
+  std::vector<bool> is_source(size());
+  for (is_source[node] = true; node > kOne; --node) {
+    if (!is_source[node]) continue;
+    is_source[step_of(node)] = true;
+    for (const Term& term : operands(node)) is_source[term.first] = is_source[term.second] = true;
+  }
+  return is_source;
+}
+
 std::string Graph::source_of(int node) const {
   while (true) {
     const Node& step = nodes[step_of(node)];

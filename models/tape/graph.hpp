@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -70,6 +71,8 @@ class Graph {
   }
   int results_of(int step) const;
   int size() const { return static_cast<int>(nodes.size()); }
+  // By node, whether the value of `node` depends on it. `node` itself counts.
+  std::vector<bool> sources_of(int node) const;
   // As "the parameter log_Z": something that the node's value depends on.
   std::string source_of(int node) const;
 
@@ -82,6 +85,9 @@ class Graph {
     int node = kOne;
     int inverse = kOne;
   } last_divisor;
+  // The results of `falling_root`, and the slopes that have passed through them.
+  std::set<int> roots;
+  std::set<int> root_slopes;
 
  private:
   int add_node(Op op, int index, int first_term, int count);

@@ -29,7 +29,7 @@ enum class Op : std::uint8_t {
   kSqrt,
   kSelect,        // margin, yes, no -> yes where the margin is above 0
   kHold,          // x -> x, with no derivative
-  kGate,          // adjoint, slope -> their product, which is 0 with the adjoint even beside a NaN
+  kGate,          // x, y -> x y, which is 0 if either is, even if the other is NaN or infinite
   kXLogY,         // x, y -> x ln y, its slope along y
   kLogGamma,      // x -> ln Gamma(x), its slope
   kLogRising,     // x, n -> ln(Gamma(x + n) / Gamma(x)), its slope along x
@@ -157,7 +157,7 @@ GPUFISH_HD void take_step(const Number* x, Number* y) {
   } else if constexpr (kOp == Op::kHold) {
     y[0] = x[0];  // no tangent is ever taken through it
   } else if constexpr (kOp == Op::kGate) {
-    y[0] = select(is_zero(x[0]), zero, x[0] * x[1]);
+    y[0] = select(is_zero(x[0]) || is_zero(x[1]), zero, x[0] * x[1]);
   } else if constexpr (kOp == Op::kXLogY) {
     const Number safe = select(is_zero(x[0]), Number(1.0), x[1]);
     give(x[0] * log(safe), x[0] / safe);
