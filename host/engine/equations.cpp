@@ -6,6 +6,7 @@
 #include "host/input/error.hpp"
 #include "kernels/tape/kernels.hpp"
 #include "models/tape/graph.hpp"
+#include "models/tape/pattern.hpp"
 
 namespace gpufish {
 namespace {
@@ -57,8 +58,10 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
   if (statement.outputs.empty() && settings.standard_errors)
     throw ModelError("the model needs at least one output");
 
+  const int separable = tape::separable_parameters(statement.objective() + statement.search_cost);
   Problem problem{.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement),
                   .data = statement.data,
+                  .separable = separable,
                   .stiff = true};
   for (const Statement::Declared& x : statement.parameters) {
     if (x.estimated) problem.parameters.push_back(static_cast<const Parameter&>(x));

@@ -36,7 +36,7 @@ struct Problem {
   std::vector<Parameter> parameters;
   std::vector<Quantity> outputs;
   // This many leading parameters have no second derivatives with each other, so that one pass
-  // gives their part of the Hessian.
+  // gives their part of the Hessian. `problem_of` reads the number from the tape.
   int separable = 0;
   bool many_optima = false;  // so that one start should not be trusted
   bool plateaus = false;     // so that only the Hessian tells where a replicate's search has ended

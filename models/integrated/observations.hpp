@@ -19,7 +19,7 @@ struct State {
         stock(model, data, form, biology, gear),
         paths(paths_of(data, biology, gear, stock)) {}
 
-  // These come first, so that one pass gives their part of the Hessian.
+  // The Hessian takes fewer passes if these come first, since they do not interact.
   Vector catch_errors;
   Real linf_error;
   Real growth_k_error;

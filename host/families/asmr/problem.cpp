@@ -53,7 +53,6 @@ Problem make_problem(const Structure& variant, const Biology& biology, const Tab
   const Structure shape = complete_model(variant, biology, tables);
   const std::vector data(tables.counts.begin(), tables.counts.begin() + shape.data_size());
   Problem problem = problem_of([=](Model& model) { equations(model, shape, data); });
-  problem.separable = shape.has_vulnerability() ? 0 : shape.last_terminal;
   problem.many_optima = shape.has_vulnerability();
   problem.plateaus = true;
   problem.stiff = false;

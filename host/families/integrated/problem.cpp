@@ -45,7 +45,6 @@ Problem make_problem(const Data& data, const Form& form, bool standard_errors) {
     return is_among(name, "capture_probability selectivity mortality_by_year mortality_at_length");
   });
   problem.headline.emplace_back("mortality");
-  problem.separable = data.years() + 2;  // the errors that the state declares first
   set_residuals(problem, data, form);
   return problem;
 }

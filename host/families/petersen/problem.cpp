@@ -27,7 +27,6 @@ Problem make_problem(std::vector<Strata> years, const Settings& settings) {
     if (!strata.has_recaptures()) strata.periods.clear();
   }
   Problem problem = problem_of([=](Model& model) { equations(model, years, settings); });
-  problem.separable = static_cast<int>(problem.parameters.size());
   problem.plateaus = true;
   problem.draws = [=](Resample kind, std::span<const double> parameters) {
     return simulator_of(
