@@ -35,8 +35,7 @@ std::vector<Fit> fit_earlier_years(const Problem& whole, const Fit& base, int fi
 // It adds a row of `indices` for each index that it meets first.
 void add_forecasts(std::vector<IndexHindcast>& indices, const Table& residuals,
                    const Captions& captions, int year) {
-  const std::vector<OutputFile> files{{"residuals.csv", residuals.csv()}};
-  const report::Sheet sheet(files, files[0].name);
+  const report::Sheet sheet(residuals);
   std::size_t number = 0;
   for (const DataCaption& caption : captions.data) {
     if (!caption.is_index) continue;

@@ -75,9 +75,7 @@ std::string one_sided_run(const YearlyResiduals& years) {
 }  // namespace
 
 std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& captions) {
-  const std::vector<OutputFile> files{{"residuals.csv", residuals.csv()}};
-  const report::Sheet sheet(files, files[0].name,
-                            {"series", "fleet", "gear", "year", "predicted", "residual", "sd"});
+  const report::Sheet sheet(residuals);
   std::vector<std::string> findings;
   for (const DataCaption& caption : captions.data) {
     for (const auto& [name, rows] :

@@ -60,8 +60,7 @@ RunsTest runs_test(std::span<const double> residuals) {
 
 std::vector<RunsTest> runs_tests(const Table& residuals, const Captions& captions) {
   if (std::ranges::none_of(captions.data, &DataCaption::is_index)) return {};
-  const std::vector<OutputFile> files{{"residuals.csv", residuals.csv()}};
-  const report::Sheet sheet(files, files[0].name);
+  const report::Sheet sheet(residuals);
   std::vector<RunsTest> tests;
   for (const DataCaption& caption : captions.data) {
     if (!caption.is_index && caption.kind != DataKind::kShares) continue;

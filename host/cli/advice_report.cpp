@@ -7,7 +7,7 @@
 namespace gpufish {
 namespace {
 
-std::string decision_csv(const Advice& advice) {
+Table decision_table(const Advice& advice) {
   std::vector<std::string> columns{"number", "option", "year"};
   for (const std::string name : {"catch", "ssb", "F"}) {
     for (const char* ending : {"", "_median", "_lower", "_upper"}) columns.push_back(name + ending);
@@ -26,7 +26,7 @@ std::string decision_csv(const Advice& advice) {
                 year.chance_ever_below);
     }
   }
-  return std::move(table).csv();
+  return table;
 }
 
 std::string percent(double chance) {
@@ -47,7 +47,7 @@ std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assess
 
 void report_advice(Run& run, const Advice& advice) {
   run.add(advice.findings);
-  run.add_file("decision.csv", decision_csv(advice));
+  run.add_file("decision.csv", decision_table(advice));
   const std::string first = std::to_string(advice.options[0].years.front().year);
   const std::string last = std::to_string(advice.options[0].years.back().year);
   constexpr std::string_view kRow = "{:<16} {:>11} {:>11} {:>11}  {:<22} {:>7} {:>9}\n";

@@ -20,7 +20,7 @@ void report_comparison(Run& run, const ModelComparison& comparison) {
                 row.upper, year.z);
     }
   }
-  run.add_file("models.csv", std::move(table).csv());
+  run.add_file("models.csv", std::move(table));
   run.summary << fmt::format(
       "\nAs a check, cjs puts {} at {:.0f}% of these estimates, over {} years{}\n",
       comparison.quantity, 100.0 * comparison.mean_ratio(), comparison.years.size(),

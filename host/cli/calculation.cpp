@@ -23,7 +23,7 @@ int calculation_command(Run& run) {
     rows.push_back({figure.quantity, figure.value});
     run.summary << fmt::format("{:<30}{:>10}\n", figure.quantity.label(), rounded(figure.value));
   }
-  run.add_file("estimates.csv", estimates_csv(rows));
+  run.add_file("estimates.csv", estimates_table(rows));
   return run.finish();
 }
 

@@ -37,7 +37,7 @@ class Occasions {
       ++first;
     }
     run.summary << fmt::format("{:>8} {:>9} {:>11}\n", "all", total.marks, total.recaptures);
-    run.add_file("occasions.csv", std::move(table).csv());
+    run.add_file("occasions.csv", std::move(table));
     run.record.facts["marks"] = total.marks;
     run.record.facts["recaptures"] = total.recaptures;
     if (!empty.empty()) run.warn("no fish were caught in " + listed(empty));
@@ -66,7 +66,7 @@ void report_tests(Run& run, const std::vector<FitTest>& tests) {
                                test.grouping, test.statistic, test.df, rounded(test.p),
                                fixed(test.signed_z, 2));
   }
-  run.add_file("goodness_of_fit.csv", std::move(table).csv());
+  run.add_file("goodness_of_fit.csv", std::move(table));
   run.add({.doubts = goodness_of_fit_doubts(tests)});
 }
 

@@ -25,7 +25,7 @@ void report_scores(Run& run, const Assessed& main, const Replicates& replicates)
     const Quantity& quantity = problem.outputs[output];
     add_scores(table.add(quantity.name).add(quantity.index), scores_of(outcomes));
   }
-  run.add_file("scores.csv", std::move(table).csv());
+  run.add_file("scores.csv", std::move(table));
 }
 
 // Where the intervals are by default not from refits, refits are made for their scores alone.
@@ -60,7 +60,7 @@ void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keep
   if (advice) std::ranges::copy(advice->estimates(), std::back_inserter(main.estimates));
   report_results(run, main, plan);
   if (advice) report_advice(run, *advice);
-  if (keeps_draws) run.add_file("draws.csv", draws_csv(main.base.problem, main.replicates));
+  if (keeps_draws) run.add_file("draws.csv", draws_table(main.base.problem, main.replicates));
 }
 
 int fit_command(Run& run) {

@@ -19,7 +19,7 @@ void report_starts(Run& run, const Problem& problem, const Starts& starts) {
     const int optimum = starts.optimum_of[i];
     add_fit(all.add(i + 1).add(optimum < 0 ? kMissing : optimum + 1), starts.fits[i]).end_row();
   }
-  run.add_file("starts.csv", std::move(all).csv());
+  run.add_file("starts.csv", std::move(all));
   run.summary << fmt::format("Starts: {} of {} reached the best; distinct optima: {}\n",
                              starts.reached_best(), starts.fits.size(), starts.optima.size());
 
@@ -35,7 +35,7 @@ void report_starts(Run& run, const Problem& problem, const Starts& starts) {
                                starts.optima[i].starts, problem.quantities()[main].label(),
                                rounded(fit.values[main]));
   }
-  run.add_file("optima.csv", std::move(optima).csv());
+  run.add_file("optima.csv", std::move(optima));
 }
 
 void report_replicates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
@@ -56,7 +56,7 @@ void report_runs_tests(Run& run, const std::vector<RunsTest>& tests) {
     if (test.fails()) failed.push_back(series_name(test.series, test.fleet));
   }
   run.record.lists["runs_tests_failed"] = failed;
-  run.add_file("runs_tests.csv", std::move(table).csv());
+  run.add_file("runs_tests.csv", std::move(table));
   run.summary << fmt::format("Runs tests: {} of {} series have residuals in too few runs{}{}\n",
                              failed.size(), tests.size(), failed.empty() ? "" : ": ",
                              listed(failed));
@@ -65,7 +65,7 @@ void report_runs_tests(Run& run, const std::vector<RunsTest>& tests) {
 void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
   const Fit& fit = main.base.fit;
   run.add_file(name + ".par", par_text(main.base.problem, fit));
-  for (const OutputFile& file : main.original_files) run.add_file(file.name, file.content);
+  for (const OutputFile& file : main.original_files) run.add_file(file);
   // The original program's report may have this very name.
   if (std::ranges::count(main.original_files, name + ".rep", &OutputFile::name) == 0)
     run.add_file(name + ".rep", rep_text(fit, main.base_estimates));
@@ -123,7 +123,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   run.machine = main.machine;
   run.add(main.findings);
   report_data(run, main.notes);
-  for (const OutputFile& file : main.notes.files) run.add_file(file.name, file.content);
+  for (const OutputFile& file : main.notes.files) run.add_file(file);
   run.record.base = static_cast<const FitSummary&>(fit);
   run.record.facts["hessian_positive_definite"] = fit.positive_definite();
   run.record.facts["parameters"] = std::int64_t{std::ssize(problem.parameters)};
@@ -138,18 +138,17 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
                              problem.parameters.size(), describe(run.machine.backend));
   if (plan.replicates.count > 0) run.summary << run.gpu_line();
   run.summary << main.base.summary;
-  for (const OutputFile& file : main.base.files) run.add_file(file.name, file.content);
+  for (const OutputFile& file : main.base.files) run.add_file(file);
   if (plan.starts > 0) report_starts(run, problem, main.starts);
   run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
                              status_name(fit.status), fit.objective, fit.max_gradient);
   if (plan.replicates.count > 0)
-    run.add_file("base_estimates.csv", estimates_csv(main.base_estimates));
-  run.add_file("residuals.csv", main.residuals.csv());
+    run.add_file("base_estimates.csv", estimates_table(main.base_estimates));
+  run.add_file("residuals.csv", main.residuals);
   if (problem.tables) {
-    for (const auto& [name, table] : problem.tables(fit.parameters))
-      run.add_file(name, table.csv());
+    for (const auto& [name, table] : problem.tables(fit.parameters)) run.add_file(name, table);
   }
-  run.add_file("correlation.csv", correlation_csv(problem, fit));
+  run.add_file("correlation.csv", correlation_table(problem, fit));
   report_runs_tests(run, main.runs_tests);
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
 }
@@ -157,8 +156,8 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
 void report_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan) {
   run.add(main.findings);
   if (plan.count > 0) report_replicates(run, main, plan);
-  run.add_file("estimates.csv", estimates_csv(main.estimates));
-  run.add_file("replicates.csv", replicates_csv(main.replicates));
+  run.add_file("estimates.csv", estimates_table(main.estimates));
+  run.add_file("replicates.csv", replicates_table(main.replicates));
 }
 
 void report_main_fit(Run& run, const Assessed& main, const FitOptions& plan) {

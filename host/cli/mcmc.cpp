@@ -29,14 +29,14 @@ McmcPlan read_mcmc(Run& run) {
 }
 
 // The first three columns are those of R's posterior package.
-std::string chain_draws_csv(const Problem& problem, const Posterior& posterior, int draws) {
+Table chain_draws_table(const Problem& problem, const Posterior& posterior, int draws) {
   Table table(with_labels({".chain", ".iteration", ".draw"}, problem.quantities()));
   for (int i = 0; i < std::ssize(posterior.values[0]); ++i) {
     table.add(i / draws + 1).add(i % draws + 1).add(i + 1);
     for (const std::vector<double>& values : posterior.values) table.add(values[i]);
     table.end_row();
   }
-  return std::move(table).csv();
+  return table;
 }
 
 void report_chains(Run& run, const Posterior& posterior) {
@@ -46,7 +46,7 @@ void report_chains(Run& run, const Posterior& posterior) {
     table.row(++number, chain.step_size, chain.acceptance, chain.divergences,
               static_cast<double>(chain.evaluations));
   }
-  run.add_file("chains.csv", std::move(table).csv());
+  run.add_file("chains.csv", std::move(table));
 }
 
 void report_mixing(Run& run, const Problem& problem, const PosteriorStudy& study,
@@ -57,7 +57,7 @@ void report_mixing(Run& run, const Problem& problem, const PosteriorStudy& study
     table.row(quantity.name, quantity.index, mixing->rhat, mixing->ess_bulk, mixing->ess_tail);
     ++mixing;
   }
-  run.add_file("mixing.csv", std::move(table).csv());
+  run.add_file("mixing.csv", std::move(table));
   run.record.facts["max_rhat"] = study.largest_rhat;
   run.record.facts["min_ess"] = study.smallest_ess;
   run.summary << fmt::format(
@@ -83,7 +83,7 @@ int mcmc_command(Run& run) {
   Assessed main = assess(*assessment, selection, plan, run.machine);
   run.add(main.findings);
   const PosteriorStudy study = posterior_study(main, mcmc);
-  run.add_file("base_estimates.csv", estimates_csv(main.estimates));
+  run.add_file("base_estimates.csv", estimates_table(main.estimates));
   main.estimates = study.estimates;
   std::optional<Advice> advice;
   if (projection) {
@@ -94,13 +94,13 @@ int mcmc_command(Run& run) {
   run.add(study.findings);
   report_chains(run, study.posterior);
   report_mixing(run, main.base.problem, study, mcmc);
-  run.add_file("draws.csv", chain_draws_csv(main.base.problem, study.posterior, mcmc.draws));
+  run.add_file("draws.csv", chain_draws_table(main.base.problem, study.posterior, mcmc.draws));
   for (OutputFile& file :
        assessment->posterior_files(selection, run.seed(), study.posterior.values)) {
     // Another command will read it, far from this run's verdict.
     if (!run.record.converged() && file.name.ends_with(".dat"))
       file.content.insert(0, fmt::format("{}\n", kUnconvergedMark));
-    run.add_file(std::move(file.name), std::move(file.content));
+    run.add_file(std::move(file));
   }
   run.summary << "Posterior medians, standard deviations and central intervals:\n\n"
               << headline_text(main.base.problem, main.estimates);

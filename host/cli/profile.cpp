@@ -52,7 +52,7 @@ void report_grid(Run& run, const Assessed& main, const Profile& profile, int par
     run.summary << fmt::format("{:>18.6g} {:>10} {:>14}\n", fit.parameters[parameter],
                                fixed(rise, 3), rounded(fit.values[shown_output]));
   }
-  run.add_file("profile.csv", std::move(table).csv());
+  run.add_file("profile.csv", std::move(table));
 }
 
 // Each part rises from its own lowest point, which shows the value that it prefers.
@@ -74,7 +74,7 @@ void report_parts(Run& run, const Problem& problem, const ProfileStudy& study, i
         "{:<24} {:>12.6g} {:>12.2f}\n", part.name,
         value_at(std::ranges::find(part.values, lowest) - part.values.begin()), highest - lowest);
   }
-  run.add_file("profile_parts.csv", std::move(table).csv());
+  run.add_file("profile_parts.csv", std::move(table));
 }
 
 void report_interval(Run& run, const Assessed& main, const Profile& profile, int parameter) {
@@ -82,7 +82,7 @@ void report_interval(Run& run, const Assessed& main, const Profile& profile, int
   const double estimate = main.base.fit.values[parameter];
   Table table({"parameter", "estimate", "lower", "upper"});
   table.row(label, estimate, profile.lower, profile.upper);
-  run.add_file("profile_interval.csv", std::move(table).csv());
+  run.add_file("profile_interval.csv", std::move(table));
   const auto text = [](double value, const char* none) {
     return std::isnan(value) ? none : fmt::format("{:.6g}", value);
   };

@@ -20,8 +20,8 @@ void report_peels(Run& run, const Assessed& main, const Retrospective& study) {
     stack.add({std::to_string(number), std::to_string(study.last_year - number)}, peel.fit,
               peel.replicates, peel.estimates);
   }
-  run.add_file("retro_estimates.csv", stack.estimates.csv());
-  run.add_file("retro_fits.csv", stack.fits.csv());
+  run.add_file("retro_estimates.csv", stack.estimates);
+  run.add_file("retro_fits.csv", stack.fits);
 }
 
 void report_terms(Run& run, const Problem& problem, const Retrospective& study, bool prints) {
@@ -41,8 +41,8 @@ void report_terms(Run& run, const Problem& problem, const Retrospective& study, 
       run.summary << text << fmt::format("Mohn's rho for {}: {}\n", quantity, fixed(rho, 4));
   }
   if (study.main_rho) run.record.facts["mohns_rho"] = *study.main_rho;
-  run.add_file("retro_terms.csv", std::move(terms).csv());
-  run.add_file("retro_rho.csv", std::move(rhos).csv());
+  run.add_file("retro_terms.csv", std::move(terms));
+  run.add_file("retro_rho.csv", std::move(rhos));
 }
 
 void report_hindcast(Run& run, const Hindcast& hindcast) {
@@ -57,8 +57,8 @@ void report_hindcast(Run& run, const Hindcast& hindcast) {
     run.summary << fmt::format("  {}: MASE {}, from {}\n", series_name(index.series, index.fleet),
                                fixed(index.mase(), 2), counted(index.forecasts.size(), "forecast"));
   }
-  run.add_file("hindcast.csv", std::move(forecasts).csv());
-  run.add_file("hindcast_skill.csv", std::move(skill).csv());
+  run.add_file("hindcast.csv", std::move(forecasts));
+  run.add_file("hindcast_skill.csv", std::move(skill));
 }
 
 }  // namespace

@@ -153,9 +153,9 @@ void Run::print_new_warnings() {
   }
 }
 
-void Run::add_file(std::string name, std::string content) {
-  record.files.push_back(name);
-  files_.push_back({std::move(name), std::move(content)});
+void Run::add_file(OutputFile file) {
+  record.files.push_back(file.name);
+  files_.push_back(std::move(file));
 }
 
 void Run::list_rows(const std::string& input, const std::vector<LeftOut>& rows,
@@ -166,7 +166,7 @@ void Run::list_rows(const std::string& input, const std::vector<LeftOut>& rows,
                    rows[0].reason, own, rows.size(), what));
   Table table({"line", "reason"});
   for (const LeftOut& row : rows) table.row(row.line, row.reason);
-  add_file(own, std::move(table).csv());
+  add_file(own, std::move(table));
 }
 
 RunState Run::state() const {
@@ -200,7 +200,7 @@ int Run::finish(const std::string& record_name) {
   if (reports_) {
     const Captions captions = captions_for(record.setting("model"), record.setting("simulator"));
     for (OutputFile& file : report_files(record, files_, captions, summary.str()))
-      add_file(std::move(file.name), std::move(file.content));
+      add_file(std::move(file));
     mentioned.emplace_back("report.html");
   }
   mentioned.push_back(record_name);

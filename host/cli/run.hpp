@@ -63,7 +63,13 @@ class Run {
   void warn(const std::string& message) { add({{message}}); }
   // Warns, and makes the exit status 2.
   void fall_short(const std::string& message) { add({{}, {message}}); }
-  void add_file(std::string name, std::string content);
+  void add_file(OutputFile file);
+  void add_file(std::string name, std::string text) {
+    add_file({std::move(name), std::move(text)});
+  }
+  void add_file(std::string name, Table table) {
+    add_file(csv_file(std::move(name), std::move(table)));
+  }
   // Warns of some rows of an input, and lists them in a file. `what` is said of them.
   void list_rows(const std::string& input, const std::vector<LeftOut>& rows,
                  const std::string& name, std::string_view what);

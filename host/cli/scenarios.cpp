@@ -44,9 +44,9 @@ class Comparison {
   }
 
   void finish() {
-    run_.add_file("scenarios.csv", table_.csv());
-    run_.add_file("scenario_estimates.csv", stack_.estimates.csv());
-    run_.add_file("scenario_fits.csv", stack_.fits.csv());
+    run_.add_file("scenarios.csv", table_);
+    run_.add_file("scenario_estimates.csv", stack_.estimates);
+    run_.add_file("scenario_fits.csv", stack_.fits);
   }
 
  private:

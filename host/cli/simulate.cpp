@@ -40,7 +40,7 @@ void simulate_data_files(Run& run, const ModelDesign& design, const DesignContex
     for (const std::size_t k : scored_outputs(problem))
       truth.row(i + 1, problem.outputs[k].name, problem.outputs[k].index, truths[i][k]);
   }
-  run.add_file("truth.csv", std::move(truth).csv());
+  run.add_file("truth.csv", std::move(truth));
   run.summary << fmt::format("Simulated {} data files on {}\n", count,
                              describe(run.machine.backend));
 }
@@ -77,8 +77,7 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
   if (records) {
     run.add_file("captures.csv", design.records_csv(harvest));
   } else {
-    for (OutputFile& file : design.table_files(population, harvest))
-      run.add_file(std::move(file.name), std::move(file.content));
+    for (OutputFile& file : design.table_files(population, harvest)) run.add_file(std::move(file));
   }
   std::string truth = design.truth_csv(population, harvest);
   if (adult_length > 0.0)

@@ -71,7 +71,7 @@ void SweepScores::finish() {
         "design {:>14} {:>7} {:>8}\n{}",
         "quantity", "power", "se", power_lines_);
   }
-  run_.add_file("scores.csv", std::move(table_).csv());
+  run_.add_file("scores.csv", std::move(table_));
   run_.record.facts["designs"] = std::int64_t{designs_};
   run_.record.facts["trials"] = trials_;
   run_.record.facts["trials_converged"] = converged_;

@@ -9,9 +9,7 @@ int tabulate_command(Run& run) {
   run.begin();
 
   DataNotes notes;
-  for (OutputFile& file : assessment->tabulate(selection, notes)) {
-    run.add_file(std::move(file.name), std::move(file.content));
-  }
+  for (OutputFile& file : assessment->tabulate(selection, notes)) run.add_file(std::move(file));
   report_data(run, notes);
   // A record of its own, so that tables and the fits made from them can share a folder.
   return run.finish("tables.json");

@@ -85,14 +85,14 @@ std::vector<OutputFile> sampling_files(std::span<const Capture> captures, int fi
   Table lengths({"from_mm", "to_mm", "first_captures", "recaptures"});
   for (int c = 0; c < std::ssize(classes) && longest > 0.0; ++c)
     lengths.row(c * width, (c + 1) * width, classes[c][0], classes[c][1]);
-  std::vector<OutputFile> files{{"sampling.csv", std::move(sampling).csv()},
-                                {"length_frequencies.csv", std::move(lengths).csv()}};
+  std::vector<OutputFile> files{csv_file("sampling.csv", std::move(sampling)),
+                                csv_file("length_frequencies.csv", std::move(lengths))};
   if (gears.size() < 2) return files;
   Table by_gear({"gear", "year", "month", "days", "captures", "already_marked"});
   for (const auto& [gear, own] : gears) {
     for (const auto& [year, months] : own) add_months(year, months, &gear, by_gear);
   }
-  files.push_back({"sampling_by_gear.csv", std::move(by_gear).csv()});
+  files.push_back(csv_file("sampling_by_gear.csv", std::move(by_gear)));
   return files;
 }
 

@@ -2,15 +2,21 @@
 #pragma once
 
 #include <functional>
-#include <string>
-#include <vector>
+#include <memory>
+
+#include "host/output/table.hpp"
 
 namespace gpufish {
 
 struct OutputFile {
   std::string name;
   std::string content;
+  std::shared_ptr<const Table> table;  // if the content is a table's CSV
 };
+
+inline OutputFile csv_file(std::string name, Table table) {
+  return {std::move(name), table.to_csv(), std::make_shared<const Table>(std::move(table))};
+}
 
 // Refuses a folder that could not be written, before any work is done. It creates nothing.
 void check_writable(const std::string& folder);

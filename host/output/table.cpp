@@ -1,53 +1,88 @@
 #include "host/output/table.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
+
+#include "models/core/number.hpp"
 
 namespace gpufish {
 namespace {
 
-// Such as an index before year 0.
-bool is_negative_integer(std::string_view text) {
-  return text.size() > 1 && text[0] == '-' &&
-         text.find_first_not_of("0123456789", 1) == std::string_view::npos;
+std::string csv_text(std::string_view text) {
+  // An index may be a year before year 0.
+  const bool is_negative_integer = text.size() > 1 && text[0] == '-' &&
+                                   text.find_first_not_of("0123456789", 1) == std::string::npos;
+  std::string cell = text.find_first_of("=+-@\t\r") == 0 && !is_negative_integer ? "'" : "";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return text.find_first_of(",\"\r\n") == std::string::npos ? cell : '"' + cell + '"';
 }
 
 }  // namespace
 
-Table::Table(const std::vector<std::string>& columns) {
-  for (const std::string& column : columns) add(column);
-  end_row();
+std::string number_text(double number) {
+  if (!std::isfinite(number)) return std::isnan(number) ? "NA" : (number > 0.0 ? "Inf" : "-Inf");
+  std::array<char, 32> text{};
+  // Adding 0 turns -0 into 0.
+  return {
+      text.begin(),
+      std::to_chars(text.begin(), text.end(), number + 0.0, std::chars_format::general, 12).ptr};
+}
+
+Table::Table(const std::vector<std::string>& columns) : named_(columns.size()) {
+  for (const std::string& name : columns) columns_.push_back({name});
+}
+
+Table::Column& Table::add_cell(double number, Type type) {
+  if (width_ == std::ssize(columns_))
+    columns_.push_back({.numbers = std::vector(widths_.size(), kMissing)});
+  Column& column = columns_[width_++];
+  column.type = std::max(column.type, type);
+  column.numbers.push_back(number);
+  return column;
 }
 
 Table& Table::add(double number) {
-  if (std::isnan(number)) return add("NA");
-  if (std::isinf(number)) {
-    csv_ += number > 0.0 ? "Inf," : "-Inf,";
-    return *this;
-  }
-  std::array<char, 32> text{};
-  const auto end = std::to_chars(text.begin(), text.end(), number + 0.0,  // never -0
-                                 std::chars_format::general, 12);
-  csv_.append(text.begin(), end.ptr) += ',';
+  add_cell(number, Type::kNumber);
   return *this;
 }
 
 Table& Table::add(int number) {
-  csv_.append(std::to_string(number)) += ',';
+  add_cell(number, Type::kInteger);
   return *this;
 }
 
 Table& Table::add(std::string_view text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !is_negative_integer(text);
-  const bool quoted = text.find_first_of(",\"\r\n") != std::string_view::npos;
-  if (quoted) csv_ += '"';
-  if (formula) csv_ += '\'';
-  for (const char c : text) csv_.append(c == '"' ? 2 : 1, c);
-  csv_ += quoted ? "\"," : ",";
+  Column& column = add_cell(kMissing, Type::kText);
+  column.texts.resize(column.numbers.size());
+  column.texts.back() = text;
   return *this;
 }
 
-void Table::end_row() { csv_.back() = '\n'; }
+void Table::end_row() {
+  widths_.push_back(width_);
+  while (width_ < std::ssize(columns_)) add_cell(kMissing, Type::kInteger);
+  width_ = 0;
+}
+
+const Table::Column* Table::find(std::string_view name) const {
+  const auto found = std::ranges::find(columns_, name, &Column::name);
+  return found == columns_.end() ? nullptr : &*found;
+}
+
+std::string Table::to_csv() const {
+  std::string csv;
+  for (std::size_t c = 0; c < named_; ++c)
+    csv.append(csv_text(columns_[c].name)) += c + 1 < named_ ? ',' : '\n';
+  for (int row = 0; row < rows(); ++row) {
+    for (int c = 0; c < widths_[row]; ++c) {
+      const Column& column = columns_[c];
+      csv += column.is_text(row) ? csv_text(column.texts[row].value_or(""))
+                                 : number_text(column.numbers[row]);
+      csv += c + 1 < widths_[row] ? ',' : '\n';
+    }
+  }
+  return csv;
+}
 
 }  // namespace gpufish

@@ -7,7 +7,7 @@ namespace gpufish::report {
 namespace {
 
 void name_classes(const Results& results, const std::string& column, Chart& chart) {
-  const Sheet residuals(results.files, "residuals.csv", {column});
+  const Sheet residuals(results.files, "residuals.csv");
   std::set<double> distinct;
   for (const int row : residuals.rows()) distinct.insert(residuals.number(row, column));
   const std::vector<double> classes(distinct.begin(), distinct.end());
@@ -72,8 +72,8 @@ std::vector<Chart> estimate_charts(const Results& results) {
   const Sheet base(results.files, "base_estimates.csv");
   // Otherwise the estimates are the base fit's.
   const std::string kind = results.record.setting("resample");
-  const bool has_median = !base.columns().empty() && kind != "parametric" && kind != "bootstrap" &&
-                          kind != "covariance";
+  const bool has_median =
+      base.has("quantity") && kind != "parametric" && kind != "bootstrap" && kind != "covariance";
   std::vector<Chart> charts;
   for (const Caption& caption :
        results.captions.quantities.empty() ? results.headlines() : results.captions.quantities) {

@@ -114,8 +114,8 @@ Chart along_index(const Sheet& scores, const Sheet::Rows& rows, Chart chart, con
 
 std::vector<Chart> score_charts(const Results& results) {
   const Sheet scores(results.files, "scores.csv");
-  std::vector<std::string> settings(scores.columns().begin(),
-                                    std::ranges::find(scores.columns(), "quantity"));
+  std::vector<std::string> settings = scores.columns();
+  settings.erase(std::ranges::find(settings, "quantity"), settings.end());
   std::erase(settings, "design");
   const Sheet::Rows yearly = scores.where("quantity", results.main_name());
   // Designs may end in different years, so this is the last row of each.

@@ -2,59 +2,70 @@
 
 #include <algorithm>
 #include <charconv>
-#include <map>
 #include <numeric>
 
 #include "models/core/number.hpp"
 
 namespace gpufish::report {
+namespace {
 
-Sheet::Sheet(const std::vector<OutputFile>& files, std::string_view name,
-             const std::vector<std::string>& wanted) {
-  const auto file = std::ranges::find(files, name, &OutputFile::name);
-  if (file == files.end()) return;
-  std::string_view rest = file->content;
-  std::vector<bool> kept;
-  while (!rest.empty() && (kept.empty() || rest.data()[-1] != '\n')) {
-    const std::string_view column = take_cell(rest);
-    kept.push_back(wanted.empty() || std::ranges::count(wanted, column) > 0);
-    if (kept.back()) columns_.emplace_back(column);
-  }
-  for (std::size_t i = 0; !rest.empty(); i = i + 1 == kept.size() ? 0 : i + 1) {
-    const std::string_view cell = take_cell(rest);
-    if (kept[i]) cells_.push_back(cell);
-  }
-}
-
-// It undoes Table::add, and takes the separator too.
-std::string_view Sheet::take_cell(std::string_view& rest) {
+// Takes one cell of our own CSV, and its separator.
+std::string take_cell(std::string_view& rest) {
+  std::string cell;
+  bool quoted = false;
   std::size_t end = 0;
-  for (bool quoted = false; end < rest.size(); ++end) {
+  for (; end < rest.size() && (quoted || (rest[end] != ',' && rest[end] != '\n')); ++end) {
+    if (rest[end] != '"' || (!quoted && end > 0)) cell += rest[end];
     if (rest[end] == '"') quoted = !quoted;
-    if (!quoted && (rest[end] == ',' || rest[end] == '\n')) break;
   }
-  std::string_view cell = rest.substr(0, end);
   rest.remove_prefix(std::min(end + 1, rest.size()));
-  if (cell.starts_with('"')) {
-    std::string& plain = unquoted_.emplace_back();
-    for (std::size_t i = 1; i + 1 < cell.size(); i += cell[i] == '"' ? 2 : 1) plain += cell[i];
-    cell = plain;
-  }
-  if (cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1) cell.remove_prefix(1);
-  return cell;
+  return cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1 ? cell.substr(1) : cell;
 }
 
-bool Sheet::has(std::string_view column) const { return std::ranges::count(columns_, column) > 0; }
+Table table_from_csv(std::string_view rest) {
+  std::vector<std::string> names;
+  while (!rest.empty() && (names.empty() || rest.data()[-1] != '\n'))
+    names.push_back(take_cell(rest));
+  Table table(names);
+  while (!rest.empty()) {
+    table.add(take_cell(rest));
+    if (rest.data()[-1] == '\n') table.end_row();
+  }
+  return table;
+}
+
+}  // namespace
+
+Sheet::Sheet(const std::vector<OutputFile>& files, std::string_view name) : rounds_(true) {
+  const auto file = std::ranges::find(files, name, &OutputFile::name);
+  if (file != files.end() && file->table) table_ = file->table.get();
+  if (file != files.end() && !file->table) read_ = table_from_csv(file->content);
+}
+
+std::vector<std::string> Sheet::columns() const {
+  std::vector<std::string> names;
+  for (const Table::Column& column : table_->columns()) names.push_back(column.name);
+  return names;
+}
 
 std::string_view Sheet::text(int row, std::string_view column) const {
-  const auto found = std::ranges::find(columns_, column);
-  return found == columns_.end() ? "" : cells_[row * columns_.size() + (found - columns_.begin())];
+  const Table::Column* own = table_->find(column);
+  if (own == nullptr) return "";
+  if (own->is_text(row)) return own->texts[row].value();
+  if (std::isnan(own->numbers[row])) return "NA";
+  std::string& label = labels_[own->numbers[row]];
+  return label.empty() ? label = number_text(own->numbers[row]) : label;
 }
 
 double Sheet::number(int row, std::string_view column) const {
-  const std::string_view cell = text(row, column);
-  double value = kMissing;
-  return std::from_chars(cell.begin(), cell.end(), value).ptr == cell.end() ? value : kMissing;
+  const Table::Column* own = table_->find(column);
+  if (own == nullptr) return kMissing;
+  double value = own->numbers[row];
+  if (!own->is_text(row) && (!rounds_ || value == std::floor(value))) return value;
+  // An index is text, though it is often a year.
+  const std::string cell = own->is_text(row) ? std::string(text(row, column)) : number_text(value);
+  const char* end = cell.data() + cell.size();
+  return std::from_chars(cell.data(), end, value).ptr == end ? value : kMissing;
 }
 
 double Sheet::sum(const Rows& among, std::string_view column) const {
@@ -71,13 +82,14 @@ double Sheet::weighted_mean(const Rows& among, std::string_view column,
 }
 
 Sheet::Rows Sheet::rows() const {
-  Rows all(columns_.empty() ? 0 : cells_.size() / columns_.size());
+  Rows all(table_->rows());
   std::iota(all.begin(), all.end(), 0);
   return all;
 }
 
 bool matches(std::string_view text, std::string_view pattern) {
-  if (!pattern.ends_with('*') && !pattern.ends_with('#')) return text == pattern;
+  if (text == pattern || (!pattern.ends_with('*') && !pattern.ends_with('#')))
+    return text == pattern;
   const std::size_t stem = pattern.size() - 1;
   if (!text.starts_with(pattern.substr(0, stem))) return false;
   return pattern.back() == '*' ||

@@ -1,10 +1,7 @@
-// A table of a run's own results, read back. Figures drawn from it show just what the files say.
+// Looks up, filters and groups the rows of a table of results.
 #pragma once
 
-#include <deque>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <map>
 
 #include "host/output/folder.hpp"
 
@@ -18,14 +15,16 @@ class Sheet {
     Rows rows;
   };
 
-  // It is empty if there is no such file. With `wanted`, it keeps those columns only.
-  Sheet(const std::vector<OutputFile>& files, std::string_view name,
-        const std::vector<std::string>& wanted = {});
+  // The table must outlive it.
+  explicit Sheet(const Table& table) : table_(&table) {}
+  // It is empty if there is no such file. Its numbers are rounded as the file's are, so that merged
+  // shards, which keep only the files, give the same report as one run.
+  Sheet(const std::vector<OutputFile>& files, std::string_view name);
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 
-  const std::vector<std::string>& columns() const { return columns_; }
-  bool has(std::string_view column) const;
+  std::vector<std::string> columns() const;
+  bool has(std::string_view column) const { return table_->find(column) != nullptr; }
   // Empty, and NaN, where there is no such column.
   std::string_view text(int row, std::string_view column) const;
   double number(int row, std::string_view column) const;
@@ -42,11 +41,10 @@ class Sheet {
   std::vector<Group> groups(const Rows& among, const std::vector<std::string>& columns) const;
 
  private:
-  std::string_view take_cell(std::string_view& rest);
-
-  std::vector<std::string> columns_;
-  std::vector<std::string_view> cells_;
-  std::deque<std::string> unquoted_;
+  Table read_;  // from a file that has only its CSV
+  const Table* table_ = &read_;
+  bool rounds_ = false;
+  mutable std::map<double, std::string> labels_;
 };
 
 bool matches(std::string_view text, std::string_view pattern);

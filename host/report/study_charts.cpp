@@ -71,7 +71,7 @@ void add_scenarios(const Results& results, std::vector<Chart>& charts) {
 void add_profile(const Results& results, std::vector<Chart>& charts) {
   constexpr double kHalfChiSquared95 = 1.920729;
   const std::string main = results.main_label();
-  const Sheet grid(results.files, "profile.csv", {"parameter", "value", "rise", "status", main});
+  const Sheet grid(results.files, "profile.csv");
   if (grid.rows().empty()) return;
   const std::string parameter(grid.text(0, "parameter"));
   const auto along = [&](const std::string& column) {
@@ -133,9 +133,7 @@ void add_traces(const Results& results, std::vector<Chart>& charts) {
   const Sheet mixing(results.files, "mixing.csv");
   if (mixing.rows().empty()) return;
   const std::vector<std::string> labels = traced_labels(results, mixing);
-  std::vector<std::string> wanted = labels;
-  wanted.insert(wanted.end(), {".chain", ".iteration"});
-  const Sheet draws(results.files, "draws.csv", wanted);
+  const Sheet draws(results.files, "draws.csv");
   auto chains = draws.groups(draws.rows(), {".chain"});
   const std::size_t stride = (chains[0].rows.size() + kMostPoints - 1) / kMostPoints;
   const std::string note =
@@ -158,7 +156,7 @@ void add_traces(const Results& results, std::vector<Chart>& charts) {
 }
 
 void add_starts(const Results& results, std::vector<Chart>& charts) {
-  const Sheet optima(results.files, "optima.csv", {"starts", "objective"});
+  const Sheet optima(results.files, "optima.csv");
   if (optima.rows().empty()) return;
   Series series{"", Mark::kDots};
   for (const int row : optima.rows()) {

@@ -81,30 +81,30 @@ void StackedFits::add(const std::vector<std::string>& leading, const Fit& base,
     add_fit(begin_row(fits).add(++number), fit).end_row();
 }
 
-std::string estimates_csv(const std::vector<Estimate>& estimates) {
+Table estimates_table(const std::vector<Estimate>& estimates) {
   Table table(estimate_columns());
   for (const Estimate& row : estimates) add_estimate(table, row);
-  return std::move(table).csv();
+  return table;
 }
 
-std::string replicates_csv(const Replicates& replicates) {
+Table replicates_table(const Replicates& replicates) {
   Table table(fit_columns({"replicate"}));
   int number = replicates.first;
   for (const FitSummary& fit : replicates.fits) add_fit(table.add(++number), fit).end_row();
-  return std::move(table).csv();
+  return table;
 }
 
-std::string draws_csv(const Problem& problem, const Replicates& replicates) {
+Table draws_table(const Problem& problem, const Replicates& replicates) {
   Table table(with_labels({"replicate"}, problem.quantities()));
   for (int r = 0; r < std::ssize(replicates.fits); ++r) {
     table.add(replicates.first + r + 1);
     for (const std::vector<double>& values : replicates.values) table.add(values[r]);
     table.end_row();
   }
-  return std::move(table).csv();
+  return table;
 }
 
-std::string correlation_csv(const Problem& problem, const Fit& fit) {
+Table correlation_table(const Problem& problem, const Fit& fit) {
   Table table(with_labels({"parameter"}, {problem.parameters.begin(), problem.parameters.end()}));
   const std::size_t n = problem.parameters.size();
   std::vector<double> covariance = covariance_of(fit);
@@ -116,7 +116,7 @@ std::string correlation_csv(const Problem& problem, const Fit& fit) {
     }
     table.end_row();
   }
-  return std::move(table).csv();
+  return table;
 }
 
 std::string rounded(double value) {

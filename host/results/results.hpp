@@ -27,10 +27,10 @@ struct StackedFits {
   Table fits;
 };
 
-std::string estimates_csv(const std::vector<Estimate>& estimates);
-std::string replicates_csv(const Replicates& replicates);
-std::string draws_csv(const Problem& problem, const Replicates& replicates);
-std::string correlation_csv(const Problem& problem, const Fit& fit);
+Table estimates_table(const std::vector<Estimate>& estimates);
+Table replicates_table(const Replicates& replicates);
+Table draws_table(const Problem& problem, const Replicates& replicates);
+Table correlation_table(const Problem& problem, const Fit& fit);
 
 // To three digits or a whole number, or NA.
 std::string rounded(double value);

@@ -55,7 +55,7 @@ std::vector<OutputFile> table_files(const Biology& biology, const Tables& tables
     }
   }
   return {{"tables.dat", write_table_file(biology, tables)},
-          {"tables.csv", std::move(counts).csv()}};
+          csv_file("tables.csv", std::move(counts))};
 }
 
 }  // namespace gpufish::asmr

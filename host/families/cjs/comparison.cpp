@@ -56,7 +56,7 @@ void add_comparison(std::vector<Candidate> candidates, BaseFit& base) {
           succeeded(each.status) ? fixed(each.aicc, 2) : std::string(status_name(each.status)),
           fixed(delta, 2), fixed(weight, 3));
   }
-  base.files.push_back({"forms.csv", std::move(table).csv()});
+  base.files.push_back(csv_file("forms.csv", std::move(table)));
 }
 
 }  // namespace gpufish::cjs

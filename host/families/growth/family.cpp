@@ -84,7 +84,7 @@ class GrowthAssessment final : public Assessment {
     if (years[0] == kNoYear) return {};
     const SizeTransitions transitions = posterior_transitions(years, settings_, seed, draws);
     return {{"size_transitions.dat", size_transitions_text(transitions)},
-            {kTransitionTable, transition_table(transitions).csv()}};
+            csv_file(kTransitionTable, transition_table(transitions))};
   }
 
   DataWriter writer(const Selection& selection, DataNotes& notes) const override {

@@ -232,7 +232,7 @@ std::vector<OutputFile> LsmrAssessment::tabulate(const Selection& selection,
   describe_tables(tables, notes);
   std::vector<OutputFile> files{{"lsmr.dat", data_file_text(tables)},
                                 {"lsmr.ctl", controls_text(settings_.controls)},
-                                {"lsmr_tables.csv", tables_csv(tables)}};
+                                csv_file("lsmr_tables.csv", counts_table(tables))};
   if (!tables.removed.empty()) mark_lack_of_removals(files[0], notes);
   if (census_)
     std::ranges::move(census_->other_files(selection, tables), std::back_inserter(files));

@@ -214,9 +214,9 @@ std::vector<OutputFile> Census::other_files(const Selection& selection,
   for (const auto& [key, count] : gears)
     by_gear.row(std::get<0>(key), std::get<1>(key), std::get<2>(key), count);
 
-  std::vector<OutputFile> files{{"lsmr_effort.csv", effort_csv(tables)},
-                                {"counts_by_month.csv", std::move(by_month).csv()},
-                                {"counts_by_gear.csv", std::move(by_gear).csv()}};
+  std::vector<OutputFile> files{csv_file("lsmr_effort.csv", effort_table(tables)),
+                                csv_file("counts_by_month.csv", std::move(by_month)),
+                                csv_file("counts_by_gear.csv", std::move(by_gear))};
   const growth::Increments increments = growth::increments_of(captures, file_, first_month_);
   if (!increments.records.empty()) files.push_back(growth::increment_file(increments));
   return files;

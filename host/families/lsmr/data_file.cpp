@@ -128,7 +128,7 @@ std::string data_file_text(const Tables& tables) {
   return text + "999\n";
 }
 
-std::string tables_csv(const Tables& tables) {
+Table counts_table(const Tables& tables) {
   Table table({"gear", "year", "step", "length_cm", "effort", "catch", "marks", "recaptures"});
   for (int i = 0; i < std::ssize(tables.counts); ++i) {
     const int visit = i / tables.classes.count;
@@ -138,7 +138,7 @@ std::string tables_csv(const Tables& tables) {
               step % tables.steps_per_year + 1, tables.classes.edge(i % tables.classes.count),
               tables.effort[visit], count[kCatch], count[kMarks], count[kRecaptures]);
   }
-  return std::move(table).csv();
+  return table;
 }
 
 }  // namespace gpufish::lsmr

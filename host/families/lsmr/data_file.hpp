@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/input/files.hpp"
+#include "host/output/table.hpp"
 #include "models/lsmr/tables.hpp"
 
 namespace gpufish::lsmr {
@@ -11,6 +12,6 @@ namespace gpufish::lsmr {
 Tables read_data_file(const TextFile& file, std::string_view form);
 
 std::string data_file_text(const Tables& tables);
-std::string tables_csv(const Tables& tables);
+Table counts_table(const Tables& tables);
 
 }  // namespace gpufish::lsmr

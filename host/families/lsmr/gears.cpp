@@ -106,14 +106,14 @@ int read_effort(const TextFile& file, Tables& tables) {
   return unused;
 }
 
-std::string effort_csv(const Tables& tables) {
+Table effort_table(const Tables& tables) {
   Table table({"gear", "year", "step", "effort"});
   for (int visit = 0; visit < std::ssize(tables.effort); ++visit) {
     const int step = visit % tables.steps();
     table.row(tables.gear_names[visit / tables.steps()], tables.year_of(step),
               step % tables.steps_per_year + 1, tables.effort[visit]);
   }
-  return std::move(table).csv();
+  return table;
 }
 
 }  // namespace gpufish::lsmr

@@ -3,6 +3,7 @@
 
 #include "host/input/options.hpp"
 #include "host/input/records.hpp"
+#include "host/output/table.hpp"
 #include "models/lsmr/tables.hpp"
 
 namespace gpufish::lsmr {
@@ -28,6 +29,6 @@ class Gears {
 // Sets the effort of `tables` from a CSV file. Rows for other years and gears are counted, and the
 // count is returned.
 int read_effort(const TextFile& file, Tables& tables);
-std::string effort_csv(const Tables& tables);
+Table effort_table(const Tables& tables);
 
 }  // namespace gpufish::lsmr

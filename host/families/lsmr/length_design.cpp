@@ -115,7 +115,7 @@ class LengthDesign final : public FishDesign {
                   harvest.tallies[world_.cell(ibm::kAlive, step, j)]);
       }
     }
-    return {{"length_tables.csv", std::move(table).csv()}, {"lsmr.dat", data_file_text(tables)}};
+    return {csv_file("length_tables.csv", std::move(table)), {"lsmr.dat", data_file_text(tables)}};
   }
 
   std::string truth_csv(const Population& population, const Harvest& harvest) const override {

@@ -63,10 +63,10 @@ class PetersenAssessment final : public Assessment {
         periods.row(strata.year, ++number, x.day, x.caught, x.examined, x.recaptured, x.lost,
                     recapture_target(strata.available));
     }
-    std::vector<OutputFile> files{{"periods.csv", std::move(periods).csv()}};
+    std::vector<OutputFile> files{csv_file("periods.csv", std::move(periods))};
     Table marks({"year", "measured", "M0_f", "M0_m"});
     for (const auto& [year, x] : scaled_) marks.row(year, x.measured, x.by_sex[0], x.by_sex[1]);
-    if (!scaled_.empty()) files.push_back({"marks.csv", std::move(marks).csv()});
+    if (!scaled_.empty()) files.push_back(csv_file("marks.csv", std::move(marks)));
     return files;
   }
 

@@ -34,7 +34,7 @@ BaseFit fit_reweighted(Data data, const Settings& settings, Problem problem,
     if (round == kMostRefits)
       base.shortfall = fmt::format("an SDNR is still too high after {} refits", kMostRefits);
   }
-  if (!base.summary.empty()) base.files.push_back({"reweighting.csv", std::move(table).csv()});
+  if (!base.summary.empty()) base.files.push_back(csv_file("reweighting.csv", std::move(table)));
   return base;
 }
 
