@@ -1,6 +1,7 @@
 #include "host/engine/equations.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "host/engine/formulation.hpp"
 #include "host/input/error.hpp"
@@ -25,10 +26,43 @@ std::vector<Figure> figures_of(const Statement& statement) {
   return figures;
 }
 
-Table pearson_residuals(const Statement& statement) {
-  Table table({"series", "year", "observed", "predicted", "residual"});
+// Pooled cells come after the others, in order. One in which nothing could be seen is left out.
+std::vector<Statement::Observation> with_cells_pooled(const Statement& statement) {
+  std::vector<Statement::Observation> rows;
+  std::map<std::tuple<std::string, int, decltype(ObservationCell::within)>, Statement::Observation>
+      pooled;
   for (const Statement::Observation& x : statement.observations) {
-    table.row(x.series, x.year, x.observed.value(), x.expected.value(),
+    if (!x.is_pooled) {
+      rows.push_back(x);
+    } else if (auto [cell, is_new] = pooled.try_emplace({x.series, x.year, x.within}, x); !is_new) {
+      cell->second.observed += x.observed;
+      cell->second.expected += x.expected;
+      cell->second.variance += x.variance;
+    }
+  }
+  for (const auto& [place, cell] : pooled) {
+    if (!cell.variance.is_zero()) rows.push_back(cell);
+  }
+  return rows;
+}
+
+Table pearson_residuals(const Statement& statement) {
+  std::vector<std::string> columns{"series", "year"};
+  for (const Statement::Observation& x : statement.observations) {
+    for (const auto& [name, value] : x.within) {
+      if (std::ranges::count(columns, name) == 0) columns.push_back(name);
+    }
+  }
+  const std::vector within(columns.begin() + 2, columns.end());
+  columns.insert(columns.end(), {"observed", "predicted", "residual"});
+  Table table(columns);
+  for (const Statement::Observation& x : with_cells_pooled(statement)) {
+    table.add(x.series).add(x.year);
+    for (const std::string& name : within) {
+      const auto found = std::ranges::find(x.within, name, &std::pair<std::string, double>::first);
+      table.add(found == x.within.end() ? kMissing : found->second);
+    }
+    table.row(x.observed.value(), x.expected.value(),
               ((x.observed - x.expected) / sqrt(x.variance)).value());
   }
   return table;
@@ -62,7 +96,8 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
   Problem problem{.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement),
                   .data = statement.data,
                   .separable = separable,
-                  .stiff = true};
+                  .stiff = true,
+                  .count_series = statement.count_series};
   for (const Statement::Declared& x : statement.parameters) {
     if (x.estimated) problem.parameters.push_back(static_cast<const Parameter&>(x));
   }

@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <memory>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -60,6 +61,7 @@ struct Problem {
   // Refits start from a fit to the mean of some replicates. That does not suit a model which
   // estimates the spread of its data.
   bool refits_from_mean = false;
+  std::set<std::string> count_series;  // of the residuals, as their distributions say
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

@@ -14,20 +14,6 @@ namespace {
 constexpr double kGrowthMisfit = 0.03;
 constexpr double kVarianceMisfit = 0.2;  // and so may their variance
 
-// A count that holds only `weight` of the information of an independent one.
-struct Marks {
-  NegativeBinomial law;
-  Real dispersion;
-  Real weight;
-
-  Real loss(const Real& count) const { return weight * law.loss(count); }
-  Real expected() const { return law.expected(); }
-  Real variance() const { return law.variance(); }
-  Real draw(Stream& stream) const {
-    return stream.negative_binomial(weight * expected(), weight * dispersion) / weight;
-  }
-};
-
 // The easiest fish are marked first, so they are most of the recaptures.
 Vector kinds_in(const Release& release, const State& state) {
   const Gear& gear = state.gear;
@@ -93,8 +79,8 @@ ExpectedMarks observe_marks(Model& model, const Data& data, const State& state, 
     for (int size = 0; size < data.sizes(); ++size) {
       for (const Array<>& kind : state.stock.marks) expected.mean(y, size) += kind(y, size);
       if (!data.slots[y].holds(size)) continue;
-      model.observe("marks", data.first_year + y, data.marks(y, size),
-                    Marks{law.with_mean(expected.mean(y, size)), expected.dispersion, given});
+      model.observe({.series = "marks", .year = data.first_year + y, .weight = given},
+                    data.marks(y, size), law.with_mean(expected.mean(y, size)));
     }
     if (data.sees_lost_tags && !state.stock.retagged[y].is_zero())
       model.observe("retagged", data.first_year + y, data.retagged[y],

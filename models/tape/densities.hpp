@@ -1,4 +1,5 @@
-// Distributions of data. `loss` is the negative log-likelihood of one value.
+// Distributions of data. `loss` is the negative log-likelihood of one value. A draw with a weight
+// has 1 / weight times the usual variance, to match a loss that is multiplied by that weight.
 #pragma once
 
 #include "models/tape/draws.hpp"
@@ -15,7 +16,9 @@ struct Normal {
   }
   Real expected() const { return mean; }
   Real variance() const { return square(sd); }
-  Real draw(Stream& stream) const { return to_single(mean + sd * stream.normal()); }
+  Real draw(Stream& stream, double weight = 1.0) const {
+    return to_single(mean + sd / std::sqrt(weight) * stream.normal());
+  }
 };
 
 // The log of a value is normal.
@@ -29,22 +32,29 @@ struct Lognormal {
   }
   Real expected() const { return exp(log_median + 0.5 * square(sd)); }
   Real variance() const { return (exp(square(sd)) - 1.0) * square(expected()); }
-  Real draw(Stream& stream) const { return to_single(exp(log_median + sd * stream.normal())); }
+  Real draw(Stream& stream, double weight = 1.0) const {
+    return to_single(exp(log_median + sd / std::sqrt(weight) * stream.normal()));
+  }
 };
 
 // As in ADMB programs, its loss leaves out ln x!. A count of 0 may have a mean of 0.
 struct Poisson {
+  static constexpr bool kIsCount = true;
   Real mean;
 
   Real loss(const Real& count) const { return mean - x_log_y(count, mean); }
   Real expected() const { return mean; }
   Real variance() const { return mean; }
-  Real draw(Stream& stream) const { return stream.poisson(mean); }
+  Real draw(Stream& stream, double weight = 1.0) const {
+    return stream.poisson(weight * mean) / weight;
+  }
 };
 
 // Variance mean + mean^2 / dispersion. Counts that share a dispersion can share its gamma function.
 class NegativeBinomial {
  public:
+  static constexpr bool kIsCount = true;
+
   NegativeBinomial(const Real& mean, const Real& dispersion);
   NegativeBinomial with_mean(const Real& mean) const {
     NegativeBinomial other = *this;
@@ -55,7 +65,9 @@ class NegativeBinomial {
   Real loss(const Real& count) const;
   Real expected() const { return mean_; }
   Real variance() const { return mean_ + square(mean_) / dispersion_; }
-  Real draw(Stream& stream) const { return stream.negative_binomial(mean_, dispersion_); }
+  Real draw(Stream& stream, double weight = 1.0) const {
+    return stream.negative_binomial(weight * mean_, weight * dispersion_) / weight;
+  }
 
  private:
   Real mean_;
@@ -66,6 +78,7 @@ class NegativeBinomial {
 
 // Its loss leaves out the binomial coefficient.
 struct Binomial {
+  static constexpr bool kIsCount = true;
   Real trials;
   Real chance;
 
@@ -74,7 +87,19 @@ struct Binomial {
   }
   Real expected() const { return trials * chance; }
   Real variance() const { return expected() * (1.0 - chance); }
-  Real draw(Stream& stream) const { return stream.binomial(trials, chance); }
+  Real draw(Stream& stream, double weight = 1.0) const;
+};
+
+// Counts in several classes. Its loss leaves out the multinomial coefficient.
+struct Multinomial {
+  double trials;
+  Vector chances;
+  // Whether there is one more class, for the trials that are in none of these. If not, the chances
+  // must add up to 1.
+  bool has_rest = false;
+
+  Real loss(Reals counts) const;
+  Vector draw(Stream& stream, double weight = 1.0) const;
 };
 
 }  // namespace gpufish

@@ -102,6 +102,45 @@ Real Model::sees(int year) {
   return select(last_year_seen_ >= year, 1.0, 0.0);
 }
 
+void Model::add_observed_loss(const ObservationCell& cell, const Real& value, bool is_count) {
+  if (tape::is_active(cell.weight) || (cell.weight.is_constant() && !(cell.weight.value() >= 0.0)))
+    throw ModelError("the weights of " + cell.series + " must be 0 or more, and not be estimated");
+  loss(cell.part.value_or("nll_" + cell.series)) += cell.weight * value;
+  if (is_count) statement_.count_series.insert(cell.series);
+}
+
+void Model::add_residual(const ObservationCell& cell, const Real& observed, const Real& expected,
+                         const Real& variance) {
+  statement_.observations.push_back({cell.series, cell.year, observed, expected,
+                                     cell.weight.is_zero() ? kMissing : variance / cell.weight,
+                                     cell.within, cell.is_pooled});
+}
+
+Vector Model::observe(const std::function<ObservationCell(int)>& cell_of,
+                      std::span<const double> observed, const Multinomial& law) {
+  const auto missing = std::ranges::count_if(observed, [](double x) { return std::isnan(x); });
+  if (missing == std::ssize(observed)) return {observed.begin(), observed.end()};
+  const ObservationCell first = cell_of(0);
+  if (missing > 0)
+    throw ModelError("a sample of " + first.series + " in " + std::to_string(first.year) +
+                     " lacks some of its counts");
+  const std::vector<Datum> counts = data(observed);
+  add_observed_loss(first, law.loss(reals_of(counts)), true);
+  for (int j = 0; mode_ == Mode::kPlain && j < std::ssize(counts); ++j) {
+    const Binomial own{law.trials, law.chances[j]};
+    add_residual(cell_of(j), counts[j], own.expected(), own.variance());
+  }
+  if (!is_simulating() || first.weight.is_zero()) return reals_of(counts);
+  return simulate(counts, law, first.weight.value());
+}
+
+Vector Model::simulate(std::span<const Datum> counts, const Multinomial& law, double weight) {
+  Stream own = stream(counts[0].place);
+  Vector drawn = law.draw(own, weight);
+  for (std::size_t j = 0; j < counts.size(); ++j) simulate(counts[j], drawn[j]);
+  return drawn;
+}
+
 void Model::output(Quantity quantity, const Real& value) {
   (settings_.standard_errors ? statement_.outputs : statement_.figures)
       .push_back({std::move(quantity), value});

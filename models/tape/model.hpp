@@ -5,6 +5,7 @@
 
 #include <deque>
 #include <optional>
+#include <set>
 #include <string_view>
 
 #include "models/tape/array.hpp"
@@ -16,6 +17,16 @@ namespace gpufish {
 // A value that each replicate has its own of.
 struct Datum : Real {
   int place = 0;
+};
+
+// Where an observation lies, and how much it counts.
+struct ObservationCell {
+  std::string series;
+  int year = 0;
+  std::vector<std::pair<std::string, double>> within;  // more columns of its residual, such as age
+  Real weight = 1.0;                // it multiplies the loss, and divides the variance
+  bool is_pooled = false;           // whether all observations in this cell share one residual
+  std::optional<std::string> part;  // of the objective; by default nll_ and the series
 };
 
 // All that a run of the equations has declared and worked out.
@@ -33,6 +44,8 @@ struct Statement {
     Real observed;
     Real expected;
     Real variance;
+    std::vector<std::pair<std::string, double>> within;
+    bool is_pooled = false;
   };
 
   std::vector<Declared> parameters;
@@ -47,6 +60,7 @@ struct Statement {
   std::vector<Observation> observations;
   Vector simulated;                   // beside the data
   std::optional<int> last_year_seen;  // its place among the data, in a hindcast
+  std::set<std::string> count_series;
 
   Real objective() const;
 };
@@ -73,6 +87,11 @@ class Model {
 
   // One that is not estimated stays at its start.
   Real parameter(const Parameter& parameter, bool estimated = true);
+  // The same, with named fields. Being a template, it yields to the above where both would do.
+  template <class = void>
+  Real parameter(const ParameterFields& fields) {
+    return parameter(fields.parameter(), fields.estimated);
+  }
   // Of any sign, and without bounds.
   Real parameter(const char* name, double start) { return parameter({{name, "", false}, start}); }
   Vector parameters(Parameter pattern, const std::vector<std::string>& indices,
@@ -93,19 +112,31 @@ class Model {
   Real sees(int year);
 
   // Adds a value's loss, gives it a residual, and draws it for parametric replicates. A missing
-  // value is passed over.
+  // value is passed over. It returns the value as a replicate has it, for later equations to use.
+  template <class Distribution>
+  Real observe(const ObservationCell& cell, double observed, const Distribution& law) {
+    if (std::isnan(observed)) return observed;
+    const Datum x = datum(observed);
+    add_observed_loss(
+        cell, law.loss(x), requires { requires Distribution::kIsCount; });
+    if (mode_ == Mode::kPlain) add_residual(cell, x, law.expected(), law.variance());
+    if (!is_simulating() || cell.weight.is_zero()) return x;
+    Stream own = stream(x.place);
+    if constexpr (requires { law.draw(own, 1.0); }) {
+      simulate(x, law.draw(own, cell.weight.value()));
+    } else {
+      simulate(x, law.draw(own));
+    }
+    return statement_.simulated[x.place];
+  }
   template <class Distribution>
   void observe(std::string_view series, int year, double observed, const Distribution& law) {
-    if (std::isnan(observed)) return;
-    const Datum x = datum(observed);
-    loss("nll_" + std::string(series)) += law.loss(x);
-    if (!is_recording())
-      statement_.observations.push_back(
-          {std::string(series), year, x, law.expected(), law.variance()});
-    if (!is_simulating()) return;
-    Stream own = stream(x.place);
-    simulate(x, law.draw(own));
+    observe({std::string(series), year}, observed, law);
   }
+  // The same for a sample, whose class j lies in cell_of(j). The first cell's weight and part serve
+  // for all. A sample with no values is passed over.
+  Vector observe(const std::function<ObservationCell(int)>& cell_of,
+                 std::span<const double> observed, const Multinomial& law);
 
   // An output has a standard error and an interval. A figure is only the base fit's value.
   void output(Quantity quantity, const Real& value);
@@ -123,6 +154,7 @@ class Model {
   void simulate(const Datum& datum, const Real& value) {
     statement_.simulated[datum.place] = value;
   }
+  Vector simulate(std::span<const Datum> counts, const Multinomial& law, double weight);
 
   const Statement& statement() const& { return statement_; }
   Statement statement() && { return std::move(statement_); }
@@ -135,6 +167,10 @@ class Model {
         graph_(graph),
         given_(estimated.begin(), estimated.end()),
         settings_(std::move(settings)) {}
+
+  void add_observed_loss(const ObservationCell& cell, const Real& value, bool is_count);
+  void add_residual(const ObservationCell& cell, const Real& observed, const Real& expected,
+                    const Real& variance);
 
   Mode mode_;
   tape::Graph* graph_;

@@ -45,6 +45,23 @@ struct Parameter : Quantity {
   InDraws in_draws = InDraws::kBounded;
 };
 
+// A Parameter, written as {.name = "log_Z", .start = -1.0}.
+struct ParameterFields {
+  std::string name;
+  std::string index;
+  double start = 0.0;
+  double scale = 1.0;
+  double lowest = -kInfinity;
+  double highest = kInfinity;
+  bool positive = false;
+  bool log_count = false;
+  bool estimated = true;
+
+  Parameter parameter() const {
+    return {{name, index, positive, lowest, highest}, start, scale, log_count};
+  }
+};
+
 // A value that has no standard error, such as a fixed parameter or a part of the objective.
 struct Figure {
   Quantity quantity;
