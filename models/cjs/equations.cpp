@@ -6,7 +6,6 @@
 
 #include "models/cjs/rates.hpp"
 #include "models/cjs/report.hpp"
-#include "models/releases/fates.hpp"
 
 namespace gpufish::cjs {
 namespace {
@@ -76,28 +75,34 @@ Real saturated_loss(double released, Reals counts) {
 
 }  // namespace
 
-std::vector<Vector> equations(Model& model, const Data& data, const Form& form) {
+void equations(Model& model, const Data& data, const Form& form) {
   const Rates rates(model, data, form);
   const auto parameters = static_cast<double>(model.statement().estimated.size());
   Mixtures mixtures(data, rates);
   std::vector<Vector> kinds;
-  std::vector<Vector> all_chances;
-  Real loss;
   Real saturated;
   double releases = 0.0;
   for (const Cohort& cohort : data.cohorts) {
-    Vector& chances = all_chances.emplace_back();
     kinds.push_back(mixtures.kinds_in(cohort));
     if (cohort.released == 0.0 || cohort.next_seen.empty()) continue;
-    chances = mixtures.chances_of_next_capture(cohort, kinds.back());
-    const std::vector<Datum> observed = model.data(cohort.next_seen);
-    const Vector counts = reals_of(observed);
-    loss += fates_loss(cohort.released, counts, chances);
-    saturated += saturated_loss(cohort.released, counts);
+    // The residuals are those of the m-array, summed over groups and sizes.
+    const int year = data.first_year + cohort.year;
+    const auto cell_of = [&](int lag) {
+      return ObservationCell{.series = "recaptures",
+                             .year = year + 1 + lag,
+                             .within = {{"release_year", year}},
+                             .is_pooled = true,
+                             .part = ""};
+    };
+    const Vector counts =
+        model.observe(cell_of, cohort.next_seen,
+                      {.trials = cohort.released,
+                       .chances = mixtures.chances_of_next_capture(cohort, kinds.back()),
+                       .has_rest = true});
+    if (!model.is_simulating()) saturated += saturated_loss(cohort.released, counts);
     releases += cohort.released;
-    simulate_fates(model, cohort.released, chances, observed);
   }
-  model.loss() += loss;
+  const Real loss = model.loss();
 
   const double spare = releases - parameters - 1.0;
   model.figure({"aicc"}, spare > 0.0 ? 2.0 * loss + 2.0 * parameters * releases / spare : kMissing);
@@ -105,7 +110,6 @@ std::vector<Vector> equations(Model& model, const Data& data, const Form& form) 
   report_abundance(model, data, form, rates, kinds);
   report_rates(model, data, form, rates);
   model.output({"deviance"}, 2.0 * (loss - saturated));
-  return all_chances;
 }
 
 }  // namespace gpufish::cjs

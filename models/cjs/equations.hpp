@@ -7,7 +7,6 @@
 
 namespace gpufish::cjs {
 
-// It returns each cohort's chances of being seen next in each later year.
-std::vector<Vector> equations(Model& model, const Data& data, const Form& form);
+void equations(Model& model, const Data& data, const Form& form);
 
 }  // namespace gpufish::cjs

@@ -7,9 +7,8 @@
 
 namespace gpufish::petersen {
 
-// It returns the share of marked fish in each period of each year. With `bootstraps`, recaptures
-// are simulated from the observed shares instead.
-std::vector<Vector> equations(Model& model, const std::vector<Strata>& years,
-                              const Settings& settings, bool bootstraps = false);
+// With `bootstraps`, recaptures are simulated from the observed shares of marked fish.
+void equations(Model& model, const std::vector<Strata>& years, const Settings& settings,
+               bool bootstraps = false);
 
 }  // namespace gpufish::petersen
