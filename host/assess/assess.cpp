@@ -79,7 +79,10 @@ void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool supe
     for (const auto& check : main.notes.checks) main.findings.doubt(check(fit, main.machine));
   }
   if (!superseded && has_estimates(fit.status))
-    main.findings.doubt(residual_doubt(main.residuals, assessment.captions));
+    main.findings.doubt(
+        residual_doubt(main.residuals, assessment.captions, main.base.problem.count_series));
+  if (main.residuals.rows() == 0 || main.residuals.find("residual") == nullptr)
+    main.findings.warn("this model gives no residuals, so its fit to the data was not checked");
   main.findings.doubt(coverage_doubt(assessment.coverage(), plan.replicates));
 }
 

@@ -27,12 +27,32 @@ YearlyResiduals standardised(const report::Sheet& sheet, const report::Sheet::Ro
   for (const int row : rows) {
     const double residual = sheet.number(row, "residual") /
                             (kind == DataKind::kRecords ? sheet.number(row, "sd") : 1.0);
-    const double year = sheet.number(row, "year");
+    const double year = sheet.has("year") ? sheet.number(row, "year") : 0.0;
     const double predicted = sheet.number(row, "predicted");
     if (!std::isfinite(residual + year) ||
         (kind == DataKind::kCounts && predicted < kSmallestCount))
       continue;
     if (kind != DataKind::kShares || predicted >= 0.01) years[year].push_back(residual);
+  }
+  return years;
+}
+
+// Neighbouring counts are taken together until enough are expected. Any left over join the last.
+YearlyResiduals of_pooled_counts(const report::Sheet& sheet, const report::Sheet::Rows& rows) {
+  YearlyResiduals years;
+  double left = sheet.sum(rows, "predicted");
+  double expected = 0.0;
+  double excess = 0.0;
+  for (const int row : rows) {
+    const double predicted = sheet.number(row, "predicted");
+    left -= predicted;
+    if (const double own = sheet.number(row, "residual"); std::isfinite(own)) {
+      expected += predicted;
+      excess += own * std::sqrt(predicted);
+    }
+    if (expected < kSmallestCount || (left < kSmallestCount && row != rows.back())) continue;
+    years[sheet.number(row, "year")].push_back(excess / std::sqrt(expected));
+    expected = excess = 0.0;
   }
   return years;
 }
@@ -74,13 +94,17 @@ std::string one_sided_run(const YearlyResiduals& years) {
 
 }  // namespace
 
-std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& captions) {
+std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& captions,
+                                    const std::set<std::string>& count_series) {
   const report::Sheet sheet(residuals);
   std::vector<std::string> findings;
-  for (const DataCaption& caption : captions.data) {
+  for (const DataCaption& caption : with_every_series(captions, sheet).data) {
     for (const auto& [name, rows] :
          sheet.groups(sheet.where("series", caption.series), {"series", "fleet", "gear"})) {
-      const YearlyResiduals years = standardised(sheet, rows, caption.kind);
+      const bool pools = caption.kind == DataKind::kValues &&
+                         count_series.contains(std::string(sheet.text(rows[0], "series")));
+      const YearlyResiduals years =
+          pools ? of_pooled_counts(sheet, rows) : standardised(sheet, rows, caption.kind);
       std::string fault = excess_spread(years);
       // A year's shares must add up, so their residuals have no direction.
       if (fault.empty() && caption.kind != DataKind::kShares) fault = one_sided_run(years);
@@ -90,14 +114,12 @@ std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& capt
     }
   }
   if (findings.empty()) return {};
-  return Doubt{
-      "fit_to_data",
-      fmt::format(
-          "the residuals show that the model does not describe all the data: {}. Outputs that rest "
-          "on "
-          "these may be biased, and their intervals too narrow. Look at residuals.csv, and try a "
-          "more flexible model or less weight on these data",
-          fmt::join(findings, "; "))};
+  return Doubt{"fit_to_data",
+               fmt::format("the residuals show that the model does not describe all the data: {}. "
+                           "Outputs that rest on these may be biased, and their intervals too "
+                           "narrow. Look at residuals.csv, and try a "
+                           "more flexible model or less weight on these data",
+                           fmt::join(findings, "; "))};
 }
 
 }  // namespace gpufish

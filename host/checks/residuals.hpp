@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 
 #include "host/output/table.hpp"
 #include "host/report/captions.hpp"
@@ -9,7 +10,8 @@
 
 namespace gpufish {
 
-// The captions say what kind of data each series of residuals.csv is.
-std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& captions);
+// It checks every series. A caption may say what kind of data one is.
+std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& captions,
+                                    const std::set<std::string>& count_series = {});
 
 }  // namespace gpufish

@@ -179,7 +179,8 @@ class Figures {
 
 std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<OutputFile>& files,
                                      const Captions& captions, std::string_view summary) {
-  const report::Results results{record, files, captions};
+  const report::Sheet residuals(files, "residuals.csv");
+  const report::Results results{record, files, with_every_series(captions, residuals)};
   const std::string model = record.setting("model");
   std::string html = fmt::format(
       "{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}{3}", kHead,
@@ -194,7 +195,6 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
   html += figures.section("The stock", stock_charts(results));
   html += figures.section("Projections", projection_charts(results));
   html += tables_html(results);
-  const report::Sheet residuals(files, "residuals.csv");
   html += figures.section("How well the truth is recovered", score_charts(results));
   html += figures.section("Growth", growth_charts(results, residuals));
   html += figures.section("The records", record_charts(results));

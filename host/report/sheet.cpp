@@ -119,4 +119,13 @@ std::vector<Sheet::Group> Sheet::groups(const Rows& among,
   return found;
 }
 
+Captions with_every_series(Captions captions, const Sheet& residuals) {
+  for (const Sheet::Group& series : residuals.groups(residuals.rows(), {"series"})) {
+    const auto fits = [&](const DataCaption& own) { return matches(series.name, own.series); };
+    if (std::ranges::none_of(captions.data, fits))
+      captions.data.push_back({series.name, series.name.empty() ? "the data" : series.name});
+  }
+  return captions;
+}
+
 }  // namespace gpufish::report

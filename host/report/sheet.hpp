@@ -4,6 +4,7 @@
 #include <map>
 
 #include "host/output/folder.hpp"
+#include "host/report/captions.hpp"
 
 namespace gpufish::report {
 
@@ -48,5 +49,8 @@ class Sheet {
 };
 
 bool matches(std::string_view text, std::string_view pattern);
+
+// Adds a plain caption for each series of the residuals that has none.
+Captions with_every_series(Captions captions, const Sheet& residuals);
 
 }  // namespace gpufish::report
