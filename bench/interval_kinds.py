@@ -1,31 +1,24 @@
 #!/usr/bin/env python3
 """How often does each kind of interval hold the truth, for each model?
 
-Prints the tables of docs/coverage.md that compare the kinds.
+Writes bench/results/coverage.csv. The build compiles that file into the program, which quotes it in
+the doubt `intervals`, and a test holds the table in docs/coverage.md to it.
 """
 
 import argparse
+import csv
 import math
 import random
+import statistics
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import life_histories
-from trials import (
-    Label,
-    Trial,
-    bias_and_coverage,
-    fit,
-    in_parallel,
-    print_head,
-    print_row,
-    read_truth,
-    share,
-    simulate,
-)
+from trials import Label, Trial, fit, in_parallel, read_truth, rows_of, simulate
 
+RESULTS = Path(__file__).resolve().parent / "results" / "coverage.csv"
 HESSIAN = "Hessian"
 TABLE_KINDS = [HESSIAN, "covariance", "parametric"]
 
@@ -140,18 +133,26 @@ def run_study(program: Path, study: Study, count: int, replicates: int) -> list[
     return in_parallel(one, count)
 
 
-def print_table(study: Study, results: list[list[Trial]]) -> None:
-    scored = study.scored
-    names = [f"`{name}` {index}".strip() for name, index in scored]
-    print_head(study.name, "answered", *names, "other doubts")
+def score_rows(study: Study, results: list[list[Trial]]) -> list[dict[str, str]]:
+    rows = []
     for k, kind in enumerate(study.kinds):
-        trials = [each[k] for each in results]
-        print_row(
-            kind,
-            share(trial.answers(scored[0]) for trial in trials),
-            *(bias_and_coverage(trials, label) for label in scored),
-            life_histories.doubts_of(trials, "intervals"),
-        )
+        for label in study.scored:
+            answered = [each[k] for each in results if each[k].answers(label)]
+            bias = statistics.median(trial.error(label) for trial in answered)
+            coverage = statistics.mean(trial.covers(label) for trial in answered)
+            rows.append(
+                {
+                    "study": study.name,
+                    "kind": kind,
+                    "quantity": label[0],
+                    "index": label[1],
+                    "coverage_percent": f"{100 * coverage:.0f}",
+                    "bias_percent": f"{100 * bias:.1f}",
+                    "answered": str(len(answered)),
+                    "data_sets": str(len(results)),
+                }
+            )
+    return rows
 
 
 def main() -> None:
@@ -159,11 +160,24 @@ def main() -> None:
     parser.add_argument("--gpufit", type=Path, default=Path("build/gpufit"))
     parser.add_argument("--studies", type=int, default=200, help="data sets for each model")
     parser.add_argument("--replicates", type=int, default=40, help="refits of each")
-    parser.add_argument("--only", nargs="+", help="the names of some tables")
+    parser.add_argument("--only", nargs="+", help="some studies; the others keep their rows")
+    parser.add_argument("--out", type=Path, default=RESULTS)
     given = parser.parse_args()
+    earlier = rows_of(given.out) if given.out.exists() else []
+    rows = []
     for study in studies(given.gpufit):
         if given.only is None or study.name in given.only:
-            print_table(study, run_study(given.gpufit, study, given.studies, given.replicates))
+            results = run_study(given.gpufit, study, given.studies, given.replicates)
+            rows += score_rows(study, results)
+            print(f"{study.name} is done", flush=True)
+        else:
+            rows += [row for row in earlier if row["study"] == study.name]
+    if not rows:
+        parser.error("--only names no study")
+    with given.out.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 if __name__ == "__main__":

@@ -44,6 +44,16 @@ target_sources(gpufish PRIVATE ${PROJECT_BINARY_DIR}/examples.cpp)
 set_source_files_properties(${PROJECT_BINARY_DIR}/examples.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -Wno-overlength-strings)
 
+# So are the coverage figures that bench/interval_kinds.py measured.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bench/results/coverage.csv)
+file(STRINGS bench/results/coverage.csv rows)
+list(POP_FRONT rows)
+list(TRANSFORM rows REPLACE "^([^,]*),([^,]*),([^,]*),([^,]*),([0-9]+),.*"
+     [[{"\1", "\2", "\3", "\4", \5},]])
+list(JOIN rows "\n" rows)
+file(CONFIGURE OUTPUT measured_coverage.inc CONTENT "${rows}\n")
+target_include_directories(gpufish PRIVATE ${PROJECT_BINARY_DIR})
+
 # GCC 12 sees impossible overlaps in std::string's own code (GCC bug 105329).
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   target_compile_options(gpufish PUBLIC -Wno-restrict)

@@ -9,6 +9,7 @@ install(DIRECTORY data host/r DESTINATION ${share})
 install(PROGRAMS scripts/slurm-array DESTINATION ${CMAKE_INSTALL_BINDIR} RENAME gpufit-slurm)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY bench/results DESTINATION ${CMAKE_INSTALL_DOCDIR}/bench)
 add_custom_command(TARGET gpufit POST_BUILD COMMAND gpufit completion > gpufit.bash
                    BYPRODUCTS gpufit.bash VERBATIM)
 install(FILES ${PROJECT_BINARY_DIR}/gpufit.bash RENAME gpufit

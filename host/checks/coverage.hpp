@@ -20,6 +20,9 @@ struct CoverageTable {
   std::string_view remedy;
 };
 
+// The rows of bench/results/coverage.csv for one study and output, such as "adults[2009]".
+std::vector<CoverageTable::Row> measured_coverage(std::string_view study, std::string_view output);
+
 std::optional<Doubt> coverage_doubt(const CoverageTable& table, const ReplicatePlan& plan);
 
 }  // namespace gpufish

@@ -40,10 +40,10 @@ void describe_tables(const Tables& tables, DataNotes& notes) {
   }
 }
 
-constexpr std::string_view kAsmrScored = "adults of the last year, which did best,";
-const std::vector<CoverageTable::Row> kAsmrCoverage{
-    {std::nullopt, 18},         {Resample::kCovariance, 16}, {Resample::kParametric, 22},
-    {Resample::kBootstrap, 22}, {Resample::kAgeing, 64},     {Resample::kBoth, 67}};
+CoverageTable asmr_coverage(std::string_view remedy) {
+  return {measured_coverage("asmr3", "adults[2009]"), "adults of the last year, which did best,",
+          remedy};
+}
 
 Structure variant_for(Structure variant, const Selection& selection) {
   variant.estimate_mortality = variant.estimate_mortality || selection.freed == "mortality";
@@ -97,8 +97,8 @@ class TableAssessment final : public AsmrAssessment {
   int last_year() const override { return tables_.last_year(); }
   bool has_records() const override { return false; }
   CoverageTable coverage() const override {
-    return {kAsmrCoverage, kAsmrScored,
-            "Tables allow nothing better; with the capture records, use --resample population"};
+    return asmr_coverage(
+        "Tables allow nothing better; with the capture records, use --resample population");
   }
 
   const Structure& variant() const override { return variant_; }
@@ -138,8 +138,7 @@ class RecordAssessment final : public AsmrAssessment {
   bool has_records() const override { return true; }
   std::vector<Resample> resamplings() const override { return every_resampling(); }
   CoverageTable coverage() const override {
-    return {kAsmrCoverage, kAsmrScored,
-            "Use --model asmr3 --resample population --replicates 1000"};
+    return asmr_coverage("Use --model asmr3 --resample population --replicates 1000");
   }
 
   Problem problem(const Selection& selection, DataNotes& notes) const override {

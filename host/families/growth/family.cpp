@@ -55,11 +55,7 @@ class GrowthAssessment final : public Assessment {
   }
   CoverageTable coverage() const override {
     if (settings_.one_curve) return {};
-    return {{{std::nullopt, 98},
-             {Resample::kCovariance, 98},
-             {Resample::kParametric, 86},
-             {Resample::kBootstrap, 76}},
-            "linf of a year with few fish",
+    return {measured_coverage("growth", "linf[2007]"), "linf of a year with few fish",
             "Use --resample covariance, or gpufit mcmc"};
   }
   Problem problem(const Selection& selection, DataNotes& notes) const override {

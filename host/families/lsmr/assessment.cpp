@@ -166,14 +166,9 @@ std::vector<Resample> LsmrAssessment::resamplings() const {
 }
 
 CoverageTable LsmrAssessment::coverage() const {
-  return {{{std::nullopt, 54},
-           {Resample::kCovariance, 48},
-           {Resample::kParametric, 54},
-           {Resample::kBootstrap, 48}},
-          "N150 of the last year",
+  return {measured_coverage("lsmr", "N150[2011]"), "N150 of the last year",
           "Those of growth and mortality did worse, and no kind did well. Those studies had no "
-          "record of effort; "
-          "with records, an --effort-file helps abundance"};
+          "record of effort; with records, an --effort-file helps abundance"};
 }
 
 Counted LsmrAssessment::count(const Selection& selection, DataNotes& notes) const {
