@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
 

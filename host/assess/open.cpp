@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "host/input/text.hpp"
-
 namespace gpufish {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "host/input/text.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"
 

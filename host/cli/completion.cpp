@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "host/cli/catalogue.hpp"
 #include "host/cli/commands.hpp"

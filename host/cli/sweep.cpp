@@ -1,6 +1,4 @@
-#include <fmt/format.h>
 
-#include <algorithm>
 
 #include "host/assess/sweep.hpp"
 #include "host/cli/catalogue.hpp"

@@ -1,9 +1,7 @@
 #include "host/families/sampling.hpp"
 
-#include <algorithm>
 #include <array>
 #include <bitset>
-#include <cmath>
 #include <map>
 
 #include "host/input/error.hpp"

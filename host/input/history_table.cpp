@@ -1,9 +1,6 @@
 #include "host/input/history_table.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <map>
 
 #include "host/input/columns.hpp"
 #include "host/input/error.hpp"

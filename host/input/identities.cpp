@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <functional>
-#include <numeric>
 #include <unordered_map>
 
 #include "host/input/doubts.hpp"

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "host/engine/fit.hpp"
-#include "host/engine/problem.hpp"
 #include "host/report/charts.hpp"
 #include "host/results/results.hpp"
 

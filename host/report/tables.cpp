@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "host/report/markup.hpp"
 #include "host/results/results.hpp"
 

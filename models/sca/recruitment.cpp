@@ -1,7 +1,5 @@
 #include "models/sca/recruitment.hpp"
 
-#include <algorithm>
-
 namespace gpufish::sca {
 
 StockRecruit::StockRecruit(Curve curve, const Real& unfished_per_recruit, const Parameters& par)

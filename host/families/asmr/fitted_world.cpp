@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "host/families/asmr/age_world.hpp"
-#include "host/families/asmr/tables.hpp"
 #include "host/input/limits.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/simulation/bulk.hpp"

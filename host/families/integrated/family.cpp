@@ -1,8 +1,6 @@
 // The integrated model with the user's records, and its entry in the list of model families.
 #include "host/families/family.hpp"
 
-#include <algorithm>
-
 #include "host/families/fitted_design.hpp"
 #include "host/families/integrated/asmr_settings.hpp"
 #include "host/families/integrated/cautions.hpp"

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "host/families/integrated/tables.hpp"
-#include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish::integrated {

@@ -8,7 +8,6 @@
 #include "host/families/sablefish/reweighting.hpp"
 #include "host/families/sablefish/status_quo.hpp"
 #include "host/input/error.hpp"
-#include "host/input/text.hpp"
 #include "host/input/tokens.hpp"
 #include "models/sablefish/equations.hpp"
 

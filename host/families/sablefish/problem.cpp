@@ -1,7 +1,5 @@
 #include "host/families/sablefish/problem.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <numeric>
 

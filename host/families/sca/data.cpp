@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <functional>
 #include <span>
 
 #include "host/output/admb_text.hpp"
