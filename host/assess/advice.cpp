@@ -82,13 +82,13 @@ void doubt_displaced_draws(Advice& advice) {
   const Estimate& ssb = first.ssb;
   if (!(std::abs(ssb.median - ssb.estimate) > std::max(ssb.se, 0.05 * ssb.estimate))) return;
   const bool is_high = ssb.median > ssb.estimate;
-  advice.findings.doubt(Doubt{
-      "projection",
-      fmt::format("the projection's draws do not lie about the fit: their median spawning biomass "
-                  "in {} is {:.0f}% {} it. "
-                  "The decision table so {} the risk. Use its figures at the fit, or gpufit mcmc",
-                  first.year, 100.0 * std::abs(ssb.median / ssb.estimate - 1.0),
-                  is_high ? "above" : "below", is_high ? "understates" : "overstates")});
+  advice.findings.doubt(Doubt::of("projection",
+                                  "the projection's draws do not lie about the fit: their median "
+                                  "spawning biomass in {} is {:.0f}% {} it. The decision table so "
+                                  "{} the risk. Use its figures at the fit, or gpufit mcmc",
+                                  first.year, 100.0 * std::abs(ssb.median / ssb.estimate - 1.0),
+                                  is_high ? "above" : "below",
+                                  is_high ? "understates" : "overstates"));
 }
 
 std::vector<std::string> option_names(const Projection& projection, const ProjectionPlan& plan) {

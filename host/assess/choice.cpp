@@ -107,18 +107,18 @@ bool choose_mortality(const Options& options, InputFiles& inputs, const Machine&
 
 void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
   choice.reasons.push_back(
-      fmt::format("{} fish were measured again in a later year, and the integrated model "
-                  "needs {}, so the estimates are those of cjs",
+      fmt::format("{} fish were measured again in a later year, and the integrated model needs {}, "
+                  "so the estimates are those of cjs",
                   evidence.remeasured, kFewestRemeasured));
   choice.findings.warn(choice.reasons.back());
   constexpr int kRecapturesForAYear = 4;
   if (evidence.recaptures >= kRecapturesForAYear * evidence.years_of_recapture) return;
   choice.cjs->emplace_back("capture-by", "constant");
-  choice.findings.doubt(Doubt{
-      "few_recaptures", fmt::format("{} recaptures are too few for a chance of capture in each "
-                                    "year, so all years and sizes share one. If "
-                                    "effort varied, the trend in abundance is that of the catch",
-                                    evidence.recaptures)});
+  choice.findings.doubt(
+      Doubt::of("few_recaptures",
+                "{} recaptures are too few for a chance of capture in each year, so all years and "
+                "sizes share one. If effort varied, the trend in abundance is that of the catch",
+                evidence.recaptures));
 }
 
 ModelChoice choice_for_mark_file(Options& options, InputFiles& inputs) {
@@ -153,13 +153,13 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
   const Histories histories = records.select(choice.selection, unused);
   const Evidence evidence(histories, histories.years - 1);
   if (!evidence.bears_integrated() && !evidence.bears_cjs()) {
-    refuse_at(
-        file.name, 0,
-        "these records are too few for any model: {} fish were marked, and there are {} in {}. An "
-        "estimate needs "
-        "{} recaptures spread over two later years, or {} fish that were measured again in one",
-        evidence.marks, counted(evidence.recaptures, "recapture"),
-        counted(evidence.years_of_recapture, "later year"), kFewestRecaptures, kFewestRemeasured);
+    refuse_at(file.name, 0,
+              "these records are too few for any model: {} fish were marked, and there are {} in "
+              "{}. An estimate needs {} recaptures spread over two later years, or {} fish that "
+              "were measured again in one",
+              evidence.marks, counted(evidence.recaptures, "recapture"),
+              counted(evidence.years_of_recapture, "later year"), kFewestRecaptures,
+              kFewestRemeasured);
   }
   count_peels(histories, choice);
 

@@ -1,7 +1,5 @@
 #include "host/assess/comparison.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/input/text.hpp"
@@ -47,15 +45,13 @@ std::optional<Doubt> disagreement_doubt(const ModelComparison& comparison) {
   }
   const bool are_many = apart.size() > 1 && 4 * apart.size() > comparison.years.size();
   if (worst == nullptr || !(are_many || std::abs(worst->z) > 4.0)) return {};
-  return Doubt{
-      "models_disagree",
-      fmt::format("{} by the integrated model and by cjs differ by more than their errors in {}; "
-                  "in {} they are {:.0f} and "
-                  "{:.0f}. The first takes selectivity to be the same in every year, and the "
-                  "second rests on each "
-                  "year's own catch. Look for a change of gear, site or season, and see models.csv",
-                  comparison.quantity, listed(apart), worst->cjs.quantity.index,
-                  worst->integrated.estimate, worst->cjs.estimate)};
+  return Doubt::of("models_disagree",
+                   "{} by the integrated model and by cjs differ by more than their errors in {}; "
+                   "in {} they are {:.0f} and {:.0f}. The first takes selectivity to be the same "
+                   "in every year, and the second rests on each year's own catch. Look for a "
+                   "change of gear, site or season, and see models.csv",
+                   comparison.quantity, listed(apart), worst->cjs.quantity.index,
+                   worst->integrated.estimate, worst->cjs.estimate);
 }
 
 void judge_peels(const Retrospective& study, Assessed& main) {

@@ -45,12 +45,11 @@ void judge_replicates(Findings& findings, const Replicates& replicates, const st
     if (!succeeded(fit.status)) ++counts[fit.status];
   }
   if (counts.contains(Status::kNotRun) && counts[Status::kNotRun] == std::ssize(replicates.fits)) {
-    return findings.fall_short(fmt::format(
-        "no {} were run, since the fit that they start from has no estimate, or one too large to "
-        "simulate; there are probably too few recaptures. Fix what can be fixed, such as "
-        "mortality, "
-        "or try --model asmr3 with a lower --terminal-age",
-        which));
+    return findings.fall_short(
+        fmt::format("no {} were run, since the fit that they start from has no estimate, or one "
+                    "too large to simulate; there are probably too few recaptures. Fix what can be "
+                    "fixed, such as mortality, or try --model asmr3 with a lower --terminal-age",
+                    which));
   }
   std::vector<std::string> reasons;
   reasons.reserve(counts.size());

@@ -22,7 +22,7 @@ Reading reading_with(Options& options, Findings& findings) {
   reading.warn = [&findings](const std::string& message) { findings.warn(message); };
   reading.raise = [&findings](const std::string& message, std::string_view bearing) {
     findings.warn(message);
-    findings.doubt(Doubt{"records", fmt::format("{}. {}", message, bearing)});
+    findings.doubt(Doubt::of("records", "{}. {}", message, bearing));
   };
   reading.doubt = [&findings](const std::string& input, const std::vector<LeftOut>& rows) {
     findings.warn(fmt::format("{}: {}; in all, {} rows look wrong, but were kept",

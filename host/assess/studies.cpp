@@ -25,13 +25,12 @@ PartialFit fit_part(const Assessment& assessment, const Selection& selection, Fi
 // The limits are those of Hurtado-Ferro and others (2015), for long-lived fish.
 std::optional<Doubt> rho_doubt(const std::string& quantity, double rho) {
   if (!(rho < -0.15 || rho > 0.20)) return {};
-  return Doubt{
+  return Doubt::of(
       "retrospective",
-      fmt::format("Mohn's rho for {0} is {1:.2f}, outside -0.15 to 0.20: as years were added, "
-                  "the last year's estimate was revised {2}. The latest {0} may be as far "
-                  "off. Look for a change in mortality, catchability or the data, in "
-                  "retro_terms.csv and the residuals",
-                  quantity, rho, rho > 0.0 ? "down" : "up")};
+      "Mohn's rho for {0} is {1:.2f}, outside -0.15 to 0.20: as years were added, the last year's "
+      "estimate was revised {2}. The latest {0} may be as far off. Look for a change in mortality, "
+      "catchability or the data, in retro_terms.csv and the residuals",
+      quantity, rho, rho > 0.0 ? "down" : "up");
 }
 
 // The warning's limits are those of Vehtari and others (2021).

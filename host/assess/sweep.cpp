@@ -1,7 +1,5 @@
 #include "host/assess/sweep.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/assess/gpu_trial.hpp"
@@ -48,10 +46,9 @@ Sweep::Sweep(Options& options, InputFiles& inputs, DesignGrid grid, const SweepP
     if (const FishDesign* each = cell.design->as_fish())
       fish += plan_.trials * static_cast<double>(each->population(plan_.seed, 0).fish());
     if (fits <= limits::kSweepFits && fish <= limits::kSweepFish) continue;
-    options_.refuse(
-        "replicates",
-        fmt::format("the grid is too large: its {} designs need over {:g} fits or {:g} fish",
-                    grid_.size(), limits::kSweepFits, limits::kSweepFish));
+    options_.refuse("replicates",
+                    "the grid is too large: its {} designs need over {:g} fits or {:g} fish",
+                    grid_.size(), limits::kSweepFits, limits::kSweepFish);
   }
   if (!idle.empty()) idle[0].refuse("has no effect on any design");
   for (const std::string& warning : context_.warnings) findings_.warn(warning);

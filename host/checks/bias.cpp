@@ -47,11 +47,11 @@ std::optional<Doubt> bias_doubt(const Problem& problem, const Fit& base,
                                  100 * bias.value, 100 * bias.se));
   }
   if (biased.empty()) return {};
-  return Doubt{"estimator_bias",
-               fmt::format("refits to data drawn from the fit miss that fit's {}, so the estimator "
-                           "is biased, and the estimates may be off in the same way. Compare them "
-                           "with the column bias_corrected of estimates.csv",
-                           fmt::join(biased, ", "))};
+  return Doubt::of("estimator_bias",
+                   "refits to data drawn from the fit miss that fit's {}, so the estimator is "
+                   "biased, and the estimates may be off in the same way. Compare them with the "
+                   "column bias_corrected of estimates.csv",
+                   fmt::join(biased, ", "));
 }
 
 }  // namespace gpufish

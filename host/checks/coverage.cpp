@@ -28,11 +28,10 @@ std::optional<Doubt> coverage_doubt(const CoverageTable& table, const ReplicateP
   if (row == table.rows.end() || row->percent >= kLeastSoundPercent) return {};
   const std::string source =
       kind ? fmt::format("--resample {}", plan.traits().name) : "the likelihood alone";
-  return Doubt{
-      "intervals",
-      fmt::format("in simulated studies, 95% intervals from {} held the true {} only {}% of the "
-                  "time, so these intervals are too narrow. {}",
-                  source, table.scored, row->percent, table.remedy)};
+  return Doubt::of("intervals",
+                   "in simulated studies, 95% intervals from {} held the true {} only {}% of the "
+                   "time, so these intervals are too narrow. {}",
+                   source, table.scored, row->percent, table.remedy);
 }
 
 }  // namespace gpufish

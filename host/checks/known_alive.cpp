@@ -1,7 +1,5 @@
 #include "host/checks/known_alive.hpp"
 
-#include <fmt/core.h>
-
 #include <map>
 #include <numeric>
 
@@ -46,14 +44,13 @@ std::optional<Doubt> known_alive_doubt(const KnownAlive& known,
     worst = &row;
   }
   if (worst == nullptr) return {};
-  return Doubt{
+  return Doubt::of(
       "known_alive",
-      fmt::format("{} is {}, but {} tagged fish are known to have been alive then. The "
-                  "estimates that are too low in this way are {}, and the rest come of the "
-                  "same fit. Check mortality and growth; of several optima, prefer one "
-                  "that has room for these fish",
-                  worst->quantity.label(), rounded(worst->estimate),
-                  least.at(worst->quantity.label()), listed(too_low))};
+      "{} is {}, but {} tagged fish are known to have been alive then. The estimates that are too "
+      "low in this way are {}, and the rest come of the same fit. Check mortality and growth; of "
+      "several optima, prefer one that has room for these fish",
+      worst->quantity.label(), rounded(worst->estimate), least.at(worst->quantity.label()),
+      listed(too_low));
 }
 
 }  // namespace gpufish

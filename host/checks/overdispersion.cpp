@@ -1,7 +1,5 @@
 #include "host/checks/overdispersion.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/maths/statistics.hpp"
@@ -25,11 +23,11 @@ std::optional<Overdispersion> overdispersion_of(const Problem& problem, const Fi
 
 std::optional<Doubt> overdispersion_doubt(const Overdispersion& found) {
   if (!(found.c_hat > 1.2 && found.p <= 0.01)) return {};
-  return Doubt{"overdispersion",
-               fmt::format("c-hat is {:.2f}: the data stray further from the fit than data drawn "
-                           "from it do (p = {:.2g}). Every interval should be at least {:.2f} "
-                           "times as wide. Try a form with more effects",
-                           found.c_hat, found.p, std::sqrt(found.c_hat))};
+  return Doubt::of("overdispersion",
+                   "c-hat is {:.2f}: the data stray further from the fit than data drawn from it "
+                   "do (p = {:.2g}). Every interval should be at least {:.2f} times as wide. Try a "
+                   "form with more effects",
+                   found.c_hat, found.p, std::sqrt(found.c_hat));
 }
 
 }  // namespace gpufish

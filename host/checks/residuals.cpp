@@ -114,12 +114,11 @@ std::optional<Doubt> residual_doubt(const Table& residuals, const Captions& capt
     }
   }
   if (findings.empty()) return {};
-  return Doubt{"fit_to_data",
-               fmt::format("the residuals show that the model does not describe all the data: {}. "
-                           "Outputs that rest on these may be biased, and their intervals too "
-                           "narrow. Look at residuals.csv, and try a "
-                           "more flexible model or less weight on these data",
-                           fmt::join(findings, "; "))};
+  return Doubt::of("fit_to_data",
+                   "the residuals show that the model does not describe all the data: {}. Outputs "
+                   "that rest on these may be biased, and their intervals too narrow. Look at "
+                   "residuals.csv, and try a more flexible model or less weight on these data",
+                   fmt::join(findings, "; "));
 }
 
 }  // namespace gpufish

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include "host/assess/appraisal.hpp"
 #include "host/cli/commands.hpp"
@@ -21,10 +20,9 @@ void report_comparison(Run& run, const ModelComparison& comparison) {
     }
   }
   run.add_file("models.csv", std::move(table));
-  run.summary << fmt::format(
-      "\nAs a check, cjs puts {} at {:.0f}% of these estimates, over {} years{}\n",
-      comparison.quantity, 100.0 * comparison.mean_ratio(), comparison.years.size(),
-      comparison.allowance > 0.0 ? "; it is low where catchability varies" : "");
+  run.say("\nAs a check, cjs puts {} at {:.0f}% of these estimates, over {} years{}\n",
+          comparison.quantity, 100.0 * comparison.mean_ratio(), comparison.years.size(),
+          comparison.allowance > 0.0 ? "; it is low where catchability varies" : "");
 }
 
 }  // namespace
@@ -50,10 +48,9 @@ int assess_command(Run& run) {
   if (result.comparison) report_comparison(run, *result.comparison);
   if (result.retrospective) {
     report_retrospective(run, result.main, *result.retrospective, false);
-    run.summary << fmt::format("Mohn's rho for {}, from {} peels: {}\n",
-                               result.main.base.problem.headline[0],
-                               result.retrospective->peels.size(),
-                               fixed(result.retrospective->main_rho.value_or(kMissing), 3));
+    run.say("Mohn's rho for {}, from {} peels: {}\n", result.main.base.problem.headline[0],
+            result.retrospective->peels.size(),
+            fixed(result.retrospective->main_rho.value_or(kMissing), 3));
   } else if (peels > 0) {
     run.summary << "There is no retrospective, for want of years that could be peeled away\n";
   }

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -21,7 +20,7 @@ int calculation_command(Run& run) {
   std::vector<Estimate> rows;
   for (const Figure& figure : figures) {
     rows.push_back({figure.quantity, figure.value});
-    run.summary << fmt::format("{:<30}{:>10}\n", figure.quantity.label(), rounded(figure.value));
+    run.say("{:<30}{:>10}\n", figure.quantity.label(), rounded(figure.value));
   }
   run.add_file("estimates.csv", estimates_table(rows));
   return run.finish();

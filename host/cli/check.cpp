@@ -24,19 +24,17 @@ class Occasions {
 
   void tell(Run& run, std::string_view unit, int first) const {
     Table table({std::string(unit), "marks", "recaptures", "known_alive"});
-    run.summary << fmt::format("\n{:>8} {:>9} {:>11} {:>12}\n", unit, "marks", "recaptures",
-                               "known alive");
+    run.say("\n{:>8} {:>9} {:>11} {:>12}\n", unit, "marks", "recaptures", "known alive");
     std::vector<std::string> empty;
     Row total;
     for (const Row& row : rows_) {
       table.row(first, row.marks, row.recaptures, row.known_alive);
-      run.summary << fmt::format("{:>8} {:>9} {:>11} {:>12}\n", first, row.marks, row.recaptures,
-                                 row.known_alive);
+      run.say("{:>8} {:>9} {:>11} {:>12}\n", first, row.marks, row.recaptures, row.known_alive);
       if (row.marks + row.recaptures == 0.0) empty.push_back(std::to_string(first));
       total = {total.marks + row.marks, total.recaptures + row.recaptures};
       ++first;
     }
-    run.summary << fmt::format("{:>8} {:>9} {:>11}\n", "all", total.marks, total.recaptures);
+    run.say("{:>8} {:>9} {:>11}\n", "all", total.marks, total.recaptures);
     run.add_file("occasions.csv", std::move(table));
     run.record.facts["marks"] = total.marks;
     run.record.facts["recaptures"] = total.recaptures;
@@ -57,14 +55,13 @@ class Occasions {
 
 void report_tests(Run& run, const std::vector<FitTest>& tests) {
   Table table({"test", "grouping", "statistic", "df", "p", "signed_z"});
-  run.summary << fmt::format("\n{:<24} {:<8} {:>10} {:>4} {:>9} {:>8}\n", "test", "grouping",
-                             "statistic", "df", "p", "signed z");
+  run.say("\n{:<24} {:<8} {:>10} {:>4} {:>9} {:>8}\n", "test", "grouping", "statistic", "df", "p",
+          "signed z");
   for (const FitTest& test : tests) {
     table.row(test.test, test.grouping, test.statistic, test.df, test.p, test.signed_z);
-    run.summary << fmt::format("{} {:<19} {:<8} {:>10.2f} {:>4} {:>9} {:>8}\n", test.test,
-                               test.test == "3.SR" ? "(transience)" : "(trap dependence)",
-                               test.grouping, test.statistic, test.df, rounded(test.p),
-                               fixed(test.signed_z, 2));
+    run.say("{} {:<19} {:<8} {:>10.2f} {:>4} {:>9} {:>8}\n", test.test,
+            test.test == "3.SR" ? "(transience)" : "(trap dependence)", test.grouping,
+            test.statistic, test.df, rounded(test.p), fixed(test.signed_z, 2));
   }
   run.add_file("goodness_of_fit.csv", std::move(table));
   run.add({.doubts = goodness_of_fit_doubts(tests)});
@@ -96,9 +93,8 @@ void count_tags(const Records& records, DataNotes& notes) {
     for (std::size_t i = 1; i < fish.size(); ++i)
       later_years += fish[i].moment.year != fish[i - 1].moment.year ? 1 : 0;
   });
-  notes.lines.push_back(
-      fmt::format("before any rule on length: {} tags, seen again in {} later calendar years", tags,
-                  later_years));
+  notes.tell("before any rule on length: {} tags, seen again in {} later calendar years", tags,
+             later_years);
   notes.totals = {{"tags", tags}, {"later_years", later_years}};
 }
 
@@ -111,9 +107,9 @@ void check_records(Run& run, const TextFile& file) {
   DataNotes notes;
   const Histories histories = records.select(selection, notes);
   if (!histories.fish.empty()) {
-    notes.lines.push_back(fmt::format("fish were {} to {} mm long at marking, with a median of {}",
-                                      histories.fish.front().length, histories.fish.back().length,
-                                      histories.fish[histories.fish.size() / 2].length));
+    notes.tell("fish were {} to {} mm long at marking, with a median of {}",
+               histories.fish.front().length, histories.fish.back().length,
+               histories.fish[histories.fish.size() / 2].length);
   }
   count_tags(records.records(), notes);
   report_data(run, notes);

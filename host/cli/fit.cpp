@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include "host/checks/bias.hpp"
 #include "host/cli/commands.hpp"
@@ -47,8 +46,7 @@ void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
     run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
   }
   for (const Estimate& row : main.estimates) {
-    if (row.quantity.name == "c_hat" && plan.count > 0)
-      run.summary << fmt::format("c-hat: {:.2f}\n", row.estimate);
+    if (row.quantity.name == "c_hat" && plan.count > 0) run.say("c-hat: {:.2f}\n", row.estimate);
   }
   run.summary << '\n' << headline_text(main.base.problem, main.estimates);
   if (!main.base.problem.advice.empty()) run.summary << '\n' << main.base.problem.advice << '\n';

@@ -1,7 +1,5 @@
 #include "host/cli/fit_report.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/input/limits.hpp"
@@ -20,8 +18,8 @@ void report_starts(Run& run, const Problem& problem, const Starts& starts) {
     add_fit(all.add(i + 1).add(optimum < 0 ? kMissing : optimum + 1), starts.fits[i]).end_row();
   }
   run.add_file("starts.csv", std::move(all));
-  run.summary << fmt::format("Starts: {} of {} reached the best; distinct optima: {}\n",
-                             starts.reached_best(), starts.fits.size(), starts.optima.size());
+  run.say("Starts: {} of {} reached the best; distinct optima: {}\n", starts.reached_best(),
+          starts.fits.size(), starts.optima.size());
 
   const std::size_t main = problem.main_quantity();
   Table optima(with_labels({"optimum", "starts", "objective"}, problem.quantities()));
@@ -31,9 +29,8 @@ void report_starts(Run& run, const Problem& problem, const Starts& starts) {
     for (const double value : fit.values) optima.add(value);
     optima.end_row();
     if (i >= kMostShown) continue;
-    run.summary << fmt::format("  objective {:.4f} from {} starts, {} = {}\n", fit.objective,
-                               starts.optima[i].starts, problem.quantities()[main].label(),
-                               rounded(fit.values[main]));
+    run.say("  objective {:.4f} from {} starts, {} = {}\n", fit.objective, starts.optima[i].starts,
+            problem.quantities()[main].label(), rounded(fit.values[main]));
   }
   run.add_file("optima.csv", std::move(optima));
 }
@@ -57,9 +54,8 @@ void report_runs_tests(Run& run, const std::vector<RunsTest>& tests) {
   }
   run.record.lists["runs_tests_failed"] = failed;
   run.add_file("runs_tests.csv", std::move(table));
-  run.summary << fmt::format("Runs tests: {} of {} series have residuals in too few runs{}{}\n",
-                             failed.size(), tests.size(), failed.empty() ? "" : ": ",
-                             listed(failed));
+  run.say("Runs tests: {} of {} series have residuals in too few runs{}{}\n", failed.size(),
+          tests.size(), failed.empty() ? "" : ": ", listed(failed));
 }
 
 void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
@@ -134,14 +130,14 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
     if (fit.states[i] == ParameterState::kOnBound || has_run_off(fit.states[i]))
       bounded.push_back(problem.parameters[i].label());
   }
-  run.summary << fmt::format("Model: {}, {} parameters, on {}\n", model_of(run.options),
-                             problem.parameters.size(), describe(run.machine.backend));
+  run.say("Model: {}, {} parameters, on {}\n", model_of(run.options), problem.parameters.size(),
+          describe(run.machine.backend));
   if (plan.replicates.count > 0) run.summary << run.gpu_line();
   run.summary << main.base.summary;
   for (const OutputFile& file : main.base.files) run.add_file(file);
   if (plan.starts > 0) report_starts(run, problem, main.starts);
-  run.summary << fmt::format("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n",
-                             status_name(fit.status), fit.objective, fit.max_gradient);
+  run.say("Base fit: {}, objective {:.5f}, largest gradient {:.1e}\n", status_name(fit.status),
+          fit.objective, fit.max_gradient);
   if (plan.replicates.count > 0)
     run.add_file("base_estimates.csv", estimates_table(main.base_estimates));
   run.add_file("residuals.csv", main.residuals);

@@ -21,9 +21,8 @@ McmcPlan read_mcmc(Run& run) {
   plan.thin = options.integer("thin", metropolis ? 20 : 1, 1, 1000);
   plan.seed = run.seed();
   if (std::int64_t{plan.chains} * plan.draws > limits::kReplicates) {
-    options.refuse("iterations",
-                   fmt::format("with {} chains this is over the limit of {} draws; use --thin",
-                               plan.chains, limits::kReplicates));
+    options.refuse("iterations", "with {} chains this is over the limit of {} draws; use --thin",
+                   plan.chains, limits::kReplicates);
   }
   return plan;
 }
@@ -60,12 +59,11 @@ void report_mixing(Run& run, const Problem& problem, const PosteriorStudy& study
   run.add_file("mixing.csv", std::move(table));
   run.record.facts["max_rhat"] = study.largest_rhat;
   run.record.facts["min_ess"] = study.smallest_ess;
-  run.summary << fmt::format(
-      "MCMC: {} chains of {} draws; largest R-hat {}, smallest effective size {}\n", plan.chains,
-      plan.draws, fixed(study.largest_rhat, 3), fixed(study.smallest_ess, 0));
+  run.say("MCMC: {} chains of {} draws; largest R-hat {}, smallest effective size {}\n",
+          plan.chains, plan.draws, fixed(study.largest_rhat, 3), fixed(study.smallest_ess, 0));
   if (study.posterior.restarts > 0)
-    run.summary << fmt::format("  {} earlier runs served only to learn the posterior's shape\n",
-                               study.posterior.restarts);
+    run.say("  {} earlier runs served only to learn the posterior's shape\n",
+            study.posterior.restarts);
 }
 
 }  // namespace

@@ -20,8 +20,8 @@ Part read_part(Options& options, int total) {
       part.index >= part.count)
     options.refuse("shard", shown(text) + " is not I/N, with I from 0 to N - 1");
   if (part.count > total) {
-    options.refuse("shard", fmt::format("{} shards need at least as many --replicates, not {}",
-                                        part.count, total));
+    options.refuse("shard", "{} shards need at least as many --replicates, not {}", part.count,
+                   total);
   }
   return part;
 }

@@ -16,11 +16,8 @@ ProfilePlan read_profile(Options& options, const Problem& problem, const std::st
   const auto parameter = std::ranges::find(problem.parameters, label, &Parameter::label);
   if (parameter == problem.parameters.end()) {
     options.refuse(
-        "parameter",
-        fmt::format(
-            "{}name one of {}", label.empty() ? "" : shown(label) + " is no parameter; ",
-            fmt::join(with_labels({}, {problem.parameters.begin(), problem.parameters.end()}),
-                      ", ")));
+        "parameter", "{}name one of {}", label.empty() ? "" : shown(label) + " is no parameter; ",
+        fmt::join(with_labels({}, {problem.parameters.begin(), problem.parameters.end()}), ", "));
   }
   ProfilePlan plan{static_cast<int>(parameter - problem.parameters.begin()),
                    options.integer("points", 41, 2, 10'000)};
@@ -38,8 +35,7 @@ void report_grid(Run& run, const Assessed& main, const Profile& profile, int par
   const std::string label = problem.parameters[parameter].label();
   const std::size_t shown_output = problem.main_quantity();
   Table table(with_labels(fit_columns({"parameter", "value", "rise"}), problem.outputs));
-  run.summary << fmt::format("\n{:>18} {:>10} {:>14}\n", label, "rise",
-                             problem.quantities()[shown_output].label());
+  run.say("\n{:>18} {:>10} {:>14}\n", label, "rise", problem.quantities()[shown_output].label());
   const std::size_t stride = (profile.fits.size() + 20) / 21;  // at most 21 rows are printed
   for (std::size_t i = 0; i < profile.fits.size(); ++i) {
     const Fit& fit = profile.fits[i];
@@ -49,8 +45,8 @@ void report_grid(Run& run, const Assessed& main, const Profile& profile, int par
       table.add(value);
     table.end_row();
     if (i % stride != 0) continue;
-    run.summary << fmt::format("{:>18.6g} {:>10} {:>14}\n", fit.parameters[parameter],
-                               fixed(rise, 3), rounded(fit.values[shown_output]));
+    run.say("{:>18.6g} {:>10} {:>14}\n", fit.parameters[parameter], fixed(rise, 3),
+            rounded(fit.values[shown_output]));
   }
   run.add_file("profile.csv", std::move(table));
 }
@@ -61,7 +57,7 @@ void report_parts(Run& run, const Problem& problem, const ProfileStudy& study, i
   const std::string label = problem.parameters[parameter].label();
   const auto value_at = [&](std::size_t i) { return study.profile.fits[i].parameters[parameter]; };
   Table table({"parameter", "value", "part", "fleet", "objective", "rise"});
-  run.summary << fmt::format("\n{:<24} {:>12} {:>12}\n", "part", "lowest at", "largest rise");
+  run.say("\n{:<24} {:>12} {:>12}\n", "part", "lowest at", "largest rise");
   for (const ProfilePart& part : study.parts) {
     const std::vector<double> known = without_missing(part.values);
     if (known.empty()) continue;
@@ -70,9 +66,9 @@ void report_parts(Run& run, const Problem& problem, const ProfileStudy& study, i
       table.row(label, value_at(i), part.name, part.source, part.values[i],
                 part.values[i] - lowest);
     if (!part.source.empty() || highest - lowest < 0.05) continue;
-    run.summary << fmt::format(
-        "{:<24} {:>12.6g} {:>12.2f}\n", part.name,
-        value_at(std::ranges::find(part.values, lowest) - part.values.begin()), highest - lowest);
+    run.say("{:<24} {:>12.6g} {:>12.2f}\n", part.name,
+            value_at(std::ranges::find(part.values, lowest) - part.values.begin()),
+            highest - lowest);
   }
   run.add_file("profile_parts.csv", std::move(table));
 }
@@ -86,9 +82,8 @@ void report_interval(Run& run, const Assessed& main, const Profile& profile, int
   const auto text = [](double value, const char* none) {
     return std::isnan(value) ? none : fmt::format("{:.6g}", value);
   };
-  run.summary << fmt::format("\n{}: {}, 95% profile interval {} to {}\n", label,
-                             text(estimate, "NA"), text(profile.lower, "its lower bound"),
-                             text(profile.upper, "its upper bound"));
+  run.say("\n{}: {}, 95% profile interval {} to {}\n", label, text(estimate, "NA"),
+          text(profile.lower, "its lower bound"), text(profile.upper, "its upper bound"));
 }
 
 }  // namespace

@@ -54,8 +54,8 @@ void report_hindcast(Run& run, const Hindcast& hindcast) {
     for (const IndexHindcast::Forecast& x : index.forecasts)
       forecasts.row(index.series, index.fleet, x.year, x.observed, x.predicted, x.naive);
     skill.row(index.series, index.fleet, static_cast<int>(index.forecasts.size()), index.mase());
-    run.summary << fmt::format("  {}: MASE {}, from {}\n", series_name(index.series, index.fleet),
-                               fixed(index.mase(), 2), counted(index.forecasts.size(), "forecast"));
+    run.say("  {}: MASE {}, from {}\n", series_name(index.series, index.fleet),
+            fixed(index.mase(), 2), counted(index.forecasts.size(), "forecast"));
   }
   run.add_file("hindcast.csv", std::move(forecasts));
   run.add_file("hindcast_skill.csv", std::move(skill));

@@ -58,6 +58,11 @@ class Run {
   // For a command that can be resumed. `finish` removes its file.
   Journal* open_journal();
 
+  // Adds to the summary.
+  template <class... Values>
+  void say(fmt::format_string<Values...> text, Values&&... values) {
+    summary << fmt::vformat(text, fmt::make_format_args(values...));
+  }
   // Warnings are printed as they come.
   void add(const Findings& findings);
   void warn(const std::string& message) { add({{message}}); }

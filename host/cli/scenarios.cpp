@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include "host/assess/studies.hpp"
 #include "host/cli/commands.hpp"
@@ -17,30 +16,29 @@ class Comparison {
         main_(all.base.problem.main_quantity()),
         baseline_(all.estimates[main_].estimate) {
     std::vector<std::string> columns{"scenario", "rule", "status"};
-    run.summary << fmt::format("\n{:<24} {:<7}", "scenario", "rule");
+    run.say("\n{:<24} {:<7}", "scenario", "rule");
     for (const auto& [name, total] : all.notes.totals) {
       columns.push_back(name);
-      run.summary << fmt::format(" {:>10}", name);
+      run.say(" {:>10}", name);
     }
     columns.emplace_back("change");
     table_ = Table(estimate_columns(columns));
-    run.summary << fmt::format(" {:>14} {:>7} {:>8}\n", all.estimates[main_].quantity.label(), "se",
-                               "change");
+    run.say(" {:>14} {:>7} {:>8}\n", all.estimates[main_].quantity.label(), "se", "change");
   }
 
   void add(const std::string& name, const std::string& rule, const PartialFit& result) {
     stack_.add({name, rule}, result.fit, result.replicates, result.estimates);
     table_.add(name).add(rule).add(status_name(result.fit.status));
-    run_.summary << fmt::format("{:<24} {:<7}", printable(name), rule);
+    run_.say("{:<24} {:<7}", printable(name), rule);
     for (const auto& [what, total] : result.totals) {
       table_.add(total);
-      run_.summary << fmt::format(" {:>10}", total);
+      run_.say(" {:>10}", total);
     }
     const Estimate& row = result.estimates[main_];
     const double change = row.estimate / baseline_ - 1.0;
     add_estimate(table_.add(change), row);
-    run_.summary << fmt::format(" {:>14} {:>7} {:>7}%\n", rounded(row.estimate), rounded(row.se),
-                                fixed(100 * change, 1));
+    run_.say(" {:>14} {:>7} {:>7}%\n", rounded(row.estimate), rounded(row.se),
+             fixed(100 * change, 1));
   }
 
   void finish() {

@@ -41,8 +41,7 @@ void simulate_data_files(Run& run, const ModelDesign& design, const DesignContex
       truth.row(i + 1, problem.outputs[k].name, problem.outputs[k].index, truths[i][k]);
   }
   run.add_file("truth.csv", std::move(truth));
-  run.summary << fmt::format("Simulated {} data files on {}\n", count,
-                             describe(run.machine.backend));
+  run.say("Simulated {} data files on {}\n", count, describe(run.machine.backend));
 }
 
 std::string adult_rows(const std::vector<int>& by_step, const Calendar& calendar) {
@@ -93,10 +92,9 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
                       {"fish_steps", harvest.fish_steps},
                       {"marks", total(ibm::kMarks)},
                       {"recaptures", total(ibm::kRecaptures)}};
-  run.summary << fmt::format(
-      "Simulated {} fish through {} fish-steps on {}: {} marks and {} recaptures\n",
-      population.fish(), harvest.fish_steps, describe(run.machine.backend), total(ibm::kMarks),
-      total(ibm::kRecaptures));
+  run.say("Simulated {} fish through {} fish-steps on {}: {} marks and {} recaptures\n",
+          population.fish(), harvest.fish_steps, describe(run.machine.backend), total(ibm::kMarks),
+          total(ibm::kRecaptures));
   run.summary << run.gpu_line();
 }
 

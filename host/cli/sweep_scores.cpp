@@ -63,10 +63,10 @@ void SweepScores::add(const DesignTrials& design) {
 }
 
 void SweepScores::finish() {
-  run_.summary << fmt::format("{} designs of {} trials, on {}\n\n{}", designs_, trials_ / designs_,
-                              describe(run_.machine.backend), lines_);
+  run_.say("{} designs of {} trials, on {}\n\n{}", designs_, trials_ / designs_,
+           describe(run_.machine.backend), lines_);
   if (!power_lines_.empty()) {
-    run_.summary << fmt::format(
+    run_.say(
         "\nPower is the share of trials whose 95% interval shows the change in recruits.\n"
         "design {:>14} {:>7} {:>8}\n{}",
         "quantity", "power", "se", power_lines_);

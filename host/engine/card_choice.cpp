@@ -31,8 +31,7 @@ std::string why_card_is_slower(const Workload& work, const Processor& cpu, doubl
   if (when_full <= 1.0) {
     return fmt::format(
         "this card's peak in double precision is {:.0f} GFLOPS, and it needs twice the {:.0f} of "
-        "{} "
-        "CPU thread{}; --backend cuda takes it all the same",
+        "{} CPU thread{}; --backend cuda takes it all the same",
         card_gigaflops, gigaflops_of(cpu), cpu.threads, cpu.threads == 1 ? "" : "s");
   }
   const double speed_up = when_full * std::min(1.0, work.at_once / kFitsThatFill);

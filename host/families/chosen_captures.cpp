@@ -25,24 +25,24 @@ ChosenCaptures::ChosenCaptures(const TextFile& file, const Records& records, int
     const auto [first, last] = years_of(records.captures, first_month);
     const auto left = kept_->empty() ? std::pair{first, last} : years_of(*kept_, first_month);
     if (left.first > first || left.second < selection.last_year.value_or(last)) {
-      notes.warnings.push_back(fmt::format(
+      notes.warn(
           "scenario {} leaves records of {}-{} only, but keeps all the years, as if nothing was "
           "caught in the rest. To choose a species or a site with its own years, use --keep",
-          shown(selection.scenario->name), left.first, left.second));
+          shown(selection.scenario->name), left.first, left.second);
     }
   }
   if (const auto pooled = pooled_species(records, all())) {
     notes.warnings.push_back(pooled->warning);
     notes.doubts.push_back(
-        {"records", pooled->warning +
-                        ". Every estimate is of the mixture; to pool them on purpose, "
-                        "name them all"});
+        {"records",
+         pooled->warning +
+             ". Every estimate is of the mixture; to pool them on purpose, name them all"});
     notes.suggestions.emplace_back("keep", pooled->keep);
   }
   if (!records.columns_used.empty()) notes.lines.push_back(records.columns_used);
   if (std::ranges::any_of(records.captures, [](const Capture& x) { return x.moment.month != 0; }))
-    notes.lines.push_back(fmt::format("each year starts in month {} (--year-start)", first_month));
-  notes.lines.push_back(fmt::format("{} capture records", records.rows));
+    notes.tell("each year starts in month {} (--year-start)", first_month);
+  notes.tell("{} capture records", records.rows);
   notes.mention(records.not_kept, "not chosen by --keep");
   notes.mention(records.too_early, fmt::format("before {}", file.reading->first_year.value_or(0)));
   notes.mention(records.captures.size() - all().size(), "dropped by the scenario");
@@ -64,9 +64,8 @@ void mark_lack_of_removals(OutputFile& file, DataNotes& notes) {
 void doubt_lack_of_removals(const TextFile& file, DataNotes& notes) {
   if (!file.text.starts_with(trimmed(kLacksRemovals))) return;
   notes.doubts.push_back(
-      {"records", file.name +
-                      " counts dead and removed fish as released, which makes abundance too "
-                      "high. Fit the records that it was made from"});
+      {"records", file.name + " counts dead and removed fish as released, which makes abundance "
+                              "too high. Fit the records that it was made from"});
 }
 
 }  // namespace gpufish

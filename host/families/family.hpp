@@ -47,6 +47,18 @@ struct DataNotes {
   std::map<std::string, std::vector<std::string>> lists;  // for run.json
   std::vector<OutputFile> files;                          // that describe the data
 
+  template <class... Values>
+  void tell(fmt::format_string<Values...> text, Values&&... values) {
+    lines.push_back(fmt::vformat(text, fmt::make_format_args(values...)));
+  }
+  template <class... Values>
+  void warn(fmt::format_string<Values...> text, Values&&... values) {
+    warnings.push_back(fmt::vformat(text, fmt::make_format_args(values...)));
+  }
+  template <class... Values>
+  void doubt(std::string check, fmt::format_string<Values...> text, Values&&... values) {
+    doubts.push_back({std::move(check), fmt::vformat(text, fmt::make_format_args(values...))});
+  }
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {
     if (count > 0) lines.back() += "; " + std::to_string(count) + " " + which;

@@ -56,12 +56,11 @@ void doubt_rows_left_out(const Records& records, const TaggingRules& rules, int 
           fmt::format("{} ({:.0f}%)", first_year + y, 100.0 * years[y].lost / years[y].rows));
   }
   if (!worst.empty() || all.matters()) {
-    notes.doubts.push_back(
-        {"records",
-         fmt::format("{}: {:.0f}% of the catch is left out ({}){}. Abundance is too low by about "
-                     "that share of each year's catch. left_out.csv lists the rows",
-                     records.name, 100.0 * all.lost / all.rows, reasons_in(dated),
-                     worst.empty() ? "" : ", and over 5% in " + listed(worst))});
+    notes.doubt("records",
+                "{}: {:.0f}% of the catch is left out ({}){}. Abundance is too low by about that "
+                "share of each year's catch. left_out.csv lists the rows",
+                records.name, 100.0 * all.lost / all.rows, reasons_in(dated),
+                worst.empty() ? "" : ", and over 5% in " + listed(worst));
   }
 
   std::map<std::string_view, int> unread;
@@ -72,13 +71,11 @@ void doubt_rows_left_out(const Records& records, const TaggingRules& rules, int 
     rest = {rest.rows + 1.0, rest.lost + 1.0};
   }
   if (!rest.matters()) return;
-  notes.doubts.push_back(
-      {"records",
-       fmt::format(
-           "{}: {:.0f}% of the rows could not be placed in the study ({}). Abundance is too "
-           "low if they are mostly new fish, and too high if they are mostly "
-           "recaptures. left_out.csv lists them",
-           records.name, 100.0 * rest.lost / rest.rows, reasons_in(unread))});
+  notes.doubt(
+      "records",
+      "{}: {:.0f}% of the rows could not be placed in the study ({}). Abundance is too low if they "
+      "are mostly new fish, and too high if they are mostly recaptures. left_out.csv lists them",
+      records.name, 100.0 * rest.lost / rest.rows, reasons_in(unread));
 }
 
 std::vector<YearsCatch> catches_of(std::span<const Capture> captures, int fish, int first_month,
@@ -139,16 +136,13 @@ void doubt_years_without_new_fish(std::span<const YearsCatch> years, int first_y
   for (const int y : years_without_new_fish(years)) names.push_back(std::to_string(first_year + y));
   if (names.empty()) return;
   notes.uncounted_years = names;
-  notes.doubts.push_back(
-      {"no_new_marks",
-       fmt::format(
-           "all or nearly all the fish of {} were recaptures, as if unmarked fish were not "
-           "recorded "
-           "then. Survival can be estimated, but abundance cannot: it is NA for those years, "
-           "where it would be of the tagged fish alone, and may be too low in the others. If "
-           "unmarked fish were counted, list "
-           "each with a blank tag, and use --model cjs",
-           listed(names))});
+  notes.doubt(
+      "no_new_marks",
+      "all or nearly all the fish of {} were recaptures, as if unmarked fish were not recorded "
+      "then. Survival can be estimated, but abundance cannot: it is NA for those years, where it "
+      "would be of the tagged fish alone, and may be too low in the others. If unmarked fish were "
+      "counted, list each with a blank tag, and use --model cjs",
+      listed(names));
 }
 
 }  // namespace gpufish

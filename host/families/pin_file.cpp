@@ -52,8 +52,8 @@ std::vector<std::string> set_starts(const ParFile& file, std::vector<Parameter>&
                            [&](const Block& block) { return named.contains(block.name); })) {
     if (all.size() != parameters.size()) {
       refuse_at(file.name, all.empty() ? 1 : all[std::min(all.size() - 1, parameters.size())].line,
-                "there are {} starting values, but {} parameters to estimate; --admb NAME writes "
-                "a .par file with their names and order",
+                "there are {} starting values, but {} parameters to estimate; --admb NAME writes a "
+                ".par file with their names and order",
                 all.size(), parameters.size());
     }
     auto given = all.begin();

@@ -14,7 +14,7 @@ Benchmark read_benchmark(const Options& options, std::string_view option, const 
                          char letter, double highest, bool has_msy) {
   if (const auto value = parse_number(text)) {
     if (*value < 0.0 || *value > highest)
-      options.refuse(option, fmt::format("{} is not between 0 and {:g}", text, highest));
+      options.refuse(option, "{} is not between 0 and {:g}", text, highest);
     return {Benchmark::Kind::kValue, *value, text};
   }
   if (text.starts_with(letter)) {
@@ -23,9 +23,8 @@ Benchmark read_benchmark(const Options& options, std::string_view option, const 
       return {Benchmark::Kind::kShare, *percent / 100.0, text};
     if (has_msy && text.substr(1) == "msy") return {Benchmark::Kind::kMsy, 0.0, text};
   }
-  options.refuse(option,
-                 fmt::format("{0} is neither a number nor a name such as {1}40{2}", shown(text),
-                             letter, has_msy ? fmt::format(" or {}msy", letter) : ""));
+  options.refuse(option, "{0} is neither a number nor a name such as {1}40{2}", shown(text), letter,
+                 has_msy ? fmt::format(" or {}msy", letter) : "");
 }
 
 }  // namespace
@@ -62,7 +61,7 @@ std::optional<ProjectionPlan> read_projection_plan(Options& options, bool has_ms
   if (options.has("project-catch"))
     plan.catches = options.numbers("project-catch", {}, {0.0, kLargest});
   if (plan.rates.size() + plan.catches.size() > kMostOptions)
-    options.refuse("project", fmt::format("takes at most {} rates and catches", kMostOptions));
+    options.refuse("project", "takes at most {} rates and catches", kMostOptions);
   plan.reference =
       read_benchmark(options, "reference-point",
                      options.text("reference-point", plan.reference.name), 'B', kLargest, has_msy);

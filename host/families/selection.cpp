@@ -68,7 +68,7 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
   }
   if (!options.has("model") && fallback.empty()) {
     if (options.has("data")) advise_on_records(inputs.read(options.path("data")));
-    options.refuse("model", fmt::format("is needed: one of {}", fmt::join(models, ", ")));
+    options.refuse("model", "is needed: one of {}", fmt::join(models, ", "));
   }
   return load(family_of(options, fallback));
 }
@@ -117,7 +117,7 @@ Selection read_selection(Options& options, const DataExtent& data) {
   const std::vector<Scenario> scenarios = read_scenarios(options, false);
   const auto found = std::ranges::find(scenarios, name, &Scenario::name);
   if (found == scenarios.end()) {
-    options.refuse("scenario", fmt::format("no scenario {} is defined in --config", shown(name)));
+    options.refuse("scenario", "no scenario {} is defined in --config", shown(name));
   }
   selection.scenario = *found;
   return selection;
@@ -132,11 +132,9 @@ ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& pos
   const int count = options.integer(how_many, 0, 0, limits::kReplicates);
   const std::string kind = options.choice("resample", names[0], kinds);
   if (std::ranges::count(names, kind) == 0 && kind != "covariance") {
-    options.refuse(
-        "resample",
-        fmt::format("{} needs capture records{}; with this model and data use {}", kind,
-                    kind == "bootstrap" ? " and a model that resamples them" : " and ASMR",
-                    fmt::join(names, " or ")));
+    options.refuse("resample", "{} needs capture records{}; with this model and data use {}", kind,
+                   kind == "bootstrap" ? " and a model that resamples them" : " and ASMR",
+                   fmt::join(names, " or "));
   }
   return {count, static_cast<Resample>(std::ranges::find(kinds, kind) - kinds.begin())};
 }

@@ -65,8 +65,7 @@ void TaggedRecords::doubt_thin_ends() const {
       continue;
     const std::string_view which = end == 0 ? "first" : "last";
     file_.reading->raise(
-        fmt::format("{}: the {} model year, {}, has only {}. Check the dates, or give "
-                    "--{}-year {}",
+        fmt::format("{}: the {} model year, {}, has only {}. Check the dates, or give --{}-year {}",
                     place_name(file_.name, lines[end][0]), which, year,
                     counted(lines[end].size(), "record"), which, end == 0 ? year + 1 : year - 1),
         "That year's abundance, and so depletion, rest on next to nothing");
@@ -120,7 +119,7 @@ Histories TaggedRecords::select(const Selection& selection, DataNotes& notes,
   }
   doubt_years_without_new_fish(years, first_year_, notes);
   if (records_.facts.empty()) return histories;
-  notes.lines.push_back(fmt::format("{} fish", histories.fish.size()));
+  notes.tell("{} fish", histories.fish.size());
   notes.mention(histories.known_ages(), "of known age");
   notes.mention(histories.removals(), "dead or removed, which leave the population");
   return histories;

@@ -50,10 +50,9 @@ void doubt_missing_codes(const TextFile& file, const std::string& name, const Ye
       continue;
     file.reading->suggest("missing", fmt::format("{}", x));
     return file.reading->raise(
-        fmt::format(
-            "{0}: {1} is {2} in {3}, among other values of {4:g} to {5:g}, which looks like a code "
-            "for a missing value. If it is, give --missing={2}",
-            file.name, shown(name), x, data.first_year + y, low, high),
+        fmt::format("{0}: {1} is {2} in {3}, among other values of {4:g} to {5:g}, which looks "
+                    "like a code for a missing value. If it is, give --missing={2}",
+                    file.name, shown(name), x, data.first_year + y, low, high),
         "It decides the effect of that column, and the estimates of that year");
   }
 }

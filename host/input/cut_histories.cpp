@@ -41,8 +41,8 @@ void CutHistories::review(std::span<const std::string_view> tags,
     if (rows < 5 || 10 * rows < recaptures) continue;
     rows_.reading().raise(
         fmt::format(
-            "{}: --keep on the column {} leaves out {} captures of fish that it keeps, and so "
-            "cuts their histories in two. Choose by something that a fish has in all its rows",
+            "{}: --keep on the column {} leaves out {} captures of fish that it keeps, and so cuts "
+            "their histories in two. Choose by something that a fish has in all its rows",
             rows_.file().name, shown(rows_.title(column)), rows),
         "Lost recaptures make survival too low, and abundance too high for the part that was kept");
   }

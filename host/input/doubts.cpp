@@ -110,11 +110,11 @@ void doubt_reused_tags(const TextFile& file, const Oddities& found) {
     if (year > file.reading->last_year.value_or(year)) return;
     if (returns.shrunk < kFewest || returns.shrunk <= kLargestSoundShare * returns.fish) continue;
     return file.reading->raise(
-        fmt::format("{}: {} of the {} fish that came back in {} had shrunk by over 15%, as if tag "
-                    "numbers were "
-                    "used again for other fish. Make the tags unique, or give --last-year {}",
-                    place_name(file.name, returns.first_line), returns.shrunk, returns.fish, year,
-                    year - 1),
+        fmt::format(
+            "{}: {} of the {} fish that came back in {} had shrunk by over 15%, as if tag numbers "
+            "were used again for other fish. Make the tags unique, or give --last-year {}",
+            place_name(file.name, returns.first_line), returns.shrunk, returns.fish, year,
+            year - 1),
         "False recaptures make abundance too low, and growth wrong");
   }
 }

@@ -95,10 +95,10 @@ class Spellings {
       }
     }
     if (unknown.empty()) return;
-    file_.reading->warn(fmt::format(
-        "{}: the old tag is in no row's tag column, so the fish counts as new ({} in all), "
-        "unless the model estimates tag loss",
-        place_name(file_.name, unknown[0]), counted(unknown.size(), "such row")));
+    file_.reading->warn(
+        fmt::format("{}: the old tag is in no row's tag column, so the fish counts as new ({} in "
+                    "all), unless the model estimates tag loss",
+                    place_name(file_.name, unknown[0]), counted(unknown.size(), "such row")));
   }
 
   void doubt_likenesses() {
@@ -167,8 +167,7 @@ class Spellings {
     }
     if (std::ssize(own) > 2 * std::ranges::max(counts) || !could_be_one_fish(own)) return false;
     file_.reading->warn(
-        fmt::format("{0}: the tag {1} is taken as a fish; if it means no tag, give "
-                    "--missing {1}",
+        fmt::format("{0}: the tag {1} is taken as a fish; if it means no tag, give --missing {1}",
                     place_name(file_.name, lines_[zero]), spellings_[zero]));
     return true;
   }

@@ -13,7 +13,7 @@ LengthClasses read_classes(Options& options, const LengthClasses& usual, int few
   if (edges.size() != 3) options.refuse("classes-cm", "takes 3 numbers");
   const double count = std::floor((edges[1] - edges[0]) / edges[2] + 1e-9) + 1;
   if (!(count >= fewest && count <= most))
-    options.refuse("classes-cm", fmt::format("must give {} to {} classes", fewest, most));
+    options.refuse("classes-cm", "must give {} to {} classes", fewest, most);
   return {edges[0], edges[2], static_cast<int>(count)};
 }
 

@@ -219,11 +219,10 @@ void refuse_live_dead_pairs(const TextFile& file, const MarkFile& histories) {
   if (!has_deaths ||
       (first_places.size() < 3 && !(std::pow(1.0 - seen_again / released, deaths) < kLeastChance)))
     return;
-  refuse_at(
-      file.name, 0,
-      "these histories look like MARK's live-dead pairs, as for known fates or dead recoveries: no "
-      "fish is first seen in an even place, or seen again after a 1 in one. Only live recaptures "
-      "can be fitted");
+  refuse_at(file.name, 0,
+            "these histories look like MARK's live-dead pairs, as for known fates or dead "
+            "recoveries: no fish is first seen in an even place, or seen again after a 1 in one. "
+            "Only live recaptures can be fitted");
 }
 
 bool is_mark_file(const TextFile& file) { return is_inp_file(file) || is_history_table(file); }

@@ -4,6 +4,8 @@
 // setting that would have had no effect comes to be noticed.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <cstdint>
 #include <limits>
 #include <map>
@@ -77,6 +79,11 @@ class Options {
 
   // Names where the option was given, or just the option if it was not.
   [[noreturn]] void refuse(std::string_view name, std::string_view cause) const;
+  template <class First, class... Rest>
+  [[noreturn]] void refuse(std::string_view name, fmt::format_string<First, Rest...> text,
+                           First&& first, Rest&&... rest) const {
+    refuse(name, fmt::vformat(text, fmt::make_format_args(first, rest...)));
+  }
 
   const std::map<std::string, Value, std::less<>>& in_force() const { return in_force_; }
   std::vector<Setting> unread() const;

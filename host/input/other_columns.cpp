@@ -18,10 +18,9 @@ bool says_no(std::string_view value) {
 }
 
 bool says_heard(std::string_view value) {
-  return !says_no(value) &&
-         has_any_of(folded(value),
-                    "antenn array observation detection resight passive remote interrogat "
-                    "telemetry receiver");
+  return !says_no(value) && has_any_of(folded(value),
+                                       "antenn array observation detection resight passive remote "
+                                       "interrogat telemetry receiver");
 }
 
 // Some of the rows of tagged fish.
@@ -164,10 +163,10 @@ class ColumnReview {
     if (changed.all < std::max(5.0, 0.05 * same.all) || !(separates || is_named)) return;
     rows_.reading().suggest("columns", "tag_prefix=" + title);
     rows_.reading().raise(
-        fmt::format(
-            "{}: the column {} changes between {} pairs of rows that share a tag, as if they "
-            "were different fish. If it is part of the tag, give --columns {}",
-            rows_.file().name, shown(title), changed.all, shell_word("tag_prefix=" + title)),
+        fmt::format("{}: the column {} changes between {} pairs of rows that share a tag, as if "
+                    "they were different fish. If it is part of the tag, give --columns {}",
+                    rows_.file().name, shown(title), changed.all,
+                    shell_word("tag_prefix=" + title)),
         "False recaptures make abundance too low, and survival too high");
   }
 

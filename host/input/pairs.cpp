@@ -99,8 +99,8 @@ class Liberty {
     const std::string& title = rows_.title(*column_);
     rows_.reading().raise(
         fmt::format(
-            "{}: the column {} names no unit, and is read as years, but most of its times are "
-            "over 4. Give --columns {}, or days_at_liberty or years_at_liberty in its place",
+            "{}: the column {} names no unit, and is read as years, but most of its times are over "
+            "4. Give --columns {}, or days_at_liberty or years_at_liberty in its place",
             rows_.file().name, shown(title), shell_word("months_at_liberty=" + title)),
         "If they are months or days, k is far too low");
   }

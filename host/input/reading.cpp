@@ -14,7 +14,7 @@ std::vector<Keep> assignments(Options& options, std::string_view name, std::stri
   for (const std::string& item : options.words(name, {})) {
     const std::size_t equals = item.find('=');
     if (equals == 0 || equals + 1 == item.size() || (equals == std::string::npos && all.empty()))
-      options.refuse(name, fmt::format("{} is not {}", shown(item), form));
+      options.refuse(name, "{} is not {}", shown(item), form);
     if (equals != std::string::npos) all.push_back({std::string(trimmed(item.substr(0, equals)))});
     all.back().values.emplace_back(trimmed(item.substr(equals + 1)));
   }
@@ -56,8 +56,8 @@ Reading reading_from(Options& options) {
   for (const auto& [ours, pieces] : assignments(options, "columns", "COLUMN=NAME")) {
     // A name may hold commas.
     if (!is_our_column(ours) || !reading.columns.emplace(ours, listed(pieces)).second) {
-      options.refuse("columns", fmt::format("{} is not COLUMN=NAME, once for any of {}",
-                                            shown(ours + "=" + pieces[0]), our_columns()));
+      options.refuse("columns", "{} is not COLUMN=NAME, once for any of {}",
+                     shown(ours + "=" + pieces[0]), our_columns());
     }
   }
   return reading;

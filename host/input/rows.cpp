@@ -85,11 +85,11 @@ void RecordRows::begin() {
     if (!has(ours)) absent_.push_back(fmt::format("no {} column named {}", ours, shown(name)));
   }
   if (!absent_.empty()) {
-    faults_.add(fmt::format(
-        "{}: missing column{}: the header has {}. Its columns are {}; name yours with --columns, "
-        "as in --columns tag=NAME,date=NAME,length=NAME",
-        place_name(file_.name, top_.line()), absent_.size() > 1 ? "s" : "",
-        fmt::join(absent_, ", and "), top_.header_list()));
+    faults_.add(
+        fmt::format("{}: missing column{}: the header has {}. Its columns are {}; name yours with "
+                    "--columns, as in --columns tag=NAME,date=NAME,length=NAME",
+                    place_name(file_.name, top_.line()), absent_.size() > 1 ? "s" : "",
+                    fmt::join(absent_, ", and "), top_.header_list()));
   }
   if (lacks_stand_in_) faults_.refuse(0);
 }

@@ -73,10 +73,9 @@ void doubt_split_season(const TextFile& file, const Records& records, int first_
   if (parted(first_month) < 0.15 || parted(better) > 0.2 * parted(first_month)) return;
   file.reading->suggest("year-start", std::to_string(better));
   file.reading->raise(
-      fmt::format(
-          "{}: the year starts in month {} unless you say otherwise, which cuts a season of "
-          "sampling in two. Give --year-start {}, or --year-start {} if that is meant",
-          file.name, first_month, better, first_month),
+      fmt::format("{}: the year starts in month {} unless you say otherwise, which cuts a season "
+                  "of sampling in two. Give --year-start {}, or --year-start {} if that is meant",
+                  file.name, first_month, better, first_month),
       "Fish of one season count as a year apart, so survival is too high, and the first and last "
       "years are wrong");
 }

@@ -97,10 +97,10 @@ bool is_placeholder(std::string_view tag) {
   }
   if (tag.find_first_of("0123456789") != std::string_view::npos) return false;
   const std::string word = folded(tag);
-  return word.empty() || is_among(word,
-                                  "none no notag nopit nopittag nottagged untagged unmarked nomark "
-                                  "unknown unk unread unreadable noread notscanned missing lost "
-                                  "shed blank nil null na nan");
+  return word.empty() ||
+         is_among(word,
+                  "none no notag nopit nopittag nottagged untagged unmarked nomark unknown unk "
+                  "unread unreadable noread notscanned missing lost shed blank nil null na nan");
 }
 
 bool is_zero(std::string_view tag) {

@@ -119,11 +119,10 @@ void doubt_unused_tags(const RecordRows& rows, std::size_t tag_column,
     if (!holds_tags || gained < std::max(5.0, 0.02 * all)) continue;
     rows.reading().suggest("columns", "second_tag=" + title);
     return rows.reading().raise(
-        fmt::format(
-            "{}: the column {} seems to hold tags, which would identify the fish of {} more "
-            "rows, but only {} is read. To use both, give --columns {}",
-            rows.file().name, shown(title), gained, shown(rows.title(tag_column)),
-            shell_word("second_tag=" + title)),
+        fmt::format("{}: the column {} seems to hold tags, which would identify the fish of {} "
+                    "more rows, but only {} is read. To use both, give --columns {}",
+                    rows.file().name, shown(title), gained, shown(rows.title(tag_column)),
+                    shell_word("second_tag=" + title)),
         "Abundance is too low if those are other fish, and too high if they are recaptures");
   }
 }

@@ -63,8 +63,7 @@ bool doubt_the_unit(const TextFile& file, const Records& records) {
   const std::string unit = median <= 3.0 ? "m" : "cm";
   const std::string message = fmt::format(
       "{}: {}, so they look like {}, but are read as millimetres; give --length-unit {}, or "
-      "another "
-      "unit",
+      "another unit",
       file.name,
       small ? "most lengths are below 100"
             : fmt::format("most lengths are below 150, yet grow by only {:.0f}% a year",
@@ -84,11 +83,10 @@ void doubt_min_length(const TextFile& file, const Records& records, double min_l
   const std::size_t too_small = std::ranges::count_if(
       records.captures, [&](const Capture& capture) { return capture.length < min_length; });
   if (2 * too_small <= records.captures.size()) return;
-  file.reading->warn(
-      fmt::format("{}: {} of {} records are below {} mm, and are left out. Give --length-unit if "
-                  "the lengths are "
-                  "not in millimetres, or --min-length if fish this small are tagged",
-                  file.name, too_small, records.captures.size(), min_length));
+  file.reading->warn(fmt::format(
+      "{}: {} of {} records are below {} mm, and are left out. Give --length-unit if the lengths "
+      "are not in millimetres, or --min-length if fish this small are tagged",
+      file.name, too_small, records.captures.size(), min_length));
   const double smallest = LengthQuantiles(records).at(0.01);
   if (!records.unit_is_in_doubt && min_length == kUsualMinLength && smallest < min_length)
     file.reading->suggest("min-length", fmt::format("{}", smallest));

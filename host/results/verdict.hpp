@@ -1,6 +1,8 @@
 // Whether a run's numbers deserve to be used. docs/verdict.md describes each check.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,6 +23,10 @@ struct Doubt {
   std::string message;
   bool fatal = false;  // the data flatly contradict the settings
 
+  template <class... Values>
+  static Doubt of(std::string check, fmt::format_string<Values...> text, Values&&... values) {
+    return {std::move(check), fmt::vformat(text, fmt::make_format_args(values...))};
+  }
   std::string text() const { return check + ": " + message; }
 };
 

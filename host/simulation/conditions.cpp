@@ -1,7 +1,5 @@
 #include "host/simulation/conditions.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -26,8 +24,8 @@ std::vector<double> yearly(Options& options, std::string_view name, std::vector<
   std::vector<double> values = options.numbers(name, std::move(fallback), range);
   if (values.size() == 1) values.resize(years, values[0]);
   if (std::ssize(values) != years) {
-    options.refuse(name, fmt::format("has {} values, expected 1 or {} (one a sampled year)",
-                                     values.size(), years));
+    options.refuse(name, "has {} values, expected 1 or {} (one a sampled year)", values.size(),
+                   years);
   }
   return values;
 }
@@ -61,10 +59,8 @@ void Conditions::read_recruits(Options& options, const ConditionDefaults& defaul
   recruits_ = options.numbers("recruits", {defaults.recruits}, {0, limits::kFish});
   const auto given = std::ssize(recruits_);
   if (given != 1 && given != sampled && given != all) {
-    options.refuse(
-        "recruits",
-        fmt::format("has {} values, expected 1, {} (the sampled years) or {} (from {})", given,
-                    sampled, all, calendar_.first_year + calendar_.first_recruited));
+    options.refuse("recruits", "has {} values, expected 1, {} (the sampled years) or {} (from {})",
+                   given, sampled, all, calendar_.first_year + calendar_.first_recruited);
   }
   recruits_.insert(recruits_.begin(), all - given, double{recruits_[0]});
   recruit_sd_ = options.number("recruit-sd", defaults.recruit_sd, {0, 3});
@@ -76,8 +72,8 @@ void Conditions::read_recruits(Options& options, const ConditionDefaults& defaul
   if (!year && change_ != 1.0) options.refuse("recruit-change", "needs --recruit-change-year");
   change_year_ = year.value_or(last + 1) - calendar_.first_year;
   if (std::accumulate(recruits_.begin(), recruits_.end(), 0.0) > limits::kFish) {
-    options.refuse("recruits", fmt::format("over {} years this is more than the limit of {} fish",
-                                           all, limits::kFish));
+    options.refuse("recruits", "over {} years this is more than the limit of {} fish", all,
+                   limits::kFish);
   }
 }
 

@@ -7,8 +7,8 @@ namespace gpufish::tape {
 TooLarge::TooLarge()
     : std::runtime_error("the model is too large: its equations take over " +
                          std::to_string(kMostOperands / 1'000'000) +
-                         " million operands. Use fewer or wider classes, ages or time steps, "
-                         "or fewer years, with --first-year") {}
+                         " million operands. Use fewer or wider classes, ages or time steps, or "
+                         "fewer years, with --first-year") {}
 
 Graph::Graph() {
   // Memory that is not used costs nothing, and growing costs a copy.

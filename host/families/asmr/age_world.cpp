@@ -42,8 +42,7 @@ std::vector<double> read_selectivity(Options& options, InputFiles& inputs, const
     usual.push_back(0.25 + 0.75 * std::exp(-0.2 * static_cast<double>(a)));
   std::vector<double> values = options.numbers("selectivity", usual, {0, 1});
   if (values.empty() || std::ssize(values) > biology.ages()) {
-    options.refuse("selectivity",
-                   fmt::format("has {} values, expected 1 to {}", values.size(), biology.ages()));
+    options.refuse("selectivity", "has {} values, expected 1 to {}", values.size(), biology.ages());
   }
   values.resize(biology.ages(), double{values.back()});
   return values;

@@ -33,10 +33,10 @@ void describe_tables(const Tables& tables, DataNotes& notes) {
       unsampled.push_back(tables.first_year + t);
   }
   notes.totals = {{"marks", marks}, {"recaptures", recaptures}};
-  notes.lines.push_back(fmt::format("{} marks and {} recaptures, {}-{}", marks, recaptures,
-                                    tables.first_year, tables.last_year()));
+  notes.tell("{} marks and {} recaptures, {}-{}", marks, recaptures, tables.first_year,
+             tables.last_year());
   if (!unsampled.empty()) {
-    notes.warnings.push_back(fmt::format("no fish were caught in {}", fmt::join(unsampled, ", ")));
+    notes.warn("no fish were caught in {}", fmt::join(unsampled, ", "));
   }
 }
 
@@ -69,11 +69,10 @@ Problem checked_problem(MortalityEvidence data, const Selection& selection, Data
   if (variant.estimate_mortality) {
     notes.checks.emplace_back([](const Fit& base, const Machine&) -> std::optional<Doubt> {
       if (base.states.back() != ParameterState::kOnBound) return {};
-      return Doubt{
-          "bounds",
-          fmt::format("mortality is on its bound, at {:g}, where it is taken as certain, so every "
-                      "interval is too narrow. Fix it with --mortality, or give it a prior",
-                      base.parameters.back())};
+      return Doubt::of("bounds",
+                       "mortality is on its bound, at {:g}, where it is taken as certain, so every "
+                       "interval is too narrow. Fix it with --mortality, or give it a prior",
+                       base.parameters.back());
     });
     return problem;
   }
@@ -174,13 +173,12 @@ class RecordAssessment final : public AsmrAssessment {
   Tables count(const Histories& histories, DataNotes& notes) const {
     Tabulation result = asmr::tabulate(histories, *ageing_, biology_.ages());
     if (result.marked_too_old > 0) {
-      notes.warnings.push_back(
-          fmt::format("{} fish seem older than {} at marking, and count as that age",
-                      result.marked_too_old, biology_.last_age));
+      notes.warn("{} fish seem older than {} at marking, and count as that age",
+                 result.marked_too_old, biology_.last_age);
     }
     if (result.recaptured_too_old > 0) {
-      notes.lines.push_back(fmt::format("{} recaptures above age {} are left out",
-                                        result.recaptured_too_old, biology_.last_age));
+      notes.tell("{} recaptures above age {} are left out", result.recaptured_too_old,
+                 biology_.last_age);
     }
     sources_.tell(notes);
     if (const auto doubt = growth_doubt(histories, *ageing_, result.tables))

@@ -1,7 +1,5 @@
 #include "host/families/asmr/biology.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -39,7 +37,7 @@ std::vector<double> lengths_from(const Biology& biology, const Curve& curve) {
 
 void read_growth(Options& options, Biology& biology) {
   const auto given = growth_options_given(options);
-  if (given.size() > 1) options.refuse(given[1], fmt::format("cannot be used with {}", given[0]));
+  if (given.size() > 1) options.refuse(given[1], "cannot be used with {}", given[0]);
   if (given.empty() && !biology.length_at_age.empty()) return;
 
   biology.own_growth = has_own_growth(options);
@@ -59,15 +57,14 @@ void read_growth(Options& options, Biology& biology) {
         lengths_from(biology, [&](int age) { return line[0] + line[1] * std::log(age); });
   }
   if (std::ssize(biology.length_at_age) != biology.ages()) {
-    options.refuse(
-        source, fmt::format("has {} values, expected {} (ages {}-{})", biology.length_at_age.size(),
-                            biology.ages(), biology.first_age, biology.last_age));
+    options.refuse(source, "has {} values, expected {} (ages {}-{})", biology.length_at_age.size(),
+                   biology.ages(), biology.first_age, biology.last_age);
   }
   for (int a = 0; a < biology.ages(); ++a) {
     const double length = biology.length_at_age[a];
     if (length > 0.0 && length <= limits::kLengthMm) continue;
-    options.refuse(source, fmt::format("gives an impossible length of {:.4g} mm at age {}", length,
-                                       biology.first_age + a));
+    options.refuse(source, "gives an impossible length of {:.4g} mm at age {}", length,
+                   biology.first_age + a);
   }
 }
 
@@ -143,10 +140,9 @@ Biology read_biology(Options& options, Biology from_file) {
     options.refuse("survival", "lorenzen needs a first age above 0");
   read_growth(options, biology);
   if (!(biology.survivorship(biology.ages() - 1) > 1e-100)) {
-    options.refuse(
-        "mortality",
-        fmt::format("leaves no fish alive by age {}; check it against linf and the lengths at age",
-                    last));
+    options.refuse("mortality",
+                   "leaves no fish alive by age {}; check it against linf and the lengths at age",
+                   last);
   }
   read_epochs(options, biology);
   return biology;

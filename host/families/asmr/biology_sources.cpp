@@ -83,12 +83,11 @@ void BiologySources::tell(DataNotes& notes) const {
   notes.lines.insert(notes.lines.end(), lines_.begin(), lines_.end());
   notes.lists["biology"] = lines_;
   if (borrowed_.empty()) return;
-  notes.doubts.push_back(
-      {"biology",
-       fmt::format("growth is not the humpback chub's, but the rest of the biology was not all "
-                   "given, so these are the chub's or a guess: {}. Every estimate follows "
-                   "them. Give this species' own values",
-                   listed(borrowed_))});
+  notes.doubt(
+      "biology",
+      "growth is not the humpback chub's, but the rest of the biology was not all given, so these "
+      "are the chub's or a guess: {}. Every estimate follows them. Give this species' own values",
+      listed(borrowed_));
 }
 
 }  // namespace gpufish::asmr

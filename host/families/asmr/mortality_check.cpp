@@ -33,8 +33,7 @@ std::optional<Doubt> mortality_doubt(const MortalityEvidence& evidence, const Fi
     if (!tags_reject(found)) return {};
     tags = fmt::format(
         " Tagged fish alone vanish as if it were {} (se {:.2g}); lost tags, emigration and fish "
-        "that are hard to "
-        "catch also move that figure.",
+        "that are hard to catch also move that figure.",
         rounded(std::max(0.0, fixed * found.ratio)), fixed * found.se);
   }
 
@@ -64,12 +63,11 @@ std::optional<Doubt> mortality_doubt(const MortalityEvidence& evidence, const Fi
     }
     refit += '.';
   }
-  return Doubt{
+  return Doubt::of(
       "mortality",
-      fmt::format(
-          "the data reject the fixed M of {}.{} {} Every abundance follows M, the early years "
-          "most. Try other values of --mortality, or --estimate-mortality --mortality-prior-sd 0",
-          fixed, tags, refit)};
+      "the data reject the fixed M of {}.{} {} Every abundance follows M, the early years most. "
+      "Try other values of --mortality, or --estimate-mortality --mortality-prior-sd 0",
+      fixed, tags, refit);
 }
 
 }  // namespace gpufish::asmr

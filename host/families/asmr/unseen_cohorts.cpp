@@ -67,14 +67,12 @@ void check_unseen_cohorts(const Structure& model, const AgeShares& shares, bool 
   for (std::size_t i = 0; i < unseen.size(); ++i) {
     if (unseen[i] > kMostUnseen) problem.outputs[i].count = FishCount::kPartial;
   }
-  notes.doubts.push_back(
-      {"unseen_cohorts",
-       fmt::format(
-           "{} (it misses about {:.0f}% of adults in {}). Those figures, and any that follow from "
-           "them "
-           "such as depletion, have no interval. With records, --model asmr3 --resample population "
-           "counts those cohorts in full; raise --last-age if fish live longer",
-           cause, 100 * *worst, problem.outputs[worst - unseen.begin()].index)});
+  notes.doubt(
+      "unseen_cohorts",
+      "{} (it misses about {:.0f}% of adults in {}). Those figures, and any that follow from them "
+      "such as depletion, have no interval. With records, --model asmr3 --resample population "
+      "counts those cohorts in full; raise --last-age if fish live longer",
+      cause, 100 * *worst, problem.outputs[worst - unseen.begin()].index);
 }
 
 }  // namespace gpufish::asmr

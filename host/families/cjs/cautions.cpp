@@ -14,8 +14,7 @@ void warn_of_blank_years(const Data& data, const Form& form, bool wants_adults, 
     for (int y = 0; y < data.year_count(); ++y) {
       if (is_blank(y, data.years[y])) years.push_back(data.year_name(y));
     }
-    if (!years.empty())
-      notes.warnings.push_back(fmt::format("{} in {}, so {}", lack, listed(years), effect));
+    if (!years.empty()) notes.warn("{} in {}, so {}", lack, listed(years), effect);
   };
   warn([](int, const Year& x) { return x.caught == 0.0; }, "no fish were caught",
        std::string("it is taken that none were sought, and there is no abundance then") +
@@ -30,10 +29,10 @@ void warn_of_blank_years(const Data& data, const Form& form, bool wants_adults, 
   warn([](int, const Year& x) { return x.caught > 0.0 && !x.has_whole_catch; },
        "the catch is of only some of the fish", "abundance is NA then");
   if (!form.confounds_last_year()) return;
-  notes.warnings.push_back(fmt::format(
+  notes.warn(
       "with both by year, the data cannot separate survival up to {0} from capture in {0}, so "
       "neither is given, nor that year's abundance",
-      data.year_name(data.year_count() - 1)));
+      data.year_name(data.year_count() - 1));
 }
 
 std::optional<Doubt> bound_doubt(std::span<const Parameter> parameters, const Fit& fit) {
@@ -52,12 +51,11 @@ std::optional<Doubt> bound_doubt(std::span<const Parameter> parameters, const Fi
   if (without_deaths == hazards) findings.emplace_back("no fish dies");
   if (!always_caught.empty()) findings.push_back("no fish is missed in " + listed(always_caught));
   if (findings.empty()) return {};
-  return Doubt{
-      "bounds",
-      fmt::format("in this fit {}. A rate on its bound is taken as certain, so the intervals of "
-                  "abundance are too narrow. Check that every row is a capture; if so, the study "
-                  "is too small for this form, and --capture-by constant may serve",
-                  fmt::join(findings, ", and "))};
+  return Doubt::of("bounds",
+                   "in this fit {}. A rate on its bound is taken as certain, so the intervals of "
+                   "abundance are too narrow. Check that every row is a capture; if so, the study "
+                   "is too small for this form, and --capture-by constant may serve",
+                   fmt::join(findings, ", and "));
 }
 
 void doubt_small_fish(const Data& data, bool wants_adults, DataNotes& notes) {
@@ -73,8 +71,7 @@ void doubt_small_fish(const Data& data, bool wants_adults, DataNotes& notes) {
     const std::string message = fmt::format(
         "{0:.0f}% of the catch behind {1} is under {2:.0f} mm, which marked fish outgrow within a "
         "year, so it is taken to be as easy to catch as fish of {2:.0f} mm. If it is harder, {1} "
-        "is "
-        "too low",
+        "is too low",
         100.0 * small / all, output, data.lengths[data.smallest_at_large]);
     if (!is_main) return notes.warnings.push_back(message);
     const std::string length = fmt::format("{:.0f}", data.lengths[data.smallest_at_large]);

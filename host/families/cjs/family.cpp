@@ -59,31 +59,29 @@ class CjsAssessment final : public Assessment {
     notes.lines.push_back(printable(
         fmt::format("survival: {}; capture: {}", name_of(form.survival), name_of(form.capture))));
     if (form.has_sizes()) {
-      notes.lines.push_back(fmt::format(
+      notes.tell(
           "rates are given at the median length, {:.0f} mm, at which {} recaptures show growth of "
           "{:.0f} mm in a year",
           data.median_length, growth.pairs,
-          growth.after(data.median_length, 1.0) - data.median_length));
+          growth.after(data.median_length, 1.0) - data.median_length);
     } else if (has_records() && !choices_.why_no_sizes.empty()) {
       notes.warnings.push_back("size has no effect in this fit, since " + choices_.why_no_sizes);
     }
     warn_of_blank_years(data, form, adult_length_.has_value(), notes);
     if (form.capture.size) doubt_small_fish(data, adult_length_.has_value(), notes);
     if (form.capture.fish) {
-      notes.doubts.push_back(
-          {"catchability",
-           "abundance rests on the fish that are seldom caught, and so on the normal shape that is "
-           "taken for their differences. The intervals leave that out, and in simulation abundance "
-           "is about a tenth too high. Take it as an upper figure, and the fit without that effect "
-           "as a lower one"});
+      notes.doubt("catchability",
+                  "abundance rests on the fish that are seldom caught, and so on the normal shape "
+                  "that is taken for their differences. The intervals leave that out, and in "
+                  "simulation abundance is about a tenth too high. Take it as an upper figure, and "
+                  "the fit without that effect as a lower one");
     }
     notes.known_alive = known_alive_of(animals, adult_length_);
     if (adult_length_ && *adult_length_ < source_.min_length()) {
-      notes.doubts.push_back(
-          {"small_fish",
-           fmt::format("no fish under {0:g} mm is counted, so adults leaves out those from "
-                       "{1:g} mm up to that, and is too low. Give --min-length {1:g}",
-                       source_.min_length(), *adult_length_)});
+      notes.doubt("small_fish",
+                  "no fish under {0:g} mm is counted, so adults leaves out those from {1:g} mm up "
+                  "to that, and is too low. Give --min-length {1:g}",
+                  source_.min_length(), *adult_length_);
     }
     Problem problem = make_problem(data, form);
     notes.checks.emplace_back([parameters = problem.parameters](const Fit& fit, const Machine&) {

@@ -19,8 +19,8 @@ void require_enough(const Animals& animals, const std::string& file, int last_ye
   }
   if (years_of_recapture.size() >= 2) return;
   refuse_at(file, 0,
-            "survival and capture can be told apart only with recaptures in two years or more, "
-            "but up to {} there are {}{}",
+            "survival and capture can be told apart only with recaptures in two years or more, but "
+            "up to {} there are {}{}",
             last_year, years_of_recapture.empty() ? "none" : "some in only one",
             animals.years <= 2 ? kOccasionIsAYear : "");
 }
@@ -32,8 +32,7 @@ Source::Source(const TextFile& file, Options& options) : file_(file) {
     marks_ = read_mark_file(file, options.integer("groups", 1, 10'000).value_or(0));
     first_occasion_ = options.integer("first-year", marks_.first_year.value_or(1), 0, 9000);
     if (first_occasion_ != marks_.first_year.value_or(first_occasion_))
-      options.refuse("first-year",
-                     fmt::format("the columns of {} begin in {}", file.name, *marks_.first_year));
+      options.refuse("first-year", "the columns of {} begin in {}", file.name, *marks_.first_year);
   } else if (is_records(file)) {
     records_.emplace(file, read_rules_for(file, options));
   } else {
@@ -78,8 +77,7 @@ Animals Source::select(const Selection& selection, const Form& form, DataNotes& 
   }
   const MarkFile part =
       first_occasions(marks_, selection.last_year.value_or(last_year()) - first_occasion_ + 1);
-  notes.lines.push_back(
-      fmt::format("MARK's histories of {} occasions; groups: {}", part.occasions, part.columns));
+  notes.tell("MARK's histories of {} occasions; groups: {}", part.occasions, part.columns);
   notes.mention(part.covariates,
                 "further columns are taken as covariates, and not used (see --groups)");
   std::ranges::copy(part.lines(), std::back_inserter(notes.lines));

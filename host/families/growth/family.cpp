@@ -62,7 +62,7 @@ class GrowthAssessment final : public Assessment {
     const Increments increments = source_.select(selection, notes);
     if (settings_.any_liberty) {
       notes.mention(1, settings_.one_curve ? "curve for them all" : "curve a year");
-      notes.lines.emplace_back(
+      notes.tell(
           "The curve predicts growth from length. If fish differ in their own Linf, its linf is "
           "above their mean and its k below");
     }

@@ -62,7 +62,7 @@ Increments Source::select(const Selection& selection, DataNotes& notes) const {
   chosen = chosen.through(selection.last_year.value_or(all_.years.back()));
   require_some(chosen);
   notes.totals = {{"increments", static_cast<double>(chosen.records.size())}};
-  notes.lines.push_back(fmt::format("{} growth increments", chosen.records.size()));
+  notes.tell("{} growth increments", chosen.records.size());
   if (chosen.years.front() != kNoYear)
     notes.lines.back() +=
         fmt::format(" of fish released in {}-{}", chosen.years.front(), chosen.years.back());
@@ -78,10 +78,8 @@ void Source::count_lost_pairs(std::span<const Capture> captures, int used, DataN
       pairs - used, pairs);
   notes.lines.push_back(lost);
   if (2 * used >= pairs) return;
-  notes.doubts.push_back(
-      {"records", lost +
-                      ". Growth so rests on few of the fish. To use them all, give --growth-form "
-                      "any-liberty"});
+  notes.doubts.push_back({"records", lost + ". Growth so rests on few of the fish. To use them "
+                                            "all, give --growth-form any-liberty"});
   notes.suggestions.emplace_back("growth-form", "any-liberty");
 }
 
@@ -97,11 +95,10 @@ void Source::doubt_odd_lengths(std::span<const Capture> captures, DataNotes& not
     }
   });
   if (lines.empty()) return;
-  notes.doubts.push_back(
-      {"records",
-       fmt::format("{}: some recaptured fish have lengths far from all the others: {}. "
-                   "They bear on the whole curve. Mend them, or give a code to --missing",
-                   file_.name, listed(lines))});
+  notes.doubt("records",
+              "{}: some recaptured fish have lengths far from all the others: {}. They bear on the "
+              "whole curve. Mend them, or give a code to --missing",
+              file_.name, listed(lines));
 }
 
 void Source::require_some(const Increments& increments) const {

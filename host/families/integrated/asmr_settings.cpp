@@ -61,8 +61,8 @@ std::string asmr_settings(std::span<const double> parameters, const Data& data, 
   return fmt::format(
       "# The biology that the integrated model found, for: gpufit --config biology.toml --data "
       "FILE\n"
-      "# ASMR takes it as exact, so its intervals leave out the error of these values.\n{}"
-      "model = \"asmr3\"\nfirst_age = {}\nadult_age = {}\nterminal_age = {}\nlast_age = {}\n"
+      "# ASMR takes it as exact, so its intervals leave out the error of these values.\n{}model = "
+      "\"asmr3\"\nfirst_age = {}\nadult_age = {}\nterminal_age = {}\nlast_age = {}\n"
       "linf = {:.1f}\ngrowth_k = {:.4g}\nmortality = {:.4g}\nlength_cv = {:.3g}\n"
       "length_at_age = [{:.1f}]\nmin_length = {}\nyear_start = {}\n",
       data.first_age ? "" : "# No fish was aged, so the ages may all be out by a year or more.\n",

@@ -74,7 +74,7 @@ class IntegratedAssessment final : public Assessment {
 
  private:
   Data data_of(const Histories& histories, DataNotes& notes) const {
-    notes.lines.push_back(fmt::format("years begin in month {}", rules_.first_month));
+    notes.tell("years begin in month {}", rules_.first_month);
     Data data = tables_of(histories, rules_.min_length, settings_, file_.name);
     set_slots(histories, data, notes);
     complete_pilot(histories, settings_, data, notes);
@@ -82,9 +82,8 @@ class IntegratedAssessment final : public Assessment {
     if (!measurement_) return data;
     data.knows_measurement_sd = true;
     data.pilot.measurement_sd = measurement_->sd;
-    notes.lines.push_back(
-        fmt::format("measurement error has an sd of {:.1f} mm, from {} pairs within 20 days",
-                    measurement_->sd, measurement_->pairs));
+    notes.tell("measurement error has an sd of {:.1f} mm, from {} pairs within 20 days",
+               measurement_->sd, measurement_->pairs);
     return data;
   }
 

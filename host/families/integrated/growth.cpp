@@ -1,7 +1,5 @@
 #include "host/families/integrated/growth.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "host/families/integrated/tables.hpp"
@@ -108,7 +106,7 @@ void add_increments(const Histories& histories, Data& data, DataNotes& notes) {
     data.increments.push_back({cell.first, cell.second, count, mean_of(values),
                                count > 1.0 ? (count - 1.0) * variance_of(values) : 0.0});
   }
-  notes.lines.push_back(fmt::format("growth is fitted to {} increments", pairs));
+  notes.tell("growth is fitted to {} increments", pairs);
   notes.mention(wild,
                 "more are over five standard deviations from it, and count only as recaptures");
 }

@@ -109,18 +109,17 @@ void complete_pilot(const Histories& histories, const Settings& settings, Data& 
   data.ages = static_cast<int>(
       std::clamp(std::max(growing, kHazardToPlusGroup / pilot.mortality) + 2.0, 6.0, 40.0));
 
-  notes.lines.push_back(fmt::format("{} length classes from {:.0f} mm, and {} ages", data.sizes(),
-                                    std::ceil(data.edges[0]), data.ages));
+  notes.tell("{} length classes from {:.0f} mm, and {} ages", data.sizes(),
+             std::ceil(data.edges[0]), data.ages);
   if (is_anchored)
     notes.lines.back() += fmt::format(" from age {}, at which recruits are counted", first_age);
   if (has_ages) return add_known_ages(histories, data, notes);
   if (histories.known_ages() > 0) {
-    notes.warnings.push_back(
-        fmt::format("only {} fish are of known age, and {} are needed to use them",
-                    histories.known_ages(), kFewestAgedFish));
+    notes.warn("only {} fish are of known age, and {} are needed to use them",
+               histories.known_ages(), kFewestAgedFish);
   }
   if (settings.first_age && !is_anchored)
-    notes.warnings.emplace_back("--first-age has no effect without --growth-t0 or known ages");
+    notes.warn("--first-age has no effect without --growth-t0 or known ages");
 }
 
 }  // namespace gpufish::integrated

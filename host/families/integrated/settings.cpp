@@ -19,8 +19,8 @@ std::set<std::string> read_effects(Options& options, std::string_view option,
                !is_among(word, "constant group fish size")) {
       yearly.covariates[word];
     } else {
-      options.refuse(option, fmt::format("{} is not {} or a column of --covariates", shown(word),
-                                         fmt::join(words_of(known), ", ")));
+      options.refuse(option, "{} is not {} or a column of --covariates", shown(word),
+                     fmt::join(words_of(known), ", "));
     }
   }
   return given;

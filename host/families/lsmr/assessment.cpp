@@ -46,10 +46,9 @@ double describe_tables(const Tables& tables, DataNotes& notes) {
     notes.warnings.push_back("counts with no effort are not fitted: " + listed(without_effort));
   notes.totals = {
       {"marks", totals[kMarks]}, {"recaptures", totals[kRecaptures]}, {"catch", totals[kCatch]}};
-  notes.lines.push_back(
-      fmt::format("{:.0f} captures, with {:.0f} marks and {:.0f} recaptures, {}-{}; gears: {}",
-                  totals[kCatch], totals[kMarks], totals[kRecaptures], tables.first_year,
-                  tables.last_year(), printable(listed(tables.gear_names))));
+  notes.tell("{:.0f} captures, with {:.0f} marks and {:.0f} recaptures, {}-{}; gears: {}",
+             totals[kCatch], totals[kMarks], totals[kRecaptures], tables.first_year,
+             tables.last_year(), printable(listed(tables.gear_names)));
   return totals[kRecaptures];
 }
 
@@ -103,9 +102,8 @@ std::vector<int> read_size_thresholds(const Tables& tables, Options& options) {
   for (const double mm : options.numbers("size-thresholds", {}, {1, limits::kLengthMm})) {
     if (mm != std::floor(mm)) options.refuse("size-thresholds", "must be whole numbers of mm");
     if (!reaches(last_edge, mm / kMmPerCm))
-      options.refuse("size-thresholds",
-                     fmt::format("{} mm is past the last class, which begins at {:g} mm", mm,
-                                 kMmPerCm * last_edge));
+      options.refuse("size-thresholds", "{} mm is past the last class, which begins at {:g} mm", mm,
+                     kMmPerCm * last_edge);
     const int whole = static_cast<int>(mm);
     if (std::ranges::count(kTotalNames, fmt::format("N{}", whole)) +
             std::ranges::count(thresholds, whole) ==
@@ -185,21 +183,18 @@ Problem LsmrAssessment::problem(const Selection& selection, DataNotes& notes) co
               tables.first_year, tables.last_year());
   }
   if (files_.controls == nullptr)
-    notes.lines.emplace_back("default controls, which gpufit tabulate --model lsmr writes out");
+    notes.tell("default controls, which gpufit tabulate --model lsmr writes out");
   if (files_.transitions && settings_.controls.growth != Growth::kGiven)
     notes.warnings.push_back(settings_.controls.growth_place +
                              ": growth is estimated, so the size transitions are not used");
   if (files_.unconverged_transitions && settings_.controls.growth == Growth::kGiven) {
-    notes.doubts.push_back(
-        {"biology",
-         fmt::format(
-             "{} comes from chains that did not converge, and every estimate follows its growth. "
-             "Run gpufit mcmc --model growth again, for longer",
-             files_.transitions->file)});
+    notes.doubt("biology",
+                "{} comes from chains that did not converge, and every estimate follows its "
+                "growth. Run gpufit mcmc --model growth again, for longer",
+                files_.transitions->file);
   }
   if (settings_.controls.tau_phase <= 0)
-    notes.warnings.emplace_back(
-        "least squares is no likelihood for counts, so its standard errors mean little");
+    notes.warn("least squares is no likelihood for counts, so its standard errors mean little");
 
   doubt_lack_of_removals(*files_.data, notes);
   if (census_) check_histories(census_->histories(selection), tables, notes);

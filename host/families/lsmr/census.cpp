@@ -135,9 +135,8 @@ void Census::set_effort(const std::vector<Capture>& captures, Tables& tables,
     if (sets[visit].insert({set.empty() ? capture.moment : Moment{}, set}).second)
       tables.effort[visit] += 1.0;
   }
-  notes.lines.push_back(
-      fmt::format("effort is the number of {} with a catch; --effort-file can add those without",
-                  sets_.empty() ? "distinct times" : "sets"));
+  notes.tell("effort is the number of {} with a catch; --effort-file can add those without",
+             sets_.empty() ? "distinct times" : "sets");
 }
 
 Counted Census::count(const Selection& selection, DataNotes& notes) const {
@@ -176,10 +175,10 @@ Counted Census::count(const Selection& selection, DataNotes& notes) const {
       catches_of(captures, records_.fish, first_month_, shape_.first_year, tables.years),
       shape_.first_year, notes);
   if (passed.beyond_classes > 0) {
-    notes.warnings.push_back(fmt::format(
+    notes.warn(
         "{} lengths are outside {:g} to {:g} cm, and count in the end classes; see --classes-cm",
         passed.beyond_classes, tables.classes.first_edge,
-        tables.classes.edge(tables.classes.count)));
+        tables.classes.edge(tables.classes.count));
   }
   set_effort(captures, tables, notes);
   return result;

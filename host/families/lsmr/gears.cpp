@@ -1,7 +1,5 @@
 #include "host/families/lsmr/gears.hpp"
 
-#include <fmt/format.h>
-
 #include <set>
 
 #include "host/input/csv.hpp"
@@ -47,17 +45,15 @@ Gears::Gears(const TextFile& file, const Records& records, Options& options, Inp
   names_ = options.words("gear-groups", {present.begin(), present.end()});
   for (const std::string& name : names_) {
     if (!present.contains(name)) {
-      options.refuse("gear-groups",
-                     fmt::format("no record is of group {}; there are {}", shown(name),
-                                 printable(listed({present.begin(), present.end()}))));
+      options.refuse("gear-groups", "no record is of group {}; there are {}", shown(name),
+                     printable(listed({present.begin(), present.end()})));
     }
     if (std::ranges::count(names_, name) > 1)
       options.refuse("gear-groups", shown(name) + " is named twice");
   }
   if (names_.empty() || std::ssize(names_) > limits::kFleets) {
-    options.refuse("gear-groups",
-                   fmt::format("there must be 1 to {} groups, not {}; see --gear-map",
-                               limits::kFleets, names_.size()));
+    options.refuse("gear-groups", "there must be 1 to {} groups, not {}; see --gear-map",
+                   limits::kFleets, names_.size());
   }
 }
 

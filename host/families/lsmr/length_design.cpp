@@ -1,7 +1,5 @@
 #include "host/families/lsmr/length_design.hpp"
 
-#include <fmt/core.h>
-
 #include <numbers>
 
 #include "host/families/lsmr/assessment.hpp"
@@ -16,8 +14,7 @@ namespace {
 std::vector<double> read_list(Options& options, std::string_view name,
                               const std::vector<double>& fallback) {
   std::vector<double> values = options.numbers(name, fallback, {0, limits::kLengthMm / kMmPerCm});
-  if (values.size() != fallback.size())
-    options.refuse(name, fmt::format("takes {} numbers", fallback.size()));
+  if (values.size() != fallback.size()) options.refuse(name, "takes {} numbers", fallback.size());
   return values;
 }
 
@@ -158,8 +155,7 @@ class LengthDesign final : public FishDesign {
     if (options.has("data")) options.refuse("data", "the length simulator starts from nothing");
     if (calendar().years < 2) options.refuse("years", "LSMR needs two or more");
     if (world_.classes < 2 || world_.classes > limits::kFittedClasses)
-      options.refuse("classes-cm",
-                     fmt::format("LSMR fits 2 to {} classes", limits::kFittedClasses));
+      options.refuse("classes-cm", "LSMR fits 2 to {} classes", limits::kFittedClasses);
     const bool stepwise =
         options.choice("form", "stepwise", {"original", "stepwise"}) == "stepwise";
     if (!stepwise && calendar().steps_per_year > 1)

@@ -137,8 +137,7 @@ class PetersenAssessment final : public Assessment {
     }
     notes.warnings = warnings_;
     if (!lacking.empty())
-      notes.warnings.push_back(
-          fmt::format("the {} estimator lacks its samples in {}", estimator_, listed(lacking)));
+      notes.warn("the {} estimator lacks its samples in {}", estimator_, listed(lacking));
     notes.lines = {fmt::format("the {} estimator, {}, {}", estimator_,
                                settings_.pooled ? "pooled" : "by period",
                                settings_.by_sex ? "by sex" : "without sexes")};

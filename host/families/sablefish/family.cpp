@@ -58,9 +58,9 @@ class SablefishAssessment final : public Assessment {
     for (int series = 0; series < kSeries; ++series) {
       for (const Observation& each : data_.series[series]) {
         if (each.value >= 0.0) continue;
-        notes_.warnings.push_back(fmt::format(
+        notes_.warn(
             "{}: {} has values below zero, which are fitted; there is no code for a missing one",
-            data_.file, kSeriesNames[series]));
+            data_.file, kSeriesNames[series]);
       }
     }
   }
@@ -118,7 +118,7 @@ class SablefishAssessment final : public Assessment {
     if (!options.has(option)) return;
     const TextFile& file = inputs.read(options.path(option));
     std::vector<Observation>& values = data_.series[series] = read_abundances(file);
-    notes_.lines.push_back(fmt::format("{} from {}", kSeriesNames[series], file.name));
+    notes_.tell("{} from {}", kSeriesNames[series], file.name);
     notes_.mention(std::erase_if(values,
                                  [&](const Observation& each) {
                                    return each.year < first_year() || each.year > last_year();

@@ -1,7 +1,5 @@
 #include "host/families/sablefish/status_quo.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -39,10 +37,8 @@ double read_abundance(Options& options, InputFiles& inputs, const Data& data, Da
                                         : data.series[kMrFishery];
   std::erase_if(series, [&](const Observation& each) { return each.year > data.last_year; });
   if (series.empty() || series.back().value <= 0.0)
-    options.refuse("abundance",
-                   fmt::format("is needed: there is no estimate up to {}", data.last_year));
-  notes.lines.push_back(fmt::format("{:.0f} fish, from mark-recapture in {}", series.back().value,
-                                    series.back().year));
+    options.refuse("abundance", "is needed: there is no estimate up to {}", data.last_year);
+  notes.tell("{:.0f} fish, from mark-recapture in {}", series.back().value, series.back().year);
   return series.back().value;
 }
 
@@ -74,7 +70,7 @@ std::vector<Figure> status_quo(Options& options, InputFiles& inputs, DataNotes& 
       options.integer("youngest-age", std::clamp(4, data.first_age, data.first_age + oldest - 1),
                       data.first_age, data.first_age + oldest - 1) -
       data.first_age;
-  notes.lines.push_back(fmt::format("fishery ages of {}", data.samples[kFishery][0].back().year));
+  notes.tell("fishery ages of {}", data.samples[kFishery][0].back().year);
 
   ByAge fecundity(data.ages);
   std::ranges::transform(data.maturity, data.weights[kSurvey][0], fecundity.begin(),

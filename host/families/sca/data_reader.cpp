@@ -156,10 +156,10 @@ class DataReader {
     const auto odd = std::ranges::adjacent_find(
         bins, [&](double x, double next) { return std::abs(next - x - width) > 0.01 * width; });
     if (odd == bins.end()) return;
-    warnings.push_back(fmt::format(
-        "{}: the length bins are unevenly spaced ({} to {}). As in AMAK, every bin is taken to be "
-        "{:g} wide, so the model expects too few fish in wider ones",
-        place_name(in_.file(), bins_line_), odd[0], odd[1], width));
+    warnings.push_back(
+        fmt::format("{}: the length bins are unevenly spaced ({} to {}). As in AMAK, every bin is "
+                    "taken to be {:g} wide, so the model expects too few fish in wider ones",
+                    place_name(in_.file(), bins_line_), odd[0], odd[1], width));
   }
 
   std::span<Fleet> add_fleets(const std::string& kind, int fewest) {

@@ -97,14 +97,13 @@ std::optional<Doubt> edition_doubt(const Data& data, const Controls& controls,
       });
   std::erase(findings, "");
   if (findings.empty()) return {};
-  return Doubt{"edition",
-               fmt::format("the files fit several editions of AMAK, and none was named. The ssb of "
-                           "{} is {} with edition {}, which was used; {}. Every output depends on "
-                           "this. An edition is a version of the program, and not the "
-                           "assessment's year. Give the author's .par file with --pin, which "
-                           "identifies it, or give --edition",
-                           data.last_year, rounded(own.back()), data.edition.year,
-                           fmt::join(findings, "; "))};
+  return Doubt::of("edition",
+                   "the files fit several editions of AMAK, and none was named. The ssb of {} is "
+                   "{} with edition {}, which was used; {}. Every output depends on this. An "
+                   "edition is a version of the program, and not the assessment's year. Give the "
+                   "author's .par file with --pin, which identifies it, or give --edition",
+                   data.last_year, rounded(own.back()), data.edition.year,
+                   fmt::join(findings, "; "));
 }
 
 }  // namespace gpufish::sca

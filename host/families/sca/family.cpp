@@ -99,7 +99,7 @@ class ScaAssessment final : public Assessment {
   DataWriter writer(const Selection& selection, DataNotes& notes) const override {
     const Data data = select(selection, notes);
     if (controls_.peel > 0)
-      notes.warnings.emplace_back("simulated files are already peeled; fit them with a peel of 0");
+      notes.warn("simulated files are already peeled; fit them with a peel of 0");
     return
         [data](const std::vector<double>& values) { return data_text(with_values(data, values)); };
   }
@@ -145,13 +145,11 @@ class ScaAssessment final : public Assessment {
     Data data = data_.peeled(data_.last_year - selection.last_year.value_or(last_year()));
     notes.warnings.insert(notes.warnings.end(), warnings_.begin(), warnings_.end());
     notes.source = source_;
-    notes.lines.push_back(fmt::format(
-        "{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
-        data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices()));
-    notes.lines.push_back(fmt::format("AMAK edition {}{}", data.edition.year,
-                                      rivals_.empty() || !edition_source_.empty()
-                                          ? edition_source_
-                                          : " (assumed; --edition names one)"));
+    notes.tell("{}-{}, ages {}-{}+; fisheries: {}; indices: {}", data.first_year, data.last_year,
+               data.first_age, data.first_age + data.ages - 1, data.fisheries, data.indices());
+    notes.tell("AMAK edition {}{}", data.edition.year,
+               rivals_.empty() || !edition_source_.empty() ? edition_source_
+                                                           : " (assumed; --edition names one)");
     notes.lines.emplace_back(
         data.halves_maturity()
             ? "ssb counts females: maturity was halved, since it passes 0.9; --both-sexes keeps it "

@@ -144,11 +144,10 @@ Edition choose_edition(Options& options, const TextFile& controls, const Data& d
                                             {"2019", "2020", "2021", "2022", "2024"}));
   const Edition edition = *std::ranges::find(kEditions, year, &Edition::year);
   if (fits_short != fits_long && edition.long_layout != is_long) {
-    options.refuse("edition",
-                   fmt::format("{} contradicts {}, which has the {}", year, controls.name,
-                               is_long ? "long layout of 2021 and 2024, with three fields of "
-                                         "down-weighting after the peel"
-                                       : "short layout of 2019, 2020 and 2022"));
+    options.refuse(
+        "edition", "{} contradicts {}, which has the {}", year, controls.name,
+        is_long ? "long layout of 2021 and 2024, with three fields of down-weighting after the peel"
+                : "short layout of 2019, 2020 and 2022");
   }
   return edition;
 }

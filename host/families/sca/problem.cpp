@@ -142,8 +142,7 @@ Projection make_projection(const Data& data, const Controls& controls, const Pro
     if (controls.fleets[source].shape == Shape::kByAge) continue;
     projection.warnings.push_back(
         fmt::format("{}'s selectivity has not a mean of 1, so AMAK's scenarios fish at less than "
-                    "their multiple "
-                    "of the last F; --project-f gives an exact one",
+                    "their multiple of the last F; --project-f gives an exact one",
                     printable(data.fleets[k].name)));
   }
   return projection;
