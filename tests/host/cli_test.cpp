@@ -127,7 +127,17 @@ TEST_F(CommandLine, ANewRunRemovesStaleResultsAndNothingElse) {
   EXPECT_EQ(read_file("precious"), "mine");
 }
 
+// The file's name fits in a folder, but not with the ending that it gets when it is set aside. By
+// then the files that sort before it have been moved.
 TEST_F(CommandLine, AFailedExchangePutsTheOldFilesBack) {
+  const std::string call = "--model asmr3 --admb " + std::string(250, 'm');
+  succeed(call);
+  const auto before = folder_contents("out");
+  expect_refusal(call + " --mortality 0.2", {"cannot replace the results"});
+  EXPECT_EQ(folder_contents("out"), before);
+}
+
+TEST_F(CommandLine, AFolderInTheWayLeavesTheOldFiles) {
   succeed("--model asmr3");
   std::filesystem::create_directory("out/draws.csv");
   const auto before = folder_contents("out");

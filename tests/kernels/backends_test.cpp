@@ -1,3 +1,4 @@
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <numeric>
@@ -158,10 +159,14 @@ TEST_P(EachBackend, FitsTheReferencePopulations) {
       return run_trials(*design, shared, {}, 0, 3, {backend});
     };
     const auto [actual, expected] = std::pair(trials(GetParam()), trials(Backend::kReference));
+    int missing = 0;
     for (std::size_t i = 0; i < expected.size(); ++i) {
-      if (std::isnan(expected[i].estimate)) continue;
-      EXPECT_NEAR(actual[i].estimate / expected[i].estimate, 1.0, 1e-5);
+      missing += std::isnan(expected[i].estimate) ? 1 : 0;
+      EXPECT_THAT(actual[i].estimate,
+                  ::testing::NanSensitiveDoubleNear(expected[i].estimate,
+                                                    std::fmax(0.0, 1e-5 * expected[i].estimate)));
     }
+    EXPECT_EQ(missing, 3);  // ASMR-3 has no recruits for each trial's last year
 
     const Problem problem = design->trial(1, 0, true, reference).problem_from(shared);
     const Fit base = fit_once(problem, reference);
