@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Does `gpufit assess` count the adults of any fish, given nothing but their length?
 
-Prints the tables of docs/assess-trials.md.
+Prints the tables of bench/results/assess.md.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Does ASMR with `--resample population` give the right answer, or say why not, for any fish?
 
-Prints the first two tables of docs/coverage.md.
+Prints the first two tables of bench/results/asmr.md.
 """
 
 import argparse

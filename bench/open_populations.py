@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Does `--model cjs` count the adults of any fish, given nothing but their length?
 
-Prints the table of docs/cjs.md.
+Prints the table of bench/results/cjs.md.
 """
 
 import argparse

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Are the answers right where fish are removed, ages are known, or growth comes as pairs?
 
-The fish are simulated here, apart from gpufit. Prints the last two tables of docs/coverage.md.
+The fish are simulated here, apart from gpufit. Prints the last two tables of
+bench/results/asmr.md.
 """
 
 import argparse
