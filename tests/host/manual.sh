@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs every gpufit command that the manual in $2 prints, each page in a folder of its own.
+# A fenced text block must hold lines that the last command printed, or ... for those left out.
 # Simulated files stand in for those that a reader would bring. r_package.sh runs the manual's R, and
 # ../install.sh its own model.
 set -euo pipefail
@@ -22,20 +23,29 @@ gpufit simulate --recruits 1000 --years 12 --out made >/dev/null
 gpufit tabulate --model asmr3 --data made/captures.csv --out tables >/dev/null
 cp made/captures.csv tables/tables.dat .
 
-count=0 failures=0
+count=0 printed=0 failures=0
 for page in "$source/README.md" "$source"/docs/*.md; do
   cp -a "$folder/files" "$folder/${page##*/}"
   cd "$folder/${page##*/}"
-  while read -ra words; do
+  while read -r kind line; do
+    if [[ $kind == prints ]]; then
+      printed=$((printed + 1))
+      tr -s ' ' <log | sed 's/^ //; s/ $//' | grep -qxF -- "$(tr -s ' ' <<<"$line")" && continue
+      echo "${page##*/}: the command before this line does not print it: $line"
+      failures=$((failures + 1))
+      continue
+    fi
+    read -ra words <<<"$line"
     count=$((count + 1))
     status=0
     gpufit "${words[@]}" >log 2>&1 </dev/null || status=$?
     # A stand-in may not suit the model, which status 2 says. The tutorials bring their own data.
-    [[ $status != 0 && ($status != 2 || ${words[*]} == *data/*) ]] || continue
-    echo "${page##*/}: gpufit ${words[*]}"
+    [[ $status != 0 && ($status != 2 || $line == *data/*) ]] || continue
+    echo "${page##*/}: gpufit $line"
     tail -n 4 log
     failures=$((failures + 1))
-  done < <(sed -En 's/^    (build\/)?gpufit ([^#]*).*/\2/p' "$page")
+  done < <(sed -En -e 's/^    (build\/)?gpufit ([^#]*).*/runs \2/p' \
+    -e '/^```text/,/^```$/{/^(```.*|\.\.\.)?$/!s/^/prints /p}' "$page")
 done
 
 # The Slurm script checks each call itself. Its jobs are not run.
@@ -52,7 +62,7 @@ done < <(sed -En 's/.*(    |`)gpufit-slurm ([^`]+).*/\2/p' "$source/README.md" "
 
 # These install, build or time things, so they are only looked for.
 while read -r script; do
-  [[ -f $source/$script ]] || { echo "$script is missing" && failures=$((failures + 1)); }
-done < <(grep -ohE '\b(scripts|bench)/[a-z_.-]*[a-z]' "$source/README.md" "$source"/docs/*.md | sort -u)
-echo "$count commands, $failures failures"
-((count > 30 && failures == 0))
+  [[ -e $source/$script ]] || { echo "$script is missing" && failures=$((failures + 1)); }
+done < <(grep -ohE '\b(scripts|bench)/[a-z_./-]*[a-z]' "$source/README.md" "$source"/docs/*.md | sort -u)
+echo "$count commands, $printed lines of their output, $failures failures"
+((count > 30 && printed > 15 && failures == 0))
