@@ -37,7 +37,7 @@ struct Assessed {
 Assessed assess(const Assessment& assessment, const Selection& selection, const FitPlan& plan,
                 const Machine& machine, const std::string& which = {});
 
-// Its three stages, since a shard stops after the second.
+// The three stages of `assess`, since a shard stops after the second.
 Assessed assess_base(const Assessment& assessment, Selection selection, const FitPlan& plan,
                      const Machine& machine, const std::string& which = {});
 void add_replicates(Assessed& result, const Assessment& assessment, const Selection& selection,

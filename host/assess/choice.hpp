@@ -21,7 +21,7 @@ struct ModelChoice {
 
 Options with(Options options, const ModelChoice::Settings& settings);
 
-// It throws an InputError, which says what is lacking, if they can bear none.
+// If the records are too few for any model, it throws an InputError that says what they lack.
 ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine);
 
 }  // namespace gpufish

@@ -9,10 +9,10 @@
 
 namespace gpufish {
 
-// For so many fits, with replicates of the plan's kind.
+// Decides whether a card should take so many fits, with replicates of the plan's kind.
 void vet_gpu(Machine& machine, Findings& findings, const Problem& problem,
              const ReplicatePlan& plan, double fits);
-// For so many populations like this one.
+// Decides whether a card should simulate so many populations like this one.
 void vet_gpu(Machine& machine, Findings& findings, const Population& population, double count);
 
 }  // namespace gpufish

@@ -18,7 +18,7 @@ void report_data(Run& run, const DataNotes& notes);
 
 // The main fit's findings and summary, and the files that every fitting command writes.
 void report_main_fit(Run& run, const Assessed& main, const FitOptions& plan);
-// Its halves, since a shard stops between them.
+// The two halves of report_main_fit, since a shard stops between them.
 void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan);
 void report_estimates(Run& run, const Assessed& main, const ReplicatePlan& plan);
 
@@ -29,7 +29,7 @@ void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan);
 void report_retrospective(Run& run, const Assessed& main, const Retrospective& study,
                           bool prints_terms);
 
-// Of some rows of residuals.csv, to print.
+// The printed name of a series of residuals.csv.
 std::string series_name(const std::string& series, const std::string& fleet);
 
 }  // namespace gpufish

@@ -3,7 +3,7 @@
 
 namespace gpufish {
 
-// For the program alone: a library leaves the allocator as it finds it.
+// Only the program calls this. The library must leave its user's allocator alone.
 void prepare_heap();
 
 }  // namespace gpufish

@@ -8,14 +8,14 @@
 
 namespace gpufish {
 
-// It fits on a screen.
+// The text of --help, which fits on one screen.
 std::string overview();
 
 // Whether `gpufit COMMAND --help` lists a group. A model's own options come with that model.
 bool is_listed(const OptionGroup& group, std::string_view command,
                const std::vector<std::string>& arguments);
 
-// Of the first of the words that the command did not take.
+// The message about the first word that the command did not understand.
 std::string complaint_about(const std::vector<std::string>& words, std::string_view command);
 
 }  // namespace gpufish

@@ -19,9 +19,9 @@ struct Processor {
   int threads;
 };
 
-// If not, no card need be asked about, since asking starts it.
+// Asked first, since even a question about a card takes the time to start it.
 bool can_repay_a_start(const Workload& work, const Processor& cpu);
-// Empty if it is faster.
+// Empty if the card would be faster.
 std::string why_card_is_slower(const Workload& work, const Processor& cpu, double card_gigaflops);
 
 }  // namespace gpufish

@@ -24,7 +24,7 @@ enum class Status {
 // As written in the output files.
 std::string_view status_name(Status status);
 std::string_view status_meaning(Status status);
-// It throws if there is none.
+// It throws if nothing has that name.
 Status status_named(std::string_view name);
 inline bool succeeded(Status status) {
   return status == Status::kConverged || status == Status::kBoundary;

@@ -118,7 +118,7 @@ class Worker {
     wasted_ += ended_.size();
   }
 
-  // A search whose memory has misled it asks a second time.
+  // A search that has had to forget its steps asks for a second product.
   void give_products() {
     const SquaredRoot& matrix = job_.preconditioner.inverse_hessian;
     const auto row = [&](std::size_t i) {

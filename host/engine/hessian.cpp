@@ -24,7 +24,7 @@ bool mark_run_offs(const Problem& problem, std::span<const double> curvatures, s
   return true;
 }
 
-// For parameters that are all separable.
+// Sets the covariance where no two parameters interact.
 bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
   const std::size_t n = fit.parameters.size();
   std::vector<double> root(n * n);

@@ -41,7 +41,7 @@ struct Problem {
   int separable = 0;
   bool many_optima = false;  // so that one start should not be trusted
   bool plateaus = false;     // so that only the Hessian tells where a replicate's search has ended
-  // So ill-conditioned that a long search is worth the price of fresh Hessians.
+  // Whether it is so ill-conditioned that a long search should take fresh Hessians.
   bool stiff = false;
   // If the starts are those of a similar fit: the root of its covariance, as in Fit.
   std::vector<double> start_root;
@@ -82,7 +82,7 @@ struct Problem {
 // in which each fish counts.
 Draws bootstrap_draws(const std::vector<double>& base, std::vector<std::vector<int>> cells_of_fish);
 
-// It refuses too few or too many.
+// Refuses a model with no parameters, or with more than the limit.
 void check_parameter_count(std::size_t count);
 
 }  // namespace gpufish

@@ -24,7 +24,7 @@ std::optional<SearchOrder> Steering::after(const TrialReading& trial) {
     value_ = trial.value;
     return SearchOrder{SearchMove::kAccept};
   }
-  // The memory may be what misleads.
+  // The remembered steps may be misleading the search, so it forgets them.
   if (heading_.remembered > 0 && max_gradient() > options_.gradient_tolerance) return start_over();
   return stop(State::kStalled);
 }

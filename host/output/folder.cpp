@@ -89,7 +89,7 @@ class Staging {
       refuse_at((folder_ / file.name).string(), 0, "cannot write the file: {}", last_error());
   }
 
-  // These two only plan the exchange.
+  // These two only list the moves that `exchange` will make.
   void set_aside(const std::string& name) {
     const fs::file_status status = fs::symlink_status(folder_ / name);
     if (fs::is_directory(status)) refuse_at((folder_ / name).string(), 0, "a folder is in the way");
@@ -127,7 +127,7 @@ class Staging {
     return 0;
   }
 
-  // Along with new ones, so that they may be the only copy of the earlier results.
+  // Old files beside new ones mean a broken exchange, and may be the earlier results' only copy.
   static bool holds_old_files(const fs::path& staging) {
     std::array<bool, 2> kinds{};
     std::error_code error;
@@ -137,7 +137,7 @@ class Staging {
     return kinds[0] && kinds[1];
   }
 
-  // What killed runs have left.
+  // Removes the staging folders that killed runs have left.
   void remove_abandoned() const {
     std::error_code ignored;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder_, ignored)) {

@@ -29,7 +29,7 @@ class ReplicateKind {
   struct Traits {
     std::string_view name;
     bool needs_fish = false;  // individual records
-    // If so their median is the estimate. The others only measure the base fit's error.
+    // Whether their median is the estimate. If not, they only measure the base fit's error.
     bool corrects_the_fit = false;
     bool fit_is_truth = false;  // so that they show the estimator's bias
     bool replaces_the_estimator = false;

@@ -17,7 +17,7 @@ struct ReplicatePlan {
   Journal* journal = nullptr;  // if the run can be resumed
 
   const ReplicateKind& kind() const { return kind_of(resample); }
-  // None are true of a plan without replicates.
+  // A plan without replicates has none of the traits.
   ReplicateKind::Traits traits() const {
     return count > 0 ? kind().traits : ReplicateKind::Traits{};
   }
@@ -45,7 +45,7 @@ struct Replicates {
 
 Replicates run_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                           const Machine& machine);
-// Its two halves. Parts can be appended between them, and give what one run would.
+// The two halves of run_replicates. Shards are joined between them.
 Replicates fit_replicates(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                           const Machine& machine);
 void settle(Replicates& replicates, const ReplicatePlan& plan);

@@ -44,7 +44,7 @@ class Design {
   // Resampling of fish needs `keeps_fish`.
   virtual Trial trial(std::uint64_t seed, std::uint32_t replicate, bool keeps_fish,
                       const Machine& machine) const = 0;
-  // The same for those from `first` on.
+  // Makes the trials from `first` on.
   void make_trials(std::uint64_t seed, std::uint32_t first, bool keeps_fish, const Machine& machine,
                    std::span<Trial> trials) const;
   // If trials differ only in their data, and a back end can draw those: how it does, but for the

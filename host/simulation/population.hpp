@@ -9,7 +9,7 @@ namespace gpufish {
 // Its events are sorted by fish, and then by step.
 Harvest simulate(const Population& population, bool keeps_events, const Machine& machine);
 
-// The same for each. A GPU takes them together.
+// Simulates each population. A GPU takes them together.
 std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events,
                               const Machine& machine);
 

@@ -97,7 +97,7 @@ class Scheduler {
     std::vector<int> steps;
   };
 
-  // Of the values that steps make.
+  // Visits the operands that are results of other steps.
   template <class Visit>
   void for_each_operand(const Step& step, const Visit& visit) {
     for (const Term& term : all_.terms_of(step).first(step.terms - step.data_terms)) {

@@ -65,7 +65,7 @@ class Mixtures {
   std::map<std::array<int, 3>, Vector> arrivals_;  // expected, by year, group and times seen
 };
 
-// The least that any chances could give.
+// The lowest loss that any chances could give these counts.
 Real saturated_loss(double released, Reals counts) {
   const Real never = released - sum(counts);
   Real loss = released * std::log(released) - x_log_y(never, never);

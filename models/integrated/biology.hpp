@@ -15,7 +15,7 @@ struct Biology {
     return mortality * exp(mortality_power * (log_linf - log_length));
   }
 
-  // Of the mean fish: von Bertalanffy growth, towards an asymptote that may itself rise.
+  // The mean fish has von Bertalanffy growth, towards an asymptote that may itself rise.
   Real asymptote_after(const Real& years) const { return asymptote * (1.0 + late_growth * years); }
   Real length_after(const Real& years) const {
     return asymptote_after(years) - (asymptote - first_length) * exp(-growth_rate * years);

@@ -10,10 +10,10 @@
 namespace gpufish::integrated {
 namespace {
 
-// Within 0.4% of x up to 0.35, and never 1.
+// A chance that never reaches 1, and is within 0.4% of x up to 0.35.
 Real capped(const Real& x) { return x / sqrt(sqrt(1.0 + square(square(x)))); }
 
-// It exceeds the true one by under 0.007, so that a flat selectivity can still come close to 1.
+// It exceeds the true maximum by under 0.007, so a flat selectivity can still come close to 1.
 Real smooth_maximum(const Real& a, const Real& b) { return a + softplus(100.0 * (b - a)) / 100.0; }
 
 double rough_log_capture(double caught, const Data& data) {
@@ -39,7 +39,7 @@ Gear::Gear(Model& model, const Data& data, const Form& form) {
                                                  rough_log_capture(data.catch_in(y), data),
                                                  0.2});
     const Real peak = exp(own + log_peak_);
-    // Past the cap the data no longer hold it.
+    // Beyond the cap on capture the data say nothing of the peak, so a penalty holds it.
     model.loss("penalties") += 0.01 * square(square(peak));
     for (int kind = 0; kind < kinds(); ++kind)
       capture_(y, kind) = capped(peak * catchability[kind]);

@@ -11,7 +11,7 @@ class Gear {
   // It declares the parameters.
   Gear(Model& model, const Data& data, const Form& form);
 
-  // Under 1. A fish's own length counts, and so do the mean length of its age, and its youth.
+  // Selectivity is under 1. It depends on a fish's length, its age's mean length, and its youth.
   Real selectivity(const Real& log_length, const Real& log_mean_length, const Real& youth) const {
     return exp(log_selectivity(log_length + by_age_ * (log_mean_length - log_length)) +
                by_youth_ * youth - log_youth_peak_);

@@ -9,7 +9,7 @@ using tape::Op;
 using tape::record;
 using tape::require_same_size;
 
-// Of x(i) y(i), as one step.
+// The sum of x[i] y(i), as one step.
 template <class Factor>
 Real sum_of_products(Reals x, const Factor& y) {
   tape::Graph* graph = nullptr;

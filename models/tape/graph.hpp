@@ -15,7 +15,7 @@ namespace gpufish::tape {
 // The most operands that a model's equations may use, before their derivatives are added.
 inline constexpr std::size_t kMostOperands = 3'000'000;
 
-// Differentiation adds at most three for each of those.
+// The limit with derivatives. A gradient adds at most three operands for each.
 inline constexpr std::size_t kMostWithDerivatives = 5 * kMostOperands;
 
 struct TooLarge : std::runtime_error {

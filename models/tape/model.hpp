@@ -70,7 +70,7 @@ class Model {
   struct Settings {
     std::string freed;    // the label of a parameter to estimate, whatever the equations say
     bool centres = true;  // without it, `centre` does nothing
-    // Without them, outputs are figures, and the tape is quicker to make.
+    // Without standard errors, outputs become figures, and the tape is quicker to make.
     bool standard_errors = true;
     bool hindcasts = false;  // without it, `sees` is always 1
     // Beyond the usual limit, for a tape that grows only in step with its records.
@@ -82,7 +82,7 @@ class Model {
   // Every number is a constant. `estimated` are the values of those parameters; empty for the
   // starts.
   static Model at(std::span<const double> estimated, Settings settings);
-  // The same, but random draws go on the tape.
+  // As `at`, but random draws go on the tape.
   static Model simulating(tape::Graph& graph, std::span<const double> estimated, Settings settings);
 
   // One that is not estimated stays at its start.
@@ -144,7 +144,7 @@ class Model {
   void figure(Quantity quantity, const Real& value);
 
   bool is_recording() const { return mode_ == Mode::kRecording; }
-  // If not, the equations may spare themselves the work.
+  // Whether outputs will be used. If not, the equations need not work them out.
   bool wants_outputs() const {
     return mode_ == Mode::kPlain || (is_recording() && settings_.standard_errors);
   }

@@ -47,7 +47,7 @@ inline Vector add_step(Graph& graph, Op op, Reals operands, int results, int ind
   return values;
 }
 
-// Its results. A step on constants is taken at once.
+// Adds a step, and returns its results. A step on constants is worked out at once.
 template <Op kOp>
 auto record(const std::array<Real, arity_of(kOp).operands>& operands) {
   constexpr Arity kArity = arity_of(kOp);

@@ -72,7 +72,7 @@ struct Arity {
   int results;
 };
 
-// Of the steps from kExp to kBinomial.
+// The numbers of operands and results, for the steps from kExp to kBinomial.
 GPUFISH_HD constexpr Arity arity_of(Op op) {
   switch (op) {
     case Op::kSelect:
