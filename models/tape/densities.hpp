@@ -6,12 +6,17 @@
 #include "models/tape/functions.hpp"
 
 namespace gpufish {
+namespace tape {
+// If x is a random effect, this is the density that replicates draw it from.
+void note_density(const Real& x, const Real& mean, const Real& sd);
+}  // namespace tape
 
 struct Normal {
   Real mean;
   Real sd;
 
   Real loss(const Real& x) const {
+    if (!x.is_constant()) tape::note_density(x, mean, sd);
     return 0.5 * square((x - mean) / sd) + (log(sd) + kHalfLogTwoPi);
   }
   Real expected() const { return mean; }

@@ -1,7 +1,9 @@
 // What a model's equations leave behind when they are run on recording numbers.
 #pragma once
 
+#include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <span>
 #include <stdexcept>
@@ -88,6 +90,13 @@ class Graph {
   // The results of `falling_root`, and the slopes that have passed through them.
   std::set<int> roots;
   std::set<int> root_slopes;
+  // By the node of each random effect, the normal density that it can be drawn from.
+  struct Density {
+    Term x;
+    Term mean;
+    Term sd;
+  };
+  std::map<int, std::optional<Density>> effects;
 
  private:
   int add_node(Op op, int index, int first_term, int count);

@@ -10,6 +10,16 @@ Real Statement::objective() const {
   return sum(all);
 }
 
+Vector Statement::effects() const {
+  Vector random;
+  auto value = estimated.begin();
+  for (const Declared& each : parameters) {
+    if (each.estimated && each.random) random.push_back(*value);
+    if (each.estimated) ++value;
+  }
+  return random;
+}
+
 Model Model::recording(tape::Graph& graph, Settings settings) {
   graph.spare_operands = settings.spare_operands;
   return {Mode::kRecording, &graph, {}, std::move(settings)};
@@ -29,10 +39,14 @@ Real Model::parameter(const Parameter& parameter, bool estimated) {
   statement_.parameters.push_back({parameter, estimated});
   if (!estimated) return parameter.start;
   const std::size_t place = statement_.estimated.size();
-  if (is_recording()) {
+  if (parameter.random && (parameter.lowest > -kInfinity || parameter.highest < kInfinity))
+    throw ModelError("the random effect " + parameter.label() + " cannot have bounds");
+  if (is_recording() || (is_simulating() && parameter.random && !settings_.holds_effects)) {
+    const int node =
+        graph_->add_input(tape::Op::kParameter, static_cast<int>(graph_->parameter_names.size()));
     graph_->parameter_names.push_back(parameter.label());
-    return statement_.estimated.emplace_back(
-        graph_, graph_->add_input(tape::Op::kParameter, static_cast<int>(place)));
+    if (parameter.random) graph_->effects[node];
+    return statement_.estimated.emplace_back(graph_, node);
   }
   if (!given_.empty() && place >= given_.size())
     throw ModelError("the model must name the same parameters each time that it is run");

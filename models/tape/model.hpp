@@ -63,6 +63,8 @@ struct Statement {
   std::set<std::string> count_series;
 
   Real objective() const;
+  // Those of `estimated` that are random.
+  Vector effects() const;
 };
 
 class Model {
@@ -75,12 +77,13 @@ class Model {
     bool hindcasts = false;  // without it, `sees` is always 1
     // Beyond the usual limit, for a tape that grows only in step with its records.
     std::size_t spare_operands = 0;
+    bool holds_effects = false;  // in a simulator, at the values that are given
   };
 
   // The parameters and the data become inputs of the tape.
   static Model recording(tape::Graph& graph, Settings settings);
-  // Every number is a constant. `estimated` are the values of those parameters; empty for the
-  // starts.
+  // Every number is a constant. `estimated` are the values of those parameters, random effects
+  // among them; empty for the starts.
   static Model at(std::span<const double> estimated, Settings settings);
   // As `at`, but random draws go on the tape.
   static Model simulating(tape::Graph& graph, std::span<const double> estimated, Settings settings);

@@ -43,6 +43,7 @@ struct Parameter : Quantity {
   // which its bounds only stand in.
   bool log_count = false;
   InDraws in_draws = InDraws::kBounded;
+  bool random = false;  // it is integrated out, and so can have no bounds
 };
 
 // A Parameter, written as {.name = "log_Z", .start = -1.0}.
@@ -56,11 +57,22 @@ struct ParameterFields {
   bool positive = false;
   bool log_count = false;
   bool estimated = true;
+  bool random = false;
 
   Parameter parameter() const {
-    return {{name, index, positive, lowest, highest}, start, scale, log_count};
+    return {{name, index, positive, lowest, highest},
+            start,
+            scale,
+            log_count,
+            InDraws::kBounded,
+            random};
   }
 };
+
+// The log of a standard deviation of random effects. Its bound stands in for an sd of 0.
+inline Parameter log_sd_named(std::string name, double start) {
+  return {{std::move(name), "", false, -9.0, 3.0}, std::log(start), 0.5};
+}
 
 // A value that has no standard error, such as a fixed parameter or a part of the objective.
 struct Figure {
