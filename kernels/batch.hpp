@@ -22,7 +22,8 @@ void simulate_on_host(const Program& program, const StreamKey& key, std::vector<
 }  // namespace tape
 
 // Where replicate data come from: `fish` or `simulator` if either is set, and otherwise the model's
-// own `simulate`, started from `truth`.
+// own `simulate`, started from `truth`. Beside a simulator of random effects, `truth` has the
+// parameters.
 struct Draws {
   std::uint64_t seed = 0;
   std::shared_ptr<const FishStore> fish;

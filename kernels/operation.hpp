@@ -30,16 +30,17 @@ struct Sizes {
   int outputs = 0;
   int data = 0;
   int scratch = 0;  // values that any operation needs
+  int leading = 0;  // further values at the start of every row, of inputs and of results
 
   int inputs(Operation operation) const {
     if (operation == Operation::kReportSpread)
-      return parameters * (1 + spread_directions(parameters));
-    return operation == Operation::kCurvature ? 2 * parameters : parameters;
+      return leading + parameters * (1 + spread_directions(parameters));
+    return leading + (operation == Operation::kCurvature ? 2 * parameters : parameters);
   }
   int results(Operation operation) const {
-    if (operation == Operation::kObjective) return 1;
-    if (operation == Operation::kSearch) return 1 + parameters;
-    return operation == Operation::kCurvature ? parameters : outputs;
+    if (operation == Operation::kObjective) return leading + 1;
+    if (operation == Operation::kSearch) return leading + 1 + parameters;
+    return leading + (operation == Operation::kCurvature ? parameters : outputs);
   }
 };
 

@@ -29,5 +29,10 @@ void entry::run_pack(const Model& model, Operation operation, const double* inpu
 template void entry::run_pack<GPUFISH_MODEL, kThisBackend>(const GPUFISH_MODEL&, Operation,
                                                            const double*, const double*, double*,
                                                            double*);
+#ifdef GPUFISH_SECOND_MODEL
+template void entry::run_pack<GPUFISH_SECOND_MODEL, kThisBackend>(const GPUFISH_SECOND_MODEL&,
+                                                                  Operation, const double*,
+                                                                  const double*, double*, double*);
+#endif
 
 }  // namespace gpufish::cpu

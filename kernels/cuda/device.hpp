@@ -10,6 +10,10 @@ namespace gpufish::tape {
 class TapeKernels;
 }
 
+namespace gpufish::laplace {
+class LaplaceKernels;
+}
+
 namespace gpufish::cuda {
 
 void choose_device(int number);
@@ -21,6 +25,9 @@ std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& reques
                                   const Draws& draws);
 
 std::unique_ptr<Batch> make_batch(const tape::TapeKernels& tapes, const BatchRequest& request,
+                                  const Draws& draws);
+
+std::unique_ptr<Batch> make_batch(const laplace::LaplaceKernels& tapes, const BatchRequest& request,
                                   const Draws& draws);
 
 std::vector<Harvest> simulate(std::span<const Population> populations, bool keeps_events);

@@ -50,6 +50,7 @@ class LaneTeam {
   GPUFISH_HD LaneTeam(const Block& block, int rows, int group)
       : block_(block),
         row_(group * kLanes + block.thread() % kLanes),
+        lanes_(rows - group * kLanes < kLanes ? rows - group * kLanes : kLanes),
         first_(row_ < rows ? block.thread() / kLanes : kIdle) {}
 
   GPUFISH_HD int row() const { return row_; }
@@ -68,11 +69,21 @@ class LaneTeam {
     for_each(rows * columns, [&](int i) { work(i / columns, i % columns); });
   }
 
+  // Whether the value is above 0 for any row of the group. Every thread of the block gets the same
+  // answer. There must be a barrier before the values are next written.
+  GPUFISH_HD bool any_lane(Strided<double, kLanes> value) const {
+    bool found = false;
+    for (int lane = 0; lane < lanes_; ++lane)
+      found = found || value.first[lane - row_ % kLanes] > 0.0;
+    return found;
+  }
+
  private:
   static constexpr int kIdle = 0x7fffffff;
 
   Block block_;
   int row_;
+  int lanes_;  // that have rows
   int first_;
 };
 

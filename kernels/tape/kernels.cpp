@@ -33,10 +33,7 @@ TapeKernels::TapeKernels(Graph&& graph, const Statement& statement)
       search_(compile(std::move(graph), search_results(statement), 1)),
       data_values_(static_cast<int>(statement.data.size())),
       is_one_program_(statement.outputs.empty()) {
-  for (const Program* program : {&objective_, &report_, &search_}) {
-    if (std::ranges::any_of(program->waves, [](const Wave& wave) { return wave.op >= Op::kFloor; }))
-      throw ModelError("floor and to_single may be used only if model.is_simulating()");
-  }
+  for (const Program* program : {&objective_, &report_, &search_}) refuse_simulator_steps(*program);
 }
 
 std::unique_ptr<Batch> TapeKernels::make_batch(const BatchRequest& request,

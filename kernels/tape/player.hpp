@@ -41,6 +41,15 @@ class Playback {
     }
   }
 
+  // After `play`, for a program from compile_for_replay: again, with other last parameters.
+  GPUFISH_HD void replay(Source last, int count) const {
+    const int first = 1 + program_.parameters - count;
+    team_.for_each(count, [&](int i) { slots_.values[first + i] = last[i]; });
+    for (int w = 0; w < program_.wave_count; ++w) {
+      if (program_.waves[w].has_tangents) play_values(Wave(program_.waves[w]));
+    }
+  }
+
   GPUFISH_HD Value value(int result) const {
     return slots_.values[program_.indices[result]] * program_.weights[result];
   }

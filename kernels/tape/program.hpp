@@ -78,5 +78,11 @@ struct Program {
 Program compile(const Graph& graph, Reals results, int first_with_tangent);
 // The same, for a graph that is not needed again, and whose memory so serves the rest of the work.
 Program compile(Graph&& graph, Reals results, int first_with_tangent);
+// For values alone. The nodes that `change` take the place of those with tangents, so that a replay
+// can leave out the rest.
+Program compile_for_replay(const Graph& graph, Reals results, const std::vector<bool>& change);
+
+// It throws a ModelError if the program has a step that only a simulator can play.
+void refuse_simulator_steps(const Program& program);
 
 }  // namespace gpufish::tape

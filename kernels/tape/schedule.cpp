@@ -291,4 +291,13 @@ Program compile(Graph&& graph, Reals results, int first_with_tangent) {
   return Scheduler(graph, std::move(steps)).take();
 }
 
+Program compile_for_replay(const Graph& graph, Reals results, const std::vector<bool>& change) {
+  return Scheduler(graph, simplify(graph, results, 0, &change)).take();
+}
+
+void refuse_simulator_steps(const Program& program) {
+  if (std::ranges::any_of(program.waves, [](const Wave& wave) { return wave.op >= Op::kFloor; }))
+    throw ModelError("floor and to_single may be used only if model.is_simulating()");
+}
+
 }  // namespace gpufish::tape

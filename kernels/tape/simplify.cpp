@@ -29,8 +29,9 @@ Affine affine_of(const Graph& graph, const Term& operand) {
 
 class Simplifier {
  public:
-  Simplifier(const Graph& graph, Reals results, int first_with_tangent)
-      : graph_(graph), uses_(graph.size()), value_of_(graph.size()) {
+  Simplifier(const Graph& graph, Reals results, int first_with_tangent,
+             const std::vector<bool>* change)
+      : graph_(graph), change_(change), uses_(graph.size()), value_of_(graph.size()) {
     for (int i = 0; i < std::ssize(results); ++i)
       use(results[i].node(), kWhole, i >= first_with_tangent);
     for (int node = graph.size() - 1; node > kOne; --node) count_uses(node);
@@ -69,8 +70,11 @@ class Simplifier {
     return value_of_[node];
   }
 
+  bool moves(int node) const {
+    return change_ != nullptr ? (*change_)[node] : graph_.nodes[node].active;
+  }
   bool has_tangents(int node) const {
-    return uses_[node].needs_tangent && graph_.nodes[node].active;
+    return (uses_[node].needs_tangent || change_ != nullptr) && moves(node);
   }
   bool is_merged(int node) const {
     return graph_.nodes[node].op == Op::kSum && uses_[node].count == 1;
@@ -85,7 +89,8 @@ class Simplifier {
       if (step.op == Op::kSum) {
         // A long sum of data is not to be taken again for each direction.
         const Node& first = graph_.nodes[term.first];
-        const bool stays = term.second != kOne || (tangents && !first.active && first.terms > 1);
+        const bool stays =
+            term.second != kOne || (tangents && !moves(term.first) && first.terms > 1);
         use(term.first, stays ? kWhole : 1, tangents);
         if (term.second != kOne) use(term.second, kWhole, tangents);
       } else {
@@ -119,9 +124,9 @@ class Simplifier {
                           kOne, term.weight});
       } else if (takes_vectors(step.op)) {
         const Term scaled{value_of(term.first), kOne, term.weight};
-        const bool moves = tangents && graph_.nodes[term.first].active;
+        const bool own = tangents && moves(term.first);
         terms_.push_back(
-            {term.weight == 1.0 ? scaled.first : emit(Op::kSum, moves, {&scaled, 1}, 0)});
+            {term.weight == 1.0 ? scaled.first : emit(Op::kSum, own, {&scaled, 1}, 0)});
       } else {
         const Affine operand = affine_of(graph_, term);
         terms_.push_back({value_of(operand.node), kOne, operand.weight});
@@ -174,6 +179,7 @@ class Simplifier {
   }
 
   const Graph& graph_;
+  const std::vector<bool>* change_;
   // By node.
   std::vector<Uses> uses_;
   std::vector<int> value_of_;
@@ -184,8 +190,9 @@ class Simplifier {
 
 }  // namespace
 
-Steps simplify(const Graph& graph, Reals results, int first_with_tangent) {
-  return Simplifier(graph, results, first_with_tangent).take();
+Steps simplify(const Graph& graph, Reals results, int first_with_tangent,
+               const std::vector<bool>* change) {
+  return Simplifier(graph, results, first_with_tangent, change).take();
 }
 
 Real without_constant_terms(const Real& objective) {

@@ -34,7 +34,9 @@ struct Steps {
   }
 };
 
-Steps simplify(const Graph& graph, Reals results, int first_with_tangent);
+// With `change`, those nodes count as having tangents.
+Steps simplify(const Graph& graph, Reals results, int first_with_tangent,
+               const std::vector<bool>* change = nullptr);
 
 // Without the terms that no parameter changes, which a search has no use for.
 Real without_constant_terms(const Real& objective);

@@ -27,6 +27,7 @@ enum class Purpose : std::uint32_t {
   kRefits = 9,
   kFuture = 10,
   kUncaught = 11,
+  kEffects = 12,
 };
 
 struct StreamKey {
