@@ -4,6 +4,7 @@
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/card_choice.hpp"
+#include "host/engine/effects.hpp"
 #include "host/engine/fit_batch.hpp"
 
 namespace gpufish {
@@ -63,7 +64,9 @@ void vet_gpu(Machine& machine, Findings& findings, const Problem& problem,
   try_gpu(machine, findings,
           {kSecondsForValue * fits * each * problem.kernels->sizes().scratch, fits}, [&] {
             std::optional<Draws> draws;
-            if (plan.count > 0) draws = plan.kind().draws(problem, cold_job(problem).start.point);
+            if (plan.count > 0)
+              draws =
+                  plan.kind().draws(problem, whole_point(problem, cold_job(problem).start.point));
             if (draws) draws->seed = plan.seed;
             const auto batch =
                 problem.kernels->make_batch({Backend::kCuda, kFirstBatch}, draws.value_or(Draws{}));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/engine/equations.hpp"
 #include "host/engine/fit_batch.hpp"
 #include "host/engine/formulation.hpp"
@@ -15,13 +16,13 @@ std::vector<Fit> fit_earlier_years(const Problem& whole, const Fit& base, int fi
                                    const Machine& machine) {
   Formulation masked = *whole.formulation;
   masked.settings.hindcasts = true;
-  const std::optional<int> place = masked.at(base.parameters).last_year_seen;
+  const std::optional<int> place = masked.at(whole_point(whole, base)).last_year_seen;
   if (!place) return {};
   const Problem problem = problem_of(masked.equations, masked.settings);
   std::vector<Fit> fits(years);
   FitJob job = warm_job(problem, base);
   job.tasks = years;
-  job.detail = Detail::kOptimum;
+  job.detail = problem.effects.empty() ? Detail::kOptimum : Detail::kValues;
   job.data = [&](int i) {
     std::vector<double> data = problem.data;
     data[*place] = first_year + i - 1;
@@ -80,7 +81,7 @@ Hindcast run_hindcast(const Problem& problem, const Fit& base, const Captions& c
   int year = last_year - years + 1;
   for (const Fit& fit : fit_earlier_years(problem, base, year, years, machine)) {
     if (succeeded(fit.status)) {
-      add_forecasts(result.indices, problem.residuals(fit.parameters), captions, year);
+      add_forecasts(result.indices, problem.residuals(whole_point(problem, fit)), captions, year);
     } else {
       ++result.failures;
     }

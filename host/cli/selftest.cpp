@@ -6,6 +6,7 @@
 #include "host/cli/fit_report.hpp"
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/engine/effects.hpp"
 
 namespace gpufish {
 namespace {
@@ -50,7 +51,7 @@ bool run_trial(std::string_view trial, std::span<const Backend> backends, std::o
   DataNotes notes;
   const Problem problem = assessment->problem({}, notes);
   const Fit base = fit_once(problem, {best_cpu_backend()});
-  Draws draws = problem.draws(plan.resample, base.parameters);
+  Draws draws = problem.draws(plan.resample, whole_point(problem, base));
   draws.seed = plan.seed;
   // Rounding can lead to another optimum where there are many, so only kernels are compared then.
   const bool refits = succeeded(base.status) && !problem.many_optima;

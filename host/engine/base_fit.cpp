@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/engine/effects.hpp"
+
 namespace gpufish {
 namespace {
 
@@ -48,6 +50,7 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
         (has_estimates(fit.status) && (restart > 0 || is_polished(fit))))
       break;
     job.start.point = fit.parameters;
+    job.effects = effects_to_start_from(fit);
     job.preconditioner = warm_job(problem, fit).preconditioner;
     job.options.distance_tolerance = 1e-18;
     job.options.most_evaluations = has_estimates(fit.status) ? 30 : LbfgsOptions{}.most_evaluations;

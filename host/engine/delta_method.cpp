@@ -4,6 +4,7 @@
 
 #include "host/engine/hessian.hpp"
 #include "host/engine/machine.hpp"
+#include "kernels/laplace/batch.hpp"
 
 namespace gpufish {
 namespace {
@@ -31,8 +32,35 @@ void set_values(Batch& batch, const Problem& problem, std::span<const int> slots
   const std::size_t width = problem.outputs.size();
   std::vector<double> outputs(fits.size() * width);
   batch.run(Operation::kReport, slots, stacked_parameters(fits), outputs);
+  for (std::size_t f = 0; f < fits.size(); ++f) {
+    const auto own = std::span(outputs).subspan(f * width, width);
+    set_values(own, fits[f]);
+    fits[f].effects.assign(own.end() - std::ssize(problem.effects), own.end());
+  }
+}
+
+void set_truths(laplace::EffectsBatch& batch, std::span<const int> slots, std::span<Fit> fits) {
+  if (batch.truth().empty()) return;
+  std::vector<double> points;
   for (std::size_t f = 0; f < fits.size(); ++f)
-    set_values(std::span(outputs).subspan(f * width, width), fits[f]);
+    points.insert(points.end(), batch.truth().begin(), batch.truth().end());
+  const std::vector<double> outputs = batch.at_drawn_effects(Operation::kReport, slots, points);
+  const auto width = std::ssize(outputs) / std::ssize(fits);
+  for (int f = 0; f < std::ssize(fits); ++f)
+    fits[f].truths.assign(outputs.begin() + f * width, outputs.begin() + (f + 1) * width);
+}
+
+void add_effects_variances(laplace::EffectsBatch& batch, std::span<const int> slots,
+                           std::span<Fit> fits) {
+  const std::vector<double> variances = batch.own_variances(slots, stacked_parameters(fits));
+  const double* own = variances.data();
+  for (Fit& fit : fits) {
+    const bool has_limit = std::ranges::count(fit.states, ParameterState::kAtLimit) > 0;
+    for (double& variance : std::span(fit.variances).subspan(fit.parameters.size())) {
+      variance += *own++;
+      if (has_limit && variance == 0.0) variance = kMissing;  // as for that standard deviation
+    }
+  }
 }
 
 void set_parameter_variances(const Problem& problem, Fit& fit) {
@@ -148,6 +176,10 @@ void complete_group(Batch& batch, const Problem& problem, Detail detail, std::sp
   set_values(batch, problem, slots, fits);
   withdraw_undetermined(batch, problem, slots, fits);
   if (detail == Detail::kVariances) set_variances(batch, problem, slots, fits);
+  auto* inner = dynamic_cast<laplace::EffectsBatch*>(&batch);
+  if (inner == nullptr) return;
+  set_truths(*inner, slots, fits);
+  if (detail == Detail::kVariances) add_effects_variances(*inner, slots, fits);
 }
 
 }  // namespace

@@ -5,7 +5,9 @@
 
 #include "host/engine/formulation.hpp"
 #include "host/input/error.hpp"
+#include "kernels/laplace/kernels.hpp"
 #include "kernels/tape/kernels.hpp"
+#include "models/tape/effects.hpp"
 #include "models/tape/graph.hpp"
 #include "models/tape/pattern.hpp"
 
@@ -88,18 +90,20 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
   Model recorded = Model::recording(graph, settings);
   equations(recorded);
   const Statement& statement = recorded.statement();
-  check_parameter_count(statement.estimated.size());
+  const Vector effects = statement.effects();
+  check_parameter_count(statement.estimated.size() - effects.size());
   if (statement.outputs.empty() && settings.standard_errors)
     throw ModelError("the model needs at least one output");
 
-  const int separable = tape::separable_parameters(statement.objective() + statement.search_cost);
-  Problem problem{.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement),
-                  .data = statement.data,
-                  .separable = separable,
-                  .stiff = true,
-                  .count_series = statement.count_series};
+  Problem problem{.data = statement.data, .stiff = true, .count_series = statement.count_series};
+  int place = 0;
   for (const Statement::Declared& x : statement.parameters) {
-    if (x.estimated) problem.parameters.push_back(static_cast<const Parameter&>(x));
+    if (!x.estimated) continue;
+    const Parameter& own = x;
+    if (x.random)
+      problem.effects.push_back({own, place, tape::has_density(statement.estimated[place])});
+    if (!x.random) problem.parameters.push_back(own);
+    ++place;
   }
   for (const Statement::Named& x : statement.outputs) {
     problem.outputs.push_back(x.quantity);
@@ -107,6 +111,16 @@ Problem problem_of(Equations equations, const Model::Settings& settings) {
       problem.headline.push_back(x.quantity.name);
   }
 
+  for (const Effect& effect : problem.effects) {
+    problem.outputs.push_back(static_cast<const Quantity&>(effect));
+    problem.data.push_back(effect.start);
+  }
+  if (effects.empty()) {
+    problem.separable = tape::separable_parameters(statement.objective() + statement.search_cost);
+    problem.kernels = std::make_shared<tape::TapeKernels>(std::move(graph), statement);
+  } else {
+    problem.kernels = std::make_shared<laplace::LaplaceKernels>(graph, statement);
+  }
   attach(problem, std::move(equations), settings);
   return problem;
 }
@@ -125,11 +139,29 @@ Draws simulator_of(const Equations& equations, std::span<const double> parameter
   tape::Graph graph;
   Model model = Model::simulating(graph, parameters, settings);
   equations(model);
-  const Vector& data = model.statement().simulated;
-  if (graph.size() == 1 && values_of(data) == model.statement().data)
+  const Statement& statement = model.statement();
+  Vector data = statement.simulated;
+  if ((graph.size() == 1 || !graph.effects.empty()) &&
+      std::ranges::equal(data, statement.data, [](const Real& drawn, double real) {
+        return drawn.is_constant() && (drawn.value() == real || std::isnan(real));
+      }))
     throw InputError("this model simulates no data, so use --resample covariance");
-  return {.simulator = std::make_shared<const tape::Program>(
-              tape::compile(graph, data, static_cast<int>(data.size())))};
+
+  Draws draws;
+  if (const Vector effects = statement.effects(); !effects.empty()) {
+    std::vector<double> estimates;
+    for (const Statement::Declared& x : statement.parameters) {
+      if (!x.estimated) continue;
+      const double value =
+          parameters.empty() ? x.start : parameters[draws.truth.size() + estimates.size()];
+      (x.random ? estimates : draws.truth).push_back(value);
+    }
+    data.insert(data.end(), effects.begin(), effects.end());
+    if (!settings.holds_effects) data = tape::with_effects_drawn(data, effects, estimates);
+  }
+  draws.simulator = std::make_shared<const tape::Program>(
+      tape::compile(graph, data, static_cast<int>(data.size())));
+  return draws;
 }
 
 }  // namespace gpufish

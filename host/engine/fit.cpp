@@ -18,7 +18,7 @@ struct Words {
 constexpr std::array<Words, 9> kWords{{
     {"not_run", "the fit was not run, for want of a fit to start from"},
     {"converged", "the fit converged"},
-    {"boundary", "the fit converged, with some fish estimated as none"},
+    {"boundary", "the fit converged, with some fish, or a standard deviation, estimated as 0"},
     {"unbounded", "the data set no upper limit on some fish, so what depends on them is NA"},
     {"hessian_not_positive_definite",
      "the Hessian is not positive definite: the minimum is a ridge, and what changes along it is "

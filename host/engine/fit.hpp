@@ -12,7 +12,7 @@ namespace gpufish {
 enum class Status {
   kNotRun,
   kConverged,
-  kBoundary,  // converged, with some group of fish estimated as none
+  kBoundary,  // converged, with some group of fish, or some variance, estimated as none
   kUnbounded,
   kHessianSingular,
   kNotMinimum,
@@ -45,6 +45,7 @@ enum class ParameterState {
   kNoFish,        // a log count whose optimum is minus infinity
   kUndetermined,  // a log count on which the data set no upper limit
   kOnRidge,       // it can move, with earlier parameters, and leave the objective as it is
+  kAtLimit,       // beside random effects: the log of a value whose optimum is 0, such as an sd
 };
 
 inline bool has_run_off(ParameterState state) {
@@ -70,6 +71,8 @@ struct Fit : FitSummary {
   std::vector<double> covariance_root;
   // Row k is the direction of parameter k's ridge. Empty if there is no ridge.
   std::vector<double> ridges;
+  std::vector<double> effects;  // at their optimum, if the model has random ones
+  std::vector<double> truths;   // by output, if the data were drawn with effects of their own
 
   bool positive_definite() const { return !covariance_root.empty() && ridges.empty(); }
 };

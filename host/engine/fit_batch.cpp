@@ -4,9 +4,11 @@
 #include <numeric>
 
 #include "host/engine/card_fits.hpp"
+#include "host/engine/effects.hpp"
 #include "host/engine/hessian.hpp"
 #include "host/engine/search_record.hpp"
 #include "host/engine/split_batch.hpp"
+#include "kernels/laplace/batch.hpp"
 
 namespace gpufish {
 namespace {
@@ -77,6 +79,11 @@ class Worker {
       own_preconditioners_[slot] = {};
     }
     if (job_.draws) batch_->draw(slots, replicates);
+    if (auto* inner = dynamic_cast<laplace::EffectsBatch*>(batch_.get())) {
+      for (const int slot : slots)
+        inner->begin_fit(slot,
+                         job_.draws || job_.prepare ? std::span<const double>() : job_.effects);
+    }
     running_.insert(running_.end(), slots.begin(), slots.end());
     if (round_size_ >= searches_.size()) std::ranges::sort(running_);  // into whole packs
   }
@@ -221,7 +228,8 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
   constexpr std::size_t kSearchBytes = std::size_t{1} << 28;
   const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
   const Machine host = machine.host();
-  BatchRequest request = host.request(job.tasks);
+  // With random effects, the card takes the inner searches, which are nearly all the work.
+  BatchRequest request = (is_small(job) ? host : machine).request(job.tasks);
   request.capacity =
       static_cast<int>(std::min<std::size_t>(request.capacity, 1 + kSearchBytes / each));
   if (wastes_wide_packs(problem, job) && request.backend == Backend::kAvx512)
@@ -231,8 +239,8 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
   const int round_size = request.capacity;
   if (problem.stiff && job.tasks > 4 * round_size * machine.threads)
     request.capacity += round_size / 2;
-  const bool splits =
-      machine.backend == Backend::kCuda && machine.single_hessians_on_card && job.is_single;
+  const bool splits = machine.backend == Backend::kCuda && machine.single_hessians_on_card &&
+                      job.is_single && problem.effects.empty();
   TaskQueue queue(job.tasks, machine, job.first_task);
   queue.run(request.sharers, [&] {
     auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
@@ -273,14 +281,17 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
   precondition(job, problem, search_root(problem, fit));
   for (std::size_t i = 0; i < problem.parameters.size(); ++i) {
     // A search that began on a plateau could not leave it, whatever its own data said.
-    if (!has_run_off(fit.states[i])) job.start.point[i] = fit.parameters[i];
+    if (!has_run_off(fit.states[i]) && fit.states[i] != ParameterState::kAtLimit)
+      job.start.point[i] = fit.parameters[i];
   }
+  job.effects = effects_to_start_from(fit);
   return job;
 }
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job) {
   machine.with_room([&](const Machine& able) {
-    const bool is_for_card = able.backend == Backend::kCuda && !is_small(job);
+    const bool is_for_card =
+        able.backend == Backend::kCuda && !is_small(job) && problem.effects.empty();
     is_for_card ? run_fits_on_card(problem, able, job) : run_workers(problem, able, job);
   });
 }

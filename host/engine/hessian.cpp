@@ -24,6 +24,22 @@ bool mark_run_offs(const Problem& problem, std::span<const double> curvatures, s
   return true;
 }
 
+// The objective levels off as the log of a standard deviation falls without end. False if it would
+// be lower with a larger one.
+bool mark_limits(const Problem& problem, std::span<const double> hessian, Fit& fit) {
+  constexpr double kNoise = 1e-6;
+  const std::size_t n = problem.parameters.size();
+  for (std::size_t i = 0; i < n && !problem.effects.empty(); ++i) {
+    const double curvature = hessian[i * n + i];
+    if (!is_flat(curvature) ||
+        fit.parameters[i] > std::max(problem.parameters[i].start - 2.0, -5.0))
+      continue;
+    if (curvature < -kNoise && fit.gradient[i] < -kNoise) return false;
+    fit.states[i] = ParameterState::kAtLimit;
+  }
+  return true;
+}
+
 // Sets the covariance where no two parameters interact.
 bool set_diagonal_root(std::span<const double> hessian, Fit& fit) {
   const std::size_t n = fit.parameters.size();
@@ -122,7 +138,8 @@ void set_status(bool minimum, Fit& fit) {
     fit.status = Status::kNotMinimum;
   } else if (!fit.ridges.empty()) {
     fit.status = Status::kHessianSingular;
-  } else if (std::ranges::any_of(fit.states, has_run_off)) {
+  } else if (std::ranges::any_of(fit.states, has_run_off) ||
+             std::ranges::count(fit.states, ParameterState::kAtLimit) > 0) {
     fit.status = Status::kBoundary;
   }
 }
@@ -153,8 +170,12 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
     double* hessian = &result[f * n * n];
     const auto product = [&](int pass) { return &products[(pass * count + f) * n]; };
     for (int j = 0; j < size; ++j) {
-      for (int i = 0; i <= j; ++i)
-        hessian[i * n + j] = hessian[j * n + i] = passes.entry(i, j, product);
+      // With random effects the products are differences, and so not quite symmetric.
+      for (int i = 0; i <= j; ++i) {
+        hessian[i * n + j] = hessian[j * n + i] = problem.effects.empty()
+                                                      ? passes.entry(i, j, product)
+                                                      : 0.5 * (product(i)[j] + product(j)[i]);
+      }
     }
   }
   return result;
@@ -195,7 +216,8 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {
   const bool is_diagonal = problem.separable == std::ssize(problem.parameters);
   set_status(
-      mark_run_offs(problem, hessian, problem.parameters.size() + 1, fit) &&
+      mark_limits(problem, hessian, fit) &&
+          mark_run_offs(problem, hessian, problem.parameters.size() + 1, fit) &&
           ((is_diagonal ? set_diagonal_root(hessian, fit) : set_covariance_root(hessian, fit)) ||
            set_root_beside_ridges(problem, hessian, fit)),
       fit);

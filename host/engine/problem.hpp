@@ -31,6 +31,12 @@ struct Formulation;
 
 using NamedTables = std::vector<std::pair<std::string, Table>>;
 
+// A random effect, which the objective has integrated out.
+struct Effect : Parameter {
+  int place = 0;          // among the parameters and effects, as they were declared
+  bool is_drawn = false;  // by parametric replicates, since it has a normal density
+};
+
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
   std::vector<double> data;
@@ -62,6 +68,9 @@ struct Problem {
   // estimates the spread of its data.
   bool refits_from_mean = false;
   std::set<std::string> count_series;  // of the residuals, as their distributions say
+  // They are the last outputs, and their starts are the last data. The functions above take them
+  // among the parameters, as `whole_point` gives them.
+  std::vector<Effect> effects;
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

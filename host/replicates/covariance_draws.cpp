@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "host/engine/effects.hpp"
+
 namespace gpufish {
 namespace {
 
@@ -69,6 +71,7 @@ void CovarianceDraws::run(const Problem& problem, const Fit& base, const Replica
       }
     }
   });
+  add_effects_uncertainty(problem, result.values, plan.seed, result.first, machine);
 }
 
 }  // namespace gpufish

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/base_fit.hpp"
+#include "host/engine/effects.hpp"
 #include "host/replicates/log.hpp"
 
 namespace gpufish {
@@ -34,15 +35,27 @@ Fit pilot_fit(const Problem& problem, const Fit& base, const Draws& draws, const
   return has_estimates(pilot.status) ? pilot : base;
 }
 
+// A replicate with effects of its own has a truth of its own. Its error about that is carried over
+// to the base fit, on the scale of the output's interval.
+double about_base(const Quantity& output, double estimate, double truth, double base) {
+  const auto odds = [](double p) { return p / (1.0 - p); };
+  if (output.is_deviance()) return estimate;
+  if (output.probability && std::isfinite(odds(estimate) * odds(base) / odds(truth)))
+    return 1.0 / (1.0 + odds(truth) / (odds(estimate) * odds(base)));
+  const bool has_logs = output.positive && truth > 0.0 && base > 0.0;
+  return has_logs ? estimate * (base / truth) : estimate + (base - truth);
+}
+
 }  // namespace
 
 void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                  const Machine& machine, Replicates& result) const {
-  Draws drawn = problem.draws(resample_, base.parameters);
+  Draws drawn = draws_about(problem, base, resample_, plan.holds_effects);
   drawn.seed = plan.seed;
-  FitJob job = warm_job(problem, traits.corrects_the_fit || problem.refits_from_mean
-                                     ? pilot_fit(problem, base, drawn, machine)
-                                     : base);
+  FitJob job = warm_job(
+      problem, traits.corrects_the_fit || (problem.refits_from_mean && problem.effects.empty())
+                   ? pilot_fit(problem, base, drawn, machine)
+                   : base);
   job.draws = std::move(drawn);
   job.tasks = static_cast<int>(result.fits.size());
   job.first_replicate = result.first;
@@ -55,7 +68,11 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
   job.collect = [&](int replicate, const Fit& fit) {
     result.fits[replicate] = static_cast<const FitSummary&>(fit);
     for (std::size_t q = 0; q < result.values.size() && has_estimates(fit.status); ++q) {
-      result.values[q][replicate] = fit.values[q];
+      const auto output = static_cast<std::ptrdiff_t>(q) - std::ssize(fit.parameters);
+      result.values[q][replicate] = output < 0 || fit.truths.empty()
+                                        ? fit.values[q]
+                                        : about_base(problem.outputs[output], fit.values[q],
+                                                     fit.truths[output], base.values[q]);
       if (!result.variances.empty())
         result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
     }

@@ -15,6 +15,7 @@ struct ReplicatePlan {
   std::uint64_t seed = 0;
   Part part;                   // of `count`, to run here
   Journal* journal = nullptr;  // if the run can be resumed
+  bool holds_effects = false;  // at their estimates, if the model has random ones
 
   const ReplicateKind& kind() const { return kind_of(resample); }
   // A plan without replicates has none of the traits.

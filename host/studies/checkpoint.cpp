@@ -11,8 +11,8 @@ namespace {
 
 using TrialValues = std::array<double, sizeof(TrialResult) / sizeof(double)>;
 
-constexpr std::array kFitLists{&Fit::parameters, &Fit::gradient,        &Fit::values,
-                               &Fit::variances,  &Fit::covariance_root, &Fit::ridges};
+constexpr std::array kFitLists{&Fit::parameters,      &Fit::gradient, &Fit::values, &Fit::variances,
+                               &Fit::covariance_root, &Fit::ridges,   &Fit::effects};
 
 void add_whole_fit(const Fit& fit, std::vector<double>& entry) {
   add_summary(fit, entry);

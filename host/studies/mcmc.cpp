@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "host/engine/effects.hpp"
 #include "host/engine/fit_batch.hpp"
 #include "host/input/error.hpp"
 #include "host/maths/statistics.hpp"
@@ -284,6 +285,7 @@ Posterior run_mcmc(const Problem& problem, const Fit& base, const McmcPlan& plan
     if (able.backend != machine.backend) own.journal = nullptr;
     posterior = run_until_mixed(problem, base, own, able);
   });
+  add_effects_uncertainty(problem, posterior.values, plan.seed, 0, machine);
   return posterior;
 }
 

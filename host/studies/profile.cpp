@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/engine/fit_batch.hpp"
 #include "host/engine/formulation.hpp"
 #include "host/maths/statistics.hpp"
@@ -133,10 +134,12 @@ std::vector<ProfilePart> profile_parts(const Problem& problem, const Profile& pr
   if (!problem.formulation) return {};
   std::vector<std::vector<Statement::Named>> terms(profile.fits.size());
   for_each_task(static_cast<int>(terms.size()), {.threads = machine.threads}, [&](int i) {
-    const Statement statement = problem.formulation->at(profile.fits[i].parameters);
+    const Statement statement = problem.formulation->at(whole_point(problem, profile.fits[i]));
     for (const auto& [quantity, value] : statement.parts)
       terms[i].push_back({{quantity.label()}, value});
     terms[i].push_back({{"other"}, statement.unnamed_part});
+    if (!problem.effects.empty())
+      terms[i].push_back({{"laplace"}, profile.fits[i].objective - statement.objective()});
     std::ranges::copy(statement.shares, std::back_inserter(terms[i]));
   });
   std::vector<ProfilePart> parts;

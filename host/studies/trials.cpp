@@ -32,11 +32,12 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
   const bool is_drawn = design.draws() != nullptr && refits.count == 0;
   std::vector<Trial> trials(is_drawn ? 1 : count);
   std::vector<Fit> fits(count);
-  const auto score = [&](int i, bool converged, const std::vector<Estimate>& estimates) {
+  const auto score = [&](int i, bool converged, const std::vector<Estimate>& estimates,
+                         std::span<const double> own_truths = {}) {
     const Trial& trial = trials[is_drawn ? 0 : i];
     for (std::size_t k = 0; k < scored.size(); ++k) {
-      TrialResult& outcome =
-          outcomes[i * scored.size() + k] = {trial.truth[scored[k]], trial.unchanged[scored[k]]};
+      TrialResult& outcome = outcomes[i * scored.size() + k] = {
+          (own_truths.empty() ? trial.truth : own_truths)[scored[k]], trial.unchanged[scored[k]]};
       const Estimate& row = estimates[problem.parameters.size() + scored[k]];
       if (converged)
         outcome = {outcome.truth, outcome.unchanged, row.estimate, row.lower, row.upper, 1.0};
@@ -63,7 +64,7 @@ std::vector<TrialResult> run_trials(const Design& design, const Problem& problem
   }
   job.collect = [&](int i, const Fit& fit) {
     if (refits.count > 0) fits[i] = fit;
-    score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit));
+    score(i, succeeded(fit.status) && refits.count == 0, estimates_of(problem, fit), fit.truths);
     if (refits.count == 0 && !is_drawn) trials[i] = {};
   };
   Machine quiet = machine;

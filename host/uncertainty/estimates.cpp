@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish {
@@ -182,7 +183,7 @@ std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
 std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& fit) {
   std::vector<Estimate> rows = estimates_of(problem, fit);
   if (!problem.figures) return rows;
-  for (const Figure& figure : problem.figures(fit.parameters))
+  for (const Figure& figure : problem.figures(whole_point(problem, fit)))
     rows.push_back({figure.quantity, figure.value});
   return rows;
 }
