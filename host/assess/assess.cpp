@@ -6,10 +6,12 @@
 
 #include "host/assess/convergence.hpp"
 #include "host/assess/gpu_trial.hpp"
+#include "host/checks/approximation.hpp"
 #include "host/checks/bias.hpp"
 #include "host/checks/overdispersion.hpp"
 #include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/engine/effects.hpp"
 #include "host/engine/formulation.hpp"
 #include "host/engine/near_start.hpp"
 #include "host/families/pin_file.hpp"
@@ -73,7 +75,7 @@ void judge_starts(const FitPlan& plan, const std::string& name, Assessed& result
 void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool superseded,
                     Assessed& main) {
   const Fit& fit = main.base.fit;
-  main.residuals = main.base.problem.residuals(fit.parameters);
+  main.residuals = main.base.problem.residuals(whole_point(main.base.problem, fit));
   main.runs_tests = runs_tests(main.residuals, assessment.captions);
   if (superseded || has_estimates(fit.status)) {
     for (const auto& check : main.notes.checks) main.findings.doubt(check(fit, main.machine));
@@ -84,6 +86,34 @@ void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool supe
   if (main.residuals.rows() == 0 || main.residuals.find("residual") == nullptr)
     main.findings.warn("this model gives no residuals, so its fit to the data was not checked");
   main.findings.doubt(coverage_doubt(assessment.coverage(), plan.replicates));
+}
+
+void check_effects(const FitPlan& plan, const std::string& name, bool is_main, Assessed& result) {
+  const Problem& problem = result.base.problem;
+  const Fit& fit = result.base.fit;
+  Findings& findings = result.findings;
+  findings.doubt(limit_doubt(problem, fit));
+  if (!has_estimates(fit.status)) {
+    if (const std::string why = inner_failure(problem, fit); !why.empty())
+      findings.fall_short(name + ": " + why);
+    return;
+  }
+  if (!is_main || !plan.replicates.traits().fit_is_truth) return;
+  std::vector<std::string> held;
+  for (const Effect& effect : problem.effects) {
+    if (!effect.is_drawn) held.push_back(effect.label());
+  }
+  if (!held.empty() && !plan.replicates.holds_effects)
+    findings.warn(
+        "replicates hold these random effects at their estimates, since no Normal gives their "
+        "density: " +
+        listed(held));
+  if (held.size() == problem.effects.size())
+    return findings.warn(
+        "no random effect can be drawn, so the Laplace approximation was not tested");
+  const ScoreTest test = score_test(problem, fit, plan.replicates.seed, result.machine);
+  result.base.files.push_back(csv_file("laplace_test.csv", score_table(problem, test)));
+  findings.doubt(approximation_doubt(problem, test));
 }
 
 void warn_of_open_intervals(const std::string& name, Assessed& result) {
@@ -129,6 +159,8 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   selection.describes_records = is_main;
   selection.standard_errors = plan.near == nullptr;
   Problem first = assessment.problem(selection, result.notes);
+  if (plan.replicates.holds_effects && first.effects.empty())
+    throw InputError("--hold-effects needs a model with random effects; see --random");
   findings.add({result.notes.warnings, {}, result.notes.doubts});
   if (is_main)
     vet_gpu(result.machine, findings, first, plan.replicates, plan.starts + plan.replicates.count);
@@ -137,6 +169,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   result.base = assessment.fit_base(selection, std::move(first), [&](Problem& each) {
     return fit_as_planned(assessment, each, plan, is_main, result);
   });
+  keep_effects(result.base.problem, result.base.fit);
   const Problem& problem = result.base.problem;
   if (!result.base.shortfall.empty()) findings.fall_short(name + ": " + result.base.shortfall);
   findings.add({.doubts = result.base.doubts});
@@ -144,6 +177,7 @@ Assessed assess_base(const Assessment& assessment, Selection selection, const Fi
   const bool superseded =
       selection.for_populations && problem.resimulator && problem.resimulator->refines();
   judge_fit(findings, problem, result.base.fit, name, superseded);
+  if (!problem.effects.empty()) check_effects(plan, name, is_main, result);
   if (is_main) check_main_fit(assessment, plan, superseded, result);
   if (is_main && plan.writes_original_files)
     result.original_files = assessment.original_files(selection, result.base.fit, result.machine);

@@ -33,6 +33,7 @@ void judge_fit(Findings& findings, const Problem& problem, const Fit& fit, const
     if (!labels.empty()) findings.warn(fmt::format("{}: {}: {}", which, meaning, listed(labels)));
   };
   mention(ParameterState::kOnBound, "on a bound, so without a standard error");
+  mention(ParameterState::kAtLimit, "at the boundary of a standard deviation of 0, or the like");
   mention(ParameterState::kOnRidge, "not identified");
   mention(ParameterState::kNoFish, "at the boundary of no unmarked fish");
   mention(ParameterState::kUndetermined, "at a boundary, for want of marks or recaptures");

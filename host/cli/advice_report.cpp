@@ -40,6 +40,8 @@ std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assess
   std::optional<ProjectionPlan> plan = read_projection_plan(run.options, support.has_msy);
   if (!plan) return {};
   if (!support.refusal.empty()) run.options.refuse("project", support.refusal);
+  if (run.options.has("random"))
+    run.options.refuse("project", "cannot yet carry random effects forward, so leave out --random");
   if (run.options.has("shard"))
     run.options.refuse("project", "needs all the replicates in one run, so leave out --shard");
   return plan;

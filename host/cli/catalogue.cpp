@@ -88,6 +88,12 @@ std::vector<OptionSpec> general_options() {
        "assess fit retro scenarios sweep simulate"},
       {"resample", "KIND", "ageing, bootstrap, both, parametric, population or covariance",
        kReplicating},
+      {"random", "NAME,...",
+       "Random effects: for cjs survival, capture; for sca recruits, selectivity; for sablefish "
+       "recruits",
+       kFitting},
+      {"hold-effects", "", "Replicates keep the random effects at their estimates",
+       "fit retro scenarios sweep simulate"},
       {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
   };
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/results/admb_files.hpp"
@@ -69,6 +70,10 @@ void add_admb_files(Run& run, const Assessed& main, const std::string& name) {
     return run.warn(
         "as in ADMB, there is no .std or .cor file without a positive definite Hessian");
   run.add_file(name + ".std", std_text(main.base.problem, fit));
+  if (!main.base.problem.effects.empty())
+    return run.warn(
+        "there is no .cor file for a model with random effects; correlation.csv has the "
+        "parameters' correlations");
   run.add_file(name + ".cor", cor_text(main.base.problem, fit, run.machine));
 }
 
@@ -94,6 +99,9 @@ FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replica
                        shown(plan.admb_name) + " is not a plain name; the files go to --out");
   plan.writes_original_files = !plan.admb_name.empty();
   if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
+  plan.replicates.holds_effects = plan.replicates.traits().fit_is_truth &&
+                                  run.options.has("hold-effects") &&
+                                  run.options.flag("hold-effects");
   plan.replicates.seed = run.seed();
   return plan;
 }
@@ -127,11 +135,17 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   run.record.lists["headline"] = problem.headline;
   std::vector<std::string>& bounded = run.record.lists["on_bounds"];
   for (std::size_t i = 0; i < fit.states.size(); ++i) {
-    if (fit.states[i] == ParameterState::kOnBound || has_run_off(fit.states[i]))
+    if (fit.states[i] == ParameterState::kOnBound || fit.states[i] == ParameterState::kAtLimit ||
+        has_run_off(fit.states[i]))
       bounded.push_back(problem.parameters[i].label());
   }
   run.say("Model: {}, {} parameters, on {}\n", model_of(run.options), problem.parameters.size(),
           describe(run.machine.backend));
+  if (!problem.effects.empty()) {
+    run.record.facts["random_effects"] = std::int64_t{std::ssize(problem.effects)};
+    run.say("  and {}, integrated out by the Laplace approximation\n",
+            counted(problem.effects.size(), "random effect"));
+  }
   if (plan.replicates.count > 0) run.summary << run.gpu_line();
   run.summary << main.base.summary;
   for (const OutputFile& file : main.base.files) run.add_file(file);
@@ -142,7 +156,8 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
     run.add_file("base_estimates.csv", estimates_table(main.base_estimates));
   run.add_file("residuals.csv", main.residuals);
   if (problem.tables) {
-    for (const auto& [name, table] : problem.tables(fit.parameters)) run.add_file(name, table);
+    for (const auto& [name, table] : problem.tables(whole_point(problem, fit)))
+      run.add_file(name, table);
   }
   run.add_file("correlation.csv", correlation_table(problem, fit));
   report_runs_tests(run, main.runs_tests);

@@ -123,6 +123,18 @@ Selection read_selection(Options& options, const DataExtent& data) {
   return selection;
 }
 
+std::set<std::string> read_random(Options& options, const std::vector<std::string>& possible) {
+  if (!options.has("random")) return {};
+  std::set<std::string> names;
+  for (const std::string& word : options.words("random", {})) {
+    if (std::ranges::count(possible, lower_case(word)) == 0)
+      options.refuse("random", "this model takes {}, not {}", fmt::join(possible, " or "),
+                     shown(word));
+    names.insert(lower_case(word));
+  }
+  return names;
+}
+
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
                               std::string_view how_many) {
   const std::vector<std::string_view> kinds = resample_names();

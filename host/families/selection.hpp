@@ -31,6 +31,9 @@ Selection read_years(Options& options, const Assessment& assessment);
 Selection read_selection(Options& options, const Assessment& assessment);
 Selection read_selection(Options& options, const DataExtent& data);
 
+// The names that --random gives, which must be among those that the model takes.
+std::set<std::string> read_random(Options& options, const std::vector<std::string>& possible);
+
 // --resample, and the option that says how many. The seed is left to the caller.
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
                               std::string_view how_many = "replicates");

@@ -1,0 +1,119 @@
+#include "host/checks/approximation.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "host/engine/effects.hpp"
+#include "host/input/text.hpp"
+#include "host/maths/statistics.hpp"
+#include "kernels/laplace/batch.hpp"
+
+namespace gpufish {
+namespace {
+
+constexpr int kScoredDraws = 400;
+
+// By parameter and draw; NaN where the inner search failed.
+std::vector<std::vector<double>> score_gaps(const Problem& problem, const Fit& fit,
+                                            const Draws& draws, const Machine& machine) {
+  constexpr int kAtOnce = 16;
+  const std::size_t p = fit.parameters.size();
+  std::vector gaps(p, std::vector<double>(kScoredDraws));
+  for_each_task(kScoredDraws / kAtOnce, {.threads = machine.threads}, [&](int group) {
+    const auto batch = problem.kernels->make_batch({machine.host_backend(), kAtOnce}, draws);
+    std::vector<int> slots(kAtOnce);
+    std::vector<std::uint32_t> replicates(kAtOnce);
+    std::iota(slots.begin(), slots.end(), 0);
+    std::iota(replicates.begin(), replicates.end(), group * kAtOnce);
+    batch->draw(slots, replicates);
+    std::vector<double> points;
+    for (int r = 0; r < kAtOnce; ++r)
+      points.insert(points.end(), fit.parameters.begin(), fit.parameters.end());
+    const std::vector<double> joint = dynamic_cast<laplace::EffectsBatch&>(*batch).at_drawn_effects(
+        Operation::kSearch, slots, points);
+    std::vector<double> marginal(joint.size());
+    batch->run(Operation::kSearch, slots, points, marginal);
+    for (std::size_t i = 0; i < joint.size(); ++i) {
+      if (i % (1 + p) > 0) gaps[i % (1 + p) - 1][replicates[i / (1 + p)]] = marginal[i] - joint[i];
+    }
+  });
+  return gaps;
+}
+
+}  // namespace
+
+ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
+                     const Machine& machine) {
+  Draws draws = draws_about(problem, fit, Resample::kParametric, false);
+  draws.seed = seed;
+  ScoreTest test{.draws = kScoredDraws};
+  for (const std::vector<double>& own : score_gaps(problem, fit, draws, machine)) {
+    const std::vector<double> gaps = without_missing(own);
+    test.failures = std::max(test.failures, kScoredDraws - static_cast<int>(gaps.size()));
+    test.scores.push_back(
+        {mean_of(gaps), std::sqrt(variance_of(gaps) / static_cast<double>(gaps.size()))});
+  }
+  const std::vector<double> covariance = covariance_of(fit);
+  const std::size_t p = test.scores.size();
+  for (std::size_t i = 0; i < p && !covariance.empty(); ++i) {
+    double bias = 0.0;
+    for (std::size_t j = 0; j < p; ++j) bias -= covariance[i * p + j] * test.scores[j].mean;
+    test.scores[i].shift = bias / std::sqrt(covariance[i * p + i]);
+  }
+  return test;
+}
+
+Table score_table(const Problem& problem, const ScoreTest& test) {
+  Table table({"parameter", "mean_score", "se", "bias_in_se"});
+  for (std::size_t i = 0; i < test.scores.size(); ++i) {
+    const MeanScore& score = test.scores[i];
+    table.row(problem.parameters[i].label(), score.mean, score.se, score.shift);
+  }
+  return table;
+}
+
+std::optional<Doubt> approximation_doubt(const Problem& problem, const ScoreTest& test) {
+  constexpr double kFalseAlarms = 1e-3;  // over all the parameters
+  constexpr double kSmallestBias = 0.1;  // in standard errors
+  if (20 * test.failures > test.draws) {
+    return Doubt::of(
+        "laplace",
+        "the search for the random effects failed on {} of {} data sets that were drawn from the "
+        "fit, so the approximation could not be tested. The effects may have several optima",
+        test.failures, test.draws);
+  }
+  const double limit =
+      -normal_quantile(0.5 * kFalseAlarms / static_cast<double>(test.scores.size()));
+  std::vector<std::string> biased;
+  bool matters = false;
+  for (std::size_t i = 0; i < test.scores.size(); ++i) {
+    const MeanScore& score = test.scores[i];
+    matters = matters || std::abs(score.shift) > kSmallestBias;
+    if (std::isnan(score.shift) || !(std::abs(score.mean) > limit * score.se)) continue;
+    biased.push_back(
+        fmt::format("{} (z = {:.1f})", problem.parameters[i].label(), score.mean / score.se));
+  }
+  if (biased.empty() || !matters) return {};
+  return Doubt::of(
+      "laplace",
+      "on data drawn from the fit, the mean score is not 0 for {}. So the Laplace approximation "
+      "biases the estimates, as it does with binary data or small counts, or else the draws do not "
+      "follow the model. laplace_test.csv gives the size of the bias",
+      listed(biased));
+}
+
+std::optional<Doubt> limit_doubt(const Problem& problem, const Fit& fit) {
+  std::vector<std::string> labels;
+  for (std::size_t i = 0; i < fit.states.size(); ++i) {
+    if (fit.states[i] == ParameterState::kAtLimit) labels.push_back(problem.parameters[i].label());
+  }
+  if (labels.empty()) return {};
+  return Doubt::of("bounds",
+                   "{} runs towards minus infinity, as the log of a standard deviation of 0 does. "
+                   "The data then show no such variation, but the intervals take that as certain, "
+                   "and may be too narrow. gpufit profile shows how much the data allow",
+                   listed(labels));
+}
+
+}  // namespace gpufish
