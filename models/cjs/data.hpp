@@ -17,6 +17,7 @@ struct Effects {
   bool group = false;
   bool fish = false;  // lasting differences, in capture alone
   std::vector<std::string> covariates;
+  bool random = false;  // a normal deviation for each year, which is integrated out
 
   bool operator==(const Effects&) const = default;
   bool any_but_year() const { return size || group || fish || !covariates.empty(); }

@@ -77,7 +77,8 @@ Real saturated_loss(double released, Reals counts) {
 
 void equations(Model& model, const Data& data, const Form& form) {
   const Rates rates(model, data, form);
-  const auto parameters = static_cast<double>(model.statement().estimated.size());
+  const auto parameters =
+      static_cast<double>(model.statement().estimated.size() - model.statement().effects().size());
   Mixtures mixtures(data, rates);
   std::vector<Vector> kinds;
   Real saturated;

@@ -13,6 +13,19 @@ Real effect(Model& model, const std::string& name, const std::string& index) {
   return model.parameter({{name, index, false, -30.0, 30.0}, 0.0, 0.5});
 }
 
+void add_deviations(Model& model, const Data& data, const std::string& rate, Predictor& predictor) {
+  const Real sd = exp(model.parameter(log_sd_named("log_" + rate + "_sd", 0.3)));
+  for (int y = 0; y < std::ssize(predictor.by_year); ++y) {
+    std::optional<Real>& level = predictor.by_year[y];
+    if (!level) continue;
+    const Real deviation =
+        model.parameter({.name = rate + "_dev", .index = data.year_name(y), .random = true});
+    model.loss("nll_" + rate + "_dev") += Normal{0.0, sd}.loss(deviation);
+    *level += deviation;
+  }
+  predictor.sd = sd;
+}
+
 void add_effects(Model& model, const Data& data, const Effects& effects, const std::string& name,
                  int size_terms, Predictor& predictor) {
   predictor.by_group.resize(data.groups);
@@ -42,6 +55,7 @@ Predictor log_hazard_of(Model& model, const Data& data, const Effects& effects) 
     predictor.by_year.emplace_back(level);
   }
   add_effects(model, data, effects, "hazard", 1, predictor);
+  if (effects.random) add_deviations(model, data, "survival", predictor);
   return predictor;
 }
 
@@ -64,6 +78,7 @@ Predictor logit_capture_of(Model& model, const Data& data, const Form& form) {
     own = level;
   }
   add_effects(model, data, form.capture, "capture", 2, predictor);
+  if (form.capture.random) add_deviations(model, data, "capture", predictor);
   return predictor;
 }
 

@@ -13,6 +13,7 @@ struct Predictor {
   std::vector<std::optional<Real>> by_year;  // empty where the data cannot tell
   Vector by_group;
   Vector by_size;  // the factors of ln(length / median), and of its square
+  Real sd;         // of the years' deviations, if they are random
 
   Real effect_of(int group, double log_size) const;
 };
@@ -28,6 +29,9 @@ class Rates {
   Real capture(int year, int group, double length, std::optional<int> kind = {}) const;
   // The share of each kind among new marks. There is one kind unless fish differ.
   const Vector& kinds() const { return shares_; }
+
+  const Real& survival_sd() const { return log_hazard_.sd; }
+  const Real& capture_sd() const { return logit_capture_.sd; }
 
   // Whether the data tell them apart from the other rates.
   bool knows_survival(int year) const;

@@ -27,7 +27,7 @@ void report_rate(Model& model, const Data& data, const Effects& effects, const s
     if (is_known(y)) known.push_back(y);
   }
   if (known.empty()) return;
-  const bool varies = effects.year || !effects.covariates.empty();
+  const bool varies = effects.year || effects.random || !effects.covariates.empty();
   if (!varies) known.resize(1);
   for (int group = 0; group < (effects.group ? data.groups : 1); ++group) {
     const std::string own = effects.group ? name + "_group" + std::to_string(group + 1) : name;
@@ -98,6 +98,8 @@ void report_rates(Model& model, const Data& data, const Form& form, const Rates&
       model, data, form.capture, "capture_probability", data.year_count(),
       [&](int y, int group, double length) { return rates.capture(y, group, length); },
       [&](int y) { return rates.knows_capture(y); });
+  if (form.survival.random) model.output({"survival_sd"}, rates.survival_sd());
+  if (form.capture.random) model.output({"capture_sd"}, rates.capture_sd());
 }
 
 }  // namespace gpufish::cjs

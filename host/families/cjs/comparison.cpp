@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/families/cjs/forms.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
@@ -15,7 +16,7 @@ Candidate::Candidate(const Form& form, const Problem& problem, const Fit& fit)
       capture(name_of(form.capture)),
       status(fit.status),
       objective(fit.objective) {
-  for (const Figure& figure : problem.figures(fit.parameters)) {
+  for (const Figure& figure : problem.figures(whole_point(problem, fit))) {
     if (figure.quantity.name == "aicc_parameters") parameters = figure.value;
     if (figure.quantity.name == "aicc" && succeeded(status)) aicc = figure.value;
   }

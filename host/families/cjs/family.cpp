@@ -109,7 +109,8 @@ Captions captions() {
           {{"recaptures", "Recaptures", "Fish", DataKind::kCounts, "release_year",
             "Year of the last release"}},
           {},
-          {{"Rates that hold in every year", {"survival", "capture_probability"}}}};
+          {{"Rates that hold in every year",
+            {"survival", "capture_probability", "survival_sd", "capture_sd"}}}};
 }
 
 }  // namespace
@@ -127,7 +128,7 @@ Family family() {
                   {"compare", "SURVIVAL/CAPTURE,...",
                    "More forms to rank by AICc, such as constant/year+size", "fit"},
                   {"adult-length", "MM", "Adults are the fish at least this long", kOpenFitting}},
-      .trials = {"model=cjs capture-by=constant survival-by=group"},
+      .trials = {"model=cjs capture-by=constant survival-by=group", "model=cjs random=capture"},
       .claims = is_mark_file,
       .load = load_as<CjsAssessment>,
       .simulators = {kModelSimulator},

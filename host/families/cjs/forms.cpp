@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "host/families/selection.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish::cjs {
@@ -51,8 +52,20 @@ Forms::Forms(Options& options, InputFiles& inputs, const Choices& choices) {
   const auto read = [&](std::string_view option, const std::string& usual) {
     return effects_of(options.words(option, split(usual, '+')), choices, options, option);
   };
-  all_.push_back({read("survival-by", has_sizes ? "size" : "constant"),
-                  read("capture-by", has_sizes ? "year+size" : "year")});
+  const std::set<std::string> random = read_random(options, {"survival", "capture"});
+  const std::string plain = has_sizes ? "size" : "constant";
+  Form& main = all_.emplace_back(Form{
+      read("survival-by", plain),
+      read("capture-by", random.contains("capture") ? plain : (has_sizes ? "year+size" : "year"))});
+  for (const std::string& rate : random) {
+    Effects& effects = rate == "survival" ? main.survival : main.capture;
+    if (effects.year)
+      options.refuse("random",
+                     "{0} cannot be random while --{0}-by has year, which leaves its deviations "
+                     "nothing to explain",
+                     rate);
+    effects.random = true;
+  }
   for (const std::string& text :
        options.has("compare") ? options.words("compare", {}) : std::vector<std::string>()) {
     const std::vector<std::string> halves = split(text, '/');
@@ -97,6 +110,7 @@ std::string name_of(const Effects& effects) {
   if (effects.group) words.emplace_back("group");
   if (effects.fish) words.emplace_back("fish");
   words.insert(words.end(), effects.covariates.begin(), effects.covariates.end());
+  if (effects.random) words.emplace_back("random");
   return words.empty() ? "constant" : fmt::format("{}", fmt::join(words, "+"));
 }
 

@@ -1,6 +1,8 @@
 #include "host/families/cjs/problem.hpp"
 
+#include "host/engine/effects.hpp"
 #include "host/engine/equations.hpp"
+#include "host/engine/formulation.hpp"
 #include "models/cjs/equations.hpp"
 
 namespace gpufish::cjs {
@@ -11,6 +13,17 @@ Problem make_problem(const Data& data, const Form& form) {
     return name.starts_with("capture_probability") || name.ends_with("_at_length") ||
            name == "jolly_abundance" || name == "deviance";
   });
+  if (problem.effects.empty()) return problem;
+  // AICc is of the likelihood with the deviations integrated out.
+  problem.figures = [whole = problem](std::span<const double> point) {
+    const Statement joint = whole.formulation->at(point);
+    std::vector<Figure> figures = whole.figures(point);
+    for (Figure& figure : figures) {
+      if (figure.quantity.name == "aicc")
+        figure.value += 2.0 * (marginal_objective(whole, point) - joint.unnamed_part.value());
+    }
+    return figures;
+  };
   return problem;
 }
 
