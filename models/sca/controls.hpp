@@ -78,9 +78,16 @@ struct Controls {
   int curve_line = 0;
   int projection_years = 0;
   std::vector<FleetControl> fleets;
+  bool random_recruits = false;
+  bool random_selectivity = false;  // its steps from one block of years to the next
 
+  bool has_effects() const { return random_recruits || random_selectivity; }
   bool lends_selectivity(int fleet) const {
     return std::ranges::count(fleets, fleet, &FleetControl::source) > 0;
+  }
+  bool walks(int fleet) const {
+    return random_selectivity && lends_selectivity(fleet) && fleets[fleet].estimated &&
+           !fleets[fleet].changes.years.empty();
   }
   // For `data`, which have already lost that many years.
   Controls peeled(int years, const Data& data) const;

@@ -63,15 +63,21 @@ void declare_stock(Model& model, const Data& data, const Controls& controls, Par
   par.steepness = with_prior(model, "prior_other",
                              {{"h", "", true, 0.21, 0.9999}, controls.steepness.value, 0.05},
                              controls.steepness);
-  par.log_sigma_r = with_prior(model, "prior_other",
-                               {{"log_sigmaR", "", false}, std::log(controls.sigma_r.value), 0.2},
-                               controls.sigma_r);
+  const Guess& sigma_r = controls.sigma_r;
+  if (controls.random_recruits && !sigma_r.estimated) {
+    par.log_sigma_r = model.parameter(log_sd_named("log_sigmaR", sigma_r.value));
+  } else {
+    par.log_sigma_r = with_prior(
+        model, "prior_other", {{"log_sigmaR", "", false}, std::log(sigma_r.value), 0.2}, sigma_r);
+  }
   double per_recruit = 0.0;
   for (int a = 0; a < data.ages; ++a) per_recruit += data.weights[a] * std::exp(-(m + 0.05) * a);
   const double log_recruits = std::log(mean_catch(data) / kFirstHarvest / per_recruit);
   par.mu = model.parameter({{"mu", "", false}, log_recruits, 0.3});
   par.log_r0 = model.parameter({{"log_R0", "", false}, log_recruits, 0.3});
-  par.eps = model.parameters({{"eps", "", false, -15.0, 15.0}, 0.0, 0.3},
+  par.eps = model.parameters(controls.random_recruits
+                                 ? ParameterFields{.name = "eps", .random = true}.parameter()
+                                 : Parameter{{"eps", "", false, -15.0, 15.0}, 0.0, 0.3},
                              numbered(data.first_cohort(), data.times()));
 }
 
@@ -146,9 +152,33 @@ Vector declare_curve(Model& model, const Data& data, const FleetControl& fleet, 
   return values;
 }
 
+// Each later block's coefficients, or its curve's parameters, take a normal step from the last's.
+void declare_random_walk(Model& model, const Data& data, const FleetControl& fleet, int i,
+                         Parameters& par) {
+  std::vector<Vector>& blocks = par.selectivity[i];
+  const Real sd = par.selectivity_sd[i] =
+      exp(model.parameter(log_sd_named("log_selectivity_sd_" + data.role_of(i), 0.2)));
+  const std::vector<Statement::Declared>& declared = model.statement().parameters;
+  const std::vector first(declared.end() - 1 - std::ssize(blocks[0]), declared.end() - 1);
+  for (const int year : fleet.changes.years) {
+    Vector next;
+    for (const Statement::Declared& like : first) {
+      const std::size_t age = std::min(like.index.find(':'), like.index.size());
+      next.push_back(model.parameter({.name = like.name,
+                                      .index = std::to_string(year) + like.index.substr(age),
+                                      .start = like.start,
+                                      .random = true}));
+      model.loss(data.is_index(i) ? "sel_index" : "sel_fishery") +=
+          Normal{blocks.back()[next.size() - 1], sd}.loss(next.back());
+    }
+    blocks.push_back(std::move(next));
+  }
+}
+
 std::vector<Vector> declare_selectivity(Model& model, const Data& data, const FleetControl& fleet,
-                                        int i) {
-  const int changes = fleet.estimated ? static_cast<int>(fleet.changes.years.size()) : 0;
+                                        int i, bool only_first) {
+  const int changes =
+      fleet.estimated && !only_first ? static_cast<int>(fleet.changes.years.size()) : 0;
   return tabulated(1 + changes, [&](int block) {
     const int year = block == 0 ? data.first_year : fleet.changes.years[block - 1];
     return fleet.shape == Shape::kByAge ? declare_coefficients(model, data, fleet, i, year)
@@ -169,9 +199,12 @@ Parameters declare_parameters(Model& model, const Data& data, const Controls& co
   par.log_f = declare_fishing(model, data);
   declare_catchability(model, data, controls, par);
   par.selectivity.resize(data.fleet_count());
+  par.selectivity_sd.resize(data.fleet_count());
   for (int i = 0; i < data.fleet_count(); ++i) {
-    if (controls.lends_selectivity(i))
-      par.selectivity[i] = declare_selectivity(model, data, controls.fleets[i], i);
+    if (!controls.lends_selectivity(i)) continue;
+    const FleetControl& fleet = controls.fleets[i];
+    par.selectivity[i] = declare_selectivity(model, data, fleet, i, controls.walks(i));
+    if (controls.walks(i)) declare_random_walk(model, data, fleet, i, par);
   }
   declare_changes_in_mortality(model, data, controls, par);
   declare_growth(model, data, controls, par);

@@ -23,6 +23,7 @@ struct Parameters {
   Vector log_power;
   // For each block of years, coefficients by age or a curve's parameters; none if it has another's.
   std::vector<std::vector<Vector>> selectivity;
+  Vector selectivity_sd;  // by fleet; 0 unless its steps are random
 };
 
 // The names of a selectivity curve's parameters, without the fleet's.

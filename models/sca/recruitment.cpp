@@ -22,11 +22,40 @@ Real StockRecruit::log_recruits(const Real& ssb) const {
   return log(ssb / phi0) + beta_ * (1.0 - ssb / b0);
 }
 
+namespace {
+
+// Each year's recruits are lognormal: about the curve in the years that are fitted to it, and
+// otherwise about the level that their deviation is from.
+Real recruits_loss(const Data& data, const Controls& controls, const Parameters& par,
+                   const StockRecruit& curve, Reals ssb) {
+  const Real sd = exp(par.log_sigma_r);
+  Vector losses;
+  for (int t = 0; t < data.times(); ++t) {
+    const int year = data.first_cohort() + t;
+    Real mean;
+    if (year >= controls.curve_first && year <= controls.curve_last) {
+      const bool from_curve = data.edition.long_layout && t > data.first_time();
+      mean = curve.log_recruits(ssb[data.parents_time(t)]) -
+             (from_curve ? curve.log_recruits(ssb[t - 1]) : par.mu) -
+             (data.edition.corrects_bias ? 0.5 * square(sd) : 0.0);
+    }
+    losses.push_back(Normal{mean, sd}.loss(par.eps[t]));
+  }
+  return sum(losses);
+}
+
+}  // namespace
+
 // Recruits are held near the curve in the years that are fitted to it, and their deviations near 0
 // in others.
 void add_recruit_penalties(Model& model, const Data& data, const Controls& controls,
                            const Parameters& par, const StockRecruit& curve, Reals log_recruits,
                            Reals ssb) {
+  model.loss("r0_link") = 0.5 * square(par.log_r0 - par.mu);
+  if (controls.random_recruits) {
+    model.loss("rec_curve") = recruits_loss(data, controls, par, curve, ssb);
+    return;
+  }
   const Edition& edition = data.edition;
   const int first = controls.curve_first - data.first_cohort();
   const int last = controls.curve_last - data.first_cohort();
@@ -54,7 +83,6 @@ void add_recruit_penalties(Model& model, const Data& data, const Controls& contr
   model.loss("rec_ends") = 0.5 * precision * at_ends + (first + after) * par.log_sigma_r;
   // Future deviations are zero at any optimum, so they are not searched for.
   model.loss("rec_future") = controls.projection_years * par.log_sigma_r;
-  model.loss("r0_link") = 0.5 * square(par.log_r0 - par.mu);
 }
 
 }  // namespace gpufish::sca

@@ -26,11 +26,12 @@ struct Block {
 };
 
 // It has a mean of 1 over the reference ages.
-Block by_age(Model& model, const Data& data, const FleetControl& fleet, bool is_index, Vector eta) {
+Block by_age(Model& model, const Data& data, const FleetControl& fleet, bool is_index, Vector eta,
+             bool is_random) {
   const int first = is_index ? fleet.first_reference - data.first_age : 0;
   const int end = is_index ? fleet.last_reference + 1 - data.first_age : data.ages;
   Vector raw = tabulated(fleet.coefficients, [&](int a) { return exp(eta[a]); });
-  if (fleet.estimated) model.loss("sel_norm") += 20.0 * square(log(mean(raw)));
+  if (fleet.estimated && !is_random) model.loss("sel_norm") += 20.0 * square(log(mean(raw)));
   // Older ages keep the last coefficient.
   eta.resize(data.ages, Real(eta.back()));
   raw.resize(data.ages, Real(raw.back()));
@@ -75,16 +76,19 @@ Block double_logistic(const Data& data, const FleetControl& fleet, const Vector&
 }
 
 std::vector<Block> own_blocks(Model& model, const Data& data, const FleetControl& fleet, int i,
-                              const std::vector<Vector>& parameters) {
+                              const std::vector<Vector>& parameters, bool walks) {
   std::vector<Block> blocks;
   Real penalty;
   for (const Vector& own : parameters) {
+    // A random block has its density in place of the penalties.
+    const bool is_random = walks && !blocks.empty();
     if (fleet.shape == Shape::kByAge) {
-      blocks.push_back(by_age(model, data, fleet, data.is_index(i), own));
+      blocks.push_back(by_age(model, data, fleet, data.is_index(i), own, is_random));
     } else {
       blocks.push_back(fleet.shape == Shape::kLogistic ? single_logistic(data, fleet, own)
                                                        : double_logistic(data, fleet, own));
     }
+    if (is_random) continue;
     const std::size_t last = blocks.size() - 1;
     penalty += blocks[last].penalty;
     for (int a = 0; a < data.ages && last > 0; ++a)
@@ -101,7 +105,7 @@ std::vector<Block> own_blocks(Model& model, const Data& data, const FleetControl
 std::vector<Array<>> selectivities(Model& model, const Data& data, const Controls& controls,
                                    const Parameters& par) {
   const auto blocks = tabulated(data.fleet_count(), [&](int i) {
-    return own_blocks(model, data, controls.fleets[i], i, par.selectivity[i]);
+    return own_blocks(model, data, controls.fleets[i], i, par.selectivity[i], controls.walks(i));
   });
   return tabulated(data.fleet_count(), [&](int i) {
     const int source = controls.fleets[i].source;

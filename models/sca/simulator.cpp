@@ -1,10 +1,13 @@
-// Data drawn from a fitted catch-at-age model, as AMAK draws them. Catches stay as they were.
+// Data drawn from a fitted catch-at-age model, as AMAK draws them. Catches stay as they were,
+// unless the stock has random effects, which change what the fitted rates would catch.
 #include <algorithm>
 
 #include "models/sca/equations.hpp"
 
 namespace gpufish::sca {
 namespace {
+
+constexpr int kFirstCatchStream = 1 << 20;  // beyond those of any other data
 
 void draw_effort(Model& model, const FleetFit& fit, Stream stream) {
   constexpr double kEffortSd = 0.15;
@@ -15,6 +18,15 @@ void draw_effort(Model& model, const FleetFit& fit, Stream stream) {
   const Real scale = positive_or_one(mean(effort));
   for (std::size_t y = 0; y < effort.size(); ++y)
     model.simulate(fit.effort[y], to_single(effort[y] / scale));
+}
+
+Vector draw_catches(Model& model, const FleetFit& fit, Stream stream) {
+  Vector catches;
+  for (const FleetFit::Value& value : fit.values) {
+    catches.push_back(to_single(value.predicted * exp(sqrt(value.variance) * stream.normal())));
+    model.simulate(value.observed, catches.back());
+  }
+  return catches;
 }
 
 void draw_index(Model& model, const FleetFit& fit, double correlation, bool keeps_cv,
@@ -33,7 +45,7 @@ void draw_index(Model& model, const FleetFit& fit, double correlation, bool keep
 // A fishery's sample gets its ageing error after the draw, and is then scaled up to the catch.
 void draw_catch_at_age(Model& model, const FleetFit::Sample& ages, const Vector& sample,
                        const std::optional<ConstantMatrix>& ageing, std::span<const double> weights,
-                       double caught) {
+                       const Real& caught) {
   Vector read = ageing ? *ageing * sample : sample;
   for (Real& share : read) share = to_single(share);
   const Real fish = caught / positive_or_one(dot(read, weights));
@@ -65,6 +77,9 @@ void simulate(Model& model, const Data& data, const Controls& controls, const Fi
   for (int i = 0; i < data.fleet_count(); ++i) {
     const Fleet& fleet = data.fleets[i];
     const FleetFit& fit = fitted.fleets[i];
+    Vector catches;
+    if (!data.is_index(i) && controls.has_effects())
+      catches = draw_catches(model, fit, model.stream(kFirstCatchStream + i));
     if (data.is_index(i)) {
       draw_index(model, fit, correlations[i], keeps_cv, model.stream(i));
     } else {
@@ -86,7 +101,7 @@ void simulate(Model& model, const Data& data, const Controls& controls, const Fi
         for (int a = 0; a < data.ages; ++a) model.simulate(ages.observed[a], sample[a]);
       } else {
         draw_catch_at_age(model, ages, sample, ageing, data.weights_of(i, y),
-                          fleet.observations[y].value);
+                          catches.empty() ? fleet.observations[y].value : catches[y]);
       }
     }
   }

@@ -8,6 +8,7 @@
 #include "host/families/sca/par_file.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/input/text.hpp"
+#include "host/results/results.hpp"
 
 namespace gpufish::sca {
 namespace {

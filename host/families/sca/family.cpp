@@ -11,6 +11,7 @@
 #include "host/families/sca/par_file.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/families/sca/r_report.hpp"
+#include "host/families/selection.hpp"
 #include "host/input/tokens.hpp"
 
 namespace gpufish::sca {
@@ -38,9 +39,10 @@ class ScaAssessment final : public Assessment {
     data_.edition = choose_edition(options, controls, data_);
     controls_ = read_controls(controls, data_, warnings_);
     if (!is_known) rivals_ = rival_editions(data_, controls_);
-    if (!own) return;
-    if (const TextFile* par = authors_par(options, controls, inputs))
+    if (const TextFile* par = own ? authors_par(options, controls, inputs) : nullptr)
       identify_edition(*par, is_known);
+    choose_effects(options);
+    if (!own) return;
     const int late = data_.edition.year - data_.last_year;
     if (is_known && edition_source_.empty() && doubts_.empty() && (late == 0 || late == 1)) {
       warnings_.push_back(
@@ -74,6 +76,7 @@ class ScaAssessment final : public Assessment {
 
   std::vector<OutputFile> original_files(const Selection& selection, const Fit& fit,
                                          const Machine& machine) const override {
+    if (controls_.has_effects()) return {};
     DataNotes unused;
     const Data data = select(selection, unused);
     return {r_report(data, controls_for(data), selection.freed, fit, machine)};
@@ -105,6 +108,22 @@ class ScaAssessment final : public Assessment {
   }
 
  private:
+  void choose_effects(Options& options) {
+    const std::set<std::string> random = read_random(options, {"recruits", "selectivity"});
+    controls_.random_recruits = random.contains("recruits");
+    controls_.random_selectivity = random.contains("selectivity");
+    bool walks = false;
+    for (int i = 0; i < data_.fleet_count(); ++i) walks = walks || controls_.walks(i);
+    if (controls_.random_selectivity && !walks)
+      options.refuse(
+          "random",
+          "selectivity needs years in which an estimated selectivity changes, and {} gives none",
+          controls_.file);
+    if (controls_.random_recruits && data_.first_age == 0 && controls_.curve != Curve::kMean)
+      options.refuse("random",
+                     "recruits need a first age above 0, since they come from earlier spawners");
+  }
+
   // That of --pin, or else the one that AMAK leaves beside its control file.
   static const TextFile* authors_par(Options& options, const TextFile& controls,
                                      InputFiles& inputs) {

@@ -62,7 +62,9 @@ std::optional<OriginalStarts> amak_starts(const ParFile& file,
                                           std::span<const Statement::Declared> declared) {
   if (file.find("mean_log_rec") == nullptr && file.find("fmort") == nullptr) return {};
   std::map<Source, std::vector<Statement::Declared>> wanted;
-  for (const Statement::Declared& each : declared) wanted[source_of(each)].push_back(each);
+  for (const Statement::Declared& each : declared) {
+    if (!each.name.starts_with("log_selectivity_sd")) wanted[source_of(each)].push_back(each);
+  }
 
   OriginalStarts starts;
   for (const auto& [source, parameters] : wanted) {

@@ -104,6 +104,9 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   const auto whole = [=](Model& model) {
     const Fitted fitted = equations(model, data, controls);
     if (model.is_recording()) return;
+    // Replicates of random effects follow the likelihood, whose index errors are independent.
+    if (model.is_simulating() && controls.has_effects())
+      return simulate(model, data, controls, fitted, std::vector(data.fleet_count(), 0.0), true);
     const std::vector<double> correlations = lag_correlations(data, fitted);
     for (int i = data.fisheries; i < data.fleet_count(); ++i)
       model.figure({"lag1_correlation", data.number_of(i)}, correlations[i]);
@@ -111,6 +114,7 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
   };
   Problem problem = problem_of(whole, {freed});
   problem.headline = {"ssb", "recruits", "F", "depletion", "MSY", "Fmsy", "Bmsy", "F40"};
+  if (controls.random_recruits) problem.headline.emplace_back("sigmaR");
   problem.refits_from_mean = true;
   problem.many_optima = std::ranges::any_of(controls.fleets, [](const FleetControl& fleet) {
     return fleet.estimated && fleet.shape == Shape::kDoubleLogistic;
