@@ -39,6 +39,7 @@ struct Settings {
   bool as_published = false;
   bool reweights = false;
   std::string freed;
+  bool random_recruits = false;
 };
 
 }  // namespace gpufish::sablefish

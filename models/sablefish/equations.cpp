@@ -5,14 +5,16 @@
 namespace gpufish::sablefish {
 namespace {
 
-void add_penalties(Model& model, const Controls& controls, const Parameters& par) {
-  const auto deviations = [](const Vector& all, double sd) {
+void add_penalties(Model& model, const Settings& settings, const Parameters& par) {
+  // The agency's objective leaves out the densities' constant, which a random effect needs.
+  const auto deviations = [](const Vector& all, const Real& sd, double left_out = kHalfLogTwoPi) {
     Real penalty;
-    for (const Real& each : all) penalty += Normal{-0.5 * sd * sd, sd}.loss(each) - kHalfLogTwoPi;
+    for (const Real& each : all) penalty += Normal{-0.5 * sd * sd, sd}.loss(each) - left_out;
     return penalty;
   };
-  model.loss("pen_rec") = deviations(par.rec_dev, controls.sigma_r);
-  model.loss("pen_init") = deviations(par.init_dev, controls.sigma_1);
+  model.loss("pen_rec") =
+      deviations(par.rec_dev, par.sigma_r, settings.random_recruits ? 0.0 : kHalfLogTwoPi);
+  model.loss("pen_init") = deviations(par.init_dev, settings.controls.sigma_1);
   model.loss("pen_mu_R") = Normal{5.0, 2.0}.loss(par.mu_r);
   model.loss("pen_mu_1") = Normal{6.0, 2.0}.loss(par.mu_1);
 }
@@ -66,7 +68,8 @@ Vector equations(Model& model, const Data& data, const Settings& settings) {
   report_stock(model, data, stock, female);
 
   Vector predictions = observe(model, data, settings, par, stock);
-  add_penalties(model, settings.controls, par);
+  add_penalties(model, settings, par);
+  if (settings.random_recruits) model.output({"sigma_R"}, par.sigma_r);
   model.loss("pen_spr") = rate_penalty(female, par.f_spr);
   return predictions;
 }

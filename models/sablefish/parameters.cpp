@@ -52,8 +52,15 @@ Parameters declare_parameters(Model& model, const Data& data, const Settings& se
         leading(which, has_data ? catchability_start(data, series, row) : row.start, has_data);
   }
   par.init_dev = cohort_deviations(model, "init_dev", 2, data.ages - 1, controls.first_year);
-  par.rec_dev =
-      cohort_deviations(model, "rec_dev", data.first_year, data.years(), controls.recruits);
+  par.sigma_r = controls.sigma_r;
+  if (settings.random_recruits) {
+    par.sigma_r = exp(model.parameter(log_sd_named("log_sigma_R", controls.sigma_r)));
+    par.rec_dev = model.parameters(ParameterFields{.name = "rec_dev", .random = true}.parameter(),
+                                   numbered(data.first_year, data.years()));
+  } else {
+    par.rec_dev =
+        cohort_deviations(model, "rec_dev", data.first_year, data.years(), controls.recruits);
+  }
   par.f_dev = tabulated(data.sexes, [&](int sex) {
     return model.centre(model.parameters(deviation("F_dev" + data.suffix(sex), 0.2),
                                          numbered(data.first_year, data.years()), controls.fishing),

@@ -26,6 +26,7 @@ struct Parameters {
   std::vector<Vector> f_dev;
   Vector ln_a50;
   Vector f_spr;  // only as published; otherwise they are solved for
+  Real sigma_r;
 };
 
 Parameters declare_parameters(Model& model, const Data& data, const Settings& settings);

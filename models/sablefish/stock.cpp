@@ -9,7 +9,7 @@ Sex project_sex(const Data& data, const Settings& settings, const Parameters& pa
   const double slope = controls.slope[sex];
   const double steepness = settings.as_published && data.sexes == 2 ? std::exp(slope) : slope;
   const Real midpoint = exp(par.ln_a50[sex]);
-  const auto cohort = [&](const Real& log_median, double sd) {
+  const auto cohort = [&](const Real& log_median, const Real& sd) {
     return exp(log_median + 0.5 * sd * sd) * (0.5 / data.sexes);
   };
 
@@ -23,7 +23,7 @@ Sex project_sex(const Data& data, const Settings& settings, const Parameters& pa
   for (const Real& deviation : par.init_dev)
     fish.push_back(cohort(par.mu_1 + deviation, controls.sigma_1));
   for (int y = 0; y < data.years(); ++y) {
-    fish[0] = cohort(par.mu_r + par.rec_dev[y], controls.sigma_r);
+    fish[0] = cohort(par.mu_r + par.rec_dev[y], par.sigma_r);
     for (int a = 0; a < data.ages; ++a) {
       const Real fishing = own.f[y] * own.selectivity[a];
       const Real z = fishing + controls.mortality[sex];

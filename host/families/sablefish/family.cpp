@@ -7,6 +7,7 @@
 #include "host/families/fitted_design.hpp"
 #include "host/families/sablefish/reweighting.hpp"
 #include "host/families/sablefish/status_quo.hpp"
+#include "host/families/selection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/tokens.hpp"
 #include "models/sablefish/equations.hpp"
@@ -45,6 +46,7 @@ class SablefishAssessment final : public Assessment {
     if (options.has("data") && data.name != name_of_path(options.path("data")))
       notes_.source = data.name;
     settings_ = {read_controls(controls), options.flag("as-published"), options.flag("reweight")};
+    settings_.random_recruits = !read_random(options, {"recruits"}).empty();
     const int sexes = settings_.controls.sexes;
     data_ = read_data(data, sexes);
     if (data_.sexes != sexes) {

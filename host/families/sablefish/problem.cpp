@@ -135,6 +135,7 @@ Problem make_problem(const Data& data, const Settings& settings, bool centres) {
   problem.refits_from_mean = true;
   problem.many_optima = true;
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
+  if (settings.random_recruits) problem.headline.emplace_back("sigma_R");
   problem.residuals = [=](std::span<const double> parameters) {
     return Comparison(*real, settings, parameters).residuals();
   };

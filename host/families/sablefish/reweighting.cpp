@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "host/engine/effects.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish::sablefish {
@@ -19,7 +20,8 @@ BaseFit fit_reweighted(Data data, const Settings& settings, Problem problem,
     if (round > 0) base.problem = make_problem(data, settings);
     base.fit = fit(base.problem);
     if (!has_estimates(base.fit.status)) break;
-    const std::vector<SampleSet> sets = weigh_samples(data, settings, base.fit.parameters);
+    const std::vector<SampleSet> sets =
+        weigh_samples(data, settings, whole_point(base.problem, base.fit));
     base.summary += fmt::format("Round {}: objective {:.5f}, {} = {}\n", round, base.fit.objective,
                                 label, rounded(base.fit.values[main]));
     for (const SampleSet& set : sets) {
