@@ -5,3 +5,8 @@ target_include_directories(floors SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
 # It is tuned as the kernels are; the processor's own tuning can be several times slower.
 target_compile_options(floors PRIVATE -march=native -mtune=skylake
   "$<$<CXX_COMPILER_ID:GNU>:-mmove-max=512;-mstore-max=512;-Wno-maybe-uninitialized;-Wno-uninitialized>")
+
+# For bench/random_effects.py.
+add_executable(effects EXCLUDE_FROM_ALL effects.cpp)
+target_link_libraries(effects PRIVATE gpufish)
+target_compile_definitions(effects PRIVATE GPUFISH_MAIN_effects)  # so that it is linted apart

@@ -110,7 +110,7 @@ set_tests_properties(Install.PackagesRunAndTheLibraryTakesANewModel R.PackagePas
   Browser.ShowsAndPrintsEveryKindOfReport PROPERTIES SKIP_RETURN_CODE 77 COST 100)
 
 # For the linter. The install test builds them as a user would.
-foreach(folder ../docs/own-model released_model)
+foreach(folder ../docs/own-model ../docs/production-model released_model)
   string(MAKE_C_IDENTIFIER ${folder} name)
   add_library(gpufish_${name} OBJECT EXCLUDE_FROM_ALL ${folder}/main.cpp)
   target_link_libraries(gpufish_${name} PRIVATE gpufish)
