@@ -127,7 +127,8 @@ class NewtonSearch : SearchMemory<Memory> {
     }
     const auto is_running = state[kIsRunning] > 0.0;
     const auto is_accepted = state[kIsAccepted] > 0.0 && !(state[kBadPivot] > 0.0) && gain > -1.0;
-    const auto is_level = is_accepted && !(longest > kShortStep && gain > 1e-20);
+    // Beside a tiny sd, even a short step can gain much.
+    const auto is_level = is_accepted && !(gain > 1e-10 || (longest > kShortStep && gain > 1e-20));
     const auto is_damped = state[kFirstBadPivot] > 0.0;
     state[kLength] = select(is_accepted, Value(1.0), 0.25 * state[kLength]);
     const auto goes_on = is_running && !is_level && state[kLength] > (is_last ? 2.0 : 1e-12);
