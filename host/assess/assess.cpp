@@ -43,7 +43,7 @@ std::vector<std::string> start_from_file(const Assessment& assessment, const Par
 Fit fit_as_planned(const Assessment& assessment, Problem& problem, const FitPlan& plan,
                    bool is_main, Assessed& result) {
   // A family that refits from its last optimum needs no more starts.
-  const bool is_refit = !problem.start_root.empty();
+  const bool is_refit = !problem.start_root.empty() && !problem.has_first_starts;
   if (is_main && !is_refit && plan.near == nullptr && plan.pin != nullptr) {
     for (const std::string& warning : start_from_file(assessment, ParFile(*plan.pin), problem))
       result.findings.warn(warning);

@@ -8,9 +8,28 @@
 #include "host/engine/base_fit.hpp"
 
 namespace gpufish {
+namespace {
+
+// They may be parameters of the other problem, or its effects, which are among its outputs.
+void start_effects(Problem& problem, const Problem& similar, const Fit& its_fit) {
+  if (problem.effects.empty()) return;
+  std::map<std::string, double> values;
+  auto value = its_fit.values.begin();
+  for (const Quantity& quantity : similar.quantities()) values[quantity.label()] = *value++;
+  auto datum = problem.data.end() - std::ssize(problem.effects);
+  for (Effect& effect : problem.effects) {
+    const auto found = values.find(effect.label());
+    if (found != values.end() && std::isfinite(found->second)) effect.start = found->second;
+    *datum++ = effect.start;
+  }
+}
+
+}  // namespace
 
 void start_near(Problem& problem, const Problem& similar, const Fit& its_fit) {
   if (!has_estimates(its_fit.status) || its_fit.covariance_root.empty()) return;
+  start_effects(problem, similar, its_fit);
+  problem.has_first_starts = false;
   std::map<std::string, Eigen::Index> places;
   const auto m = std::ssize(similar.parameters);
   for (Eigen::Index i = 0; i < m; ++i) places[similar.parameters[i].label()] = i;
@@ -51,6 +70,11 @@ Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const
   if (!succeeded(fit.status)) return fit_once(problem, machine);
   fit.variances.assign(fit.values.size(), kMissing);
   return fit;
+}
+
+void start_from_penalised(Problem& problem, const Problem& penalised) {
+  start_near(problem, penalised, fit_once(penalised, {}));
+  problem.has_first_starts = true;
 }
 
 }  // namespace gpufish

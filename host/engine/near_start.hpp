@@ -11,6 +11,10 @@ namespace gpufish {
 // fit has no estimates.
 void start_near(Problem& problem, const Problem& similar, const Fit& its_fit);
 
+// Far from their optimum, random effects may have several modes. So a model starts at the fit of a
+// form in which they are penalised parameters, which is quick. It is the same on every machine.
+void start_from_penalised(Problem& problem, const Problem& penalised);
+
 // A quick fit from such a start, without standard errors.
 Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const Machine& machine);
 

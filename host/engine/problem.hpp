@@ -71,6 +71,7 @@ struct Problem {
   // They are the last outputs, and their starts are the last data. The functions above take them
   // among the parameters, as `whole_point` gives them.
   std::vector<Effect> effects;
+  bool has_first_starts = false;  // despite a start_root, so that --pin and --starts still apply
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {

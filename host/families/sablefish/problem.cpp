@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/equations.hpp"
+#include "host/engine/near_start.hpp"
 #include "host/maths/statistics.hpp"
 #include "models/at_age/composition.hpp"
 #include "models/sablefish/equations.hpp"
@@ -135,7 +136,12 @@ Problem make_problem(const Data& data, const Settings& settings, bool centres) {
   problem.refits_from_mean = true;
   problem.many_optima = true;
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
-  if (settings.random_recruits) problem.headline.emplace_back("sigma_R");
+  if (settings.random_recruits) {
+    problem.headline.emplace_back("sigma_R");
+    Settings penalised = settings;
+    penalised.random_recruits = false;
+    start_from_penalised(problem, make_problem(data, penalised, centres));
+  }
   problem.residuals = [=](std::span<const double> parameters) {
     return Comparison(*real, settings, parameters).residuals();
   };

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/engine/equations.hpp"
+#include "host/engine/near_start.hpp"
 #include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 #include "models/at_age/composition.hpp"
@@ -129,6 +130,11 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
     return NamedTables{{"stock_recruit.csv", stock_recruit_of(data, stock)},
                        {"selectivity.csv", selectivity_of(data, stock)}};
   };
+  if (controls.has_effects()) {
+    Controls penalised = controls;
+    penalised.random_recruits = penalised.random_selectivity = false;
+    start_from_penalised(problem, make_problem(data, penalised, keeps_cv, freed));
+  }
   return problem;
 }
 
