@@ -24,8 +24,8 @@ Real StockRecruit::log_recruits(const Real& ssb) const {
 
 namespace {
 
-// Each year's recruits are lognormal: about the curve in the years that are fitted to it, and
-// otherwise about the level that their deviation is from.
+// Recruits are lognormal about the curve from its first year on. Earlier ones lie about the level
+// that their deviation is from.
 Real recruits_loss(const Data& data, const Controls& controls, const Parameters& par,
                    const StockRecruit& curve, Reals ssb) {
   const Real sd = exp(par.log_sigma_r);
@@ -33,7 +33,7 @@ Real recruits_loss(const Data& data, const Controls& controls, const Parameters&
   for (int t = 0; t < data.times(); ++t) {
     const int year = data.first_cohort() + t;
     Real mean;
-    if (year >= controls.curve_first && year <= controls.curve_last) {
+    if (year >= controls.curve_first) {
       const bool from_curve = data.edition.long_layout && t > data.first_time();
       mean = curve.log_recruits(ssb[data.parents_time(t)]) -
              (from_curve ? curve.log_recruits(ssb[t - 1]) : par.mu) -

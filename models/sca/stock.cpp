@@ -63,10 +63,12 @@ Real reported_ssb(const Data& data, const Stock& stock, int t, Vector fish) {
   return stock.spawners(fish, unfished ? stock.natural_mortality.row(0) : stock.z.row(t));
 }
 
-void set_numbers(const Data& data, const Parameters& par, Stock& stock) {
+// Before the first cohort with a deviation, each year had `early_recruits`.
+void set_numbers(const Data& data, const Parameters& par, const Real& early_recruits,
+                 Stock& stock) {
   stock.numbers = Array<>(data.times(), data.ages);
   const auto unfished = stock.life.stages(Real(0.0));
-  Vector fish = tabulated(data.ages, [&](int a) { return stock.curve.r0 * unfished[a].alive; });
+  Vector fish = tabulated(data.ages, [&](int a) { return early_recruits * unfished[a].alive; });
   for (int t = 0; t < data.times(); ++t) {
     // Here AMAK takes last year's spawners, whatever the first age.
     const bool from_curve = data.edition.long_layout && t > data.first_time();
@@ -100,7 +102,8 @@ Stock project_stock(Model& model, const Data& data, const Controls& controls,
   stock.curve = {controls.curve, stock.life.spawners(0.0), par};
   stock.selectivity = selectivities(model, data, controls, par);
   set_mortality(model, data, par, stock);
-  set_numbers(data, par, stock);
+  // With R0 here, few old fish at the start would pull the whole curve down, and sigmaR up.
+  set_numbers(data, par, controls.random_recruits ? exp(par.mu) : stock.curve.r0, stock);
   add_recruit_penalties(model, data, controls, par, stock.curve, stock.log_recruits, stock.ssb);
   return stock;
 }
