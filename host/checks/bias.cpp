@@ -41,6 +41,7 @@ std::optional<Doubt> bias_doubt(const Problem& problem, const Fit& base,
     while (end > 0 && problem.outputs[end - 1].name != name) --end;
     if (end == 0 || (name != problem.headline[0] && !problem.outputs[end - 1].index.empty()))
       continue;
+    if (problem.outputs[end - 1].is_spread) continue;
     const Score bias = bias_of(base, replicates, problem.parameters.size() + end - 1);
     if (!(std::abs(bias.value) > kTolerated + 2.0 * bias.se)) continue;
     biased.push_back(fmt::format("{} by {:+.1f}% (se {:.1f})", problem.outputs[end - 1].label(),

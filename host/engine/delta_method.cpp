@@ -172,6 +172,8 @@ void complete_group(Batch& batch, const Problem& problem, Detail detail, std::sp
                 for (std::size_t f = first; f < end; ++f)
                   judge_curvature(problem, std::span(all).subspan(f * area, area), fits[f]);
               });
+  } else if (!problem.effects.empty()) {
+    judge_limits(batch, problem, slots, fits);
   }
   set_values(batch, problem, slots, fits);
   withdraw_undetermined(batch, problem, slots, fits);

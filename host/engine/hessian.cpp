@@ -24,6 +24,8 @@ bool mark_run_offs(const Problem& problem, std::span<const double> curvatures, s
   return true;
 }
 
+constexpr double kFallToLimit = 2.0;  // below its start, before a parameter is suspected
+
 // The objective levels off as the log of a standard deviation falls without end. False if it would
 // be lower with a larger one.
 bool mark_limits(const Problem& problem, std::span<const double> hessian, Fit& fit) {
@@ -32,7 +34,7 @@ bool mark_limits(const Problem& problem, std::span<const double> hessian, Fit& f
   for (std::size_t i = 0; i < n && !problem.effects.empty(); ++i) {
     const double curvature = hessian[i * n + i];
     if (!is_flat(curvature) ||
-        fit.parameters[i] > std::max(problem.parameters[i].start - 2.0, -5.0))
+        fit.parameters[i] > std::max(problem.parameters[i].start - kFallToLimit, -5.0))
       continue;
     if (curvature < -kNoise && fit.gradient[i] < -kNoise) return false;
     fit.states[i] = ParameterState::kAtLimit;
@@ -211,6 +213,32 @@ std::vector<double> damped_factor(const Problem& problem, std::span<const double
   if (indefinite) factor.compute(scaled + 2.0 * damping * identity);
   const Eigen::MatrixXd lower = scale.cwiseInverse().asDiagonal() * factor.matrixLLT();
   return {lower.data(), lower.data() + lower.size()};
+}
+
+void judge_limits(Batch& batch, const Problem& problem, std::span<const int> slots,
+                  std::span<Fit> fits) {
+  const std::size_t n = problem.parameters.size();
+  std::vector<int> rows;
+  std::vector<std::pair<Fit*, std::size_t>> asked;
+  std::vector<double> inputs;
+  for (std::size_t f = 0; f < fits.size(); ++f) {
+    for (std::size_t i = 0; i < n && succeeded(fits[f].status); ++i) {
+      if (fits[f].parameters[i] > problem.parameters[i].start - kFallToLimit) continue;
+      rows.push_back(slots[f]);
+      asked.emplace_back(&fits[f], i);
+      inputs.insert(inputs.end(), fits[f].parameters.begin(), fits[f].parameters.end());
+      inputs.resize(inputs.size() + n);
+      inputs[inputs.size() - n + i] = 1.0;
+    }
+  }
+  std::vector<double> products(rows.size() * n);
+  batch.run(Operation::kCurvature, rows, inputs, products);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const auto [fit, i] = asked[row];
+    if (!is_flat(products[row * n + i])) continue;
+    fit->states[i] = ParameterState::kAtLimit;
+    fit->status = Status::kBoundary;
+  }
 }
 
 void judge_curvature(const Problem& problem, std::span<const double> hessian, Fit& fit) {

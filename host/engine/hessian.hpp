@@ -26,4 +26,8 @@ bool judge_plain_minimum(const Problem& problem, std::span<const double> curvatu
 std::vector<double> damped_factor(const Problem& problem, std::span<const double> hessian,
                                   const Fit& fit);
 
+// With random effects, and without whole Hessians: marks the sds that have run to 0.
+void judge_limits(Batch& batch, const Problem& problem, std::span<const int> slots,
+                  std::span<Fit> fits);
+
 }  // namespace gpufish

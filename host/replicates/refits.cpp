@@ -73,6 +73,8 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
                                         ? fit.values[q]
                                         : about_base(problem.outputs[output], fit.values[q],
                                                      fit.truths[output], base.values[q]);
+      if (output < 0 && !fit.states.empty() && fit.states[q] == ParameterState::kAtLimit)
+        result.values[q][replicate] = kMissing;  // as it is minus infinity
       if (!result.variances.empty())
         result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
     }

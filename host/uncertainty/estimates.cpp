@@ -118,7 +118,9 @@ double reach_of(std::vector<double> values, double median) {
 void set_interval_from_errors(Estimate& row, const ReplicateSample& sample, bool corrected) {
   const auto zeros = static_cast<std::size_t>(
       std::ranges::count_if(sample.values, [](double value) { return value <= 0.0; }));
-  const ErrorScale scale{row.quantity.positive && row.estimate > 0.0 && zeros == 0};
+  // An sd is often 0, but for the bound on its log.
+  const ErrorScale scale{row.quantity.positive && row.estimate > 0.0 && zeros == 0 &&
+                         !row.quantity.is_spread};
   std::vector<double> all = sample.on(scale);
   const double median = quantile_of(all, 0.5);
   if (!std::isfinite(median)) return;

@@ -98,8 +98,8 @@ void report_rates(Model& model, const Data& data, const Form& form, const Rates&
       model, data, form.capture, "capture_probability", data.year_count(),
       [&](int y, int group, double length) { return rates.capture(y, group, length); },
       [&](int y) { return rates.knows_capture(y); });
-  if (form.survival.random) model.output({"survival_sd"}, rates.survival_sd());
-  if (form.capture.random) model.output({"capture_sd"}, rates.capture_sd());
+  if (form.survival.random) model.output(spread_named("survival_sd"), rates.survival_sd());
+  if (form.capture.random) model.output(spread_named("capture_sd"), rates.capture_sd());
 }
 
 }  // namespace gpufish::cjs

@@ -69,7 +69,7 @@ Vector equations(Model& model, const Data& data, const Settings& settings) {
 
   Vector predictions = observe(model, data, settings, par, stock);
   add_penalties(model, settings, par);
-  if (settings.random_recruits) model.output({"sigma_R"}, par.sigma_r);
+  if (settings.random_recruits) model.output(spread_named("sigma_R"), par.sigma_r);
   model.loss("pen_spr") = rate_penalty(female, par.f_spr);
   return predictions;
 }

@@ -33,10 +33,10 @@ void report(Model& model, const Data& data, const Controls& controls, const Fitt
   }
   if (data.first_age > 0)
     model.outputs({"ssb_no_fishing"}, years, ssb_without_fishing(data, stock));
-  if (controls.random_recruits) model.output({"sigmaR"}, exp(fitted.par.log_sigma_r));
+  if (controls.random_recruits) model.output(spread_named("sigmaR"), exp(fitted.par.log_sigma_r));
   for (int i = 0; i < data.fleet_count(); ++i) {
     if (controls.walks(i))
-      model.output({"selectivity_sd_" + data.role_of(i)}, fitted.par.selectivity_sd[i]);
+      model.output(spread_named("selectivity_sd_" + data.role_of(i)), fitted.par.selectivity_sd[i]);
   }
 }
 

@@ -20,6 +20,8 @@ struct Quantity {
   double highest = kInfinity;
   FishCount count = FishCount::kNone;
   bool probability = false;  // so its standard error gives an interval on the logit scale
+  // The sd of random effects. Every estimate of one leans low, so that is no cause for doubt.
+  bool is_spread = false;
 
   // It has no interval, but parametric replicates turn it into c-hat.
   bool is_deviance() const { return name == "deviance"; }
@@ -30,6 +32,10 @@ struct Quantity {
 
 inline Quantity probability_named(std::string name, std::string index = {}) {
   return {std::move(name), std::move(index), true, 0.0, 1.0, FishCount::kNone, true};
+}
+
+inline Quantity spread_named(std::string name) {
+  return {.name = std::move(name), .index = {}, .is_spread = true};
 }
 
 // How draws from the covariance treat a parameter.
