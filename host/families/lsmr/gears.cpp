@@ -3,7 +3,9 @@
 #include <set>
 
 #include "host/input/csv.hpp"
+#include "host/input/error.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
 #include "host/output/table.hpp"
 
 namespace gpufish::lsmr {
