@@ -41,6 +41,11 @@ std::vector<std::vector<double>> score_gaps(const Problem& problem, const Fit& f
   return gaps;
 }
 
+std::pair<double, double> mean_and_error(std::span<const double> draws) {
+  const std::vector<double> known = without_missing(draws);
+  return {mean_of(known), std::sqrt(variance_of(known) / static_cast<double>(known.size()))};
+}
+
 }  // namespace
 
 ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
@@ -48,27 +53,31 @@ ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
   Draws draws = draws_about(problem, fit, Resample::kParametric, false);
   draws.seed = seed;
   ScoreTest test{.draws = kScoredDraws};
-  for (const std::vector<double>& own : score_gaps(problem, fit, draws, machine)) {
-    const std::vector<double> gaps = without_missing(own);
-    test.failures = std::max(test.failures, kScoredDraws - static_cast<int>(gaps.size()));
-    test.scores.push_back(
-        {mean_of(gaps), std::sqrt(variance_of(gaps) / static_cast<double>(gaps.size()))});
+  const std::vector<std::vector<double>> all = score_gaps(problem, fit, draws, machine);
+  for (const std::vector<double>& own : all) {
+    test.failures =
+        std::max(test.failures, kScoredDraws - static_cast<int>(without_missing(own).size()));
+    const auto [mean, se] = mean_and_error(own);
+    test.scores.push_back({mean, se});
   }
   const std::vector<double> covariance = covariance_of(fit);
   const std::size_t p = test.scores.size();
   for (std::size_t i = 0; i < p && !covariance.empty(); ++i) {
-    double bias = 0.0;
-    for (std::size_t j = 0; j < p; ++j) bias -= covariance[i * p + j] * test.scores[j].mean;
-    test.scores[i].shift = bias / std::sqrt(covariance[i * p + i]);
+    std::vector<double> shifts(kScoredDraws);
+    for (std::size_t j = 0; j < p; ++j) {
+      const double weight = -covariance[i * p + j] / std::sqrt(covariance[i * p + i]);
+      for (int r = 0; r < kScoredDraws; ++r) shifts[r] += weight * all[j][r];
+    }
+    std::tie(test.scores[i].shift, test.scores[i].shift_se) = mean_and_error(shifts);
   }
   return test;
 }
 
 Table score_table(const Problem& problem, const ScoreTest& test) {
-  Table table({"parameter", "mean_score", "se", "bias_in_se"});
+  Table table({"parameter", "mean_score", "se", "bias_in_se", "bias_in_se_error"});
   for (std::size_t i = 0; i < test.scores.size(); ++i) {
     const MeanScore& score = test.scores[i];
-    table.row(problem.parameters[i].label(), score.mean, score.se, score.shift);
+    table.row(problem.parameters[i].label(), score.mean, score.se, score.shift, score.shift_se);
   }
   return table;
 }
@@ -89,7 +98,7 @@ std::optional<Doubt> approximation_doubt(const Problem& problem, const ScoreTest
   bool matters = false;
   for (std::size_t i = 0; i < test.scores.size(); ++i) {
     const MeanScore& score = test.scores[i];
-    matters = matters || std::abs(score.shift) > kSmallestBias;
+    matters = matters || std::abs(score.shift) > kSmallestBias + score.shift_se;
     if (std::isnan(score.shift) || !(std::abs(score.mean) > limit * score.se)) continue;
     biased.push_back(
         fmt::format("{} (z = {:.1f})", problem.parameters[i].label(), score.mean / score.se));

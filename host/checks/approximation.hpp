@@ -13,6 +13,7 @@ struct MeanScore {
   double mean = kMissing;
   double se = kMissing;
   double shift = kMissing;  // the bias that the scores imply, in standard errors of the estimate
+  double shift_se = kMissing;
 };
 
 struct ScoreTest {
