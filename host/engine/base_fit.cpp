@@ -46,7 +46,7 @@ Fit fit_once(const Problem& problem, const Machine& machine, FitJob job) {
   for (int restart = 0; restart <= kMostRestarts; ++restart) {
     run_fits(problem, machine.alone(), job);
     evaluations += fit.evaluations;
-    if (fit.status == Status::kNotFinite ||
+    if (fit.status == Status::kNotFinite || has_run_away(problem, fit) ||
         (has_estimates(fit.status) && (restart > 0 || is_polished(fit))))
       break;
     job.start.point = fit.parameters;

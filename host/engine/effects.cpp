@@ -92,6 +92,15 @@ double marginal_objective(const Problem& problem, std::span<const double> point)
 }
 
 std::string inner_failure(const Problem& problem, const Fit& fit) {
+  if (has_run_away(problem, fit)) {
+    const auto steepest =
+        std::ranges::max_element(fit.gradient, {}, [](double x) { return std::abs(x); });
+    return fmt::format(
+        "the Laplace approximation breaks down, most steeply along {}. The random effects have "
+        "more than one mode there, as they can where the data say little. Leave those years out, "
+        "or use penalties in their place",
+        problem.parameters[steepest - fit.gradient.begin()].label());
+  }
   const auto batch = batch_on_own_data(problem, Backend::kReference);
   const std::optional<int> obstacle = batch->obstacle(0, fit.parameters);
   if (!obstacle) return {};

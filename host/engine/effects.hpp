@@ -8,6 +8,14 @@
 
 namespace gpufish {
 
+// Where two modes of the effects meet, their Hessian is singular and the approximation falls
+// without end. A search that is drawn there has a gradient that grows by more than this factor.
+inline constexpr double kRunawayGradient = 1e5;
+inline bool has_run_away(const Problem& problem, const Fit& fit) {
+  return !problem.effects.empty() && fit.status == Status::kStalled &&
+         fit.max_gradient > kRunawayGradient;
+}
+
 // What the equations and a Problem's functions take: the parameters and the effects together, in
 // the order in which they were declared. With no effects given, they are at their starts.
 std::vector<double> whole_point(const Problem& problem, std::span<const double> parameters,

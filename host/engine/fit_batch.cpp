@@ -256,6 +256,7 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
 FitJob cold_job(const Problem& problem) {
   FitJob job;
   job.patience = problem.stiff ? 40 : 0;
+  if (!problem.effects.empty()) job.options.runaway = kRunawayGradient;
   if (!problem.start_root.empty()) precondition(job, problem, problem.start_root);
   for (const Parameter& parameter : problem.parameters) {
     job.start.point.push_back(parameter.start);

@@ -10,6 +10,7 @@ Status status_of(Steering::State state) {
     case Steering::State::kConverged:
       return Status::kConverged;
     case Steering::State::kStalled:
+    case Steering::State::kRanAway:
       return Status::kStalled;
     case Steering::State::kOutOfEvaluations:
       return Status::kOutOfEvaluations;

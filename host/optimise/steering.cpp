@@ -7,6 +7,7 @@ namespace gpufish {
 void Steering::begin() {
   value_ = heading_.max_gradient = kMissing;
   evaluations_ = 0;
+  lowest_gradient_ = kInfinity;
   state_ = State::kRunning;
 }
 
@@ -31,6 +32,8 @@ std::optional<SearchOrder> Steering::after(const TrialReading& trial) {
 
 std::optional<SearchOrder> Steering::after(const SearchHeading& heading) {
   heading_ = heading;
+  lowest_gradient_ = std::fmin(lowest_gradient_, std::fmax(1.0, max_gradient()));
+  if (max_gradient() > options_.runaway * lowest_gradient_) return stop(State::kRanAway);
   const double slope = heading.slope;
   if (!(slope < 0.0 && std::isfinite(slope)) && heading.remembered > 0) return start_over();
   const bool close =

@@ -17,6 +17,8 @@ struct LbfgsOptions {
   double distance_tolerance = 1e-11;
   int most_evaluations = 2000;
   int memory = 20;
+  // A search gives up once its gradient is this many times its lowest so far, or 1 if that is more.
+  double runaway = kInfinity;
 };
 
 // For a search that may end a few thousandths of a standard error from its optimum.
@@ -28,7 +30,15 @@ inline LbfgsOptions rough(LbfgsOptions options) {
 
 class Steering {
  public:
-  enum class State { kIdle, kRunning, kConverged, kStalled, kOutOfEvaluations, kNotFinite };
+  enum class State {
+    kIdle,
+    kRunning,
+    kConverged,
+    kStalled,
+    kOutOfEvaluations,
+    kNotFinite,
+    kRanAway
+  };
 
   explicit Steering(const LbfgsOptions& options) : options_(options) {}
 
@@ -55,6 +65,7 @@ class Steering {
   State state_ = State::kIdle;
   int evaluations_ = 0;
   double value_ = 0.0;
+  double lowest_gradient_ = kInfinity;
   SearchHeading heading_{};
 };
 
