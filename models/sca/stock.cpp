@@ -55,7 +55,6 @@ void set_mortality(Model& model, const Data& data, const Parameters& par, Stock&
 }
 
 Real reported_ssb(const Data& data, const Stock& stock, int t, Vector fish) {
-  if (t == 0) return stock.curve.b0;
   // Before the first model year, AMAK leaves the youngest fish out of the spawners. In that year,
   // the editions of the long layout leave out the fishing.
   if (t < data.first_time()) fish[0] = 0.0;
@@ -76,7 +75,8 @@ void set_numbers(const Data& data, const Parameters& par, const Real& early_recr
         (from_curve ? stock.curve.log_recruits(stock.ssb.back()) : par.mu) + par.eps[t]);
     fish[0] = exp(stock.log_recruits.back());
     std::ranges::copy(fish, stock.numbers.row(t).begin());
-    stock.ssb.push_back(reported_ssb(data, stock, t, fish));
+    stock.ssb.push_back(t == 0 ? early_recruits * stock.curve.phi0
+                               : reported_ssb(data, stock, t, fish));
     fish = at_age::aged(fish, stock.survival.row(t));
   }
 }
