@@ -33,7 +33,8 @@ bool mark_limits(const Problem& problem, std::span<const double> hessian, Fit& f
   const std::size_t n = problem.parameters.size();
   for (std::size_t i = 0; i < n && !problem.effects.empty(); ++i) {
     const double curvature = hessian[i * n + i];
-    if (!is_flat(curvature) ||
+    const bool is_lowest = fit.parameters[i] <= problem.parameters[i].lowest;
+    if (!(is_flat(curvature) || is_lowest) ||
         fit.parameters[i] > std::max(problem.parameters[i].start - kFallToLimit, -5.0))
       continue;
     if (curvature < -kNoise && fit.gradient[i] < -kNoise) return false;
@@ -235,7 +236,8 @@ void judge_limits(Batch& batch, const Problem& problem, std::span<const int> slo
   batch.run(Operation::kCurvature, rows, inputs, products);
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const auto [fit, i] = asked[row];
-    if (!is_flat(products[row * n + i])) continue;
+    if (!is_flat(products[row * n + i]) && fit->parameters[i] > problem.parameters[i].lowest)
+      continue;
     fit->states[i] = ParameterState::kAtLimit;
     fit->status = Status::kBoundary;
   }

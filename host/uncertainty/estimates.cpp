@@ -43,7 +43,8 @@ void set_interval(Estimate& row, double degrees) {
 void withdraw_false_precision(Estimate& row) {
   const FishCount count = row.quantity.count;
   const bool exact = row.se <= 1e-7 * row.estimate;  // but for rounding
-  const bool never_exact = count == FishCount::kWhole || row.quantity.probability;
+  const bool never_exact =
+      count == FishCount::kWhole || row.quantity.probability || row.quantity.is_spread;
   if (row.quantity.is_deviance()) row.bias_corrected = kMissing;
   if (count == FishCount::kPartial || row.quantity.is_deviance() || (never_exact && exact))
     row.se = row.lower = row.upper = kMissing;
