@@ -47,7 +47,8 @@ Document quantity_rows(const std::vector<Kind>& quantities) {
   Document rows = Document::array();
   for (const Quantity& each : quantities) {
     rows.push_back({each.name, each.index, each.positive, each.lowest, each.highest, each.count});
-    if (each.probability) rows.back().push_back(true);
+    if (each.probability || each.is_spread) rows.back().push_back(each.probability);
+    if (each.is_spread) rows.back().push_back(true);
   }
   return rows;
 }
@@ -58,6 +59,7 @@ void read_quantities(const Document& rows, std::vector<Kind>& quantities) {
                                                          row.at(4)};
     if (row.size() > 5) row.at(5).get_to(quantities.back().count);
     if (row.size() > 6) row.at(6).get_to(quantities.back().probability);
+    if (row.size() > 7) row.at(7).get_to(quantities.back().is_spread);
   }
 }
 

@@ -49,6 +49,13 @@ TEST_F(Shards, OpenPopulationModelsMergeToTheBytesOfOneRun) {
   expect_one_run("--model integrated --replicates 24", 2);
 }
 
+TEST_F(Shards, RandomEffectsMergeToTheBytesOfOneRun) {
+  expect_one_run("--model cjs --random survival,capture --replicates 90 --draws", 3);
+  expect_one_run("--model cjs --random capture --replicates 90 --resample covariance", 2);
+  expect_one_run("--model sca --random recruits --replicates 5 --hold-effects", 2);
+  expect_one_run("sweep --model cjs --simulator model --random capture --replicates 21", 2);
+}
+
 // Its second level pairs each of the first 200 replicates with the next.
 TEST_F(Shards, PopulationReplicatesMergeAcrossTheirPairs) {
   succeed("simulate --years 6 --recruits 600 --capture 0.3 --out sim");
