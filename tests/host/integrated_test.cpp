@@ -4,6 +4,10 @@
 #include <random>
 #include <set>
 
+#include "host/engine/base_fit.hpp"
+#include "host/engine/equations.hpp"
+#include "host/families/integrated/spreads.hpp"
+#include "models/integrated/priors.hpp"
 #include "tests/support/fish_study.hpp"
 
 namespace gpufish::test {
@@ -129,6 +133,24 @@ TEST_F(Integrated, FollowsMortalityFromYearToYear) {
   expect_covered("mortality_by_year", "2004", 0.35 * std::exp(0.6));
   expect_covered("mortality_by_year", "2005", 0.35 * std::exp(-0.3));
   EXPECT_GT(estimate("mortality_by_year", "2004"), 1.7 * estimate("mortality_by_year", "2005"));
+}
+
+// With y = mean + deviation + a standard normal error, and the mean integrated out, the likelihood
+// of an sd has a closed form. It includes the one further deviation of 0.1.
+TEST_F(Integrated, TheLikeliestSdIsExactForALinearModel) {
+  const std::array seen{2.0, -1.0, 4.0, 0.0, -3.0, -2.0};  // whose squares add up to 34
+  BaseFit base{problem_of([&](Model& model) {
+    const Real mean = model.parameter("mean", 1.0);
+    for (int y = 0; y < 6; ++y) {
+      const Real own = integrated::deviation(model, "any", std::to_string(y), 0.3);
+      model.observe("seen", y, seen[y], Normal{mean + own, 1.0});
+    }
+    model.output({"same"}, mean);
+  })};
+  base.fit = fit_once(base.problem, {});
+  const double v = square(integrated::likeliest_sds(base, {{"any_dev", 0.3}}).at("any_dev"));
+  EXPECT_GT(v, 1.0);
+  EXPECT_NEAR(5.0 / (1.0 + v) - 34.0 / square(1.0 + v) + 1.0 / v - 0.01 / square(v), 0.0, 1e-6);
 }
 
 TEST_F(Integrated, ASizeLimitIsNoFailedCohort) {

@@ -5,6 +5,7 @@
 #include "host/engine/equations.hpp"
 #include "host/engine/near_start.hpp"
 #include "host/families/integrated/residuals.hpp"
+#include "host/families/integrated/spreads.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish::integrated {
@@ -20,21 +21,36 @@ void set_residuals(Problem& problem, const Data& data, const Form& form) {
   };
 }
 
-// A fixed-point step towards the sd that the deviations make likeliest. True if it moved.
-bool update_sd(Yearly& yearly, const std::string& name, const BaseFit& base, double lowest = 0.0) {
-  if (yearly.sd_is_given || base.fit.variances.empty()) return false;
-  double squares = 0.0;
-  double informed = 0.0;
-  for (std::size_t i = 0; i < base.problem.parameters.size(); ++i) {
-    if (base.problem.parameters[i].name != name) continue;
-    squares += std::pow(base.fit.parameters[i], 2);
-    informed += 1.0 - base.fit.variances[i] / (yearly.sd * yearly.sd);
+// Each of these two says whether the form has changed enough for another fit.
+bool set_weights(const BaseFit& base, const Data& data, bool is_first, Form& form) {
+  const Expected expected = expected_at(base.fit.parameters, data, form);
+  const bool sets_c_hat = is_first && !form.c_hat_is_given;
+  if (sets_c_hat) form.c_hat = c_hat_of(data, expected);
+  const double weight = marks_weight_of(data, expected);
+  const bool sets_weight = !form.marks_weight_is_given && weight < 0.75 * form.marks_weight;
+  if (sets_weight) form.marks_weight = weight;
+  return sets_weight || (sets_c_hat && form.c_hat > 1.0);
+}
+
+bool set_sds(const BaseFit& base, Form& form) {
+  std::map<std::string, Yearly*> estimated{{"recruits_dev", &form.recruitment}};
+  if (!form.capture.covariates.empty()) estimated["capture_dev"] = &form.capture;
+  if (form.mortality.deviates) estimated["mortality_dev"] = &form.mortality;
+  std::map<std::string, double> sds;
+  for (const auto& [name, yearly] : estimated) {
+    if (!yearly->sd_is_given) sds[name] = yearly->sd;
   }
-  // One more deviation, of a modest size, keeps it from 0.
-  const double sd = std::sqrt((squares + 0.1 * 0.1) / (informed + 1.0));
-  if (std::isnan(sd) || std::abs(std::max(sd, lowest) / yearly.sd - 1.0) <= 0.2) return false;
-  yearly.sd = std::max(sd, lowest);
-  return true;
+  bool moves = false;
+  for (auto [name, sd] : likeliest_sds(base, sds)) {
+    Yearly& yearly = *estimated.at(name);
+    // Recruits that seemed steady would lend the last years a precision that they do not have.
+    if (&yearly == &form.recruitment && yearly.covariates.empty())
+      sd = std::max(sd, Form{}.recruitment.sd);
+    if (std::abs(sd / yearly.sd - 1.0) <= 0.2) continue;  // about its standard error
+    yearly.sd = sd;
+    moves = true;
+  }
+  return moves;
 }
 
 }  // namespace
@@ -51,27 +67,13 @@ Problem make_problem(const Data& data, const Form& form, bool standard_errors) {
 
 BaseFit settled_fit(Problem problem, const Data& data, Form& form,
                     const std::function<Fit(Problem&)>& fit) {
-  constexpr int kMostRefits = 4;
   BaseFit base{std::move(problem)};
   base.fit = fit(base.problem);
-  for (int refit = 0; refit < kMostRefits && has_estimates(base.fit.status); ++refit) {
-    const Expected expected = expected_at(base.fit.parameters, data, form);
-    bool moved = false;
-    if (refit == 0 && !form.c_hat_is_given) {
-      form.c_hat = c_hat_of(data, expected);
-      moved = form.c_hat > 1.0;
-    }
-    if (const double weight = marks_weight_of(data, expected);
-        !form.marks_weight_is_given && weight < 0.75 * form.marks_weight) {
-      form.marks_weight = weight;
-      moved = true;
-    }
-    // Recruits that seemed steady would lend the last years a precision that they do not have.
-    moved |= update_sd(form.recruitment, "recruits_dev", base,
-                       form.recruitment.covariates.empty() ? Form{}.recruitment.sd : 0.0);
-    if (!form.capture.covariates.empty()) moved |= update_sd(form.capture, "capture_dev", base);
-    if (form.mortality.deviates) moved |= update_sd(form.mortality, "mortality_dev", base);
-    if (!moved) break;
+  // New weights change what the data say of the deviations, so the sds are then estimated again.
+  bool reweighted = true;
+  for (int refit = 0; refit < 2 && reweighted && has_estimates(base.fit.status); ++refit) {
+    reweighted = set_weights(base, data, refit == 0, form);
+    if (!set_sds(base, form) && !reweighted) break;
     restate(base.problem, equations_of(data, form));
     set_residuals(base.problem, data, form);
     start_near(base.problem, Problem(base.problem), base.fit);

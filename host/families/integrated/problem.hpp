@@ -9,7 +9,7 @@ namespace gpufish::integrated {
 Problem make_problem(const Data& data, const Form& form, bool standard_errors);
 
 // It sets the form's c-hat and the sds of its deviations, where they are not given. `fit` is called
-// again for as long as they move.
+// up to three times.
 BaseFit settled_fit(Problem problem, const Data& data, Form& form,
                     const std::function<Fit(Problem&)>& fit);
 
