@@ -52,3 +52,9 @@ for source in "$example" "$(dirname "$0")/released_model"; do
   z_is 0.693147 0.027806 0.003
   grep -q 'Expected returns' gpufit-out/figure_expected.svg
 done
+
+# The manual's model with random effects, against TMB's estimate of its MSY.
+"$2" -S "$example/../production-model" -B stock -DCMAKE_PREFIX_PATH="$folder/deb/usr" >/dev/null
+"$2" --build stock >/dev/null
+stock/stockfit --model production --data "$example/../production-model/stock.csv" --replicates 1000 >/dev/null
+grep -q '^msy,,83.836' gpufit-out/estimates.csv

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "bench/effects_models.hpp"
+#include "host/checks/approximation.hpp"
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/effects.hpp"
@@ -250,6 +251,28 @@ TEST(Laplace, AnEffectThatCannotBeFoundIsNamed) {
   }
   const Problem undefined = with_one_effect([](auto& u) { return -log(u - 1.0); });
   EXPECT_THAT(inner_failure(undefined, fit_once(undefined, {})), HasSubstr("cannot begin"));
+}
+
+// Pairs of binary outcomes, each pair with an effect of its own, are the method's worst case.
+TEST(Laplace, TheScoreTestDoubtsBinaryPairsButNotLargeCounts) {
+  const auto doubt_with = [](double trials) {
+    const Problem problem = problem_of([=](Model& model) {
+      const Real level = model.parameter("level", 0.0);
+      const Real sd = exp(model.parameter("log_sd", 0.5));
+      for (int i = 0; i < 200; ++i) {
+        const Real u = model.parameter({.name = "u", .index = std::to_string(i), .random = true});
+        model.loss() += Normal{0.0, sd}.loss(u);
+        const double share = i % 5 == 4 ? 0.5 : 0.1 + 0.8 * (i % 2);
+        model.observe("seen", i, std::round(share * trials), Binomial{trials, logistic(level + u)});
+      }
+      model.output({"sd"}, sd);
+    });
+    const Machine machine{best_cpu_backend()};
+    return approximation_doubt(problem,
+                               score_test(problem, fit_once(problem, machine), 1, machine));
+  };
+  EXPECT_THAT(doubt_with(2.0).value_or(Doubt{}).message, HasSubstr("not 0 for log_sd"));
+  EXPECT_FALSE(doubt_with(500.0));
 }
 
 // The walk's variance is t times that of a step, whatever order the equations are in.
