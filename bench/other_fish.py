@@ -59,14 +59,14 @@ class Simulated:
 
 
 def simulate(study: Study, seed: int, path: Path) -> Simulated:
-    """Writes the records. Each fish has its own Linf."""
+    """Writes the records. Each fish has its own Linf. The true biology is of the usual forms."""
     first, adult_age, _, _, linf, k, t0, mortality, cv, smallest = SPECIES[study.species]
     rng = random.Random(seed)
     growth, gear, hazard = GROWTH[study.growth], GEAR[study.gear], MORTALITY[study.mortality]
     adult = round(linf * growth(k * (adult_age - t0)))
     effort = [study.capture * rng.uniform(0.6, 1.4) for _ in range(study.years)]
     log_sd = math.sqrt(math.log1p(study.capture_cv**2))
-    adults: Counter[int] = Counter()
+    fish_of: dict[str, Counter[int]] = {"adults": Counter(), "abundance": Counter()}
     rows = ["tag,date,length"]
     for cohort in range(-round(4 / mortality), study.years):
         strength = RECRUITMENT[study.recruitment](rng.random(), cohort / study.years)
@@ -76,7 +76,8 @@ def simulate(study: Study, seed: int, path: Path) -> Simulated:
             for year in range(cohort, study.years):
                 length = own_linf * growth(k * (first + year - cohort - t0))
                 if year >= 0:
-                    adults[year] += length >= adult - 0.5
+                    fish_of["adults"][year] += length >= adult - 0.5
+                    fish_of["abundance"][year] += length >= smallest - 0.5
                     selected = gear(length / linf, year / study.years)
                     selected /= 1 + math.exp((smallest - length) / (0.1 * linf))
                     if rng.random() < effort[year] * selected * catchability:
@@ -85,5 +86,12 @@ def simulate(study: Study, seed: int, path: Path) -> Simulated:
                 if rng.random() > math.exp(-mortality * hazard(length / linf)):
                     break
     path.write_text("\n".join(rows) + "\n")
-    truth = {("adults", str(FIRST_YEAR + y)): float(adults[y]) for y in range(study.years)}
+    truth = {
+        (name, str(FIRST_YEAR + y)): float(counts[y])
+        for name, counts in fish_of.items()
+        for y in range(study.years)
+    }
+    adults = fish_of["adults"]
+    truth["depletion", ""] = adults[study.years - 1] / max(1, adults[0])
+    truth |= {("linf", ""): linf, ("growth_k", ""): k, ("mortality", ""): mortality}
     return Simulated(adult, truth, len(rows) - 1)
