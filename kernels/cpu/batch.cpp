@@ -74,9 +74,11 @@ class PackedBatch final : public Batch {
       const auto inputs_of = [&](Row row) {
         return inputs.subspan(row.number * width_in, width_in);
       };
-      // Idle lanes repeat the first row, so that they compute something harmless.
+      // Idle lanes repeat the first row, so that they compute something harmless. An inner search
+      // on their own data would hold the others up, so there they are NaN, and end at once.
       for (std::size_t lane = 0; group.size() < lanes_ && lane < lanes_; ++lane)
         set_inputs(lane, inputs_of(group[0]));
+      if (group.size() < lanes_ && model_.sizes.leading > 0) std::ranges::fill(inputs_, kMissing);
       for (const Row row : group) set_inputs(lane_of(row), inputs_of(row));
       const double* data = in_place ? data_.data() + pack_of(slots[group[0].number]) * pack_size_
                                     : gather(slots.subspan(group[0].number, group.size()));
