@@ -7,14 +7,13 @@ namespace {
 
 void add_penalties(Model& model, const Settings& settings, const Parameters& par) {
   // The agency's objective leaves out the densities' constant, which a random effect needs.
-  const auto deviations = [](const Vector& all, const Real& sd, double left_out = kHalfLogTwoPi) {
-    Real penalty;
-    for (const Real& each : all) penalty += Normal{-0.5 * sd * sd, sd}.loss(each) - left_out;
-    return penalty;
+  const auto penalty = [](const Real& deviation, const Real& sd, bool is_random = false) {
+    return Normal{-0.5 * sd * sd, sd}.loss(deviation) - (is_random ? 0.0 : kHalfLogTwoPi);
   };
-  model.loss("pen_rec") =
-      deviations(par.rec_dev, par.sigma_r, settings.random_recruits ? 0.0 : kHalfLogTwoPi);
-  model.loss("pen_init") = deviations(par.init_dev, settings.controls.sigma_1);
+  for (int y = 0; y < std::ssize(par.rec_dev); ++y)
+    model.loss("pen_rec") += penalty(par.rec_dev[y], par.sigma_r[y], y >= par.penalised_cohorts);
+  for (const Real& each : par.init_dev)
+    model.loss("pen_init") += penalty(each, settings.controls.sigma_1);
   model.loss("pen_mu_R") = Normal{5.0, 2.0}.loss(par.mu_r);
   model.loss("pen_mu_1") = Normal{6.0, 2.0}.loss(par.mu_1);
 }
@@ -69,7 +68,7 @@ Vector equations(Model& model, const Data& data, const Settings& settings) {
 
   Vector predictions = observe(model, data, settings, par, stock);
   add_penalties(model, settings, par);
-  if (settings.random_recruits) model.output(spread_named("sigma_R"), par.sigma_r);
+  if (settings.random_recruits) model.output(spread_named("sigma_R"), par.sigma_r.back());
   model.loss("pen_spr") = rate_penalty(female, par.f_spr);
   return predictions;
 }

@@ -30,6 +30,28 @@ Vector cohort_deviations(Model& model, const char* name, int first, int count, b
   });
 }
 
+// Of the cohorts before the first sample of ages, the data tell little but their sum. Any of them
+// could be the large one, which no normal distribution describes, so they keep their penalty.
+void declare_recruits(Model& model, const Data& data, const Settings& settings, Parameters& par) {
+  const Controls& controls = settings.controls;
+  int& first = par.penalised_cohorts = data.years();
+  for (const auto& fleet : data.samples) {
+    for (const std::vector<Sample>& samples : fleet) {
+      for (const Sample& each : samples) {
+        if (settings.random_recruits) first = std::min(first, each.year - data.first_year);
+      }
+    }
+  }
+  par.rec_dev = cohort_deviations(model, "rec_dev", data.first_year, first, controls.recruits);
+  par.sigma_r.assign(first, controls.sigma_r);
+  if (!settings.random_recruits) return;
+  if (first == data.years()) throw ModelError("random recruits need a sample of ages");
+  par.sigma_r.resize(data.years(),
+                     exp(model.parameter(log_sd_named("log_sigma_R", controls.sigma_r))));
+  for (const std::string& year : numbered(data.first_year + first, data.years() - first))
+    par.rec_dev.push_back(model.parameter({.name = "rec_dev", .index = year, .random = true}));
+}
+
 }  // namespace
 
 Parameters declare_parameters(Model& model, const Data& data, const Settings& settings) {
@@ -52,15 +74,7 @@ Parameters declare_parameters(Model& model, const Data& data, const Settings& se
         leading(which, has_data ? catchability_start(data, series, row) : row.start, has_data);
   }
   par.init_dev = cohort_deviations(model, "init_dev", 2, data.ages - 1, controls.first_year);
-  par.sigma_r = controls.sigma_r;
-  if (settings.random_recruits) {
-    par.sigma_r = exp(model.parameter(log_sd_named("log_sigma_R", controls.sigma_r)));
-    par.rec_dev = model.parameters(ParameterFields{.name = "rec_dev", .random = true}.parameter(),
-                                   numbered(data.first_year, data.years()));
-  } else {
-    par.rec_dev =
-        cohort_deviations(model, "rec_dev", data.first_year, data.years(), controls.recruits);
-  }
+  declare_recruits(model, data, settings, par);
   par.f_dev = tabulated(data.sexes, [&](int sex) {
     return model.centre(model.parameters(deviation("F_dev" + data.suffix(sex), 0.2),
                                          numbered(data.first_year, data.years()), controls.fishing),

@@ -25,8 +25,9 @@ struct Parameters {
   // By sex.
   std::vector<Vector> f_dev;
   Vector ln_a50;
-  Vector f_spr;  // only as published; otherwise they are solved for
-  Real sigma_r;
+  Vector f_spr;               // only as published; otherwise they are solved for
+  Vector sigma_r;             // by year
+  int penalised_cohorts = 0;  // the later ones are random effects
 };
 
 Parameters declare_parameters(Model& model, const Data& data, const Settings& settings);

@@ -23,7 +23,7 @@ Sex project_sex(const Data& data, const Settings& settings, const Parameters& pa
   for (const Real& deviation : par.init_dev)
     fish.push_back(cohort(par.mu_1 + deviation, controls.sigma_1));
   for (int y = 0; y < data.years(); ++y) {
-    fish[0] = cohort(par.mu_r + par.rec_dev[y], par.sigma_r);
+    fish[0] = cohort(par.mu_r + par.rec_dev[y], par.sigma_r[y]);
     for (int a = 0; a < data.ages; ++a) {
       const Real fishing = own.f[y] * own.selectivity[a];
       const Real z = fishing + controls.mortality[sex];
