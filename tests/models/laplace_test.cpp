@@ -109,6 +109,23 @@ TEST_P(LaplaceOnEachBackend, AgreesWithTheReference) {
   EXPECT_TRUE(agreement.good()) << agreement.describe();
 }
 
+// Real data, as tasks of a batch, so that a card takes them too.
+TEST_P(LaplaceOnEachBackend, GivesTheReferencesStandardErrors) {
+  const Problem problem =
+      problem_of(effects_models::equations_named("production", source_file(".")));
+  const Fit base = fit_once(problem, {});
+  FitJob job = warm_job(problem, base);
+  job.tasks = 2;
+  job.data = [&](int) { return problem.data; };
+  job.detail = Detail::kVariances;
+  std::vector<Fit> fits(job.tasks);
+  job.collect = [&](int i, const Fit& fit) { fits[i] = fit; };
+  run_fits(problem, {GetParam()}, job);
+  ASSERT_EQ(fits[1].status, Status::kConverged);
+  for (std::size_t q = 0; q < base.variances.size(); ++q)
+    EXPECT_NEAR(fits[1].variances[q] / base.variances[q], 1.0, 1e-5) << q;
+}
+
 INSTANTIATE_TEST_SUITE_P(, LaplaceOnEachBackend, every_backend(), backend_test_name);
 
 constexpr std::array kLevels{1.2, 0.4, 2.5, 3.1, 2.2, 4.0, 3.3};
