@@ -36,7 +36,8 @@ class AgainstTmb : public ::testing::TestWithParam<std::string> {
   std::vector<double> tmb_quantities(const std::string& ending) const {
     std::vector<double> all = tmb("optimum", "fixed" + ending);
     std::vector<double> outputs = tmb("optimum", "adreport" + ending);
-    if (GetParam() == "production") std::ranges::rotate(outputs, outputs.begin() + 2);
+    if (GetParam() == "production")
+      std::rotate(outputs.begin(), outputs.begin() + 2, outputs.end());
     for (const auto& more : {outputs, tmb("optimum", "random" + ending)})
       all.insert(all.end(), more.begin(), more.end());
     return all;
