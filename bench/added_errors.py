@@ -12,7 +12,8 @@ import tempfile
 from pathlib import Path
 
 import other_fish
-from life_histories import FIRST_YEAR, SPECIES
+from assessments import run_design
+from life_histories import CHUB, FIRST_YEAR, SPECIES
 from trials import Label, Trial, fit, in_parallel, print_head, print_row, read_truth, share
 from trials import simulate as simulate_own
 
@@ -77,6 +78,10 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=100, help="of each design")
     given = parser.parse_args()
     print_head("fish", *(f"`{name}`" for name in ADDED))
+    trials = run_design(given.gpufit, CHUB, range(1, given.studies + 1))
+    for trial in trials:
+        del trial.truth["depletion", ""]  # which is of adults by age
+    print_scores("the age simulator's chub, 50,000 records", trials, FIRST_YEAR + CHUB.years // 2)
     trials = in_parallel(lambda seed: own_study(given.gpufit, 6000, seed), given.studies)
     print_scores("the length simulator's, 6,000 recruits", trials, 2000)
 
