@@ -33,6 +33,7 @@ CALLS = [
     "--model asmr3 --data made/captures.csv --starts 2",
     "--model growth --data made/captures.csv --replicates 4",
     "--model cjs --data made/captures.csv --replicates 4",
+    "--model cjs --random survival,capture --replicates 4",
     *(f"--model {model} --replicates 4" for model in ("growth", "lsmr", "sablefish", "petersen")),
     "--model sca --replicates 4 --admb run",
     "--model sca --project 2 --project-f F40",
