@@ -24,6 +24,7 @@ gpufit tabulate --model asmr3 --data made/captures.csv --out tables >/dev/null
 cp made/captures.csv tables/tables.dat .
 
 count=0 printed=0 failures=0
+# shellcheck disable=SC2016
 for page in "$source/README.md" "$source"/docs/*.md; do
   cp -a "$folder/files" "$folder/${page##*/}"
   cd "$folder/${page##*/}"
