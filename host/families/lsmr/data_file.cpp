@@ -5,7 +5,10 @@
 #include <span>
 
 #include "host/engine/equations.hpp"
+#include "host/input/length_classes.hpp"
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+#include "host/input/tokens.hpp"
 #include "host/output/table.hpp"
 
 namespace gpufish::lsmr {
