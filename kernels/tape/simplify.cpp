@@ -207,12 +207,20 @@ Real without_constant_terms(const Real& objective) {
         uses[operand] = static_cast<std::uint8_t>(std::min(2, uses[operand] + 1));
     }
   }
+  // A held value or a choice between constants has no slope, but still changes with the parameters.
+  std::vector<bool> changes(graph.size());
+  for (int node = 1; node <= objective.node(); ++node) {
+    changes[node] = graph.nodes[node].active || changes[graph.step_of(node)] ||
+                    std::ranges::any_of(graph.operands(node), [&](const Term& term) {
+                      return changes[term.first] || changes[term.second];
+                    });
+  }
   std::vector<Term> kept;
   std::vector<Term> waiting{{objective.node(), kOne, objective.scale()}};
   while (!waiting.empty()) {
     const Term term = waiting.back();
     waiting.pop_back();
-    if (!graph.nodes[term.first].active && !graph.nodes[term.second].active) continue;
+    if (!changes[term.first] && !changes[term.second]) continue;
     if (term.second != kOne || graph.nodes[term.first].op != Op::kSum || uses[term.first] > 1) {
       kept.push_back(term);
       continue;

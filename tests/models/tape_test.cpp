@@ -237,6 +237,13 @@ TEST(Tape, ASearchLeavesOutTheTermsOfTheDataAlone) {
   EXPECT_EQ(evaluate(problem, Operation::kSearch, {3.0}), (std::vector{9.0, 6.0}));
 }
 
+TEST(Tape, ASearchKeepsTermsThatChangeWithoutASlope) {
+  const Problem problem = problem_with({3.0}, {}, [](auto& x, auto&) {
+    return square(x[0]) + held_constant(x[0]) + select(x[0] > 2.0, 100.0, 0.0);
+  });
+  EXPECT_EQ(evaluate(problem, Operation::kSearch, {3.0}), (std::vector{112.0, 6.0}));
+}
+
 TEST(Tape, MistakesInAModelAreNamed) {
   const auto expect = [](const std::function<Real(const Vector&, const Vector&)>& objective,
                          const char* message) {
