@@ -32,6 +32,18 @@ std::vector<double> whole_point(const Problem& problem, std::span<const double> 
   return point;
 }
 
+std::pair<std::vector<double>, std::vector<double>> parts_of(const Problem& problem,
+                                                             std::span<const double> point) {
+  std::vector<double> parameters;
+  std::vector<double> effects;
+  for (int place = 0; place < std::ssize(point); ++place) {
+    const bool is_effect =
+        effects.size() < problem.effects.size() && problem.effects[effects.size()].place == place;
+    (is_effect ? effects : parameters).push_back(point[place]);
+  }
+  return {std::move(parameters), std::move(effects)};
+}
+
 std::vector<double> effects_to_start_from(const Fit& fit) {
   const bool are_found =
       std::ranges::all_of(fit.effects, [](double x) { return std::isfinite(x); });
@@ -77,13 +89,7 @@ void add_effects_uncertainty(const Problem& problem, std::vector<std::vector<dou
 }
 
 double marginal_objective(const Problem& problem, std::span<const double> point) {
-  std::vector<double> parameters;
-  std::vector<double> effects;
-  for (int place = 0; place < std::ssize(point); ++place) {
-    const bool is_effect =
-        effects.size() < problem.effects.size() && problem.effects[effects.size()].place == place;
-    (is_effect ? effects : parameters).push_back(point[place]);
-  }
+  const auto [parameters, effects] = parts_of(problem, point);
   const auto batch = batch_on_own_data(problem, Backend::kReference);
   batch->begin_fit(0, effects);
   double objective = 0.0;

@@ -23,6 +23,9 @@ std::vector<double> whole_point(const Problem& problem, std::span<const double> 
 inline std::vector<double> whole_point(const Problem& problem, const Fit& fit) {
   return whole_point(problem, fit.parameters, fit.effects);
 }
+// A point's parameters and then its effects, each in their own order.
+std::pair<std::vector<double>, std::vector<double>> parts_of(const Problem& problem,
+                                                             std::span<const double> point);
 
 // Empty unless the fit found them all.
 std::vector<double> effects_to_start_from(const Fit& fit);

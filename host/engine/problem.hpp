@@ -16,8 +16,8 @@
 
 namespace gpufish {
 
-// The kinds of replicate (host/replicates/kind.hpp). Any model allows the last.
-enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation, kCovariance };
+// The kinds of replicate (host/replicates/kind.hpp). Any model allows kCovariance.
+enum class Resample { kAgeing, kBootstrap, kBoth, kParametric, kPopulation, kCovariance, kGiven };
 
 inline std::vector<Resample> every_resampling() {
   return {Resample::kAgeing, Resample::kBootstrap, Resample::kBoth, Resample::kParametric,
@@ -27,6 +27,7 @@ inline std::vector<Resample> every_resampling() {
 // How to draw replicates, given the base fit's parameters. The engine sets the seed.
 using Drawer = std::function<Draws(Resample, std::span<const double>)>;
 
+struct DataSets;
 struct Formulation;
 
 using NamedTables = std::vector<std::pair<std::string, Table>>;
@@ -57,7 +58,7 @@ struct Problem {
 
   Drawer draws;
   std::shared_ptr<const Resimulator> resimulator;  // if the model and data allow one
-  // Observed against predicted data at some parameters.
+  // Observed against predicted data at some parameters. An imported model has none.
   std::function<Table(std::span<const double>)> residuals;
   // Optional.
   std::function<std::vector<Figure>(std::span<const double>)> figures;
@@ -72,12 +73,14 @@ struct Problem {
   // among the parameters, as `whole_point` gives them.
   std::vector<Effect> effects;
   bool has_first_starts = false;  // despite a start_root, so that --pin and --starts still apply
+  std::shared_ptr<const DataSets> data_sets;  // of an imported model
 
   // Where the main headline's last year is among the quantities.
   std::size_t main_quantity() const {
-    std::size_t end = outputs.size();
-    while (outputs[end - 1].name != headline[0]) --end;
-    return parameters.size() + end - 1;
+    const std::size_t p = parameters.size();
+    std::size_t q = p + outputs.size() - 1;
+    while ((q < p ? parameters[q].name : outputs[q - p].name) != headline[0]) --q;
+    return q;
   }
 
   // The parameters, then the outputs.

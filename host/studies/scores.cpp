@@ -20,6 +20,15 @@ constexpr std::array<std::pair<const char*, Score Scores::*>, 10> kScoreColumns{
      {"width", &Scores::width},
      {"power", &Scores::power}}};
 
+// With no change, this is a false alarm on either side.
+bool detects(const TrialResult& outcome) {
+  const double change = outcome.truth - outcome.unchanged;
+  return (change > -1.0 && outcome.lower > outcome.unchanged) ||
+         (change < 1.0 && outcome.upper < outcome.unchanged);
+}
+
+}  // namespace
+
 Score mean_score(const std::vector<double>& values) {
   return {mean_of(values), std::sqrt(variance_of(values) / static_cast<double>(values.size()))};
 }
@@ -34,15 +43,6 @@ Score quantile_score(std::vector<double> values, double probability) {
   return {quantile_of(values, probability),
           se * (quantile_of(values, high) - quantile_of(values, low)) / (high - low)};
 }
-
-// With no change, this is a false alarm on either side.
-bool detects(const TrialResult& outcome) {
-  const double change = outcome.truth - outcome.unchanged;
-  return (change > -1.0 && outcome.lower > outcome.unchanged) ||
-         (change < 1.0 && outcome.upper < outcome.unchanged);
-}
-
-}  // namespace
 
 Scores scores_of(std::span<const TrialResult> outcomes) {
   // NaN stands for a trial that has nothing to add.
@@ -84,11 +84,11 @@ std::vector<std::string> score_columns(std::vector<std::string> leading) {
   return leading;
 }
 
-void add_scores(Table& table, const Scores& scores) {
+Table& with_scores(Table& table, const Scores& scores) {
   table.add(scores.trials).add(scores.truth);
   for (const auto& [name, member] : kScoreColumns)
     table.add((scores.*member).value).add((scores.*member).se);
-  table.end_row();
+  return table;
 }
 
 }  // namespace gpufish

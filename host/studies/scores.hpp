@@ -28,9 +28,12 @@ struct Scores {
   Score power;  // intervals that exclude the unchanged value, on the side of the truth
 };
 
+Score mean_score(const std::vector<double>& values);
+Score quantile_score(std::vector<double> values, double probability);
 Scores scores_of(std::span<const TrialResult> outcomes);
 
 std::vector<std::string> score_columns(std::vector<std::string> leading);
-void add_scores(Table& table, const Scores& scores);
+Table& with_scores(Table& table, const Scores& scores);
+inline void add_scores(Table& table, const Scores& scores) { with_scores(table, scores).end_row(); }
 
 }  // namespace gpufish
