@@ -9,6 +9,7 @@
 #include "host/checks/approximation.hpp"
 #include "host/checks/bias.hpp"
 #include "host/checks/overdispersion.hpp"
+#include "host/checks/recovery.hpp"
 #include "host/checks/residuals.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/effects.hpp"
@@ -75,6 +76,7 @@ void judge_starts(const FitPlan& plan, const std::string& name, Assessed& result
 void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool superseded,
                     Assessed& main) {
   const Fit& fit = main.base.fit;
+  if (!main.base.problem.residuals) return;
   main.residuals = main.base.problem.residuals(whole_point(main.base.problem, fit));
   main.runs_tests = runs_tests(main.residuals, assessment.captions);
   if (superseded || has_estimates(fit.status)) {
@@ -98,6 +100,13 @@ void check_effects(const FitPlan& plan, const std::string& name, bool is_main, A
       findings.fall_short(name + ": " + why);
     return;
   }
+  const auto add_test = [&](const ScoreTest& test) {
+    result.base.files.push_back(csv_file("laplace_test.csv", score_table(problem, test)));
+    findings.doubt(approximation_doubt(problem, test));
+  };
+  if (is_main && plan.replicates.count > 0 && plan.replicates.resample == Resample::kGiven) {
+    if (const auto test = score_test_on_sets(problem, fit, result.machine)) add_test(*test);
+  }
   if (!is_main || !plan.replicates.traits().fit_is_truth) return;
   std::vector<std::string> held;
   for (const Effect& effect : problem.effects) {
@@ -111,9 +120,7 @@ void check_effects(const FitPlan& plan, const std::string& name, bool is_main, A
   if (held.size() == problem.effects.size())
     return findings.warn(
         "no random effect can be drawn, so the Laplace approximation was not tested");
-  const ScoreTest test = score_test(problem, fit, plan.replicates.seed, result.machine);
-  result.base.files.push_back(csv_file("laplace_test.csv", score_table(problem, test)));
-  findings.doubt(approximation_doubt(problem, test));
+  add_test(score_test(problem, fit, plan.replicates.seed, result.machine));
 }
 
 void warn_of_open_intervals(const std::string& name, Assessed& result) {
@@ -213,6 +220,8 @@ void sum_up_replicates(Assessed& result, const ReplicatePlan& plan, const std::s
   judge_replicates(result.findings, result.replicates, name);
   if (plan.traits().fit_is_truth)
     result.findings.doubt(bias_doubt(base.problem, base.fit, result.replicates));
+  if (plan.resample == Resample::kGiven)
+    result.findings.add({.doubts = recovery_doubts(base.problem, result.replicates)});
   if (plan.resample == Resample::kParametric) add_c_hat(result);
   warn_of_open_intervals(name, result);
 }

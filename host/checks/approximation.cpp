@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "host/engine/data_sets.hpp"
 #include "host/engine/effects.hpp"
 #include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
@@ -14,28 +15,30 @@ namespace {
 
 constexpr int kScoredDraws = 400;
 
+constexpr int kDrawsTogether = 16;
+
+// A batch that holds these draws, in its first slots.
+using Filler = std::function<std::unique_ptr<Batch>(std::span<const int>, int first_draw)>;
+
 // By parameter and draw; NaN where the inner search failed.
-std::vector<std::vector<double>> score_gaps(const Problem& problem, const Fit& fit,
-                                            const Draws& draws, const Machine& machine) {
-  constexpr int kAtOnce = 16;
-  const std::size_t p = fit.parameters.size();
-  std::vector gaps(p, std::vector<double>(kScoredDraws));
-  for_each_task(kScoredDraws / kAtOnce, {.threads = machine.threads}, [&](int group) {
-    const auto batch = problem.kernels->make_batch({machine.host_backend(), kAtOnce}, draws);
-    std::vector<int> slots(kAtOnce);
-    std::vector<std::uint32_t> replicates(kAtOnce);
+std::vector<std::vector<double>> score_gaps(std::span<const double> truth, int draws,
+                                            const Filler& fill, const Machine& machine) {
+  const std::size_t p = truth.size();
+  std::vector gaps(p, std::vector<double>(draws));
+  for_each_task(draws / kDrawsTogether, {.threads = machine.threads}, [&](int group) {
+    std::vector<int> slots(kDrawsTogether);
     std::iota(slots.begin(), slots.end(), 0);
-    std::iota(replicates.begin(), replicates.end(), group * kAtOnce);
-    batch->draw(slots, replicates);
+    const int first = group * kDrawsTogether;
+    const auto batch = fill(slots, first);
     std::vector<double> points;
-    for (int r = 0; r < kAtOnce; ++r)
-      points.insert(points.end(), fit.parameters.begin(), fit.parameters.end());
+    for (int r = 0; r < kDrawsTogether; ++r)
+      points.insert(points.end(), truth.begin(), truth.end());
     const std::vector<double> joint = dynamic_cast<laplace::EffectsBatch&>(*batch).at_drawn_effects(
         Operation::kSearch, slots, points);
     std::vector<double> marginal(joint.size());
     batch->run(Operation::kSearch, slots, points, marginal);
     for (std::size_t i = 0; i < joint.size(); ++i) {
-      if (i % (1 + p) > 0) gaps[i % (1 + p) - 1][replicates[i / (1 + p)]] = marginal[i] - joint[i];
+      if (i % (1 + p) > 0) gaps[i % (1 + p) - 1][first + i / (1 + p)] = marginal[i] - joint[i];
     }
   });
   return gaps;
@@ -46,31 +49,59 @@ std::pair<double, double> mean_and_error(std::span<const double> draws) {
   return {mean_of(known), std::sqrt(variance_of(known) / static_cast<double>(known.size()))};
 }
 
-}  // namespace
-
-ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
-                     const Machine& machine) {
-  Draws draws = draws_about(problem, fit, Resample::kParametric, false);
-  draws.seed = seed;
-  ScoreTest test{.draws = kScoredDraws};
-  const std::vector<std::vector<double>> all = score_gaps(problem, fit, draws, machine);
+ScoreTest test_of(const std::vector<std::vector<double>>& all, const Fit& fit) {
+  ScoreTest test{.draws = static_cast<int>(all[0].size())};
   for (const std::vector<double>& own : all) {
     test.failures =
-        std::max(test.failures, kScoredDraws - static_cast<int>(without_missing(own).size()));
+        std::max(test.failures, test.draws - static_cast<int>(without_missing(own).size()));
     const auto [mean, se] = mean_and_error(own);
     test.scores.push_back({mean, se});
   }
   const std::vector<double> covariance = covariance_of(fit);
   const std::size_t p = test.scores.size();
   for (std::size_t i = 0; i < p && !covariance.empty(); ++i) {
-    std::vector<double> shifts(kScoredDraws);
+    std::vector<double> shifts(test.draws);
     for (std::size_t j = 0; j < p; ++j) {
       const double weight = -covariance[i * p + j] / std::sqrt(covariance[i * p + i]);
-      for (int r = 0; r < kScoredDraws; ++r) shifts[r] += weight * all[j][r];
+      for (int r = 0; r < test.draws; ++r) shifts[r] += weight * all[j][r];
     }
     std::tie(test.scores[i].shift, test.scores[i].shift_se) = mean_and_error(shifts);
   }
   return test;
+}
+
+}  // namespace
+
+ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
+                     const Machine& machine) {
+  Draws draws = draws_about(problem, fit, Resample::kParametric, false);
+  draws.seed = seed;
+  const auto fill = [&](std::span<const int> slots, int first) {
+    auto batch = problem.kernels->make_batch({machine.host_backend(), kDrawsTogether}, draws);
+    std::vector<std::uint32_t> replicates(slots.size());
+    std::iota(replicates.begin(), replicates.end(), first);
+    batch->draw(slots, replicates);
+    return batch;
+  };
+  return test_of(score_gaps(fit.parameters, kScoredDraws, fill, machine), fit);
+}
+
+std::optional<ScoreTest> score_test_on_sets(const Problem& problem, const Fit& fit,
+                                            const Machine& machine) {
+  const DataSets& sets = *problem.data_sets;
+  const int draws = std::min(kScoredDraws, sets.count / kDrawsTogether * kDrawsTogether);
+  if (!sets.are_simulated || sets.stated.size() != problem.effects.size() ||
+      draws < 3 * kDrawsTogether)
+    return {};
+  const auto fill = [&](std::span<const int> slots, int first) {
+    auto batch = problem.kernels->make_batch({machine.host_backend(), kDrawsTogether}, {});
+    for (const int slot : slots) {
+      batch->set_data(
+          slot, data_beside(problem, sets.values_of(first + slot), sets.true_point(first + slot)));
+    }
+    return batch;
+  };
+  return test_of(score_gaps(parts_of(problem, sets.truth).first, draws, fill, machine), fit);
 }
 
 Table score_table(const Problem& problem, const ScoreTest& test) {

@@ -26,6 +26,10 @@ struct ScoreTest {
 // drawn effects has the same mean score, priors and all, so the test is of the difference.
 ScoreTest score_test(const Problem& problem, const Fit& fit, std::uint64_t seed,
                      const Machine& machine);
+// The same on an imported model's own data sets, if there are 48 or more, and it drew them with
+// all its effects afresh.
+std::optional<ScoreTest> score_test_on_sets(const Problem& problem, const Fit& fit,
+                                            const Machine& machine);
 Table score_table(const Problem& problem, const ScoreTest& test);
 // The check `laplace`.
 std::optional<Doubt> approximation_doubt(const Problem& problem, const ScoreTest& test);

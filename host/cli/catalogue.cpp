@@ -86,7 +86,7 @@ std::vector<OptionSpec> general_options() {
       {"replicates", "N",
        "Refits to resampled data [0]; trials of each design [100]; data files [1]",
        "assess fit retro scenarios sweep simulate"},
-      {"resample", "KIND", "ageing, bootstrap, both, parametric, population or covariance",
+      {"resample", "KIND", "ageing, bootstrap, both, parametric, population, covariance or given",
        kReplicating},
       {"random", "NAME,...",
        "Random effects: for cjs survival, capture; for sca recruits, selectivity; for sablefish "

@@ -1,7 +1,9 @@
 
 #include "host/checks/bias.hpp"
+#include "host/checks/recovery.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/sharding.hpp"
+#include "host/engine/data_sets.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"
 
@@ -37,6 +39,18 @@ void report_default_scores(Run& run, const Assessed& main, ReplicatePlan plan) {
   report_scores(run, main, run_replicates(main.base.problem, main.base.fit, plan, main.machine));
 }
 
+void report_draws(Run& run, const Problem& problem, const Replicates& replicates) {
+  run.add_file("draws.csv", draws_table(problem, replicates));
+  if (replicates.truths.empty()) return;
+  Replicates other{replicates.first, replicates.fits, replicates.truths};
+  run.add_file("truths.csv", draws_table(problem, other));
+  for (std::size_t q = 0; q < other.values.size(); ++q) {
+    std::ranges::transform(replicates.variances[q], other.values[q].begin(),
+                           [](double variance) { return std::sqrt(variance); });
+  }
+  run.add_file("standard_errors.csv", draws_table(problem, other));
+}
+
 }  // namespace
 
 void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
@@ -44,6 +58,10 @@ void report_results(Run& run, const Assessed& main, const ReplicatePlan& plan) {
   if (plan.traits().fit_is_truth) {
     report_scores(run, main, main.replicates);
     run.summary << "Bias: " << bias_text(main.base.problem, main.base.fit, main.replicates) << '\n';
+  }
+  if (!main.replicates.truths.empty()) {
+    run.add_file("scores.csv", recovery_table(main.base.problem, main.replicates));
+    run.summary << "Bias: " << recovery_text(main.base.problem, main.replicates) << '\n';
   }
   for (const Estimate& row : main.estimates) {
     if (row.quantity.name == "c_hat" && plan.count > 0) run.say("c-hat: {:.2f}\n", row.estimate);
@@ -58,7 +76,7 @@ void conclude_fit(Run& run, Assessed& main, const ReplicatePlan& plan, bool keep
   if (advice) std::ranges::copy(advice->estimates(), std::back_inserter(main.estimates));
   report_results(run, main, plan);
   if (advice) report_advice(run, *advice);
-  if (keeps_draws) run.add_file("draws.csv", draws_table(main.base.problem, main.replicates));
+  if (keeps_draws) report_draws(run, main.base.problem, main.replicates);
 }
 
 int fit_command(Run& run) {
@@ -74,7 +92,9 @@ int fit_command(Run& run) {
   run.begin();
   if (run.is_dry()) {
     DataNotes unused;
-    const std::size_t quantities = assessment->problem(selection, unused).quantities().size();
+    const Problem problem = assessment->problem(selection, unused);
+    if (problem.data_sets) checked_truths(problem, 0, problem.data_sets->count, run.machine);
+    const std::size_t quantities = problem.quantities().size();
     return run.finish_dry(1.5 * replicates.count * static_cast<double>(quantities));
   }
   replicates.journal = run.open_journal();

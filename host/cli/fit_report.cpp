@@ -98,7 +98,9 @@ FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replica
     run.options.refuse("admb",
                        shown(plan.admb_name) + " is not a plain name; the files go to --out");
   plan.writes_original_files = !plan.admb_name.empty();
-  if (replicating) plan.replicates = read_replicates(run.options, assessment.resamplings());
+  if (replicating)
+    plan.replicates = read_replicates(run.options, assessment.resamplings(), "replicates",
+                                      assessment.given_sets());
   plan.replicates.holds_effects = plan.replicates.traits().fit_is_truth &&
                                   run.options.has("hold-effects") &&
                                   run.options.flag("hold-effects");
@@ -154,7 +156,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
           fit.objective, fit.max_gradient);
   if (plan.replicates.count > 0)
     run.add_file("base_estimates.csv", estimates_table(main.base_estimates));
-  run.add_file("residuals.csv", main.residuals);
+  if (problem.residuals) run.add_file("residuals.csv", main.residuals);
   if (problem.tables) {
     for (const auto& [name, table] : problem.tables(whole_point(problem, fit)))
       run.add_file(name, table);

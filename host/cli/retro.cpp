@@ -77,6 +77,8 @@ int retro_command(Run& run) {
   FitOptions plan = read_fit_options(run, *assessment, true);
   const int last_year = selection.last_year.value_or(assessment->last_year());
   const int most = last_year - assessment->first_year() - 1;
+  if (assessment->resamplings()[0] == Resample::kGiven)
+    throw InputError("a TMB job has no years to peel; make an object for each peel in R");
   if (most < 1) run.options.refuse("peels", "two years of data leave nothing to peel");
   const int count = run.options.integer("peels", std::min(5, most), 1, most);
   run.begin();

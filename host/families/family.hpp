@@ -141,6 +141,9 @@ class Assessment {
     throw InputError("this model makes no projections");
   }
 
+  // How many data sets came with it. A fit takes them all as replicates, unless told otherwise.
+  virtual int given_sets() const { return 0; }
+
   Captions captions;  // its family's
 };
 

@@ -59,6 +59,9 @@ std::unique_ptr<Assessment> load_assessment(Options& options, InputFiles& inputs
     assessment->captions = family.captions;
     return assessment;
   };
+  if (!options.has("model") && options.has("data") &&
+      inputs.read_any(options.path("data")).is_job())
+    return load(family_of(options, "tmb"));
   for (const Family& family : families()) {
     if (!options.has("model") && options.has("data") && family.claims != nullptr &&
         family.claims(inputs.read(options.path("data")))) {
@@ -136,14 +139,20 @@ std::set<std::string> read_random(Options& options, const std::vector<std::strin
 }
 
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
-                              std::string_view how_many) {
+                              std::string_view how_many, int given) {
   const std::vector<std::string_view> kinds = resample_names();
   std::vector<std::string_view> names(possible.size());
   std::ranges::transform(possible, names.begin(),
                          [&](Resample kind) { return kinds[static_cast<int>(kind)]; });
-  const int count = options.integer(how_many, 0, 0, limits::kReplicates);
+  const int count = options.integer(how_many, given, 0, limits::kReplicates);
   const std::string kind = options.choice("resample", names[0], kinds);
+  if (kind == "given" && names[0] == kind && count > given) {
+    options.refuse(how_many, "the job holds {}; export it again with more",
+                   counted(given, "data set"));
+  }
   if (std::ranges::count(names, kind) == 0 && kind != "covariance") {
+    if (names[0] == "given") options.refuse("resample", "for a TMB job, use given or covariance");
+    if (kind == "given") options.refuse("resample", "given needs a job that gpufit_tmb saved");
     options.refuse("resample", "{} needs capture records{}; with this model and data use {}", kind,
                    kind == "bootstrap" ? " and a model that resamples them" : " and ASMR",
                    fmt::join(names, " or "));

@@ -36,6 +36,6 @@ std::set<std::string> read_random(Options& options, const std::vector<std::strin
 
 // --resample, and the option that says how many. The seed is left to the caller.
 ReplicatePlan read_replicates(Options& options, const std::vector<Resample>& possible,
-                              std::string_view how_many = "replicates");
+                              std::string_view how_many = "replicates", int given = 0);
 
 }  // namespace gpufish

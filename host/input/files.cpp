@@ -70,11 +70,20 @@ TextFile text_file(std::string name, std::string bytes, std::shared_ptr<const Re
       std::move(name), {}, bytes.size(), XXH64(bytes.data(), bytes.size(), 0), std::move(reading)};
   if (is_gzip(bytes)) bytes = gunzipped(file.name, bytes);
   if (is_workbook(bytes)) bytes = workbook_csv(file.name, bytes, *file.reading);
-  file.text = decoded(file.name, std::move(bytes));
+  file.text = bytes.starts_with(kJobMark) ? std::move(bytes) : decoded(file.name, std::move(bytes));
   return file;
 }
 
 const TextFile& InputFiles::read(const std::string& path) {
+  const TextFile& file = read_any(path);
+  if (file.is_job()) {
+    refuse_at(file.name, 1,
+              "this is a TMB job, so give it as --data to fit, profile or mcmc, with no --model");
+  }
+  return file;
+}
+
+const TextFile& InputFiles::read_any(const std::string& path) {
   const std::string name = name_of_path(path);
   const auto known = std::ranges::find(files_, name, &TextFile::name);
   return known != files_.end() ? *known

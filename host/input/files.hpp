@@ -10,6 +10,9 @@
 
 namespace gpufish {
 
+// How a TMB job begins. It is the one input that is not text, and is left as it is.
+inline constexpr std::string_view kJobMark = "gpufit job ";
+
 struct TextFile {
   std::string name;
   std::string text;  // UTF-8, as `decoded` leaves it
@@ -17,6 +20,7 @@ struct TextFile {
   std::uint64_t checksum = 0;  // XXH64 of the bytes as saved
   std::shared_ptr<const Reading> reading = std::make_shared<Reading>();
 
+  bool is_job() const { return text.starts_with(kJobMark); }
   // For a trial reading, which is not to be echoed.
   TextFile silent() const { return {name, text}; }
 };
@@ -31,6 +35,8 @@ class InputFiles {
   void set_reading(Reading reading) { reading_ = std::make_shared<Reading>(std::move(reading)); }
   // The file stays valid as long as this does. The path "-" is standard input.
   const TextFile& read(const std::string& path);
+  // The same, but it may be a TMB job, which `read` refuses.
+  const TextFile& read_any(const std::string& path);
   const std::deque<TextFile>& all() const { return files_; }
 
  private:

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "host/replicates/covariance_draws.hpp"
+#include "host/replicates/given.hpp"
 #include "host/replicates/populations.hpp"
 #include "host/replicates/refits.hpp"
 
@@ -10,7 +11,7 @@ namespace gpufish {
 namespace {
 
 // In the order of Resample.
-const std::array<const ReplicateKind*, 6>& all_kinds() {
+const std::array<const ReplicateKind*, 7>& all_kinds() {
   static const Refits ageing(Resample::kAgeing, {.name = "ageing",
                                                  .needs_fish = true,
                                                  .corrects_the_fit = true,
@@ -22,8 +23,9 @@ const std::array<const ReplicateKind*, 6>& all_kinds() {
                                  {.name = "parametric", .fit_is_truth = true});
   static const Populations populations;
   static const CovarianceDraws covariance;
-  static const std::array<const ReplicateKind*, 6> kinds{&ageing,     &bootstrap,   &both,
-                                                         &parametric, &populations, &covariance};
+  static const GivenSets given;
+  static const std::array<const ReplicateKind*, 7> kinds{
+      &ageing, &bootstrap, &both, &parametric, &populations, &covariance, &given};
   return kinds;
 }
 

@@ -17,6 +17,7 @@ void Replicates::append(const Replicates& next) {
   extend(values, next.values);
   extend(variances, next.variances);
   extend(second_level, next.second_level);
+  extend(truths, next.truths);
 }
 
 void settle(Replicates& replicates, const ReplicatePlan& plan) {

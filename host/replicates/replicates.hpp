@@ -29,13 +29,15 @@ struct Replicates {
   std::vector<FitSummary> fits;
   // [quantity][replicate], NaN where a fit has no estimate.
   std::vector<std::vector<double>> values;
-  // Within-replicate variances, laid out likewise. Only ageing error needs them: its spread leaves
-  // sampling error out. They are only ever averaged, so single precision serves.
+  // Within-replicate variances, laid out likewise. Ageing error needs them, since its spread leaves
+  // sampling error out, and given data sets are scored by them. Single precision serves for both.
   std::vector<std::vector<float>> variances;
   // Until simulated populations are settled, `values` are their log errors. These are then the
   // estimates that they were simulated from, and the errors of a second level of populations.
   std::vector<double> centre;
   std::vector<std::vector<double>> second_level;
+  // Laid out as the values, for given data sets. NaN where a truth is unknown.
+  std::vector<std::vector<double>> truths;
 
   // Adds the part that follows.
   void append(const Replicates& next);

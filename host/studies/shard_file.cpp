@@ -68,20 +68,22 @@ Document fit_document(const Shard& shard) {
   Document fits = Document::array();
   for (const FitSummary& fit : replicates.fits)
     fits.push_back({status_name(fit.status), fit.objective, fit.max_gradient, fit.evaluations});
-  return {{"parameters", quantity_rows(shard.problem.parameters)},
-          {"outputs", quantity_rows(shard.problem.outputs)},
-          {"headline", shard.problem.headline},
-          {"advice", shard.problem.advice},
-          {"base_values", packed(shard.base.values)},
-          {"base_variances", packed(shard.base.variances)},
-          {"known_alive", shard.known_alive},
-          {"replicates", shard.plan.count},
-          {"resample", shard.plan.kind().traits.name},
-          {"fits", std::move(fits)},
-          {"values", packed(replicates.values)},
-          {"variances", packed(replicates.variances)},
-          {"centre", packed(replicates.centre)},
-          {"second_level", packed(replicates.second_level)}};
+  Document document{{"parameters", quantity_rows(shard.problem.parameters)},
+                    {"outputs", quantity_rows(shard.problem.outputs)},
+                    {"headline", shard.problem.headline},
+                    {"advice", shard.problem.advice},
+                    {"base_values", packed(shard.base.values)},
+                    {"base_variances", packed(shard.base.variances)},
+                    {"known_alive", shard.known_alive},
+                    {"replicates", shard.plan.count},
+                    {"resample", shard.plan.kind().traits.name},
+                    {"fits", std::move(fits)},
+                    {"values", packed(replicates.values)},
+                    {"variances", packed(replicates.variances)},
+                    {"centre", packed(replicates.centre)},
+                    {"second_level", packed(replicates.second_level)}};
+  if (!replicates.truths.empty()) document["truths"] = packed(replicates.truths);
+  return document;
 }
 
 void read_fit(const Document& from, Shard& shard) {
@@ -106,6 +108,7 @@ void read_fit(const Document& from, Shard& shard) {
   unpack(from.at("variances"), replicates.variances);
   unpack(from.at("centre"), replicates.centre);
   unpack(from.at("second_level"), replicates.second_level);
+  if (from.contains("truths")) unpack(from.at("truths"), replicates.truths);
 }
 
 Shard shard_of(const Document& body) {

@@ -56,6 +56,7 @@ void expect_alike(const Shard& first, const std::string& first_folder, const Sha
   if (first.replicates.values.size() != next.replicates.values.size() ||
       first.replicates.second_level.size() != next.replicates.second_level.size() ||
       first.replicates.variances.size() != next.replicates.variances.size() ||
+      first.replicates.truths.size() != next.replicates.truths.size() ||
       first.designs.size() != next.designs.size())
     refuse_at(folder, 0, "this shard has other quantities than {}", first_folder);
 }

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "host/engine/data_sets.hpp"
 #include "host/engine/effects.hpp"
 #include "host/maths/statistics.hpp"
+#include "host/replicates/given.hpp"
 
 namespace gpufish {
 namespace {
@@ -45,8 +47,9 @@ void withdraw_false_precision(Estimate& row) {
   const bool exact = row.se <= 1e-7 * row.estimate;  // but for rounding
   const bool never_exact =
       count == FishCount::kWhole || row.quantity.probability || row.quantity.is_spread;
-  if (row.quantity.is_deviance()) row.bias_corrected = kMissing;
-  if (count == FishCount::kPartial || row.quantity.is_deviance() || (never_exact && exact))
+  const bool is_objective = row.quantity.is_deviance() || row.quantity.name == kJointObjective;
+  if (is_objective) row.bias_corrected = kMissing;
+  if (count == FishCount::kPartial || is_objective || (never_exact && exact))
     row.se = row.lower = row.upper = kMissing;
 }
 
@@ -193,6 +196,8 @@ std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& f
 
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
                                    const Replicates& replicates, Resample kind, int threads) {
+  if (!replicates.truths.empty())
+    return estimates_of(problem, base, carried_to_base(replicates, base), kind, threads);
   const std::vector<Quantity> quantities = problem.quantities();
   const ReplicateKind::Traits& traits = kind_of(kind).traits;
   std::vector<Estimate> rows(quantities.size());

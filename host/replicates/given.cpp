@@ -1,0 +1,65 @@
+#include "host/replicates/given.hpp"
+
+#include <algorithm>
+
+#include "host/engine/data_sets.hpp"
+#include "host/engine/fit_batch.hpp"
+#include "host/replicates/log.hpp"
+
+namespace gpufish {
+
+void GivenSets::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
+                    const Machine& machine, Replicates& result) const {
+  const DataSets& sets = *problem.data_sets;
+  FitJob job = warm_job(problem, base);
+  job.tasks = static_cast<int>(result.fits.size());
+  result.truths = checked_truths(problem, result.first, job.tasks, machine);
+  job.effects.clear();
+  job.data = [&](int task) {
+    const int set = result.first + task;
+    return data_beside(problem, sets.values_of(set), sets.true_point(set));
+  };
+  job.detail = Detail::kVariances;
+  result.variances.assign(result.values.size(), std::vector(job.tasks, float{kMissing}));
+  ReplicateLog log(plan.journal, result);
+  job.first_task = log.resumed();
+  job.collect = [&](int replicate, const Fit& fit) {
+    result.fits[replicate] = static_cast<const FitSummary&>(fit);
+    for (std::size_t q = 0; q < result.values.size() && has_estimates(fit.status); ++q) {
+      result.values[q][replicate] = fit.values[q];
+      result.variances[q][replicate] = static_cast<float>(fit.variances[q]);
+    }
+    log.finished(replicate);
+  };
+  run_fits(problem, machine, job);
+}
+
+double estimate_or_limit(const Replicates& replicates, std::size_t quantity,
+                         std::size_t replicate) {
+  constexpr double kHighestLimit = -5.0;
+  const double value = replicates.values[quantity][replicate];
+  const bool has_fallen = replicates.fits[replicate].status == Status::kBoundary &&
+                          std::isnan(replicates.variances[quantity][replicate]) &&
+                          value < kHighestLimit;
+  return has_fallen ? -kInfinity : value;
+}
+
+// Nothing says which quantities must be positive, so those that always are have errors in ratio.
+Replicates carried_to_base(const Replicates& replicates, const Fit& base) {
+  Replicates carried{replicates.first, replicates.fits, replicates.values};
+  const auto is_above_zero = [](double x) { return !(x <= 0.0); };
+  for (std::size_t q = 0; q < carried.values.size(); ++q) {
+    std::vector<double>& values = carried.values[q];
+    const std::vector<double>& truths = replicates.truths[q];
+    const bool in_ratio = base.values[q] > 0.0 && std::ranges::all_of(values, is_above_zero) &&
+                          std::ranges::all_of(truths, is_above_zero);
+    for (std::size_t r = 0; r < values.size(); ++r) {
+      if (std::isinf(estimate_or_limit(replicates, q, r))) values[r] = kMissing;
+      values[r] = in_ratio ? values[r] * (base.values[q] / truths[r])
+                           : values[r] + (base.values[q] - truths[r]);
+    }
+  }
+  return carried;
+}
+
+}  // namespace gpufish
