@@ -1,0 +1,134 @@
+#include "host/families/tmb/problem.hpp"
+
+#include <unistd.h>
+
+#include "host/engine/equations.hpp"
+#include "host/input/error.hpp"
+#include "host/input/text.hpp"
+#include "models/tape/graph.hpp"
+
+namespace gpufish::tmb {
+namespace {
+
+// As many as the memory has room for, with their derivatives, and as places on a tape can number.
+std::size_t spare_operands() {
+  constexpr std::size_t kBytesForEach = 1000;
+  constexpr std::size_t kMostSpare = 300'000'000;
+  const auto memory = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  return std::min(kMostSpare, memory / kBytesForEach);
+}
+
+std::string remedy_for(const std::string& operation) {
+  if (operation == "AtomOp" || operation == "logDet" ||
+      operation.find("lookup") != std::string::npos)
+    return "give gpufit_tmb the model's .cpp file as source =, so that it can be written out";
+  if (operation == "MatMul") return "use atomic::matmul in place of TMBad::matmul";
+  if (operation == "Newton" || operation == "JSolve")
+    return "use a fixed number of Newton steps in place of newton::Newton";
+  return "write that part of the model with other functions; docs/tmb.md lists those that run";
+}
+
+void state(const Job& job, Model& model) {
+  Vector inputs;
+  for (const Parameter& each : job.parameters) inputs.push_back(model.parameter(each));
+  for (const Real& datum : model.data(job.data)) inputs.push_back(datum);
+  const Real objective = play(job.objective, job.operations, inputs)[0];
+  model.loss() += objective;
+  const Vector reported = play(job.report, job.operations, inputs);
+  for (std::size_t i = 0; i < reported.size(); ++i) model.output(job.reported[i], reported[i]);
+  model.output({std::string(kJointObjective), "", false}, held_constant(objective));
+}
+
+std::string branch_on_data(const Job& job) {
+  return fmt::format(
+      "So the model branches on {0}, which differ between replicates: by an if, an index or "
+      "asDouble, in its own code or inside a density such as dzipois or dtweedie. One tape must "
+      "serve every replicate, so write that branch with CppAD::CondExpEq or its like",
+      "the values of " + listed(job.redrawn));
+}
+
+void hear_witnesses(const Job& job, const Problem& problem, const std::string& name) {
+  const auto count = static_cast<int>(job.witnesses.size());
+  const auto outputs = outputs_at(
+      problem, count,
+      [&](int i) {
+        const Witness& own = job.witnesses[i];
+        return PointAndData{own.point, own.set < 0 ? job.data : job.sets->values_of(own.set)};
+      },
+      {Backend::kReference});
+  for (int i = 0; i < count; ++i) {
+    const Witness& witness = job.witnesses[i];
+    for (std::size_t k = witness.values.size(); k-- > 0;) {
+      if (agrees_with(outputs[i][k], witness.values[k])) continue;
+      std::string cause = branch_on_data(job);
+      if (witness.set < 0) {
+        cause = i == 0 ? "So the .cpp file is not the one that was compiled, or a function is used "
+                         "outside the range that docs/tmb.md gives"
+                       : "So the model branches on a parameter, by an if, an index or asDouble. "
+                         "TMB's own tape freezes such a branch too. Write it with CppAD::CondExpGt "
+                         "or its like";
+      }
+      refuse_at(name, 0, "{}, {} is {:.10g} on the tape but {:.10g} in the model's own code. {}",
+                witness.set >= 0 ? fmt::format("on replicate {}", witness.set + 1)
+                                 : (i == 0 ? "at the start" : "near the start"),
+                k < job.reported.size() ? printable(job.reported[k].label()) : "the objective",
+                outputs[i][k], witness.values[k], cause);
+    }
+  }
+}
+
+// The first few reported names, or else the parameters'.
+std::vector<std::string> headline_of(const Job& job, const Problem& problem) {
+  constexpr std::size_t kMostNames = 3;
+  std::vector<std::string> names;
+  for (const Quantity& each : job.reported.empty() ? problem.quantities() : job.reported) {
+    if (each.name == kJointObjective || (!job.reported.empty() && names.size() == kMostNames))
+      break;
+    if (std::ranges::count(names, each.name) == 0) names.push_back(each.name);
+  }
+  return names;
+}
+
+Problem recorded_problem(const std::shared_ptr<const Job>& job, const std::string& name) {
+  if (const auto unknown = unknown_operations(job->operations); !unknown.empty()) {
+    refuse_at(name, 0, "the model uses TMB's {}, which gpufit cannot follow; {}",
+              printable(listed(unknown)), remedy_for(unknown[0]));
+  }
+  try {
+    return problem_of([job](Model& model) { state(*job, model); },
+                      {.spare_operands = spare_operands()});
+  } catch (const tape::TooLarge&) {
+    refuse_at(
+        name, 0,
+        "the model is too large for this machine's memory, once its matrices and derivatives "
+        "are written out. Use fewer random effects, smaller dense matrices or a coarser mesh");
+  } catch (const ModelError& error) {
+    if (std::string_view(error.what()).find("gamma_shares") != std::string_view::npos)
+      refuse_at(name, 0,
+                "random effects cannot pass through pgamma or ppois (D_incpl_gamma_shape)");
+    refuse_at(name, 0, "{}", printable(error.what()));
+  }
+}
+
+}  // namespace
+
+Problem make_problem(const std::shared_ptr<const Job>& job, const std::string& name) {
+  Problem problem = recorded_problem(job, name);
+  problem.headline = headline_of(*job, problem);
+  // A tape names no observations, and cannot draw them.
+  problem.formulation = nullptr;
+  problem.draws = nullptr;
+  problem.figures = nullptr;
+  problem.residuals = nullptr;
+  job->sets->mismatch = [name, cause = branch_on_data(*job)](int set, double ours, double theirs) {
+    return fmt::format(
+        "{}: on replicate {}, the objective is {:.10g} on the tape but {:.10g} in the model's own "
+        "code. {}",
+        name, set + 1, ours, theirs, cause);
+  };
+  problem.data_sets = job->sets;
+  hear_witnesses(*job, problem, name);
+  return problem;
+}
+
+}  // namespace gpufish::tmb
