@@ -12,15 +12,20 @@ parameter_rows <- function(object) {
   utils::head(if (is.null(rows)) object[["estimates"]] else rows, count)
 }
 
+is_imported <- function(object) identical(object$run$settings[["model"]], "tmb")
+
+# TMB gives every element of a vector the vector's name.
+parameter_names <- function(object, rows) if (is_imported(object)) rows$quantity else labels_of(rows)
+
 coef.gpufit <- function(object, ...) {
   rows <- parameter_rows(object)
-  stats::setNames(rows$estimate, labels_of(rows))
+  stats::setNames(rows$estimate, parameter_names(object, rows))
 }
 
 vcov.gpufit <- function(object, ...) {
   rows <- parameter_rows(object)
   covariance <- as.matrix(object$correlation[-1]) * outer(rows$se, rows$se)
-  dimnames(covariance) <- list(labels_of(rows), labels_of(rows))
+  dimnames(covariance) <- rep(list(parameter_names(object, rows)), 2)
   covariance
 }
 
@@ -31,9 +36,9 @@ logLik.gpufit <- function(object, ...) {
 }
 
 # The program works out its own intervals, which are of 95%.
-confint.gpufit <- function(object, parm = names(coef(object)), level = 0.95, ...) {
+confint.gpufit <- function(object, parm = seq_along(coef(object)), level = 0.95, ...) {
   if (!isTRUE(all.equal(level, 0.95))) fail("gpufit's intervals are of 95%; use the draws for others")
-  if (is.numeric(parm)) parm <- names(coef(object))[parm]
+  if (is.numeric(parm)) parm <- labels_of(parameter_rows(object))[parm]
   rows <- object[["estimates"]]
   if (is.null(rows)) fail(paste("gpufit", object$run$command, "has no single fit"))
   labels <- labels_of(rows)
@@ -50,6 +55,7 @@ confint.gpufit <- function(object, parm = names(coef(object)), level = 0.95, ...
 
 residuals.gpufit <- function(object, ...) {
   rows <- object[["residuals"]]
+  if (is_imported(object)) fail("a TMB tape has no residuals; use TMB's oneStepPredict")
   if (is.null(rows)) fail(paste("gpufit", object$run$command, "has no single fit"))
   rows$residual
 }

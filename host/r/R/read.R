@@ -29,8 +29,17 @@ doubts_of <- function(run) {
 
 doubt_lines <- function(doubts) sprintf("%s: %s", doubts$check, doubts$message)
 
+# These tables can be large, and have no text. Their first columns count the rows.
+read_numbers <- function(path) {
+  frame <- utils::read.csv(path, colClasses = "double", check.names = FALSE, encoding = "UTF-8")
+  counts <- names(frame) %in% c("replicate", ".chain", ".iteration", ".draw")
+  frame[counts] <- lapply(frame[counts], as.integer)
+  frame
+}
+
 # Names stay text, even where they look like numbers or like NA.
 read_table <- function(path) {
+  if (basename(path) %in% c("truths.csv", "standard_errors.csv", "draws.csv")) return(read_numbers(path))
   frame <- utils::read.csv(
     path, colClasses = "character", check.names = FALSE, na.strings = character(), encoding = "UTF-8"
   )

@@ -24,7 +24,7 @@
 \method{plot}{gpufit}(x, quantity = NULL, ...)
 \method{coef}{gpufit}(object, ...)
 \method{vcov}{gpufit}(object, ...)
-\method{confint}{gpufit}(object, parm = names(coef(object)), level = 0.95, ...)
+\method{confint}{gpufit}(object, parm = seq_along(coef(object)), level = 0.95, ...)
 \method{residuals}{gpufit}(object, ...)
 \method{logLik}{gpufit}(object, ...)
 \method{as.data.frame}{gpufit}(x, ...)
