@@ -31,6 +31,13 @@ Real log_without_exp(const Real& x) {
   return Real(x.graph(), exponent.first, exponent.weight) + std::log(x.scale());
 }
 
+// Models on the log scale write "none" as minus infinity, which then stays a constant.
+Real plus(const Real& x, const Real& y) {
+  if (x.is_constant() == y.is_constant()) return x + y;
+  const Real& constant = x.is_constant() ? x : y;
+  return std::isinf(constant.value()) ? constant : x + y;
+}
+
 Real sign_of(const Real& x) { return select(x < 0.0, -1.0, 1.0); }
 Real arc_sine(const Real& x) { return 2.0 * arc_tangent(x / (1.0 + sqrt(1.0 - square(x)))); }
 
@@ -75,9 +82,10 @@ Translations arithmetic() {
   return {
       {"DepOp", {1, [](Reals x) { return x[0]; }}},
       {"CopyOp", {1, [](Reals x) { return x[0]; }}},
+      {"TagOp", {1, [](Reals x) { return x[0]; }}},
       {"NegOp", {1, [](Reals x) { return -x[0]; }}},
-      {"AddOp", {2, [](Reals x) { return x[0] + x[1]; }}},
-      {"SubOp", {2, [](Reals x) { return x[0] - x[1]; }}},
+      {"AddOp", {2, [](Reals x) { return plus(x[0], x[1]); }}},
+      {"SubOp", {2, [](Reals x) { return plus(x[0], -x[1]); }}},
       {"MulOp", {2, [](Reals x) { return x[0] * x[1]; }}},
       {"DivOp", {2, [](Reals x) { return x[0] / x[1]; }}},
       {"SumOp", {0, [](Reals x) { return sum(x); }}},
@@ -143,7 +151,12 @@ Translations special_functions() {
       {"bessel_k_10", {2, [](Reals x) { return bessel_k(x[0], x[1]); }}},
       {"tweedie_logW", {3, [](Reals x) { return tweedie_series(x[0], x[1], x[2]); }}},
       {"logspace_add", {2, [](Reals x) { return log_sum(x[0], x[1]); }}},
-      {"logspace_sub", {2, [](Reals x) { return x[0] + log(-exp_less_one(x[1] - x[0])); }}},
+      {"logspace_sub", {2, [](Reals x) { return log_difference(x[0], x[1]); }}},
+      // The packages glmmTMB, sdmTMB and stockassessment define these.
+      {"logit_invcloglog", {1, [](Reals x) { return log_difference(exp(x[0]), 0.0); }}},
+      {"logit_pnorm", {1, [](Reals x) { return log(normal_share(x[0]) / normal_share(-x[0])); }}},
+      {"logspace_add2", {2, [](Reals x) { return log_sum(x[0], x[1]); }}},
+      {"logspace_sub2", {2, [](Reals x) { return log_difference(x[0], x[1]); }}},
       {"log_dbinom_robust", {3, [](Reals x) { return x[0] * x[2] - x[1] * softplus(x[2]); }}},
       {"log_dnbinom_robust", {3, [](Reals x) { return negative_binomial_of(x[0], x[1], x[2]); }}},
   };

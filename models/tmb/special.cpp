@@ -47,6 +47,8 @@ class Series {
 // A step of its own, which the compiler cannot merge with the sums about it.
 Real rounded_as_it_is(const Real& x) { return tape::record<tape::Op::kHold>({x})[0]; }
 
+bool is_log_of_zero(const Real& x) { return x.is_constant() && x.value() == -kInfinity; }
+
 Real within_one_turn(const Real& angle) {
   return angle - 2.0 * kHalfTurn * nearest_whole(angle / (2.0 * kHalfTurn));
 }
@@ -120,9 +122,14 @@ Real exp_less_one(const Real& x) {
 }
 
 Real log_sum(const Real& x, const Real& y) {
+  if (is_log_of_zero(x) || is_log_of_zero(y)) return is_log_of_zero(x) ? y : x;
   if (x.is_zero() || y.is_zero()) return softplus(x + y);
   const Real gap = x - y;
   return select(gap > 0.0, x, y) + softplus(select(gap > 0.0, -gap, gap));
+}
+
+Real log_difference(const Real& x, const Real& y) {
+  return is_log_of_zero(y) ? x : x + log(-exp_less_one(y - x));
 }
 
 Real sine(const Real& x) {

@@ -16,8 +16,9 @@ Real whole_below(const Real& x);
 Real power_of(const Real& x, const Real& power);
 Real log_of_one_plus(const Real& x);
 Real exp_less_one(const Real& x);
-// ln(e^x + e^y), which cannot overflow.
+// ln(e^x + e^y) and ln(e^x - e^y), which cannot overflow.
 Real log_sum(const Real& x, const Real& y);
+Real log_difference(const Real& x, const Real& y);
 
 Real sine(const Real& x);
 Real cosine(const Real& x);

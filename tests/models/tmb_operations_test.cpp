@@ -35,7 +35,7 @@ Wide tweedie_sum(Wide y, Wide dispersion, Wide power) {
   const Wide log_z =
       shape * std::log(y / (power - 1)) - (1 + shape) * std::log(dispersion) - std::log(2 - power);
   Wide total = 0;
-  for (int j = 1; j < 20'000; ++j)
+  for (int j = 1; j < 100 + 40 * std::pow(y, 2 - power); ++j)
     total += std::exp(j * log_z - std::lgamma(j + 1.0L) - std::lgamma(j * shape));
   return std::log(total);
 }
@@ -107,6 +107,14 @@ std::vector<FunctionCase> special_cases() {
        {1.0},
        {1.5, 30.0},
        [](Wide x) { return std::log(std::exp(x) - std::exp(1.0L)); }},
+      {"logit_invcloglog",
+       {},
+       {-9.0, 0.0, 3.0},
+       [](Wide x) { return std::log(std::expm1(std::exp(x))); }},
+      {"logit_pnorm",
+       {},
+       {-9.0, 0.0, 3.0},
+       [](Wide x) { return std::log(std::erfc(-x / kRootTwo) / std::erfc(x / kRootTwo)); }},
       {"lbeta", {2.5}, {0.5, 30.0}, [](Wide x) { return std::log(std::beta(x, 2.5L)); }},
       {"ppois", {3.0}, {0.5, 9.0}, [](Wide x) { return math::gamma_q(4.0L, x); }, 1, false},
   };
@@ -159,6 +167,20 @@ TEST(TmbOperations, TheNormalTailKeepsItsDigits) {
     const double ours = tmb::translation_of("pnorm1")->to_one(Vector{x}).value();
     EXPECT_NEAR(ours / (0.5 * std::erfc(-x / std::numbers::sqrt2)), 1.0, 1e-12) << x;
   }
+}
+
+TEST(TmbOperations, MinusInfinityStandsForNoneOnTheLogScale) {
+  const Problem problem = problem_of([](Model& model) {
+    const auto step = [](const char* name, const Real& x, const Real& y) {
+      return tmb::translation_of(name)->to_one(Vector{x, y});
+    };
+    const Real x = model.parameter("x", 2.0);
+    const Real none =
+        step("logspace_add2", step("AddOp", x, -kInfinity), step("SubOp", x, kInfinity));
+    model.output({"y"},
+                 model.loss() += square(step("logspace_sub", step("logspace_add", none, x), none)));
+  });
+  EXPECT_EQ(evaluate(problem, Operation::kSearch, {3.0}), (std::vector{9.0, 6.0}));
 }
 
 std::vector<double> matrix_step(const char* name, std::vector<double> leading,
