@@ -44,19 +44,29 @@ double estimate_or_limit(const Replicates& replicates, std::size_t quantity,
   return has_fallen ? -kInfinity : value;
 }
 
-// Nothing says which quantities must be positive, so those that always are have errors in ratio.
-Replicates carried_to_base(const Replicates& replicates, const Fit& base) {
-  Replicates carried{replicates.first, replicates.fits, replicates.values};
+Problem with_signs_seen(Problem problem, const Replicates& replicates, const Fit& base) {
   const auto is_above_zero = [](double x) { return !(x <= 0.0); };
-  for (std::size_t q = 0; q < carried.values.size(); ++q) {
-    std::vector<double>& values = carried.values[q];
-    const std::vector<double>& truths = replicates.truths[q];
-    const bool in_ratio = base.values[q] > 0.0 && std::ranges::all_of(values, is_above_zero) &&
-                          std::ranges::all_of(truths, is_above_zero);
-    for (std::size_t r = 0; r < values.size(); ++r) {
-      if (std::isinf(estimate_or_limit(replicates, q, r))) values[r] = kMissing;
-      values[r] = in_ratio ? values[r] * (base.values[q] / truths[r])
-                           : values[r] + (base.values[q] - truths[r]);
+  std::size_t q = problem.parameters.size();
+  for (Quantity& output : problem.outputs) {
+    if (output.name == kJointObjective) break;  // the effects follow it
+    output.positive = base.values[q] > 0.0 &&
+                      std::ranges::all_of(replicates.values[q], is_above_zero) &&
+                      std::ranges::all_of(replicates.truths[q], is_above_zero);
+    ++q;
+  }
+  return problem;
+}
+
+Replicates carried_to_base(const Problem& problem, const Replicates& replicates, const Fit& base) {
+  Replicates carried{replicates.first, replicates.fits, replicates.values};
+  const std::vector<Quantity> quantities = problem.quantities();
+  for (std::size_t q = 0; q < quantities.size(); ++q) {
+    for (std::size_t r = 0; r < replicates.fits.size(); ++r) {
+      const double own = estimate_or_limit(replicates, q, r);
+      const double truth = replicates.truths[q][r];
+      const double value =
+          quantities[q].positive ? own * (base.values[q] / truth) : own + (base.values[q] - truth);
+      carried.values[q][r] = std::isfinite(value) ? value : kMissing;
     }
   }
   return carried;

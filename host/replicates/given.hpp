@@ -17,8 +17,12 @@ class GivenSets final : public ReplicateKind {
 // The estimate; or minus infinity for a value that fell without end, as the log of an sd of 0 does.
 double estimate_or_limit(const Replicates& replicates, std::size_t quantity, std::size_t replicate);
 
+// Nothing says which of an imported model's outputs must be positive. Those that always are count
+// as such here, and so have their errors in ratio.
+Problem with_signs_seen(Problem problem, const Replicates& replicates, const Fit& base);
+
 // Replicates with truths of their own, as if the base fit had been the truth of them all. A
 // quantity whose truth is unknown has no values.
-Replicates carried_to_base(const Replicates& replicates, const Fit& base);
+Replicates carried_to_base(const Problem& problem, const Replicates& replicates, const Fit& base);
 
 }  // namespace gpufish

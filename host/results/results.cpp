@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "host/engine/data_sets.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
@@ -146,6 +147,7 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
   for (const Estimate& row :
        std::span(estimates).first(problem.parameters.size() + problem.outputs.size())) {
     const std::string& index = row.quantity.index;
+    if (row.quantity.name == kJointObjective) continue;
     if (index.empty() && (shows_all || is_named(row.quantity)))
       single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
     const auto name = std::ranges::find(names, row.quantity.name);

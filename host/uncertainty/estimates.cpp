@@ -196,8 +196,10 @@ std::vector<Estimate> estimates_and_figures(const Problem& problem, const Fit& f
 
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& base,
                                    const Replicates& replicates, Resample kind, int threads) {
-  if (!replicates.truths.empty())
-    return estimates_of(problem, base, carried_to_base(replicates, base), kind, threads);
+  if (!replicates.truths.empty()) {
+    const Problem seen = with_signs_seen(problem, replicates, base);
+    return estimates_of(seen, base, carried_to_base(seen, replicates, base), kind, threads);
+  }
   const std::vector<Quantity> quantities = problem.quantities();
   const ReplicateKind::Traits& traits = kind_of(kind).traits;
   std::vector<Estimate> rows(quantities.size());
