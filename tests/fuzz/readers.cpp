@@ -18,11 +18,13 @@
 #include "host/families/sca/controls.hpp"
 #include "host/families/sca/layout.hpp"
 #include "host/families/sca/par_file.hpp"
+#include "host/families/tmb/job.hpp"
 #include "host/input/error.hpp"
 #include "host/input/mark_file.hpp"
 #include "host/input/size_transitions.hpp"
 #include "host/input/species.hpp"
 #include "host/input/workbook.hpp"
+#include "models/tape/graph.hpp"
 
 namespace gpufish {
 namespace {
@@ -112,9 +114,24 @@ std::vector<Reader> stock_readers() {
           [](const TextFile& file, const TextFile&) { sablefish::read_controls(file); }};
 }
 
+// Its tapes are recorded too, since only that checks the places inside them.
+void read_and_record_job(const TextFile& file, const TextFile& /*unused*/) {
+  const tmb::Job job = tmb::read_job(file);
+  tape::Graph graph;
+  Model model = Model::recording(graph, {});
+  try {
+    tmb::state_job(job, model);
+  } catch (const ModelError& error) {
+    throw InputError(error.what());
+  } catch (const tape::TooLarge& error) {
+    throw InputError(error.what());
+  }
+}
+
 std::vector<Reader> chosen_readers() {
   const char* name = std::getenv("FUZZ_TARGET");
   const std::string target = name == nullptr ? "tables" : name;
+  if (target == "jobs") return {read_and_record_job};
   if (target == "tagging") return tagging_readers();
   return target == "stocks" ? stock_readers() : table_readers();
 }
@@ -152,8 +169,9 @@ std::string with_a_changed_part(const std::string& bytes, unsigned which,
 
 void read_with_each(const std::string& bytes) {
   static const std::vector<Reader> readers = chosen_readers();
-  const std::size_t split =
-      bytes.starts_with("PK") ? bytes.size() : std::min(bytes.find('\f'), bytes.size());
+  const std::size_t split = bytes.starts_with("PK") || bytes.starts_with(kJobMark)
+                                ? bytes.size()
+                                : std::min(bytes.find('\f'), bytes.size());
   const TextFile first = text_file("first", bytes.substr(0, split));
   const TextFile second = text_file("second", bytes.substr(split));
   for (const Reader& read : readers) {

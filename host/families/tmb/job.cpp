@@ -161,4 +161,15 @@ Job read_job(const TextFile& file) {
   return {};
 }
 
+void state_job(const Job& job, Model& model) {
+  Vector inputs;
+  for (const Parameter& each : job.parameters) inputs.push_back(model.parameter(each));
+  for (const Real& datum : model.data(job.data)) inputs.push_back(datum);
+  const Real objective = play(job.objective, job.operations, inputs)[0];
+  model.loss() += objective;
+  const Vector reported = play(job.report, job.operations, inputs);
+  for (std::size_t i = 0; i < reported.size(); ++i) model.output(job.reported[i], reported[i]);
+  model.output({std::string(kJointObjective), "", false}, held_constant(objective));
+}
+
 }  // namespace gpufish::tmb

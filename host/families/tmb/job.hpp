@@ -4,6 +4,7 @@
 
 #include "host/engine/data_sets.hpp"
 #include "host/input/files.hpp"
+#include "models/tape/model.hpp"
 #include "models/tmb/tape.hpp"
 
 namespace gpufish::tmb {
@@ -31,5 +32,8 @@ struct Job {
 
 // Every size and place in the result has been checked, but for those inside its tapes.
 Job read_job(const TextFile& file);
+
+// Its equations. They throw a ModelError if a tape does not hold together.
+void state_job(const Job& job, Model& model);
 
 }  // namespace gpufish::tmb

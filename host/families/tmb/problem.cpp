@@ -1,5 +1,6 @@
 #include "host/families/tmb/problem.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "host/engine/equations.hpp"
@@ -28,23 +29,31 @@ std::string remedy_for(const std::string& operation) {
   return "write that part of the model with other functions; docs/tmb.md lists those that run";
 }
 
-void state(const Job& job, Model& model) {
-  Vector inputs;
-  for (const Parameter& each : job.parameters) inputs.push_back(model.parameter(each));
-  for (const Real& datum : model.data(job.data)) inputs.push_back(datum);
-  const Real objective = play(job.objective, job.operations, inputs)[0];
-  model.loss() += objective;
-  const Vector reported = play(job.report, job.operations, inputs);
-  for (std::size_t i = 0; i < reported.size(); ++i) model.output(job.reported[i], reported[i]);
-  model.output({std::string(kJointObjective), "", false}, held_constant(objective));
-}
-
 std::string branch_on_data(const Job& job) {
   return fmt::format(
       "So the model branches on {0}, which differ between replicates: by an if, an index or "
       "asDouble, in its own code or inside a density such as dzipois or dtweedie. One tape must "
       "serve every replicate, so write that branch with CppAD::CondExpEq or its like",
       "the values of " + listed(job.redrawn));
+}
+
+// Empty if we get all its values.
+std::string dispute_with(const Job& job, const Witness& witness, std::span<const double> ours) {
+  const std::size_t n = job.reported.size();
+  if (!agrees_with(ours[n], witness.values[n])) {
+    return fmt::format("the objective is {:.10g} on the tape but {:.10g} in the model's own code",
+                       ours[n], witness.values[n]);
+  }
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < n; ++k) {
+    if (!agrees_with(ours[k], witness.values[k]) &&
+        std::ranges::count(names, job.reported[k].name) == 0)
+      names.push_back(job.reported[k].name);
+  }
+  if (names.empty()) return {};
+  return printable(fmt::format(
+      "the tape and the model's own code give different values of {}, which report = can leave out",
+      fmt::join(names, ", ")));
 }
 
 void hear_witnesses(const Job& job, const Problem& problem, const std::string& name) {
@@ -56,24 +65,28 @@ void hear_witnesses(const Job& job, const Problem& problem, const std::string& n
         return PointAndData{own.point, own.set < 0 ? job.data : job.sets->values_of(own.set)};
       },
       {Backend::kReference});
+  std::vector<std::string> disputes(count);
+  bool ever_agrees = false;
   for (int i = 0; i < count; ++i) {
-    const Witness& witness = job.witnesses[i];
-    for (std::size_t k = witness.values.size(); k-- > 0;) {
-      if (agrees_with(outputs[i][k], witness.values[k])) continue;
-      std::string cause = branch_on_data(job);
-      if (witness.set < 0) {
-        cause = i == 0 ? "So the .cpp file is not the one that was compiled, or a function is used "
-                         "outside the range that docs/tmb.md gives"
-                       : "So the model branches on a parameter, by an if, an index or asDouble. "
-                         "TMB's own tape freezes such a branch too. Write it with CppAD::CondExpGt "
-                         "or its like";
-      }
-      refuse_at(name, 0, "{}, {} is {:.10g} on the tape but {:.10g} in the model's own code. {}",
-                witness.set >= 0 ? fmt::format("on replicate {}", witness.set + 1)
-                                 : (i == 0 ? "at the start" : "near the start"),
-                k < job.reported.size() ? printable(job.reported[k].label()) : "the objective",
-                outputs[i][k], witness.values[k], cause);
+    disputes[i] = dispute_with(job, job.witnesses[i], outputs[i]);
+    ever_agrees = ever_agrees || disputes[i].empty();
+  }
+  for (int i = 0; i < count; ++i) {
+    const std::string& dispute = disputes[i];
+    if (dispute.empty()) continue;
+    if (const int set = job.witnesses[i].set; set >= 0)
+      refuse_at(name, 0, "on replicate {}, {}. {}", set + 1, dispute, branch_on_data(job));
+    if (!ever_agrees) {
+      refuse_at(name, 0,
+                "on the real data, {}. So the .cpp file is not the one that was compiled, or a "
+                "function is used outside the range that docs/tmb.md gives",
+                dispute);
     }
+    refuse_at(name, 0,
+              "at other values of the parameters, {}. So the model branches on a parameter, by an "
+              "if, an index or asDouble. A tape freezes such a branch, so write it with "
+              "CppAD::CondExpGt or its like",
+              dispute);
   }
 }
 
@@ -95,7 +108,7 @@ Problem recorded_problem(const std::shared_ptr<const Job>& job, const std::strin
               printable(listed(unknown)), remedy_for(unknown[0]));
   }
   try {
-    return problem_of([job](Model& model) { state(*job, model); },
+    return problem_of([job](Model& model) { state_job(*job, model); },
                       {.spare_operands = spare_operands()});
   } catch (const tape::TooLarge&) {
     refuse_at(
