@@ -1,8 +1,8 @@
 # Fits a user's TMB model, and refits its replicates.
 
 gpufit_tmb <- function(obj, replicates = NULL, data_sets = NULL, lower = obj$lower, upper = obj$upper,
-                       starts = 0, seed = 1, export = NULL, source = NULL, ..., command = "fit",
-                       out = tempfile("gpufit"), progress = interactive()) {
+                       report = NULL, starts = 0, seed = 1, export = NULL, source = NULL, ...,
+                       command = "fit", out = tempfile("gpufit"), progress = interactive()) {
   command <- match.arg(command, c("fit", "profile", "mcmc"))
   check_count(starts, "starts")
   check_count(seed, "seed", .Machine$integer.max)
@@ -15,8 +15,8 @@ gpufit_tmb <- function(obj, replicates = NULL, data_sets = NULL, lower = obj$low
   settings <- c(list(...), list(starts = starts, seed = seed, progress = progress, out = out))
   has_sets <- count > 0 && !identical(settings[["resample"]], "covariance")
   sets <- if (has_sets && !is.null(data_sets)) given_sets(model, data_sets, count, seed)
-  job <- recorded_job(new_job(model, lower, upper), sets, has_sets)
-  if (all(count == 0, command == "fit", is.null(export))) return(run_job(job, settings))
+  job <- recorded_job(new_job(model, lower, upper, report), sets, has_sets)
+  if (all(count == 0, command == "fit", is.null(export))) return(first_fit(job, settings)$fit)
   settings$command <- command
   if (count > 0) settings <- utils::modifyList(list(replicates = count, draws = TRUE), settings)
   go_on_from_fit(job, settings, sets, has_sets, export)
@@ -45,18 +45,29 @@ count_of_replicates <- function(replicates, data_sets) {
   replicates
 }
 
+# A reported value may take another branch at the estimates than it did at the start. The model is then
+# recorded there, and fitted again.
+first_fit <- function(job, settings) {
+  tryCatch(list(job = job, fit = run_job(job, settings)), gpufit_frozen_report = function(error) {
+    job$truth[] <- within_bounds(job, error$point)
+    job <- with_tapes(job, job$asked)
+    list(job = job, fit = run_job(job, settings))
+  })
+}
+
 # Replicates are drawn from the fit, and every study is checked about it, so it is made first.
 go_on_from_fit <- function(job, settings, sets, has_sets, export) {
   general <- c("backend", "threads", "simd", "device", "pin", "starts", "seed", "progress")
   single <- settings[names(settings) %in% general]
   folder <- tempfile("gpufit")
   on.exit(unlink(folder, recursive = TRUE))
-  base <- suppressWarnings(run_job(job, c(single, no_report = TRUE, out = folder)))
-  if (!base$converged) {
+  first <- suppressWarnings(first_fit(job, c(single, no_report = TRUE, out = folder)))
+  job <- first$job
+  if (!first$fit$converged) {
     warning("the fit did not converge, so nothing more was done", call. = FALSE)
     return(run_job(job, c(single, settings["out"])))
   }
-  whole <- about_fit(job, base, keeps_start = settings$starts > 0 && is.null(export))
+  whole <- about_fit(job, first$fit, keeps_start = settings$starts > 0 && is.null(export))
   if (has_sets) {
     if (is.null(sets)) sets <- simulated_sets(job$model, whole$truth, settings$replicates, settings$seed)
     whole <- with_sets(whole, sets, checks_all = !is.null(export) || !isTRUE(settings$draws))

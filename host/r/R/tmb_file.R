@@ -1,11 +1,12 @@
 # Writes a job's file, whose format is in docs/tmb.md.
 
-# The model's own values at the start, on either side of it, and on the first few data sets.
+# The model's own values about the start, and on the first few data sets. At the start itself many
+# values are equal, which some models treat apart.
 witnesses_of <- function(job) {
   shift <- job$reach * sin(seq_along(job$truth))
   sets <- seq_len(min(3, length(job$objectives)))
   inside <- function(point) ifelse(point > job$lower & point < job$upper, point, job$truth)
-  near <- list(job$truth, inside(job$truth + shift), inside(job$truth - shift))
+  near <- lapply(c(0.01, 1, -1), function(share) inside(job$truth + share * shift))
   Map(function(set, point) {
     changed <- if (set > 0) job$sets$changed[[set]] else list()
     values <- c(job$model$reported(point, changed)[job$kept], job$model$objective(point, changed))

@@ -23,8 +23,7 @@ within_bounds <- function(job, point) pmin(pmax(point, job$lower), job$upper)
 
 # A large but sensible change in each parameter: no more than 30 times what the curvature allows.
 scales_at <- function(model, point) {
-  env <- model$obj$env
-  if (model$name != "RTMB") env$data <- model$data
+  env <- model$own_env()
   scales <- pmax(0.5, 0.1 * abs(point))
   slopes <- env$f(point, order = 1)
   for (i in which(!model$is_random)) {
@@ -35,8 +34,8 @@ scales_at <- function(model, point) {
   scales
 }
 
-new_job <- function(model, lower, upper) {
-  job <- list(model = model)
+new_job <- function(model, lower, upper, report) {
+  job <- list(model = model, wanted = report)
   job$lower <- bounds_of(model, lower, -Inf, "lower")
   job$upper <- bounds_of(model, upper, Inf, "upper")
   crossed <- model$names[job$lower >= job$upper]
@@ -56,11 +55,13 @@ values_of <- function(job, set) {
 }
 
 # An ADREPORT of a parameter itself is left out. Any other that has a parameter's name is renamed.
-without_repeats <- function(job, tape) {
+with_reported <- function(job, tape) {
   values <- as.vector(job$model$reported(job$start + job$reach))
-  job$kept <- rep(TRUE, length(values))
   job$reported <- as.character(tape$output_names)
-  for (name in intersect(job$reported, c(job$model$names, "joint_objective"))) {
+  absent <- setdiff(job$wanted, job$reported)
+  if (length(absent) > 0) fail(paste("report has", toString(absent), "which the model does not ADREPORT"))
+  job$kept <- is.null(job$wanted) | job$reported %in% job$wanted
+  for (name in intersect(job$reported[job$kept], c(job$model$names, "joint_objective"))) {
     own <- job$reported == name
     job$kept[own] <- !identical(values[own], unname(job$start + job$reach)[job$model$names == name])
     job$reported[own] <- paste0(name, "_reported")
@@ -80,7 +81,7 @@ with_tapes <- function(job, items) {
     fail("the model's .cpp file has other parameters than the object; give source =")
   }
   job$places <- order(order(owners %in% items))
-  without_repeats(job, job$tapes$report)
+  with_reported(job, job$tapes$report)
 }
 
 # Without given sets, a trial draw shows which items to make inputs.

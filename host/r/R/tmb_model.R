@@ -68,6 +68,11 @@ compiled_calls <- function(model, source) {
       silent = TRUE
     )
   }
+  # With the real data back in it.
+  own_env <- function() {
+    env$data <- data
+    env
+  }
   has_reports <- sum(vapply(env$ADreportDims, prod, 0)) > 0
   tapes_from <- function(library, point, items) {
     with_plain_settings(library, function() {
@@ -78,8 +83,9 @@ compiled_calls <- function(model, source) {
   }
   list(
     data = data, recorded_by = paste("TMB", utils::packageVersion("TMB")),
+    own_env = own_env,
     simulate = function(point) {
-      env$data <- data
+      own_env()
       model$obj$simulate(point)
     },
     objective = function(point, set = list()) {

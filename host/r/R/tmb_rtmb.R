@@ -27,6 +27,7 @@ rtmb_calls <- function(model) {
   }
   list(
     data = data, recorded_by = paste("RTMB", utils::packageVersion("RTMB")),
+    own_env = function() env,
     simulate = function(point) model$obj$simulate(point),
     objective = function(point, set = list()) evaluate(point, set)$objective,
     reported = function(point, set = list()) as.double(evaluate(point, set)$reported),
