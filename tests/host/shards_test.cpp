@@ -136,6 +136,12 @@ TEST_F(Shards, FormatTwoStillMerges) {
   EXPECT_THAT(recorded("doubts"), HasSubstr("known_alive"));
 }
 
+TEST_F(Shards, ThoseOfATmbJobStillMerge) {
+  const std::string folder = source_file("tests/stored/shards_2/given");
+  succeed(fmt::format("merge {0}_0 {0}_1", folder));
+  EXPECT_EQ(read_file("out/scores.csv"), read_file(folder + ".csv"));
+}
+
 // Its run gave the replicates' median as the estimate.
 TEST_F(Shards, FormatOneMergesWithTheFitAsItsEstimate) {
   const std::string folder = source_file("tests/stored/shards_1/fit");

@@ -1,5 +1,6 @@
 # The cases of peer.R, their compilation and one fit.
 cases <- list(
+  growth = list(model = "growth", redrawn = c("size", "mature")),
   production = list(model = "production", redrawn = "survey"),
   catch_at_age = list(model = "catch_at_age", redrawn = c("log_catch", "log_survey")),
   survey_glmm = list(model = "survey_glmm", redrawn = "count")
