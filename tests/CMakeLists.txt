@@ -25,7 +25,7 @@ function(gpufit_add_tests target prefix)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model|virtual-card)/")
+list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model|tmb|virtual-card)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
 target_link_libraries(gpufish_tests PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json pugixml::pugixml
                       ${ZIP_LIBRARY})
@@ -98,12 +98,15 @@ add_test(NAME Releases.KeepTheirOptionsFilesAndColumns
 add_test(NAME Executable.NeverMixesResultsWhenKilled
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/killed_fit.sh $<TARGET_FILE:gpufit>)
 
-# These skip where R, Chromium or dpkg is missing: scripts/install-packages tools.
+# These skip where R, TMB, Chromium or dpkg is missing: scripts/install-packages tools.
 add_test(NAME Install.PackagesRunAndTheLibraryTakesANewModel
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR} ${CMAKE_COMMAND}
           ${CMAKE_CPACK_COMMAND})
 add_test(NAME R.PackagePassesItsCheck
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/r_package.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
+add_test(NAME R.RunsTmbModelsAsTmbDoes
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tmb/run.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
+set_tests_properties(R.RunsTmbModelsAsTmbDoes PROPERTIES SKIP_RETURN_CODE 77 COST 1500)
 add_test(NAME Browser.ShowsAndPrintsEveryKindOfReport
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/browser.sh $<TARGET_FILE:gpufit>)
 set_tests_properties(Install.PackagesRunAndTheLibraryTakesANewModel R.PackagePassesItsCheck
