@@ -41,6 +41,7 @@ CALLS = [
     "profile --model asmr3 --data made/captures.csv --parameter mortality",
     "mcmc --model growth --warmup 20 --iterations 20",
     f"sweep --model asmr3 {SMALL} --replicates 2",
+    "--data simulated.job --draws",
 ]
 
 
@@ -63,6 +64,7 @@ def interface_of(program: str) -> dict[str, dict[str, str]]:
     options = {command: " ".join(options_of(program, command)) for command in COMMANDS.split()}
     interface = {"options": {command: words for command, words in options.items() if words}}
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "simulated.job").symlink_to(STORED.parent / "job_1" / "simulated.job")
         for number, call in enumerate(CALLS):
             out = "made" if "--out" in call else f"out{number}"
             words = call.split() + ([] if "--out" in call else ["--out", out])
