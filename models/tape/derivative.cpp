@@ -201,7 +201,8 @@ class ReverseSweep {
       if (!matters(x.node())) continue;
       const Real share = is_gate ? record<Op::kGate>({adjoint(node), operand(node, 1 - arm)})[0]
                                  : select({operand(node, 0), arm == 1}, adjoint(node), 0.0);
-      add(x.node(), term_of(share, x.scale()), true);
+      add(x.node(), term_of(share, x.scale()),
+          !sums_[node].always_used || !is_in_both_arms(graph_, node, x.node()));
     }
   }
 

@@ -66,6 +66,29 @@ void refuse_second_derivative(const std::string& function) {
                    " than gpufit has; write that part with other functions");
 }
 
+bool is_in_both_arms(const Graph& graph, int select, int operand) {
+  constexpr int kMostVisits = 16;
+  if (graph.nodes[select].op != Op::kSelect) return false;
+  const int yes = graph.operands(select)[1].first;
+  const int no = graph.operands(select)[2].first;
+  if (operand != std::min(yes, no)) return false;
+  std::vector waiting{std::max(yes, no)};
+  for (int visits = 0; visits < kMostVisits && !waiting.empty(); ++visits) {
+    const int node = waiting.back();
+    waiting.pop_back();
+    if (node == operand) return true;
+    // Other steps may pass over an operand.
+    const Op op = graph.nodes[node].op;
+    if (op != Op::kSum && (op < Op::kExp || op > Op::kSqrt)) continue;
+    for (const Term& term : graph.operands(node)) {
+      for (const int source : {term.first, term.second}) {
+        if (source >= operand) waiting.push_back(source);
+      }
+    }
+  }
+  return false;
+}
+
 Real slope_of(Graph& graph, int result, int operand) {
   const int step = graph.step_of(result);
   const Op op = graph.nodes[step].op;

@@ -13,4 +13,8 @@ Real slope_of(Graph& graph, int result, int operand);
 
 [[noreturn]] void refuse_second_derivative(const std::string& function);
 
+// Whether a select's result needs this operand whichever way it goes, as when it chooses between x
+// and a function of x. It looks only a few steps back.
+bool is_in_both_arms(const Graph& graph, int select, int operand);
+
 }  // namespace gpufish::tape

@@ -154,7 +154,8 @@ class Sweep {
       slopes.emplace_back(rank, slope);
       Waiting& next = waiting_[rank];
       next.adjoint.push_back(product(adjoint, slope));
-      next.always_used = next.always_used || !in_branch_;
+      next.always_used = next.always_used || !in_branch_ ||
+                         (own.always_used && rank > 0 && is_in_both_arms(graph_, node, rank));
     }
     if (!takes_curvatures_) return;
     for (const auto& [x, y, bend] : local.bends) add_curvature(x, y, product(adjoint, bend));

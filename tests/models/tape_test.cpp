@@ -201,6 +201,19 @@ TEST(Tape, ABranchThatIsNotTakenLeavesNoTraceEvenOnABound) {
   EXPECT_NEAR(evaluate(problem, Operation::kCurvature, {0.0, 1.0})[0], 18.0, 1e-12);
 }
 
+// Both arms need the root, so it is guarded only where the whole choice is in a branch.
+TEST(Tape, AChoiceBetweenAValueAndAFunctionOfItHasBothSlopes) {
+  const auto kept_positive = [](const Real& x) { return select(x > 1.0, x, 1.0 / (2.0 - x)); };
+  const Problem open =
+      problem_with({1.0}, {}, [&](auto& x, auto&) { return kept_positive(sqrt(x[0])); });
+  EXPECT_NEAR(slopes_of(open, {4.0})[0], 0.25, 1e-15);
+  EXPECT_NEAR(slopes_of(open, {0.25})[0], 1.0 / 2.25, 1e-15);
+  const Problem guarded = problem_with({1.0}, {}, [&](auto& x, auto&) {
+    return select(x[0] > 0.0, kept_positive(sqrt(x[0])), square(x[0]));
+  });
+  EXPECT_EQ(slopes_of(guarded, {-1.0})[0], -2.0);
+}
+
 TEST(Tape, TheHandWrittenRunningLogAgreesWithItsStepsSpelledOut) {
   const std::vector<double> steps{0.0, 1.5, 2.0, 2.5, 9.0};
   const std::vector<double> counts{0, 7, 0, 1, 30};
