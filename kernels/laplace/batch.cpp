@@ -31,18 +31,18 @@ void EffectsBatch::begin_fit(int slot, std::span<const double> effects) {
   for (std::size_t i = 0; i < effects.size(); ++i) best_[slot].effects[positions_[i]] = effects[i];
 }
 
-void EffectsBatch::add_row(const Best& best, int task, std::span<const double> normals) {
+void EffectsBatch::add_row(const Best& best, int task, std::span<const double> given) {
   const bool is_warm = !best.effects.empty() && task != kAtData && task != kPerturbed;
   inputs_.insert(inputs_.end(), {1.0 * task, is_warm ? 1.0 : 0.0});
   const std::size_t end = inputs_.size() + positions_.size();
-  const std::span<const double> values = is_warm ? best.effects : normals;
+  const std::span<const double> values = is_warm && given.empty() ? best.effects : given;
   inputs_.insert(inputs_.end(), values.begin(), values.end());
   inputs_.resize(end);
 }
 
 std::vector<double> EffectsBatch::launch(Operation operation, std::span<const int> slots,
                                          std::span<const double> inputs, int task,
-                                         std::span<const double> normals, bool learns) {
+                                         const Extras& extras) {
   const std::size_t n = positions_.size();
   const std::size_t width_in = sizes_.inputs(operation);
   const std::size_t width_out = sizes_.results(operation);
@@ -52,7 +52,8 @@ std::vector<double> EffectsBatch::launch(Operation operation, std::span<const in
     const std::span<const int> own = slots.subspan(first, std::min(at_once, slots.size() - first));
     inputs_.clear();
     for (std::size_t row = first; row < first + own.size(); ++row) {
-      add_row(best_[slots[row]], task, normals.empty() ? normals : normals.subspan(row * n, n));
+      add_row(best_[slots[row]], task,
+              extras.given.empty() ? extras.given : extras.given.subspan(row * n, n));
       inputs_.insert(inputs_.end(), &inputs[row * width_in], &inputs[row * width_in] + width_in);
     }
     results_.resize(own.size() * (kBeforeEffects + n + width_out));
@@ -63,7 +64,11 @@ std::vector<double> EffectsBatch::launch(Operation operation, std::span<const in
       found.insert(found.end(), rest, rest + width_out);
       Best& best = best_[slot];
       best.obstacle = row[0];
-      if (learns && best.is_kept && rest[0] < best.objective) {
+      for (std::size_t i = 0; i < n && extras.mirrored != nullptr; ++i) {
+        const double middle = best.effects.empty() ? 0.0 : best.effects[i];
+        extras.mirrored->push_back(row[0] == 0.0 ? 2.0 * middle - row[kBeforeEffects + i] : middle);
+      }
+      if (extras.learns && best.is_kept && rest[0] < best.objective) {
         best.objective = rest[0];
         best.effects.assign(row + kBeforeEffects, rest);
       }
@@ -74,12 +79,13 @@ std::vector<double> EffectsBatch::launch(Operation operation, std::span<const in
 }
 
 // Central differences of the exact gradient. No parameter moves by over a thousandth of its scale.
+// The effects move nearly as far one way as the other, which saves the second search a step.
 std::vector<double> EffectsBatch::curvatures(std::span<const int> slots,
                                              std::span<const double> inputs) {
   constexpr double kStep = 1e-3;
   const std::size_t p = scales_.size();
-  std::vector<int> both;
-  std::vector<double> points;
+  std::vector<double> ahead;
+  std::vector<double> behind;
   std::vector<double> steps;
   for (std::size_t row = 0; row < slots.size(); ++row) {
     const double* point = &inputs[2 * p * row];
@@ -87,17 +93,19 @@ std::vector<double> EffectsBatch::curvatures(std::span<const int> slots,
     for (std::size_t i = 0; i < p; ++i)
       longest = std::max(longest, std::abs(point[p + i]) / scales_[i]);
     steps.push_back(kStep / longest);
-    for (const double step : {steps[row], -steps[row]}) {
-      both.push_back(slots[row]);
-      for (std::size_t i = 0; i < p; ++i) points.push_back(point[i] + step * point[p + i]);
+    for (std::size_t i = 0; i < p; ++i) {
+      ahead.push_back(point[i] + steps[row] * point[p + i]);
+      behind.push_back(point[i] - steps[row] * point[p + i]);
     }
   }
-  const std::vector<double> ends = launch(Operation::kSearch, both, points, kAsUsual);
+  std::vector<double> mirrored;
+  const std::vector<double> above =
+      launch(Operation::kSearch, slots, ahead, kAsUsual, {.mirrored = &mirrored});
+  const std::vector<double> below =
+      launch(Operation::kSearch, slots, behind, kAsUsual, {.given = mirrored});
   std::vector<double> products;
-  for (std::size_t row = 0; row < slots.size(); ++row) {
-    const double* above = &ends[2 * row * (1 + p)];
-    for (std::size_t i = 1; i <= p; ++i)
-      products.push_back((above[i] - above[1 + p + i]) / (2.0 * steps[row]));
+  for (std::size_t i = 0; i < above.size(); ++i) {
+    if (i % (1 + p) > 0) products.push_back((above[i] - below[i]) / (2.0 * steps[i / (1 + p)]));
   }
   return products;
 }
@@ -107,17 +115,18 @@ void EffectsBatch::run(Operation operation, std::span<const int> slots,
   if (operation == Operation::kCurvature) {
     std::ranges::copy(curvatures(slots, inputs), results.begin());
   } else if (operation == Operation::kObjective) {
-    const std::vector<double> found = launch(Operation::kSearch, slots, inputs, kAsUsual);
+    const std::vector<double> found = launch(Operation::kSearch, slots, inputs, kAsUsual, {});
     for (std::size_t i = 0; i < slots.size(); ++i) results[i] = found[i * (1 + scales_.size())];
   } else {
     const bool learns = operation == Operation::kSearch;
-    std::ranges::copy(launch(operation, slots, inputs, kAsUsual, {}, learns), results.begin());
+    std::ranges::copy(launch(operation, slots, inputs, kAsUsual, {.learns = learns}),
+                      results.begin());
   }
 }
 
 std::vector<double> EffectsBatch::at_drawn_effects(Operation operation, std::span<const int> slots,
                                                    std::span<const double> points) {
-  return launch(operation, slots, points, kAtData);
+  return launch(operation, slots, points, kAtData, {});
 }
 
 std::vector<double> EffectsBatch::own_variances(std::span<const int> slots,
@@ -126,17 +135,17 @@ std::vector<double> EffectsBatch::own_variances(std::span<const int> slots,
   std::vector<double> inputs(slots.size() * width);
   for (std::size_t row = 0; row < slots.size(); ++row)
     std::copy_n(&points[row * scales_.size()], scales_.size(), &inputs[row * width]);
-  return launch(Operation::kReportSpread, slots, inputs, kForVariances);
+  return launch(Operation::kReportSpread, slots, inputs, kForVariances, {});
 }
 
 std::vector<double> EffectsBatch::perturbed_outputs(std::span<const int> slots,
                                                     std::span<const double> points,
                                                     std::span<const double> normals) {
-  return launch(Operation::kReport, slots, points, kPerturbed, normals);
+  return launch(Operation::kReport, slots, points, kPerturbed, {.given = normals});
 }
 
 std::optional<int> EffectsBatch::obstacle(int slot, std::span<const double> point) {
-  launch(Operation::kSearch, {&slot, 1}, point, kAsUsual);
+  launch(Operation::kSearch, {&slot, 1}, point, kAsUsual, {});
   const auto code = static_cast<int>(best_[slot].obstacle);
   if (code <= 0) return code == 0 ? std::nullopt : std::optional(-1);
   return static_cast<int>(std::ranges::find(positions_, code - 1) - positions_.begin());

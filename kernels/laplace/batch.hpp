@@ -50,10 +50,17 @@ class EffectsBatch final : public Batch {
     std::vector<double> effects;
   };
 
+  struct Extras {
+    // By row: normal draws for kPerturbed, and otherwise where a warm search starts.
+    std::span<const double> given;
+    bool learns = false;
+    // Gets each row's effects, reflected about its slot's best.
+    std::vector<double>* mirrored = nullptr;
+  };
+
   std::vector<double> launch(Operation operation, std::span<const int> slots,
-                             std::span<const double> inputs, int task,
-                             std::span<const double> normals = {}, bool learns = false);
-  void add_row(const Best& best, int task, std::span<const double> normals);
+                             std::span<const double> inputs, int task, const Extras& extras);
+  void add_row(const Best& best, int task, std::span<const double> given);
   std::vector<double> curvatures(std::span<const int> slots, std::span<const double> inputs);
 
   std::unique_ptr<Batch> rows_;
