@@ -23,14 +23,6 @@ int side_of(Reals matrix) {
   return n;
 }
 
-// TMB's densities take the log of an sd or a mean, which is nearly always an exponential.
-Real log_without_exp(const Real& x) {
-  if (x.is_constant() || !(x.scale() > 0.0) || x.graph()->nodes[x.node()].op != tape::Op::kExp)
-    return log(x);
-  const tape::Term exponent = x.graph()->operands(x.node())[0];
-  return Real(x.graph(), exponent.first, exponent.weight) + std::log(x.scale());
-}
-
 // Models on the log scale write "none" as minus infinity, which then stays a constant.
 Real plus(const Real& x, const Real& y) {
   if (x.is_constant() == y.is_constant()) return x + y;

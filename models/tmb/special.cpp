@@ -47,6 +47,10 @@ class Series {
 // A step of its own, which the compiler cannot merge with the sums about it.
 Real rounded_as_it_is(const Real& x) { return tape::record<tape::Op::kHold>({x})[0]; }
 
+bool is_exponential(const Real& x) {
+  return !x.is_constant() && x.scale() > 0.0 && x.graph()->nodes[x.node()].op == tape::Op::kExp;
+}
+
 bool is_log_of_zero(const Real& x) { return x.is_constant() && x.value() == -kInfinity; }
 
 Real within_one_turn(const Real& angle) {
@@ -100,6 +104,12 @@ Real whole_below(const Real& x) {
   return nearest - select(nearest > x, 1.0, 0.0);
 }
 
+Real log_without_exp(const Real& x) {
+  if (!is_exponential(x)) return log(x);
+  const tape::Term exponent = x.graph()->operands(x.node())[0];
+  return Real(x.graph(), exponent.first, exponent.weight) + std::log(x.scale());
+}
+
 Real power_of(const Real& x, const Real& power) {
   constexpr double kLargestWhole = 1024.0;
   if (power.is_constant()) {
@@ -108,6 +118,7 @@ Real power_of(const Real& x, const Real& power) {
       return whole_power(x, static_cast<int>(p));
     if (p == 0.5) return sqrt(x);
   }
+  if (is_exponential(x)) return exp(power * log_without_exp(x));
   const Real at_zero = select(power > 0.0, 0.0, select(power < 0.0, kInfinity, 1.0));
   return if_equal(x, 0.0, at_zero, pow(x, power));
 }

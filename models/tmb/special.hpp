@@ -12,6 +12,8 @@ Real size_of(const Real& x);
 Real nearest_whole(const Real& x);
 Real whole_below(const Real& x);
 
+// TMB's densities take the log of an sd or a mean, which is nearly always an exponential.
+Real log_without_exp(const Real& x);
 // Unlike `pow`, it takes an x of 0, and any x if the power is a constant whole number.
 Real power_of(const Real& x, const Real& power);
 Real log_of_one_plus(const Real& x);

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "models/tmb/identities.hpp"
 #include "models/tmb/operations.hpp"
 
 namespace gpufish::tmb {
@@ -32,9 +33,9 @@ class Playing {
     } else if (translation->operands > 0 && count != translation->operands) {
       throw ModelError("it has " + std::to_string(count) + " operands");
     } else if (name == "DivOp" && !operands_[1].is_constant()) {
-      values_.push_back(operands_[0] * shared_inverse(operands_[1]));
+      values_.push_back(identities_.simplest(operands_[0] * shared_inverse(operands_[1])));
     } else if (translation->to_one != nullptr) {
-      values_.push_back(translation->to_one(operands_));
+      values_.push_back(identities_.simplest(translation->to_one(operands_)));
     } else {
       for (const Real& result : translation->to_many(operands_)) values_.push_back(result);
     }
@@ -52,6 +53,7 @@ class Playing {
 
   const Tape& tape_;
   Reals inputs_;
+  Identities identities_;
   Vector values_;
   Vector operands_;
   std::ptrdiff_t used_ = 0;

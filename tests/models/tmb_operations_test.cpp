@@ -12,6 +12,8 @@
 
 #include "host/engine/equations.hpp"
 #include "models/tape/derivative.hpp"
+#include "models/tape/graph.hpp"
+#include "models/tmb/identities.hpp"
 #include "models/tmb/operations.hpp"
 #include "tests/support/points.hpp"
 
@@ -181,6 +183,23 @@ TEST(TmbOperations, MinusInfinityStandsForNoneOnTheLogScale) {
                  model.loss() += square(step("logspace_sub", step("logspace_add", none, x), none)));
   });
   EXPECT_EQ(evaluate(problem, Operation::kSearch, {3.0}), (std::vector{9.0, 6.0}));
+}
+
+TEST(TmbOperations, AValueThatAlgebraLeadsBackToIsRecognised) {
+  tape::Graph graph;
+  Model model = Model::recording(graph, {});
+  const Real size = exp(model.parameter("log_size", 0.0));
+  const Real mean = exp(model.parameter("log_mean", 0.0));
+  const auto size_from = [&](const Real& variance) {
+    const Real chance = mean / variance;
+    return mean * chance / (1.0 - chance);
+  };
+  tmb::Identities identities;
+  EXPECT_EQ(identities.simplest(size_from(mean + mean * mean / size)).node(), size.node());
+  EXPECT_EQ(identities.simplest(-(0.375 * mean - size) + 0.75 * mean / 2.0).node(), size.node());
+  // The least change in a constant makes it another function.
+  const Real other = size_from(mean * std::nextafter(1.0, 2.0) + mean * mean / size);
+  EXPECT_EQ(identities.simplest(other).node(), other.node());
 }
 
 std::vector<double> matrix_step(const char* name, std::vector<double> leading,
