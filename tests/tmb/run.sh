@@ -17,6 +17,7 @@ if Rscript -e "library(RTMB)" 2>/dev/null; then Rscript "$2/tests/tmb/rtmb.R"; f
 
 # shellcheck disable=SC2016
 sed -n '/^```r$/,/^```$/{/^```/!p}' "$2/docs/tmb-tutorial.md" >tutorial.R
+# shellcheck disable=SC2016
 echo 'stopifnot(fit$verdict == "sound", abs(fit$scores$coverage - 0.94) < 0.04, nrow(boot$draws) == 200)' >>tutorial.R
 Rscript tutorial.R
 "$1" --data ricker.job --shard 0/4 --out part0 >/dev/null

@@ -85,7 +85,7 @@ export_job <- function(job, path) {
   files <- tempfile(c("gpufit", "gpufit"), c(dirname(path), tempdir()))
   on.exit(unlink(files))
   if (!suppressWarnings(file.create(files[1]))) fail(paste("cannot write", path))
-  write_job(job, files[1], compression = 6)
+  write_job(job, files[1], gzfile)
   ended <- run_program(c(paste0("--data=", files[1]), "--dry-run", paste0("--out=", tempfile())), files[2])
   if (ended$status != 0) fail_on_job(sub("^gpufit: error: ", "", toString(ended$said)), files[1], job)
   if (!suppressWarnings(file.rename(files[1], path))) fail(paste("cannot write", path))
@@ -97,7 +97,7 @@ run_job <- function(job, settings) {
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   file <- file.path(folder, paste0(make.names(job$model$name), ".job"))
-  write_job(job, file, compression = 0)
+  write_job(job, file)
   said <- list()
   fit <- withCallingHandlers(
     do.call(gpufit, c(list(file), settings)),

@@ -4,15 +4,13 @@
 # A smaller gap than this moves no estimate by a hundredth of its standard error.
 objective_slack <- function(objective) 2e-5 + 1e-8 * abs(objective)
 
-joint_row <- function(model, values) length(values) - sum(model$is_random)
-
 # Which of `ours` are not what own(point) gives. The tables have 12 digits, and beside an sd near 0
 # the rest matter, so a gap must also be larger than they could make.
 unlike <- function(ours, own, point, slack) {
   theirs <- own(point)
   gaps <- abs(ours - theirs)
+  if (isTRUE(all(gaps <= slack))) return(logical(length(ours)))
   differs <- !is.na(ours) & !(gaps <= slack) %in% TRUE
-  if (!any(differs)) return(differs)
   differs & !(gaps <= abs(own(point * (1 + 1e-10 * sin(seq_along(point)))) - theirs)) %in% TRUE
 }
 
@@ -26,8 +24,8 @@ branch_text <- function(set) {
 
 confirm_objective <- function(job, values, set, where) {
   model <- job$model
-  point <- values[point_rows(model, length(values))]
-  ours <- values[joint_row(model, values)]
+  point <- values[job$point_rows]
+  ours <- values[job$joint_row]
   own <- function(point) model$objective(point, set)
   if (anyNA(point) || !unlike(ours, own, point, objective_slack(ours))) return(invisible())
   fail(sprintf(
@@ -39,7 +37,7 @@ confirm_objective <- function(job, values, set, where) {
 # The error carries the point, at which a new tape would take the right branches.
 confirm_reported <- function(job, values, set, where) {
   model <- job$model
-  point <- values[point_rows(model, length(values))]
+  point <- values[job$point_rows]
   if (anyNA(point) || length(job$reported) == 0) return(invisible())
   ours <- values[sum(!model$is_random) + seq_along(job$reported)]
   own <- function(point) as.vector(model$reported(point, set))[job$kept]
@@ -55,7 +53,7 @@ confirm_reported <- function(job, values, set, where) {
 # TMB's own Laplace approximation shows anything that the object adds to the model's code.
 confirm_marginal <- function(job, values, ours) {
   model <- job$model
-  point <- stats::setNames(values[point_rows(model, length(values))], model$names)
+  point <- stats::setNames(values[job$point_rows], model$names)
   env <- model$own_env()
   env$last.par.best <- env$last.par <- point
   utils::capture.output(theirs <- as.vector(model$obj$fn(point[!model$is_random])))
@@ -87,7 +85,7 @@ confirm_draws <- function(job, fit) {
     confirm <- function(i, how) how(job, rows[, i], list(), paste("at draw", i))
   } else {
     # A replicate with no estimates is checked at its truth.
-    needed <- c(point_rows(job$model, quantities), joint_row(job$model, rows[, 1]))
+    needed <- c(job$point_rows, job$joint_row)
     failed <- is.na(colSums(rows[needed, , drop = FALSE]))
     truths <- if (any(failed)) by_column(fit$truths)
     checked <- seq_len(ncol(rows))

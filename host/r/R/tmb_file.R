@@ -25,13 +25,13 @@ job_header <- function(job, operations) {
   ))
 }
 
-write_job <- function(job, path, compression) {
+write_job <- function(job, path, open = file) {
   witnesses <- witnesses_of(job)
-  file <- gzfile(path, "wb", compression = compression)
-  on.exit(close(file))
+  bytes <- open(path, "wb")
+  on.exit(close(bytes))
   put <- function(values, size) {
-    writeBin(length(values), file, size = 4, endian = "little")
-    writeBin(values, file, size = size, endian = "little")
+    writeBin(length(values), bytes, size = 4, endian = "little")
+    writeBin(values, bytes, size = size, endian = "little")
   }
   numbers <- function(...) for (values in list(...)) put(as.double(unlist(values, use.names = FALSE)), 8)
   wholes <- function(...) for (values in list(...)) put(as.integer(values), 4)
@@ -41,11 +41,11 @@ write_job <- function(job, path, compression) {
     numbers(tape$constants)
     wholes(job$places[tape$inputs] - 1L, tape$outputs[kept])
   }
-  writeLines(c("gpufit job 1", enc2utf8(job_header(job, operations))), file, useBytes = TRUE)
-  numbers(job$start, job$lower, job$upper, job$scales, values_of(job, list()))
+  writeLines(c("gpufit job 1", enc2utf8(job_header(job, operations))), bytes, useBytes = TRUE)
+  numbers(job$start, job$lower, job$upper, job$scales, values_of(job))
   put_tape(job$tapes$objective, TRUE)
   put_tape(job$tapes$report, job$kept)
-  numbers(job$objectives, lapply(job$sets$changed, values_of, job = job), job$truth)
+  numbers(job$objectives, values_of(job, job$sets$changed), job$truth)
   wholes(job$stated - 1L)
   numbers(job$stated_values)
   wholes(which(job$model$names %in% job$sets$unknown) - 1L, vapply(witnesses, `[[`, 0, "set") - 1L)

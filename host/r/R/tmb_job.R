@@ -47,11 +47,15 @@ new_job <- function(model, lower, upper, report) {
   job
 }
 
-values_of <- function(job, set) {
-  as.double(unlist(use.names = FALSE, lapply(job$items, function(name) {
-    real <- job$model$data[[name]]
-    (if (is.null(set[[name]])) real else set[[name]])[!is.na(real)]
-  })))
+# Set by set, the values that are inputs of the tapes.
+values_of <- function(job, sets = list(list())) {
+  real <- job$model$data[job$items]
+  whole <- lapply(sets, function(set) {
+    if (identical(names(set), job$items)) set else replace(real, names(set), set)[job$items]
+  })
+  values <- as.double(unlist(whole, use.names = FALSE))
+  if (!anyNA(real, recursive = TRUE)) return(values)
+  values[rep(!is.na(unlist(real, use.names = FALSE)), length(sets))]
 }
 
 # An ADREPORT of a parameter itself is left out. Any other that has a parameter's name is renamed.
@@ -67,6 +71,10 @@ with_reported <- function(job, tape) {
     job$reported[own] <- paste0(name, "_reported")
   }
   job$reported <- job$reported[job$kept]
+  # The quantities are the fixed effects, the reported values, the joint objective and the random effects.
+  is_random <- job$model$is_random
+  job$joint_row <- sum(!is_random) + length(job$reported) + 1
+  job$point_rows <- ifelse(is_random, job$joint_row + cumsum(is_random), cumsum(!is_random))
   job
 }
 
@@ -97,7 +105,7 @@ recorded_job <- function(job, sets, has_sets) {
 
 about_fit <- function(job, fit, keeps_start) {
   model <- job$model
-  rows <- point_rows(model, nrow(fit$estimates))
+  rows <- job$point_rows
   job$truth[] <- within_bounds(job, fit$estimates$estimate[rows])
   job$reach <- pmin(fit$estimates$se[rows], ifelse(model$is_random, 0.02, job$scales), na.rm = TRUE)
   if (keeps_start) return(job)
@@ -108,25 +116,20 @@ about_fit <- function(job, fit, keeps_start) {
   job
 }
 
-# Where a point's values are among the quantities: the fixed effects first, and the random ones last.
-point_rows <- function(model, quantities) {
-  is_random <- model$is_random
-  ifelse(is_random, quantities - sum(is_random) + cumsum(is_random), cumsum(!is_random))
-}
-
 # The program checks each set whose objective it is given. Without `checks_all`, the others wait
 # for their estimates.
 with_sets <- function(job, sets, checks_all) {
   model <- job$model
   if (!all(sets$items %in% job$asked)) job <- with_tapes(job, sets$items)
   if (length(job$items) == 0) fail(paste("the model does not read", toString(sets$items)))
-  if (8 * length(values_of(job, list())) * length(sets$changed) > 2^30) {
+  if (8 * length(values_of(job)) * length(sets$changed) > 2^30) {
     fail("the replicates' data would pass the limit of 1 GiB; run fewer at a time, with different seeds")
   }
   names <- c(model$names, job$reported)
   stated <- intersect(names, unlist(lapply(sets$truths, names)))
   job$stated <- as.integer(unlist(lapply(stated, function(name) which(names == name))))
   job$stated_values <- lapply(seq_along(sets$truths), function(i) {
+    if (length(stated) == 0) return(numeric())
     as.double(unlist(lapply(stated, function(name) {
       values <- free_values(model, name, sets$truths[[i]][[name]])
       if (length(values) != sum(names == name)) {

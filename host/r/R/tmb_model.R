@@ -47,12 +47,14 @@ map_with_items <- function(map, items) {
   map
 }
 
-# Calls work() with the library's settings as our tapes need them.
-with_plain_settings <- function(library, work) {
+# Calls work() with the library's settings as our tapes need them. A tape that is played only once is
+# made in the quickest way.
+with_plain_settings <- function(library, work, is_read = TRUE) {
   before <- TMB::config(DLL = library)
   on.exit(do.call(TMB::config, c(before, DLL = library)))
   TMB::config(
-    nthreads = 1, autopar = 0, optimize.instantly = 1, tmbad.atomic_sparse_log_determinant = 0, DLL = library
+    nthreads = 1, autopar = 0, optimize.instantly = is_read, DLL = library,
+    tmbad.atomic_sparse_log_determinant = !is_read
   )
   work()
 }
@@ -61,11 +63,11 @@ compiled_calls <- function(model, source) {
   env <- model$obj$env
   data <- env$data
   # Factors are numbers by now, and would fail TMB's check a second time.
-  object_at <- function(point, data, library, inputs = NULL, reports = FALSE) {
+  object_at <- function(point, data, library, inputs = NULL, reports = FALSE, ...) {
     TMB::MakeADFun(
       structure(data, check.passed = TRUE), c(model$parameters(point), inputs),
       map = map_with_items(model$map, inputs), type = "ADFun", ADreport = reports, DLL = library,
-      silent = TRUE
+      silent = TRUE, ...
     )
   }
   # With the real data back in it.
@@ -95,8 +97,10 @@ compiled_calls <- function(model, source) {
     # Only a tape has these values, so a new one is made at this very point.
     reported = function(point, set = list()) {
       if (!has_reports) return(numeric())
-      with_plain_settings(env$DLL, function() {
-        object_at(point, replace(data, names(set), set), env$DLL, reports = TRUE)$env$f(point)
+      with_plain_settings(env$DLL, is_read = FALSE, function() {
+        own <- replace(data, names(set), set)
+        tape <- object_at(point, own, env$DLL, reports = TRUE, checkParameterOrder = FALSE)
+        tape$env$f(point)
       })
     },
     tapes = function(point, items) {

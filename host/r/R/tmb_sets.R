@@ -16,8 +16,8 @@ as_numbers <- function(x) {
   if (is.factor(x)) as.double(x) - 1 else if (is.numeric(x) || is.logical(x)) as.double(x)
 }
 
-# The item in the model's own shape, or NULL if it is as the model has it. A simulator may fill a
-# missing cell, which then stays missing. `refuse` takes the cause of a fault.
+# The item in the model's own shape, or NULL if it is as the model has it. `refuse` takes the cause
+# of a fault.
 changed_item <- function(real, given, is_simulated, refuse) {
   new <- as_numbers(given)
   if (is.null(new) || !is.numeric(real)) {
@@ -25,9 +25,18 @@ changed_item <- function(real, given, is_simulated, refuse) {
     refuse("cannot change, since only vectors, matrices and arrays of numbers can")
   }
   is_reshaped <- min(length(dim(real)), length(dim(given))) > 1 & !identical(dim(given), dim(real))
-  if (length(new) != length(real) || is_reshaped) {
+  if (any(length(new) != length(real), is_reshaped)) {
     refuse("has another size or shape than in the model. One tape serves all, so resample by weights")
   }
+  if (!anyNA(list(real, new), recursive = TRUE)) {
+    attributes(new) <- attributes(real)
+    return(if (!identical(new, real)) new)
+  }
+  changed_beside_missing(real, new, is_simulated, refuse)
+}
+
+# A simulator may fill a missing cell, which then stays missing.
+changed_beside_missing <- function(real, new, is_simulated, refuse) {
   missing <- is.na(real)
   if (any(if (is_simulated) is.na(new) & !is.nan(new) & !missing else is.na(new) != missing)) {
     refuse("has missing values in other places than in the model. One tape serves all, so use weights of 0")
@@ -38,7 +47,7 @@ changed_item <- function(real, given, is_simulated, refuse) {
 
 changed_items <- function(model, set, number, is_simulated) {
   changed <- list()
-  for (name in names(set)[names(set) %in% names(model$data)]) {
+  for (name in names(model$data)[names(model$data) %in% names(set)]) {
     refuse <- function(cause) fail(sprintf("data set %d: %s %s", number, name, cause))
     changed[[name]] <- changed_item(model$data[[name]], set[[name]], is_simulated, refuse)
   }

@@ -24,7 +24,10 @@ printed_lines <- function(object, method) {
   readLines(text)
 }
 
-whole_numbers <- function(lines) scan(text = lines, what = integer(), quiet = TRUE)
+whole_numbers <- function(lines) {
+  words <- unlist(strsplit(lines, " ", fixed = TRUE))
+  strtoi(words[nzchar(words)], 10L)
+}
 
 printed_places <- function(object, method) whole_numbers(gsub("[^0-9]", " ", printed_lines(object, method)))
 
@@ -48,7 +51,7 @@ read_tape <- function(object) {
   result_counts <- as.integer(ask_tape(object, "op", "output_size"))
   heights <- pmax(1L, result_counts)
   lines <- printed_lines(object, "tape")[(2L + cumsum(heights) - heights)[operand_counts > 0]]
-  operands <- whole_numbers(substring(lines, regexpr("    \\d+( \\d+)*$", lines, perl = TRUE)))
+  operands <- whole_numbers(substring(lines, regexpr("(?<=    )\\d++( \\d++)*+$", lines, perl = TRUE)))
   first_values <- cumsum(result_counts) - result_counts
   inputs <- match(first_values[names == "InvOp"], printed_places(object, "inv_index"))
   count <- tmb_internal("info")(object$env$ADFun)$values_size
