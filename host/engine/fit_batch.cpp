@@ -40,6 +40,8 @@ class Worker {
         batch_(std::move(batch)) {
     std::iota(idle_.begin(), idle_.end(), 0);
     while (searches_.size() < idle_.size()) searches_.emplace_back(job.preconditioner, job.options);
+    auto* inner = dynamic_cast<laplace::EffectsBatch*>(batch_.get());
+    if (inner != nullptr) inner->take_differences_one_way(job.has_rough_errors);
     if (job.draws || job.data) return;
     for (const int slot : idle_) batch_->set_data(slot, problem.data);
   }

@@ -37,7 +37,8 @@ struct FitJob {
       watch;  // optional; sees one of the searches after each round on the host
   // Whether `collect` needs each fit's covariance_root, which a card otherwise keeps to itself.
   bool keeps_roots = false;
-  std::vector<double> effects;  // where inner searches start, unless replicates draw their own
+  bool has_rough_errors = false;  // so that with random effects they need only three digits
+  std::vector<double> effects;    // where inner searches start, unless replicates draw their own
 };
 
 // A job that starts from the model's own starting values.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "kernels/curvature.hpp"
+#include "kernels/laplace/batch.hpp"
 
 namespace gpufish {
 namespace {
@@ -147,6 +148,42 @@ void set_status(bool minimum, Fit& fit) {
   }
 }
 
+// Whether one-way differences give standard errors to three digits. Their lack of symmetry shows
+// their error, which an ill-conditioned Hessian magnifies.
+template <class Product>
+bool is_precise(int n, const Product& product) {
+  constexpr double kLeastCurvature = 0.1;
+  constexpr double kMostError = 1e-3;
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::NullaryExpr(
+      n, n, [&](Eigen::Index i, Eigen::Index j) { return product(static_cast<int>(i))[j]; });
+  if (n == 1 || !matrix.allFinite() || matrix.diagonal().minCoeff() < kLeastCurvature) return false;
+  const Eigen::VectorXd scale = matrix.diagonal().cwiseSqrt().cwiseInverse();
+  matrix = scale.asDiagonal() * matrix * scale.asDiagonal();
+  const Eigen::LLT<Eigen::MatrixXd> factor(matrix);
+  return factor.info() == Eigen::Success &&
+         (matrix - matrix.transpose()).cwiseAbs().maxCoeff() *
+                 factor.solve(Eigen::MatrixXd::Identity(n, n)).diagonal().maxCoeff() <
+             kMostError;
+}
+
+// Takes these fits' Hessians again, by central differences.
+void retake(laplace::EffectsBatch& batch, const Problem& problem, std::span<const int> slots,
+            std::span<const Fit> fits, const std::vector<std::size_t>& rough,
+            std::span<double> all) {
+  std::vector<int> own_slots;
+  std::vector<Fit> own_fits;
+  for (const std::size_t f : rough) {
+    own_slots.push_back(slots[f]);
+    own_fits.push_back(fits[f]);
+  }
+  batch.take_differences_one_way(false);
+  const std::vector<double> better = hessians(batch, problem, own_slots, own_fits);
+  batch.take_differences_one_way(true);
+  const std::size_t area = all.size() / fits.size();
+  for (std::size_t k = 0; k < rough.size(); ++k)
+    std::copy_n(&better[k * area], area, &all[rough[k] * area]);
+}
+
 }  // namespace
 
 std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<const int> slots,
@@ -168,10 +205,14 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
   std::vector<double> products(rows.size() * n);
   batch.run(Operation::kCurvature, rows, inputs, products);
 
+  auto* inner = dynamic_cast<laplace::EffectsBatch*>(&batch);
+  std::vector<std::size_t> rough;
   std::vector<double> result(count * n * n);
   for (std::size_t f = 0; f < count; ++f) {
     double* hessian = &result[f * n * n];
     const auto product = [&](int pass) { return &products[(pass * count + f) * n]; };
+    if (inner != nullptr && inner->takes_differences_one_way() && !is_precise(size, product))
+      rough.push_back(f);
     for (int j = 0; j < size; ++j) {
       // With random effects the products are differences, and so not quite symmetric.
       for (int i = 0; i <= j; ++i) {
@@ -181,6 +222,7 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
       }
     }
   }
+  if (!rough.empty()) retake(*inner, problem, slots, fits, rough, result);
   return result;
 }
 

@@ -20,6 +20,8 @@ void GivenSets::run(const Problem& problem, const Fit& base, const ReplicatePlan
     return data_beside(problem, sets.values_of(set), sets.true_point(set));
   };
   job.detail = Detail::kVariances;
+  job.has_rough_errors = true;
+  job.options.distance_tolerance = 1e-9;  // which is 3e-5 of a standard error
   result.variances.assign(result.values.size(), std::vector(job.tasks, float{kMissing}));
   ReplicateLog log(plan.journal, result);
   job.first_task = log.resumed();

@@ -1,6 +1,8 @@
 #include "kernels/laplace/batch.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <map>
 
 #include "kernels/laplace/player.hpp"
 
@@ -78,11 +80,36 @@ std::vector<double> EffectsBatch::launch(Operation operation, std::span<const in
   return found;
 }
 
-// Central differences of the exact gradient. No parameter moves by over a thousandth of its scale.
+// For the rows of a kCurvature. Those of one slot nearly always share their point.
+std::vector<double> EffectsBatch::slopes_at_centres(std::span<const int> slots,
+                                                    std::span<const double> inputs) {
+  const std::size_t p = scales_.size();
+  std::map<std::pair<int, std::vector<std::uint64_t>>, std::size_t> known;
+  std::vector<int> distinct;
+  std::vector<double> points;
+  std::vector<std::size_t> places;
+  for (std::size_t row = 0; row < slots.size(); ++row) {
+    const std::span<const double> point = inputs.subspan(2 * p * row, p);
+    std::vector<std::uint64_t> bits(p);
+    std::memcpy(bits.data(), point.data(), point.size_bytes());
+    const auto [found, is_new] = known.try_emplace({slots[row], std::move(bits)}, distinct.size());
+    places.push_back(found->second);
+    if (!is_new) continue;
+    distinct.push_back(slots[row]);
+    points.insert(points.end(), point.begin(), point.end());
+  }
+  const std::vector<double> found = launch(Operation::kSearch, distinct, points, kAsUsual, {});
+  std::vector<double> slopes;
+  for (const std::size_t place : places)
+    std::ranges::copy(std::span(found).subspan(place * (1 + p), 1 + p), std::back_inserter(slopes));
+  return slopes;
+}
+
+// Differences of the exact gradient. No parameter moves by over a thousandth of its scale.
 // The effects move nearly as far one way as the other, which saves the second search a step.
 std::vector<double> EffectsBatch::curvatures(std::span<const int> slots,
                                              std::span<const double> inputs) {
-  constexpr double kStep = 1e-3;
+  const double share = is_one_way_ ? 1e-4 : 1e-3;
   const std::size_t p = scales_.size();
   std::vector<double> ahead;
   std::vector<double> behind;
@@ -92,20 +119,22 @@ std::vector<double> EffectsBatch::curvatures(std::span<const int> slots,
     double longest = 1e-300;
     for (std::size_t i = 0; i < p; ++i)
       longest = std::max(longest, std::abs(point[p + i]) / scales_[i]);
-    steps.push_back(kStep / longest);
+    steps.push_back(share / longest);
     for (std::size_t i = 0; i < p; ++i) {
       ahead.push_back(point[i] + steps[row] * point[p + i]);
       behind.push_back(point[i] - steps[row] * point[p + i]);
     }
   }
   std::vector<double> mirrored;
-  const std::vector<double> above =
-      launch(Operation::kSearch, slots, ahead, kAsUsual, {.mirrored = &mirrored});
+  const std::vector<double> above = launch(Operation::kSearch, slots, ahead, kAsUsual,
+                                           {.mirrored = is_one_way_ ? nullptr : &mirrored});
   const std::vector<double> below =
-      launch(Operation::kSearch, slots, behind, kAsUsual, {.given = mirrored});
+      is_one_way_ ? slopes_at_centres(slots, inputs)
+                  : launch(Operation::kSearch, slots, behind, kAsUsual, {.given = mirrored});
+  const double sides = is_one_way_ ? 1.0 : 2.0;
   std::vector<double> products;
   for (std::size_t i = 0; i < above.size(); ++i) {
-    if (i % (1 + p) > 0) products.push_back((above[i] - below[i]) / (2.0 * steps[i / (1 + p)]));
+    if (i % (1 + p) > 0) products.push_back((above[i] - below[i]) / (sides * steps[i / (1 + p)]));
   }
   return products;
 }

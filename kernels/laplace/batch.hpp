@@ -29,6 +29,10 @@ class EffectsBatch final : public Batch {
   // these effects, if there are any.
   void begin_fit(int slot, std::span<const double> effects);
 
+  // One way, curvatures take half the work, and are good to about four digits and not six.
+  void take_differences_one_way(bool is_one_way) { is_one_way_ = is_one_way; }
+  bool takes_differences_one_way() const { return is_one_way_; }
+
   // The parameters that its replicates are drawn at. Empty if it draws none.
   const std::vector<double>& truth() const { return truth_; }
   // kSearch or kReport, with no inner search: the effects are those that the data were drawn with.
@@ -61,6 +65,7 @@ class EffectsBatch final : public Batch {
   std::vector<double> launch(Operation operation, std::span<const int> slots,
                              std::span<const double> inputs, int task, const Extras& extras);
   void add_row(const Best& best, int task, std::span<const double> given);
+  std::vector<double> slopes_at_centres(std::span<const int> slots, std::span<const double> inputs);
   std::vector<double> curvatures(std::span<const int> slots, std::span<const double> inputs);
 
   std::unique_ptr<Batch> rows_;
@@ -69,6 +74,7 @@ class EffectsBatch final : public Batch {
   std::span<const double> scales_;
   std::vector<double> truth_;
   std::vector<Best> best_;  // by slot, in the factor's order
+  bool is_one_way_ = false;
   std::vector<double> inputs_;
   std::vector<double> results_;
 };
