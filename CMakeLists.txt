@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(gpufit-fisheries VERSION 0.7.0 LANGUAGES CXX
+project(gpufit-fisheries VERSION 0.8.0 LANGUAGES CXX
         DESCRIPTION "Batch estimator for fisheries mark-recapture and stock assessment")
 
 option(GPUFIT_CUDA "Build the CUDA back end if there is a toolkit" ON)

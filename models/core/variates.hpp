@@ -34,18 +34,26 @@ GPUFISH_HD inline double draw_poisson(RandomStream& stream, double mean) {
   }
 }
 
-// By the gaps between successes, so that it costs one draw for each.
+// By inversion, a part of the trials at a time, so that the chance of no success never underflows.
 GPUFISH_HD inline double draw_binomial(RandomStream& stream, double trials, double chance) {
+  constexpr double kLargestMean = 200.0;
   if (!(chance > 0.0)) return 0.0;
   if (chance >= 1.0) return trials;
-  const double scale = 1.0 / std::log1p(-chance);
-  double tried = 0.0;
-  double successes = -1.0;
-  while (tried <= trials) {
-    tried += 1.0 + floor(scale * log(stream.uniform()));
-    successes += 1.0;
+  const double rarer = chance > 0.5 ? 1.0 - chance : chance;
+  const double odds = rarer / (1.0 - rarer);
+  double total = 0.0;
+  for (double left = floor(trials); left > 0.0;) {
+    const double part = left * rarer > kLargestMean ? floor(kLargestMean / rarer) : left;
+    double count = 0.0;
+    double mass = exp(part * std::log1p(-rarer));
+    for (double rest = stream.uniform() - mass; rest > 0.0 && count < part; rest -= mass) {
+      mass *= odds * (part - count) / (count + 1.0);
+      count += 1.0;
+    }
+    total += count;
+    left -= part;
   }
-  return successes;
+  return chance > 0.5 ? floor(trials) - total : total;
 }
 
 // What all tries at a gamma share. The shape is 1 or more.
@@ -87,7 +95,17 @@ GPUFISH_HD inline double draw_gamma(RandomStream& stream, double shape) {
 GPUFISH_HD inline double draw_negative_binomial(RandomStream& stream, double mean,
                                                 double dispersion) {
   if (!(mean > 0.0)) return 0.0;
-  return draw_poisson(stream, mean * draw_gamma(stream, dispersion) / dispersion);
+  // Inversion takes a step for each count, so it suits a small mean with a short tail.
+  if (mean > 30.0 || mean > 100.0 * dispersion)
+    return draw_poisson(stream, mean * draw_gamma(stream, dispersion) / dispersion);
+  const double ratio = mean / (mean + dispersion);
+  double count = 0.0;
+  double mass = exp(dispersion * std::log1p(-ratio));
+  for (double rest = stream.uniform() - mass; rest > 0.0; rest -= mass) {
+    mass *= ratio * (dispersion + count) / (count + 1.0);
+    count += 1.0;
+  }
+  return count;
 }
 
 }  // namespace gpufish

@@ -5,7 +5,7 @@ namespace {
 
 class Seeded : public Workspace {};
 
-// The objectives are those of release 0.5.0, and any other draw would change them. New draws for a
+// The objectives are those of release 0.8.0, and any other draw would change them. New draws for a
 // seed need a new version, and a row in docs/upgrading.md.
 TEST_F(Seeded, ReplicatesAreThoseOfTheLastRelease) {
   const std::vector<Row> pinned = read_rows(source_file("tests/stored/seeded.csv"));
