@@ -67,6 +67,8 @@ class Kernels {
   virtual ~Kernels() = default;
 
   virtual Sizes sizes() const = 0;
+  // Whether kRoughSearch is any quicker than kSearch.
+  virtual bool plays_singles() const { return false; }
   virtual std::unique_ptr<Batch> make_batch(const BatchRequest& request,
                                             const Draws& draws) const = 0;
 };

@@ -62,8 +62,9 @@ class CardBatch : public Batch {
 
   // A start is a point, then the lower bounds, then the upper. There is one, or one for each slot.
   virtual void start_searches(std::span<const int> slots, std::span<const double> starts) = 0;
-  // Evaluates each search's trial.
-  virtual void evaluate(std::span<const int> slots, std::span<TrialReading> readings) = 0;
+  // Evaluates each search's trial, by kSearch or kRoughSearch.
+  virtual void evaluate(std::span<const int> slots, std::span<TrialReading> readings,
+                        Operation operation) = 0;
   virtual void follow(std::span<const SlotOrder> orders, std::span<SearchHeading> headings) = 0;
   // The point, the gradient and what is free, one after another.
   virtual std::vector<double> search_state(int slot) = 0;

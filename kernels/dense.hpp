@@ -29,10 +29,11 @@ struct BandView {
   int count = 0;
 };
 
-// One band's part of the product. Each product and each sum is rounded, in a fixed order, so a
+// One band's part of the product. Each term is a fused multiply-add, in a fixed order, so a
 // result depends on neither the instruction set nor the place in a pack.
 template <class Floats>
 GPUFISH_HD void multiply_band(const BandView& matrix, int b, const Floats x, const Floats product) {
+  using std::fma;
   using Number = std::remove_cvref_t<decltype(x[0])>;
   const BandView::Band band = matrix.bands[b];
   Number sums[BandView::kRows];
@@ -42,7 +43,7 @@ GPUFISH_HD void multiply_band(const BandView& matrix, int b, const Floats x, con
     const auto column = wide_load<BandView::kRows>(next->entries);
     const Number factor = x[k];
     GPUFISH_UNROLL
-    for (int i = 0; i < BandView::kRows; ++i) sums[i] = sums[i] + Number(column[i]) * factor;
+    for (int i = 0; i < BandView::kRows; ++i) sums[i] = fma(Number(column[i]), factor, sums[i]);
   }
   GPUFISH_UNROLL
   for (int i = 0; i < BandView::kRows; ++i) product[b * BandView::kRows + i] = sums[i];

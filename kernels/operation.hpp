@@ -18,6 +18,7 @@ enum class Operation {
   kCurvature,     // parameters, then a direction -> the Hessian times that direction
   kReport,        // parameters -> outputs
   kReportSpread,  // parameters, then directions -> each output's sum of squared slopes along them
+  kRoughSearch,   // as kSearch, but in single precision where the model and the back end have it
 };
 
 // How many directions kReportSpread takes at once.
@@ -39,7 +40,8 @@ struct Sizes {
   }
   int results(Operation operation) const {
     if (operation == Operation::kObjective) return leading + 1;
-    if (operation == Operation::kSearch) return leading + 1 + parameters;
+    if (operation == Operation::kSearch || operation == Operation::kRoughSearch)
+      return leading + 1 + parameters;
     return leading + (operation == Operation::kCurvature ? parameters : outputs);
   }
 };
@@ -48,6 +50,9 @@ template <class Model>
 concept PlaysTapes = requires(const Model& model) {
   model.sizes();
 };
+
+template <class Model>
+concept PlaysSingles = Model::kPlaysSingles;
 
 template <PlaysTapes Model>
 Sizes sizes_of(const Model& model) {
@@ -105,6 +110,7 @@ void with_operation(Operation operation, Model model, const Work& work) {
   switch (operation) {
     case Operation::kObjective:
     case Operation::kSearch:
+    case Operation::kRoughSearch:
       return work.template operator()<Operation::kObjective>(model);
     case Operation::kCurvature:
       return work.template operator()<Operation::kCurvature>(model);

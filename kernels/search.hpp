@@ -95,7 +95,8 @@ class SearchVectors : SearchLayout {
       vector(kLower)[i] = lower[i];
       vector(kUpper)[i] = upper[i];
       vector(kTrial)[i] = vector(kPoint)[i] = within(point[i], lower[i], upper[i]);
-      vector(kGradient)[i] = vector(kMoved)[i] = vector(kVelocity)[i] = 0.0;
+      vector(kGradient)[i] = vector(kMoved)[i] = vector(kVelocity)[i] = vector(kDirection)[i] = 0.0;
+      vector(kToBound)[i] = kInfinity;
       vector(kFree)[i] = 1.0;
       if (preconditioner_.diagonal != nullptr) vector(kDiagonal)[i] = preconditioner_.diagonal[i];
     });
@@ -120,7 +121,7 @@ class SearchVectors : SearchLayout {
     team_.for_each(n, [=](int i) {
       const double along = direction[i], lower = lowers[i], upper = uppers[i];
       const double bound = along > 0.0 ? upper : lower;
-      const double inside = within(point[i] + step * along, lower, upper);
+      const double inside = step == 0.0 ? point[i] : within(point[i] + step * along, lower, upper);
       trial[i] = step >= to_bound[i] ? bound : inside;
       moved[i] = trial[i] - point[i];
       velocity[i] = step <= to_bound[i] ? along : 0.0;
@@ -165,8 +166,9 @@ class SearchVectors : SearchLayout {
 
   GPUFISH_HD SearchHeading finish_direction() const {
     // A first trial moves no parameter by more than this many of its scales, which keeps a search
-    // off the plateaus where an exponential has died away.
-    constexpr double kLongestMove = 2.0;
+    // off the plateaus where an exponential has died away. A shared matrix is from other data, and
+    // overshoots where they said little.
+    const double longest_move = preconditioner_.has_product ? 1.0 : 2.0;
     double* direction = vector(kDirection);
     for (int k = 0; k < remembered(); ++k) {
       const Pair own = pair(k);
@@ -177,7 +179,7 @@ class SearchVectors : SearchLayout {
     const double *scale = preconditioner_.scale, *to_bound = vector(kToBound);
     const double *gradient = vector(kGradient), *free = vector(kFree);
     const double step =
-        kLongestMove / team_.largest(n, [&](int i) { return direction[i] / scale[i]; });
+        longest_move / team_.largest(n, [&](int i) { return direction[i] / scale[i]; });
     const SearchHeading heading{team_.largest(n, [&](int i) { return gradient[i] * free[i]; }),
                                 team_.dot(n, gradient, direction), step < 1.0 ? step : 1.0,
                                 team_.smallest(n, [&](int i) { return to_bound[i]; }),
@@ -234,10 +236,27 @@ class SearchVectors : SearchLayout {
     });
     if (!set_curvature(own)) return;
     if (preconditioner_.diagonal != nullptr && follow_secants(own)) return set_remembered(0);
+    if (preconditioner_.has_product && count > 0) make_conjugate(own, pair(count - 1));
     if (count < memory) return set_remembered(count + 1);
     team_.once([&] {
       for (int k = 0; k < memory; ++k) swap_pairs(k, k + 1);
     });
+  }
+
+  // Without exact line searches, each update spoils what the one before had learnt, unless the two
+  // steps are made conjugate (Vlcek and Luksan 2013). That holds only where the objective is nearly
+  // quadratic, so that the two agree on their joint curvature.
+  GPUFISH_HD void make_conjugate(const Pair& own, const Pair& last) const {
+    constexpr double kLargestAsymmetry = 0.1;  // set on the built-in examples
+    const double both = own.curvature * last.curvature;
+    const double forth = team_.dot(n, own.step, last.change);
+    const double back = team_.dot(n, last.step, own.change);
+    if (!((forth - back) * (forth - back) < kLargestAsymmetry * both && forth * back > 0.0 &&
+          forth * back < 0.99 * both))
+      return;
+    team_.add_multiple(n, -forth / last.curvature, last.step, own.step);
+    team_.add_multiple(n, -back / last.curvature, last.change, own.change);
+    team_.once([&] { own.curvature -= forth * back / last.curvature; });
   }
 
   // True if the diagonal then explains the step, and so needs no help from the memory.

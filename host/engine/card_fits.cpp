@@ -125,13 +125,19 @@ class CardWorker {
     std::ranges::sort(running_);  // so that neighbouring lanes read neighbouring data
   }
 
+  // A launch takes about as long whatever its size, so the precision that fewer searches want
+  // waits.
   void evaluate() {
-    readings_.resize(running_.size());
-    card_.evaluate(running_, readings_);
-    share_out(running_.size(), kSteeredByOneThread, machine_,
+    const auto is_rough = [&](int slot) { return slots_[slot].search.is_rough(); };
+    const bool roughly = 2 * std::ranges::count_if(running_, is_rough) > std::ssize(running_);
+    in_round_ = running_;
+    std::erase_if(in_round_, [&](int slot) { return is_rough(slot) != roughly; });
+    readings_.resize(in_round_.size());
+    card_.evaluate(in_round_, readings_, roughly ? Operation::kRoughSearch : Operation::kSearch);
+    share_out(in_round_.size(), kSteeredByOneThread, machine_,
               [&](std::size_t first, std::size_t end) {
                 for (std::size_t i = first; i < end; ++i) {
-                  Slot& slot = slots_[running_[i]];
+                  Slot& slot = slots_[in_round_[i]];
                   slot.order = slot.search.after(readings_[i]);
                 }
               });
@@ -288,6 +294,7 @@ class CardWorker {
   std::vector<int> running_;
   std::vector<int> renewing_;
   std::vector<int> ended_;
+  std::vector<int> in_round_;
   std::vector<int> free_places_;
   std::vector<TrialReading> readings_;
   std::vector<SlotOrder> orders_;

@@ -48,9 +48,8 @@ class Worker {
 
   // Takes one round. False once there is none.
   bool advance() {
-    const bool has_spares = round_size_ < searches_.size();
-    if (has_spares ? running_.size() < round_size_
-                   : running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
+    if (has_spares() ? running_.empty() || ended_.size() >= round_size_ / 2
+                     : running_.empty() || wasted_ >= kRoundsWorthRefilling * searches_.size()) {
       retire();
       refill();
     }
@@ -61,6 +60,8 @@ class Worker {
   }
 
  private:
+  bool has_spares() const { return round_size_ < searches_.size(); }
+
   void refill() {
     std::ranges::sort(idle_);
     const TaskQueue::Range range = queue_.take(static_cast<int>(idle_.size()));
@@ -87,28 +88,38 @@ class Worker {
                          job_.draws || job_.prepare ? std::span<const double>() : job_.effects);
     }
     running_.insert(running_.end(), slots.begin(), slots.end());
-    if (round_size_ >= searches_.size()) std::ranges::sort(running_);  // into whole packs
+    if (!has_spares()) std::ranges::sort(running_);  // into whole packs
   }
 
-  // The oldest searches come first.
-  std::span<const int> in_round() const {
-    return std::span(running_).first(std::min(running_.size(), round_size_));
+  // The oldest searches that want one precision. Those that want double wait until they fill whole
+  // packs, which have half the lanes.
+  Operation choose_round() {
+    const auto is_rough = [&](int slot) { return searches_[slot].is_rough(); };
+    const auto rough = static_cast<std::size_t>(std::ranges::count_if(running_, is_rough));
+    const std::size_t half = has_spares() ? std::max<std::size_t>(1, round_size_ / 2) : round_size_;
+    const std::size_t whole = (running_.size() - rough) / half * half;
+    const bool roughly = rough > 0 && whole == 0;
+    in_round_ = running_;
+    std::erase_if(in_round_, [&](int slot) { return is_rough(slot) != roughly; });
+    in_round_.resize(std::min(round_size_, whole > 0 ? whole : in_round_.size()));
+    return roughly ? Operation::kRoughSearch : Operation::kSearch;
   }
 
   void evaluate() {
     const std::size_t n = problem_.parameters.size();
+    const Operation operation = choose_round();
     inputs_.clear();
-    for (const int slot : in_round()) {
+    for (const int slot : in_round_) {
       inputs_.insert(inputs_.end(), searches_[slot].trial().begin(), searches_[slot].trial().end());
     }
-    results_.resize(in_round().size() * (1 + n));
-    batch_->run(Operation::kSearch, in_round(), inputs_, results_);
+    results_.resize(in_round_.size() * (1 + n));
+    batch_->run(operation, in_round_, inputs_, results_);
   }
 
   void end_round() {
     const std::size_t n = problem_.parameters.size();
     const double* result = results_.data();
-    for (const int slot : in_round()) {
+    for (const int slot : in_round_) {
       searches_[slot].tell(result[0], {result + 1, n});
       result += 1 + n;
     }
@@ -133,7 +144,7 @@ class Worker {
     const auto row = [&](std::size_t i) {
       return std::span(factors_).subspan(i * matrix.width(), matrix.width());
     };
-    for (std::vector<int> waiting = running_;;) {
+    for (std::vector<int> waiting = in_round_;;) {
       std::erase_if(waiting, [&](int slot) { return !searches_[slot].awaits_product(); });
       if (waiting.empty()) return;
       factors_.resize(waiting.size() * matrix.width());
@@ -188,6 +199,7 @@ class Worker {
   std::vector<int> idle_;
   std::vector<int> running_;
   std::vector<int> ended_;
+  std::vector<int> in_round_;
   Start start_;
   std::vector<double> inputs_;
   std::vector<double> results_;
@@ -240,7 +252,7 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
   // of slots can be finished and drawn again.
   const int round_size = request.capacity;
   if (problem.stiff && job.tasks > 4 * round_size * machine.threads)
-    request.capacity += round_size / 2;
+    request.capacity += job.options.rough_beyond < kInfinity ? round_size : round_size / 2;
   const bool splits = machine.backend == Backend::kCuda && machine.single_hessians_on_card &&
                       job.is_single && problem.effects.empty();
   TaskQueue queue(job.tasks, machine, job.first_task);
@@ -288,6 +300,14 @@ FitJob warm_job(const Problem& problem, const Fit& fit) {
       job.start.point[i] = fit.parameters[i];
   }
   job.effects = effects_to_start_from(fit);
+  return job;
+}
+
+FitJob refit_job(const Problem& problem, const Fit& fit) {
+  FitJob job = warm_job(problem, fit);
+  // Set on the built-in examples. A separable search's last two steps each gain many digits.
+  if (problem.effects.empty() && problem.kernels->plays_singles())
+    job.options.rough_beyond = job.preconditioner.diagonal.empty() ? 1e-5 : 0.1;
   return job;
 }
 

@@ -45,8 +45,10 @@ struct FitJob {
 FitJob cold_job(const Problem& problem);
 // A job that starts from a finished fit, preconditioned by its Hessian.
 FitJob warm_job(const Problem& problem, const Fit& fit);
-// What it is preconditioned by: the root of the covariance, with a guess for parameters that have
-// none.
+// The same for many tasks, which take their early steps in single precision.
+FitJob refit_job(const Problem& problem, const Fit& fit);
+// What they are preconditioned by: the root of the covariance, with a guess for parameters that
+// have none.
 std::vector<double> search_root(const Problem& problem, const Fit& fit);
 
 void run_fits(const Problem& problem, const Machine& machine, const FitJob& job);

@@ -23,7 +23,7 @@ class FittedDesign final : public ModelDesign {
   }
 
   Problem problem() const override { return problem_; }
-  FitJob job(const Problem& problem) const override { return warm_job(problem, fit_); }
+  FitJob job(const Problem& problem) const override { return refit_job(problem, fit_); }
   const Draws* draws() const override { return &draws_; }
 
   Trial trial(std::uint64_t seed, std::uint32_t replicate, bool /*keeps_fish*/,

@@ -90,8 +90,8 @@ GPUFISH_CLONES TrialReading Lbfgs::read(double value, const double* gradient) {
 // With no order, it finishes the direction that was waiting for its product.
 GPUFISH_CLONES void Lbfgs::follow(std::optional<SearchOrder> order, const double* gradient) {
   const SearchVectors<Team> own = vectors();
-  if (order && order->move == SearchMove::kRetry) return own.place_trial(order->step);
   do {
+    if (order && order->move == SearchMove::kRetry) return own.place_trial(order->step);
     awaits_product_ = order && !own.begin_direction(order->move, gradient);
     if (awaits_product_) return;
     order = after(own.finish_direction());

@@ -9,15 +9,18 @@ namespace {
 constexpr double kSufficientDecrease = 1e-4;
 constexpr double kCurvature = 0.9;
 constexpr double kRelativeNoise = 1e-11;  // a long sum of logarithms is good to about this
+constexpr double kRoughNoise = 1e-6;
+constexpr double kLargeTerms = 1e4;  // such as may cancel in an objective
 constexpr int kMostTrials = 30;
 
 }  // namespace
 
-void LineSearch::start(const Point& origin, double first_step, double bend) {
+void LineSearch::start(const Point& origin, double first_step, double bend, bool is_rough) {
   origin_ = low_ = origin;
   high_.reset();
   bend_ = bend;
-  noise_ = kRelativeNoise * (1.0 + std::abs(origin.value));
+  noise_ = is_rough ? kRoughNoise * (kLargeTerms + std::abs(origin.value))
+                    : kRelativeNoise * (1.0 + std::abs(origin.value));
   step_ = first_step;
   trials_ = 0;
 }

@@ -18,9 +18,11 @@ class LineSearch {
   enum class Verdict { kAccept, kTryAgain, kFail };
 
   // `origin` has step 0 and a negative slope. At step `bend` the path first meets a bound.
-  void start(const Point& origin, double first_step, double bend);
+  // Rough values are from single precision.
+  void start(const Point& origin, double first_step, double bend, bool is_rough = false);
 
   double step() const { return step_; }
+  int trials() const { return trials_; }
 
   // Reports on step(). `linear_change` is what the origin's gradient predicts for the actual move.
   Verdict tell(double value, double slope, double linear_change);

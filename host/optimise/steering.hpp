@@ -19,6 +19,9 @@ struct LbfgsOptions {
   int memory = 20;
   // A search gives up once its gradient is this many times its lowest so far, or 1 if that is more.
   double runaway = kInfinity;
+  // While the squared distance seems to be above this, trials may be in single precision. Only
+  // double precision ever ends a search.
+  double rough_beyond = kInfinity;
 };
 
 // For a search that may end a few thousandths of a standard error from its optimum.
@@ -48,6 +51,9 @@ class Steering {
   double value() const { return value_; }
   double max_gradient() const { return heading_.max_gradient; }
 
+  // Whether the next trial may be evaluated in single precision.
+  bool is_rough() const { return is_rough_; }
+
   void begin();
   // Each gives the next order. There is none if the search has ended, or its next trial is placed.
   // Every order but kRetry is answered by a heading.
@@ -58,12 +64,16 @@ class Steering {
 
  private:
   std::optional<SearchOrder> stop(State reason);
+  SearchOrder evaluate_again();
   bool is_spent() const { return evaluations_ >= options_.most_evaluations; }
 
   LbfgsOptions options_;
   LineSearch line_;
   State state_ = State::kIdle;
   int evaluations_ = 0;
+  bool is_rough_ = false;
+  bool has_rough_point_ = false;  // of the last accepted one
+  bool is_at_point_ = true;       // rather than along a line from it
   double value_ = 0.0;
   double lowest_gradient_ = kInfinity;
   SearchHeading heading_{};

@@ -11,7 +11,7 @@ namespace gpufish {
 void GivenSets::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                     const Machine& machine, Replicates& result) const {
   const DataSets& sets = *problem.data_sets;
-  FitJob job = warm_job(problem, base);
+  FitJob job = refit_job(problem, base);
   job.tasks = static_cast<int>(result.fits.size());
   result.truths = checked_truths(problem, result.first, job.tasks, machine);
   job.effects.clear();

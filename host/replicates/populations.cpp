@@ -66,7 +66,7 @@ void fit_populations(const Problem& problem, const Fit& centre, const Machine& m
                      const PopulationJob& work, Errors& errors) {
   if (work.first >= work.end) return;
   std::vector<Resimulated> in_hand(work.end);
-  FitJob job = warm_job(problem, centre);
+  FitJob job = refit_job(problem, centre);
   job.first_task = work.first;
   job.tasks = work.end;
   job.prepare = [&](TaskQueue::Range range, const Machine& own) {

@@ -52,7 +52,7 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
                  const Machine& machine, Replicates& result) const {
   Draws drawn = draws_about(problem, base, resample_, plan.holds_effects);
   drawn.seed = plan.seed;
-  FitJob job = warm_job(
+  FitJob job = refit_job(
       problem, traits.corrects_the_fit || (problem.refits_from_mean && problem.effects.empty())
                    ? pilot_fit(problem, base, drawn, machine)
                    : base);

@@ -1,46 +1,39 @@
 #include "kernels/cpu/batch.hpp"
 
-#include <algorithm>
-#include <numeric>
 #include <optional>
 #include <utility>
+
+#include "kernels/cpu/packs.hpp"
 
 namespace gpufish::cpu {
 namespace {
 
-// A slot whose place is p has lane p % lanes of pack p / lanes. Slots change places, so that those
-// in use fill whole packs.
 class PackedBatch final : public Batch {
  public:
   PackedBatch(PackedModel model, const BatchRequest& request, Draws draws)
       : model_(std::move(model)),
         backend_(request.backend),
-        lanes_(lanes_of(request.backend)),
         capacity_(request.capacity),
-        pack_size_(static_cast<std::size_t>(model_.sizes.data) * lanes_),
         draws_(std::move(draws)),
-        data_(pack_size_ * ((capacity_ + lanes_ - 1) / lanes_)),
-        scratch_(static_cast<std::size_t>(model_.sizes.scratch) * lanes_),
-        gathered_slot_(lanes_, -1),
-        place_((capacity_ + lanes_ - 1) / lanes_ * lanes_) {
-    std::iota(place_.begin(), place_.end(), 0);
-  }
+        doubles_(model_.sizes, capacity_, lanes_of(backend_)),
+        is_rounded_(capacity_) {}
 
   int capacity() const override { return capacity_; }
 
   void set_data(int slot, std::span<const double> data) override {
     double* lane = lane_to_write(slot);
-    for (std::size_t i = 0; i < data.size(); ++i) lane[i * lanes_] = data[i];
+    for (std::size_t i = 0; i < data.size(); ++i) lane[i * doubles_.lanes()] = data[i];
   }
 
   std::vector<double> data(int slot) override {
     std::vector<double> values(model_.sizes.data);
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = data_[offset(slot) + i * lanes_];
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = doubles_.lane(slot)[i * doubles_.lanes()];
     return values;
   }
 
   void draw(std::span<const int> slots, std::span<const std::uint32_t> replicates) override {
-    put_in_order(slots);
+    doubles_.put_in_order(slots);
     if (draws_.fish) return resample_fish(slots, replicates);
     std::vector<double> values(model_.sizes.data);
     std::vector<double> scratch;
@@ -57,39 +50,11 @@ class PackedBatch final : public Batch {
 
   void run(Operation operation, std::span<const int> slots, std::span<const double> inputs,
            std::span<double> results) override {
-    const std::size_t width_in = model_.sizes.inputs(operation);
-    const std::size_t width_out = model_.sizes.results(operation);
-    inputs_.resize(width_in * lanes_);
-    results_.resize(width_out * lanes_);
-    close_ranks(slots);
-    const bool in_place = order_by_pack(slots);
-
-    for (std::span<const Row> rest(order_); !rest.empty();) {
-      const auto end =
-          std::ranges::find_if(rest, [&](Row row) { return row.turn != rest[0].turn; });
-      const std::span group(rest.begin(), end);
-      const auto lane_of = [&](Row row) {
-        return (in_place ? place_[slots[row.number]] : row.number) % lanes_;
-      };
-      const auto inputs_of = [&](Row row) {
-        return inputs.subspan(row.number * width_in, width_in);
-      };
-      // Idle lanes repeat the first row, so that they compute something harmless. An inner search
-      // on their own data would hold the others up, so there they are NaN, and end at once.
-      for (std::size_t lane = 0; group.size() < lanes_ && lane < lanes_; ++lane)
-        set_inputs(lane, inputs_of(group[0]));
-      if (group.size() < lanes_ && model_.sizes.leading > 0) std::ranges::fill(inputs_, kMissing);
-      for (const Row row : group) set_inputs(lane_of(row), inputs_of(row));
-      const double* data = in_place ? data_.data() + pack_of(slots[group[0].number]) * pack_size_
-                                    : gather(slots.subspan(group[0].number, group.size()));
-      model_.run(operation, inputs_.data(), data, scratch_.data(), results_.data());
-      for (const Row row : group) {
-        const double* lane = &results_[lane_of(row)];
-        double* to = &results[row.number * width_out];
-        for (std::size_t j = 0; j < width_out; ++j) to[j] = lane[j * lanes_];
-      }
-      rest = rest.subspan(group.size());
-    }
+    if (operation != Operation::kRoughSearch || !model_.run_singles)
+      return doubles_.run(operation, slots, inputs, results,
+                          [&](auto... arrays) { model_.run(operation, arrays...); });
+    round_data(slots);
+    singles_->run(operation, slots, inputs, results, model_.run_singles);
   }
 
   void multiply(const SquaredRoot& matrix, std::span<float> rows) override {
@@ -98,79 +63,23 @@ class PackedBatch final : public Batch {
   }
 
  private:
-  std::size_t pack_of(int slot) const { return place_[slot] / lanes_; }
-  std::size_t offset(int slot) const { return pack_of(slot) * pack_size_ + place_[slot] % lanes_; }
-  std::size_t packs_for(std::size_t rows) const { return (rows + lanes_ - 1) / lanes_; }
-
-  // For slots whose data are about to be replaced.
-  void put_in_order(std::span<const int> slots) {
-    std::vector<std::size_t> places(slots.size());
-    std::ranges::transform(slots, places.begin(), [&](int slot) { return place_[slot]; });
-    std::ranges::sort(places);
-    for (std::size_t i = 0; i < slots.size(); ++i) place_[slots[i]] = places[i];
-  }
-
-  // Moves these slots into the packs that already have the most of them.
-  void close_ranks(std::span<const int> slots) {
-    std::vector<int> members(place_.size() / lanes_);
-    std::vector<bool> is_member(place_.size());
-    for (const int slot : slots) {
-      members[pack_of(slot)] += is_member[slot] ? 0 : 1;
-      is_member[slot] = true;
-    }
-    const auto wanted = std::ssize(members) - std::ranges::count(members, 0);
-    const auto needed = packs_for(std::accumulate(members.begin(), members.end(), 0));
-    if (needed < 2 || static_cast<std::size_t>(wanted) == needed) return;
-    std::vector<bool> is_kept(members.size());
-    for (std::size_t i = 0; i < needed; ++i) {
-      const auto fullest = std::ranges::max_element(members);
-      is_kept[fullest - members.begin()] = true;
-      *fullest = -1;
-    }
-    int spare = 0;
-    for (const int slot : slots) {
-      if (is_kept[pack_of(slot)]) continue;
-      while (is_member[spare] || !is_kept[pack_of(spare)]) ++spare;
-      double* from = data_.data() + offset(slot);
-      double* to = data_.data() + offset(spare);
-      for (std::size_t i = 0; i < pack_size_; i += lanes_) std::swap(from[i], to[i]);
-      std::swap(place_[slot], place_[spare]);
-    }
-  }
-
-  // Sets `order_` to the rows, with each pack's together. False if they would leave so many lanes
-  // idle that it pays to gather their data, which costs about a quarter of the cheapest model.
-  bool order_by_pack(std::span<const int> slots) {
-    std::vector<std::size_t> turns(place_.size());
-    order_.clear();
-    for (const int slot : slots)
-      order_.push_back({turns[slot]++ * place_.size() / lanes_ + pack_of(slot), order_.size()});
-    std::ranges::sort(order_);
-    std::size_t packs = 0;
-    for (std::size_t i = 0; i < order_.size(); ++i)
-      packs += i == 0 || order_[i].turn != order_[i - 1].turn ? 1 : 0;
-    if (4 * packs <= 5 * packs_for(slots.size())) return true;
-    for (std::size_t i = 0; i < order_.size(); ++i) order_[i] = {i / lanes_, i};
-    return false;
-  }
-
   double* lane_to_write(int slot) {
-    std::replace(gathered_slot_.begin(), gathered_slot_.end(), slot, -1);
-    return data_.data() + offset(slot);
+    is_rounded_[slot] = false;
+    return doubles_.lane_to_write(slot);
   }
 
-  void set_inputs(std::size_t lane, std::span<const double> row) {
-    for (std::size_t j = 0; j < row.size(); ++j) inputs_[j * lanes_ + lane] = row[j];
-  }
-
-  const double* gather(std::span<const int> slots) {
-    gathered_.resize(pack_size_);
-    for (std::size_t lane = 0; lane < slots.size(); ++lane) {
-      if (std::exchange(gathered_slot_[lane], slots[lane]) == slots[lane]) continue;
-      const double* source = data_.data() + offset(slots[lane]);
-      for (std::size_t i = 0; i < pack_size_; i += lanes_) gathered_[i + lane] = source[i];
+  // Copies the data that have changed into single precision.
+  void round_data(std::span<const int> slots) {
+    if (!singles_) singles_.emplace(model_.sizes, capacity_, 2 * doubles_.lanes());
+    for (const int slot : slots) {
+      if (is_rounded_[slot]) continue;
+      is_rounded_[slot] = true;
+      const std::size_t step = doubles_.lanes();
+      const double* from = doubles_.lane(slot);
+      float* to = singles_->lane_to_write(slot);
+      for (std::size_t i = 0; i < model_.sizes.data * step; i += step)
+        to[2 * i] = static_cast<float>(from[i]);
     }
-    return gathered_.data();
   }
 
   void resample_fish(std::span<const int> slots, std::span<const std::uint32_t> replicates) {
@@ -187,24 +96,12 @@ class PackedBatch final : public Batch {
 
   PackedModel model_;
   Backend backend_;
-  std::size_t lanes_;
   int capacity_;
-  std::size_t pack_size_;
   Draws draws_;
-  AlignedVector<double> data_;
-  AlignedVector<double> scratch_;
-  AlignedVector<double> inputs_;
-  AlignedVector<double> results_;
-  AlignedVector<double> gathered_;
+  Packs<double> doubles_;
+  std::optional<Packs<float>> singles_;
+  std::vector<bool> is_rounded_;  // by slot
   AlignedVector<float> floats_;
-  std::vector<int> gathered_slot_;
-  std::vector<std::size_t> place_;  // by slot
-  struct Row {
-    std::size_t turn;  // the rows of a turn run as one pack
-    std::size_t number;
-    auto operator<=>(const Row&) const = default;
-  };
-  std::vector<Row> order_;
   std::optional<ResampleSpace> space_;
 };
 

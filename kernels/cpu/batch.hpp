@@ -14,6 +14,8 @@ struct PackedModel {
   std::function<void(Operation, const double*, const double*, double*, double*)> run;
   // As the model's `simulate`: truth, key, data.
   std::function<void(const double*, const StreamKey&, double*)> simulate;
+  // As entry::run_singles, if the model has it.
+  std::function<void(const float*, const float*, float*, float*)> run_singles;
 };
 
 std::unique_ptr<Batch> make_packed_batch(PackedModel model, const BatchRequest& request,
@@ -27,8 +29,14 @@ std::unique_ptr<Batch> make_batch(const Model& model, const BatchRequest& reques
   const auto simulate = [model](const double* truth, const StreamKey& key, double* data) {
     model.simulate(SerialTeam{}, truth, key, data);
   };
-  return make_packed_batch({sizes_of(model), std::bind_front(run_pack, model), simulate}, request,
-                           draws);
+  PackedModel packed{sizes_of(model), std::bind_front(run_pack, model), simulate};
+  if constexpr (PlaysSingles<Model>) {
+    packed.run_singles = std::bind_front(
+        with_simd(request.backend,
+                  []<Backend kBackend>() { return &entry::run_singles<Model, kBackend>; }),
+        model);
+  }
+  return make_packed_batch(std::move(packed), request, draws);
 }
 
 }  // namespace gpufish::cpu

@@ -48,6 +48,11 @@ template <class Model, Backend kBackend>
 void run_pack(const Model& model, Operation operation, const double* inputs, const double* data,
               double* scratch, double* results);
 
+// The same for kRoughSearch, with twice the lanes. It does nothing unless the model PlaysSingles.
+template <class Model, Backend kBackend>
+void run_singles(Model model, const float* inputs, const float* data, float* scratch,
+                 float* results);
+
 template <Backend kBackend>
 void resample_fish(const resample::FishPlan& plan, const ResampleCall& call, ResampleSpace& space);
 

@@ -11,6 +11,7 @@
 #include <numbers>
 
 #include "kernels/backend.hpp"
+#include "models/core/number.hpp"
 
 // glibc's vector logarithm is faster, but starts from an approximate reciprocal that can differ
 // between makes of processor, and shards from unlike machines must agree to the bit.
@@ -27,58 +28,74 @@ namespace gpufish::cpu {
 inline constexpr Backend kThisBackend = Backend::GPUFISH_SIMD_BACKEND;
 
 // One replicate in each lane.
-struct Pack {
-  using Register = xsimd::batch<double>;
-  using Mask = Register::batch_bool_type;
+template <class Scalar>
+struct PackOf {
+  using Register = xsimd::batch<Scalar>;
+  using Mask = typename Register::batch_bool_type;
   Register lanes;
 
-  Pack() = default;
-  Pack(double x) : lanes(x) {}  // NOLINT(google-explicit-constructor): constants mix with packs
-  explicit Pack(const Register& x) : lanes(x) {}
+  PackOf() = default;
+  // NOLINTNEXTLINE(google-explicit-constructor): constants mix with packs
+  PackOf(double x) : lanes(static_cast<Scalar>(x)) {}
+  explicit PackOf(const Register& x) : lanes(x) {}
 
-  friend Pack operator-(const Pack& x) { return Pack(-x.lanes); }
-  friend Pack operator+(const Pack& x, const Pack& y) { return Pack(x.lanes + y.lanes); }
-  friend Pack operator-(const Pack& x, const Pack& y) { return Pack(x.lanes - y.lanes); }
-  friend Pack operator*(const Pack& x, const Pack& y) { return Pack(x.lanes * y.lanes); }
-  friend Pack operator/(const Pack& x, const Pack& y) { return Pack(x.lanes / y.lanes); }
-  Pack& operator+=(const Pack& y) { return *this = *this + y; }
-  Pack& operator-=(const Pack& y) { return *this = *this - y; }
-  friend Mask operator>(const Pack& x, const Pack& y) { return x.lanes > y.lanes; }
-  friend Mask operator==(const Pack& x, const Pack& y) { return x.lanes == y.lanes; }
+  friend PackOf operator-(const PackOf& x) { return PackOf(-x.lanes); }
+  friend PackOf operator+(const PackOf& x, const PackOf& y) { return PackOf(x.lanes + y.lanes); }
+  friend PackOf operator-(const PackOf& x, const PackOf& y) { return PackOf(x.lanes - y.lanes); }
+  friend PackOf operator*(const PackOf& x, const PackOf& y) { return PackOf(x.lanes * y.lanes); }
+  friend PackOf operator/(const PackOf& x, const PackOf& y) { return PackOf(x.lanes / y.lanes); }
+  PackOf& operator+=(const PackOf& y) { return *this = *this + y; }
+  PackOf& operator-=(const PackOf& y) { return *this = *this - y; }
+  friend Mask operator>(const PackOf& x, const PackOf& y) { return x.lanes > y.lanes; }
+  friend Mask operator==(const PackOf& x, const PackOf& y) { return x.lanes == y.lanes; }
   // Fused where the processor can.
-  friend Pack multiply_add(const Pack& x, const Pack& y, const Pack& z) {
-    return Pack(xsimd::fma(x.lanes, y.lanes, z.lanes));
+  friend PackOf multiply_add(const PackOf& x, const PackOf& y, const PackOf& z) {
+    return PackOf(xsimd::fma(x.lanes, y.lanes, z.lanes));
   }
 
-  friend Pack select(const Mask& condition, const Pack& yes, const Pack& no) {
-    return Pack(xsimd::select(condition, yes.lanes, no.lanes));
+  friend PackOf select(const Mask& condition, const PackOf& yes, const PackOf& no) {
+    return PackOf(xsimd::select(condition, yes.lanes, no.lanes));
   }
-  friend Pack sqrt(const Pack& x) { return Pack(xsimd::sqrt(x.lanes)); }
-  friend Pack floor(const Pack& x) { return Pack(xsimd::floor(x.lanes)); }
-  friend Pack exp(const Pack& x) { return Pack(Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
+  friend PackOf sqrt(const PackOf& x) { return PackOf(xsimd::sqrt(x.lanes)); }
+  friend PackOf floor(const PackOf& x) { return PackOf(xsimd::floor(x.lanes)); }
 };
+
+using Pack = PackOf<double>;
+using FloatPack = PackOf<float>;
+
+// Of the two libraries, each precision takes the quicker.
+inline Pack exp(const Pack& x) { return Pack(Pack::Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
+inline FloatPack exp(const FloatPack& x) { return FloatPack(xsimd::exp(x.lanes)); }
 
 // For normal, positive and finite numbers, to within 2 units in the last place. Most of a count
 // likelihood's time goes on logarithms, and with AVX2 this takes under half the time of SLEEF's,
 // xsimd's or Highway's, which spend it on exponents and rare cases.
-inline Pack log_of_positive(const Pack& x) {
-  using Bits = xsimd::batch<std::uint64_t>;
-  constexpr auto kRootHalf = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
-  constexpr auto kOne = std::bit_cast<std::uint64_t>(1.0);
-  constexpr std::uint64_t kFraction = (std::uint64_t{1} << 52) - 1;
+template <class Scalar>
+PackOf<Scalar> log_of_positive(const PackOf<Scalar>& x) {
+  using Real = PackOf<Scalar>;
+  using Word = xsimd::as_unsigned_integer_t<Scalar>;
+  using Bits = xsimd::batch<Word>;
+  constexpr int kDigits = std::numeric_limits<Scalar>::digits - 1;
+  constexpr auto kRootHalf = std::bit_cast<Word>(std::numbers::sqrt2_v<Scalar> / 2);
+  constexpr auto kOne = std::bit_cast<Word>(Scalar{1});
+  constexpr Word kUnit = Word{1} << kDigits;
   // x is 2^k m, with m between the roots of 1/2 and 2.
   const Bits shifted = std::bit_cast<Bits>(x) + Bits(kOne - kRootHalf);
-  const auto m = std::bit_cast<Pack>((shifted & Bits(kFraction)) + Bits(kRootHalf));
-  const Pack k = std::bit_cast<Pack>((shifted >> 52) | Bits(std::bit_cast<std::uint64_t>(0x1p52))) -
-                 (0x1p52 + 1023);
+  const auto m = std::bit_cast<Real>((shifted & Bits(kUnit - 1)) + Bits(kRootHalf));
+  const Real k =
+      std::bit_cast<Real>((shifted >> kDigits) | Bits(std::bit_cast<Word>(Scalar{kUnit}))) -
+      double{kUnit + (kOne >> kDigits)};
   // ln m = 2 (s + s^3 / 3 + s^5 / 5 + ...), summed by Estrin's scheme.
-  const Pack s = (m - 1.0) / (m + 1.0);
-  const Pack w = s * s;
-  const Pack w2 = w * w;
-  const Pack w4 = w2 * w2;
+  const Real s = (m - 1.0) / (m + 1.0);
+  const Real w = s * s;
+  const Real w2 = w * w;
   const auto pair = [&](int n) { return multiply_add(w, 2.0 / (n + 2), 2.0 / n); };
-  const Pack high = multiply_add(w4, 2.0 / 19, multiply_add(w2, pair(15), pair(11)));
-  const Pack series = multiply_add(w4, high, multiply_add(w2, pair(7), pair(3)));
+  Real series = multiply_add(w2, pair(7), pair(3));
+  if constexpr (std::is_same_v<Scalar, double>) {
+    const Real w4 = w2 * w2;
+    series =
+        multiply_add(w4, multiply_add(w4, 2.0 / 19, multiply_add(w2, pair(15), pair(11))), series);
+  }
   return multiply_add(k, std::numbers::ln2, multiply_add(s * w, series, s + s));
 }
 
@@ -91,27 +108,22 @@ inline Pack log(const Pack& x) {
   return select(usual, quick, Pack(Pack::Register(GPUFISH_SLEEF(log, u35)(x.lanes))));
 }
 
-struct FloatPack {
-  using Register = xsimd::batch<float>;
-  Register lanes;
+// It is NaN in the rare cases, which a search then takes up in double precision.
+inline FloatPack log(const FloatPack& x) {
+  using Limits = std::numeric_limits<float>;
+  return select(x.lanes >= Limits::min() && x.lanes <= Limits::max(), log_of_positive(x), kMissing);
+}
 
-  FloatPack() = default;
-  explicit FloatPack(const Register& x) : lanes(x) {}
-
-  friend FloatPack operator/(const FloatPack& x, const FloatPack& y) {
-    return FloatPack(x.lanes / y.lanes);
-  }
-  // Always fused, which xsimd's own is only where the processor helps.
-  friend FloatPack fma(const FloatPack& x, const FloatPack& y, const FloatPack& z) {
+// Always fused, which xsimd's own is only where the processor helps.
+inline FloatPack fma(const FloatPack& x, const FloatPack& y, const FloatPack& z) {
 #if defined(__AVX512F__)
-    return FloatPack(Register(_mm512_fmadd_ps(x.lanes, y.lanes, z.lanes)));
+  return FloatPack(FloatPack::Register(_mm512_fmadd_ps(x.lanes, y.lanes, z.lanes)));
 #elif defined(__AVX2__)
-    return FloatPack(Register(_mm256_fmadd_ps(x.lanes, y.lanes, z.lanes)));
+  return FloatPack(FloatPack::Register(_mm256_fmadd_ps(x.lanes, y.lanes, z.lanes)));
 #else
-    return FloatPack(Register(Sleef_fmaf4(x.lanes, y.lanes, z.lanes)));
+  return FloatPack(FloatPack::Register(Sleef_fmaf4(x.lanes, y.lanes, z.lanes)));
 #endif
-  }
-};
+}
 
 // Philox words, each in the low half of a 64-bit lane.
 struct WordPack {
@@ -146,3 +158,6 @@ struct WordPack {
 };
 
 }  // namespace gpufish::cpu
+
+template <>
+inline constexpr bool gpufish::kIsSingle<gpufish::cpu::FloatPack> = true;

@@ -9,8 +9,7 @@
 namespace gpufish::cpu {
 namespace {
 
-[[gnu::flatten]] void multiply_pack(const BandView matrix, FloatPack::Register* x,
-                                    FloatPack::Register* product) {
+[[gnu::flatten]] void multiply_pack(const BandView matrix, FloatPack* x, FloatPack* product) {
   for (int b = 0; b < matrix.count; ++b) multiply_band(matrix, b, x, product);
 }
 
@@ -22,7 +21,7 @@ void entry::multiply_each(const SquaredRoot& matrix, std::span<float> rows,
   constexpr std::size_t kWidth = FloatPack::Register::size;
   const std::size_t n = matrix.width();
   work.resize(2 * n * kWidth);
-  auto* packs = reinterpret_cast<FloatPack::Register*>(work.data());
+  auto* packs = reinterpret_cast<FloatPack*>(work.data());
   while (!rows.empty()) {
     const std::size_t count = std::min(kWidth, rows.size() / n);
     for (std::size_t lane = 0; lane < kWidth; ++lane) {

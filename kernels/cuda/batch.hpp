@@ -104,8 +104,9 @@ class DeviceBatch final : public CardBatch {
     made_count_ = 0;
     searches_.start(*space_, slots, starts);
   }
-  void evaluate(std::span<const int> slots, std::span<TrialReading> readings) override {
-    searches_.evaluate(*space_, runner_, slots, readings);
+  void evaluate(std::span<const int> slots, std::span<TrialReading> readings,
+                Operation operation) override {
+    searches_.evaluate(*space_, runner_, slots, readings, operation);
   }
   void follow(std::span<const SlotOrder> orders, std::span<SearchHeading> headings) override {
     searches_.follow(*space_, orders, headings);

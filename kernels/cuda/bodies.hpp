@@ -65,7 +65,7 @@ struct ApplyBody {
 };
 
 // A tape has a lane for each replicate, and the lane's threads share out each wave.
-template <Operation kOperation, class Player>
+template <Operation kOperation, class Player, class Number = double>
 struct PlayBody {
   static constexpr int kLanes = kTapeLanes;
   static constexpr int kThreads = 512;
@@ -76,7 +76,7 @@ struct PlayBody {
   Rows<double, kLanes> data;
   Rows<double, kLanes> inputs;
   Rows<double, kLanes> results;
-  Rows<double, kLanes> scratch;  // a group for each block
+  Rows<Number, kLanes> scratch;  // a group for each block
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {

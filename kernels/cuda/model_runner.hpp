@@ -3,6 +3,7 @@
 
 #include "kernels/cuda/bodies.hpp"
 #include "kernels/cuda/workspace.hpp"
+#include "models/core/single.hpp"
 
 namespace gpufish::cuda {
 
@@ -42,6 +43,17 @@ struct ModelRunner {
                                         space.rows_fitting(kLanes * scratch_bytes(operation)));
     plan.blocks = static_cast<int>(blocks);
     if (blocks == 0) return;
+    if constexpr (PlaysSingles<Model>) {
+      using Body = PlayBody<Operation::kObjective, Model, Single>;
+      if (operation == Operation::kRoughSearch) {
+        Body body{
+            model,   plan,
+            data,    inputs,
+            results, take_rows<Single, kLanes>(space, blocks * kLanes, model.scratch(operation))};
+        body.player.for_search = true;
+        return space.launch(body, blocks);
+      }
+    }
     with_operation(operation, model, [&]<Operation kOperation>(const Model& ready) {
       if constexpr (PlaysTapes<Model>) {
         const Lanes scratch =

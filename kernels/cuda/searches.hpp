@@ -78,13 +78,13 @@ class DeviceSearches {
   }
 
   void evaluate(Space& space, const ModelRunner<Model>& runner, std::span<const int> slots,
-                std::span<TrialReading> readings) {
+                std::span<TrialReading> readings, Operation operation) {
     space.upload(slots_, slots);
     const RowPlan plan{.rows = static_cast<int>(slots.size()),
                        .slots = slots_,
                        .inputs_by_slot = true,
                        .results_by_slot = true};
-    runner.launch(space, Operation::kSearch, plan, store_.trials, store_.results);
+    runner.launch(space, operation, plan, store_.trials, store_.results);
     space.launch(ReadingBody<kLanes>{{}, store_, slots_, readings_}, slots.size());
     space.download(readings, readings_);
     space.wait();

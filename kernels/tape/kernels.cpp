@@ -34,6 +34,7 @@ TapeKernels::TapeKernels(Graph&& graph, const Statement& statement)
       data_values_(static_cast<int>(statement.data.size())),
       is_one_program_(statement.outputs.empty()) {
   for (const Program* program : {&objective_, &report_, &search_}) refuse_simulator_steps(*program);
+  search_.single_weights.assign(search_.weights.begin(), search_.weights.end());
 }
 
 std::unique_ptr<Batch> TapeKernels::make_batch(const BatchRequest& request,

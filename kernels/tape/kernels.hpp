@@ -12,6 +12,7 @@ class TapeKernels final : public Kernels {
   TapeKernels(Graph&& graph, const Statement& statement);
 
   Sizes sizes() const override { return player().sizes(); }
+  bool plays_singles() const override { return true; }
   std::unique_ptr<Batch> make_batch(const BatchRequest& request, const Draws& draws) const override;
 
   // `place` is as for Program::view.

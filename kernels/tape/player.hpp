@@ -9,7 +9,8 @@
 
 namespace gpufish::tape {
 
-// One program's memory, for one replicate or a pack of them. `Source` is read-only `Memory`.
+// One program's memory, for one replicate or a pack of them. `Source` is read-only, and may be
+// more precise than `Memory`.
 template <class Team, class Source, class Memory>
 class Playback {
   using Value = ValueIn<Memory>;
@@ -19,7 +20,7 @@ class Playback {
                       Memory scratch)
       : team_(team), program_(program), data_(data), slots_{scratch, scratch + program.slots} {
     team.for_each(1 + program.parameters,
-                  [&](int i) { scratch[i] = i == 0 ? Value(1.0) : parameters[i - 1]; });
+                  [&](int i) { scratch[i] = i == 0 ? Value(1.0) : Value(parameters[i - 1]); });
   }
 
   GPUFISH_HD void play() const {
@@ -61,16 +62,16 @@ class Playback {
   template <class Slots>
   GPUFISH_HD void play_on(const Slots& slots, const Wave& wave) const {
     if (wave.op == Op::kRunningLog)
-      return play_running_logs(team_, WaveView(program_, wave), slots, data_);
+      return play_running_logs(team_, WaveOn<Slots>(program_, wave), slots, data_);
     play_wave(team_, program_, wave, slots);
   }
 
   GPUFISH_HD void play_values(const Wave& shape) const {
-    const bool reads_data = shape.op == Op::kSum && shape.form == Form::kOfData;
-    if (shape.op != Op::kDatum)
-      return play_on(PlainSlots<Memory, Source>{slots_.values, reads_data ? data_ : slots_.values},
-                     shape);
-    const WaveView wave(program_, shape);
+    const WaveOn<PlainSlots<Memory>> wave(program_, shape);
+    if (shape.op == Op::kSum && shape.form == Form::kOfData)
+      return play_sums_of<Form::kWeighted>(shape.operands, team_, wave,
+                                           PlainSlots<Memory, Source>{slots_.values, data_});
+    if (shape.op != Op::kDatum) return play_on(PlainSlots<Memory>{slots_.values}, shape);
     team_.for_each(wave.steps, [wave, values = slots_.values, data = data_](int i) {
       values[wave.results[i]] = data[wave.operands[i]];
     });
@@ -83,6 +84,8 @@ class Playback {
 };
 
 struct Player {
+  static constexpr bool kPlaysSingles = true;
+
   ProgramView objective;
   ProgramView search;  // its objective, and then the gradient
   ProgramView report;
@@ -103,9 +106,9 @@ struct Player {
     return (reports ? report : search).slots * (has_tangents ? 2 : 1);
   }
 
-  template <Operation kOperation, class Team, class Source, class Memory>
+  template <Operation kOperation, class Team, class Source, class Memory, class Results>
   GPUFISH_HD void run(const Team& team, Source inputs, Source data, Memory scratch,
-                      Memory results) const {
+                      Results results) const {
     using Value = ValueIn<Memory>;
     constexpr bool kReports =
         kOperation == Operation::kReport || kOperation == Operation::kReportSpread;
@@ -124,7 +127,7 @@ struct Player {
       }
     } else {
       tape.play();
-      team.for_each(program.results, [&](int i) { results[i] = tape.value(i); });
+      team.for_each(program.results, [&](int i) { results[i] = ValueIn<Results>(tape.value(i)); });
     }
   }
 

@@ -26,12 +26,12 @@ GPUFISH_HD void sum_block(const Slots& slots, int first, int end, const Column& 
 template <class Team, class Slots>
 GPUFISH_NOINLINE GPUFISH_HD void play_constant_products(const Team team, const ProgramView& program,
                                                         const Wave shape, const Slots slots) {
-  const WaveView wave(program, shape);
+  const WaveOn<Slots> wave(program, shape);
   const int* blocks = program.indices + shape.detail;
-  const double* weights = program.weights;
+  const auto* weights = weights_of<typename Slots::Weight>(program);
   team.for_each(wave.steps, (shape.results + kBlockRows - 1) / kBlockRows, [&](int i, int b) {
     const int* vector = wave.operands + i * shape.operands + blocks[3 * b];
-    const double* entries = weights + blocks[3 * b + 2];
+    const auto* entries = weights + blocks[3 * b + 2];
     sum_block(
         slots, 0, blocks[3 * b + 1] - blocks[3 * b],
         [&](std::ptrdiff_t k) {
@@ -44,7 +44,7 @@ GPUFISH_NOINLINE GPUFISH_HD void play_constant_products(const Team team, const P
 }
 
 template <class Team, class Slots>
-GPUFISH_NOINLINE GPUFISH_HD void play_triangle_products(const Team team, const WaveView wave,
+GPUFISH_NOINLINE GPUFISH_HD void play_triangle_products(const Team team, const WaveOn<Slots> wave,
                                                         const Wave shape, const Slots slots) {
   team.for_each(wave.steps, shape.results / kBlockRows, [&](int i, int b) {
     const int* operands = wave.operands + i * shape.operands;
@@ -70,7 +70,7 @@ GPUFISH_NOINLINE GPUFISH_HD void play_triangle_products(const Team team, const W
 
 // The first vector of a pair is by column, and the second by row.
 template <class Team, class Slots>
-GPUFISH_NOINLINE GPUFISH_HD void play_outer_products(const Team team, const WaveView wave,
+GPUFISH_NOINLINE GPUFISH_HD void play_outer_products(const Team team, const WaveOn<Slots> wave,
                                                      const Wave shape, const Slots slots) {
   const int length = shape.detail;
   const int blocks = length / kBlockRows;
@@ -92,7 +92,7 @@ GPUFISH_NOINLINE GPUFISH_HD void play_outer_products(const Team team, const Wave
 template <class Team, class Slots>
 GPUFISH_HD void play_products(const Team& team, const ProgramView& program, const Wave& shape,
                               const Slots& slots) {
-  const WaveView wave(program, shape);
+  const WaveOn<Slots> wave(program, shape);
   if (shape.op == Op::kMatrixProduct) return play_constant_products(team, program, shape, slots);
   if (shape.op == Op::kTriangleProduct) return play_triangle_products(team, wave, shape, slots);
   if (shape.op == Op::kOuterProducts) return play_outer_products(team, wave, shape, slots);

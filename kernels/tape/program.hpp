@@ -25,7 +25,7 @@ inline constexpr int kShortSum = 3;
 // `first_weight`, sums have each one's constant and then the weights. Other steps take
 // weight * value + constant for an operand, and have those two for each. A kRunningLog is laid out
 // as a long sum whose first term is a slot, and whose others are data. For `wide_load`, the terms
-// of sums and all weights begin at even places.
+// of sums begin at even places, and weights at multiples of four.
 struct alignas(16) Wave {
   Op op;
   Form form;
@@ -46,6 +46,7 @@ struct ProgramView {
   const Wave* waves = nullptr;
   const int* indices = nullptr;
   const double* weights = nullptr;
+  const float* single_weights = nullptr;  // if it can be played in single precision
   int wave_count = 0;
   int parameters = 0;
   int kept_slots = 0;
@@ -58,6 +59,7 @@ struct Program {
   std::vector<Wave> waves;
   std::vector<int> indices;
   std::vector<double> weights;
+  std::vector<float> single_weights;
   ProgramView sizes;
 
   // `place` takes each array and returns where the view should find it.
@@ -67,6 +69,7 @@ struct Program {
     placed.waves = place(waves);
     placed.indices = place(indices);
     placed.weights = place(weights);
+    placed.single_weights = place(single_weights);
     return placed;
   }
   ProgramView view() const {

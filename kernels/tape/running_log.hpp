@@ -7,18 +7,18 @@
 namespace gpufish::tape {
 
 template <class Team, class Slots, class Source>
-GPUFISH_NOINLINE GPUFISH_HD void play_running_logs(const Team team, const WaveView wave,
+GPUFISH_NOINLINE GPUFISH_HD void play_running_logs(const Team team, const WaveOn<Slots> wave,
                                                    const Slots slots, const Source data) {
   using Number = typename Slots::Number;
   const int* operands = wave.operands + wave.steps + 1;
-  const double* weights = wave.weights + wave.steps;
+  const auto* weights = wave.weights + wave.steps;
   team.for_each(wave.steps, [&](int i) {
     const int first = wave.operands[i];
     Number running = slots[operands[first]] * weights[first];
     Number total(0.0);
     Number slope(0.0);
     for (int k = first + 1; k < wave.operands[i + 1]; ++k) {
-      const auto& count = data[operands[k]];
+      const ValueIn<decltype(slots.values)> count = data[operands[k]];
       running = running + count * weights[k];
       const Number safe = select(is_zero(count), Number(1.0), running);
       total += count * log(safe);

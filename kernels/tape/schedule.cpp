@@ -237,7 +237,7 @@ class Scheduler {
     }
   }
 
-  void align_weights() { program_.weights.resize((program_.weights.size() + 1) / 2 * 2); }
+  void align_weights() { program_.weights.resize((program_.weights.size() + 3) / 4 * 4); }
 
   int blocks_of(int index) {
     const auto [known, is_new] =

@@ -11,24 +11,22 @@ template <class Operand, class Memory>
 GPUFISH_HD void draw_shares(RandomStream& stream, const Operand& operand, int count,
                             const int* results, Memory values) {
   const double size = operand(0);
-  double total = 0.0;
+  // Each class takes a binomial part of what the earlier ones have left.
+  double later = 0.0;
+  for (int k = count - 1; k >= 0; --k) values[results[k]] = later += operand(1 + k);
+  double left = floor(size);
   for (int k = 0; k < count; ++k) {
-    total += operand(1 + k);
-    values[results[k]] = 0.0;
+    const double drawn =
+        k + 1 < count ? draw_binomial(stream, left, operand(1 + k) / values[results[k]]) : left;
+    values[results[k]] = drawn / size;
+    left -= drawn;
   }
-  for (int i = 0; i < static_cast<int>(size); ++i) {
-    double rest = stream.uniform() * total;
-    int k = 0;
-    for (; k + 1 < count && rest >= operand(1 + k); ++k) rest -= operand(1 + k);
-    values[results[k]] += 1.0;
-  }
-  for (int k = 0; k < count; ++k) values[results[k]] /= size;
 }
 
 template <class Team, class Memory>
 GPUFISH_HD void play_draws(const Team& team, const ProgramView& program, const Wave& shape,
                            const StreamKey& key, Memory values) {
-  const WaveView wave(program, shape);
+  const WaveView<double> wave(program, shape);
   team.for_each(wave.steps, [&](int i) {
     const auto operand = [&](int k) {
       return wave.operand(PlainSlots<Memory>{values}, i * shape.operands + 2 + k);
@@ -63,7 +61,8 @@ GPUFISH_HD void simulate(const Team& team, const ProgramView& program, const Str
     if (is_draw(wave.op)) {
       play_draws(team, program, wave, key, values);
     } else if (wave.op >= Op::kFloor) {
-      play_functions<Op::kFloor, Op::kToSingle>(wave.op, team, WaveView(program, wave), slots);
+      play_functions<Op::kFloor, Op::kToSingle>(wave.op, team, WaveView<double>(program, wave),
+                                                slots);
     } else {
       play_wave(team, program, wave, slots);
     }

@@ -30,16 +30,18 @@ using ValueIn = std::remove_cvref_t<decltype(std::declval<Memory>()[0])>;
 template <class Memory, class Source = Memory>
 struct PlainSlots {
   using Number = ValueIn<Memory>;
+  using Weight = std::conditional_t<kIsSingle<Number>, float, double>;
   Memory values;
   Source source = values;  // or the data
 
-  GPUFISH_HD const Number& operator[](std::ptrdiff_t slot) const { return source[slot]; }
+  GPUFISH_HD Number operator[](std::ptrdiff_t slot) const { return source[slot]; }
   GPUFISH_HD void set(int slot, const Number& x) const { values[slot] = x; }
 };
 
 template <class Memory>
 struct DualSlots {
   using Number = Dual<ValueIn<Memory>>;
+  using Weight = double;
   Memory values;
   Memory tangents;
 
@@ -50,12 +52,22 @@ struct DualSlots {
   }
 };
 
+template <class Weight>
+GPUFISH_HD const Weight* weights_of(const ProgramView& program) {
+  if constexpr (std::is_same_v<Weight, float>) {
+    return program.single_weights;
+  } else {
+    return program.weights;
+  }
+}
+
 // A wave's own part of a program's arrays.
+template <class Weight>
 struct WaveView {
   GPUFISH_HD WaveView(const ProgramView& program, const Wave& wave)
       : results(program.indices + wave.first_index),
         operands(results + wave.steps * wave.results),
-        weights(program.weights + wave.first_weight),
+        weights(weights_of<Weight>(program) + wave.first_weight),
         steps(wave.steps) {}
 
   // Of a step that is no sum or matrix, counted through the whole wave.
@@ -68,8 +80,11 @@ struct WaveView {
 
   const int* results;
   const int* operands;
-  const double* weights;
+  const Weight* weights;
   int steps;
 };
+
+template <class Slots>
+using WaveOn = WaveView<typename Slots::Weight>;
 
 }  // namespace gpufish::tape

@@ -7,11 +7,11 @@ namespace gpufish::tape {
 
 // `kTerms` is 0 for long sums.
 template <Form kForm, int kTerms, class Team, class Slots>
-GPUFISH_NOINLINE GPUFISH_HD void play_sums(const Team team, const WaveView wave,
+GPUFISH_NOINLINE GPUFISH_HD void play_sums(const Team team, const WaveOn<Slots> wave,
                                            const Slots slots) {
   using Number = typename Slots::Number;
   const int* operands = wave.operands + (kTerms == 0 ? wave.steps + 1 : 0);
-  const double* weights = wave.weights + (kForm == Form::kProducts ? 0 : wave.steps);
+  const auto* weights = wave.weights + (kForm == Form::kProducts ? 0 : wave.steps);
   const auto plus_term = [&](const Number& sum, std::ptrdiff_t k) {
     if constexpr (kForm == Form::kWeighted) {
       return multiply_add(slots[operands[k]], weights[k], sum);
@@ -47,7 +47,8 @@ GPUFISH_NOINLINE GPUFISH_HD void play_sums(const Team team, const WaveView wave,
 }
 
 template <Form kForm, class Team, class Slots>
-GPUFISH_HD void play_sums_of(int terms, const Team& team, const WaveView wave, const Slots slots) {
+GPUFISH_HD void play_sums_of(int terms, const Team& team, const WaveOn<Slots> wave,
+                             const Slots slots) {
   static_assert(kShortSum == 3);
   if (terms == 1) return play_sums<kForm, 1>(team, wave, slots);
   if (terms == 2) return play_sums<kForm, 2>(team, wave, slots);
@@ -56,7 +57,7 @@ GPUFISH_HD void play_sums_of(int terms, const Team& team, const WaveView wave, c
 }
 
 template <Op kOp, class Team, class Slots>
-GPUFISH_NOINLINE GPUFISH_HD void play_function(const Team team, const WaveView wave,
+GPUFISH_NOINLINE GPUFISH_HD void play_function(const Team team, const WaveOn<Slots> wave,
                                                const Slots slots) {
   constexpr int kOperands = arity_of(kOp).operands;
   constexpr int kResults = arity_of(kOp).results;
@@ -73,7 +74,8 @@ GPUFISH_NOINLINE GPUFISH_HD void play_function(const Team team, const WaveView w
 
 // Plays the wave if it is of one of the steps from kOp to kLast.
 template <Op kOp, Op kLast, class Team, class Slots>
-GPUFISH_HD void play_functions(Op op, const Team& team, const WaveView wave, const Slots slots) {
+GPUFISH_HD void play_functions(Op op, const Team& team, const WaveOn<Slots> wave,
+                               const Slots slots) {
   if (op == kOp) return play_function<kOp>(team, wave, slots);
   if constexpr (kOp != kLast)
     play_functions<static_cast<Op>(static_cast<int>(kOp) + 1), kLast>(op, team, wave, slots);
@@ -83,7 +85,7 @@ GPUFISH_HD void play_functions(Op op, const Team& team, const WaveView wave, con
 template <class Team, class Slots>
 GPUFISH_NOINLINE GPUFISH_HD void play_wave(const Team team, const ProgramView& program,
                                            const Wave& shape, const Slots slots) {
-  const WaveView wave(program, shape);
+  const WaveOn<Slots> wave(program, shape);
   if (takes_vectors(shape.op)) return play_products(team, program, shape, slots);
   if (shape.op != Op::kSum)
     return play_functions<Op::kExp, Op::kGammaShare>(shape.op, team, wave, slots);

@@ -26,6 +26,10 @@ inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kHalfLogTwoPi = 0.91893853320467274178;
 
+// Whether a number type has only single precision.
+template <class Real>
+inline constexpr bool kIsSingle = false;
+
 // Lanes of a pack cannot branch apart, so equations choose between values instead.
 GPUFISH_HD inline double select(bool condition, double yes, double no) {
   return condition ? yes : no;
