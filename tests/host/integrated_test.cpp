@@ -121,7 +121,7 @@ TEST_F(Integrated, FindsACovariatesEffectOnEachRate) {
   expect_covered("recruits_by_covariate", "flow", 0.3 * 1.247);
   simulate(covariate + "--covariate-on mortality");
   fit("--covariates flow.csv --survival-by size,flow");
-  EXPECT_NEAR(estimate("mortality_by_covariate", "flow"), 0.3 * 1.269, 0.06);  // over nine years
+  expect_covered("mortality_by_covariate", "flow", 0.3 * 1.269);  // over nine years
   simulate(covariate + "--capture 0.1");
   fit("--covariates flow.csv --capture-by year,size,flow");
   EXPECT_NEAR(estimate("capture_by_covariate", "flow"), 0.9 * 0.3 * 1.247, 0.06);  // 0.9 is 1 - p

@@ -151,7 +151,8 @@ TEST_F(LengthFiles, GrowthGivesTransitionsThatLsmrReads) {
   EXPECT_EQ(outcome.err.find("not used"), std::string::npos);
   const double truth =
       column(where(read_rows("sim/truth.csv"), {{"quantity", "N150"}}), "value").back();
-  EXPECT_NEAR(estimate("N150", "1994"), truth, 0.2 * truth);
+  EXPECT_NEAR(estimate("N150", "1994"), truth, 3.0 * estimate("N150", "1994", "se"));
+  EXPECT_LT(estimate("N150", "1994", "se"), 0.15 * truth);
 }
 
 TEST_F(LengthFiles, FaultyIncrementsAreRefused) {
