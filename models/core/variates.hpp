@@ -68,8 +68,9 @@ struct GammaShape {
 
 // One try at a gamma of unit scale (Marsaglia and Tsang 2000), from a normal and a uniform draw. It
 // gives 0 where it fails.
-template <class Real>
-GPUFISH_HD Real gamma_attempt(const GammaShape& shape, const Real& z, const Real& u) {
+template <class Real, class Log>
+GPUFISH_HD Real gamma_attempt(const GammaShape& shape, const Real& z, const Real& u,
+                              const Log& log) {
   const double d = shape.d;
   const Real root = 1.0 + z * shape.root_scale;
   const Real v = root * root * root;
@@ -86,7 +87,8 @@ GPUFISH_HD inline double draw_gamma(RandomStream& stream, double shape) {
   double value = 0.0;
   while (value == 0.0) {
     const double z = stream.normal();
-    value = gamma_attempt(shape < 1.0 ? shape + 1.0 : shape, z, stream.uniform());
+    value = gamma_attempt(shape < 1.0 ? shape + 1.0 : shape, z, stream.uniform(),
+                          [](double x) { return log(x); });
   }
   return shrink * value;
 }

@@ -82,6 +82,18 @@ TEST(Variates, PoissonHasItsMassFunction) {
   }
 }
 
+TEST(Variates, BinomialHasItsMassFunction) {
+  for (const auto& [n, p] : {std::pair{7, 0.3}, {60, 0.9}, {1900, 0.4}, {1'000'000, 2e-5}}) {
+    const auto mass = [n = n, p = p](int x) {
+      return x > n ? 0.0
+                   : std::exp(std::lgamma(n + 1) - std::lgamma(x + 1) - std::lgamma(n - x + 1) +
+                              x * std::log(p) + (n - x) * std::log1p(-p));
+    };
+    const auto draw = [n = n, p = p](RandomStream& stream) { return draw_binomial(stream, n, p); };
+    EXPECT_LT(misfit(draw, mass), 4.0) << n;
+  }
+}
+
 TEST(Variates, NegativeBinomialHasItsMassFunction) {
   for (const double d : {0.4, 1.0, 25.0}) {
     const auto mass = [&](int x) {
