@@ -5,7 +5,6 @@
 
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cuda/device.hpp"
-#include "models/core/team.hpp"
 #include "models/ibm/fish.hpp"
 
 namespace gpufish {
@@ -17,15 +16,23 @@ void simulate_shoals(Backend backend, const Population& population,
   const int capacity = keeps_events ? ibm::Shoal::kMostFish * world.life : 0;
   const auto events =
       keeps_events ? std::make_unique_for_overwrite<ibm::Event[]>(capacity) : nullptr;
+  std::vector<float> tables(ibm::Course::table_size(world));
   for (const ibm::Shoal& shoal : shoals) {
     std::int32_t count = 0;
-    const ibm::Sink sink{harvest.tallies.data(), events.get(), &count, capacity};
-    const ibm::Life life{world, shoal, population.seed, population.replicate};
-    harvest.fish_steps += backend == Backend::kReference
-                              ? ibm::live_shoal(SerialTeam{}, life, sink)
-                              : cpu::with_simd(backend, [&]<Backend kBackend>() {
-                                  return cpu::entry::live_shoal<kBackend>(life, sink);
-                                });
+    const ibm::Sink sink{harvest.tallies.data(), events.get(), &count};
+    const ibm::Course course({world, shoal, population.seed, population.replicate}, tables.data());
+    if (&shoal == shoals.data() || !shoal.is_cohort_of((&shoal)[-1])) {
+      for (int age = 0; age < course.rows(); ++age) course.fill(age);
+      course.sum_tolls();
+    }
+    if (backend == Backend::kReference) {
+      for (int i = 0; i < shoal.count; ++i)
+        harvest.fish_steps += ibm::live(course, course.number_at(i), sink);
+    } else {
+      harvest.fish_steps += cpu::with_simd(backend, [&]<Backend kBackend>() {
+        return cpu::entry::live_shoal<kBackend>(course, sink);
+      });
+    }
     harvest.events.insert(harvest.events.end(), events.get(), events.get() + count);
   }
 }

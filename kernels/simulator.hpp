@@ -54,6 +54,8 @@ struct Population {
   std::uint32_t replicate = 0;
   // If it is set, a device may make these tables itself, and return only the tallies of the living.
   const TableStore* tables = nullptr;
+  // Otherwise Harvest::fish_steps leaves out fish that are sure to die before the sampling.
+  bool counts_every_step = false;
 
   std::int64_t fish() const {
     std::int64_t total = 0;

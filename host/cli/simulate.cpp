@@ -68,7 +68,8 @@ void simulate_fish(Run& run, const FishDesign& design, const DesignContext& cont
           : 0.0;
   begin_simulation(run, context);
 
-  const Population population = design.population(run.seed(), number - 1);
+  Population population = design.population(run.seed(), number - 1);
+  population.counts_every_step = true;
   Findings findings;
   vet_gpu(run.machine, findings, population, 1);
   run.add(findings);

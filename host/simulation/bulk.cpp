@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "models/ibm/bulk.hpp"
+#include "models/ibm/lanes.hpp"
 
 namespace gpufish {
 namespace {
@@ -44,6 +45,22 @@ double binomial_mass(int trials, double chance, int count) {
              : pdf(boost::math::binomial(trials, chance), count);
 }
 
+// The hazard that the largest possible fish of a cohort would meet before the sampling.
+double least_hazard(const WorldStore& world, const ibm::Shoal& cohort) {
+  const double stature = world.stature.mean + ibm::kLargestNormal * world.stature.sd;
+  const ibm::MeanAndSd& start = world.start_length;
+  // As in gamma_attempt, whose scale is at most that of a shape of 1.
+  const double root =
+      start.sd > 0.0 ? 1.0 + ibm::kLargestNormal * start.sd / (2.4 * start.mean) : 1.0;
+  double hazard = 0.0;
+  for (int age = 0; age < std::min(world.life, world.first_sampled - cohort.recruited); ++age) {
+    hazard += world.hazard[world.life + cohort.recruited + age] /
+              (stature * world.stature_weight[age] +
+               start.mean * root * root * root * world.start_weight[age]);
+  }
+  return 0.999 * hazard;  // clear of rounding
+}
+
 }  // namespace
 
 int binomial_quantile(int trials, double chance, double probability) {
@@ -56,6 +73,24 @@ void allow_bulk(WorldStore& world) {
     world.survivorship.push_back(mean_survival_to(world.stature, hazard));
     world.arrival_stature.push_back(likeliest_stature(world.stature, hazard));
     hazard += world.hazard[0] / world.stature_weight[age];
+  }
+}
+
+void set_apart_the_doomed(Population& population) {
+  const WorldStore& world = population.world;
+  for (std::size_t c = 0, count = population.cohorts.size(); c < count; ++c) {
+    ibm::Shoal& hopeful = population.cohorts[c];
+    if (hopeful.age > 0 || hopeful.tag_bounds >= 0) continue;
+    const auto share = static_cast<float>(std::exp(-least_hazard(world, hopeful)));
+    if (share > 0.9F) continue;
+    ibm::Shoal doomed = hopeful;
+    RandomStream stream({population.seed, population.replicate, Purpose::kUncaught},
+                        world.calendar + hopeful.recruited);
+    doomed.first = hopeful.count = binomial_quantile(hopeful.count, share, stream.uniform());
+    doomed.count -= hopeful.count;
+    doomed.least_luck = hopeful.luck_range = share;
+    doomed.luck_range = 1.0F - share;
+    if (population.counts_every_step) population.cohorts.push_back(doomed);
   }
 }
 

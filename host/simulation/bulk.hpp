@@ -14,6 +14,10 @@ void allow_bulk(WorldStore& world);
 // tallies of the living. A population that cannot be counted in bulk is returned as it is.
 Population first_captures(Population population, std::vector<std::int32_t>& tallies);
 
+// Most fish of the early cohorts would die before the sampling even if they were the largest
+// possible. They are drawn as a count, and left out unless the population counts every step.
+void set_apart_the_doomed(Population& population);
+
 // For any number of trials.
 int binomial_quantile(int trials, double chance, double probability);
 

@@ -16,8 +16,9 @@ namespace {
 std::vector<ibm::Shoal> shoals_of(const Population& population) {
   std::vector<ibm::Shoal> shoals;
   for (const ibm::Shoal& cohort : population.cohorts) {
-    for (ibm::Shoal part = cohort; part.first < cohort.count; part.first += ibm::Shoal::kMostFish) {
-      part.count = std::min(ibm::Shoal::kMostFish, cohort.count - part.first);
+    const int end = cohort.first + cohort.count;
+    for (ibm::Shoal part = cohort; part.first < end; part.first += part.count) {
+      part.count = std::min(ibm::Shoal::kMostFish, end - part.first);
       shoals.push_back(part);
     }
   }
@@ -39,22 +40,33 @@ void check_size(const Population& population, bool keeps_events) {
                                keeps_events ? " for capture records; tables allow more" : ""));
 }
 
+Population those_to_follow(const Population& all, bool keeps_events, Harvest& uncaught) {
+  Population followed = first_captures(all, uncaught.tallies);
+  check_size(followed, keeps_events);
+  if (followed.world.arrivals.empty()) set_apart_the_doomed(followed);
+  return followed;
+}
+
 Harvest simulate_on_host(const Population& all, bool keeps_events, const Machine& machine) {
   constexpr int kAtOnce = 32;
   Harvest whole{std::vector<std::int32_t>(all.world.tally_size())};
-  const Population population = first_captures(all, whole.tallies);
-  check_size(population, keeps_events);
+  const Population population = those_to_follow(all, keeps_events, whole);
   const std::vector<ibm::Shoal> shoals = shoals_of(population);
   const auto count = static_cast<int>(shoals.size());
   std::mutex merging;
   TaskQueue queue(count, machine);
-  queue.run(std::min(machine.threads, 1 + count / kAtOnce), [&] {
-    Harvest part{std::vector<std::int32_t>(population.world.tally_size())};
+  const auto take_shoals = [&](Harvest& harvest) {
     for (auto range = queue.take(kAtOnce); range.count > 0; range = queue.take(kAtOnce)) {
       simulate_shoals(machine.backend, population,
-                      std::span(shoals).subspan(range.first, range.count), keeps_events, part);
+                      std::span(shoals).subspan(range.first, range.count), keeps_events, harvest);
       queue.finished(range.count);
     }
+  };
+  const int threads = std::min(machine.threads, 1 + count / kAtOnce);
+  queue.run(threads, [&] {
+    if (threads == 1) return take_shoals(whole);
+    Harvest part{std::vector<std::int32_t>(population.world.tally_size())};
+    take_shoals(part);
     const std::lock_guard lock(merging);
     merge(part, whole);
   });
@@ -64,23 +76,18 @@ Harvest simulate_on_host(const Population& all, bool keeps_events, const Machine
 
 std::vector<Harvest> simulate_together(std::span<const Population> populations, bool keeps_events,
                                        const Machine& machine) {
-  // The host counts the uncaught fish of cohorts that are too large for the card's binomial.
-  const auto is_counted_here = [](const Population& each) {
-    return !each.world.survivorship.empty() && !each.is_counted_on_card();
-  };
+  // The host sets apart the doomed, and counts cohorts that are too large for the card's binomial.
   std::vector<Population> followed;
   std::vector<Harvest> uncaught(populations.size());
-  if (std::ranges::any_of(populations, is_counted_here)) {
-    followed.assign(populations.begin(), populations.end());
+  if (!std::ranges::all_of(populations, &Population::is_counted_on_card)) {
+    followed.resize(populations.size());
     for_each_task(static_cast<int>(followed.size()), {.threads = machine.threads}, [&](int i) {
-      if (!is_counted_here(followed[i])) return;
-      uncaught[i].tallies.resize(followed[i].world.living_cells());
-      followed[i] = first_captures(std::move(followed[i]), uncaught[i].tallies);
+      const Population& all = populations[i];
+      if (!all.world.survivorship.empty()) uncaught[i].tallies.resize(all.world.living_cells());
+      followed[i] =
+          all.is_counted_on_card() ? all : those_to_follow(all, keeps_events, uncaught[i]);
     });
     populations = followed;
-  }
-  for (const Population& each : populations) {
-    if (!each.is_counted_on_card()) check_size(each, keeps_events);
   }
   std::vector<Harvest> harvests = machine.card != nullptr
                                       ? machine.card->simulate(populations, keeps_events)

@@ -12,7 +12,7 @@
 #include "models/resample/tables.hpp"
 
 namespace gpufish::ibm {
-struct Life;
+class Course;
 }
 
 namespace gpufish::cpu {
@@ -69,9 +69,9 @@ void make_tables(resample::TablePlan plan, const std::int32_t* tallies, const fl
 template <Backend kBackend>
 void multiply_each(const SquaredRoot& matrix, std::span<float> rows, AlignedVector<float>& work);
 
-// As ibm::live_shoal.
+// As ibm::live, for each fish of a shoal.
 template <Backend kBackend>
-int live_shoal(const ibm::Life& life, const ibm::Sink& sink);
+int live_shoal(const ibm::Course& course, const ibm::Sink& sink);
 
 }  // namespace entry
 }  // namespace gpufish::cpu

@@ -57,6 +57,12 @@ struct PackOf {
     return PackOf(xsimd::select(condition, yes.lanes, no.lanes));
   }
   friend PackOf sqrt(const PackOf& x) { return PackOf(xsimd::sqrt(x.lanes)); }
+  friend PackOf fmin(const PackOf& x, const PackOf& y) {
+    return PackOf(xsimd::min(x.lanes, y.lanes));
+  }
+  friend PackOf fmax(const PackOf& x, const PackOf& y) {
+    return PackOf(xsimd::max(x.lanes, y.lanes));
+  }
   friend PackOf floor(const PackOf& x) { return PackOf(xsimd::floor(x.lanes)); }
 };
 

@@ -18,7 +18,6 @@ class Philox {
   // As many as the registers hold.
   static constexpr int kPacks = kThisBackend == Backend::kAvx512 ? 4 : 2;
   static constexpr int kBlocks = kPacks * WordPack::Register::size;
-  using Blocks = std::array<FourWords<WordPack>, kPacks>;
 
   explicit Philox(std::uint64_t seed) {
     for (int round = 0; round < kPhiloxRounds; ++round)
@@ -26,13 +25,13 @@ class Philox {
   }
 
   // counter(k) is that of the k-th pack.
-  template <class Counter>
-  Blocks operator()(const Counter& counter) const {
-    Blocks blocks;
+  template <std::size_t kCount = kPacks, class Counter>
+  std::array<FourWords<WordPack>, kCount> blocks(const Counter& counter) const {
+    std::array<FourWords<WordPack>, kCount> blocks;
 #pragma GCC unroll 16
     for (int round = 0; round < kPhiloxRounds; ++round) {
 #pragma GCC unroll 4
-      for (int k = 0; k < kPacks; ++k) {
+      for (int k = 0; k < int{kCount}; ++k) {
         blocks[k] =
             philox_round(round == 0 ? counter(k) : blocks[k], keys_[round][0], keys_[round][1]);
         if (round > 0) keep_in_order(blocks[k]);
@@ -53,6 +52,14 @@ class Philox {
   std::array<std::array<WordPack, 2>, kPhiloxRounds> keys_;
 };
 
+inline WordPack::Register side_by_side(const WordPack& even, const WordPack& odd) {
+#ifdef __AVX512F__
+  return _mm512_mask_shuffle_epi32(even.lanes, 0xaaaa, odd.lanes, _MM_PERM_CCAA);
+#else
+  return (even.lanes & WordPack::Register(0xffffffffU)) | (odd.lanes << 32);
+#endif
+}
+
 // The words of `blocks` blocks from `first`, a multiple of Philox::kBlocks. Words 0 and 1 of the
 // b-th go to words[2b] and [2b + 1], and words 2 and 3 likewise to the second half of `words`.
 [[gnu::flatten, gnu::noinline]] inline void fill_words(const Philox& philox, const StreamKey key,
@@ -60,8 +67,7 @@ class Philox {
                                                        std::uint32_t* words) {
   using Register = WordPack::Register;
   const auto store = [](const WordPack& even, const WordPack& odd, std::uint32_t* to) {
-    const Register pairs = (even.lanes & Register(0xffffffffU)) | (odd.lanes << 32);
-    pairs.store_unaligned(reinterpret_cast<std::uint64_t*>(to));
+    side_by_side(even, odd).store_unaligned(reinterpret_cast<std::uint64_t*>(to));
   };
   std::array<std::uint64_t, kLanes> ramp{};
   std::iota(ramp.begin(), ramp.end(), 0);
@@ -69,7 +75,7 @@ class Philox {
 
   for (int block = 0; block < blocks;
        block += Philox::kBlocks, items += Register(Philox::kBlocks)) {
-    const Philox::Blocks drawn = philox([&](int k) {
+    const auto drawn = philox.blocks([&](int k) {
       return philox_counter(key, WordPack(items + Register(k * kLanes)), WordPack(0U));
     });
 #pragma GCC unroll 4

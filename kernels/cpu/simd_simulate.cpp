@@ -1,397 +1,318 @@
-// The simulators on the CPU, compiled once for each instruction set. A shoal's fish are all of one
-// age, so they go through each stage together, a fish in each lane. The dead are squeezed out, and
-// the caught are gathered, so that few lanes idle.
-#include <algorithm>
-#include <array>
-#include <bit>
-#include <cstring>
-#include <numeric>
+// The simulators on the CPU, compiled once for each instruction set. A shoal goes through each
+// stage together, a fish in each lane: all the births, all the first meetings with the gear, all
+// the second ones, and so on. Each stage squeezes out the fish that the next does not need.
+#include <utility>
 
-#include "kernels/cpu/column.hpp"
 #include "kernels/cpu/entry.hpp"
-#include "kernels/cpu/simd_random.hpp"
+#include "kernels/cpu/fish_lanes.hpp"
 #include "models/ibm/fish.hpp"
 
 namespace gpufish::cpu {
 namespace {
 
-// A whole number below 2^32 is the low half of 2^52 plus that number, which Philox takes as it is.
-constexpr double kNumberBias = 0x1p52;
+using Fish = ibm::Fish<FishLanes>;
+using Stages = ibm::Stages<FishLanes>;
+using Int = FishLanes::Int;
+using Words = FourWords<FishLanes::Word>;
+constexpr int kPack = FishLanes::kCount;
 
-// The last bit of 2^20 is worth 2^-32, so this is unit_interval() of the low half, to the bit.
-Pack uniform_of(const Pack& word) {
-  using Words = WordPack::Register;
-  const Words bits = (std::bit_cast<Words>(word) & Words(0xffffffffU)) |
-                     Words(std::bit_cast<std::uint64_t>(0x1p20));
-  return std::bit_cast<Pack>(bits) - (0x1p20 - unit_interval(0.0));
+unsigned bits_of(const Int& condition) { return FishLanes::bits_of(condition); }
+
+// Calls visit(first, a bit for each lane that has a fish) for each pack.
+template <class Visit>
+void for_each_pack(int count, const Visit& visit) {
+  for (int i = 0; i < count; i += kPack) visit(i, (1U << std::min(kPack, count - i)) - 1U);
 }
 
+// A list of fish. Most worlds have no use for the last three columns.
+template <bool kIsWide>
+struct Shelf {
+  Column number, stature, end, tagged, age_error, meetings;
+  Column start_length, catchability, seen;
+
+  Fish load(int i) {
+    Fish fish{.catchability = FishLanes::Real{} + 1.0F};
+    for_each_column(fish, [&](const Column& column, auto& lanes) { column.load(i, lanes); });
+    return fish;
+  }
+  // After the first `count`, to which it adds.
+  void append(Fish fish, unsigned chosen, int& count) {
+    for_each_column(
+        fish, [&](Column& column, auto& lanes) { column.store_chosen(count, lanes, chosen); });
+    count += std::popcount(chosen);
+  }
+
+  template <class Visit>
+  void for_each_column(Fish& fish, const Visit& visit) {
+    visit(number, fish.number);
+    visit(stature, fish.stature);
+    visit(end, fish.end);
+    visit(tagged, fish.tagged);
+    visit(age_error, fish.age_error);
+    if constexpr (!kIsWide) return;
+    visit(start_length, fish.start_length);
+    visit(catchability, fish.catchability);
+    visit(seen, fish.seen);
+  }
+};
+
+// Its stages copy the course, so that the compiler knows that no store to a column changes it.
+template <bool kIsWide>
 class School {
  public:
-  School(const ibm::Life& life, const ibm::Sink& sink)
-      : world_(life.world),
-        life_{world_, life.shoal, life.seed, life.replicate},
-        sink_(sink),
-        philox_(life.seed),
-        carries_lengths_(world_.by_length || world_.length_scale > 0.0 ||
-                         world_.start_length.mean != 0.0 || world_.catchability_log_sd > 0.0),
-        count_(life.shoal.count) {}
+  School(const ibm::Course& course, const ibm::Sink& sink)
+      : course_(course), sink_(sink), philox_(course.stream({}).seed) {}
 
   int live() {
-    if (life_.has_arrivals()) return live_from_first_captures();
-    recruit();
-    int steps = 0;
-    for (int age = life_.shoal.age, living = count_; living > 0 && age < life_.end_age(); ++age) {
-      steps += living;
-      // A dead fish stays dead, and costs little until it would need random words.
-      if (living < count_ && (life_.sampled(age) || 2 * living < count_)) bury();
-      if (life_.sampled(age) && (age == life_.shoal.age || !life_.sampled(age - 1))) begin_tags();
-      if (life_.sampled(age)) sample(age);
-      living = survive(age);
+    number_births();
+    for (int attempt = 0, left = course_.shoal.count; left > 0; ++attempt)
+      left = try_births(attempt, left);
+    begin_sampling();
+    course_.world->by_length ? count_by_length() : count_by_age();
+    for (int span = course_.first_span(); waiting_count_ > 0; span += ibm::kSpan) {
+      for (int met = plan_meetings(span); met > 0;) met = meet(span, met);
     }
-    return steps;
+    return steps_;
   }
 
  private:
-  int live_from_first_captures() {
-    make_arrivals();
-    begin_tags();
-    Column numbers;
-    Column reserves;
-    std::copy_n(number_.values.begin(), count_, numbers.values.begin());
-    std::copy_n(reserve_.values.begin(), count_, reserves.values.begin());
-    int steps = 0;
-    int begun = count_ = 0;
-    for (int age = life_.shoal.age; age < life_.end_age(); ++age) {
-      const int earlier = count_;
-      for (const int end = life_.begun(age); begun < end; ++begun, ++count_) {
-        number_[count_] = numbers[begun];
-        reserve_[count_] = reserves[begun];
-      }
-      if (count_ == 0) continue;
-      steps += count_;
-      sample(age, count_ - earlier);
-      if (survive(age) < count_) bury();
+  // turn(first) is that of a pack. The lanes past the last fish get harmless words.
+  template <class Turn>
+  [[gnu::noinline, gnu::flatten]] void draw(ibm::Use use, const Column& numbers, int count,
+                                            const Turn turn) {
+    constexpr int kAtOnce = Philox::kPacks / 2;
+    const StreamKey key = course_.stream(use);
+    const int step = course_.step_of(use, 0);
+    for (int first = 0; first < count; first += kAtOnce * kPack) {
+      std::array<Int, kAtOnce> steps;
+      for (int k = 0; k < kAtOnce; ++k) steps[k] = turn(first + k * kPack) << 2 | step;
+      std::ranges::copy(FishLanes::draw(philox_, key, numbers.from(first), steps),
+                        &words_[first / kPack]);
     }
-    return steps;
+  }
+  void draw_alike(ibm::Use use, const Column& numbers, int count, int turn) {
+    draw(use, numbers, count, [turn](int) { return Int{} + turn; });
   }
 
-  [[gnu::noinline, gnu::flatten]] void make_arrivals() {
-    const int count = count_;
-    for (int age = life_.shoal.age, i = 0; i < count; ++age) {
-      const double first =
-          kNumberBias + (age * ibm::Shoal::kMostArrivals - life_.first_arrival(age));
-      for (const int end = life_.begun(age); i < end; ++i) {
-        number_[i] = first + i;
-        stature_[i] = world_.arrival_stature[age];
-      }
+  [[gnu::noinline, gnu::flatten]] void draw_normals(int word, int count) {
+    using Maths = ibm::Floats<FishLanes>;
+    const int packs = (count + kPack - 1) / kPack;
+    for (int k = 0; k < packs; ++k) normals_[k] = Maths::log_for_normal(words_[k].word[word]);
+    for (int k = 0; k < packs; ++k) normals_[k] = Maths::normal(words_[k].word[word], normals_[k]);
+  }
+
+  // The unborn wait in the shelf that the meetings will use.
+  void number_births() {
+    for (int age = course_.shoal.age, i = 0; i < course_.shoal.count; ++age) {
+      const int first = course_.has_arrivals()
+                            ? age * ibm::Shoal::kMostArrivals - course_.first_arrival(age)
+                            : course_.shoal.first;
+      const int end = course_.begun(age);
+      for (; i < end; i += kPack)
+        met_.number.store_chosen(i, FishLanes::ramp() + (first + i), kAll);
+      i = end;
     }
-    draw(life_.birth(0));
-    for (int i = 0; i < count; i += kLanes) reserve_.store(i, log_of_positive(uniform(1, i)));
-    for_each_normal(0, count, [&](int i, const Pack& z) {
-      ibm::Fish<Pack> fish;
-      ibm::try_survivor(world_.stature, stature_.load(i), z, reserve_.load(i), fish);
-      stature_.store(i, fish.stature);
-      reserve_.store(i, select(fish.stature > 0.0, fish.reserve, 0.0));
+  }
+
+  // Returns how many are refused.
+  [[gnu::noinline, gnu::flatten]] int try_births(int attempt, int count) {
+    const ibm::Course course = course_;
+    const Stages stages(course);
+    draw_alike(ibm::Use::kBirth, met_.number, count, attempt);
+    draw_normals(0, count);
+    for (int k = 0; k * kPack < count; ++k) reserves_[k] = stages.exponential(words_[k]);
+    for_each_pack(count, [&](int i, unsigned /*present*/) {
+      Fish fish{*met_.number.from(i)};
+      const int k = i / kPack;
+      reserves_[k] = stages.try_birth(words_[k], normals_[k], reserves_[k], fish);
+      met_.stature.store(i, fish.stature);
+      if (kIsWide) met_.start_length.store(i, fish.start_length);
     });
-    redraw_refused(reserve_);
-  }
-
-  ibm::Fish<Pack> load(int i) const {
-    return {.start_length = start_length_.load(i),
-            .stature = stature_.load(i),
-            .catchability = catchabilities_differ() ? catchability_.load(i) : 1.0,
-            .reserve = reserve_.load(i)};
-  }
-  bool catchabilities_differ() const { return world_.catchability_log_sd > 0.0; }
-  int number(int i) const { return static_cast<int>(std::bit_cast<std::uint64_t>(number_[i])); }
-  int birthplace(int i) const {
-    if (!life_.has_arrivals()) return number(i) - life_.shoal.first;
-    const auto own = static_cast<unsigned>(number(i));
-    return life_.first_arrival(static_cast<int>(own / ibm::Shoal::kMostArrivals)) +
-           static_cast<int>(own % ibm::Shoal::kMostArrivals);
-  }
-
-  [[gnu::noinline, gnu::flatten]] void draw(const ibm::DrawKey key) {
-    for (int first = 0, count = count_; first < count; first += Philox::kBlocks) {
-      const Philox::Blocks drawn = philox_([&](int k) {
-        return philox_counter(key.stream, std::bit_cast<WordPack>(number_.load(first + k * kLanes)),
-                              WordPack(key.step));
-      });
-      GPUFISH_UNROLL
-      for (int i = 0; i < Philox::kPacks * 4; ++i)
-        words_[i % 4].store(first + i / 4 * kLanes, std::bit_cast<Pack>(drawn[i / 4].word[i % 4]));
-    }
-  }
-  Pack uniform(int word, int i) const { return uniform_of(words_[word].load(i)); }
-
-  // The logarithms have a loop of their own, where one need not wait for the last.
-  template <class Use>
-  void for_each_normal(int word, int count, const Use& use) {
-    for (int i = 0; i < count; i += kLanes)
-      logs_.store(i, log_of_positive(normal_argument(uniform(word, i))));
-    for (int i = 0; i < count; i += kLanes) use(i, normal_from(uniform(word, i), logs_.load(i)));
-  }
-
-  [[gnu::noinline, gnu::flatten]] void recruit() {
-    const ibm::Nursery nursery(world_);
-    const int count = count_;
-    const Pack first = ramp() + (kNumberBias + life_.shoal.first);
-    for (int i = 0; i < count; i += kLanes) number_.store(i, first + i);
-    draw(life_.birth(0));
-    for_each_normal(0, count, [&](int i, const Pack& z) { stature_.store(i, nursery.stature(z)); });
-    for (int i = 0; i < count; i += kLanes)
-      reserve_.store(i, nursery.reserve(log_of_positive(uniform(1, i)), stature_.load(i)));
-    redraw_refused(stature_);
-    if (nursery.draws_start()) {
-      for_each_normal(2, count, [&](int i, const Pack& z) {
-        start_length_.store(i, nursery.start_length(z, uniform(3, i)));
-      });
-      redraw_refused(start_length_);
-    } else if (carries_lengths_) {
-      std::fill_n(start_length_.values.begin(), count + kLanes, world_.start_length.mean);
-    }
-    if (nursery.draws_catchability()) {
-      draw(life_.catchability());
-      for_each_normal(
-          0, count, [&](int i, const Pack& z) { catchability_.store(i, nursery.catchability(z)); });
-    }
-  }
-
-  [[gnu::noinline]] void redraw_refused(const Column& lengths) {
-    for_each_chosen(
-        count_, [&](int i) { return !(lengths.load(i) > 0.0); },
-        [&](int i) {
-          const ibm::Fish<double> fish = ibm::recruit(life_, ibm::Nursery(world_), number(i));
-          start_length_[i] = fish.start_length;
-          stature_[i] = fish.stature;
-          reserve_[i] = fish.reserve;
-        });
-  }
-
-  // Put off until sampling begins, by when most fish of the older cohorts are dead.
-  void begin_tags() {
-    for (int i = 0; i < count_; ++i)
-      tags_[birthplace(i)] = {
-          life_.shoal.tag_bounds < 0 ? ibm::kUntagged : ibm::earlier_tag(life_, number(i)), 0};
-  }
-
-  // The last fish may be arrivals, which are certainly caught.
-  [[gnu::noinline, gnu::flatten]] void sample(int age, int arrivals = 0) {
-    const ibm::Passage passage = life_.passage(age);
-    draw(life_.gear(age));
-    if (passage.tag_loss > 0.0) {
-      for_each_chosen(
-          count_, [&](int i) { return ibm::loses_tag(passage, uniform(1, i)); },
-          [&](int i) { tags_[birthplace(i)].step = ibm::kUntagged; });
-    }
-    std::int32_t* alive = &sink_.tallies[world_.cell(ibm::kAlive, life_.step(age), 0)];
-    if (world_.by_length) {
-      count_classes(passage, alive);
-    } else {
-      alive[age] += count_;
-    }
-    int caught = 0;
-    for_each_chosen(
-        count_ - arrivals,
-        [&](int i) { return ibm::gear_chance(passage, load(i)) > uniform(0, i); },
-        [&](int i) { places_[caught++] = i; });
-    for (int i = count_ - arrivals; i < count_; ++i) places_[caught++] = i;
-    if (caught > 0 && only_tallies_classes()) return land_by_class(age, caught, arrivals);
-    if (caught > 0) land(age, caught);
-  }
-
-  // As for most population replicates.
-  bool only_tallies_classes() const {
-    return life_.has_arrivals() && !carries_lengths_ && sink_.events == nullptr &&
-           world_.by_tag_step && world_.assigning == ibm::Assigning::kLengthClass &&
-           world_.handling_death == 0.0 && !world_.removes;
-  }
-
-  // What `land` comes to then: a recapture need not be measured, and arrivals lie side by side.
-  [[gnu::noinline, gnu::flatten]] void land_by_class(int age, int caught, int arrivals) {
-    const int step = life_.step(age);
-    const auto row = [&](ibm::Tally tally) { return sink_.tallies + world_.cell(tally, step, 0); };
-    std::int32_t* const recaptures = row(ibm::kRecaptures);
-    std::int32_t* const by_tag_step = sink_.tallies + world_.tag_cell(0, step, 0);
-    int untagged = 0;
-    for (int k = 0; k < caught - arrivals; ++k) {
-      const int born = birthplace(places_[k]);
-      const Tag tag = tags_[born];
-      if (tag.step >= 0) {
-        ++recaptures[tag.age_error];
-        ++by_tag_step[tag.step * world_.classes + tag.age_error];
-        continue;
-      }
-      lengths_[untagged] = stature_[born];
-      words_[2][untagged] = words_[2][places_[k]];
-      places_[untagged++] = born;
-    }
-    const int first_born = life_.begun(age) - arrivals;
-    std::copy_n(&stature_[first_born], arrivals, &lengths_[untagged]);
-    std::memmove(&words_[2][untagged], &words_[2][count_ - arrivals], arrivals * sizeof(double));
-    std::iota(&places_[untagged], &places_[untagged] + arrivals, first_born);
-    untagged += arrivals;
-
-    const ibm::Passage passage = life_.passage(age);
-    for_each_normal(2, untagged, [&](int k, const Pack& z) {
-      const Pack length =
-          ibm::length_at<Pack>(passage, {.start_length = 0.0, .stature = lengths_.load(k)});
-      const Pack measured = ibm::measure(world_, length, z);
-      lengths_.store(k, select(Pack(world_.smallest_tagged) > measured, Pack(-1.0),
-                               world_.class_place(measured)));
+    int refused = 0;
+    int waiting = waiting_count_;
+    Int steps{};
+    for_each_pack(count, [&](int i, unsigned /*present*/) {
+      Fish fish = met_.load(i);
+      const Int is_there = FishLanes::ramp() < count - i;
+      const auto reserve = is_there ? reserves_[i / kPack] : 0.0F;
+      stages.set_lifespan(reserve, stages.first_age(fish)[0], fish);
+      steps += reserve > 0.0F ? fish.end - stages.first_age(fish) : 0;
+      const unsigned again = bits_of(is_there && reserve <= 0.0F);
+      met_.number.store_chosen(refused, fish.number, again);
+      refused += std::popcount(again);
+      const unsigned kept = bits_of(reserve > 0.0F && fish.end > course.first_sampled);
+      waiting_.number.store_chosen(waiting, fish.number, kept);
+      waiting_.stature.store_chosen(waiting, fish.stature, kept);
+      waiting_.end.store_chosen(waiting, fish.end, kept);
+      if (kIsWide) waiting_.start_length.store_chosen(waiting, fish.start_length, kept);
+      waiting += std::popcount(kept);
     });
-    std::int32_t* const marks = row(ibm::kMarks);
-    int too_small = 0;
-    for (int k = 0; k < untagged; ++k) {
-      const int which = static_cast<int>(lengths_[k]);
-      const int is_marked = which >= 0 ? 1 : 0;
-      marks[which * is_marked] += is_marked;
-      too_small += 1 - is_marked;
-      tags_[places_[k]] = {is_marked * (step + 1) - 1, which * is_marked};
-    }
-    *row(ibm::kReleasedUntagged) += too_small;
+    waiting_count_ = waiting;
+    waiting_.end.store_chosen(waiting, Int{}, kAll);
+    steps_ += total_of(steps);
+    return refused;
   }
 
-  [[gnu::noinline, gnu::flatten]] void count_classes(const ibm::Passage passage,
-                                                     std::int32_t* alive) {
-    using Places [[gnu::vector_size(sizeof(Pack))]] = double;
-    using Classes [[gnu::vector_size(sizeof(Pack) / 2)]] = std::int32_t;
-    const ibm::Rules rules = world_;
-    const int count = count_;
-    for (int i = 0; i < count; i += kLanes) {
-      const auto places =
-          std::bit_cast<Places>(rules.class_place(ibm::length_at(passage, load(i))));
-      *reinterpret_cast<Classes*>(&places_[i]) = __builtin_convertvector(places, Classes);
-    }
-    constexpr int kAtOnce = 8;
-    int i = 0;
-    for (; i + kAtOnce <= count; i += kAtOnce) {
-      std::array<int, kAtOnce> which;
-      for (int k = 0; k < kAtOnce; ++k) which[k] = places_[i + k];
-      for (const int j : which) ++alive[j];
-    }
-    for (; i < count; ++i) ++alive[places_[i]];
+  [[gnu::noinline, gnu::flatten]] void begin_sampling() {
+    const ibm::Course course = course_;
+    for_each_pack(waiting_count_, [&](int i, unsigned /*present*/) {
+      Fish fish = waiting_.load(i);
+      Stages(course).begin_sampling(fish);
+      waiting_.for_each_column(fish, [&](Column& column, auto& lanes) { column.store(i, lanes); });
+    });
   }
 
-  [[gnu::noinline, gnu::flatten]] void land(int age, int caught) {
-    const ibm::Passage passage = life_.passage(age);
-    for (int k = 0; k < caught; ++k) {
-      const int i = places_[k];
-      lengths_[k] = carries_lengths_
-                        ? ibm::length_at<double>(
-                              passage, {.start_length = start_length_[i], .stature = stature_[i]})
-                        : ibm::length_at<double>(passage, {.stature = stature_[birthplace(i)]});
-    }
-    if (passage.length_scale > 0.0) caught = sieve(passage, caught);
-    if (world_.measurement_sd > 0.0) {
-      for (int k = 0; k < caught; ++k) words_[2][k] = words_[2][places_[k]];
-      for_each_normal(2, caught, [&](int k, const Pack& z) {
-        lengths_.store(k, ibm::measure(world_, lengths_.load(k), z));
-      });
-    } else {
-      for (int k = 0; k < caught; k += kLanes)
-        lengths_.store(k, ibm::measure(world_, lengths_.load(k), Pack(0.0)));
-    }
-    for (int k = 0; k < caught; ++k) {
-      const int i = places_[k];
-      Tag& tag = tags_[birthplace(i)];
-      ibm::Fish<double> fish{.number = static_cast<double>(number(i)),
-                             .reserve = reserve_[i],
-                             .tagged = static_cast<double>(tag.step),
-                             .age_error = static_cast<double>(tag.age_error)};
-      const auto word = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(words_[3][i]));
-      ibm::land(SerialTeam{}, life_, age, lengths_[k], unit_interval<double>(word), fish, sink_,
-                [&](int cell) { ++sink_.tallies[cell]; });
-      reserve_[i] = fish.reserve;
-      tag = {static_cast<int>(fish.tagged), static_cast<int>(fish.age_error)};
+  // Arrivals outlive the ages before their own, and are taken off those.
+  [[gnu::noinline, gnu::flatten]] void count_by_age() {
+    constexpr int kAges = 4;
+    const int count = waiting_count_;
+    for (int first = course_.first_sampled, alive = count; alive > 0; first += kAges) {
+      std::array<Int, kAges> lanes{};
+      for (int i = 0; i < count; i += kPack) {
+        GPUFISH_UNROLL
+        for (int k = 0; k < kAges; ++k)
+          lanes[k] = *waiting_.end.from(i) > first + k ? lanes[k] + 1 : lanes[k];
+      }
+      for (int age = first; age < first + kAges && (alive = total_of(lanes[age - first])) > 0;
+           ++age) {
+        sink_.tallies[ibm::Stages<ibm::OneLane>(course_).living_cell(age, {})] +=
+            alive - (course_.shoal.count - course_.begun(age));
+      }
     }
   }
 
-  // The gear's curve is worked out only for the few that it would catch if they were large.
-  int sieve(const ibm::Passage& passage, int met) {
-    for (int k = 0; k < met; ++k) {
-      const int i = places_[k];
-      words_[0][k] = words_[0][i];
-      logs_[k] = ibm::gear_chance<double>(
-          passage, {.catchability = catchabilities_differ() ? catchability_[i] : 1.0});
+  [[gnu::noinline, gnu::flatten]] void count_by_length() {
+    for_each_pack(waiting_count_, [&](int i, unsigned /*present*/) {
+      count_living(waiting_.load(i), Int{} + course_.first_sampled, course_.first_sampled, 1);
+    });
+  }
+
+  // Adds `change` to the fish's tallies at the ages from `first`, which is at least `age`.
+  [[gnu::noinline, gnu::flatten]] void count_living(const Fish fish, const Int first, int age,
+                                                    int change) {
+    const ibm::Course course = course_;
+    int listed = 0;
+    for (; FishLanes::any(fish.end > age); ++age) {
+      const unsigned alive = bits_of(fish.end > age && first <= age);
+      living_cells_.store_chosen(listed, Stages(course).living_cell(age, fish), alive);
+      listed += std::popcount(alive);
+      if (listed >= ibm::Shoal::kMostFish) add_up(living_cells_, std::exchange(listed, 0), change);
     }
-    int held = 0;
-    for_each_chosen(
-        met,
-        [&](int k) {
-          return ibm::is_held(passage, lengths_.load(k), logs_.load(k), uniform(0, k));
-        },
-        [&](int k) {
-          places_[held] = places_[k];
-          lengths_[held++] = lengths_[k];
-        });
-    return held;
+    add_up(living_cells_, listed, change);
   }
 
-  // Returns how many are alive.
-  [[gnu::noinline, gnu::flatten]] int survive(int age) {
-    // Local copies stay in registers, which the stores below would otherwise seem to spoil.
-    const ibm::Passage passage = life_.passage(age);
-    int living = 0;
-    choose(
-        count_,
-        [&](int i) {
-          ibm::Fish<Pack> fish = load(i);
-          const Pack::Mask lives = ibm::survive(passage, fish);
-          reserve_.store(i, fish.reserve);
-          return lives;
-        },
-        [&](int /*first*/, int /*part*/, std::uint64_t lives) { living += std::popcount(lives); });
-    return living;
+  void add_up(const Column& cells, int count, int change) const {
+    std::int32_t* const tallies = sink_.tallies;
+    for (int k = 0; k < count; ++k) tallies[cells.values[k]] += change;
   }
 
-  [[gnu::noinline, gnu::flatten]] void bury() {
-    const auto lives = [&](int i) { return reserve_.load(i) > 0.0; };
-    if (catchabilities_differ()) keep(count_, lives, catchability_);
-    count_ = carries_lengths_ ? keep(count_, lives, number_, reserve_, stature_, start_length_)
-                              : keep(count_, lives, number_, reserve_);
+  // Returns how many have any in this span. The others wait for the next, if they live to it.
+  [[gnu::noinline, gnu::flatten]] int plan_meetings(int span) {
+    const ibm::Course course = course_;
+    const Stages stages(course);
+    const auto alike = ibm::Stages<ibm::OneLane>(course).thresholds(span, 1.0F);
+    Words thresholds{};
+    for (int j = 0; j < 4; ++j) thresholds.word[j] += alike.word[j];
+    draw_alike(ibm::Use::kChances, waiting_.number, waiting_count_, span);
+    int met = 0;
+    int waiting = 0;
+    for_each_pack(waiting_count_, [&](int i, unsigned present) {
+      Fish fish = waiting_.load(i);
+      if (kIsWide && course.catchability_log_sd > 0.0F)
+        thresholds = stages.thresholds(span, fish.catchability);
+      stages.plan_meetings(span, thresholds, words_[i / kPack], fish);
+      pass_on(course, span, fish, present, met, waiting);
+    });
+    waiting_count_ = waiting;
+    return met;
   }
 
-  static Pack ramp() {
-    std::array<double, kLanes> ramp{};
-    std::iota(ramp.begin(), ramp.end(), 0.0);
-    return std::bit_cast<Pack>(ramp);
+  void pass_on(const ibm::Course& course, int span, const Fish& fish, unsigned present, int& met,
+               int& waiting) {
+    const unsigned meets = present & bits_of(fish.meetings != 0U);
+    met_.meetings.store_chosen(met, fish.meetings, meets);
+    met_.append(fish, meets, met);
+    if (span + ibm::kSpan < course.end)
+      waiting_.append(fish, present & ~meets & bits_of(fish.end > span + ibm::kSpan), waiting);
   }
 
-  struct Tag {
-    int step;
-    int age_error;
-  };
+  // Each fish's next meeting. Returns how many have another.
+  [[gnu::noinline, gnu::flatten]] int meet(int span, int count) {
+    const ibm::World world = *course_.world;
+    ibm::Course course = course_;
+    course.world = &world;
+    draw(ibm::Use::kMeeting, met_.number, count, [this, span](int i) {
+      return Stages::next_meeting(span, std::bit_cast<FishLanes::Word>(*met_.meetings.from(i)));
+    });
+    if (course.measurement_sd > 0.0F) draw_normals(2, count);
+    int met = 0;
+    int waiting = waiting_count_;
+    int listed[2] = {};
+    for_each_pack(count, [&](int i, unsigned present) {
+      Fish fish = met_.load(i);
+      met_.meetings.load(i, fish.meetings);
+      const Int end = fish.end;
+      const ibm::Landing landing =
+          Stages(course).meet(span, words_[i / kPack], normals_[i / kPack], fish);
+      for (int k = 0; k < (world.by_tag_step ? 2 : 1); ++k) {
+        const unsigned counted = present & ~bits_of(landing.cells[k]);
+        cells_[k].store_chosen(listed[k], landing.cells[k], counted);
+        listed[k] += std::popcount(counted);
+      }
+      if (course.kills()) bury(fish, FishLanes::ramp() < count - i ? end : 0, span);
+      if (sink_.events != nullptr) record(fish, landing, present);
+      pass_on(course, span, fish, present, met, waiting);
+    });
+    for (int k = 0; k < 2; ++k) add_up(cells_[k], listed[k], 1);
+    waiting_count_ = waiting;
+    return met;
+  }
 
-  // Copies, so that the compiler knows that no store to a column changes them.
-  const ibm::World world_;
-  const ibm::Life life_;
+  // Those that were killed have been counted as if they lived to `end`.
+  void bury(Fish fish, const Int& end, int span) {
+    const Int first = std::exchange(fish.end, end > fish.end ? end : 0);
+    if (!FishLanes::any(fish.end > 0)) return;
+    count_living(fish, first, std::max(span, course_.first_sampled), -1);
+    steps_ -= total_of(fish.end > 0 ? fish.end - first : 0);
+  }
+
+  [[gnu::noinline]] void record(const Fish fish, const ibm::Landing<FishLanes> landing,
+                                unsigned present) const {
+    for (unsigned left = present & bits_of(landing.caught > 0); left != 0; left &= left - 1) {
+      sink_.events[(*sink_.event_count)++] = Stages(course_).event(
+          fish, landing, [&](const Int& lanes) { return lanes[std::countr_zero(left)]; });
+    }
+  }
+
+  static int total_of(const Int& lanes) {
+    return xsimd::hadd(std::bit_cast<xsimd::batch<std::int32_t>>(lanes));
+  }
+
+  static constexpr unsigned kAll = (1U << kPack) - 1U;
+
+  const ibm::Course& course_;
   const ibm::Sink sink_;
   const Philox philox_;
-  // Otherwise only a caught fish's length matters, and statures stay where they were born.
-  const bool carries_lengths_;
-  int count_;  // with the dead that are not yet buried
-  Column number_;
-  Column reserve_;
-  Column stature_;
-  Column start_length_;
-  Column catchability_;
-  std::array<Tag, ibm::Shoal::kMostFish> tags_;  // by birthplace
-  std::array<Column, 4> words_;
-  Column logs_;
-  // Of the caught.
-  alignas(kAlignment) std::array<std::int32_t, ibm::Shoal::kMostFish> places_;
-  Column lengths_;
+  int steps_ = 0;
+  int waiting_count_ = 0;
+  Shelf<kIsWide> waiting_;  // for the next span
+  Shelf<kIsWide> met_;
+  std::array<Words, ibm::Shoal::kMostFish / kPack + Philox::kPacks> words_;
+  std::array<FishLanes::Real, ibm::Shoal::kMostFish / kPack> normals_;
+  std::array<FishLanes::Real, ibm::Shoal::kMostFish / kPack> reserves_;
+  std::array<Column, 2> cells_;
+  Column living_cells_;
 };
 
 }  // namespace
 
 template <Backend kBackend>
-int entry::live_shoal(const ibm::Life& life, const ibm::Sink& sink) {
-  return School(life, sink).live();
+int entry::live_shoal(const ibm::Course& course, const ibm::Sink& sink) {
+  const bool is_wide =
+      !course.by_stature_alone || course.catchability_log_sd > 0.0F || course.tag_kept < 1.0F;
+  return is_wide ? School<true>(course, sink).live() : School<false>(course, sink).live();
 }
 
-template int entry::live_shoal<kThisBackend>(const ibm::Life&, const ibm::Sink&);
+template int entry::live_shoal<kThisBackend>(const ibm::Course&, const ibm::Sink&);
 
 }  // namespace gpufish::cpu

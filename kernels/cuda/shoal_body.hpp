@@ -1,5 +1,5 @@
 // The fish simulators on the device. A block takes a shoal through each stage together, as the
-// CPU's packs do: the dead are squeezed out and the caught are gathered, so that few lanes idle.
+// CPU's packs do: each stage lists the fish that the next needs, so that few lanes idle.
 //
 // What is counted goes to a list, which a second kernel adds up. Counts that went straight to the
 // tables would each move a whole sector of memory for one integer, so only those do that
@@ -8,6 +8,7 @@
 
 #include "kernels/cuda/block_team.hpp"
 #include "models/ibm/bulk.hpp"
+#include "models/ibm/fish.hpp"
 
 namespace gpufish::cuda {
 
@@ -72,82 +73,90 @@ struct BulkBody {
 
 template <class Block>
 class ShoalStages {
- public:
-  static constexpr int kMostCounts = 1024;
-  static constexpr int kAgesAtOnce = 32;
-  static constexpr int kMostFish = ibm::Shoal::kMostFish;
+  using Fish = ibm::Fish<ibm::OneLane>;
+  using Stages = ibm::Stages<ibm::OneLane>;
 
-  // A fish with a start length or a catchability of its own takes twice the room.
-  GPUFISH_HD static bool has_wide_fish(const ibm::Rules& rules) {
-    return rules.start_length.mean != 0.0 || rules.catchability_log_sd > 0.0;
+ public:
+  static constexpr int kMostFish = 512;
+  static constexpr int kMostCounts = 2 * kMostFish;
+  static_assert(ibm::Rules::kMostClasses < kMostCounts);
+
+  // The tables of a long life take the room of half the fish.
+  GPUFISH_HD static int most_fish(const ibm::Rules& rules) {
+    return rules.life > 512 ? kMostFish / 2 : kMostFish;
+  }
+  GPUFISH_HD static std::size_t shared_bytes(const ibm::Rules& rules) {
+    return tables_at(rules) + sizeof(float) * ibm::Course::table_size(rules);
   }
 
-  struct alignas(4) Tag {
-    std::int16_t step;
-    std::int16_t age_error;
-  };
-
-  struct Memory {
-    Habitat habitat;
-    ShoalTask task;
-    ibm::Passage passages[kAgesAtOnce];
-    Count counts[kMostCounts];
-    // By fish.
-    double values[2 * kMostFish];
-    std::int32_t numbers[kMostFish];
-    Tag tags[kMostFish];
-    // Lists of fish.
-    std::int16_t living[2][kMostFish];
-    std::int16_t caught[kMostFish];
-    std::int32_t classes[ibm::Rules::kMostClasses];
-    // These only rise, so that no thread need wait for them to be reset.
-    std::int32_t kept;
-    std::int32_t landed;
-    std::int32_t counted;
-    std::int32_t recorded;
-  };
-
   GPUFISH_HD ShoalStages(const Block& block, const Habitat* habitats, const ShoalTask* tasks)
-      : team_(block), memory_(*reinterpret_cast<Memory*>(block.shared())) {
-    team_.once([&] { memory_.kept = memory_.landed = memory_.counted = memory_.recorded = 0; });
+      : team_(block), memory_(*reinterpret_cast<Memory*>(block.shared())), course_(memory_.course) {
     copy_words(tasks[block.index()], memory_.task);
     copy_words(habitats[memory_.task.habitat], memory_.habitat);
-    is_wide_ = has_wide_fish(memory_.habitat.world);
-    if (memory_.task.shoal.arrivals >= 0) fetch_arrivals();
+    team_.once([&] {
+      const Habitat& habitat = memory_.habitat;
+      memory_.course = {{habitat.world, memory_.task.shoal, habitat.seed, habitat.replicate},
+                        reinterpret_cast<float*>(block.shared() + tables_at(habitat.world))};
+      memory_.listed = memory_.landed = memory_.counted = memory_.steps = 0;
+    });
+    team_.for_each(course_.rows(), [&](int age) {
+      course_.fill(age);
+      // Each fish looks these up, so they move to shared memory.
+      if (course_.has_arrivals() && age < course_.world->life)
+        memory_.classes[age + 1] = course_.world->arrivals[course_.shoal.arrivals + age + 1];
+    });
+    team_.once([&] {
+      course_.sum_tolls();
+      if (!course_.has_arrivals()) return;
+      memory_.course.shoal.arrivals = memory_.classes[0] = 0;
+      memory_.habitat.world.arrivals = memory_.classes;
+    });
   }
 
   GPUFISH_HD ShoalResult live() {
-    const Habitat& habitat = memory_.habitat;
-    const ibm::Life life{habitat.world, memory_.task.shoal, habitat.seed, habitat.replicate};
-    recruit(life);
-    int steps = 0;
-    int begun = 0;
-    const int end = life.end_age();
-    for (int age = life.shoal.age, turn = 0; (living_ > 0 || begun < life.shoal.count) && age < end;
-         ++age, ++turn) {
-      if (turn % kAgesAtOnce == 0) {
-        team_.for_each(end - age < kAgesAtOnce ? end - age : kAgesAtOnce,
-                       [&](int i) { memory_.passages[i] = life.passage(age + i); });
-      }
-      const ibm::Passage& passage = memory_.passages[turn % kAgesAtOnce];
-      std::int16_t* living = memory_.living[turn % 2];
-      const int earlier = life.has_arrivals() ? living_ : kMostFish;
-      if (const int more = life.begun(age) - begun; more > 0) {
-        team_.for_each(more,
-                       [&](int k) { living[living_ + k] = static_cast<std::int16_t>(begun + k); });
-        living_ += more;
-        begun += more;
-      }
-      if (living_ == 0) continue;
-      steps += living_;
-      if (life.sampled(age)) sample(life, age, passage, living, earlier);
-      survive(passage, living, memory_.living[1 - turn % 2]);
+    int waiting = list(course_.shoal.count, memory_.waiting[0], [&](int i) {
+      const Fish fish = ibm::born(course_, course_.number_at(i));
+      memory_.fish[i] = {fish.number, fish.start_length, fish.stature, 1.0F, fish.end};
+      return fish.end > course_.first_sampled ? i : -1;
+    });
+    for (int span = course_.first_span(), turn = 0; waiting > 0; span += ibm::kSpan, turn ^= 1) {
+      const std::int16_t* living = memory_.waiting[turn];
+      for (int met = plan_meetings(span, living, waiting), k = 0; met > 0; k ^= 1)
+        met = meet(span, memory_.met[k], met, memory_.met[1 - k]);
+      if (span + ibm::kSpan >= course_.end) break;
+      waiting = list(waiting, memory_.waiting[1 - turn], [&](int k) {
+        return memory_.fish[living[k]].end > span + ibm::kSpan ? living[k] : -1;
+      });
     }
+    count_living();
     flush();
-    return {steps, landed_, flushed_ < memory_.task.capacity ? flushed_ : memory_.task.capacity};
+    return {memory_.steps, memory_.landed,
+            flushed_ < memory_.task.capacity ? flushed_ : memory_.task.capacity};
   }
 
  private:
+  struct Memory {
+    Habitat habitat;
+    ShoalTask task;
+    ibm::Course course;
+    FourWords<std::uint32_t> thresholds;
+    Count counts[kMostCounts];
+    // Lists of fish.
+    std::int16_t waiting[2][kMostFish];
+    std::int16_t met[2][kMostFish];
+    std::int32_t classes[ibm::Rules::kMostClasses + 1];  // or ages
+    // These only rise, so that no thread need wait for them to be reset.
+    std::int32_t listed;
+    std::int32_t landed;
+    std::int32_t counted;
+    std::int32_t steps;
+    Fish fish[kMostFish];  // of an odd number of words, so that neighbours are in other banks
+  };
+
+  GPUFISH_HD static std::size_t tables_at(const ibm::Rules& rules) {
+    return sizeof(Memory) - sizeof(Fish) * (kMostFish - most_fish(rules));
+  }
+
   template <class T>
   GPUFISH_HD void copy_words(const T& from, T& to) const {
     team_.for_each(sizeof(T) / 4, [&](int i) {
@@ -156,47 +165,50 @@ class ShoalStages {
     });
   }
 
-  // Each fish looks them up, so they move to shared memory. Such a world has no length classes.
-  GPUFISH_HD void fetch_arrivals() const {
-    ibm::World& world = memory_.habitat.world;
-    team_.for_each(world.life + 1, [&](int age) {
-      memory_.classes[age] = world.arrivals[memory_.task.shoal.arrivals + age];
+  // Lists each fish that choose(k) gives, unless it is -1, and returns their number.
+  template <class Choose>
+  GPUFISH_HD int list(int count, std::int16_t* chosen, const Choose& choose) {
+    team_.for_each(count, [&](int k) {
+      const int i = choose(k);
+      if (i >= 0) chosen[team_.add(memory_.listed, 1) - listed_] = static_cast<std::int16_t>(i);
     });
-    team_.once([&] {
-      world.arrivals = memory_.classes;
-      memory_.task.shoal.arrivals = 0;
+    count = memory_.listed - listed_;
+    listed_ += count;
+    team_.for_each(0, [](int) {});  // every thread has read the count before it rises again
+    return count;
+  }
+
+  GPUFISH_HD int plan_meetings(int span, const std::int16_t* living, int count) {
+    const Stages stages(course_);
+    team_.once([&] { memory_.thresholds = stages.thresholds(span, 1.0F); });
+    return list(count, memory_.met[0], [&](int k) {
+      Fish& fish = memory_.fish[living[k]];
+      if (span <= course_.first_sampled) stages.begin_sampling(fish);
+      stages.plan_meetings(span,
+                           course_.catchability_log_sd > 0.0F
+                               ? stages.thresholds(span, fish.catchability)
+                               : memory_.thresholds,
+                           stages.draw(ibm::Use::kChances, fish, span), fish);
+      return fish.meetings != 0 ? living[k] : -1;
     });
   }
 
-  GPUFISH_HD double& reserve(int i) const { return memory_.values[i]; }
-  GPUFISH_HD double& stature(int i) const { return memory_.values[kMostFish + i]; }
-  GPUFISH_HD double& start_length(int i) const { return reserve(kMostFish / 2 + i); }
-  GPUFISH_HD double& catchability(int i) const { return stature(kMostFish / 2 + i); }
-
-  GPUFISH_HD ibm::Fish<double> fish_at(int i) const {
-    return {.number = static_cast<double>(memory_.numbers[i]),
-            .start_length = is_wide_ ? start_length(i) : 0.0,
-            .stature = stature(i),
-            .catchability = is_wide_ ? catchability(i) : 1.0,
-            .reserve = reserve(i),
-            .tagged = static_cast<double>(memory_.tags[i].step),
-            .age_error = static_cast<double>(memory_.tags[i].age_error)};
-  }
-
-  GPUFISH_HD void recruit(const ibm::Life& life) {
-    const ibm::Nursery nursery(life.world);
-    team_.for_each(life.shoal.count, [&](int i) {
-      const int number = memory_.numbers[i] = life.number_at(i);
-      const ibm::Fish<double> fish = ibm::recruit(life, nursery, number);
-      reserve(i) = fish.reserve;
-      stature(i) = fish.stature;
-      if (is_wide_) {
-        start_length(i) = fish.start_length;
-        catchability(i) = fish.catchability;
+  GPUFISH_HD int meet(int span, const std::int16_t* met, int fish_met, std::int16_t* next) {
+    const Stages stages(course_);
+    make_room(2 * fish_met);
+    return list(fish_met, next, [&](int k) {
+      Fish fish = memory_.fish[met[k]];
+      const ibm::Landing landing = ibm::meet_next(course_, span, fish);
+      memory_.fish[met[k]] = fish;
+      for (const int cell : landing.cells) {
+        if (cell >= 0) count(cell, 1);
       }
-      memory_.tags[i].step = static_cast<std::int16_t>(
-          life.shoal.tag_bounds >= 0 ? ibm::earlier_tag(life, number) : ibm::kUntagged);
-      memory_.tags[i].age_error = 0;
+      if (landing.caught > 0) {
+        const int place = team_.add(memory_.landed, 1);
+        if (memory_.task.events != nullptr)
+          memory_.task.events[place] = stages.event(fish, landing, [](int x) { return x; });
+      }
+      return fish.meetings != 0 ? met[k] : -1;
     });
   }
 
@@ -225,73 +237,56 @@ class ShoalStages {
     most_waiting_ = 0;
   }
 
-  GPUFISH_HD void count_living(const ibm::Life& life, int age, const ibm::Passage& passage,
-                               const std::int16_t* living) {
-    const ibm::World& world = life.world;
-    make_room(world.by_length ? world.classes : 1);
-    const int first_cell = world.cell(ibm::kAlive, life.step(age), 0);
-    if (!world.by_length) return team_.once([&] { count(first_cell + age, living_); });
-    team_.for_each(world.classes, [&](int j) { memory_.classes[j] = 0; });
-    team_.for_each(living_, [&](int k) {
-      team_.add(memory_.classes[world.length_class(length_at(passage, fish_at(living[k])))], 1);
+  GPUFISH_HD void count_living() {
+    const Stages stages(course_);
+    const int fish = course_.shoal.count;
+    const int first = course_.shoal.age;
+    const bool by_length = course_.world->by_length;
+    // By age, the fish that begin their lives less those that have ended them.
+    std::int32_t* changes = memory_.classes;
+    team_.for_each(course_.end + 1, [&](int age) { changes[age] = 0; });
+    team_.for_each(fish, [&](int i) {
+      team_.add(changes[stages.first_age(memory_.fish[i])], 1);
+      team_.add(changes[memory_.fish[i].end], -1);
     });
-    team_.for_each(world.classes, [&](int j) {
-      if (memory_.classes[j] > 0) count(first_cell + j, memory_.classes[j]);
+    make_room(course_.end);
+    team_.for_each(course_.end - first, [&](int lived) {
+      int alive = 0;
+      for (int age = first; age <= first + lived; ++age) alive += changes[age];
+      team_.add(memory_.steps, alive);
+      if (alive > 0 && first + lived >= course_.first_sampled && !by_length)
+        count(stages.living_cell(first + lived, {}), alive);
     });
+    if (by_length) count_by_length();
   }
 
-  // The living from `first_arrival` on are certainly caught.
-  GPUFISH_HD void sample(const ibm::Life& life, int age, const ibm::Passage& passage,
-                         const std::int16_t* living, int first_arrival) {
-    count_living(life, age, passage, living);
-    const ibm::DrawKey key = life.gear(age);
-    team_.for_each(living_, [&](int k) {
-      const int i = living[k];
-      const ibm::Fish<double> fish = fish_at(i);
-      const FourWords<double> u = ibm::uniforms(key, fish.number);
-      if (ibm::loses_tag(passage, u.word[1])) memory_.tags[i].step = ibm::kUntagged;
-      if (k >= first_arrival || ibm::is_caught(passage, fish, u.word[0]))
-        memory_.caught[team_.add(memory_.landed, 1) - landed_] = static_cast<std::int16_t>(i);
-    });
-    const int caught = memory_.landed - landed_;
-    landed_ += caught;
-    const ibm::Sink sink{nullptr, memory_.task.events, &memory_.recorded, landed_};
-    for (int first = 0; first < caught; first += kMostCounts / 2) {
-      const int part = caught - first < kMostCounts / 2 ? caught - first : kMostCounts / 2;
-      make_room(2 * part);
-      team_.for_each(part, [&](int k) {
-        const int i = memory_.caught[first + k];
-        ibm::Fish<double> fish = fish_at(i);
-        ibm::measure_and_land(team_, life, age, passage, ibm::uniforms(key, fish.number), fish,
-                              sink, [&](int cell) { count(cell, 1); });
-        reserve(i) = fish.reserve;
-        memory_.tags[i] = {static_cast<std::int16_t>(fish.tagged),
-                           static_cast<std::int16_t>(fish.age_error)};
+  GPUFISH_HD void count_by_length() {
+    const Stages stages(course_);
+    const int classes = course_.world->classes;
+    int living = course_.shoal.count;
+    team_.for_each(living, [&](int i) { memory_.met[0][i] = static_cast<std::int16_t>(i); });
+    team_.for_each(classes, [&](int j) { memory_.classes[j] = 0; });
+    for (int age = course_.first_sampled, turn = 0; living > 0; ++age, turn ^= 1) {
+      const int first = course_.world->cell(ibm::kAlive, course_.shoal.recruited + age, 0);
+      living = list(living, memory_.met[1 - turn], [&](int k) -> int {
+        const Fish& fish = memory_.fish[memory_.met[turn][k]];
+        if (fish.end <= age) return -1;
+        team_.add(memory_.classes[stages.living_cell(age, fish) - first], 1);
+        return memory_.met[turn][k];
+      });
+      make_room(classes);
+      team_.for_each(classes, [&](int j) {
+        if (memory_.classes[j] > 0) count(first + j, memory_.classes[j]);
+        memory_.classes[j] = 0;
       });
     }
   }
 
-  GPUFISH_HD void survive(const ibm::Passage& passage, const std::int16_t* living,
-                          std::int16_t* next) {
-    team_.for_each(living_, [&](int k) {
-      const int i = living[k];
-      ibm::Fish<double> fish = fish_at(i);
-      if (!ibm::survive(passage, fish)) return;
-      reserve(i) = fish.reserve;
-      next[team_.add(memory_.kept, 1) - kept_] = static_cast<std::int16_t>(i);
-    });
-    living_ = memory_.kept - kept_;
-    kept_ += living_;
-    team_.for_each(0, [](int) {});  // every thread has read the count before it rises again
-  }
-
   BlockTeam<Block> team_;
   Memory& memory_;
-  bool is_wide_ = false;
-  int living_ = 0;
+  const ibm::Course& course_;
   // The counters as every thread last saw them.
-  int kept_ = 0;
-  int landed_ = 0;
+  int listed_ = 0;
   int flushed_ = 0;
   int most_waiting_ = 0;
 };

@@ -76,6 +76,7 @@ class DeviceSimulator {
       habitats_.push_back({each.world.view(place), each.seed, each.replicate, tallies,
                            place(each.world.survivorship)});
       tallies += tally_room(each.world);
+      shared_bytes_ = std::max(shared_bytes_, Stages::shared_bytes(each.world));
     }
     for (std::size_t p = 0; p < populations_.size(); ++p) {
       const Population& own = populations_[p];
@@ -118,8 +119,7 @@ class DeviceSimulator {
   std::vector<ShoalTask> shoals_of(const std::vector<ShoalTask>& cohorts) const {
     std::vector<ShoalTask> shoals;
     for (ShoalTask task : cohorts) {
-      const int most =
-          Stages::kMostFish / (Stages::has_wide_fish(habitats_[task.habitat].world) ? 2 : 1);
+      const int most = Stages::most_fish(habitats_[task.habitat].world);
       for (int left = task.shoal.count; left > 0; left -= most, task.shoal.first += most) {
         task.shoal.count = std::min(left, most);
         shoals.push_back(task);
@@ -167,7 +167,7 @@ class DeviceSimulator {
     give_lists(shoals);
     const ShoalBody body{placed_habitats_, space_.place(shoals),
                          space_.template take<ShoalResult>(shoals.size())};
-    space_.launch(body, shoals.size(), sizeof(typename Stages::Memory));
+    space_.launch(body, shoals.size(), shared_bytes_);
     space_.launch(TallyBody{placed_sums, body.tasks, body.results}, sums.size(),
                   TallyBody::kMostCells * sizeof(std::int32_t));
     std::vector<ShoalResult> results(shoals.size());
@@ -194,7 +194,7 @@ class DeviceSimulator {
       ibm::Event* next = first;
       for (std::size_t i = 0; i < count; next += results[i++].captures) shoals[i].events = next;
       space_.launch(ShoalBody{placed_habitats_, space_.place(shoals.first(count)), nullptr}, count,
-                    sizeof(typename Stages::Memory));
+                    shared_bytes_);
       std::vector<ibm::Event> events(captures);
       space_.download(std::span(events), first);
       space_.wait();
@@ -244,6 +244,7 @@ class DeviceSimulator {
   std::vector<Habitat> habitats_;
   const Habitat* placed_habitats_ = nullptr;
   std::int32_t* tallies_ = nullptr;
+  std::size_t shared_bytes_ = 0;  // of a shoal's block
 };
 
 // If `tables` have a row for each population, and all want the same tables, those are made there.

@@ -4,7 +4,8 @@
 // so the draws differ from those of the whole simulation.
 #pragma once
 
-#include "models/ibm/fish.hpp"
+#include "models/core/log_gamma.hpp"
+#include "models/ibm/course.hpp"
 
 namespace gpufish::ibm {
 
@@ -20,6 +21,24 @@ struct BinomialMass {
   }
 };
 
+// The binomial's quantile from the normal's, by Cornish and Fisher's series (Giles and Beentjes
+// 2024). It is -1 where the series is too near a whole number to be sure. The error is under a
+// quarter of `doubt` wherever it was compared with exact sums.
+GPUFISH_HD inline int quantile_by_series(int trials, double chance, double probability) {
+  const double spread = chance * (1.0 - chance);
+  if (trials * spread < 4.0 || std::fabs(probability - 0.5) > 0.498) return -1;
+  const double sd = sqrt(trials * spread);
+  const double over_sd = 1.0 / sd;
+  const double z = normal_from(probability);
+  const double z2 = z * z;
+  const double place = trials * chance + sd * z +
+                       (2.0 + 2.0 * chance + (1.0 - 2.0 * chance) * z2) * (1.0 / 6) +
+                       (14.0 * spread - 2.0 - (1.0 + 2.0 * spread) * z2) * z * over_sd * (1.0 / 72);
+  const double doubt = 0.1 * (1.0 + z2 * z2) * over_sd * over_sd + 1e-5 * sd;
+  const auto count = static_cast<int>(place - doubt);
+  return count > 0 && count == static_cast<int>(place + doubt) ? count : -1;
+}
+
 // The binomial's quantile. Similar populations so get similar counts from the same draws.
 template <class Mass>
 GPUFISH_HD int binomial_quantile(const Mass& mass_of, int trials, double chance,
@@ -30,6 +49,8 @@ GPUFISH_HD int binomial_quantile(const Mass& mass_of, int trials, double chance,
     probability = 1.0 - probability;
   }
   if (!(chance > 0.0) || trials == 0) return counts_failures ? trials : 0;
+  if (const int sure = quantile_by_series(trials, chance, probability); sure >= 0)
+    return counts_failures ? trials - sure : sure;
   // Less lies below this than a draw can resolve.
   constexpr double kWidths = 7.0;
   const double mean = trials * chance;
@@ -61,8 +82,7 @@ GPUFISH_HD Shoal count_cohort(const Mass& mass, const Life& life, const double* 
     if (age >= first_age && age < life.end_age() && uncaught > 0) {
       const double before = age == first_age ? 1.0 : survivorship[age - 1];
       uncaught = binomial_quantile(mass, uncaught, survivorship[age] / before, stream.uniform());
-      const int newly =
-          binomial_quantile(mass, uncaught, life.passage(age).capture, stream.uniform());
+      const int newly = binomial_quantile(mass, uncaught, life.capture(age), stream.uniform());
       uncaught -= newly;
       caught += newly;
       count(world.cell(kAlive, life.step(age), age), uncaught);

@@ -1,352 +1,359 @@
-// One fish's life, in stages. `Real` is a double, or a pack with a fish in each lane.
+// One fish's life, from event to event. Its birth fixes its lifespan. For each span of ages it then
+// draws those at which it meets the gear, and only at those is it followed.
 //
 // Every draw is keyed on the fish's cohort, number and age, and each use has a word of its own. Two
 // designs therefore see the same fish, and a fish caught at low effort is caught at high effort
-// too.
+// too. The stages take their commonest draws as arguments, so that SIMD code can make them in bulk.
 #pragma once
 
-#include "models/core/variates.hpp"
-#include "models/ibm/world.hpp"
+#include "models/ibm/course.hpp"
+#include "models/ibm/lanes.hpp"
 #include "models/resample/fish.hpp"
 
 namespace gpufish::ibm {
 
 inline constexpr int kUntagged = -1;
 
-template <class Real>
+template <class Lanes>
 struct Fish {
-  Real number;
-  Real start_length;
-  Real stature;
-  Real catchability;
-  // It dies when its summed hazard passes this exponential draw. That is the same in distribution
-  // as a draw against exp(-hazard) in each step. Where length is in proportion to stature, the
-  // draw is held times the stature, which spares a division in each step.
-  Real reserve;
-  Real tagged;     // the step, or kUntagged
-  Real age_error;  // assigned less true; or its length class at tagging
+  typename Lanes::Int number;
+  typename Lanes::Real start_length;
+  typename Lanes::Real stature;
+  typename Lanes::Real catchability;
+  typename Lanes::Int end;        // the first age at which it is dead, or no longer followed
+  typename Lanes::Int tagged;     // the step, or kUntagged
+  typename Lanes::Int age_error;  // assigned less true; or its length class at tagging
+  typename Lanes::Int seen;       // the last age at which it is known whether it had its tag
+  // Bit 8b + j is set if it has still to meet the gear at place 4b + j of the span. If bit
+  // 8b + j + 4 is not set too, its draw was a tie.
+  typename Lanes::Word meetings;
 };
 
-// Which four uniform draws, for whichever fish.
-struct DrawKey {
-  StreamKey stream;
-  std::uint32_t step;
+// What comes of a meeting with the gear.
+template <class Lanes>
+struct Landing {
+  typename Lanes::Int age;
+  typename Lanes::Int caught;  // this and the next are 0 or 1
+  typename Lanes::Int died;
+  typename Lanes::Int measured;  // in whole mm
+  typename Lanes::Int assigned;
+  typename Lanes::Int cells[2];  // the tallies that it counts in, or -1
 };
 
-GPUFISH_HD inline FourWords<double> uniforms(const DrawKey& key, double number) {
-  const auto words = random_words(key.stream, static_cast<std::uint32_t>(number), key.step);
-  FourWords<double> result;
-  for (int w = 0; w < 4; ++w) result.word[w] = unit_interval(static_cast<double>(words.word[w]));
-  return result;
-}
+template <class Lanes>
+class Stages {
+  using Real = typename Lanes::Real;
+  using Int = typename Lanes::Int;
+  using Word = typename Lanes::Word;
+  using Maths = Floats<Lanes>;
 
-// What all the fish of a shoal share in one step.
-struct Passage {
-  double start_weight;
-  double stature_weight;
-  double hazard;
-  bool by_stature_alone;
-  double capture;
-  double tag_loss;
-  double length50;
-  double length_scale;
-};
-
-// A shoal in one replicate of a world.
-struct Life {
-  const World& world;
-  Shoal shoal;
-  std::uint64_t seed;
-  std::uint32_t replicate;
-
-  GPUFISH_HD int step(int age) const { return shoal.recruited + age; }
-  GPUFISH_HD int end_age() const {
-    return world.steps - shoal.recruited < world.life ? world.steps - shoal.recruited : world.life;
-  }
-  GPUFISH_HD bool sampled(int age) const { return step(age) >= world.first_sampled; }
-
-  GPUFISH_HD bool has_arrivals() const { return shoal.arrivals >= 0; }
-  // The place in the shoal of the cohort's first arrival of an age, which may lie outside it.
-  GPUFISH_HD int first_arrival(int age) const {
-    return world.arrivals[shoal.arrivals + age] - shoal.first;
-  }
-  // How many of the shoal have begun their lives by the end of this age.
-  GPUFISH_HD int begun(int age) const {
-    const int end = has_arrivals() ? first_arrival(age + 1) : shoal.count;
-    return end < 0 ? 0 : (end < shoal.count ? end : shoal.count);
-  }
-  GPUFISH_HD int number_at(int place) const {
-    if (!has_arrivals()) return shoal.first + place;
-    int age = 0;
-    for (int step = 128; step > 0; step /= 2)
-      age += age + step < world.life && first_arrival(age + step) <= place ? step : 0;
-    return age * Shoal::kMostArrivals + place - first_arrival(age);
-  }
-
-  GPUFISH_HD Passage passage(int age) const {
-    return {world.start_weight[age],
-            world.stature_weight[age],
-            world.hazard[world.life + step(age)],
-            world.start_length.mean == 0.0,
-            sampled(age) ? world.capture[step(age)] *
-                               world.selectivity[step(age) * world.selectivity_stride + age]
-                         : 0.0,
-            world.tag_loss,
-            world.length50,
-            world.length_scale};
-  }
-
-  // The stages take their draws as arguments, so that SIMD code can make them in bulk.
-  GPUFISH_HD DrawKey birth(int attempt) const { return key(Purpose::kFish, attempt, 0); }
-  GPUFISH_HD DrawKey catchability() const { return key(Purpose::kFish, 0, 1); }
-  GPUFISH_HD DrawKey gear(int age) const { return key(Purpose::kFishStep, age, 0); }
-
-  // `turn` is below 1024, and `use` below 4.
-  GPUFISH_HD DrawKey key(Purpose purpose, int turn, int use) const {
-    const auto cohort = static_cast<std::uint32_t>(world.calendar + shoal.recruited);
-    return {{seed, replicate, purpose}, cohort << 12 | turn << 2 | use};
-  }
-};
-
-// The four words of a birth give, in order, a normal for the stature, the reserve, and a normal and
-// a uniform for the start length. A length at or below 0 is refused, and drawn again.
-class Nursery {
  public:
-  GPUFISH_HD explicit Nursery(const Rules& rules)
-      : stature_(rules.stature),
-        start_(rules.start_length),
-        log_sd_(rules.catchability_log_sd),
-        shape_(draws_start() ? start_.mean * start_.mean / (start_.sd * start_.sd) : 1.0),
-        gamma_(shape_),
-        scale_(start_.mean / shape_) {}
+  GPUFISH_HD explicit Stages(const Course& course) : course_(course) {}
 
-  GPUFISH_HD bool draws_start() const { return start_.sd > 0.0; }
-  GPUFISH_HD bool draws_catchability() const { return log_sd_ > 0.0; }
+  GPUFISH_HD FourWords<Word> draw(Use use, const Fish<Lanes>& fish, const Int& turn) const {
+    return Lanes::draw(course_.stream(use), fish.number, course_.step_of(use, turn));
+  }
 
-  template <class Real>
-  GPUFISH_HD Real stature(const Real& normal) const {
-    return stature_.mean + stature_.sd * normal;
+  GPUFISH_HD Int first_age(const Fish<Lanes>& fish) const {
+    return course_.has_arrivals() ? fish.number >> Shoal::kArrivalBits : Int{} + course_.shoal.age;
   }
-  template <class Real>
-  GPUFISH_HD Real start_length(const Real& normal, const Real& uniform) const {
-    return gamma_attempt(gamma_, normal, uniform) * scale_;
+
+  // A fish dies when its summed hazard passes this draw, which is the same in distribution as a
+  // draw against exp(-hazard) in each step.
+  GPUFISH_HD Real exponential(const FourWords<Word>& birth) const {
+    return -Maths::log(course_.shoal.least_luck +
+                       course_.shoal.luck_range * Maths::uniform(birth.word[1]));
   }
-  template <class Real>
-  GPUFISH_HD Real reserve(const Real& log_uniform, const Real& stature) const {
-    return start_.mean == 0.0 ? -log_uniform * stature : -log_uniform;
+
+  // One attempt at a fish that has only its number. The normal is that of the first word. Returns
+  // its reserve against hazards, which is not above 0 if it is refused.
+  GPUFISH_HD Real try_birth(const FourWords<Word>& words, const Real& normal,
+                            const Real& exponential, Fish<Lanes>& fish) const {
+    if (!course_.by_stature_alone) {
+      fish.stature = course_.stature_mean + course_.stature_sd * normal;
+      fish.start_length = try_start_length(words);
+      return fish.stature > 0.0F && fish.start_length > 0.0F ? exponential : 0.0F;
+    }
+    // Of those that live to an arrival's age, a stature s has done so with the chance exp(-H / s).
+    // A normal about the commonest stature bounds their density, and what an exponential draw has
+    // left after that test is again exponential. The reserve is held times the stature.
+    const Real mode = course_.has_arrivals() ? by_age(course_.commonest_stature, first_age(fish))
+                                             : Real{} + course_.stature_mean;
+    fish.stature = mode + course_.stature_sd * normal;
+    const Real reserve =
+        exponential * fish.stature - (mode - course_.stature_mean) * (normal * normal);
+    return fish.stature > 0.0F ? reserve : 0.0F;
   }
-  template <class Real>
-  GPUFISH_HD Real catchability(const Real& normal) const {
-    return exp(log_sd_ * normal - 0.5 * log_sd_ * log_sd_);
+
+  // No lane's first age is below `from`.
+  GPUFISH_HD void set_lifespan(Real reserve, int from, Fish<Lanes>& fish) const {
+    constexpr int kAgesAtOnce = 8;
+    const Int first = first_age(fish);
+    if (course_.has_arrivals())
+      reserve += first > course_.shoal.age ? by_age(course_.toll, larger(first - 1, 0)) : 0.0F;
+    Int end = Int{} + (from + 1);
+    for (int age = from; age + 1 < course_.end && Lanes::any(end > age);) {
+      const int stop = age + kAgesAtOnce < course_.end ? age + kAgesAtOnce : course_.end - 1;
+      if (course_.by_stature_alone) {
+        for (; age < stop; ++age) end = reserve > course_.toll[age] ? end + 1 : end;
+      }
+      for (; age < stop; ++age) {
+        reserve -= course_.toll[age] / length_at(age, fish);
+        end = reserve > 0.0F ? end + 1 : end;
+      }
+    }
+    fish.end = end > first ? end : first + 1;
+  }
+
+  // For those that live until the sampling begins.
+  GPUFISH_HD void begin_sampling(Fish<Lanes>& fish) const {
+    fish.tagged = Int{} + kUntagged;
+    fish.age_error = Int{};
+    fish.seen = Int{} + (course_.first_sampled - 1);
+    if (course_.shoal.tag_bounds >= 0) {
+      fish.tagged = Lanes::each(
+          fish.end > 0, [&](int number) { return earlier_tag(number); }, fish.number);
+    }
+    const float sd = course_.catchability_log_sd;
+    fish.catchability = Real{} + 1.0F;
+    if (sd > 0.0F) {
+      const Real normal = Maths::normal(draw(Use::kCatchability, fish, Int{}).word[0]);
+      fish.catchability = Maths::exp(sd * normal - 0.5F * sd * sd);
+    }
+  }
+
+  // Each age takes seven random bits, in a byte of its own. Word j has the places j, 4 + j, 8 + j
+  // and 12 + j, and its bytes are compared with these.
+  GPUFISH_HD FourWords<Word> thresholds(int span, const Real& catchability) const {
+    FourWords<Word> all{};
+    GPUFISH_UNROLL
+    for (int place = 0; place < kSpan; ++place) {
+      const Int levels = whole_levels(course_.capture[span + place] * catchability * kLevels);
+      all.word[place % 4] |= same_bits<Word>(levels) << (place / 4 * 8);
+    }
+    return all;
+  }
+
+  GPUFISH_HD void plan_meetings(int span, const FourWords<Word>& thresholds,
+                                const FourWords<Word>& words, Fish<Lanes>& fish) const {
+    constexpr std::uint32_t kTops = 0x80808080U;
+    Word meetings{};
+    GPUFISH_UNROLL
+    for (int j = 0; j < 4; ++j) {
+      const Word margins = (thresholds.word[j] | kTops) - (words.word[j] & ~kTops);
+      meetings |= (margins & kTops) >> (7 - j) | ((margins - 0x01010101U) & kTops) >> (3 - j);
+    }
+    // An arrival is certainly caught at its first age.
+    const Int first = larger(first_age(fish), course_.first_sampled) - span;
+    if (course_.has_arrivals()) meetings |= (places_below(first + 1) ^ places_below(first)) * 17U;
+    fish.meetings = meetings & (places_below(fish.end - span) & ~places_below(first)) * 17U;
+  }
+
+  GPUFISH_HD static Int next_meeting(int span, const Word& meetings) {
+    const Int bit = (same_bits<Int>(Lanes::real(same_bits<Int>(lowest(meetings)))) >> 23) - 127;
+    return span + ((bit >> 1 & 12) | (bit & 3));
+  }
+
+  // `words` are those of the meeting's age. They settle a tie, the gear's selectivity, the error
+  // of measuring, whose normal is given, and death.
+  GPUFISH_HD Landing<Lanes> meet(int span, const FourWords<Word>& words, const Real& normal,
+                                 Fish<Lanes>& fish) const {
+    const Int age = next_meeting(span, fish.meetings);
+    const auto at_age = [&](const float* table) {
+      return Lanes::look_up(table, age, span, span + kSpan);
+    };
+    const Word bit = lowest(fish.meetings);
+    const Real levels = at_age(course_.capture) * fish.catchability * kLevels;
+    auto caught = (fish.meetings & bit << 4) != 0U ||
+                  Maths::uniform(words.word[0]) < levels - Lanes::real(whole_levels(levels));
+    fish.meetings &= ~(bit * 17U);
+
+    Real length = fish.stature * at_age(course_.stature_weight);
+    if (!course_.by_stature_alone) length += fish.start_length * at_age(course_.start_weight);
+    if (course_.length_scale > 0.0F) {
+      const Real u = Maths::uniform(words.word[1]);
+      caught =
+          caught && length > course_.length50 + course_.length_scale * Maths::log(u / (1.0F - u));
+    }
+    if (course_.measurement_sd > 0.0F) length += course_.measurement_sd * normal;
+    Landing<Lanes> landing{age,   caught ? Int{} + 1 : Int{},
+                           Int{}, larger(Lanes::whole(length + course_.rounding), 1),
+                           Int{}, {}};
+    tag(fish, landing);
+    if (!course_.kills()) return landing;
+
+    Real death = Real{} + course_.handling_death;
+    if (course_.world->removes) death = fish.tagged >= 0 ? at_age(course_.removal) : death;
+    const auto dies = caught && Maths::uniform(words.word[3]) < death;
+    landing.died = dies ? Int{} + 1 : Int{};
+    fish.end = dies ? age + 1 : fish.end;
+    fish.meetings = dies ? Word{} : fish.meetings;
+    return landing;
+  }
+
+  // The tally that it is in while it lives.
+  GPUFISH_HD Int living_cell(int age, const Fish<Lanes>& fish) const {
+    const int first = course_.world->cell(kAlive, course_.shoal.recruited + age, 0);
+    return course_.world->by_length ? first + length_class(length_at(age, fish))
+                                    : Int{} + (first + age);
+  }
+
+  // pick(x) is one lane of x.
+  template <class Pick>
+  GPUFISH_HD Event event(const Fish<Lanes>& fish, const Landing<Lanes>& landing,
+                         const Pick& pick) const {
+    const int recruited = course_.shoal.recruited;
+    return {recruited,         pick(fish.number),      recruited + pick(landing.age),
+            pick(fish.tagged), pick(landing.measured), pick(landing.assigned),
+            pick(landing.died)};
   }
 
  private:
-  MeanAndSd stature_;
-  MeanAndSd start_;
-  double log_sd_;
-  double shape_;
-  GammaShape gamma_;
-  double scale_;
+  static constexpr float kLevels = 128.0F;
+
+  GPUFISH_HD static Int larger(const Int& x, int least) { return x > least ? x : least; }
+  GPUFISH_HD static Int smaller(const Int& x, int most) { return x < most ? x : most; }
+  GPUFISH_HD static Word lowest(const Word& bits) { return bits & (0U - bits); }
+  GPUFISH_HD static Int whole_levels(const Real& levels) {
+    return Lanes::whole(levels < kLevels - 1.0F ? levels : kLevels - 1.0F);
+  }
+  // The first bits of Fish::meetings for those places. Times 17, they have the second bits too.
+  GPUFISH_HD static Word places_below(const Int& end) {
+    const Int place = larger(end, 0) & (kSpan - 1);
+    const Word below = same_bits<Word>((1 << ((place & 12) << 1 | (place & 3))) - 1);
+    return (end < kSpan ? below : ~Word{}) & 0x0f0f0f0fU;
+  }
+
+  GPUFISH_HD Real by_age(const float* table, const Int& age) const {
+    return Lanes::look_up(table, age, course_.shoal.age / kSpan * kSpan, course_.end);
+  }
+
+  GPUFISH_HD Real length_at(int age, const Fish<Lanes>& fish) const {
+    const Real grown = fish.stature * course_.stature_weight[age];
+    return course_.by_stature_alone ? grown : grown + fish.start_length * course_.start_weight[age];
+  }
+
+  // Lengths beyond either end count in the end class.
+  GPUFISH_HD Int length_class(const Real& length) const {
+    const Real place = (length - course_.first_edge) * course_.classes_per_mm;
+    const auto last = static_cast<float>(course_.world->classes - 1);
+    return larger(Lanes::whole(place < last ? place : last), 0);
+  }
+
+  GPUFISH_HD Real try_start_length(const FourWords<Word>& words) const {
+    using Number = typename Lanes::Number;
+    if (!course_.draws_start()) return Real{} + course_.start_scale;
+    const Number gamma = gamma_attempt(
+        course_.start_gamma, same_bits<Number>(Maths::normal(words.word[2])),
+        same_bits<Number>(Maths::uniform(words.word[3])),
+        [](const Number& x) { return same_bits<Number>(Maths::log(same_bits<Real>(x))); });
+    return same_bits<Real>(gamma) * course_.start_scale;
+  }
+
+  // For a cohort that was partly tagged before the simulation begins.
+  GPUFISH_HD int earlier_tag(int number) const {
+    const std::int32_t* bounds = course_.world->tag_bounds + course_.shoal.tag_bounds;
+    int step = course_.world->first_sampled - 1;
+    if (number >= bounds[step]) return kUntagged;
+    while (step > 0 && number < bounds[step - 1]) --step;
+    return step;
+  }
+
+  GPUFISH_HD int age_by_key(int wanted, std::uint32_t word) const {
+    const World& world = *course_.world;
+    const std::uint32_t row = wanted < world.key_rows ? wanted : world.key_rows - 1;
+    const std::uint32_t mask = (1U << world.key_bits) - 1U;
+    return static_cast<int>(
+        resample::alias_age(world.key[(row << world.key_bits) + (word & mask)], word, mask));
+  }
+
+  // Tags those that are caught, and finds their tallies.
+  GPUFISH_HD void tag(Fish<Lanes>& fish, Landing<Lanes>& landing) const {
+    const World& world = *course_.world;
+    const bool keeps_class = world.assigning == Assigning::kLengthClass;
+    const bool has_key = !keeps_class && world.assigning != Assigning::kTrueAge;
+    const Int age = landing.age;
+    const Int step = course_.shoal.recruited + age;
+    FourWords<Word> words{};
+    if (has_key || course_.tag_kept < 1.0F) words = draw(Use::kTag, fish, age);
+    if (course_.tag_kept < 1.0F) {
+      const float log_kept = Floats<OneLane>::log(course_.tag_kept + 1e-30F);
+      const Real chance = Maths::log(Maths::uniform(words.word[0]));
+      fish.tagged = chance < log_kept * Lanes::real(age - fish.seen) ? fish.tagged : kUntagged;
+      fish.seen = age;
+    }
+    const Real measured = Lanes::real(landing.measured);
+    const Int size = length_class(measured);
+    const auto again = fish.tagged >= 0;
+    const auto marks = landing.caught > 0 && !again && measured >= course_.smallest_tagged;
+    Int error = keeps_class ? size : Int{};
+    if (has_key) {
+      const Int wanted = world.assigning == Assigning::kKeyByAge ? age : landing.measured;
+      const auto by_key = [&](int row, std::uint32_t word) { return age_by_key(row, word); };
+      error = Lanes::each(marks, by_key, wanted, words.word[1]) - age;
+    }
+    fish.tagged = marks ? step : fish.tagged;
+    fish.age_error = marks ? error : fish.age_error;
+
+    landing.assigned = keeps_class ? fish.age_error : age + fish.age_error;
+    const Int which = world.by_length ? size : landing.assigned;
+    // An assigned age can pass the last age, and is then left out of the tables.
+    const auto counts = landing.caught > 0 && which >= 0 && which < world.classes;
+    const Int first = marks ? Int{} + int{kMarks} : Int{} + int{kReleasedUntagged};
+    const Int tally = again ? int{kRecaptures} : first;
+    landing.cells[0] = counts ? world.cell(tally, step, which) : -1;
+    landing.cells[1] = Int{} - 1;
+    if (world.by_tag_step)
+      landing.cells[1] = counts && again ? world.tag_cell(fish.tagged, step, which) : -1;
+  }
+
+  const Course& course_;
 };
 
-// One try at a fish that has lived to some age, at which the commonest stature is `mode`. Those of
-// stature s have survived with the chance exp(-H / s). A normal about the mode bounds their
-// density, and what an exponential draw has left after that test is again exponential, and so is
-// the reserve. The try fails where the stature or the reserve is not above 0.
-template <class Real>
-GPUFISH_HD void try_survivor(const MeanAndSd& stature, const Real& mode, const Real& normal,
-                             const Real& log_uniform, Fish<Real>& fish) {
-  fish.stature = mode + stature.sd * normal;
-  fish.reserve = -log_uniform * fish.stature - (mode - stature.mean) * (normal * normal);
-}
-
-GPUFISH_HD inline Fish<double> arrival(const Life& life, double number) {
-  Fish<double> fish{number, 0.0, 0.0, 1.0, 0.0, kUntagged, 0.0};
-  const double mode = life.world.arrival_stature[static_cast<int>(number) / Shoal::kMostArrivals];
-  for (int attempt = 0; !(fish.stature > 0.0 && fish.reserve > 0.0); ++attempt) {
-    const FourWords<double> u = uniforms(life.birth(attempt), number);
-    try_survivor(life.world.stature, mode, normal_from(u.word[0]), log(u.word[1]), fish);
+// One fish is tried until it is not refused.
+GPUFISH_HD inline Fish<OneLane> born(const Course& course, int number) {
+  const Stages<OneLane> stages(course);
+  Fish<OneLane> fish{};
+  fish.number = number;
+  float reserve = 0.0F;
+  for (int attempt = 0; !(reserve > 0.0F); ++attempt) {
+    const auto words = stages.draw(Use::kBirth, fish, attempt);
+    reserve = stages.try_birth(words, Floats<OneLane>::normal(words.word[0]),
+                               stages.exponential(words), fish);
   }
+  stages.set_lifespan(reserve, stages.first_age(fish), fish);
   return fish;
 }
 
-GPUFISH_HD inline Fish<double> recruit(const Life& life, const Nursery& nursery, double number) {
-  if (life.has_arrivals()) return arrival(life, number);
-  Fish<double> fish{.number = number,
-                    .start_length = nursery.draws_start() ? 0.0 : life.world.start_length.mean,
-                    .stature = 0.0,
-                    .catchability = 1.0,
-                    .reserve = 0.0,
-                    .tagged = kUntagged,
-                    .age_error = 0.0};
-  const auto lacks_start = [&] { return nursery.draws_start() && fish.start_length <= 0.0; };
-  double log_uniform = 0.0;
-  for (int attempt = 0; fish.stature <= 0.0 || lacks_start(); ++attempt) {
-    const FourWords<double> u = uniforms(life.birth(attempt), number);
-    if (attempt == 0) log_uniform = log(u.word[1]);
-    if (fish.stature <= 0.0) fish.stature = nursery.stature(normal_from(u.word[0]));
-    if (lacks_start()) fish.start_length = nursery.start_length(normal_from(u.word[2]), u.word[3]);
-  }
-  fish.reserve = nursery.reserve(log_uniform, fish.stature);
-  if (nursery.draws_catchability())
-    fish.catchability =
-        nursery.catchability(normal_from(uniforms(life.catchability(), number).word[0]));
-  return fish;
-}
-
-// For a cohort that was partly tagged before the simulation begins.
-GPUFISH_HD inline int earlier_tag(const Life& life, int number) {
-  const std::int32_t* bounds = life.world.tag_bounds + life.shoal.tag_bounds;
-  int step = life.world.first_sampled - 1;
-  if (number >= bounds[step]) return kUntagged;
-  while (step > 0 && number < bounds[step - 1]) --step;
-  return step;
-}
-
-template <class Real>
-GPUFISH_HD Real length_at(const Passage& passage, const Fish<Real>& fish) {
-  return fish.start_length * passage.start_weight + fish.stature * passage.stature_weight;
-}
-
-// Capture takes word 0 of a step, tag loss word 1, measuring word 2, and `land` word 3.
-template <class Real>
-GPUFISH_HD auto loses_tag(const Passage& passage, const Real& uniform) {
-  return Real(passage.tag_loss) > uniform;
-}
-
-// Its chance of meeting the gear.
-template <class Real>
-GPUFISH_HD Real gear_chance(const Passage& passage, const Fish<Real>& fish) {
-  return fish.catchability * passage.capture;
-}
-
-// True where it is caught by a gear that lets small fish through.
-template <class Real>
-GPUFISH_HD auto is_held(const Passage& passage, const Real& length, const Real& chance,
-                        const Real& uniform) {
-  return chance > uniform * (1.0 + exp((passage.length50 - length) * (1.0 / passage.length_scale)));
-}
-
-// In whole mm.
-template <class Real>
-GPUFISH_HD Real measure(const World& world, const Real& length, const Real& normal) {
-  const Real measured = floor(length + world.measurement_sd * normal + world.rounding);
-  return select(measured > 1.0, measured, Real(1.0));
-}
-
-GPUFISH_HD inline int assign_age(const World& world, int age, double measured, double uniform) {
-  if (world.assigning == Assigning::kTrueAge) return age;
-  const int wanted = world.assigning == Assigning::kKeyByAge ? age : static_cast<int>(measured);
-  const std::uint32_t row = wanted < world.key_rows ? wanted : world.key_rows - 1;
-  const auto word = static_cast<std::uint32_t>(uniform * (0x1p32 - 1.0));
-  const std::uint32_t mask = (1U << world.key_bits) - 1U;
-  return static_cast<int>(
-      resample::alias_age(world.key[(row << world.key_bits) + (word & mask)], word, mask));
-}
-
-GPUFISH_HD inline bool is_caught(const Passage& passage, const Fish<double>& fish, double uniform) {
-  const double chance = gear_chance(passage, fish);
-  return passage.length_scale > 0.0 ? is_held(passage, length_at(passage, fish), chance, uniform)
-                                    : chance > uniform;
-}
-
-// Tags a caught fish, and calls count(cell) for each tally that it is in.
-template <class Team, class Count>
-GPUFISH_HD void land(const Team& team, const Life& life, int age, double measured, double uniform,
-                     Fish<double>& fish, const Sink& sink, const Count& count) {
-  const World& world = life.world;
-  const int step = life.step(age);
-  // Whichever side of the chance of death the draw falls, it is uniform there, and serves for
-  // ageing.
-  double death = world.handling_death;
-  if (world.removes && (fish.tagged >= 0.0 || measured >= world.smallest_tagged))
-    death = world.removal[step * world.selectivity_stride + age];
-  const bool dies = uniform < death;
-  const bool keeps_class = world.assigning == Assigning::kLengthClass;
-  Tally tally = kRecaptures;
-  if (fish.tagged < 0.0) tally = measured >= world.smallest_tagged ? kMarks : kReleasedUntagged;
-  if (tally == kMarks) {
-    fish.tagged = step;
-    fish.age_error = keeps_class
-                         ? world.length_class(measured)
-                         : assign_age(world, age, measured,
-                                      dies ? uniform / death : (uniform - death) / (1.0 - death)) -
-                               age;
-  }
-  if (dies) fish.reserve = 0.0;
-
-  const auto tagged = static_cast<int>(fish.tagged);
-  const int assigned = (keeps_class ? 0 : age) + static_cast<int>(fish.age_error);
-  const int which = world.by_length ? world.length_class(measured) : assigned;
-  // An assigned age can pass the last age, and is then left out of the tables.
-  if (which >= 0 && which < world.classes) {
-    count(world.cell(tally, step, which));
-    if (world.by_tag_step && tally == kRecaptures) count(world.tag_cell(tagged, step, which));
-  }
-  if (sink.events == nullptr) return;
-  const int place = team.add(*sink.event_count, 1);
-  if (place >= sink.capacity) return;
-  sink.events[place] = {life.shoal.recruited,
-                        static_cast<int>(fish.number),
-                        step,
-                        tagged,
-                        static_cast<int>(measured),
-                        assigned,
-                        dies ? 1 : 0};
-}
-
-// `u` are the step's draws.
-template <class Team, class Count>
-GPUFISH_HD void measure_and_land(const Team& team, const Life& life, int age,
-                                 const Passage& passage, const FourWords<double>& u,
-                                 Fish<double>& fish, const Sink& sink, const Count& count) {
-  const double error = life.world.measurement_sd > 0.0 ? normal_from(u.word[2]) : 0.0;
-  land(team, life, age, measure(life.world, length_at(passage, fish), error), u.word[3], fish, sink,
-       count);
-}
-
-// True where it lives to the next step.
-template <class Real>
-GPUFISH_HD auto survive(const Passage& passage, Fish<Real>& fish) {
-  fish.reserve -= passage.by_stature_alone ? Real(passage.hazard / passage.stature_weight)
-                                           : passage.hazard / length_at(passage, fish);
-  return fish.reserve > 0.0;
+GPUFISH_HD inline Landing<OneLane> meet_next(const Course& course, int span, Fish<OneLane>& fish) {
+  const Stages<OneLane> stages(course);
+  const auto words =
+      stages.draw(Use::kMeeting, fish, Stages<OneLane>::next_meeting(span, fish.meetings));
+  const bool errs = course.measurement_sd > 0.0F;
+  return stages.meet(span, words, errs ? Floats<OneLane>::normal(words.word[2]) : 0.0F, fish);
 }
 
 // The stages in order, for one fish. Returns the steps that it began alive.
-template <class Team>
-GPUFISH_HD int live(const Team& team, const Life& life, const Nursery& nursery, int number,
-                    const Sink& sink) {
-  const World& world = life.world;
-  Fish<double> fish = recruit(life, nursery, number);
-  if (life.shoal.tag_bounds >= 0) fish.tagged = earlier_tag(life, number);
-  const int first_age = life.has_arrivals() ? number / Shoal::kMostArrivals : life.shoal.age;
-  int age = first_age;
-  for (bool alive = true; alive && age < life.end_age(); ++age) {
-    const Passage passage = life.passage(age);
-    if (life.sampled(age)) {
-      const double length = length_at(passage, fish);
-      team.add(sink.tallies[world.cell(kAlive, life.step(age),
-                                       world.by_length ? world.length_class(length) : age)],
-               1);
-      const FourWords<double> u = uniforms(life.gear(age), number);
-      if (loses_tag(passage, u.word[1])) fish.tagged = kUntagged;
-      if ((life.has_arrivals() && age == first_age) || is_caught(passage, fish, u.word[0])) {
-        measure_and_land(team, life, age, passage, u, fish, sink,
-                         [&](int cell) { team.add(sink.tallies[cell], 1); });
+inline int live(const Course& course, int number, const Sink& sink) {
+  const Stages<OneLane> stages(course);
+  Fish<OneLane> fish = born(course, number);
+  stages.begin_sampling(fish);
+  for (int span = course.first_span(); span < fish.end; span += kSpan) {
+    stages.plan_meetings(span, stages.thresholds(span, fish.catchability),
+                         stages.draw(Use::kChances, fish, span), fish);
+    while (fish.meetings != 0) {
+      const Landing landing = meet_next(course, span, fish);
+      for (const int cell : landing.cells) {
+        if (cell >= 0) ++sink.tallies[cell];
       }
+      if (landing.caught > 0 && sink.events != nullptr)
+        sink.events[(*sink.event_count)++] = stages.event(fish, landing, [](int x) { return x; });
     }
-    alive = survive(passage, fish);
   }
-  return age - first_age;
-}
-
-// The whole team calls it. Returns the fish-steps lived.
-template <class Team>
-GPUFISH_HD int live_shoal(const Team& team, const Life& life, const Sink& sink) {
-  const Nursery nursery(life.world);
-  return team.template sum<int>(
-      life.shoal.count, [&](int i) { return live(team, life, nursery, life.number_at(i), sink); });
+  for (int age = stages.first_age(fish); age < fish.end; ++age) {
+    if (age >= course.first_sampled) ++sink.tallies[stages.living_cell(age, fish)];
+  }
+  return fish.end - stages.first_age(fish);
 }
 
 }  // namespace gpufish::ibm

@@ -6,6 +6,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <type_traits>
 
 #include "models/core/number.hpp"
 
@@ -56,19 +57,20 @@ struct Rules {
   int key_rows = 0;
 
   // Lengths beyond either end count in the end class.
-  template <class Real>
-  GPUFISH_HD Real class_place(const Real& length) const {
-    const Real place = (length - first_edge) / class_width;
-    return select(place > classes - 1.0, Real(classes - 1.0),
-                  select(place > 0.0, place, Real(0.0)));
+  GPUFISH_HD int length_class(double length) const {
+    const double place = (length - first_edge) / class_width;
+    return place > classes - 1.0 ? classes - 1 : static_cast<int>(place > 0.0 ? place : 0.0);
   }
-  GPUFISH_HD int length_class(double length) const { return static_cast<int>(class_place(length)); }
-  GPUFISH_HD int cell(int tally, int step, int which) const {
+  // `Int` is an int, or a vector of them.
+  template <class Int>
+  GPUFISH_HD Int cell(const std::type_identity_t<Int>& tally, const Int& step,
+                      const Int& which) const {
     return (tally * steps + step) * classes + which;
   }
   // Recaptures by the step of tagging, which must be earlier.
-  GPUFISH_HD int tag_cell(int tagged, int step, int which) const {
-    return cell(kTallyCount, step * (step - 1) / 2 + tagged, which);
+  template <class Int>
+  GPUFISH_HD Int tag_cell(const Int& tagged, const Int& step, const Int& which) const {
+    return (kTallyCount * steps + (step * (step - 1) >> 1) + tagged) * classes + which;
   }
   GPUFISH_HD int living_cells() const { return cell(kAlive + 1, 0, 0); }  // they come first
   GPUFISH_HD int tally_size() const {
@@ -94,7 +96,8 @@ struct World : Rules {
 struct Shoal {
   static constexpr int kMostFish = 1024;
   // An arrival's number is its age times this, plus its place among those of that age.
-  static constexpr int kMostArrivals = 1 << 23;
+  static constexpr int kArrivalBits = 23;
+  static constexpr int kMostArrivals = 1 << kArrivalBits;
 
   int recruited = 0;  // the step, which may be before 0
   int age = 0;        // at which their simulation begins
@@ -106,6 +109,13 @@ struct Shoal {
   // If its fish are only those that are caught, each of which arrives at its first capture: where
   // World::arrivals lists, for each age, how many of the cohort have arrived before it.
   int arrivals = -1;
+  // Its fish have this part of the uniform draws that set lifespans. Lower ones live longer.
+  float least_luck = 0.0F;
+  float luck_range = 1.0F;
+
+  bool is_cohort_of(const Shoal& other) const {
+    return recruited == other.recruited && age == other.age && arrivals == other.arrivals;
+  }
 };
 
 // One capture.
@@ -121,12 +131,11 @@ struct Event {
   auto operator<=>(const Event&) const = default;
 };
 
-// Where results go. Events past the capacity are counted but not kept.
+// Where results go.
 struct Sink {
   std::int32_t* tallies = nullptr;
   Event* events = nullptr;  // null if they are not wanted
   std::int32_t* event_count = nullptr;
-  int capacity = 0;
 };
 
 }  // namespace gpufish::ibm

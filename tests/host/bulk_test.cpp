@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <numeric>
 
 #include "host/maths/statistics.hpp"
@@ -44,6 +45,26 @@ TEST(Bulk, HasTheBinomialsQuantiles) {
   EXPECT_EQ(binomial_quantile(8'000'000, 0.25, 0.975), 2'002'401);
   EXPECT_EQ(binomial_quantile(7, 1.0, 0.001), 7);
   EXPECT_EQ(binomial_quantile(7, 0.0, 0.999), 0);
+}
+
+// Its series is most easily wrong just beside a step of the distribution function.
+TEST(Bulk, HasTheBinomialsQuantilesAtEveryStep) {
+  for (const int trials : {17, 30, 100, 700, 20'000}) {
+    for (const double p : {0.0003, 0.007, 0.05, 0.3, 0.5, 0.88}) {
+      double below = 0.0;
+      for (int count = 0; count < trials; ++count) {
+        const double mass = std::exp(std::lgamma(trials + 1) - std::lgamma(count + 1) -
+                                     std::lgamma(trials - count + 1) + count * std::log(p) +
+                                     (trials - count) * std::log1p(-p));
+        for (const double share : {0.001, 0.01, 0.03, 0.5, 0.97, 0.99, 0.999}) {
+          if (mass < 1e-5) continue;
+          ASSERT_EQ(binomial_quantile(trials, p, below + share * mass), count)
+              << trials << ' ' << p;
+        }
+        below += mass;
+      }
+    }
+  }
 }
 
 TEST(Bulk, GivesEveryTallyTheMeanAndVarianceOfTheWholeSimulation) {

@@ -6,6 +6,7 @@
 #include "host/families/selection.hpp"
 #include "host/maths/lowess.hpp"
 #include "host/maths/statistics.hpp"
+#include "models/ibm/lanes.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/small_tables.hpp"
 #include "tests/support/workspace.hpp"
@@ -20,6 +21,7 @@ struct Simulated {
     const Machine machine{best_cpu_backend()};
     DesignContext context{inputs, machine};
     population = read_fish_design(options, context)->population(1, replicate);
+    population.counts_every_step = true;
     harvest = simulate(population, true, machine);
   }
 
@@ -72,6 +74,45 @@ TEST(AgeSimulator, SurvivalCaptureAndRecapturesHaveTheirExpectations) {
       expect_share(run.harvest.tallies[run.population.world.tag_cell(0, a, a)], alive * 0.4 * p);
     unseen *= 1 - p;
   }
+}
+
+// The cohort is ten when the sampling begins, and its chances are drawn sixteen ages at a time.
+TEST(AgeSimulator, AnOldCohortHasItsExpectationsAndEveryStepIsCounted) {
+  std::string recruits;
+  for (int year = -38; year < 27; ++year) recruits += year == -10 ? "200000," : "0,";
+  recruits.pop_back();
+  for (const double p : {0.003, 0.1, 1.0}) {
+    const Simulated run(
+        "last-age=40 years=27 selectivity=1 min-length=0 true-mortality=0.13 "
+        "capture=" +
+        std::to_string(p) + " recruits=" + recruits);
+    double steps = 0.0;
+    for (int a = 0; a < 37; ++a) {
+      const double alive = over_normal([&](double z) { return alive_at(a, 1 + 0.1 * z); });
+      steps += kCohort * alive;
+      if (a < 10) continue;
+      const double unseen = std::pow(1 - p, a - 10);
+      expect_share(run.count(ibm::kAlive, a - 10, a), alive);
+      expect_share(run.count(ibm::kMarks, a - 10, a), alive * unseen * p);
+      expect_share(run.count(ibm::kRecaptures, a - 10, a), alive * (1 - unseen) * p);
+    }
+    EXPECT_NEAR(static_cast<double>(run.harvest.fish_steps), steps, 0.01 * steps);
+    Population quick = run.population;
+    quick.counts_every_step = false;
+    EXPECT_EQ(simulate(quick, false, {best_cpu_backend()}).tallies, run.harvest.tallies);
+  }
+}
+
+TEST(Simulators, HaveLogarithmsAndExponentialsGoodToSinglePrecision) {
+  using Maths = ibm::Floats<ibm::OneLane>;
+  for (int i = -2000; i <= 2000; ++i) {
+    const float x = 0.01F * static_cast<float>(i);
+    EXPECT_NEAR(Maths::exp(x) / std::exp(double{x}), 1.0, 2e-7 + 6e-8 * std::abs(x));
+    const float y = std::exp(x);
+    EXPECT_NEAR(Maths::log(y), std::log(double{y}), 3e-7 * std::abs(x));
+  }
+  EXPECT_LT(Maths::normal(~0U), ibm::kLargestNormal);
+  EXPECT_EQ(Maths::normal(0U), -Maths::normal(~0U));
 }
 
 TEST(AgeSimulator, LengthsAreThoseOfTheSurvivorsAndSmallFishGoUntagged) {
