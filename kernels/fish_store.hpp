@@ -16,12 +16,13 @@ struct FishStore {
   int key_ages = 1;
   std::vector<std::uint32_t> key{0};
   std::vector<std::int32_t> key_row;
+  std::vector<std::int32_t> own_density;
   std::vector<std::int32_t> first_cell;
   std::vector<std::int32_t> later_begin{0};
   std::vector<std::int32_t> later_cell;
   std::vector<std::int32_t> data_cell;
 
-  int mixture_rounds = 0;
+  bool takes_strides = false;
   std::vector<float> start;
   std::vector<float> density;
   std::vector<std::int32_t> row_density;
@@ -40,6 +41,7 @@ struct FishStore {
             .key_ages = key_ages,
             .key = place(key),
             .key_row = place(key_row),
+            .own_density = place(own_density),
             .first_cell = place(first_cell),
             .later_begin = place(later_begin),
             .later_cell = place(later_cell),
@@ -47,7 +49,7 @@ struct FishStore {
             .mixture = {.groups = size(group_begin) - 1,
                         .rows = size(row_group),
                         .ages = size(start),
-                        .rounds = mixture_rounds,
+                        .takes_strides = takes_strides,
                         .start = place(start),
                         .density = place(density),
                         .row_density = place(row_density),

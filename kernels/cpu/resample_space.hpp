@@ -45,13 +45,11 @@ struct ResampleSpace {
   AlignedVector<std::uint64_t> ages;  // a byte for each replicate of a pack
   AlignedVector<std::uint64_t> lane_counts;
 
-  AlignedVector<std::uint32_t> words;
-  AlignedVector<std::uint32_t> copies;
-  std::vector<std::int32_t> drawn;
-  std::vector<std::int32_t> counts;
-  AlignedVector<float> mixtures;           // a replicate in each lane
-  AlignedVector<float> running;            // [age][lane] one row's running sums
-  std::vector<std::uint8_t> mixture_ages;  // [fish][lane]
+  // Otherwise these, with a replicate in each lane.
+  AlignedVector<std::uint8_t> copies;  // by fish
+  AlignedVector<std::int32_t> counts;
+  AlignedVector<float> mixtures;
+  AlignedVector<float> running;  // by age, one length's running sums
 };
 
 }  // namespace gpufish::cpu

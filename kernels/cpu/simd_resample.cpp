@@ -7,6 +7,7 @@
 
 #include "kernels/cpu/age_histogram.hpp"
 #include "kernels/cpu/entry.hpp"
+#include "kernels/cpu/fish_lanes.hpp"
 #include "kernels/cpu/key_ages.hpp"
 #include "kernels/cpu/simd_random.hpp"
 
@@ -18,15 +19,6 @@ using resample::MixtureState;
 
 constexpr int kFloatLanes = FloatPack::Register::size;
 static_assert(kFloatLanes == 2 * kLanes);
-
-// Word i is for item i of the plan.
-void draw_words(const FishPlan& plan, const StreamKey& key, AlignedVector<std::uint32_t>& words) {
-  words.resize(4 * static_cast<std::size_t>(plan.blocks()));
-  const Philox philox(key.seed);
-  for (int block = 0; block < plan.blocks(); block += FishPlan::kBlocksAtOnce) {
-    fill_words(philox, key, block, FishPlan::kBlocksAtOnce, &words[plan.item(block, 0)]);
-  }
-}
 
 // Every fish once, for a pack of replicates.
 [[gnu::flatten]] void count_all_fish(FishPlan plan, const ResampleCall call, ResampleSpace& space) {
@@ -70,99 +62,144 @@ void draw_words(const FishPlan& plan, const StreamKey& key, AlignedVector<std::u
   }
 }
 
-// How often each fish is in a replicate.
-[[gnu::flatten]] void count_copies(const FishPlan& plan, const ResampleCall& call, int lane,
-                                   ResampleSpace& space) {
-  using Words [[gnu::vector_size(sizeof(Pack))]] = std::uint32_t;
-  space.copies.assign(4 * static_cast<std::size_t>(plan.blocks()), 1);
-  if (!plan.bootstrap) return;
-  draw_words(plan, {call.seed, call.replicates[lane], Purpose::kBootstrap}, space.words);
-  const auto* words = reinterpret_cast<const Words*>(space.words.data());
-  auto* copies = reinterpret_cast<Words*>(space.copies.data());
-  for (int i = 0; i < 4 * plan.blocks() / kFloatLanes; ++i)
-    copies[i] = resample::draw_copies(words[i]);
-}
-
 [[gnu::flatten]] void fit_pack(const resample::Mixture mixture, float* scratch) {
   resample::fit_mixture(SerialTeam{}, mixture,
                         MixtureState(mixture, reinterpret_cast<FloatPack*>(scratch)));
 }
 
-void fit_mixtures(const FishPlan plan, const ResampleCall& call, ResampleSpace& space) {
-  space.mixtures.assign(static_cast<std::size_t>(plan.mixture.scratch_size()) * kFloatLanes, 0.0F);
-  for (int lane = 0; lane < call.count; ++lane) {
-    count_copies(plan, call, lane, space);
-    space.counts.assign(plan.mixture.rows, 0);
-    for (int f = 0; f < plan.fish; ++f)
-      space.counts[plan.key_row[f]] += static_cast<int>(space.copies[f]);
-    for (int row = 0; row < plan.mixture.rows; ++row) {
-      space.mixtures[row * kFloatLanes + lane] = static_cast<float>(space.counts[row]);
+// Any plan, fish by fish, with a replicate in each lane.
+class PickedFish {
+  using Real = FishLanes::Real;
+  using Int = FishLanes::Int;
+  using Word = FishLanes::Word;
+
+ public:
+  PickedFish(const FishPlan& plan, const ResampleCall& call, ResampleSpace& space)
+      : plan_(plan), call_(call), space_(space), philox_(call.seed) {
+    for (int lane = 0; lane < call.count; ++lane) replicates_[lane] = call.replicates[lane];
+  }
+
+  void draw_tables() {
+    draw_copies();
+    if (plan_.refits_key()) fit_key();
+    space_.counts.assign(static_cast<std::size_t>(plan_.cells) * kFloatLanes, 0);
+    for (int first = 0; first < plan_.fish; first += kChunk) {
+      const int count = std::min(kChunk, plan_.fish - first);
+      if (plan_.key_bits > 0 || plan_.refits_key()) draw_words(Purpose::kAgeing, first);
+      plan_.refits_key() ? draw_mixture_ages(first, count) : draw_key_ages(first, count);
+      count_fish(first, count);
+    }
+    for (int i = 0; i < plan_.data_size; ++i) {
+      const std::int32_t* counts = &space_.counts[plan_.data_cell[i] * kFloatLanes];
+      for (int lane = 0; lane < call_.count; ++lane) call_.targets[lane][i * kLanes] = counts[lane];
     }
   }
-  fit_pack(plan.mixture, space.mixtures.data());
-}
 
-// The ages of resample::draw_mixture_age, a replicate in each lane. A row's sums only rise, so an
-// age is the count of those that its target reaches; and neighbouring fish mostly share their row.
-[[gnu::flatten]] void draw_mixture_ages(const FishPlan plan, const ResampleCall& call,
-                                        ResampleSpace& space) {
-  using Floats [[gnu::vector_size(sizeof(Pack))]] = float;
-  using Counts [[gnu::vector_size(sizeof(Pack))]] = std::int32_t;
-  const resample::Mixture& mixture = plan.mixture;
-  const MixtureState state(mixture, reinterpret_cast<FloatPack*>(space.mixtures.data()));
-  space.running.resize(static_cast<std::size_t>(mixture.ages) * kFloatLanes);
-  space.mixture_ages.resize(static_cast<std::size_t>(plan.fish) * kFloatLanes);
-  auto* running = reinterpret_cast<Floats*>(space.running.data());
-  std::uint8_t* __restrict ages = space.mixture_ages.data();
-  alignas(kAlignment) std::array<std::uint32_t, kChunk> words;
-  std::array<Floats, kChunk> shares{};
-  const Philox philox(call.seed);
-  for (int f = 0; f < plan.fish; ++f) {
-    for (int lane = 0; f % kChunk == 0 && lane < call.count; ++lane) {
-      fill_words(philox, {call.seed, call.replicates[lane], Purpose::kAgeing}, f / 4,
-                 FishPlan::kBlocksAtOnce, words.data());
-      for (int i = 0; i < kChunk; ++i) shares[i][lane] = resample::float_share(words[i]);
-    }
-    const int row = plan.key_row[f];
-    if (f == 0 || row != plan.key_row[f - 1]) {
-      resample::walk_ages(mixture, state, row, [&](int a, const FloatPack& sum) {
-        running[a] = std::bit_cast<Floats>(sum);
-        return true;
+ private:
+  using Bytes [[gnu::vector_size(kFloatLanes)]] = std::uint8_t;
+
+  Bytes* copies() const { return reinterpret_cast<Bytes*>(space_.copies.data()); }
+
+  // For the chunk of fish from `first`.
+  [[gnu::noinline, gnu::flatten]] void draw_words(Purpose purpose, int first) {
+    constexpr int kAtOnce = Philox::kPacks / 2;
+    const auto replicates = std::bit_cast<WordPack>(replicates_);
+    for (int block = 0; block < FishPlan::kBlocksAtOnce; block += kAtOnce) {
+      const auto drawn = philox_.blocks([&](int k) {
+        auto counter =
+            philox_counter({0, 0, purpose}, WordPack(first / 4 + block + k / 2), WordPack(0U));
+        counter.word[2] = replicates >> k % 2 * 32;
+        return counter;
       });
+      GPUFISH_UNROLL
+      for (int i = 0; i < 4 * kAtOnce; ++i) {
+        words_[plan_.item(block + i / 4, i % 4)] = std::bit_cast<Word>(
+            side_by_side(drawn[i / 4 * 2].word[i % 4], drawn[i / 4 * 2 + 1].word[i % 4]));
+      }
     }
-    const Floats target = shares[f % kChunk] * std::bit_cast<Floats>(state.total[row]);
-    Counts age{};
-    for (int a = 0; a + 1 < mixture.ages; ++a) age = running[a] > target ? age : age + 1;
-    for (int lane = 0; lane < kFloatLanes; ++lane)
-      ages[static_cast<std::size_t>(f) * kFloatLanes + lane] = static_cast<std::uint8_t>(age[lane]);
   }
-}
 
-// One replicate, fish by fish.
-void count_picked_fish(const FishPlan plan, const ResampleCall& call, int lane,
-                       ResampleSpace& space) {
-  count_copies(plan, call, lane, space);
-  if (!plan.refits_key())
-    draw_words(plan, {call.seed, call.replicates[lane], Purpose::kAgeing}, space.words);
-  // A third of the fish are not drawn at all. Listing the rest takes no branch, so none to
-  // mispredict.
-  space.drawn.resize(plan.fish);
-  int drawn = 0;
-  for (int f = 0; f < plan.fish; ++f) {
-    space.drawn[drawn] = f;
-    drawn += space.copies[f] > 0 ? 1 : 0;
+  [[gnu::noinline, gnu::flatten]] void draw_copies() {
+    space_.copies.resize(4 * static_cast<std::size_t>(plan_.blocks()) * kFloatLanes, 1);
+    for (int first = 0; plan_.bootstrap && first < plan_.fish; first += kChunk) {
+      draw_words(Purpose::kBootstrap, first);
+      Bytes* own = copies() + first;
+      for (int i = 0; i < kChunk; ++i)
+        own[i] = __builtin_convertvector(resample::draw_copies(words_[i]), Bytes);
+    }
   }
-  space.counts.assign(plan.cells, 0);
-  std::int32_t* counts = space.counts.data();
-  for (const int f : std::span(space.drawn).first(drawn)) {
-    const int age = plan.refits_key()
-                        ? space.mixture_ages[static_cast<std::size_t>(f) * kFloatLanes + lane]
-                        : resample::draw_key_age(plan, f, space.words[f]);
-    resample::count_fish(SerialTeam{}, plan, f, age, static_cast<int>(space.copies[f]), counts);
+
+  [[gnu::noinline]] void fit_key() {
+    space_.mixtures.assign(static_cast<std::size_t>(plan_.mixture.scratch_size()) * kFloatLanes, 0);
+    space_.counts.assign(static_cast<std::size_t>(plan_.mixture.rows) * kFloatLanes, 0);
+    auto* counts = reinterpret_cast<Int*>(space_.counts.data());
+    for (int f = 0; f < plan_.fish; ++f)
+      counts[plan_.key_row[f]] += __builtin_convertvector(copies()[f], Int);
+    std::transform(counts, counts + plan_.mixture.rows,
+                   reinterpret_cast<Real*>(space_.mixtures.data()), FishLanes::real);
+    fit_pack(plan_.mixture, space_.mixtures.data());
   }
-  for (int i = 0; i < plan.data_size; ++i)
-    call.targets[lane][i * kLanes] = counts[plan.data_cell[i]];
-}
+
+  // Those of resample::draw_mixture_age. The sums only rise, so an age is the count of those that
+  // its target reaches; and neighbouring fish mostly share their sums.
+  [[gnu::noinline, gnu::flatten]] void draw_mixture_ages(int first, int count) {
+    const FishPlan plan = plan_;
+    const MixtureState state(plan.mixture, reinterpret_cast<FloatPack*>(space_.mixtures.data()));
+    space_.running.resize(static_cast<std::size_t>(plan.mixture.ages) * kFloatLanes);
+    auto* running = reinterpret_cast<Real*>(space_.running.data());
+    for (int i = 0, f = first; i < count; ++i, ++f) {
+      if (f == 0 || plan.key_row[f] != plan.key_row[f - 1] ||
+          plan.own_density[f] != plan.own_density[f - 1]) {
+        resample::walk_ages(plan.mixture, state, plan.key_row[f], plan.own_density[f],
+                            [&](int a, const FloatPack& sum) {
+                              running[a] = std::bit_cast<Real>(sum);
+                              return true;
+                            });
+      }
+      const Real target = FishLanes::real(std::bit_cast<Int>(words_[i] >> 9)) *
+                          resample::kShareOfWord * running[plan.mixture.ages - 1];
+      Word age{};
+      for (int a = 0; a < plan.mixture.ages; a += resample::kMixtureTile) {
+        for (int k = 0; k < resample::kMixtureTile; ++k)
+          age = running[a + k] > target ? age : age + 1;
+        if (!FishLanes::any(running[a + resample::kMixtureTile - 1] <= target)) break;
+      }
+      words_[i] = age;
+    }
+  }
+
+  [[gnu::noinline, gnu::flatten]] void draw_key_ages(int first, int count) {
+    const FishPlan plan = plan_;
+    auto* words = reinterpret_cast<std::uint32_t*>(words_.data());
+    if (plan.key_bits == 0) return words_.fill(Word{});
+    for (int i = 0; i < count * kFloatLanes; ++i)
+      words[i] = resample::draw_key_age(plan, first + i / kFloatLanes, words[i]);
+  }
+
+  // The words have become ages.
+  [[gnu::noinline, gnu::flatten]] void count_fish(int first, int count) {
+    const FishPlan plan = plan_;
+    for (int i = 0; i < count; ++i)
+      words_[i] = words_[i] * kFloatLanes + std::bit_cast<Word>(FishLanes::ramp());
+    for (int i = 0, f = first; i < count; ++i, ++f) {
+      const auto* places = reinterpret_cast<const std::uint32_t*>(&words_[i]);
+      const std::uint8_t* own = &space_.copies[static_cast<std::size_t>(f) * kFloatLanes];
+      for (int k = plan.later_begin[f] - 1; k < plan.later_begin[f + 1]; ++k) {
+        const std::size_t cell = k < plan.later_begin[f] ? plan.first_cell[f] : plan.later_cell[k];
+        std::int32_t* counts = &space_.counts[cell * kFloatLanes];
+        GPUFISH_UNROLL
+        for (int lane = 0; lane < kFloatLanes; ++lane) counts[places[lane]] += own[lane];
+      }
+    }
+  }
+
+  const FishPlan& plan_;
+  const ResampleCall& call_;
+  ResampleSpace& space_;
+  const Philox philox_;
+  Word replicates_{};
+  std::array<Word, kChunk> words_;  // by fish
+};
 
 }  // namespace
 
@@ -172,15 +209,8 @@ void entry::resample_fish(const FishPlan& plan, const ResampleCall& call, Resamp
   for (int first = 0; first < call.count; first += step) {
     const ResampleCall part{call.seed, call.replicates + first, call.targets + first,
                             std::min(step, call.count - first)};
-    if (!space.lists.empty()) {
-      count_all_fish(plan, part, space);
-      continue;
-    }
-    if (plan.refits_key()) {
-      fit_mixtures(plan, part, space);
-      draw_mixture_ages(plan, part, space);
-    }
-    for (int lane = 0; lane < part.count; ++lane) count_picked_fish(plan, part, lane, space);
+    space.lists.empty() ? PickedFish(plan, part, space).draw_tables()
+                        : count_all_fish(plan, part, space);
   }
 }
 

@@ -20,7 +20,7 @@ struct MixtureBody {
   resample::Mixture mixture;
   SampleCounts counts;
   Rows<float, kLanes> work;
-  Rows<float> states;  // by sample: the totals and shares of a resample::MixtureState
+  Rows<float> states;  // by sample: the shares of a resample::MixtureState
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
@@ -36,7 +36,6 @@ struct MixtureBody {
 
     team.for_each(rows, [&](int i) { own.fish[first + i] = static_cast<float>(fish[first + i]); });
     resample::fit_group(team, mixture, own, group);
-    team.for_each(rows, [&](int i) { fitted.total[first + i] = own.total[first + i]; });
     team.for_each(mixture.ages, [&](int a) {
       fitted.share[group * mixture.ages + a] = own.share[group * mixture.ages + a];
     });

@@ -102,9 +102,10 @@ struct ResampleBody {
     for_each_tile<kAnyKind>(block, tile, [&](int first, int count) {
       team.for_each_of_many(count, [&](int i) {
         const int fish = first + i;
-        const int age = refits_key ? resample::draw_mixture_age(own.mixture, state,
-                                                                own.key_row[fish], tile.ages[i])
-                                   : resample::draw_key_age(own, fish, tile.ages[i]);
+        const int age = refits_key
+                            ? resample::draw_mixture_age(own.mixture, state, own.key_row[fish],
+                                                         own.own_density[fish], tile.ages[i])
+                            : resample::draw_key_age(own, fish, tile.ages[i]);
         tile.ages[i] = age;
         team.add(counts[own.first_cell[fish] + age], copies(i));
       });

@@ -19,6 +19,8 @@ namespace gpufish::resample {
 // The data are the marks and then the recaptures, each by year and age. A cohort that is alive in
 // the last year is numbered by its age then.
 struct CohortPlan {
+  static constexpr int kCohortValues = 11;
+
   int years = 0;
   int ages = 0;
   const double* survivorship = nullptr;  // [age] the share of recruits that live to it
@@ -29,7 +31,7 @@ struct CohortPlan {
   GPUFISH_HD int cohorts() const { return years + ages - 1; }
   GPUFISH_HD int longest() const { return years < ages ? years : ages; }  // of their histories
   GPUFISH_HD int scratch_size() const {
-    return 4 * cells() + 2 * years + (8 + 3 * longest()) * cohorts();
+    return 4 * cells() + 2 * years + (kCohortValues + 3 * longest()) * cohorts();
   }
 };
 
@@ -45,17 +47,18 @@ class CohortSizer : CohortPlan {
     chances_ = arena.take(cells());
     caught_ = arena.take(cells());
     available_ = arena.take(cells());
-    exposed_ = arena.take(cells());
+    pooled_ = arena.take(cells());
     markings_ = reinterpret_cast<Marking*>(arena.take(3 * longest() * cohorts()));
     catches_ = arena.take(years);
     efforts_ = arena.take(years);
-    cohorts_ = reinterpret_cast<Cohort*>(arena.take(8 * cohorts()));
+    cohorts_ = reinterpret_cast<Cohort*>(arena.take(kCohortValues * cohorts()));
     team.for_each(years, [&](int t) {
       double all = 0.0;
       for (int i = t * ages; i < (t + 1) * ages; ++i)
         all += caught_[i] = marks_[i] + recaptures_[i];
       catches_[t] = all;
     });
+    team.for_each(years, [&](int t) { pool(t, caught_, nullptr, pooled_ + t * ages); });
   }
 
   // By year and age, for fish long enough to tag. Cell by cell, catch over abundance is mostly the
@@ -91,11 +94,16 @@ class CohortSizer : CohortPlan {
       team_.for_each(cohorts(), [&](int c) { add_up_exposure(c); });
       const double average = over_cohorts(&Cohort::whole_catch) / over_cohorts(&Cohort::exposure);
       team_.for_each(cohorts(), [&](int c) {
+        Cohort& own = cohorts_[c];
         const double size = size_of(c, average, recruits[c]);
-        cohorts_[c].has_moved = std::fabs(size / recruits[c] - 1.0) < kSettled ? 0.0 : 1.0;
+        const double move = (size - recruits[c]) / size;
+        own.has_moved = std::fabs(move) < kSettled ? 0.0 : 1.0;
+        own.difference = move - own.move;
+        own.move = move;
         recruits[c] = size;
       });
       if (over_cohorts(&Cohort::has_moved) == 0.0) return Sizing::kSettled;
+      look_ahead(round, recruits);
     }
     return Sizing::kUnsettled;
   }
@@ -116,7 +124,11 @@ class CohortSizer : CohortPlan {
     double exposure;        // the catch to be expected of one recruit
     double whole_catch;     // had none been removed
     double has_moved;
+    double found;       // the size that the last round gave
+    double move;        // to that, as a share of it
+    double difference;  // between the last two moves
   };
+  static_assert(sizeof(Cohort) == kCohortValues * sizeof(double));
 
   // Four sums, so that a term need not wait for the one before.
   template <class Term>
@@ -131,6 +143,25 @@ class CohortSizer : CohortPlan {
   }
   GPUFISH_HD double over_cohorts(double Cohort::*part) const {
     return total(cohorts(), [&](int c) { return cohorts_[c].*part; });
+  }
+
+  // Anderson's (1965) acceleration: of the last two rounds' sizes, the mixture that would move
+  // least. The first rounds are too far out for it, and the rare late ones are safer without.
+  GPUFISH_HD void look_ahead(int round, double* recruits) const {
+    const auto times_difference = [&](double Cohort::*part) {
+      return total(cohorts(), [&](int c) { return cohorts_[c].*part * cohorts_[c].difference; });
+    };
+    const double back = round < 2 || round > 100 ? 0.0
+                                                 : times_difference(&Cohort::move) /
+                                                       times_difference(&Cohort::difference);
+    team_.for_each(cohorts(), [&](int c) {
+      const double size = recruits[c];
+      const double ahead = size - back * (size - cohorts_[c].found);
+      if (back < 0.5 && ahead > 0.7 * size && ahead < 1.4 * size &&
+          ahead > 1.001 * cohorts_[c].least)
+        recruits[c] = ahead;
+      cohorts_[c].found = size;
+    });
   }
 
   // Calls visit(cell, age) for each cell of a cohort, in order.
@@ -158,21 +189,29 @@ class CohortSizer : CohortPlan {
     cohorts_[c] = own;
   }
 
+  // The sum of a table's rows for the years around t, each times its weight if there are any.
+  GPUFISH_HD void pool(int t, const double* table, const double* weights,
+                       double* __restrict sums) const {
+    constexpr int kYears = 7;
+    const double* rows[kYears];
+    double factors[kYears];
+    for (int k = 0, near = t - kYears / 2; k < kYears; ++k, ++near) {
+      const bool is_there = near >= 0 && near < years;
+      rows[k] = table + (is_there ? near : t) * ages;
+      factors[k] = !is_there ? 0.0 : (weights != nullptr ? weights[near] : 1.0);
+    }
+    for (int a = 0, width = ages; a < width; ++a) {
+      double sum = 0.0;
+      for (int k = 0; k < kYears; ++k) sum += factors[k] * rows[k][a];
+      sums[a] = sum;
+    }
+  }
+
   GPUFISH_HD void set_chances(int t) const {
-    constexpr int kYearsEitherSide = 3;
     const int width = ages;
     double* __restrict row = chances_ + t * width;
-    double* __restrict exposed = exposed_ + t * width;
-    for (int a = 0; a < width; ++a) row[a] = exposed[a] = 0.0;
-    for (int near = t - kYearsEitherSide; near <= t + kYearsEitherSide; ++near) {
-      if (near < 0 || near >= years) continue;
-      const double* own_catch = caught_ + near * width;
-      const double* own_fish = available_ + near * width;
-      const double effort = efforts_[near];
-      for (int a = 0; a < width; ++a) row[a] += own_catch[a];
-      for (int a = 0; a < width; ++a) exposed[a] += effort * own_fish[a];
-    }
-    for (int a = 0; a < width; ++a) row[a] /= positive_or_one(exposed[a]);
+    pool(t, available_, efforts_, row);
+    for (int a = 0; a < width; ++a) row[a] = pooled_[t * width + a] / positive_or_one(row[a]);
     const double predicted =
         total(width, [&](int a) { return row[a] * available_[t * width + a]; });
     const double scale = catches_[t] / positive_or_one(predicted);
@@ -230,7 +269,7 @@ class CohortSizer : CohortPlan {
   double* chances_;
   double* caught_;
   double* available_;
-  double* exposed_;
+  double* pooled_;  // the catch of the years around
   Marking* markings_;
   // By year.
   double* catches_;

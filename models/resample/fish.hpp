@@ -24,6 +24,7 @@ struct FishPlan {
   int key_ages = 1;  // every drawn age is below this
   const std::uint32_t* key = nullptr;
   const std::int32_t* key_row = nullptr;      // [fish] its first entry in `key`, or its mixture row
+  const std::int32_t* own_density = nullptr;  // [fish] with a mixture, that of its exact length
   const std::int32_t* first_cell = nullptr;   // [fish]
   const std::int32_t* later_begin = nullptr;  // [fish + 1]
   const std::int32_t* later_cell = nullptr;   // [later capture]
@@ -129,7 +130,8 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
   for_each_drawn_fish(
       team, plan, seed, replicate, [&](int fish, std::uint32_t age_word, int copies) {
         const int age = plan.refits_key()
-                            ? draw_mixture_age(plan.mixture, state, plan.key_row[fish], age_word)
+                            ? draw_mixture_age(plan.mixture, state, plan.key_row[fish],
+                                               plan.own_density[fish], age_word)
                             : draw_key_age(plan, fish, age_word);
         count_fish(team, plan, fish, age, copies, counts);
       });

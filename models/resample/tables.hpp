@@ -49,15 +49,20 @@ GPUFISH_HD inline double rounded_product(double x, double y) {
 GPUFISH_HD inline void set_key(const TablePlan& plan, int length, const float* shares,
                                double* key) {
   const float* density = plan.mixture.density + plan.mixture.row_density[length];
-  double total = 0.0;
-  for (int a = 0; a < plan.ages; ++a) total += double{density[a]} * shares[a];
+  double sums[kMixtureTile] = {};  // so that a term need not wait for the one before
+  for (int first = 0; first < plan.mixture.ages; first += kMixtureTile) {
+    const auto densities = wide_load<kMixtureTile>(density + first);
+    const auto own = wide_load<kMixtureTile>(shares + first);
+    for (int a = 0; a < kMixtureTile; ++a) sums[a] += double{densities[a]} * own[a];
+  }
+  const double total =
+      ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
   const double inverse = 1.0 / total;
-  for (int a = 0; a < plan.ages; ++a) {
+  for (int a = 0; a < plan.mixture.ages; ++a) {
     const double chance = double{density[a]} * shares[a];
     // A sliver of a fish would make a cohort of its own, with nothing to estimate it from.
     key[a] = (chance > 1e-6 * total ? chance : 0.0) * inverse;
   }
-  for (int a = plan.ages; a < plan.key_width(); ++a) key[a] = 0.0;
 }
 
 template <int kTile>
@@ -71,9 +76,11 @@ GPUFISH_HD void spread_row(const TablePlan& plan, const TableRow& row, int first
   key += first_age;
   for (int first = 0; first < plan.mixture.rows; first += kMixtureTile) {
     const auto counts = wide_load<kMixtureTile>(tallies + row.tally + first);
-    for (int i = 0; i < kMixtureTile; ++i, key += plan.key_width()) {
-      if (counts[i] == 0) continue;
-      for (int a = 0; a < kTile; ++a) sums[a] += rounded_product(counts[i], key[a]);
+    int any = 0;
+    for (int i = 0; i < kMixtureTile; ++i) any |= counts[i];
+    for (int i = 0; i < kMixtureTile && any != 0; ++i) {
+      const double* own = key + (first + i) * plan.key_width();
+      for (int a = 0; a < kTile; ++a) sums[a] += rounded_product(counts[i], own[a]);
     }
   }
   for (int a = 0; a < kTile && a < left; ++a) cells[a] = sums[a];
@@ -86,6 +93,7 @@ GPUFISH_HD void make_tables(const Team& team, const TablePlan& plan, const std::
                             const Shares& shares, double* key, double* data) {
   static_assert(TablePlan::kWidestTile % kTile == 0);
   team.for_each(plan.data_size, [&](int i) { data[i] = plan.start[i]; });
+  team.for_each(plan.key_size(), [&](int i) { key[i] = 0.0; });
   for (int year = 0; year < plan.years; ++year) {
     const TableRow* rows = plan.rows + plan.year_begin[year];
     const int count = plan.year_begin[year + 1] - plan.year_begin[year];

@@ -5,6 +5,7 @@
 
 #include "host/engine/alias.hpp"
 #include "host/maths/statistics.hpp"
+#include "models/core/team.hpp"
 #include "tests/support/cases.hpp"
 
 namespace gpufish::test {
@@ -114,8 +115,7 @@ std::vector<double> taggable_key(double length, std::vector<double> shares) {
   return normalised(shares);
 }
 
-TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
-  const Case example("key=fitted");
+std::vector<std::vector<double>> plain_shares(const Case& example) {
   std::vector<std::vector<double>> shares(7, survivorship(13));
   for (int round = 0; round < 50; ++round) {
     std::vector<std::vector<double>> next(7, std::vector<double>(13));
@@ -125,9 +125,36 @@ TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
     }
     shares = next;
   }
+  return shares;
+}
+
+TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
+  const Case example("key=fitted");
+  const std::vector<std::vector<double>> shares = plain_shares(example);
   expect_moments(example, Resample::kAgeing, [&](const TaggedFish& fish) {
     return taggable_key(fish.length, shares[fish.year]);
   });
+}
+
+// A bootstrap's key takes strides, on classes of length. Given every fish once, it should be the
+// key of fifty plain rounds on the exact lengths.
+TEST(Resample, TheBootstrapsQuickerKeyAgesAllButOneFishInAHundredAlike) {
+  const Case example("key=fitted");
+  const Draws draws = example.draws(Resample::kBoth);
+  const resample::FishPlan plan = draws.fish->plan();
+  std::vector<float> scratch(plan.mixture.scratch_size());
+  const resample::MixtureState state(plan.mixture, scratch.data());
+  for (int f = 0; f < plan.fish; ++f) state.fish[plan.key_row[f]] += 1.0F;
+  resample::fit_mixture(SerialTeam{}, plan.mixture, state);
+  const std::vector<std::vector<double>> plain = plain_shares(example);
+  double moved = 0.0;
+  for (const TaggedFish& fish : example.histories.fish) {
+    const float* quick = state.share + fish.year * plan.mixture.ages;
+    const std::vector<double> found = taggable_key(fish.length, {quick, quick + 13});
+    const std::vector<double> expected = taggable_key(fish.length, plain[fish.year]);
+    for (int a = 0; a < 13; ++a) moved += 0.5 * std::abs(found[a] - expected[a]);
+  }
+  EXPECT_LT(moved, 0.01 * plan.fish);
 }
 
 // With one key for all replicates, a cell's variance would be below twice its mean.

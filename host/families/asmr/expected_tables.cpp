@@ -28,6 +28,7 @@ ExpectedTables::ExpectedTables(const Ageing& ageing, const Biology& biology, int
   begin_mixture(ageing, key);
   for (int j = 0; j < layout_.classes; ++j)
     key.row_density.push_back(add_density(ageing, length_of(j), key));
+  key.takes_strides = true;
   key.row_group.resize(layout_.classes);
   key.group_begin.push_back(layout_.classes);
 
@@ -62,7 +63,8 @@ std::vector<std::int32_t> ExpectedTables::tally(const Histories& histories) cons
 void ExpectedTables::for_each_key(
     const std::vector<std::int32_t>& tallies,
     const std::function<void(int, int, const std::vector<double>&)>& visit) const {
-  const resample::TablePlan plan = store(false).plan();
+  resample::TablePlan plan = store(false).plan();
+  plan.mixture.takes_strides = false;
   const std::vector<float> shares = fit_shares(plan, tallies);
   std::vector<double> key;
   for (int k = 0; k < grid_.years; ++k) {

@@ -30,8 +30,10 @@ Sampler::Sampler(const Grid& grid, const Ageing& ageing, const Histories& real)
 }
 
 std::vector<double> Sampler::observed(bool by_cohort) const {
-  return needs_events_ ? expected_.tables(real_, grid_.has_removals, by_cohort)
-                       : make_tables(expected_.store(by_cohort), expected_.tally(real_));
+  if (needs_events_) return expected_.tables(real_, grid_.has_removals, by_cohort);
+  TableStore store = expected_.store(by_cohort);
+  store.key.takes_strides = false;  // which only replicates need
+  return make_tables(store, expected_.tally(real_));
 }
 
 Histories Sampler::recorded(const Population& population, const Harvest& harvest) const {

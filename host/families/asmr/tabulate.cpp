@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <map>
 
 #include "host/engine/alias.hpp"
@@ -9,8 +10,6 @@
 
 namespace gpufish::asmr {
 namespace {
-
-constexpr int kMixtureRounds = 50;
 
 // Calls visit(cell) for its recaptures and its removal, up to the last age.
 template <class Visit>
@@ -87,11 +86,39 @@ void append_padded(const std::vector<double>& values, double floor, std::vector<
   while (to.size() % resample::kMixtureTile != 0) to.push_back(0.0F);
 }
 
+// For each fish of unknown age, where the density of its class is. A key that is refitted in every
+// replicate has classes a quarter of a standard deviation wide, each at the mean of its fish.
+std::vector<int> plan_classes(const Histories& histories, const Ageing& ageing, FishStore& store) {
+  std::vector<int> places = store.own_density;
+  if (!store.bootstrap) return places;
+  const auto class_of = [&](const TaggedFish& fish) {
+    return std::lround(std::log(fish.length) / (0.25 * ageing.length_cv()));
+  };
+  struct Class {
+    double fish = 0.0;
+    double lengths = 0.0;
+    int place = 0;
+  };
+  std::map<long, Class> classes;
+  std::vector<Class*> own(places.size());
+  for (std::size_t f = 0; f < own.size(); ++f) {
+    own[f] = has_new_length(histories, f) ? &classes[class_of(histories.fish[f])] : own[f - 1];
+    own[f]->fish += 1.0;
+    own[f]->lengths += histories.fish[f].length;
+  }
+  for (auto& [number, each] : classes)
+    each.place = add_density(ageing, each.lengths / each.fish, store);
+  for (std::size_t f = 0; f < own.size(); ++f) {
+    if (histories.fish[f].known_age < 0) places[f] = own[f]->place;
+  }
+  return places;
+}
+
 void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& store) {
   begin_mixture(ageing, store);
+  store.takes_strides = store.bootstrap;
   int by_length = 0;
   std::map<int, int> by_known_age;
-  std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
   for (std::size_t f = 0; f < histories.fish.size(); ++f) {
     const TaggedFish& fish = histories.fish[f];
     if (has_new_length(histories, f)) by_length = add_density(ageing, fish.length, store);
@@ -99,10 +126,18 @@ void plan_mixture(const Histories& histories, const Ageing& ageing, FishStore& s
       by_known_age[fish.known_age] = static_cast<int>(store.density.size());
       append_padded(certainly(fish.known_age, ageing.biology().ages()), 0.0, store.density);
     }
-    const int place = fish.known_age < 0 ? by_length : by_known_age[fish.known_age];
-    if (rows[fish.year].empty() || rows[fish.year].back() != place)
-      rows[fish.year].push_back(place);
-    store.key_row[f] = static_cast<int>(rows[fish.year].size()) - 1;
+    store.own_density.push_back(fish.known_age < 0 ? by_length : by_known_age[fish.known_age]);
+  }
+  const std::vector<int> places = plan_classes(histories, ageing, store);
+  std::vector<std::vector<int>> rows(histories.years);  // of each year, as places in `density`
+  for (std::size_t f = 0; f < histories.fish.size(); ++f) {
+    std::vector<int>& own = rows[histories.fish[f].year];
+    auto row = std::ranges::find(own.rbegin(), own.rend(), places[f]);
+    if (row == own.rend()) {
+      own.push_back(places[f]);
+      row = own.rbegin();
+    }
+    store.key_row[f] = static_cast<int>(own.rend() - row) - 1;
   }
   for (int t = 0; t < histories.years; ++t) {
     while (rows[t].size() % resample::kMixtureTile != 0) rows[t].push_back(rows[t].back());
@@ -140,7 +175,6 @@ void freeze_mixture(int ages, FishStore& store) {
 }  // namespace
 
 void begin_mixture(const Ageing& ageing, FishStore& store) {
-  store.mixture_rounds = kMixtureRounds;
   append_padded(ageing.survivorship(), 1e-12, store.start);
 }
 
