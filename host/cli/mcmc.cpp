@@ -61,9 +61,9 @@ void report_mixing(Run& run, const Problem& problem, const PosteriorStudy& study
   run.record.facts["min_ess"] = study.smallest_ess;
   run.say("MCMC: {} chains of {} draws; largest R-hat {}, smallest effective size {}\n",
           plan.chains, plan.draws, fixed(study.largest_rhat, 3), fixed(study.smallest_ess, 0));
-  if (study.posterior.restarts > 0)
-    run.say("  {} earlier runs served only to learn the posterior's shape\n",
-            study.posterior.restarts);
+  if (study.posterior.stretch > 1.0)
+    run.say("  the chains were slow to agree, so they ran {:.3g} times as long\n",
+            study.posterior.stretch);
 }
 
 }  // namespace

@@ -38,6 +38,12 @@ struct Effect : Parameter {
   bool is_drawn = false;  // by parametric replicates, since it has a normal density
 };
 
+// Two parameters whose sum is the log of a cohort's size.
+struct CohortParameters {
+  int level = 0;
+  int deviation = 0;
+};
+
 struct Problem {
   std::shared_ptr<const Kernels> kernels;
   std::vector<double> data;
@@ -52,9 +58,10 @@ struct Problem {
   bool stiff = false;
   // If the starts are those of a similar fit: the root of its covariance, as in Fit.
   std::vector<double> start_root;
-  std::vector<std::string> headline;  // outputs to print and to score, the main one first
-  bool is_scored_by_default = false;  // even if its default replicates are not refits
-  std::string advice;                 // a line for the summary of a fit
+  std::vector<CohortParameters> cohorts;  // oldest first; optional, and only to help MCMC
+  std::vector<std::string> headline;      // outputs to print and to score, the main one first
+  bool is_scored_by_default = false;      // even if its default replicates are not refits
+  std::string advice;                     // a line for the summary of a fit
 
   Drawer draws;
   std::shared_ptr<const Resimulator> resimulator;  // if the model and data allow one

@@ -1,218 +1,194 @@
 #include "host/studies/chain.hpp"
 
 #include <algorithm>
-#include <cstring>
-#include <numeric>
 #include <stdexcept>
-
-#include "host/optimise/clones.hpp"
 
 namespace gpufish {
 namespace {
 
-constexpr int kMostLeaps = 500;
-constexpr int kMostBounces = 100;
 constexpr double kDivergentEnergy = 1000.0;  // as in Stan
 
-bool all_finite(double value, std::span<const double> gradient) {
-  return std::isfinite(value) &&
-         std::ranges::all_of(gradient, [](double x) { return std::isfinite(x); });
-}
-
-GPUFISH_CLONES void multiply_bands(const BandView& matrix, const float* vector, float* product) {
-  using Band [[gnu::vector_size(sizeof(BandView::Column))]] = float;
-  for (int b = 0; b < matrix.count; ++b) {
-    const BandView::Band band = matrix.bands[b];
-    const auto* columns = reinterpret_cast<const Band*>(matrix.columns + band.start);
-    // Four sums, so that a column need not wait for the one before.
-    Band sums[4] = {};
-    int k = band.first;
-    for (; k + 3 < band.end; k += 4) {
-#pragma GCC unroll 4
-      for (int j = 0; j < 4; ++j) sums[j] += *columns++ * vector[k + j];
-    }
-    for (; k < band.end; ++k) sums[0] += *columns++ * vector[k];
-    const Band total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    std::memcpy(product + std::ptrdiff_t{b} * BandView::kRows, &total, sizeof total);
-  }
+Eigen::VectorXd normal_draws(RandomStream& stream, Eigen::Index count) {
+  Eigen::VectorXd draws(count);
+  for (double& each : draws) each = stream.normal();
+  return draws;
 }
 
 }  // namespace
 
-void Geometry::prepare() {
-  const std::size_t n = start.point.size();
-  for (double& value : root) value = static_cast<float>(value);
-  std::vector<double> square = root;
-  square.resize(n * n);
-  factors = SquaredRoot(square, n);
+ChainMover::ChainMover(const Problem& problem, const Coordinates& coordinates,
+                       const BatchRequest& request)
+    : coordinates_(coordinates), batch_(problem.kernels->make_batch(request, {})) {
+  batch_->set_data(0, problem.data);
 }
 
-Chain::Chain(const Geometry& geometry, Sampler sampler, int warmup, const StreamKey& key)
-    : geometry_(&geometry),
-      sampler_(sampler),
-      warmup_(warmup),
-      stream_(key, 0),
-      key_(key),
-      momentum_(geometry.root.size() / geometry.start.point.size()) {
-  const auto n = static_cast<double>(momentum_.size());
-  // The best sizes for a standard normal (Roberts and others 1997; Beskos and others 2013).
-  step_ = first_step_ = sampler == Sampler::kMetropolis ? 2.38 / std::sqrt(n) : std::pow(n, -0.25);
-  scatter();
+// Every row uses the data in slot 0. A trial that is not finite gets an infinite value.
+void ChainMover::evaluate(Operation operation) {
+  const std::size_t n = coordinates_.parameters();
+  slots_.resize(trials_.size());
+  inputs_.resize(trials_.size() * n);
+  shares_.resize(inputs_.size());
+  results_.resize(trials_.size() * (1 + n));
+  const auto row = [n](std::vector<double>& all, std::size_t i) {
+    return std::span(all).subspan(i * n, n);
+  };
+  for (std::size_t i = 0; i < trials_.size(); ++i)
+    coordinates_.place(trials_[i].point, row(inputs_, i), row(shares_, i));
+  batch_->run(operation, slots_, inputs_, results_);
+  for (std::size_t i = 0; i < trials_.size(); ++i) {
+    Trial& trial = trials_[i];
+    const auto result = std::span(results_).subspan(i * (1 + n), 1 + n);
+    coordinates_.pull_back(row(shares_, i), result.subspan(1), trial.gradient);
+    trial.value = std::isfinite(result[0] + trial.gradient.sum()) ? result[0] : kInfinity;
+    trial.is_allowed = coordinates_.allows(row(inputs_, i));
+  }
 }
 
-// Chains start further apart than the posterior is wide, or R-hat could not tell them from one.
-void Chain::scatter() {
-  if (scatter_ < 1e-12) throw std::runtime_error("the objective is not finite near the base fit");
-  trial_ = geometry_->start.point;
-  for (double& each : momentum_) each = stream_.normal();
-  drift(scatter_);
-  scatter_ *= 0.5;
+// After evaluate(force()). The gradient stays, since the next leaps must begin with it.
+void ChainMover::value_exactly() {
+  if (!singles_) return;
+  batch_->run(Operation::kSearch, slots_, inputs_, results_);
+  for (std::size_t i = 0; i < trials_.size(); ++i) {
+    const double exact = results_[i * (1 + coordinates_.parameters())];
+    trials_[i].value = std::isfinite(exact + trials_[i].value) ? exact : kInfinity;
+  }
 }
 
-void Chain::multiply(int factor, std::span<const double> vector) {
-  factor_.assign(vector.begin(), vector.end());
-  factor_.resize(geometry_->factors.width());
-  product_.resize(factor_.size());
-  multiply_bands(geometry_->factors.view(factor), factor_.data(), product_.data());
+bool ChainMover::is_precise_in_singles(const Eigen::VectorXd& point, const Metric& metric) {
+  trials_.assign(1, {point});
+  evaluate(Operation::kSearch);
+  const Eigen::VectorXd exact = trials_[0].gradient;
+  evaluate(Operation::kRoughSearch);
+  // The error in a trajectory's energy is about this.
+  return (metric.root.transpose() * (trials_[0].gradient - exact)).norm() < 0.1;
 }
 
-// Kicks then push with this gradient, until the next drift.
-void Chain::feel(std::span<const double> gradient) { multiply(0, gradient); }
+void ChainMover::settle(std::span<Chain> chains) {
+  trials_.resize(chains.size());
+  for (std::size_t i = 0; i < chains.size(); ++i) trials_[i].point = chains[i].point;
+  evaluate(force());
+  value_exactly();
+  for (std::size_t i = 0; i < chains.size(); ++i) {
+    chains[i].value = trials_[i].is_allowed ? trials_[i].value : kInfinity;
+    chains[i].gradient = trials_[i].gradient;
+  }
+}
 
-void Chain::kick(double time) {
-  for (std::size_t k = 0; k < momentum_.size(); ++k) momentum_[k] -= time * product_[k];
+// A start is drawn nearer if it is far higher than a normal posterior would put it. Its fall
+// could carry the chain into a basin that has no weight, and that it would never leave.
+void ChainMover::scatter(std::span<Chain> chains, const Eigen::VectorXd& mode,
+                         const Metric& metric) {
+  constexpr double kWidths = 2.0;
+  trials_.assign(1, {mode});
+  evaluate(Operation::kSearch);
+  const double highest =
+      trials_[0].value + kWidths * kWidths * static_cast<double>(mode.size() + 5);
+  const auto is_placed = [&](const Chain& chain) { return chain.value < highest; };
+  for (int attempt = 0; !std::ranges::all_of(chains, is_placed); ++attempt) {
+    if (attempt == 40) throw std::runtime_error("the objective is not finite near the base fit");
+    for (Chain& chain : chains) {
+      if (is_placed(chain)) continue;
+      RandomStream stream(chain.key, 0);
+      Trial trial{mode, {}, metric.root * normal_draws(stream, mode.size())};
+      drift(metric, std::ldexp(kWidths, -attempt), trial);
+      chain.point = trial.point;
+      ++chain.evaluations;
+    }
+    settle(chains);
+  }
+}
+
+// One move in eight takes short leaps, which free a chain from a place too narrow for its step.
+void ChainMover::launch(const Chain& chain, const Metric& metric, const Move& move,
+                        Trial& trial) const {
+  RandomStream stream(chain.key, static_cast<std::uint32_t>(move.iteration + 1));
+  const Eigen::VectorXd momentum = normal_draws(stream, coordinates_.size());
+  trial.point = chain.point;
+  trial.gradient = chain.gradient;
+  trial.velocity.noalias() = metric.root.triangularView<Eigen::Lower>() * momentum;
+  trial.start_energy = chain.value + (move.leaps > 0 ? 0.5 * momentum.squaredNorm() : 0.0);
+  trial.luck = stream.uniform();
+  trial.is_short = stream.uniform() < 0.125;
+  trial.leap = chain.step * move.leap_size * (trial.is_short ? 0.25 : 1.0);
+  trial.has_diverged = false;
+}
+
+void ChainMover::kick(const Metric& metric, double share) {
+  const std::size_t width = metric.factors.width();
+  const auto force_on = [&](std::size_t i) {
+    return Eigen::VectorXf::Map(&forces_[i * width], coordinates_.size());
+  };
+  forces_.assign(trials_.size() * width, 0.0F);
+  for (std::size_t i = 0; i < trials_.size(); ++i) force_on(i) = trials_[i].gradient.cast<float>();
+  batch_->multiply(metric.factors, forces_);
+  for (std::size_t i = 0; i < trials_.size(); ++i)
+    trials_[i].velocity -= share * trials_[i].leap * force_on(i).cast<double>();
 }
 
 // Straight on, bouncing off bounds as off mirrors, which keeps the move reversible (Neal 2011).
-void Chain::drift(double time) {
-  const Start& box = geometry_->start;
-  const std::size_t n = trial_.size();
+void ChainMover::drift(const Metric& metric, double time, Trial& trial) const {
+  constexpr int kMostBounces = 100;
+  const Eigen::VectorXd& lower = coordinates_.lower();
+  const Eigen::VectorXd& upper = coordinates_.upper();
+  Eigen::VectorXd& velocity = trial.velocity;
   for (int bounce = 0; bounce < kMostBounces; ++bounce) {
-    multiply(1, momentum_);
-    const std::vector<float>& change = product_;
     double travelled = time;
-    std::size_t wall = n;
-    for (std::size_t i = 0; i < n; ++i) {
-      if (change[i] == 0.0) continue;
-      const double until =
-          ((change[i] > 0.0 ? box.upper[i] : box.lower[i]) - trial_[i]) / change[i];
-      if (until < travelled) {
-        travelled = until;
-        wall = i;
-      }
+    Eigen::Index wall = -1;
+    for (Eigen::Index i = 0; i < velocity.size(); ++i) {
+      const double end = trial.point[i] + travelled * velocity[i];
+      if (!(end < lower[i] || end > upper[i])) continue;
+      travelled = ((end < lower[i] ? lower[i] : upper[i]) - trial.point[i]) / velocity[i];
+      wall = i;
     }
-    for (std::size_t i = 0; i < n; ++i)
-      trial_[i] = std::clamp(trial_[i] + travelled * change[i], box.lower[i], box.upper[i]);
-    if (wall == n) return;
+    trial.point = (trial.point + travelled * velocity).cwiseMax(lower).cwiseMin(upper);
+    if (wall < 0) return;
     time -= travelled;
-    double length = 0.0;
-    for (std::size_t k = 0; k < momentum_.size(); ++k)
-      length += std::pow(geometry_->root[k * n + wall], 2);
-    for (std::size_t k = 0; k < momentum_.size(); ++k) {
-      momentum_[k] -= 2.0 * change[wall] / length * geometry_->root[k * n + wall];
+    const double push = 2.0 * velocity[wall] / metric.covariance(wall, wall);
+    velocity -= push * metric.covariance.col(wall);
+  }
+  trial.has_diverged = true;
+}
+
+void ChainMover::move(std::span<Chain> chains, const Metric& metric, const Move& move) {
+  const bool leaps = move.leaps > 0;
+  trials_.resize(chains.size());
+  for (std::size_t i = 0; i < chains.size(); ++i) launch(chains[i], metric, move, trials_[i]);
+  for (int leap = 0; leap < std::max(move.leaps, 1); ++leap) {
+    if (leaps) kick(metric, leap == 0 ? 0.5 : 1.0);
+    for (std::size_t i = 0; i < chains.size(); ++i) {
+      if (!trials_[i].has_diverged) drift(metric, trials_[i].leap, trials_[i]);
+      // Its lane idles where the model is sure to be well behaved.
+      if (trials_[i].has_diverged) trials_[i].point = chains[i].point;
+    }
+    evaluate(force());
+    for (Trial& trial : trials_)
+      trial.has_diverged |= !(trial.value < trial.start_energy + kDivergentEnergy);
+  }
+  value_exactly();
+  if (leaps) kick(metric, 0.5);
+
+  for (std::size_t i = 0; i < chains.size(); ++i) {
+    Chain& chain = chains[i];
+    const Trial& trial = trials_[i];
+    double rise = trial.value - trial.start_energy;
+    if (leaps)
+      rise += 0.5 * metric.root.triangularView<Eigen::Lower>().solve(trial.velocity).squaredNorm();
+    const bool has_diverged = trial.has_diverged || !(rise < kDivergentEnergy);
+    const double chance = has_diverged ? 0.0 : std::exp(std::min(-rise, 0.0));
+    if (trial.is_allowed && trial.luck < chance) {
+      chain.point = trial.point;
+      chain.gradient = trial.gradient;
+      chain.value = trial.value;
+    }
+    chain.evaluations += std::max(move.leaps, 1) + (singles_ ? 1 : 0);
+    if (move.gain == 0.0) {
+      chain.acceptance += trial.is_allowed ? chance : 0.0;
+      chain.divergences += has_diverged && leaps ? 1 : 0;
+    } else if (!trial.is_short) {
+      const double wanted = leaps ? 0.8 : 0.25;
+      chain.step = std::min(chain.step * std::exp(move.gain * (chance - wanted)), 8.0);
     }
   }
-  trial_.assign(n, kMissing);  // which is rejected
-}
-
-double Chain::kinetic_energy() const {
-  return 0.5 * std::inner_product(momentum_.begin(), momentum_.end(), momentum_.begin(), 0.0);
-}
-
-void Chain::propose() {
-  stream_ = RandomStream(key_, iterations_ + 1);
-  for (double& each : momentum_) each = stream_.normal();
-  trial_ = point_;
-  if (sampler_ == Sampler::kMetropolis) return drift(step_);
-
-  // A quarter turn of a standard normal gives an independent draw. The length varies so that no
-  // direction with another width can resonate.
-  const double duration = 0.8 + 1.6 * stream_.uniform();
-  leaps_left_ = static_cast<int>(std::min<double>(kMostLeaps, std::ceil(duration / step_)));
-  leap_ = std::min(step_, duration / leaps_left_);
-  start_energy_ = value_ + kinetic_energy();
-  feel(gradient_);
-  kick(0.5 * leap_);
-  drift(leap_);
-}
-
-bool Chain::tell(double value, std::span<const double> gradient) {
-  ++totals_.evaluations;
-  const bool finite = all_finite(value, gradient) && !std::isnan(trial_[0]);
-  if (iterations_ < 0) {
-    if (finite) {
-      end_iteration(0.0, value, gradient);
-    } else {
-      scatter();
-    }
-    return false;
-  }
-  if (sampler_ == Sampler::kMetropolis) {
-    end_iteration(finite ? value_ - value : -kInfinity, value, gradient);
-    return true;
-  }
-  feel(gradient);
-  kick(0.5 * leap_);
-  const double gain = value + kinetic_energy() - start_energy_;
-  const bool diverged = !finite || gain > kDivergentEnergy;
-  if (diverged || --leaps_left_ == 0) {
-    totals_.divergences += diverged && iterations_ >= warmup_ ? 1 : 0;
-    end_iteration(diverged ? -kInfinity : -gain, value, gradient);
-    return true;
-  }
-  kick(0.5 * leap_);
-  drift(leap_);
-  return false;
-}
-
-void Chain::end_iteration(double log_ratio, double value, std::span<const double> gradient) {
-  const double acceptance = std::exp(std::min(log_ratio, 0.0));
-  if (stream_.uniform() < acceptance) {
-    point_ = trial_;
-    value_ = value;
-    gradient_.assign(gradient.begin(), gradient.end());
-  }
-  if (++iterations_ > warmup_) {
-    totals_.acceptance += acceptance;
-  } else if (iterations_ > 0) {
-    adapt(acceptance);
-  }
-  propose();
-}
-
-// Hoffman and Gelman (2014), section 3.2, with their constants.
-void Chain::adapt(double acceptance) {
-  const double target = sampler_ == Sampler::kMetropolis ? 0.25 : 0.8;
-  const double count = iterations_;
-  mean_shortfall_ += (target - acceptance - mean_shortfall_) / (count + 10.0);
-  const double log_step =
-      std::min(std::log(first_step_) - std::sqrt(count) / 0.05 * mean_shortfall_, 2.0);
-  mean_log_step_ += (log_step - mean_log_step_) * std::pow(count, -0.75);
-  step_ = std::exp(iterations_ == warmup_ ? mean_log_step_ : log_step);
-}
-
-void Chain::save(std::vector<double>& entry) const {
-  entry.insert(entry.end(), {1.0 * iterations_, value_, step_, mean_log_step_, mean_shortfall_,
-                             totals_.acceptance, 1.0 * totals_.divergences,
-                             static_cast<double>(totals_.evaluations)});
-  add_list(point_, entry);
-  add_list(gradient_, entry);
-}
-
-void Chain::restore(EntryReader& in) {
-  iterations_ = in.integer();
-  for (double* each : {&value_, &step_, &mean_log_step_, &mean_shortfall_, &totals_.acceptance})
-    *each = in.number();
-  totals_.divergences = in.integer();
-  totals_.evaluations = static_cast<std::int64_t>(in.number());
-  point_ = in.list();
-  gradient_ = in.list();
-  propose();
-}
-
-ChainSummary Chain::summary() const {
-  return {step_, totals_.acceptance / (iterations_ - warmup_), totals_.divergences,
-          totals_.evaluations};
 }
 
 }  // namespace gpufish

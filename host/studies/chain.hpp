@@ -1,88 +1,83 @@
-// One Markov chain, turned inside out like Lbfgs: it names a point and is told the objective there.
-// It samples exp(-objective), flat within the bounds.
+// Markov chains that move in step, so that a batch has one in each lane. They sample
+// exp(-objective), flat within the bounds.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
-#include "host/optimise/lbfgs.hpp"
-#include "host/output/journal.hpp"
+#include "host/studies/metric.hpp"
 #include "models/core/random.hpp"
 
 namespace gpufish {
 
-enum class Sampler { kMetropolis, kHamiltonian };
-
-// Moves are made in coordinates in which the posterior is roughly a standard normal.
-struct Geometry {
-  Start start;  // its point is the mode
-  std::vector<double>
-      root;  // rows of n: the change in the parameters for a unit of each coordinate
-  // The same in single precision, which `prepare` sets. Rounding leaves a leap reversible, so
-  // the draws stay exact.
-  SquaredRoot factors;
-
-  void prepare();
-};
-
-struct ChainSummary {
-  double step_size = 0.0;
-  double acceptance = 0.0;  // this and the next are after warm-up
+struct Chain {
+  StreamKey key;
+  Eigen::VectorXd point;
+  Eigen::VectorXd gradient;
+  double value = kMissing;
+  double step = 0.0;
+  double acceptance = 0.0;  // summed over the moves since warm-up
   int divergences = 0;
   std::int64_t evaluations = 0;
 };
 
-class Chain {
+// One iteration of every chain.
+struct Move {
+  std::int64_t iteration = 0;
+  int leaps = 0;           // 0 for a Metropolis step
+  double leap_size = 1.0;  // as a share of a chain's step
+  double gain = 0.0;       // how quickly steps adapt; 0 after warm-up
+};
+
+// One thread's batch. A chain's moves do not depend on its companions.
+class ChainMover {
  public:
-  // `geometry` must outlive this.
-  Chain(const Geometry& geometry, Sampler sampler, int warmup, const StreamKey& key);
+  ChainMover(const Problem& problem, const Coordinates& coordinates, const BatchRequest& request);
 
-  std::span<const double> trial() const { return trial_; }
-  // True if that ended an iteration.
-  bool tell(double value, std::span<const double> gradient);
+  // Leaps may follow a gradient in single precision, which fills twice the lanes. The draws stay
+  // exact, since any force leaves a leap reversible, and double precision judges where it ends.
+  bool is_precise_in_singles(const Eigen::VectorXd& point, const Metric& metric);
+  void use_singles(bool singles) { singles_ = singles; }
 
-  int iterations() const { return iterations_; }
-  const std::vector<double>& point() const { return point_; }
-  ChainSummary summary() const;
+  // Chains start further apart than the posterior is wide, or R-hat could not tell them from one.
+  void scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric);
+  // Sets the values and gradients, from the points.
+  void settle(std::span<Chain> chains);
+  void move(std::span<Chain> chains, const Metric& metric, const Move& move);
 
-  // Only just after an iteration has ended. With the same arguments, a new chain goes on from it.
-  void save(std::vector<double>& entry) const;
-  void restore(EntryReader& in);
+  Batch& batch() { return *batch_; }
 
  private:
-  void scatter();
-  void propose();
-  void feel(std::span<const double> gradient);
-  void kick(double time);
-  void multiply(int factor, std::span<const double> vector);
-  void drift(double time);
-  double kinetic_energy() const;
-  void end_iteration(double log_ratio, double value, std::span<const double> gradient);
-  void adapt(double acceptance);
+  struct Trial {
+    Eigen::VectorXd point;
+    Eigen::VectorXd gradient;
+    Eigen::VectorXd velocity;
+    double value = 0.0;
+    double start_energy = 0.0;
+    double leap = 0.0;
+    double luck = 0.0;  // the uniform draw that it is accepted by
+    bool is_short = false;
+    bool is_allowed = true;
+    bool has_diverged = false;
+  };
 
-  const Geometry* geometry_;
-  Sampler sampler_;
-  int warmup_;
-  RandomStream stream_;
-  StreamKey key_;
-  int iterations_ = -1;  // until a start with a finite objective is found
-  double scatter_ = 2.0;
-  std::vector<double> point_;
-  std::vector<double> gradient_;
-  double value_ = 0.0;
-  std::vector<double> trial_;
-  std::vector<double> momentum_;
-  std::vector<float> factor_;
-  std::vector<float> product_;  // the force on each coordinate, or the parameters' velocity
-  double start_energy_ = 0.0;
-  double leap_ = 0.0;
-  int leaps_left_ = 0;
-  // Dual averaging of the step size.
-  double first_step_;
-  double step_;
-  double mean_log_step_ = 0.0;
-  double mean_shortfall_ = 0.0;
-  ChainSummary totals_;
+  void evaluate(Operation operation);
+  Operation force() const { return singles_ ? Operation::kRoughSearch : Operation::kSearch; }
+  void value_exactly();
+  void launch(const Chain& chain, const Metric& metric, const Move& move, Trial& trial) const;
+  void kick(const Metric& metric, double share);
+  void drift(const Metric& metric, double time, Trial& trial) const;
+
+  const Coordinates& coordinates_;
+  std::unique_ptr<Batch> batch_;
+  bool singles_ = false;
+  std::vector<Trial> trials_;
+  std::vector<int> slots_;
+  std::vector<double> inputs_;
+  std::vector<double> shares_;
+  std::vector<double> results_;
+  std::vector<float> forces_;
 };
 
 }  // namespace gpufish

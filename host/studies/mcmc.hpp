@@ -1,12 +1,14 @@
-// Many Markov chains in step, preconditioned by the Hessian of the base fit.
+// Draws from the posterior, by many Markov chains that run until they agree.
 #pragma once
 
 #include "host/engine/fit.hpp"
 #include "host/engine/machine.hpp"
 #include "host/engine/problem.hpp"
-#include "host/studies/chain.hpp"
+#include "host/output/journal.hpp"
 
 namespace gpufish {
+
+enum class Sampler { kMetropolis, kHamiltonian };
 
 struct McmcPlan {
   Sampler sampler = Sampler::kHamiltonian;
@@ -18,14 +20,22 @@ struct McmcPlan {
   Journal* journal = nullptr;  // if the run can be resumed
 };
 
+struct ChainSummary {
+  double step_size = 0.0;
+  double acceptance = 0.0;  // this and the next are after warm-up
+  int divergences = 0;
+  std::int64_t evaluations = 0;
+};
+
+inline constexpr unsigned kLongestStretch = 16;
+
 struct Posterior {
   // [quantity][chain * draws + draw]; NaN where the base fit has no estimate.
   std::vector<std::vector<double>> values;
   std::vector<ChainSummary> chains;
-  // Where the posterior is unlike the curvature at its mode, chains mix badly. They then begin
-  // again, with the shape that their draws showed, and HMC goes twice as far between draws each
-  // further time. Only the last run is kept.
-  int restarts = 0;
+  // Chains that do not yet agree go on, and their draws are spread over the longer run. This is
+  // its length over the plan's.
+  double stretch = 1.0;
 };
 
 // A log count that has run off has an improper posterior, and is held where it is.

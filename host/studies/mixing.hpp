@@ -8,10 +8,10 @@
 
 namespace gpufish {
 
-// NaN for draws that are constant, not finite or too few.
 // The limit of Vehtari and others (2021).
 inline constexpr double kMixedRhat = 1.01;
 
+// NaN for draws that are constant, not finite or too few.
 struct Mixing {
   double rhat = kMissing;
   double ess_bulk = kMissing;

@@ -110,6 +110,45 @@ TEST(Mcmc, HamiltonianSamplerCopesWithThreeHundredParameters) {
   EXPECT_GT(mixing_of(posterior.values[kSize - 1], 4).ess_bulk, 200);
 }
 
+// Five cohorts and their level are independent normals, and one is cut off at its mode.
+TEST(Mcmc, PairingCohortsLeavesThePosteriorAsItIs) {
+  const auto objective = [](const auto* x, auto* gradient) {
+    auto total = 0.0 * x[0];
+    for (int i = 0; i < 6; ++i) {
+      gradient[i] = x[i] - 0.5 * i;
+      total += 0.5 * gradient[i] * gradient[i];
+    }
+    return total;
+  };
+  std::vector parameters(6, toy_parameter(3));
+  parameters[2].lowest = 1.0;
+  Problem problem = toy_problem(objective, parameters);
+  problem.cohorts = {{0, 3}, {0, 1}, {0, 2}, {0, 5}, {0, 4}};
+  const Posterior posterior =
+      run_mcmc(problem, fit_once(problem, {}), {Sampler::kHamiltonian, 8, 4000, 200, 1, 1}, {});
+  for (const int i : {0, 1, 3, 4, 5}) expect_posterior(posterior.values[i], 8, 0.5 * i, 1.0);
+  expect_posterior(posterior.values[2], 8, 1.0 + std::sqrt(2 / std::numbers::pi),
+                   std::sqrt(1 - 2 / std::numbers::pi));
+}
+
+// Two equal normals, 3 standard deviations from 0, whose valley a chain seldom crosses; and a
+// parameter that only its bounds hold.
+TEST(Mcmc, ChainsGoOnUntilTheyAgree) {
+  const auto objective = [](const auto* x, auto* gradient) {
+    const auto odds = exp(6.0 * x[0]);
+    gradient[0] = x[0] + 3.0 - 6.0 * odds / (1.0 + odds);
+    gradient[1] = 1e-3 * x[1];
+    return 0.5 * (x[0] + 3.0) * (x[0] + 3.0) - log(1.0 + odds) + 5e-4 * x[1] * x[1];
+  };
+  const Problem problem = toy_problem(objective, {toy_parameter(2), toy_parameter(0.5, -1, 1)});
+  const Posterior posterior =
+      run_mcmc(problem, fit_once(problem, {}), {Sampler::kHamiltonian, 8, 1000, 400, 1, 1}, {});
+  EXPECT_GT(posterior.stretch, 1.0);
+  EXPECT_EQ(posterior.values[0].size(), 8000U);
+  expect_posterior(posterior.values[0], 8, 0.0, std::sqrt(10.0));
+  expect_posterior(posterior.values[1], 8, 0.0, std::sqrt(1.0 / 3.0));
+}
+
 using McmcCommand = Workspace;
 
 TEST_F(McmcCommand, AgreesWithTheHessianForAsmr3) {
@@ -123,6 +162,12 @@ TEST_F(McmcCommand, AgreesWithTheHessianForAsmr3) {
     EXPECT_THAT(read_file("out/draws.csv"),
                 ::testing::StartsWith(".chain,.iteration,.draw,log_terminal[3],"));
   }
+}
+
+TEST_F(McmcCommand, TheSablefishExampleMixesWithTheDefaults) {
+  succeed("mcmc --model sablefish");
+  EXPECT_LT(number(recorded("max_rhat")), 1.01);
+  EXPECT_GT(number(recorded("min_ess")), 400);
 }
 
 TEST_F(McmcCommand, DrawsDependOnNeitherThreadsNorBatch) {

@@ -127,6 +127,21 @@ class Comparison {
   Data predicted_;
 };
 
+std::vector<CohortParameters> cohorts_among(const std::vector<Parameter>& parameters) {
+  std::vector<CohortParameters> cohorts;
+  const auto add = [&](const char* level_name, const char* deviation_name) {
+    const auto level = std::ranges::find(parameters, level_name, &Parameter::name);
+    for (int i = 0; i < std::ssize(parameters) && level != parameters.end(); ++i) {
+      if (parameters[i].name == deviation_name)
+        cohorts.push_back({static_cast<int>(level - parameters.begin()), i});
+    }
+  };
+  add("mu_1", "init_dev");
+  std::ranges::reverse(cohorts);  // those were by age
+  add("mu_R", "rec_dev");
+  return cohorts;
+}
+
 }  // namespace
 
 Problem make_problem(const Data& data, const Settings& settings, bool centres) {
@@ -135,6 +150,7 @@ Problem make_problem(const Data& data, const Settings& settings, bool centres) {
                                {settings.freed, centres});
   problem.refits_from_mean = true;
   problem.many_optima = true;
+  problem.cohorts = cohorts_among(problem.parameters);
   problem.headline = {"ABC", "spawning_biomass", "recruits", "OFL", "F50", "B40"};
   if (settings.random_recruits) {
     problem.headline.emplace_back("sigma_R");
