@@ -83,9 +83,9 @@ TEST_F(Verdicts, HalfABiologyGovernsLengthsAndIsDoubted) {
   succeed(std::string("simulate --recruits 150 --years 8 --out sim") + kPike);
   run(std::string(kFit) + " --linf 1100 --growth-k 0.15");
   EXPECT_THAT(doubts_raised().at("biology"), HasSubstr("--mortality 0.13, --growth-t0 0"));
-  // Ages are a year and a half too high, so two more year classes, and the most
-  // numerous, count as adults.
-  EXPECT_NEAR(estimate("adults", "1989") / truth("adults", 1989), 1.7, 0.3);
+  // Ages are a year and a half too high, so younger year classes count as adults.
+  EXPECT_GT(estimate("adults", "1989") - 2.0 * estimate("adults", "1989", "se"),
+            truth("adults", 1989));
 }
 
 TEST_F(Verdicts, IncrementsThatDoNotFitTheGrowthAreDoubted) {

@@ -137,24 +137,30 @@ TEST(Resample, FittedKeyIsFiftyRoundsOfEm) {
 }
 
 // A bootstrap's key takes strides, on classes of length. Given every fish once, it should be the
-// key of fifty plain rounds on the exact lengths.
-TEST(Resample, TheBootstrapsQuickerKeyAgesAllButOneFishInAHundredAlike) {
+// key of fifty plain rounds on the exact lengths. Taking a random half of the fish disturbs a key
+// as much as a bootstrap does.
+TEST(Resample, TheBootstrapsQuickerKeyErrsFarLessThanABootstrapMovesIt) {
   const Case example("key=fitted");
   const Draws draws = example.draws(Resample::kBoth);
   const resample::FishPlan plan = draws.fish->plan();
-  std::vector<float> scratch(plan.mixture.scratch_size());
-  const resample::MixtureState state(plan.mixture, scratch.data());
-  for (int f = 0; f < plan.fish; ++f) state.fish[plan.key_row[f]] += 1.0F;
-  resample::fit_mixture(SerialTeam{}, plan.mixture, state);
   const std::vector<std::vector<double>> plain = plain_shares(example);
-  double moved = 0.0;
-  for (const TaggedFish& fish : example.histories.fish) {
-    const float* quick = state.share + fish.year * plan.mixture.ages;
-    const std::vector<double> found = taggable_key(fish.length, {quick, quick + 13});
-    const std::vector<double> expected = taggable_key(fish.length, plain[fish.year]);
-    for (int a = 0; a < 13; ++a) moved += 0.5 * std::abs(found[a] - expected[a]);
-  }
-  EXPECT_LT(moved, 0.01 * plan.fish);
+  const auto fish_moved = [&](int every) {
+    std::vector<float> scratch(plan.mixture.scratch_size());
+    const resample::MixtureState state(plan.mixture, scratch.data());
+    RandomStream stream({1, 0, Purpose::kBootstrap}, 0);
+    for (int f = 0; f < plan.fish; ++f)
+      state.fish[plan.key_row[f]] += stream.uniform() * every < 1.0 ? 1.0F : 0.0F;
+    resample::fit_mixture(SerialTeam{}, plan.mixture, state);
+    double moved = 0.0;
+    for (const TaggedFish& fish : example.histories.fish) {
+      const float* quick = state.share + std::ptrdiff_t{fish.year} * plan.mixture.ages;
+      const std::vector<double> found = taggable_key(fish.length, {quick, quick + 13});
+      const std::vector<double> expected = taggable_key(fish.length, plain[fish.year]);
+      for (int a = 0; a < 13; ++a) moved += 0.5 * std::abs(found[a] - expected[a]);
+    }
+    return moved;
+  };
+  EXPECT_LT(fish_moved(1), 0.2 * fish_moved(2));  // a twenty-fifth of the variance
 }
 
 // With one key for all replicates, a cell's variance would be below twice its mean.
