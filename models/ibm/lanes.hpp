@@ -6,21 +6,15 @@
 // logarithm would differ in its last bit, and so change the fate of one fish in a million.
 #pragma once
 
-#include <cstring>
-
 #include "models/core/random.hpp"
 #include "models/core/single.hpp"
 
 namespace gpufish::ibm {
 
-struct OneLane {
-  using Real = float;
-  using Int = std::int32_t;
+struct OneLane : OneFloat {
   using Word = std::uint32_t;
   using Number = Single;  // the bits of a Real, for equations whose constants are doubles
 
-  GPUFISH_HD static Real real(Int x) { return static_cast<Real>(x); }
-  GPUFISH_HD static Int whole(Real x) { return static_cast<Int>(x); }
   GPUFISH_HD static bool any(bool condition) { return condition; }
   // `place` is from `first` to before `end`.
   GPUFISH_HD static Real look_up(const float* table, Int place, int /*first*/, int /*end*/) {
@@ -35,14 +29,6 @@ struct OneLane {
     return condition ? function(values...) : 0;
   }
 };
-
-template <class To, class From>
-GPUFISH_HD To same_bits(const From& x) {
-  static_assert(sizeof(To) == sizeof(From));
-  To result;
-  std::memcpy(static_cast<void*>(&result), &x, sizeof result);
-  return result;
-}
 
 // No normal draw is further from 0.
 inline constexpr double kLargestNormal = 5.4;
@@ -70,15 +56,7 @@ struct Floats {
     return Lanes::real(shifted >> 23) * 0.693147181F + s * (2.0F + w * series);
   }
 
-  // Of a number between -80 and 80.
-  GPUFISH_HD static Real exp(const Real& x) {
-    const Int biased = Lanes::whole(x * 1.44269504F + 127.5F);
-    const Real rest = x - Lanes::real(biased - 127) * 0.693147181F;
-    Real series = 1.0F + rest * (1.0F / 7);
-    for (const float inverse : {1.0F / 6, 1.0F / 5, 1.0F / 4, 1.0F / 3, 1.0F / 2, 1.0F})
-      series = 1.0F + rest * inverse * series;
-    return series * same_bits<Real>(biased << 23);
-  }
+  GPUFISH_HD static Real exp(const Real& x) { return exp_of_moderate<Lanes>(x); }
 
   // SIMD code takes a normal's logarithm in a loop of its own, where one need not wait for the
   // last.
