@@ -9,12 +9,15 @@ namespace gpufish {
 
 Coordinates::Coordinates(const Problem& problem, const Fit& base)
     : problem_(problem), mode_(base.parameters) {
+  std::ranges::copy_if(problem.cohorts, std::back_inserter(cohorts_), [&](const auto& cohort) {
+    return base.states[cohort.deviation] == ParameterState::kFree;
+  });
   std::vector<double> lower;
   std::vector<double> upper;
   for (int i = 0; i < std::ssize(mode_); ++i) {
     if (has_run_off(base.states[i])) continue;
     moving_.push_back(i);
-    const bool is_paired = std::ranges::count(problem.cohorts, i, &CohortParameters::deviation) > 0;
+    const bool is_paired = std::ranges::count(cohorts_, i, &CohortParameters::deviation) > 0;
     lower.push_back(is_paired ? -kInfinity : problem.parameters[i].lowest);
     upper.push_back(is_paired ? kInfinity : problem.parameters[i].highest);
   }
@@ -22,7 +25,7 @@ Coordinates::Coordinates(const Problem& problem, const Fit& base)
   lower_ = Eigen::VectorXd::Map(lower.data(), size());
   upper_ = Eigen::VectorXd::Map(upper.data(), size());
 
-  std::vector<std::span<const CohortParameters>> runs{problem.cohorts};
+  std::vector<std::span<const CohortParameters>> runs{cohorts_};
   for (std::size_t next = 0; next < runs.size(); ++next) {
     const auto run = runs[next];
     if (run.size() < 2) continue;
@@ -33,7 +36,7 @@ Coordinates::Coordinates(const Problem& problem, const Fit& base)
 }
 
 bool Coordinates::allows(std::span<const double> parameters) const {
-  return std::ranges::all_of(problem_.cohorts, [&](const CohortParameters& cohort) {
+  return std::ranges::all_of(cohorts_, [&](const CohortParameters& cohort) {
     const Parameter& own = problem_.parameters[cohort.deviation];
     return parameters[cohort.deviation] >= own.lowest &&
            parameters[cohort.deviation] <= own.highest;
@@ -41,7 +44,7 @@ bool Coordinates::allows(std::span<const double> parameters) const {
 }
 
 Eigen::VectorXd Coordinates::of(std::vector<double> parameters) const {
-  for (const CohortParameters& cohort : problem_.cohorts)
+  for (const CohortParameters& cohort : cohorts_)
     parameters[cohort.deviation] += parameters[cohort.level];
   for (auto pair = pairs_.rbegin(); pair != pairs_.rend(); ++pair) {
     parameters[pair->ratio] -= parameters[pair->sum];
@@ -59,13 +62,13 @@ void Coordinates::place(const Eigen::VectorXd& point, std::span<double> paramete
     parameters[pair.sum] += std::log(shares[pair.ratio]);
     parameters[pair.ratio] += parameters[pair.sum];
   }
-  for (const CohortParameters& cohort : problem_.cohorts)
+  for (const CohortParameters& cohort : cohorts_)
     parameters[cohort.deviation] -= parameters[cohort.level];
 }
 
 void Coordinates::pull_back(std::span<const double> shares, std::span<double> gradient,
                             Eigen::VectorXd& result) const {
-  for (const CohortParameters& cohort : problem_.cohorts)
+  for (const CohortParameters& cohort : cohorts_)
     gradient[cohort.level] -= gradient[cohort.deviation];
   for (auto pair = pairs_.rbegin(); pair != pairs_.rend(); ++pair) {
     gradient[pair->sum] += gradient[pair->ratio];

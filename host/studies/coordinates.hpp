@@ -43,7 +43,8 @@ class Coordinates {
   const Problem& problem_;
   std::vector<double> mode_;
   std::vector<int> moving_;
-  std::vector<Pair> pairs_;  // each before its halves
+  std::vector<CohortParameters> cohorts_;  // those whose mode is not on a bound
+  std::vector<Pair> pairs_;                // each before its halves
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
 };

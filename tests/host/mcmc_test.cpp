@@ -110,7 +110,8 @@ TEST(Mcmc, HamiltonianSamplerCopesWithThreeHundredParameters) {
   EXPECT_GT(mixing_of(posterior.values[kSize - 1], 4).ess_bulk, 200);
 }
 
-// Five cohorts and their level are independent normals, and one is cut off at its mode.
+// Five cohorts and their level are independent normals, but one is cut off at its mode,
+// and one half a standard deviation below it.
 TEST(Mcmc, PairingCohortsLeavesThePosteriorAsItIs) {
   const auto objective = [](const auto* x, auto* gradient) {
     auto total = 0.0 * x[0];
@@ -122,11 +123,13 @@ TEST(Mcmc, PairingCohortsLeavesThePosteriorAsItIs) {
   };
   std::vector parameters(6, toy_parameter(3));
   parameters[2].lowest = 1.0;
+  parameters[4].lowest = 1.5;
   Problem problem = toy_problem(objective, parameters);
   problem.cohorts = {{0, 3}, {0, 1}, {0, 2}, {0, 5}, {0, 4}};
   const Posterior posterior =
       run_mcmc(problem, fit_once(problem, {}), {Sampler::kHamiltonian, 8, 4000, 200, 1, 1}, {});
-  for (const int i : {0, 1, 3, 4, 5}) expect_posterior(posterior.values[i], 8, 0.5 * i, 1.0);
+  for (const int i : {0, 1, 3, 5}) expect_posterior(posterior.values[i], 8, 0.5 * i, 1.0);
+  expect_posterior(posterior.values[4], 8, 2.50916, std::sqrt(0.48617));
   expect_posterior(posterior.values[2], 8, 1.0 + std::sqrt(2 / std::numbers::pi),
                    std::sqrt(1 - 2 / std::numbers::pi));
 }
