@@ -70,7 +70,7 @@ struct SearchLayout {
   int memory = 0;  // the most steps that it remembers; one more is being tried out
 
   GPUFISH_HD std::size_t width() const { return (n + 7) / 8 * 8; }
-  GPUFISH_HD std::size_t scalars() const { return width() * (kVectors + 2 * (memory + 1)); }
+  GPUFISH_HD std::size_t scalars() const { return width() * (kVectors + memory + 1); }
   GPUFISH_HD std::size_t doubles() const { return (scalars() + 2 * memory + 4 + 7) / 8 * 8; }
   GPUFISH_HD std::size_t integers() const { return memory + 2; }
 };
@@ -189,9 +189,10 @@ class SearchVectors : SearchLayout {
   }
 
  private:
+  // Reading these is most of a long search's work, and they only guide it, so they are floats.
   struct Pair {
-    double* step;
-    double* change;     // in the gradient
+    float* step;
+    float* change;      // in the gradient
     double& curvature;  // step . change
     double& weight;
   };
@@ -210,7 +211,8 @@ class SearchVectors : SearchLayout {
   GPUFISH_HD Pair pair(int k) const {
     const int place = place_of(k);
     double* own = doubles_ + scalars() + 2 * (1 + place);
-    return {vector(kVectors + 2 * place), vector(kVectors + 2 * place + 1), own[0], own[1]};
+    auto* floats = reinterpret_cast<float*>(vector(kVectors + place));
+    return {floats, floats + width(), own[0], own[1]};
   }
   GPUFISH_HD double& factor_scale() const { return doubles_[scalars()]; }
   GPUFISH_HD void swap_pairs(int j, int k) const {
@@ -218,11 +220,11 @@ class SearchVectors : SearchLayout {
     place_of(j) = place_of(k);
     place_of(k) = place;
   }
-  // False unless it is positive.
+  // False unless it is positive and finite.
   GPUFISH_HD bool set_curvature(const Pair& own) const {
     const double curvature = team_.dot(n, own.step, own.change);
     team_.once([&] { own.curvature = curvature; });
-    return curvature > 0.0;
+    return curvature > 0.0 && curvature < kInfinity;
   }
 
   template <class Gradient>
@@ -231,8 +233,8 @@ class SearchVectors : SearchLayout {
     const Pair own = pair(count);
     const double *moved = vector(kMoved), *before = vector(kGradient), *free = vector(kFree);
     team_.for_each(n, [=](int i) {
-      own.step[i] = moved[i];
-      own.change[i] = (gradient[i] - before[i]) * free[i];
+      own.step[i] = static_cast<float>(moved[i]);
+      own.change[i] = static_cast<float>((gradient[i] - before[i]) * free[i]);
     });
     if (!set_curvature(own)) return;
     if (preconditioner_.diagonal != nullptr && follow_secants(own)) return set_remembered(0);
@@ -265,9 +267,10 @@ class SearchVectors : SearchLayout {
     constexpr double kLargestChange = 4.0;
     double* diagonal = vector(kDiagonal);
     const double unexplained = team_.sum(n, [&](int i) {
-      const double secant = own.step[i] / own.change[i];
+      const double step = own.step[i];
+      const double secant = step / own.change[i];
       if (!(secant < kLargestChange * diagonal[i] && kLargestChange * secant > diagonal[i]))
-        return own.step[i] * own.step[i] / diagonal[i];
+        return step * step / diagonal[i];
       diagonal[i] = secant;
       return 0.0;
     });
@@ -292,8 +295,8 @@ class SearchVectors : SearchLayout {
     for (int k = 0; k < remembered(); ++k) {
       const Pair own = pair(k);
       team_.for_each(n, [=](int i) {
-        own.step[i] *= free[i];
-        own.change[i] *= free[i];
+        own.step[i] *= static_cast<float>(free[i]);
+        own.change[i] *= static_cast<float>(free[i]);
       });
       if (!set_curvature(own)) continue;
       team_.once([&] { swap_pairs(kept, k); });

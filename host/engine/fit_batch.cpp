@@ -227,7 +227,7 @@ void precondition(FitJob& job, const Problem& problem, const std::vector<double>
 // their back end, so that a shard's results do not depend on its size.
 bool wastes_wide_packs(const Problem& problem, const FitJob& job) {
   constexpr int kLargeScratch = 100'000;
-  return job.tasks <= 5 && !job.draws && !job.data &&
+  return job.tasks <= 4 && !job.draws && !job.data &&
          problem.kernels->sizes().scratch > kLargeScratch;
 }
 
@@ -240,7 +240,7 @@ bool is_small(const FitJob& job) {
 void run_workers(const Problem& problem, const Machine& machine, const FitJob& job) {
   // A large --batch-size must not fill the memory with searches.
   constexpr std::size_t kSearchBytes = std::size_t{1} << 28;
-  const std::size_t each = 2 * sizeof(double) * problem.parameters.size() * job.options.memory;
+  const std::size_t each = 2 * sizeof(float) * problem.parameters.size() * job.options.memory;
   const Machine host = machine.host();
   // With random effects, the card takes the inner searches, which are nearly all the work.
   BatchRequest request = (is_small(job) ? host : machine).request(job.tasks);

@@ -45,15 +45,18 @@ struct Lbfgs::Team {
     return std::bit_cast<double>(rank);
   }
 
-  static double dot(std::size_t n, const double* x, const double* y) {
-    return gpufish::dot({x, n}, {y, n});
+  template <class X, class Y>
+  static double dot(std::size_t n, const X* x, const Y* y) {
+    return gpufish::dot(std::span(x, n), std::span(y, n));
   }
-  static void add_multiple(std::size_t n, double weight, const double* x, double* y) {
-    gpufish::add_multiple(weight, {x, n}, {y, n});
+  template <class To>
+  static void add_multiple(int n, double weight, const float* x, To* y) {
+    for_each(n, [=](int i) { y[i] = static_cast<To>(y[i] + weight * x[i]); });
   }
-  [[gnu::noinline]] static double scaled_square(int n, const double* scale, const double* x) {
-    using Array = Eigen::Map<const Eigen::ArrayXd>;
-    return (Array(scale, n) * Array(x, n)).square().sum();
+  [[gnu::noinline]] static double scaled_square(int n, const double* scale, const float* x) {
+    return (Eigen::ArrayXd::Map(scale, n) * Eigen::ArrayXf::Map(x, n).cast<double>())
+        .square()
+        .sum();
   }
   [[gnu::noinline]] static void solve(int n, const double* lower, double* x) {
     const Eigen::Map<const Eigen::MatrixXd> factor(lower, n, n);

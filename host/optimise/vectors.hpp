@@ -7,6 +7,8 @@
 namespace gpufish {
 
 double dot(std::span<const double> x, std::span<const double> y);
+double dot(std::span<const float> x, std::span<const double> y);
+double dot(std::span<const float> x, std::span<const float> y);
 // y += weight * x
 void add_multiple(double weight, std::span<const double> x, std::span<double> y);
 

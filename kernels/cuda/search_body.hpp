@@ -38,14 +38,15 @@ class WarpTeam : public BlockTeam<Block> {
     return fold(n, kInfinity, term, [](double x, double y) { return std::fmin(x, y); });
   }
 
-  template <class Vector>
-  GPUFISH_HD double dot(int n, const Vector x, const double* y) const {
-    return sum(n, [&](int i) { return x[i] * y[i]; });
+  template <class Vector, class Number>
+  GPUFISH_HD double dot(int n, const Vector x, const Number* y) const {
+    return sum(n, [&](int i) { return x[i] * double{y[i]}; });
   }
-  GPUFISH_HD void add_multiple(int n, double weight, const double* x, double* y) const {
-    this->for_each(n, [&](int i) { y[i] += weight * x[i]; });
+  template <class From, class To>
+  GPUFISH_HD void add_multiple(int n, double weight, const From* x, To* y) const {
+    this->for_each(n, [&](int i) { y[i] = static_cast<To>(y[i] + weight * x[i]); });
   }
-  GPUFISH_HD double scaled_square(int n, const double* scale, const double* x) const {
+  GPUFISH_HD double scaled_square(int n, const double* scale, const float* x) const {
     return sum(n, [&](int i) { return (scale[i] * x[i]) * (scale[i] * x[i]); });
   }
   // x becomes (L L')^-1 x, with L by columns.
