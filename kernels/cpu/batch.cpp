@@ -71,15 +71,16 @@ class PackedBatch final : public Batch {
   // Copies the data that have changed into single precision.
   void round_data(std::span<const int> slots) {
     if (!singles_) singles_.emplace(model_.sizes, capacity_, 2 * doubles_.lanes());
+    std::vector<std::pair<const double*, float*>> lanes;
     for (const int slot : slots) {
-      if (is_rounded_[slot]) continue;
+      if (!is_rounded_[slot])
+        lanes.emplace_back(doubles_.lane(slot), singles_->lane_to_write(slot));
       is_rounded_[slot] = true;
-      const std::size_t step = doubles_.lanes();
-      const double* from = doubles_.lane(slot);
-      float* to = singles_->lane_to_write(slot);
-      for (std::size_t i = 0; i < model_.sizes.data * step; i += step)
-        to[2 * i] = static_cast<float>(from[i]);
     }
+    across_lanes(lanes.size(), model_.sizes.data,
+                 [&, step = doubles_.lanes()](std::size_t k, std::size_t i) {
+                   lanes[k].second[2 * i * step] = static_cast<float>(lanes[k].first[i * step]);
+                 });
   }
 
   void resample_fish(std::span<const int> slots, std::span<const std::uint32_t> replicates) {

@@ -12,6 +12,19 @@
 
 namespace gpufish::cpu {
 
+// Calls visit(lane, datum) for each datum of so many lanes. Lanes of a pack share their cache
+// lines, so it takes them together, a few lines at a time.
+template <class Visit>
+void across_lanes(std::size_t lanes, std::size_t data, const Visit& visit) {
+  constexpr std::size_t kLines = 64;
+  for (std::size_t first = 0; first < data; first += kLines) {
+    const std::size_t end = std::min(data, first + kLines);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      for (std::size_t i = first; i < end; ++i) visit(lane, i);
+    }
+  }
+}
+
 // A slot whose place is p has lane p % lanes of pack p / lanes. Slots change places, so that those
 // in use fill whole packs.
 template <class Scalar>
@@ -70,15 +83,17 @@ class Packs {
       for (std::size_t lane = 0; group.size() < lanes_ && lane < lanes_; ++lane)
         set_inputs(lane, inputs_of(group[0]));
       if (group.size() < lanes_ && sizes_.leading > 0) std::ranges::fill(inputs_, Scalar{kMissing});
-      for (const Row row : group) set_inputs(lane_of(row), inputs_of(row));
+      lanes_in_turn_.clear();
+      for (const Row row : group) lanes_in_turn_.push_back(lane_of(row));
+      across_lanes(group.size(), width_in, [&, step = lanes_](std::size_t k, std::size_t j) {
+        inputs_[j * step + lanes_in_turn_[k]] = static_cast<Scalar>(inputs_of(group[k])[j]);
+      });
       const Scalar* data = in_place ? data_.data() + pack_of(slots[group[0].number]) * pack_size_
                                     : gather(slots.subspan(group[0].number, group.size()));
       run_pack(inputs_.data(), data, scratch_.data(), results_.data());
-      for (const Row row : group) {
-        const Scalar* lane = &results_[lane_of(row)];
-        double* to = &results[row.number * width_out];
-        for (std::size_t j = 0; j < width_out; ++j) to[j] = lane[j * lanes_];
-      }
+      across_lanes(group.size(), width_out, [&, step = lanes_](std::size_t k, std::size_t j) {
+        results[group[k].number * width_out + j] = results_[j * step + lanes_in_turn_[k]];
+      });
       rest = rest.subspan(group.size());
     }
   }
@@ -106,14 +121,16 @@ class Packs {
       *fullest = -1;
     }
     int spare = 0;
+    std::vector<std::pair<Scalar*, Scalar*>> swaps;
     for (const int slot : slots) {
       if (is_kept[pack_of(slot)]) continue;
       while (is_member[spare] || !is_kept[pack_of(spare)]) ++spare;
-      Scalar* from = data_.data() + offset(slot);
-      Scalar* to = data_.data() + offset(spare);
-      for (std::size_t i = 0; i < pack_size_; i += lanes_) std::swap(from[i], to[i]);
+      swaps.emplace_back(data_.data() + offset(slot), data_.data() + offset(spare));
       std::swap(place_[slot], place_[spare]);
     }
+    across_lanes(swaps.size(), sizes_.data, [&, step = lanes_](std::size_t k, std::size_t i) {
+      std::swap(swaps[k].first[i * step], swaps[k].second[i * step]);
+    });
   }
 
   // Sets `order_` to the rows, with each pack's together. False if they would leave so many lanes
@@ -156,6 +173,7 @@ class Packs {
   AlignedVector<Scalar> results_;
   AlignedVector<Scalar> gathered_;
   std::vector<int> gathered_slot_;
+  std::vector<std::size_t> lanes_in_turn_;
   std::vector<std::size_t> place_;  // by slot
   struct Row {
     std::size_t turn;  // the rows of a turn run as one pack
