@@ -21,9 +21,10 @@ enum class Operation {
   kRoughSearch,   // as kSearch, but in single precision where the model and the back end have it
 };
 
-// How many directions kReportSpread takes at once.
+// How many directions kReportSpread takes at once. Two passes give a card twice the blocks.
 GPUFISH_HD inline int spread_directions(int parameters) {
-  return parameters < 16 ? parameters : 16;
+  if (parameters <= 4) return parameters;
+  return parameters < 32 ? (parameters + 1) / 2 : 16;
 }
 
 struct Sizes {

@@ -57,6 +57,7 @@ TEST(Tape, RandomFormulasAgreeWithDualNumbers) {
     for (std::size_t k = 0; k < point.size(); ++k) {
       const auto expected = formulas_along(seed, point, k);
       gradient.push_back(expected[0].tangent);
+      if (std::cmp_greater_equal(k, spread_directions(kFormulaParameters))) continue;
       for (int i = 0; i < 4; ++i) squared_slopes[i] += square(expected[1 + i].tangent);
       for (std::size_t i = 0; i < point.size(); ++i) with_directions.push_back(i == k ? 1.0 : 0.0);
     }
