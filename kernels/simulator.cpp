@@ -27,7 +27,8 @@ void simulate_shoals(Backend backend, const Population& population,
     }
     if (backend == Backend::kReference) {
       for (int i = 0; i < shoal.count; ++i)
-        harvest.fish_steps += ibm::live(course, course.number_at(i), sink);
+        harvest.fish_steps +=
+            ibm::live(course, course.number_at(i, shoal.age, course.end - 1), sink);
     } else {
       harvest.fish_steps += cpu::with_simd(backend, [&]<Backend kBackend>() {
         return cpu::entry::live_shoal<kBackend>(course, sink);

@@ -44,6 +44,7 @@ struct FishLanes {
 
   // The table has whole spans. A lane whose place is not among them gets any value.
   static Real look_up(const float* table, const Int& place, int first, int end) {
+    first -= first % kCount;
     Real found = shuffle(table + first, place);
     while ((first += kCount) < end) found = place >= first ? shuffle(table + first, place) : found;
     return found;

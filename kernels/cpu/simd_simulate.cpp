@@ -67,7 +67,6 @@ class School {
     number_births();
     for (int attempt = 0, left = course_.shoal.count; left > 0; ++attempt)
       left = try_births(attempt, left);
-    begin_sampling();
     course_.world->by_length ? count_by_length() : count_by_age();
     for (int span = course_.first_span(); waiting_count_ > 0; span += ibm::kSpan) {
       for (int met = plan_meetings(span); met > 0;) met = meet(span, met);
@@ -124,54 +123,81 @@ class School {
     for_each_pack(count, [&](int i, unsigned /*present*/) {
       Fish fish{*met_.number.from(i)};
       const int k = i / kPack;
-      reserves_[k] = stages.try_birth(words_[k], normals_[k], reserves_[k], fish);
+      reserves_[k] =
+          stages.try_birth(words_[k], normals_[k], reserves_[k], firsts_of(i, count), fish);
       met_.stature.store(i, fish.stature);
       if (kIsWide) met_.start_length.store(i, fish.start_length);
     });
+    if (!course.has_arrivals()) return finish_births<false>(count);
+    if (course.measurement_sd > 0.0F) draw_normals(2, count);
+    return finish_births<true>(count);
+  }
+
+  // The unborn are in the order of their first ages.
+  ibm::Ages firsts_of(int i, int count) const {
+    const auto age = [&](int k) {
+      return ibm::Stages<ibm::OneLane>(course_).first_age({met_.number.values[k]});
+    };
+    return {age(i), age(std::min(i + kPack, count) - 1) + 1};
+  }
+
+  template <bool kArrives>
+  [[gnu::noinline, gnu::flatten]] int finish_births(int count) {
+    const ibm::World world = *course_.world;
+    ibm::Course course = course_;
+    course.world = &world;
+    const Stages stages(course);
     int refused = 0;
     int waiting = waiting_count_;
+    int living = living_count_;
+    std::array<int, 2> listed{};
     Int steps{};
     for_each_pack(count, [&](int i, unsigned /*present*/) {
       Fish fish = met_.load(i);
+      const ibm::Ages firsts = firsts_of(i, count);
       const Int is_there = FishLanes::ramp() < count - i;
       const auto reserve = is_there ? reserves_[i / kPack] : 0.0F;
-      stages.set_lifespan(reserve, stages.first_age(fish)[0], fish);
-      steps += reserve > 0.0F ? fish.end - stages.first_age(fish) : 0;
-      const unsigned again = bits_of(is_there && reserve <= 0.0F);
+      const unsigned born = bits_of(reserve > 0.0F);
+      stages.set_lifespan(reserve, firsts, fish);
+      const unsigned again = bits_of(is_there) & ~born;
       met_.number.store_chosen(refused, fish.number, again);
       refused += std::popcount(again);
-      const unsigned kept = bits_of(reserve > 0.0F && fish.end > course.first_sampled);
-      waiting_.number.store_chosen(waiting, fish.number, kept);
-      waiting_.stature.store_chosen(waiting, fish.stature, kept);
-      waiting_.end.store_chosen(waiting, fish.end, kept);
-      if (kIsWide) waiting_.start_length.store_chosen(waiting, fish.start_length, kept);
-      waiting += std::popcount(kept);
+      if constexpr (kArrives) {
+        const ibm::Landing landing =
+            stages.arrive(reserve > 0.0F, firsts, words_[i / kPack], normals_[i / kPack], fish);
+        note(world, fish, landing, born, listed);
+        ends_.store_chosen(living, fish.end, born);
+        living += std::popcount(born);
+        waiting_.append(fish, born & bits_of(fish.end > landing.age + 1), waiting);
+      } else {
+        const unsigned kept = born & bits_of(fish.end > course.first_sampled);
+        waiting_.number.store_chosen(waiting, fish.number, kept);
+        waiting_.stature.store_chosen(waiting, fish.stature, kept);
+        waiting_.end.store_chosen(waiting, fish.end, kept);
+        if (kIsWide) waiting_.start_length.store_chosen(waiting, fish.start_length, kept);
+        waiting += std::popcount(kept);
+      }
+      steps += reserve > 0.0F ? fish.end - stages.first_age(fish) : 0;
     });
+    for (int k = 0; k < 2; ++k) add_up(cells_[k], listed[k], 1);
     waiting_count_ = waiting;
-    waiting_.end.store_chosen(waiting, Int{}, kAll);
+    living_count_ = kArrives ? living : waiting;
+    (kArrives ? ends_ : waiting_.end).store_chosen(living_count_, Int{}, kAll);
     steps_ += total_of(steps);
     return refused;
-  }
-
-  [[gnu::noinline, gnu::flatten]] void begin_sampling() {
-    const ibm::Course course = course_;
-    for_each_pack(waiting_count_, [&](int i, unsigned /*present*/) {
-      Fish fish = waiting_.load(i);
-      Stages(course).begin_sampling(fish);
-      waiting_.for_each_column(fish, [&](Column& column, auto& lanes) { column.store(i, lanes); });
-    });
   }
 
   // Arrivals outlive the ages before their own, and are taken off those.
   [[gnu::noinline, gnu::flatten]] void count_by_age() {
     constexpr int kAges = 4;
-    const int count = waiting_count_;
+    const int count = living_count_;
+    const Column& ends = course_.has_arrivals() ? ends_ : waiting_.end;
     for (int first = course_.first_sampled, alive = count; alive > 0; first += kAges) {
       std::array<Int, kAges> lanes{};
       for (int i = 0; i < count; i += kPack) {
         GPUFISH_UNROLL
         for (int k = 0; k < kAges; ++k)
-          lanes[k] = *waiting_.end.from(i) > first + k ? lanes[k] + 1 : lanes[k];
+          lanes[k] = *ends.from(i) > first + k ? lanes[k] + 1 : lanes[k];
       }
       for (int age = first; age < first + kAges && (alive = total_of(lanes[age - first])) > 0;
            ++age) {
@@ -218,6 +244,7 @@ class School {
     int waiting = 0;
     for_each_pack(waiting_count_, [&](int i, unsigned present) {
       Fish fish = waiting_.load(i);
+      if (!course.has_arrivals() && span <= course.first_sampled) stages.begin_sampling(fish);
       if (kIsWide && course.catchability_log_sd > 0.0F)
         thresholds = stages.thresholds(span, fish.catchability);
       stages.plan_meetings(span, thresholds, words_[i / kPack], fish);
@@ -247,25 +274,31 @@ class School {
     if (course.measurement_sd > 0.0F) draw_normals(2, count);
     int met = 0;
     int waiting = waiting_count_;
-    int listed[2] = {};
+    std::array<int, 2> listed{};
     for_each_pack(count, [&](int i, unsigned present) {
       Fish fish = met_.load(i);
       met_.meetings.load(i, fish.meetings);
       const Int end = fish.end;
       const ibm::Landing landing =
           Stages(course).meet(span, words_[i / kPack], normals_[i / kPack], fish);
-      for (int k = 0; k < (world.by_tag_step ? 2 : 1); ++k) {
-        const unsigned counted = present & ~bits_of(landing.cells[k]);
-        cells_[k].store_chosen(listed[k], landing.cells[k], counted);
-        listed[k] += std::popcount(counted);
-      }
+      note(world, fish, landing, present, listed);
       if (course.kills()) bury(fish, FishLanes::ramp() < count - i ? end : 0, span);
-      if (sink_.events != nullptr) record(fish, landing, present);
       pass_on(course, span, fish, present, met, waiting);
     });
     for (int k = 0; k < 2; ++k) add_up(cells_[k], listed[k], 1);
     waiting_count_ = waiting;
     return met;
+  }
+
+  // Lists the tallies that a pack's landings count in.
+  void note(const ibm::World& world, const Fish& fish, const ibm::Landing<FishLanes>& landing,
+            unsigned present, std::array<int, 2>& listed) {
+    for (int k = 0; k < (world.by_tag_step ? 2 : 1); ++k) {
+      const unsigned counted = present & ~bits_of(landing.cells[k]);
+      cells_[k].store_chosen(listed[k], landing.cells[k], counted);
+      listed[k] += std::popcount(counted);
+    }
+    if (sink_.events != nullptr) record(fish, landing, present);
   }
 
   // Those that were killed have been counted as if they lived to `end`.
@@ -295,6 +328,8 @@ class School {
   const Philox philox_;
   int steps_ = 0;
   int waiting_count_ = 0;
+  int living_count_ = 0;    // when the sampling begins, or at their arrival
+  Column ends_;             // of all the arrivals
   Shelf<kIsWide> waiting_;  // for the next span
   Shelf<kIsWide> met_;
   std::array<Words, ibm::Shoal::kMostFish / kPack + Philox::kPacks> words_;

@@ -75,6 +75,7 @@ template <class Block>
 class ShoalStages {
   using Fish = ibm::Fish<ibm::OneLane>;
   using Stages = ibm::Stages<ibm::OneLane>;
+  using Landing = ibm::Landing<ibm::OneLane>;
 
  public:
   static constexpr int kMostFish = 512;
@@ -98,6 +99,7 @@ class ShoalStages {
       memory_.course = {{habitat.world, memory_.task.shoal, habitat.seed, habitat.replicate},
                         reinterpret_cast<float*>(block.shared() + tables_at(habitat.world))};
       memory_.listed = memory_.landed = memory_.counted = memory_.steps = 0;
+      memory_.youngest = memory_.oldest = 0;
     });
     team_.for_each(course_.rows(), [&](int age) {
       course_.fill(age);
@@ -110,14 +112,21 @@ class ShoalStages {
       if (!course_.has_arrivals()) return;
       memory_.course.shoal.arrivals = memory_.classes[0] = 0;
       memory_.habitat.world.arrivals = memory_.classes;
+      memory_.youngest = course_.arrival_age(0, course_.shoal.age, course_.end - 1);
+      memory_.oldest =
+          course_.arrival_age(course_.shoal.count - 1, memory_.youngest, course_.end - 1);
     });
   }
 
   GPUFISH_HD ShoalResult live() {
+    if (course_.has_arrivals()) make_room(2 * course_.shoal.count);
     int waiting = list(course_.shoal.count, memory_.waiting[0], [&](int i) {
-      const Fish fish = ibm::born(course_, course_.number_at(i));
-      memory_.fish[i] = {fish.number, fish.start_length, fish.stature, 1.0F, fish.end};
-      return fish.end > course_.first_sampled ? i : -1;
+      const Fish fish = memory_.fish[i] =
+          ibm::born(course_, course_.number_at(i, memory_.youngest, memory_.oldest),
+                    [&](const Fish& own, const Landing& landing) { land(own, landing); });
+      const int next =
+          course_.has_arrivals() ? Stages(course_).first_age(fish) + 1 : course_.first_sampled;
+      return fish.end > next ? i : -1;
     });
     for (int span = course_.first_span(), turn = 0; waiting > 0; span += ibm::kSpan, turn ^= 1) {
       const std::int16_t* living = memory_.waiting[turn];
@@ -150,6 +159,8 @@ class ShoalStages {
     std::int32_t landed;
     std::int32_t counted;
     std::int32_t steps;
+    int youngest;  // of the ages at which its fish arrive
+    int oldest;
     Fish fish[kMostFish];  // of an odd number of words, so that neighbours are in other banks
   };
 
@@ -181,9 +192,10 @@ class ShoalStages {
   GPUFISH_HD int plan_meetings(int span, const std::int16_t* living, int count) {
     const Stages stages(course_);
     team_.once([&] { memory_.thresholds = stages.thresholds(span, 1.0F); });
-    return list(count, memory_.met[0], [&](int k) {
+    return list(count, memory_.met[0], [&](int k) -> int {
       Fish& fish = memory_.fish[living[k]];
-      if (span <= course_.first_sampled) stages.begin_sampling(fish);
+      if (course_.has_arrivals() && stages.first_age(fish) + 1 >= span + ibm::kSpan) return -1;
+      if (!course_.has_arrivals() && span <= course_.first_sampled) stages.begin_sampling(fish);
       stages.plan_meetings(span,
                            course_.catchability_log_sd > 0.0F
                                ? stages.thresholds(span, fish.catchability)
@@ -194,22 +206,22 @@ class ShoalStages {
   }
 
   GPUFISH_HD int meet(int span, const std::int16_t* met, int fish_met, std::int16_t* next) {
-    const Stages stages(course_);
     make_room(2 * fish_met);
     return list(fish_met, next, [&](int k) {
-      Fish fish = memory_.fish[met[k]];
-      const ibm::Landing landing = ibm::meet_next(course_, span, fish);
-      memory_.fish[met[k]] = fish;
-      for (const int cell : landing.cells) {
-        if (cell >= 0) count(cell, 1);
-      }
-      if (landing.caught > 0) {
-        const int place = team_.add(memory_.landed, 1);
-        if (memory_.task.events != nullptr)
-          memory_.task.events[place] = stages.event(fish, landing, [](int x) { return x; });
-      }
+      Fish& fish = memory_.fish[met[k]];
+      land(fish, ibm::meet_next(course_, span, fish));
       return fish.meetings != 0 ? met[k] : -1;
     });
+  }
+
+  GPUFISH_HD void land(const Fish& fish, const Landing& landing) const {
+    for (const int cell : landing.cells) {
+      if (cell >= 0) count(cell, 1);
+    }
+    if (landing.caught == 0) return;
+    const int place = team_.add(memory_.landed, 1);
+    if (memory_.task.events != nullptr)
+      memory_.task.events[place] = Stages(course_).event(fish, landing, [](int x) { return x; });
   }
 
   GPUFISH_HD void count(int cell, int fish) const {

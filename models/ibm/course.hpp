@@ -106,11 +106,15 @@ class Course {
     const int next = has_arrivals() ? first_arrival(age + 1) : shoal.count;
     return next < 0 ? 0 : (next < shoal.count ? next : shoal.count);
   }
-  GPUFISH_HD int number_at(int place) const {
+  // The age at which a fish arrives, if that is from `age` to `last`.
+  GPUFISH_HD int arrival_age(int place, int age, int last) const {
+    for (int left = last - age + 1; left > 1; left -= left / 2)
+      age += first_arrival(age + left / 2) <= place ? left / 2 : 0;
+    return age;
+  }
+  GPUFISH_HD int number_at(int place, int youngest, int oldest) const {
     if (!has_arrivals()) return shoal.first + place;
-    int age = shoal.age;
-    for (int step = 128; step > 0; step /= 2)
-      age += age + step < end && first_arrival(age + step) <= place ? step : 0;
+    const int age = arrival_age(place, youngest, oldest);
     return age * Shoal::kMostArrivals + place - first_arrival(age);
   }
   GPUFISH_HD int first_span() const { return first_sampled / kSpan * kSpan; }

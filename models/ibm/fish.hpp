@@ -40,6 +40,12 @@ struct Landing {
   typename Lanes::Int cells[2];  // the tallies that it counts in, or -1
 };
 
+// Those from `first` to before `end`, among which are the ages of all the lanes that matter.
+struct Ages {
+  int first;
+  int end;
+};
+
 template <class Lanes>
 class Stages {
   using Real = typename Lanes::Real;
@@ -68,7 +74,7 @@ class Stages {
   // One attempt at a fish that has only its number. The normal is that of the first word. Returns
   // its reserve against hazards, which is not above 0 if it is refused.
   GPUFISH_HD Real try_birth(const FourWords<Word>& words, const Real& normal,
-                            const Real& exponential, Fish<Lanes>& fish) const {
+                            const Real& exponential, Ages firsts, Fish<Lanes>& fish) const {
     if (!course_.by_stature_alone) {
       fish.stature = course_.stature_mean + course_.stature_sd * normal;
       fish.start_length = try_start_length(words);
@@ -77,21 +83,34 @@ class Stages {
     // Of those that live to an arrival's age, a stature s has done so with the chance exp(-H / s).
     // A normal about the commonest stature bounds their density, and what an exponential draw has
     // left after that test is again exponential. The reserve is held times the stature.
-    const Real mode = course_.has_arrivals() ? by_age(course_.commonest_stature, first_age(fish))
-                                             : Real{} + course_.stature_mean;
+    const Real mode = course_.has_arrivals()
+                          ? by_age(course_.commonest_stature, first_age(fish), firsts)
+                          : Real{} + course_.stature_mean;
     fish.stature = mode + course_.stature_sd * normal;
     const Real reserve =
         exponential * fish.stature - (mode - course_.stature_mean) * (normal * normal);
     return fish.stature > 0.0F ? reserve : 0.0F;
   }
 
-  // No lane's first age is below `from`.
-  GPUFISH_HD void set_lifespan(Real reserve, int from, Fish<Lanes>& fish) const {
+  GPUFISH_HD void set_lifespan(Real reserve, Ages firsts, Fish<Lanes>& fish) const {
     constexpr int kAgesAtOnce = 8;
     const Int first = first_age(fish);
-    if (course_.has_arrivals())
-      reserve += first > course_.shoal.age ? by_age(course_.toll, larger(first - 1, 0)) : 0.0F;
+    const int from = firsts.first;
+    if (course_.has_arrivals()) {
+      const Ages before{from > 0 ? from - 1 : 0, firsts.end};
+      reserve +=
+          first > course_.shoal.age ? by_age(course_.toll, larger(first - 1, 0), before) : 0.0F;
+    }
     Int end = Int{} + (from + 1);
+    if constexpr (std::is_same_v<Int, std::int32_t>) {
+      // With no other lanes to keep in step with, a fish can find its place among the sums.
+      for (int left = course_.by_stature_alone ? course_.end - end : 0; left > 1; left -= left / 2)
+        end += reserve > course_.toll[end + left / 2 - 1] ? left / 2 : 0;
+      if (course_.by_stature_alone) {
+        fish.end = end < course_.end && reserve > course_.toll[end - 1] ? end + 1 : end;
+        return;
+      }
+    }
     for (int age = from; age + 1 < course_.end && Lanes::any(end > age);) {
       const int stop = age + kAgesAtOnce < course_.end ? age + kAgesAtOnce : course_.end - 1;
       if (course_.by_stature_alone) {
@@ -143,9 +162,9 @@ class Stages {
       const Word margins = (thresholds.word[j] | kTops) - (words.word[j] & ~kTops);
       meetings |= (margins & kTops) >> (7 - j) | ((margins - 0x01010101U) & kTops) >> (3 - j);
     }
-    // An arrival is certainly caught at its first age.
-    const Int first = larger(first_age(fish), course_.first_sampled) - span;
-    if (course_.has_arrivals()) meetings |= (places_below(first + 1) ^ places_below(first)) * 17U;
+    // An arrival has already met it at its first age.
+    const Int first =
+        larger(first_age(fish) + int{course_.has_arrivals()}, course_.first_sampled) - span;
     fish.meetings = meetings & (places_below(fish.end - span) & ~places_below(first)) * 17U;
   }
 
@@ -159,15 +178,29 @@ class Stages {
   GPUFISH_HD Landing<Lanes> meet(int span, const FourWords<Word>& words, const Real& normal,
                                  Fish<Lanes>& fish) const {
     const Int age = next_meeting(span, fish.meetings);
-    const auto at_age = [&](const float* table) {
-      return Lanes::look_up(table, age, span, span + kSpan);
-    };
+    const Ages ages{span, span + kSpan};
     const Word bit = lowest(fish.meetings);
-    const Real levels = at_age(course_.capture) * fish.catchability * kLevels;
-    auto caught = (fish.meetings & bit << 4) != 0U ||
-                  Maths::uniform(words.word[0]) < levels - Lanes::real(whole_levels(levels));
+    const Real levels = by_age(course_.capture, age, ages) * fish.catchability * kLevels;
+    const auto caught = (fish.meetings & bit << 4) != 0U ||
+                        Maths::uniform(words.word[0]) < levels - Lanes::real(whole_levels(levels));
     fish.meetings &= ~(bit * 17U);
+    return land(caught, age, ages, words, normal, fish);
+  }
 
+  // An arrival is certainly caught at its first age. The words of its birth have two to spare for
+  // that, since in its world neither a start length nor the gear's selectivity takes any.
+  template <class Mask>
+  GPUFISH_HD Landing<Lanes> arrive(const Mask& is_born, Ages firsts, const FourWords<Word>& words,
+                                   const Real& normal, Fish<Lanes>& fish) const {
+    begin_sampling(fish);
+    return land(is_born, first_age(fish), firsts, words, normal, fish);
+  }
+
+  template <class Mask>
+  GPUFISH_HD Landing<Lanes> land(Mask caught, const Int& age, Ages ages,
+                                 const FourWords<Word>& words, const Real& normal,
+                                 Fish<Lanes>& fish) const {
+    const auto at_age = [&](const float* table) { return by_age(table, age, ages); };
     Real length = fish.stature * at_age(course_.stature_weight);
     if (!course_.by_stature_alone) length += fish.start_length * at_age(course_.start_weight);
     if (course_.length_scale > 0.0F) {
@@ -224,8 +257,8 @@ class Stages {
     return (end < kSpan ? below : ~Word{}) & 0x0f0f0f0fU;
   }
 
-  GPUFISH_HD Real by_age(const float* table, const Int& age) const {
-    return Lanes::look_up(table, age, course_.shoal.age / kSpan * kSpan, course_.end);
+  GPUFISH_HD static Real by_age(const float* table, const Int& age, Ages ages) {
+    return Lanes::look_up(table, age, ages.first, ages.end);
   }
 
   GPUFISH_HD Real length_at(int age, const Fish<Lanes>& fish) const {
@@ -310,18 +343,26 @@ class Stages {
   const Course& course_;
 };
 
-// One fish is tried until it is not refused.
-GPUFISH_HD inline Fish<OneLane> born(const Course& course, int number) {
+// One fish is tried until it is not refused. If it is an arrival, it calls landed(fish, landing).
+template <class Landed>
+GPUFISH_HD Fish<OneLane> born(const Course& course, int number, const Landed& landed) {
   const Stages<OneLane> stages(course);
   Fish<OneLane> fish{};
   fish.number = number;
+  const Ages first{stages.first_age(fish), stages.first_age(fish) + 1};
+  FourWords<std::uint32_t> words{};
   float reserve = 0.0F;
   for (int attempt = 0; !(reserve > 0.0F); ++attempt) {
-    const auto words = stages.draw(Use::kBirth, fish, attempt);
+    words = stages.draw(Use::kBirth, fish, attempt);
     reserve = stages.try_birth(words, Floats<OneLane>::normal(words.word[0]),
-                               stages.exponential(words), fish);
+                               stages.exponential(words), first, fish);
   }
-  stages.set_lifespan(reserve, stages.first_age(fish), fish);
+  stages.set_lifespan(reserve, first, fish);
+  if (course.has_arrivals()) {
+    const bool errs = course.measurement_sd > 0.0F;
+    landed(fish, stages.arrive(true, first, words,
+                               errs ? Floats<OneLane>::normal(words.word[2]) : 0.0F, fish));
+  }
   return fish;
 }
 
@@ -336,19 +377,19 @@ GPUFISH_HD inline Landing<OneLane> meet_next(const Course& course, int span, Fis
 // The stages in order, for one fish. Returns the steps that it began alive.
 inline int live(const Course& course, int number, const Sink& sink) {
   const Stages<OneLane> stages(course);
-  Fish<OneLane> fish = born(course, number);
-  stages.begin_sampling(fish);
+  const auto landed = [&](const Fish<OneLane>& own, const Landing<OneLane>& landing) {
+    for (const int cell : landing.cells) {
+      if (cell >= 0) ++sink.tallies[cell];
+    }
+    if (landing.caught > 0 && sink.events != nullptr)
+      sink.events[(*sink.event_count)++] = stages.event(own, landing, [](int x) { return x; });
+  };
+  Fish<OneLane> fish = born(course, number, landed);
+  if (!course.has_arrivals()) stages.begin_sampling(fish);
   for (int span = course.first_span(); span < fish.end; span += kSpan) {
     stages.plan_meetings(span, stages.thresholds(span, fish.catchability),
                          stages.draw(Use::kChances, fish, span), fish);
-    while (fish.meetings != 0) {
-      const Landing landing = meet_next(course, span, fish);
-      for (const int cell : landing.cells) {
-        if (cell >= 0) ++sink.tallies[cell];
-      }
-      if (landing.caught > 0 && sink.events != nullptr)
-        sink.events[(*sink.event_count)++] = stages.event(fish, landing, [](int x) { return x; });
-    }
+    while (fish.meetings != 0) landed(fish, meet_next(course, span, fish));
   }
   for (int age = stages.first_age(fish); age < fish.end; ++age) {
     if (age >= course.first_sampled) ++sink.tallies[stages.living_cell(age, fish)];
