@@ -23,7 +23,7 @@ struct TablesBody {
     const auto shares = [&](int year) {
       return resample::MixtureState(plan.mixture, mixtures[own * plan.years + year]).share;
     };
-    resample::make_tables<1>(BlockTeam<Block>(block), plan, tallies[own], shares, keys[own],
+    resample::make_tables<2>(BlockTeam<Block>(block), plan, tallies[own], shares, keys[own],
                              data[own]);
     BlockTeam<Block>(block).for_each(static_cast<int>(living.width),
                                      [&](int i) { living[own][i] = tallies[own][i]; });

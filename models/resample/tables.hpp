@@ -79,7 +79,7 @@ GPUFISH_HD void spread_row(const TablePlan& plan, const TableRow& row, int first
     int any = 0;
     for (int i = 0; i < kMixtureTile; ++i) any |= counts[i];
     for (int i = 0; i < kMixtureTile && any != 0; ++i) {
-      const double* own = key + (first + i) * plan.key_width();
+      const auto own = wide_load<kTile>(key + (first + i) * plan.key_width());
       for (int a = 0; a < kTile; ++a) sums[a] += rounded_product(counts[i], own[a]);
     }
   }
