@@ -100,10 +100,12 @@ GPUFISH_HD inline double draw_negative_binomial(RandomStream& stream, double mea
   // Inversion takes a step for each count, so it suits a small mean with a short tail.
   if (mean > 30.0 || mean > 100.0 * dispersion)
     return draw_poisson(stream, mean * draw_gamma(stream, dispersion) / dispersion);
+  const double chance = stream.uniform();
+  if (chance < 1.0 - mean) return 0.0;  // which is less than the chance of none
   const double ratio = mean / (mean + dispersion);
   double count = 0.0;
   double mass = exp(dispersion * std::log1p(-ratio));
-  for (double rest = stream.uniform() - mass; rest > 0.0; rest -= mass) {
+  for (double rest = chance - mass; rest > 0.0; rest -= mass) {
     mass *= ratio * (dispersion + count) / (count + 1.0);
     count += 1.0;
   }
