@@ -55,7 +55,10 @@ class AgeHistogram {
   static Lanes bytes_of(const Lanes& bits, int bit) { return (bits >> bit) & 0x0101010101010101U; }
 
   Lanes spread(PackAges ages) const {
-#if defined(__AVX2__) && !defined(__AVX512F__)
+#if defined(__AVX512F__)
+    return std::bit_cast<Lanes>(
+        _mm512_cvtepu8_epi64(_mm_cvtsi64_si128(static_cast<long long>(ages))));
+#elif defined(__AVX2__)
     return std::bit_cast<Lanes>(_mm256_cvtepu8_epi64(_mm_cvtsi32_si128(static_cast<int>(ages))));
 #else
     return ((Lanes{} + ages) >> shifts_) & 0xff;

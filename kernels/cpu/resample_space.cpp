@@ -7,27 +7,20 @@ namespace {
 
 constexpr int kLaneBits = 64;
 
-std::vector<KeyTile> tiles_of(const std::vector<std::int32_t>& key_row) {
-  std::vector<KeyTile> tiles;
-  for (std::size_t first = 0; first < key_row.size(); first += KeyTile::kFish) {
-    const std::int32_t* rows = &key_row[first];
-    KeyTile& tile = tiles.emplace_back(KeyTile{rows[0], rows[KeyTile::kFish - 1], 0, false});
-    for (int i = 0; i < KeyTile::kFish; ++i) {
-      if (rows[i] == tile.first_row) continue;
-      tile.in_last_row |= static_cast<std::uint16_t>(1U << i);
-      tile.has_other_rows |= rows[i] != tile.last_row;
+void shorten_key(const resample::FishPlan& plan, ResampleSpace& space) {
+  const std::uint32_t mask = plan.key_mask();
+  const int last_row = std::ranges::max(space.key_row);
+  for (int row = 0; row <= last_row; row += 1 << plan.key_bits) {
+    space.key_bytes.resize(space.key_bytes.size() + 128);
+    const auto bytes = space.key_bytes.end() - 128;
+    for (std::uint32_t i = 0; i < 64; ++i) {
+      const std::uint32_t entry = plan.key[row + (i & mask)];
+      space.key_halves.push_back(
+          static_cast<std::uint16_t>((entry >> 16 & ~mask) | (entry & mask)));
+      bytes[i] = static_cast<std::uint8_t>(entry >> 24);
+      bytes[64 + i] = static_cast<std::uint8_t>(entry & mask);
     }
   }
-  return tiles;
-}
-
-std::vector<std::uint8_t> bytes_of_key(const std::uint32_t* key, int rows) {
-  std::vector<std::uint8_t> bytes;
-  for (int row = 0; row < rows; ++row, key += 64) {
-    for (int i = 0; i < 64; ++i) bytes.push_back(static_cast<std::uint8_t>(key[i] >> 24));
-    for (int i = 0; i < 64; ++i) bytes.push_back(static_cast<std::uint8_t>(key[i] & 63));
-  }
-  return bytes;
 }
 
 void share_histograms(int ages, std::vector<CellList>& lists) {
@@ -50,10 +43,10 @@ void share_histograms(int ages, std::vector<CellList>& lists) {
 ResampleSpace::ResampleSpace(const resample::FishPlan& plan) {
   if (plan.bootstrap || plan.refits_key() || plan.key_ages > kLaneBits) return;
   key_row.assign(plan.key_row, plan.key_row + plan.fish);
-  key_row.resize(4 * static_cast<std::size_t>(plan.blocks()), key_row.back());
+  constexpr std::size_t kChunk = std::size_t{2} * resample::FishPlan::kWordsAtOnce;
+  key_row.resize((key_row.size() + kChunk - 1) / kChunk * kChunk, key_row.back());
   ages.resize(key_row.size() + 1);
-  tiles = tiles_of(key_row);
-  if (plan.key_bits == 6) key_bytes = bytes_of_key(plan.key, std::ranges::max(key_row) / 64 + 1);
+  if (plan.key_bits <= kKeyBits) shorten_key(plan, *this);
   std::vector<std::vector<std::int32_t>> by_cell(plan.cells);
   for (int f = 0; f < plan.fish; ++f) {
     by_cell[plan.first_cell[f]].push_back(f);

@@ -21,27 +21,18 @@ struct CellList {
   bool ends_histogram;
 };
 
-// Sixteen neighbouring fish. They are sorted by length, so they mostly use one or two rows of the
-// key.
-struct KeyTile {
-  static constexpr int kFish = 16;
-
-  std::int32_t first_row;
-  std::int32_t last_row;
-  std::uint16_t in_last_row;  // a bit for each fish
-  bool has_other_rows;
-};
-
 struct ResampleSpace {
   explicit ResampleSpace(const resample::FishPlan& plan);
 
   // Only where every replicate has every fish, and ages fit in the bits of a lane.
   std::vector<CellList> lists;
-  std::vector<KeyTile> tiles;
-  // For each row of a key with 64 entries: their thresholds' top bytes, then their aliases.
+  // A key of up to so many bits, with each row repeated to 64 entries. A half has the top of a
+  // threshold and the alias. A row of bytes has the thresholds' tops, then the aliases.
+  static constexpr int kKeyBits = 6;
+  std::vector<std::uint16_t> key_halves;
   std::vector<std::uint8_t> key_bytes;
   std::vector<std::int32_t> listed_fish;
-  std::vector<std::int32_t> key_row;  // padded to whole blocks
+  std::vector<std::int32_t> key_row;  // padded to whole chunks
   AlignedVector<std::uint64_t> ages;  // a byte for each replicate of a pack
   AlignedVector<std::uint64_t> lane_counts;
 

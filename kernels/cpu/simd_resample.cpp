@@ -17,6 +17,7 @@ namespace {
 using resample::FishPlan;
 using resample::MixtureState;
 
+constexpr int kChunk = FishPlan::kWordsAtOnce;
 constexpr int kFloatLanes = FloatPack::Register::size;
 static_assert(kFloatLanes == 2 * kLanes);
 
@@ -24,17 +25,9 @@ static_assert(kFloatLanes == 2 * kLanes);
 [[gnu::flatten]] void count_all_fish(FishPlan plan, const ResampleCall call, ResampleSpace& space) {
   using Lanes = AgeHistogram::Lanes;
   plan.key_row = space.key_row.data();
-  const Philox philox(call.seed);
   auto* ages = reinterpret_cast<PackAges*>(space.ages.data());
-  for (int first = 0; first < plan.fish; first += kChunk) {
-    alignas(kAlignment) std::array<std::uint32_t, std::size_t{kLanes} * kChunk> words;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const StreamKey key{call.seed, call.replicates[lane < call.count ? lane : 0],
-                          Purpose::kAgeing};
-      fill_words(philox, key, first / 4, FishPlan::kBlocksAtOnce, &words[lane * kChunk]);
-    }
-    draw_ages(plan, space, first, words.data(), ages);
-  }
+  KeyAges key_ages(plan, space, call, ages);
+  for (int first = 0; first < plan.fish; first += KeyAges::kChunk) key_ages.draw(first);
   ages[plan.fish] = 0;  // the lists' padding
 
   space.lane_counts.assign(static_cast<std::size_t>(plan.cells + 64) * kLanes, 0);
@@ -85,7 +78,6 @@ class PickedFish {
     space_.counts.assign(static_cast<std::size_t>(plan_.cells) * kFloatLanes, 0);
     for (int first = 0; first < plan_.fish; first += kChunk) {
       const int count = std::min(kChunk, plan_.fish - first);
-      if (plan_.key_bits > 0 || plan_.refits_key()) draw_words(Purpose::kAgeing, first);
       plan_.refits_key() ? draw_mixture_ages(first, count) : draw_key_ages(first, count);
       count_fish(first, count);
     }
@@ -100,7 +92,7 @@ class PickedFish {
 
   Bytes* copies() const { return reinterpret_cast<Bytes*>(space_.copies.data()); }
 
-  // For the chunk of fish from `first`.
+  // For the chunk of items from `first`.
   [[gnu::noinline, gnu::flatten]] void draw_words(Purpose purpose, int first) {
     constexpr int kAtOnce = Philox::kPacks / 2;
     const auto replicates = std::bit_cast<WordPack>(replicates_);
@@ -113,7 +105,7 @@ class PickedFish {
       });
       GPUFISH_UNROLL
       for (int i = 0; i < 4 * kAtOnce; ++i) {
-        words_[plan_.item(block + i / 4, i % 4)] = std::bit_cast<Word>(
+        words_[FishPlan::item(block + i / 4, i % 4)] = std::bit_cast<Word>(
             side_by_side(drawn[i / 4 * 2].word[i % 4], drawn[i / 4 * 2 + 1].word[i % 4]));
       }
     }
@@ -143,6 +135,7 @@ class PickedFish {
   // Those of resample::draw_mixture_age. The sums only rise, so an age is the count of those that
   // its target reaches; and neighbouring fish mostly share their sums.
   [[gnu::noinline, gnu::flatten]] void draw_mixture_ages(int first, int count) {
+    draw_words(Purpose::kAgeing, first);
     const FishPlan plan = plan_;
     const MixtureState state(plan.mixture, reinterpret_cast<FloatPack*>(space_.mixtures.data()));
     space_.running.resize(static_cast<std::size_t>(plan.mixture.ages) * kFloatLanes);
@@ -170,10 +163,18 @@ class PickedFish {
 
   [[gnu::noinline, gnu::flatten]] void draw_key_ages(int first, int count) {
     const FishPlan plan = plan_;
-    auto* words = reinterpret_cast<std::uint32_t*>(words_.data());
     if (plan.key_bits == 0) return words_.fill(Word{});
-    for (int i = 0; i < count * kFloatLanes; ++i)
-      words[i] = resample::draw_key_age(plan, first + i / kFloatLanes, words[i]);
+    if (first % (2 * kChunk) == 0) {
+      draw_words(Purpose::kAgeing, first / 2);
+      pairs_ = words_;
+    }
+    for (int i = 0, f = first; i < count; ++i, ++f) {
+      for (int lane = 0; lane < kFloatLanes; ++lane) {
+        words_[i][lane] =
+            resample::draw_key_age(plan, {call_.seed, replicates_[lane], Purpose::kAgeing}, f,
+                                   resample::half_of(pairs_[f / 2 % kChunk][lane], f));
+      }
+    }
   }
 
   // The words have become ages.
@@ -199,6 +200,7 @@ class PickedFish {
   const Philox philox_;
   Word replicates_{};
   std::array<Word, kChunk> words_;  // by fish
+  std::array<Word, kChunk> pairs_;  // by pair of fish
 };
 
 }  // namespace

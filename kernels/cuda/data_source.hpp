@@ -17,13 +17,17 @@ class DataSource {
 
  public:
   explicit DataSource(const Draws& draws) : seed_(draws.seed) {
-    if (draws.fish) later_captures_ = later_captures_of(*draws.fish);
+    if (!draws.fish) return;
+    later_captures_ = later_captures_of(*draws.fish);
+    if (draws.fish->plan().refits_key()) runs_ = runs_of(*draws.fish);
   }
 
   template <class AnySpace>
   void place_tables(AnySpace& space, const Draws& draws) {
     truth_ = space.place(draws.truth);
     placed_captures_ = space.place(later_captures_);
+    run_of_fish_ = space.place(runs_.of_fish);
+    first_of_run_ = space.place(runs_.first_fish);
     if (draws.simulator) simulator_ = draws.simulator->view(placing_in(space));
     if (draws.fish) plan_ = draws.fish->plan(placing_in(space));
   }
@@ -106,9 +110,9 @@ class DataSource {
     if (plan_) {
       const Rows<float> mixtures =
           plan_->refits_key() ? fit_keys(space, targets, count) : Rows<float>{};
-      launch_with_spill<std::int32_t>(space,
-                                      ResampleBody{*plan_, placed_captures_, targets, mixtures, {}},
-                                      count, plan_->cells, sizeof(ResampleBody::Tile));
+      const ResampleBody body{
+          *plan_, placed_captures_, run_of_fish_, first_of_run_, targets, mixtures, {}};
+      launch_with_spill<std::int32_t>(space, body, count, plan_->cells, body.own_bytes());
     } else {
       using Body = ParametricBody<Model>;
       space.launch(Body{runner.model, targets, truth_}, count, team_bytes(Body::kThreads));
@@ -118,7 +122,8 @@ class DataSource {
 
   Rows<float> fit_keys(Space& space, const DrawTargets& targets, std::size_t count) const {
     const auto fish = take_rows<std::int32_t>(space, count, plan_->mixture.rows);
-    space.launch(RowCountBody{*plan_, targets, fish}, count);
+    launch_with_spill<std::int32_t>(space, RowCountBody{*plan_, targets, fish, {}}, count,
+                                    plan_->mixture.rows, kTileFish);
     return fit_mixtures(space, plan_->mixture,
                         {fish.first, static_cast<int>(count), 1, fish.width});
   }
@@ -127,6 +132,9 @@ class DataSource {
   const double* truth_ = nullptr;
   std::vector<LaterCapture> later_captures_;
   const LaterCapture* placed_captures_ = nullptr;
+  Runs runs_;
+  const std::int32_t* run_of_fish_ = nullptr;
+  const std::int32_t* first_of_run_ = nullptr;
   std::optional<resample::FishPlan> plan_;
   std::optional<tape::ProgramView> simulator_;
 

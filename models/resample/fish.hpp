@@ -34,15 +34,22 @@ struct FishPlan {
   GPUFISH_HD bool refits_key() const { return mixture.rows > 0; }
   GPUFISH_HD std::uint32_t key_mask() const { return (1U << key_bits) - 1U; }
 
-  // Four fish share a random block. Among each 256 fish, block b serves fish 2b and 2b + 1 of
-  // either half, so SIMD code can store its words without shuffling.
+  // Four items share a random block. Among each 256, block b serves items 2b and 2b + 1 of either
+  // half, so SIMD code can store its words without shuffling. An item is a fish, or for the ages of
+  // a fixed key, a pair of fish.
   static constexpr int kBlocksAtOnce = 64;
+  static constexpr int kWordsAtOnce = 4 * kBlocksAtOnce;
   GPUFISH_HD int blocks() const {
     return (fish + 4 * kBlocksAtOnce - 1) / (4 * kBlocksAtOnce) * kBlocksAtOnce;
   }
-  GPUFISH_HD int item(int block, int word) const {
+  GPUFISH_HD static int item(int block, int word) {
     const int within = block % kBlocksAtOnce;
     return 4 * (block - within) + 2 * within + word % 2 + (word / 2) * 2 * kBlocksAtOnce;
+  }
+  GPUFISH_HD static std::uint32_t word_of(const StreamKey& stream, int item) {
+    const int within = item % kWordsAtOnce;
+    return random_words(stream, (item - within) / 4 + within % (2 * kBlocksAtOnce) / 2)
+        .word[within % 2 + within / (2 * kBlocksAtOnce) * 2];
   }
 };
 
@@ -50,10 +57,6 @@ struct FishPlan {
 GPUFISH_HD inline std::uint32_t alias_age(std::uint32_t entry, std::uint32_t word,
                                           std::uint32_t mask) {
   return ((word | mask) < (entry & ~mask) ? word : entry) & mask;
-}
-
-GPUFISH_HD inline std::uint32_t key_entry(const FishPlan& plan, int fish, std::uint32_t word) {
-  return plan.key[plan.key_row[fish] + static_cast<std::int32_t>(word & plan.key_mask())];
 }
 
 // Inverts the Poisson distribution of mean 1, whose cumulative shares of 2^32 these are.
@@ -70,8 +73,20 @@ GPUFISH_HD Word draw_copies(const Word& word) {
   return copies;
 }
 
-GPUFISH_HD inline int draw_key_age(const FishPlan& plan, int fish, std::uint32_t word) {
-  return static_cast<int>(alias_age(key_entry(plan, fish, word), word, plan.key_mask()));
+GPUFISH_HD inline std::uint32_t half_of(std::uint32_t word, int fish) {
+  return word >> (fish % 2 * 16) & 0xffffU;
+}
+
+// Sixteen bits choose the entry and nearly always the age. The rest are drawn only on a tie.
+GPUFISH_HD inline int draw_key_age(const FishPlan& plan, const StreamKey& stream, int fish,
+                                   std::uint32_t half) {
+  const std::uint32_t mask = plan.key_mask();
+  const std::uint32_t entry = plan.key[plan.key_row[fish] + static_cast<std::int32_t>(half & mask)];
+  const std::uint32_t top = entry >> 16;
+  if ((half ^ top) > mask) return static_cast<int>((half < top ? half : entry) & mask);
+  const std::uint32_t rest = random_words(stream, fish, 1).word[0] >> (16 - plan.key_bits);
+  const std::uint32_t word = (half & ~mask) << 16 | (rest & ~mask) | (half & mask);
+  return static_cast<int>(alias_age(entry, word, mask));
 }
 
 template <class Team>
@@ -94,8 +109,8 @@ GPUFISH_HD void for_each_drawn_fish(const Team& team, const FishPlan& plan, std:
                                       : FourWords<std::uint32_t>{};
     for (int w = 0; w < 4; ++w) {
       const int copies = plan.bootstrap ? static_cast<int>(draw_copies(picks.word[w])) : 1;
-      if (plan.item(block, w) < plan.fish && copies > 0)
-        visit(plan.item(block, w), ages.word[w], copies);
+      if (FishPlan::item(block, w) < plan.fish && copies > 0)
+        visit(FishPlan::item(block, w), ages.word[w], copies);
     }
   });
 }
@@ -120,6 +135,7 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
                             std::uint32_t replicate, std::int32_t* counts, float* scratch,
                             double* data) {
   const MixtureState state(plan.mixture, scratch);
+  const StreamKey ageing{seed, replicate, Purpose::kAgeing};
   if (plan.refits_key()) {
     count_rows(team, plan, seed, replicate, counts);
     team.for_each(plan.mixture.rows,
@@ -132,7 +148,8 @@ GPUFISH_HD void draw_tables(const Team& team, const FishPlan& plan, std::uint64_
         const int age = plan.refits_key()
                             ? draw_mixture_age(plan.mixture, state, plan.key_row[fish],
                                                plan.own_density[fish], age_word)
-                            : draw_key_age(plan, fish, age_word);
+                            : draw_key_age(plan, ageing, fish,
+                                           half_of(FishPlan::word_of(ageing, fish / 2), fish));
         count_fish(team, plan, fish, age, copies, counts);
       });
   team.for_each(plan.data_size, [&](int i) { data[i] = counts[plan.data_cell[i]]; });

@@ -135,6 +135,10 @@ GPUFISH_HD void fit_mixture(const Team& team, const Mixture& mixture,
 // The top 23 bits of a word, times this, are from 0 to just under 1.
 inline constexpr float kShareOfWord = 0x1p-23F;
 
+GPUFISH_HD inline float mixture_target(std::uint32_t word, float total) {
+  return static_cast<float>(word >> 9) * kShareOfWord * total;
+}
+
 // Calls goes_on(age, sum) with the running sum of P(age, length), until it returns false. Returns
 // the age at which it stopped. `length` is a place in the densities.
 template <class Real, class GoesOn>
@@ -162,7 +166,7 @@ GPUFISH_HD inline int draw_mixture_age(const Mixture& mixture, const MixtureStat
     total = sum;
     return true;
   });
-  const float target = static_cast<float>(word >> 9) * kShareOfWord * total;
+  const float target = mixture_target(word, total);
   return walk_ages(mixture, state, row, length,
                    [&](int /*age*/, float sum) { return !(sum > target); });
 }
