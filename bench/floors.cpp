@@ -51,7 +51,7 @@ Arithmetic arithmetic_of(const gpufish::tape::ProgramView& program) {
   using gpufish::tape::Op;
   Arithmetic all;
   for (const gpufish::tape::Wave& wave : std::span(program.waves, program.wave_count)) {
-    const gpufish::tape::WaveView view(program, wave);
+    const gpufish::tape::WaveView<double> view(program, wave);
     const double terms = wave.operands == 0 && wave.op != Op::kDatum ? view.operands[wave.steps]
                                                                      : wave.steps * wave.operands;
     // Half of a matrix is taken to be zeros.

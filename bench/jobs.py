@@ -24,6 +24,7 @@ def real_jobs(real: Path | None, replicates: int) -> dict[str, list[str]]:
         "population": ["--model=asmr3", count, "--resample=population", *chub],
         "both, fitted key": ["--model=asmr3", count, "--resample=both", "--key=fitted", *chub],
         "assess": ["assess", "--adult-length=200", *chub],
+        "integrated": ["--model=integrated", "--starts=5", *chub],
         "sweep": ["sweep", "--model=asmr3", count],
         "sca": ["--model=sca", "--edition=2022", count, *files(control="jack_mackerel/jm2007.ctl")],
         "lsmr": ["--model=lsmr", count, *lsmr],

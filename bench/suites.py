@@ -14,9 +14,9 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from chains import mcmc
 from jobs import real_jobs
 from measure import Bench, Cost, median_cost
-from waiting import mcmc, waiting
 
 PEER_THEN = 4.8
 ONE_THREAD = ("--backend", "cpu", "--threads", "1")
@@ -296,7 +296,6 @@ def assess(bench: Bench) -> None:
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "main": main_job,
-    "waiting": waiting,
     "mcmc": mcmc,
     "table": table,
     "report": report,
