@@ -8,6 +8,7 @@
 #include "host/families/growth/increments.hpp"
 #include "host/families/missing_catch.hpp"
 #include "host/families/sampling.hpp"
+#include "host/input/length_classes.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/suited_rules.hpp"
 

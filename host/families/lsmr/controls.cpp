@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <functional>
 #include <numeric>
 
-#include <functional>
 #include "host/input/limits.hpp"
+#include "host/input/text.hpp"
+#include "host/input/tokens.hpp"
 
 namespace gpufish::lsmr {
 namespace {
