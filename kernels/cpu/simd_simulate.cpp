@@ -160,7 +160,7 @@ class School {
       const unsigned born = bits_of(reserve > 0.0F);
       stages.set_lifespan(reserve, firsts, fish);
       const unsigned again = bits_of(is_there) & ~born;
-      met_.number.store_chosen(refused, fish.number, again);
+      if (again != 0) met_.number.store_chosen(refused, fish.number, again);
       refused += std::popcount(again);
       if constexpr (kArrives) {
         const ibm::Landing landing =

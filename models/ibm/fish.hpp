@@ -113,6 +113,11 @@ class Stages {
     }
     for (int age = from; age + 1 < course_.end && Lanes::any(end > age);) {
       const int stop = age + kAgesAtOnce < course_.end ? age + kAgesAtOnce : course_.end - 1;
+      if (course_.by_stature_alone && stop == age + kAgesAtOnce) {
+        GPUFISH_UNROLL
+        for (int k = 0; k < kAgesAtOnce; ++k) end = reserve > course_.toll[age + k] ? end + 1 : end;
+        age = stop;
+      }
       if (course_.by_stature_alone) {
         for (; age < stop; ++age) end = reserve > course_.toll[age] ? end + 1 : end;
       }
