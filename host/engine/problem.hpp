@@ -58,7 +58,7 @@ struct Problem {
   bool stiff = false;
   // If the starts are those of a similar fit: the root of its covariance, as in Fit.
   std::vector<double> start_root;
-  std::vector<CohortParameters> cohorts;  // oldest first; optional, and only to help MCMC
+  std::vector<CohortParameters> cohorts;  // oldest first; optional (cohort_pairs.hpp)
   std::vector<std::string> headline;      // outputs to print and to score, the main one first
   bool is_scored_by_default = false;      // even if its default replicates are not refits
   std::string advice;                     // a line for the summary of a fit

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/engine/base_fit.hpp"
+#include "host/engine/cohort_pairs.hpp"
 #include "host/engine/effects.hpp"
 #include "host/replicates/log.hpp"
 
@@ -46,16 +47,43 @@ double about_base(const Quantity& output, double estimate, double truth, double 
   return has_logs ? estimate * (base / truth) : estimate + (base - truth);
 }
 
+// Runs the job of `plain` with its cohorts paired. A replicate that fails there, or ends beyond a
+// cohort's bound, is fitted again as it was.
+void run_paired_fits(const Problem& problem, const CohortPairs& pairs, const Fit& base,
+                     const Machine& machine, const FitJob& plain) {
+  const Problem paired = pairs.paired_problem();
+  FitJob job = refit_job(paired, pilot_fit(paired, pairs.paired_fit(base), *plain.draws, machine));
+  job.draws = plain.draws;
+  job.tasks = plain.tasks;
+  job.first_task = plain.first_task;
+  job.first_replicate = plain.first_replicate;
+  job.collect = [&](int task, Fit fit) {
+    if (succeeded(fit.status)) {
+      std::vector<double> shares(problem.parameters.size());
+      pairs.unpair(fit.values, shares);
+      if (pairs.allows(fit.values)) return plain.collect(task, fit);
+    }
+    FitJob again = plain;
+    again.first_task = task;
+    again.tasks = task + 1;
+    run_fits(problem, machine.host().alone(), again);
+  };
+  run_fits(paired, machine, job);
+}
+
 }  // namespace
 
 void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& plan,
                  const Machine& machine, Replicates& result) const {
   Draws drawn = draws_about(problem, base, resample_, plan.holds_effects);
   drawn.seed = plan.seed;
-  FitJob job = refit_job(
-      problem, traits.corrects_the_fit || (problem.refits_from_mean && problem.effects.empty())
-                   ? pilot_fit(problem, base, drawn, machine)
-                   : base);
+  const CohortPairs pairs(problem, base);
+  const bool is_paired =
+      !pairs.empty() && problem.effects.empty() && traits.interval != IntervalRule::kRubin;
+  const bool has_pilot =
+      traits.corrects_the_fit || (problem.refits_from_mean && problem.effects.empty());
+  FitJob job =
+      refit_job(problem, has_pilot && !is_paired ? pilot_fit(problem, base, drawn, machine) : base);
   job.draws = std::move(drawn);
   job.tasks = static_cast<int>(result.fits.size());
   job.first_replicate = result.first;
@@ -80,7 +108,7 @@ void Refits::run(const Problem& problem, const Fit& base, const ReplicatePlan& p
     }
     log.finished(replicate);
   };
-  run_fits(problem, machine, job);
+  is_paired ? run_paired_fits(problem, pairs, base, machine, job) : run_fits(problem, machine, job);
 }
 
 }  // namespace gpufish

@@ -38,7 +38,7 @@ void ChainMover::evaluate(Operation operation) {
   for (std::size_t i = 0; i < trials_.size(); ++i) {
     Trial& trial = trials_[i];
     const auto result = std::span(results_).subspan(i * (1 + n), 1 + n);
-    coordinates_.pull_back(row(shares_, i), result.subspan(1), trial.gradient);
+    trial.gradient = coordinates_.gradient(row(shares_, i), result.subspan(1));
     trial.value = std::isfinite(result[0] + trial.gradient.sum()) ? result[0] : kInfinity;
     trial.is_allowed = coordinates_.allows(row(inputs_, i));
   }

@@ -1,8 +1,4 @@
-// The coordinates that Markov chains move in. They leave out the parameters that are held.
-//
-// Data often fix the sum of some neighbouring cohorts far better than any one of them, which in
-// their logarithms is a thin, bent ridge. So each pair of cohorts becomes the log of its sum and
-// the log of its ratio, and so does each pair of those sums. Volume is kept, and so is the density.
+// The coordinates that Markov chains move in. Cohorts are paired, and held parameters left out.
 #pragma once
 
 #include <Eigen/Core>
@@ -10,8 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "host/engine/fit.hpp"
-#include "host/engine/problem.hpp"
+#include "host/engine/cohort_pairs.hpp"
 
 namespace gpufish {
 
@@ -24,27 +19,25 @@ class Coordinates {
   // The bounds that are still flat walls. The others are infinite here, and left to `allows`.
   const Eigen::VectorXd& lower() const { return lower_; }
   const Eigen::VectorXd& upper() const { return upper_; }
-  bool allows(std::span<const double> parameters) const;
+  bool allows(std::span<const double> parameters) const { return pairs_.allows(parameters); }
 
-  Eigen::VectorXd of(std::vector<double> parameters) const;
-  // `shares` has room for one value a parameter, and is for `pull_back`.
+  Eigen::VectorXd mode() const { return moving_of(pairs_.paired(mode_)); }
+  // Of a small change in the parameters.
+  Eigen::VectorXd change_at_mode(std::span<const double> change) const {
+    return moving_of(pairs_.paired_change(mode_, change));
+  }
+  // `shares` has room for one value a parameter, and is for `gradient`.
   void place(const Eigen::VectorXd& point, std::span<double> parameters,
              std::span<double> shares) const;
-  // From the gradient in the parameters, which it spoils.
-  void pull_back(std::span<const double> shares, std::span<double> gradient,
-                 Eigen::VectorXd& result) const;
+  // From that along the parameters, which it spoils.
+  Eigen::VectorXd gradient(std::span<const double> shares, std::span<double> unpaired) const;
 
  private:
-  struct Pair {
-    int sum;    // where the older is kept, and then the sum
-    int ratio;  // and the younger, and then the ratio
-  };
+  Eigen::VectorXd moving_of(std::span<const double> values) const;
 
-  const Problem& problem_;
+  CohortPairs pairs_;
   std::vector<double> mode_;
   std::vector<int> moving_;
-  std::vector<CohortParameters> cohorts_;  // those whose mode is not on a bound
-  std::vector<Pair> pairs_;                // each before its halves
   Eigen::VectorXd lower_;
   Eigen::VectorXd upper_;
 };

@@ -32,7 +32,7 @@ Ensemble::Ensemble(const Problem& problem, const Fit& base, const McmcPlan& plan
   sharing.threads = std::min(machine.threads, (plan.chains + lanes - 1) / lanes);
   const BatchRequest request = sharing.request(plan.chains);
   for (int i = 0; i < request.sharers; ++i) movers_.emplace_back(problem, coordinates_, request);
-  const Eigen::VectorXd mode = coordinates_.of(base.parameters);
+  const Eigen::VectorXd mode = coordinates_.mode();
   singles = singles && movers_[0].is_precise_in_singles(mode, metric_);
   for (ChainMover& mover : movers_) mover.use_singles(singles);
 

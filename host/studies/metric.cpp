@@ -40,15 +40,11 @@ Metric::Metric(Eigen::MatrixXd lower_root, double its_width)
       width(its_width) {}
 
 Metric metric_at_mode(const Problem& problem, const Fit& base, const Coordinates& coordinates) {
-  constexpr double kNudge = 1e-3;
-  const Eigen::VectorXd mode = coordinates.of(base.parameters);
   Eigen::MatrixXd rows(coordinates.size(), coordinates.size());
   Eigen::Index row = 0;
   for (std::size_t k = 0; k < base.parameters.size(); ++k) {
-    if (has_run_off(base.states[k])) continue;
-    std::vector<double> near = direction_at_mode(problem, base, k);
-    for (std::size_t i = 0; i < near.size(); ++i) near[i] = base.parameters[i] + kNudge * near[i];
-    rows.row(row++) = (coordinates.of(near) - mode) / kNudge;
+    if (!has_run_off(base.states[k]))
+      rows.row(row++) = coordinates.change_at_mode(direction_at_mode(problem, base, k));
   }
   return {root_of_rows(rows), 1.0};
 }

@@ -38,6 +38,11 @@ Real Model::parameter(const Parameter& parameter, bool estimated) {
   estimated = estimated || (!settings_.freed.empty() && parameter.label() == settings_.freed);
   statement_.parameters.push_back({parameter, estimated});
   if (!estimated) return parameter.start;
+  if (!substitutes_.empty()) {
+    const Real value = substitutes_.back();
+    substitutes_.pop_back();
+    return value;
+  }
   const std::size_t place = statement_.estimated.size();
   if (parameter.random && (parameter.lowest > -kInfinity || parameter.highest < kInfinity))
     throw ModelError("the random effect " + parameter.label() + " cannot have bounds");

@@ -99,6 +99,8 @@ class Model {
   Real parameter(const char* name, double start) { return parameter({{name, "", false}, start}); }
   Vector parameters(Parameter pattern, const std::vector<std::string>& indices,
                     bool estimated = true);
+  // The next parameters that are estimated are then these, and no further inputs of the tape.
+  void substitute(Reals values) { substitutes_.assign(values.rbegin(), values.rend()); }
   // Deviations less their mean. As in ADMB a penalty pins that mean, which nothing else sees. It is
   // zero at the optimum, and is part of the reported objective only if asked.
   Vector centre(Vector deviations, bool penalty_is_reported);
@@ -178,6 +180,7 @@ class Model {
   Mode mode_;
   tape::Graph* graph_;
   std::vector<double> given_;
+  Vector substitutes_;  // the next is last
   Settings settings_;
   Real centring_;
   Real last_year_seen_;
