@@ -13,6 +13,7 @@
 #include "host/families/sca/problem.hpp"
 #include "host/families/selection.hpp"
 #include "host/replicates/replicates.hpp"
+#include "host/simulation/bulk.hpp"
 #include "kernels/tape/kernels.hpp"
 #include "tests/kernels/cuda_on_host/host_stream.hpp"
 #include "tests/support/age_cases.hpp"
@@ -186,7 +187,9 @@ TEST_F(CudaOnHost, SimulatorsGiveTheReferenceFish) {
     const Population population = read_fish_design(options, context)->population(3, 1);
     std::vector populations(2, population);
     populations[1].replicate = 2;
-    std::vector harvests = cuda::simulate_in(*Space::lease(1, 1), populations, true, {});
+    std::vector followed = populations;
+    std::ranges::for_each(followed, set_apart_the_doomed);
+    std::vector harvests = cuda::simulate_in(*Space::lease(1, 1), followed, true, {});
     for (const int i : {0, 1}) {
       std::ranges::sort(harvests[i].events);
       EXPECT_TRUE(harvests[i] == simulate(populations[i], true, reference)) << settings;
@@ -215,7 +218,7 @@ TEST_F(CudaOnHost, PopulationsTablesAreMadeOnTheDeviceAndStayThere) {
     const CardPlan plan{.scale = start, .simulates = true};
     const auto batch = EmulatedKernels(problem).make_batch({Backend::kCuda, 3, 1, &plan}, {});
     auto& card = dynamic_cast<CardBatch&>(*batch);
-    const Harvest actual = card.simulate(both, false)[1];
+    const Harvest actual = simulate(both, false, {.backend = Backend::kCuda, .card = &card})[1];
     ASSERT_NE(actual.on_device, nullptr);
     card.take_data(2, actual.on_device);
     card.set_data(0, observed);
