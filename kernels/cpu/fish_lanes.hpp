@@ -12,6 +12,16 @@
 
 namespace gpufish::cpu {
 
+// By a mask of eight lanes, the numbers of those that it chooses, in a byte each.
+[[maybe_unused]] constexpr auto kLaneOrders = [] {
+  std::array<std::uint64_t, 256> orders{};
+  for (unsigned bits = 0; bits < orders.size(); ++bits) {
+    for (int lane = 7; lane >= 0; --lane)
+      orders[bits] = (bits >> lane & 1) != 0 ? orders[bits] << 8 | lane : orders[bits];
+  }
+  return orders;
+}();
+
 struct FishLanes {
   static constexpr int kCount = 2 * kLanes;
   // The compiler's own vectors, whose comparisons choose between values of any of these types.
@@ -84,15 +94,7 @@ struct FishLanes {
     _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(static_cast<__mmask16>(chosen),
                                                         std::bit_cast<__m512i>(values)));
 #elif defined(__AVX2__)
-    static constexpr auto kOrders = [] {
-      std::array<std::uint64_t, 256> orders{};
-      for (unsigned bits = 0; bits < orders.size(); ++bits) {
-        for (int lane = kCount - 1; lane >= 0; --lane)
-          orders[bits] = (bits >> lane & 1) != 0 ? orders[bits] << 8 | lane : orders[bits];
-      }
-      return orders;
-    }();
-    const __m128i order = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(&kOrders[chosen]));
+    const __m128i order = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(&kLaneOrders[chosen]));
     _mm256_storeu_si256(
         reinterpret_cast<__m256i*>(to),
         _mm256_permutevar8x32_epi32(std::bit_cast<__m256i>(values), _mm256_cvtepu8_epi32(order)));
