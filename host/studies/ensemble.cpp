@@ -9,7 +9,7 @@ namespace {
 // The time in which a trajectory takes a standard normal to an independent draw.
 constexpr double kQuarterTurn = 0.5 * std::numbers::pi;
 
-std::vector<double> listed(const Eigen::MatrixXd& matrix) {
+std::vector<double> flattened(const Eigen::MatrixXd& matrix) {
   return {matrix.data(), matrix.data() + matrix.size()};
 }
 
@@ -153,7 +153,7 @@ void Ensemble::keep(std::vector<double> row) {
 void Ensemble::save(bool with_metric) {
   if (plan_.journal == nullptr) return;
   std::vector<double> entry{static_cast<double>(iteration_), metric_.width};
-  add_list(with_metric ? listed(metric_.root) : std::vector<double>{}, entry);
+  add_list(with_metric ? flattened(metric_.root) : std::vector<double>{}, entry);
   for (const Chain& chain : chains_) {
     entry.insert(entry.end(), {chain.step, chain.acceptance, 1.0 * chain.divergences,
                                static_cast<double>(chain.evaluations)});
