@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -73,6 +74,9 @@ def interface_of(program: str) -> dict[str, dict[str, str]]:
                 # The draws decide which parameters are traced.
                 files = sorted(f for f in Path(folder, out).iterdir() if "_trace_" not in f.name)
                 interface[call] = {path.name: content_of(path) for path in files}
+            if out == "made":
+                # Some columns are named for the data's lengths, and a seed's draws may change.
+                shutil.copy(STORED / "captures.csv", Path(folder, out))
     return interface
 
 
