@@ -59,8 +59,32 @@ class MarkScanner {
   int line_ = 1;
 };
 
-void check_record(const TextFile& file, const MarkRecord& record, const MarkRecord& first) {
-  check_history(file, record.line, record.words[0], static_cast<int>(first.words[0].size()));
+constexpr std::string_view kSiteCodes =
+    ".0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+constexpr int kMostCodes = 2000;
+
+void check_codes(const TextFile& file, int line, std::string_view history, int occasions,
+                 bool takes_sites) {
+  const std::size_t odd = history.find_first_not_of(takes_sites ? kSiteCodes : "01.");
+  if (odd != std::string_view::npos) {
+    refuse_at(file.name, line, "the history {} has the code {}; {}", shown(history),
+              shown(history.substr(odd, 1)),
+              takes_sites ? "a code must be a letter, a digit or a dot"
+                          : "only live recaptures, of 0, 1 and a dot, can be read here, but "
+                            "--model robust takes sites");
+  }
+  const int most = takes_sites ? kMostCodes : limits::kYears;
+  if (std::ssize(history) != occasions || occasions > most) {
+    refuse_at(file.name, line, "the history has {} occasions, expected {}{}", history.size(),
+              std::min(occasions, most),
+              occasions <= most ? "; has a spreadsheet dropped its leading zeros?" : "");
+  }
+}
+
+void check_record(const TextFile& file, const MarkRecord& record, const MarkRecord& first,
+                  bool takes_sites) {
+  check_codes(file, record.line, record.words[0], static_cast<int>(first.words[0].size()),
+              takes_sites);
   if (!record.ended) refuse_at(file.name, record.line, "the record does not end with a semicolon");
   if (record.words.size() < 2) refuse_at(file.name, record.line, "the history has no count");
   if (record.words.size() != first.words.size()) {
@@ -147,10 +171,75 @@ bool is_inp_file(const TextFile& file) {
   if (folded(ending) == "inp" || trimmed(file.text).starts_with("/*")) return true;
   const MarkRecord first = MarkScanner(file).next(100);
   if (!first.ended) return false;
-  return folded(first.words[0]).starts_with("glabel") ||
+  const auto is_number = [](std::string_view word) { return parse_number(word).has_value(); };
+  const bool has_sites =
+      first.words.size() > 1 && first.words[0].size() > 1 &&
+      first.words[0].find_first_not_of(kSiteCodes.substr(0, 37)) == std::string_view::npos &&
+      std::ranges::all_of(std::span(first.words).subspan(1), is_number);
+  return has_sites || folded(first.words[0]).starts_with("glabel") ||
          (first.words.size() > 1 &&
           first.words[0].find_first_not_of("01.") == std::string_view::npos &&
           first.words[0].find_first_of("01") != std::string_view::npos);
+}
+
+MarkRows read_inp(const TextFile& file, int columns, int covariates, bool takes_sites) {
+  std::vector<MarkRecord> records;
+  MarkRows result;
+  MarkScanner scanner(file);
+  for (MarkRecord record = scanner.next(); !record.words.empty(); record = scanner.next()) {
+    if (read_label(file, record, result.labels)) continue;
+    records.push_back(std::move(record));
+    check_record(file, records.back(), records[0], takes_sites);
+  }
+  if (records.empty()) refuse_at(file.name, 0, "there are no capture histories");
+  const int values = static_cast<int>(records[0].words.size()) - 1;
+  if (columns == 0) columns = static_cast<int>(result.labels.size());
+  if (columns == 0 && covariates > 0) columns = std::max(1, values - covariates);
+  if (columns + covariates > values)
+    refuse_at(file.name, records[0].line, "there are {} counts, too few for {} groups{}", values,
+              columns, covariates > 0 ? " and " + counted(covariates, "covariate") : "");
+  result.columns = columns > 0 ? columns : columns_of_counts(file, records);
+  result.covariates = values - result.columns;
+  for (const MarkRecord& record : records) {
+    for (int column = 0; column < result.columns; ++column) {
+      const std::string_view word = record.words[1 + column];
+      if (!is_animal_count(word))
+        refuse_at(file.name, record.line, "{} is not a count of animals", shown(word));
+      if (const double count = parse_number(word).value_or(0.0); count != 0.0)
+        result.rows.push_back({record.line,
+                               std::string(record.words[0]),
+                               count,
+                               column,
+                               {record.words.end() - covariates, record.words.end()}});
+    }
+  }
+  if (result.rows.empty()) refuse_at(file.name, 0, "every count of animals is 0");
+  result.labels.resize(std::min<std::size_t>(result.labels.size(), result.columns));
+  result.layout =
+      fmt::format("after each history, {} (--groups)",
+                  result.columns == 1
+                      ? "the first number is the count of animals"
+                      : fmt::format("the first {} numbers are counts of animals", result.columns));
+  return result;
+}
+
+// A capture at any site counts as a 1.
+MarkFile live_recaptures_in(const TextFile& file, const MarkRows& rows) {
+  MarkFile result{static_cast<int>(rows.rows[0].history.size()),
+                  rows.columns,
+                  rows.covariates,
+                  {},
+                  rows.labels,
+                  {},
+                  rows.layout};
+  for (const MarkRows::Row& row : rows.rows) {
+    std::string history = row.history;
+    std::ranges::replace_if(
+        history, [](char code) { return code != '0' && code != '.'; }, '1');
+    add_history(file, row.line, history, row.count, row.column, result);
+  }
+  refuse_live_dead_pairs(file, result);
+  return result;
 }
 
 }  // namespace
@@ -170,17 +259,7 @@ std::vector<std::string> MarkFile::lines() const {
 }
 
 void check_history(const TextFile& file, int line, std::string_view history, int occasions) {
-  if (const std::size_t odd = history.find_first_not_of("01."); odd != std::string_view::npos) {
-    refuse_at(
-        file.name, line,
-        "the history {} has the code {}; only live recaptures, of 0, 1 and a dot, can be read",
-        shown(history), shown(history.substr(odd, 1)));
-  }
-  if (std::ssize(history) != occasions || occasions > limits::kYears) {
-    refuse_at(file.name, line, "the history has {} occasions, expected {}{}", history.size(),
-              std::min(occasions, limits::kYears),
-              occasions <= limits::kYears ? "; has a spreadsheet dropped its leading zeros?" : "");
-  }
+  check_codes(file, line, history, occasions, false);
 }
 
 bool add_history(const TextFile& file, int line, std::string_view history, double count, int column,
@@ -222,49 +301,32 @@ void refuse_live_dead_pairs(const TextFile& file, const MarkFile& histories) {
   refuse_at(file.name, 0,
             "these histories look like MARK's live-dead pairs, as for known fates or dead "
             "recoveries: no fish is first seen in an even place, or seen again after a 1 in one. "
-            "Only live recaptures can be fitted");
+            "Fit them with --model robust --live-dead");
 }
 
 bool is_mark_file(const TextFile& file) { return is_inp_file(file) || is_history_table(file); }
 
 MarkFile read_mark_file(const TextFile& file, int columns) {
   if (!is_inp_file(file) && is_history_table(file)) return read_history_table(file);
-  std::vector<MarkRecord> records;
-  std::vector<std::string> labels;
-  MarkScanner scanner(file);
-  for (MarkRecord record = scanner.next(); !record.words.empty(); record = scanner.next()) {
-    if (read_label(file, record, labels)) continue;
-    records.push_back(std::move(record));
-    check_record(file, records.back(), records[0]);
-  }
-  if (columns == 0) columns = static_cast<int>(labels.size());
-  if (records.empty()) refuse_at(file.name, 0, "there are no capture histories");
-  const int values = static_cast<int>(records[0].words.size()) - 1;
-  if (columns > values)
-    refuse_at(file.name, records[0].line, "there are {} counts, too few for {} groups", values,
-              columns);
+  return live_recaptures_in(file, read_inp(file, columns, 0, false));
+}
 
-  MarkFile result{static_cast<int>(records[0].words[0].size()),
-                  columns > 0 ? columns : columns_of_counts(file, records)};
-  result.covariates = values - result.columns;
-  for (const MarkRecord& record : records) {
-    for (int column = 0; column < result.columns; ++column) {
-      const std::string_view word = record.words[1 + column];
-      if (!is_animal_count(word))
-        refuse_at(file.name, record.line, "{} is not a count of animals", shown(word));
-      add_history(file, record.line, record.words[0], parse_number(word).value_or(0.0), column,
-                  result);
-    }
+MarkRows read_mark_rows(const TextFile& file, int columns, int covariates, bool may_be_paired) {
+  if (is_inp_file(file)) {
+    MarkRows rows = read_inp(file, columns, covariates, true);
+    if (!may_be_paired) live_recaptures_in(file, rows);
+    return rows;
   }
-  labels.resize(std::min<std::size_t>(labels.size(), result.columns));
-  result.labels = std::move(labels);
-  result.layout =
-      fmt::format("after each history, {} (--groups)",
-                  result.columns == 1
-                      ? "the first number is the count of animals"
-                      : fmt::format("the first {} numbers are counts of animals", result.columns));
-  refuse_live_dead_pairs(file, result);
-  return result;
+  if (covariates > 0) refuse_at(file.name, 0, "--fish-covariates needs an .inp file");
+  const MarkFile table = read_history_table(file);
+  MarkRows rows{{}, table.columns, 0, table.labels, table.first_year, table.layout};
+  for (const MarkFile::Group& x : table.groups) {
+    std::string history(table.occasions, '0');
+    for (const int j : x.seen) history[j] = '1';
+    for (const int j : x.unsought) history[j] = '.';
+    rows.rows.push_back({0, history, x.released_at_last ? x.count : -x.count, x.column});
+  }
+  return rows;
 }
 
 }  // namespace gpufish

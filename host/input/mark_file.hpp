@@ -29,10 +29,32 @@ struct MarkFile {
   std::vector<std::string> lines() const;
 };
 
+// The same files, with any codes in their histories, and with their covariates.
+struct MarkRows {
+  // One line's animals in one column of counts.
+  struct Row {
+    int line = 0;
+    std::string history;
+    double count = 0.0;  // below 0 if they were not released
+    int column = 0;
+    std::vector<std::string_view> covariates;  // those that were asked for
+  };
+
+  std::vector<Row> rows;
+  int columns = 0;
+  int covariates = 0;
+  std::vector<std::string> labels;
+  std::optional<int> first_year;
+  std::string layout;
+};
+
 // By its name, or by a first record that is a history and its counts, or by its columns.
 bool is_mark_file(const TextFile& file);
 // `columns` of counts follow each history. With 0, those are the leading columns of whole numbers.
 MarkFile read_mark_file(const TextFile& file, int columns = 0);
+// The last `covariates` columns are no counts. Unless it `may_be_paired`, a file that looks like
+// live-dead pairs is refused. `file` must outlive the result.
+MarkRows read_mark_rows(const TextFile& file, int columns, int covariates, bool may_be_paired);
 
 // These serve either layout, and refuse what cannot be fitted.
 void check_history(const TextFile& file, int line, std::string_view history, int occasions);
