@@ -36,6 +36,14 @@ void set_interval(Estimate& row, double degrees) {
     const double factor = std::exp(half / (p * (1.0 - p)));  // of the odds
     return set_limits(row, p / (p + (1.0 - p) * factor), p / (p + (1.0 - p) / factor));
   }
+  // A count's lower bound is the catch, and the fish beyond that are lognormal (Chao 1987).
+  if (const double caught = row.quantity.lowest;
+      row.quantity.count == FishCount::kWhole && caught > 0.0 && row.estimate > caught) {
+    const double unseen = row.estimate - caught;
+    const double factor =
+        std::exp(half / row.se * std::sqrt(std::log1p(std::pow(row.se / unseen, 2))));
+    return set_limits(row, caught + unseen / factor, caught + unseen * factor);
+  }
   if (!row.quantity.positive || !(row.estimate > 0.0))
     return set_limits(row, row.estimate - half, row.estimate + half);
   set_limits(row, row.estimate * std::exp(-half / row.estimate),
@@ -51,13 +59,6 @@ void withdraw_false_precision(Estimate& row) {
   if (is_objective) row.bias_corrected = kMissing;
   if (count == FishCount::kPartial || is_objective || (never_exact && exact))
     row.se = row.lower = row.upper = kMissing;
-}
-
-Estimate hessian_estimate(const Quantity& quantity, double value, double variance) {
-  Estimate row{quantity, value, std::sqrt(variance)};
-  set_interval(row, kInfinity);
-  withdraw_false_precision(row);
-  return row;
 }
 
 // It reorders the sample.
@@ -175,6 +176,13 @@ void set_rubins_interval(Estimate& row, std::span<const double> values,
 }
 
 }  // namespace
+
+Estimate hessian_estimate(const Quantity& quantity, double value, double variance) {
+  Estimate row{quantity, value, std::sqrt(variance)};
+  set_interval(row, kInfinity);
+  withdraw_false_precision(row);
+  return row;
+}
 
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit) {
   std::vector<Estimate> rows;

@@ -19,6 +19,7 @@ struct Estimate {
   double bias_corrected = kMissing;
 };
 
+Estimate hessian_estimate(const Quantity& quantity, double value, double variance);
 // The optimum with its Hessian standard error.
 std::vector<Estimate> estimates_of(const Problem& problem, const Fit& fit);
 // The same, followed by the problem's figures.
