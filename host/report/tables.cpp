@@ -72,8 +72,9 @@ std::string tables_html(const Results& results) {
       const Sheet& sheet = estimates.where("quantity", name).empty() ? base : estimates;
       for (const int row : sheet.where("quantity", name)) {
         if (!std::isnan(sheet.number(row, "index"))) continue;
-        rows.push_back({std::string(sheet.text(row, "quantity")),
-                        rounded(sheet.number(row, "estimate")),
+        const Quantity quantity{std::string(sheet.text(row, "quantity")),
+                                std::string(sheet.text(row, "index"))};
+        rows.push_back({quantity.label(), rounded(sheet.number(row, "estimate")),
                         interval_text(sheet.number(row, "lower"), sheet.number(row, "upper"))});
         has_intervals = has_intervals || !rows.back().back().empty();
       }
