@@ -24,7 +24,7 @@ struct ColumnKind {
 };
 
 // A name is added to a second choice, so that no file that could be read becomes ambiguous.
-constexpr std::array<ColumnKind, 25> kColumnKinds{{
+constexpr std::array<ColumnKind, 27> kColumnKinds{{
     {"tag", "TAG TAGNO TH_ENCOUNTER_RANKING TAG_ID TAG_NUMBER TAG_CODE PIT_TAG",
      "TAG_NUM PIT PIT_NO PIT_NUM PIT_NUMBER PIT_CODE PIT_ID PIT_TAG_CODE PIT_TAG_ID PIT_TAG_NO "
      "PIT_TAG_NUMBER HEX_TAG_ID DEC_TAG_ID FLOY FLOY_TAG",
@@ -50,6 +50,8 @@ constexpr std::array<ColumnKind, 25> kColumnKinds{{
     {"age", "AGE", "KNOWN_AGE AGE_YEARS"},
     {"group", "GROUP"},
     {"trip", "TRIP TRIP_ID"},
+    {"session", "SESSION", "PRIMARY PRIMARY_PERIOD"},
+    {"site", "SITE", "REACH SITE_ID SITE_NAME SITE_CODE REACH_ID REACH_NAME"},
     {"river", "RIVER RIV RIVER_CODE"},
     {"river_mile", "RIVER_MILE RM START_RM"},
     {"gear", "GEAR GEAR_CODE"},

@@ -186,9 +186,9 @@ std::string RecordRows::columns_used() const {
   std::vector<std::string> unused;
   for (std::size_t column = 0; column < columns(); ++column) {
     if (is_taken(column) || title(column).empty()) continue;
-    const bool is_known =
-        std::ranges::any_of(words_of("group trip river river_mile gear set"),
-                            [&](auto ours) { return find_column(file_, top_, ours) == column; });
+    const bool is_known = std::ranges::any_of(
+        words_of("group trip pass occasion session site river river_mile gear set"),
+        [&](auto ours) { return find_column(file_, top_, ours) == column; });
     (is_filtered(column) ? chosen_by : (is_known ? on_request : unused))
         .push_back(shown(title(column)));
   }
@@ -196,7 +196,7 @@ std::string RecordRows::columns_used() const {
     return titles.empty() ? "" : fmt::format("; {}: {}", lead, listed(titles));
   };
   return fmt::format("columns: {}{}{}{}", fmt::join(all, ", "), part("for --keep", chosen_by),
-                     part("only for groups, gears and scenarios", on_request),
+                     part("only for some models and options", on_request),
                      part("not used", unused));
 }
 

@@ -139,7 +139,7 @@ TEST_F(Misread, HarmlessColumnsAreListedAndRaiseNothing) {
   });
   EXPECT_THAT(
       expect_sound(std::string("--model cjs --data fish.csv") + kAdults).out,
-      HasSubstr("columns: tag, date, length; only for groups, gears and scenarios: 'gear'; "
+      HasSubstr("columns: tag, date, length; only for some models and options: 'gear'; "
                 "not used: 'recap', 'crew', 'weight', 'row'\n  each year starts in month 4"));
 }
 
