@@ -14,7 +14,6 @@ namespace {
 constexpr std::string_view kComputing = "assess fit retro profile mcmc scenarios sweep simulate";
 constexpr std::string_view kOnBackends =
     "assess fit retro profile mcmc scenarios sweep simulate selftest";
-constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 constexpr std::string_view kReplicating = "assess fit retro scenarios sweep";
 constexpr std::string_view kSelecting =
     "assess fit retro profile mcmc tabulate simulate sweep check";
@@ -79,7 +78,8 @@ std::vector<OptionSpec> general_options() {
       {"scenario", "NAME", "Drop the records of a scenario in --config", kSelecting},
       {"scenario-rule", "RULE", "Drop matching records, or fish seen only then, or both [records]",
        kWithRecords},
-      {"starts", "N", "Jittered starts in one batch; the best wins [0; assess 5]",
+      {"starts", "N",
+       "Jittered starts in one batch; the best wins [0; assess and models of movement 5]",
        "assess fit retro profile mcmc scenarios"},
       {"pin", "FILE", "Starting values, from an ADMB .par or .pin file", kAssessing},
       {"admb", "NAME", "Also write NAME.par, .std, .cor and .rep, as ADMB does", kAssessing},
@@ -90,7 +90,7 @@ std::vector<OptionSpec> general_options() {
        kReplicating},
       {"random", "NAME,...",
        "Random effects: for cjs survival, capture; for sca recruits, selectivity; for sablefish "
-       "recruits",
+       "recruits; for robust any rate",
        kFitting},
       {"hold-effects", "", "Replicates keep the random effects at their estimates",
        "fit retro scenarios sweep simulate"},
@@ -108,6 +108,14 @@ std::vector<OptionSpec> record_options() {
        kWithRecords},
       {"groups", "N", "Columns of counts in a MARK file [those that look like counts]",
        kWithRecords},
+      {"adult-length", "MM", "Adults are the fish at least this long", kOpenFitting},
+      {"covariates", "FILE", "A table with a row a year; for robust, or a row a trip",
+       kOpenFitting},
+      {"survival", "FORM,...", "ASMR: length or lorenzen [length]; robust: a formula [~ 1]",
+       kReading},
+      {"c-hat", "X",
+       "Overdispersion of the recaptures [integrated: from their residuals; robust 1]",
+       kOpenFitting},
       {"steps-per-year", "1|4", "By length: yearly or quarterly steps [1]", kReading},
       {"classes-cm", "FIRST,LAST,WIDTH,...", "By length: lower edges of the classes", kReading},
   };

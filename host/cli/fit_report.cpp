@@ -91,7 +91,7 @@ std::string series_name(const std::string& series, const std::string& fleet) {
 
 FitOptions read_fit_options(Run& run, const Assessment& assessment, bool replicating) {
   FitOptions plan;
-  plan.starts = run.options.integer("starts", 0, 0, limits::kStarts);
+  plan.starts = run.options.integer("starts", assessment.usual_starts(), 0, limits::kStarts);
   if (run.options.has("pin")) plan.pin = &run.inputs.read(run.options.path("pin"));
   if (run.options.has("admb")) plan.admb_name = run.options.text("admb", {});
   if (plan.admb_name.starts_with('.') || plan.admb_name.find('/') != std::string::npos)

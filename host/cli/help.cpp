@@ -44,14 +44,17 @@ std::string_view nearest_to(const std::string& word, const std::vector<std::stri
 
 std::string complaint_about_option(const std::string& name, std::string_view command) {
   std::vector<std::string_view> own;
+  std::vector<std::string_view> others;  // commands that take it
   for (const OptionGroup& group : option_groups()) {
     for (const OptionSpec& option : group.options) {
       if (option.is_taken_by(command)) own.push_back(option.name);
-      if (option.name != name || option.is_taken_by(command)) continue;
-      return fmt::format("--{} is not for gpufit {}, but for {}", name, command,
-                         fmt::join(words_of(option.commands), ", "));
+      if (option.name == name && !option.is_taken_by(command))
+        std::ranges::copy(words_of(option.commands), std::back_inserter(others));
     }
   }
+  if (!others.empty() && std::ranges::count(own, name) == 0)
+    return fmt::format("--{} is not for gpufit {}, but for {}", name, command,
+                       fmt::join(others, ", "));
   const std::string_view near = nearest_to(name, own);
   return fmt::format("{} is not an option{}", shown("--" + name),
                      near.empty() ? "" : fmt::format("; did you mean --{}?", near));

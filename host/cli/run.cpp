@@ -104,6 +104,9 @@ void Run::begin() {
     // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
     if (setting.file.empty()) setting.refuse(cause);
+    // The simulators share these two names with the robust design, and may share the file too.
+    if (is_among(setting.path[0], "capture effort") && is_among(record.command, kAssessing))
+      continue;
     warn(fmt::format("{}: {}", setting.place(), cause));
   }
   check_writable(folder_);

@@ -143,6 +143,8 @@ class Assessment {
 
   // How many data sets came with it. A fit takes them all as replicates, unless told otherwise.
   virtual int given_sets() const { return 0; }
+  // Of --starts.
+  virtual int usual_starts() const { return 0; }
 
   Captions captions;  // its family's
 };
@@ -156,6 +158,7 @@ std::unique_ptr<Assessment> load_as(Options& options, InputFiles& inputs) {
 
 // The commands that take an option, for OptionSpec.
 inline constexpr std::string_view kFitting = "fit retro profile mcmc scenarios sweep simulate";
+inline constexpr std::string_view kAssessing = "fit retro profile mcmc scenarios";
 inline constexpr std::string_view kOpenFitting =
     "fit retro profile mcmc scenarios sweep simulate assess";
 inline constexpr std::string_view kReading =

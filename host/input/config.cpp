@@ -85,10 +85,12 @@ void read_config(const TextFile& file, const std::vector<OptionSpec>& known,
   for (Setting& setting : settings) {
     if (setting.path.size() == 1) {
       const std::string name = option_name(setting.path[0]);
-      const auto spec = std::ranges::find(known, name, &OptionSpec::name);
-      if (name == "config" || spec == known.end()) setting.refuse("unknown setting");
+      if (name == "config" || std::ranges::count(known, name, &OptionSpec::name) == 0)
+        setting.refuse("unknown setting");
       if (!seen.insert(name).second) setting.refuse("is set twice");
-      if (!spec->is_taken_by(command)) continue;
+      const auto spec = std::ranges::find_if(
+          known, [&](const OptionSpec& x) { return x.name == name && x.is_taken_by(command); });
+      if (spec == known.end()) continue;
       setting.path[0] = name;
       // A list may be one text, as on the command line.
       if (spec->is_list() && setting.values.size() == 1) setting.values = split(setting.values[0]);

@@ -42,7 +42,8 @@ std::vector<OptionSpec> simulator_options() {
       {"recruit-change", "X", "Factor on the recruits of one year [1]", kBoth},
       {"recruit-change-year", "YEAR", "That year", kBoth},
       {"recruit-change-lasts", "", "The change also holds in every later year", kBoth},
-      {"capture", "P,...", "Peak capture probability, for all years or each [0.25]", kBoth},
+      {"capture", "P,...",
+       "Peak capture probability, for all years or each [0.25]; robust: a formula", kBoth},
       {"true-mortality", "X", "Mortality of the simulated fish [--mortality; length 0.08]", kBoth},
       {"selectivity", "X,...", "Age: by age; the last value holds for older fish", kBoth},
       {"selectivity-file", "FILE", "Age: a table of selectivities, a row an age", kBoth},
@@ -64,7 +65,8 @@ std::vector<OptionSpec> simulator_options() {
       {"recruit-length-cm", "MEAN,SD,...", "Length: of recruits [4,0.4]", kBoth},
       {"linf-cm", "MEAN,SD,...", "Length: asymptotic length [40,4]", kBoth},
       {"gear-cm", "L50,SCALE,...", "Length: logistic selectivity [10,1.5]", kBoth},
-      {"effort", "LOW,SWING,PHASE,...", "Length: the cycle of effort [0.04,0.16,0.5]", kBoth},
+      {"effort", "LOW,SWING,PHASE,...",
+       "Length: the cycle of effort [0.04,0.16,0.5]; robust: a table", kBoth},
       {"tag-length-cm", "X", "Length: smallest tagged [15]", kBoth},
   };
 }

@@ -20,7 +20,8 @@ struct Trial {
   std::vector<double> truth;
   std::vector<double> unchanged;  // the value that a stated change departs from
   std::shared_ptr<const Resimulator> resimulator;
-  DeviceRow on_device = nullptr;  // the data, if they were made there
+  DeviceRow on_device = nullptr;      // the data, if they were made there
+  std::function<std::string()> file;  // for a design whose data files hold more than `data`
 
   Problem problem_from(Problem shared) const {
     shared.data = data;

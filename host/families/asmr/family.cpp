@@ -25,7 +25,6 @@ std::vector<OptionSpec> options() {
       {"estimate-mortality", "", "Estimate mortality, with a lognormal prior", kFitting},
       {"mortality-prior-median", "X", "Median of that prior [0.1295]", kFitting},
       {"mortality-prior-sd", "X", "Its log-scale sd; 0 for no prior [0.1]", kFitting},
-      {"survival", "length|lorenzen", "How mortality changes with age [length]", kReading},
       {"terminal-age", "N", "Oldest age estimated in the last year [15]", kReading},
       {"adult-age", "N", "Youngest adult age [4]", kFitting},
       {"first-age", "N", "Youngest age in the model [2]", kReading},

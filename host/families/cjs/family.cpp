@@ -116,25 +116,22 @@ Captions captions() {
 }  // namespace
 
 Family family() {
-  return {
-      .title = "Cormack-Jolly-Seber, and the integrated model",
-      .models = {"cjs"},
-      .options = {{"survival-by", "EFFECT,...",
-                   "constant, year, size, group or a covariate [size, if there are lengths]",
-                   kOpenFitting},
-                  {"capture-by", "EFFECT,...",
-                   "The same; or fish, for lasting differences [year, and size]", kOpenFitting},
-                  {"covariates", "FILE", "A table with a row a year", kOpenFitting},
-                  {"compare", "SURVIVAL/CAPTURE,...",
-                   "More forms to rank by AICc, such as constant/year+size", "fit"},
-                  {"adult-length", "MM", "Adults are the fish at least this long", kOpenFitting}},
-      .trials = {"model=cjs capture-by=constant survival-by=group", "model=cjs random=capture"},
-      .claims = is_mark_file,
-      .load = load_as<CjsAssessment>,
-      .simulators = {kModelSimulator},
-      .design = read_fitted_design,
-      .captions = captions(),
-      .borrowers = {"integrated"}};
+  return {.title = "Cormack-Jolly-Seber, and the integrated model",
+          .models = {"cjs"},
+          .options = {{"survival-by", "EFFECT,...",
+                       "constant, year, size, group or a covariate [size, if there are lengths]",
+                       kOpenFitting},
+                      {"capture-by", "EFFECT,...",
+                       "The same; or fish, for lasting differences [year, and size]", kOpenFitting},
+                      {"compare", "SURVIVAL/CAPTURE,...",
+                       "More forms to rank by AICc, such as constant/year+size", "fit"}},
+          .trials = {"model=cjs capture-by=constant survival-by=group", "model=cjs random=capture"},
+          .claims = is_mark_file,
+          .load = load_as<CjsAssessment>,
+          .simulators = {kModelSimulator},
+          .design = read_fitted_design,
+          .captions = captions(),
+          .borrowers = {"integrated"}};
 }
 
 }  // namespace gpufish::cjs

@@ -95,7 +95,6 @@ std::vector<OptionSpec> option_specs() {
       {"mortality-dev-sd", "X", "The same of mortality, if it is by year", kOpenFitting},
       {"marks-weight", "X", "Weight of the new marks' lengths [from their residuals]",
        kOpenFitting},
-      {"c-hat", "X", "Overdispersion of the recaptures [from their residuals]", kOpenFitting},
   };
 }
 
