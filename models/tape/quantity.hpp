@@ -24,7 +24,7 @@ struct Quantity {
   bool is_spread = false;
 
   // It has no interval, but parametric replicates turn it into c-hat.
-  bool is_deviance() const { return name == "deviance"; }
+  bool is_deviance() const { return name == "deviance" || name == "count_deviance"; }
 
   // As "adults[2009]".
   std::string label() const { return index.empty() ? name : name + "[" + index + "]"; }
