@@ -21,6 +21,7 @@ gpufit_add_family(sablefish)
 gpufit_add_family(petersen)
 gpufit_add_family(cjs)
 gpufit_add_family(integrated)
+gpufit_add_family(robust)
 gpufit_add_family(tmb)
 
 gpufit_register_families()

@@ -7,8 +7,7 @@
 namespace gpufish {
 
 inline constexpr std::string_view kOccasionIsAYear =
-    ". An occasion is a year here, so trips within one year, as in the robust design, cannot be "
-    "fitted yet";
+    ". An occasion is a year here; --model robust takes the trips within a year";
 
 // Fish that were caught without a tag, and let go without one.
 struct UntaggedCatch {

@@ -1,0 +1,153 @@
+#include "host/families/robust/fitting.hpp"
+
+#include "host/engine/effects.hpp"
+#include "host/engine/equations.hpp"
+#include "host/engine/formulation.hpp"
+#include "host/engine/near_start.hpp"
+#include "host/families/robust/cautions.hpp"
+#include "host/families/robust/predictor.hpp"
+#include "models/robust/equations.hpp"
+#include "models/robust/report.hpp"
+
+namespace gpufish::robust {
+namespace {
+
+using Values = std::map<std::string, double>;
+
+Values values_in(const Problem& problem, const Fit& fit) {
+  Values values;
+  for (const Quantity& quantity : problem.quantities())
+    values.emplace(quantity.label(), fit.values[values.size()]);
+  return values;
+}
+
+// A site with no recapture in a season has a chance of capture of 0, and so fish without limit.
+bool learn_unmeasured(const Data& data, const BaseFit& base, Form& form) {
+  constexpr double kNoDetection = 1e-3;
+  const Array<double> means = mean_detections(data, form, whole_point(base.problem, base.fit));
+  const Values values = values_in(base.problem, base.fit);
+  const auto lacks = [&](const Subtotal& x) {
+    const auto found = values.find(x.quantity(data).label());
+    return found != values.end() && std::isnan(found->second);
+  };
+  bool has_learnt = false;
+  for (int t = 0; t < data.season_count(); ++t) {
+    for (int site = 0; site < data.site_count(); ++site) {
+      const Subtotal all{t, data.site_count() > 1 ? site : kAll};
+      Subtotal present = all;
+      present.of_present = form.reports_present;
+      if (form.measured(t, site) == 0 ||
+          (means(t, site) > kNoDetection && !(lacks(all) && lacks(present))))
+        continue;
+      form.measured(t, site) = 0;
+      has_learnt = true;
+    }
+  }
+  return has_learnt;
+}
+
+bool learn_ridges(const BaseFit& base, Form& form) {
+  const Problem& problem = base.problem;
+  bool has_learnt = false;
+  for (std::size_t i = 0; i < problem.parameters.size(); ++i) {
+    for (Predictor& predictor : form.rates) {
+      for (ParameterFields& own : predictor.parameters) {
+        if (base.fit.states[i] != ParameterState::kOnRidge ||
+            own.parameter().label() != problem.parameters[i].label())
+          continue;
+        own.estimated = false;
+        own.start = base.fit.parameters[i];
+        has_learnt = true;
+      }
+    }
+  }
+  if (!has_learnt) return false;
+  const Statement plain = problem.formulation->at(whole_point(problem, base.fit));
+  for (std::size_t k = 0; k < plain.outputs.size(); ++k) {
+    if (std::isnan(base.fit.values[problem.parameters.size() + k]) &&
+        !std::isnan(plain.outputs[k].value.value()))
+      form.withheld.insert(plain.outputs[k].quantity.label());
+  }
+  return true;
+}
+
+}  // namespace
+
+Problem make_problem(const std::shared_ptr<const Data>& data, const Form& form,
+                     bool standard_errors) {
+  Model::Settings settings = kTapeSettings;
+  settings.standard_errors = standard_errors;
+  Problem problem = problem_of([data, own = std::make_shared<const Form>(form)](
+                                   Model& model) { equations(model, *data, *own); },
+                               settings);
+  const bool has_survival_by_place =
+      form.reported[kSurvival].site || form.reported[kSurvival].group;
+  std::erase_if(problem.headline, [&](const std::string& name) {
+    if (name == "survival") return has_survival_by_place;
+    if (name == "adults") return !form.counts_absent;
+    if (name == "abundance") return !form.counts_absent;
+    return name != (data->counts_adults ? "adults_present" : "present");
+  });
+  return problem;
+}
+
+BaseFit settled_fit(const std::shared_ptr<const Data>& data, Form& form, Problem problem,
+                    const Fitter& fit) {
+  constexpr int kMostRefits = 4;
+  BaseFit base{std::move(problem)};
+  base.fit = fit(base.problem);
+  const bool has_outputs = base.problem.formulation->settings.standard_errors;
+  for (int refit = 0; refit < kMostRefits && has_estimates(base.fit.status); ++refit) {
+    const bool loses_absent = form.counts_absent && absence_is_like_death(base.problem, base.fit);
+    if (loses_absent) form.counts_absent = false;
+    if (!learn_unmeasured(*data, base, form) && !learn_ridges(base, form) && !loses_absent) break;
+    Problem next = make_problem(data, form, has_outputs);
+    start_near(next, base.problem, base.fit);
+    for (Parameter& own : next.parameters) {
+      const auto before = std::ranges::find(base.problem.parameters, own.label(), &Quantity::label);
+      if (before != base.problem.parameters.end())
+        own.start = base.fit.parameters[before - base.problem.parameters.begin()];
+    }
+    base.problem = std::move(next);
+    base.fit = fit(base.problem);
+  }
+  return base;
+}
+
+std::vector<BaseFit> fit_all(Candidates& all, Problem first, const Fitter& fit) {
+  const bool has_outputs = first.formulation->settings.standard_errors;
+  std::vector<BaseFit> fits;
+  fits.push_back(settled_fit(all.data, all.forms[0], std::move(first), fit));
+  for (Form& form : std::span(all.forms).subspan(1))
+    fits.push_back(settled_fit(all.data, form, make_problem(all.data, form, has_outputs), fit));
+  return fits;
+}
+
+int parameter_count(const Problem& problem) {
+  return static_cast<int>(std::ssize(problem.parameters) -
+                          std::ranges::count(problem.parameters, "catch_error", &Quantity::name));
+}
+
+std::vector<std::string> rates_at_bounds(const Problem& problem, const Fit& fit) {
+  std::vector<std::string> labels;
+  for (std::size_t k = 0; k < problem.outputs.size(); ++k) {
+    const double p = fit.values[problem.parameters.size() + k];
+    if (problem.outputs[k].probability && p > 0.0 && p < 1.0 &&
+        std::abs(std::log(p / (1.0 - p))) > kLogitAtBound)
+      labels.push_back(problem.outputs[k].label());
+  }
+  return labels;
+}
+
+bool absence_is_like_death(const Problem& problem, const Fit& fit) {
+  constexpr double kMostStayAway = 0.9;
+  for (std::size_t k = 0; k < problem.outputs.size(); ++k) {
+    const std::string& name = problem.outputs[k].name;
+    if (name.starts_with("stay_away") && name != "stay_away_at_length" &&
+        fit.values[problem.parameters.size() + k] > kMostStayAway)
+      return true;
+  }
+  return false;
+}
+
+}  // namespace gpufish::robust
