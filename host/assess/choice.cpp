@@ -6,7 +6,9 @@
 #include <set>
 
 #include "host/checks/goodness_of_fit.hpp"
+#include "host/checks/vanished_fish.hpp"
 #include "host/engine/base_fit.hpp"
+#include "host/families/robust/choice.hpp"
 #include "host/families/tagged_records.hpp"
 #include "host/input/suited_rules.hpp"
 #include "host/input/text.hpp"
@@ -121,6 +123,88 @@ void choose_simpler(const Evidence& evidence, ModelChoice& choice) {
                 evidence.recaptures));
 }
 
+ModelChoice::Settings settings_with(const TaggingRules& rules, const char* model) {
+  ModelChoice::Settings settings{{"model", model},
+                                 {"year-start", fmt::to_string(rules.first_month)}};
+  if (rules.has_lengths) settings.emplace_back("min-length", fmt::to_string(rules.min_length));
+  return settings;
+}
+
+// The first option given that only the yearly models take, or nothing.
+std::string_view option_of_yearly_models(const Options& options) {
+  for (const std::string_view name :
+       words_of("survival-by capture-by recruits-by covariates tag-loss estimate-tag-loss "
+                "handling-death estimate-handling-death")) {
+    if (options.has(name)) return name;
+  }
+  return {};
+}
+
+void choose_robust(const TaggingRules& rules, Options& options, InputFiles& inputs,
+                   const Machine& machine, ModelChoice& choice) {
+  ModelChoice::Settings settings = settings_with(rules, "robust");
+  const bool is_asked_for =
+      std::ranges::any_of(words_of("away season-gap site-breaks most-sites length-classes"),
+                          [&](std::string_view name) { return options.has(name); });
+  robust::Choice own;
+  try {
+    own = robust::choose_form(without(with(options, settings), "covariates"), inputs,
+                              choice.selection, machine);
+  } catch (const InputError& error) {
+    if (is_asked_for || (!choice.integrated && !choice.cjs)) throw;
+    return choice.findings.doubt(Doubt::of(
+        "design",
+        "trips and sites could not be used, so uneven effort or absent fish would go unseen: {}",
+        error.what()));
+  }
+  if (own.settings.empty()) {
+    // They have had their effect, which is to leave nothing for this model.
+    for (const char* name : {"most-sites", "season-gap", "site-breaks"}) {
+      if (options.has(name)) options.words(name, {});
+    }
+    return;
+  }
+  settings.insert(settings.end(), own.settings.begin(), own.settings.end());
+  choice.robust = std::move(settings);
+  choice.robust_peels = own.peels;
+  choice.missed = own.effects;
+  choice.reasons.insert(choice.reasons.end(), own.reasons.begin(), own.reasons.end());
+  const std::string_view overruling = option_of_yearly_models(options);
+  choice.robust_leads = !choice.integrated && !choice.cjs;
+  if (choice.missed.empty() || choice.robust_leads) return;
+  choice.robust_leads = overruling.empty();
+  if (choice.robust_leads) {
+    choice.reasons.push_back(
+        fmt::format("one sample a year would miss the effects of {}, so the estimates are those of "
+                    "the robust design",
+                    fmt::join(choice.missed, " and ")));
+  } else {
+    choice.findings.doubt(Doubt::of("design",
+                                    "the records show effects of {}, which these estimates leave "
+                                    "out, since the robust design does not take --{}. "
+                                    "Run again without that option, and compare",
+                                    fmt::join(choice.missed, " and "), overruling));
+  }
+}
+
+void choose_yearly(const Histories& histories, const TaggingRules& rules, Options& options,
+                   InputFiles& inputs, const Machine& machine, ModelChoice& choice) {
+  const Evidence evidence(histories, histories.years - 1);
+  count_peels(histories, choice);
+  if (evidence.bears_cjs()) choice.cjs = settings_with(rules, "cjs");
+  if (!evidence.bears_integrated()) return;
+  choice.integrated = settings_with(rules, "integrated");
+  choose_form(histories, options, choice);
+  if (!choice.cjs) return;
+  const bool by_year = choose_mortality(options, inputs, machine, choice);
+  // cjs needs 30 measured recaptures for its effects of size.
+  const bool has_sizes =
+      std::ranges::count_if(histories.later_sightings, &Sighting::shows_growth) >= 30;
+  choice.cjs->emplace_back("survival-by", by_year ? (has_sizes ? "year,size" : "year")
+                                                  : (has_sizes ? "size" : "constant"));
+  choice.cjs->emplace_back("capture-by", has_sizes ? "year,size" : "year");
+}
+
 ModelChoice choice_for_mark_file(Options& options, InputFiles& inputs) {
   ModelChoice choice{.cjs = {{{"model", "cjs"}}},
                      .reasons = {"a MARK file has no lengths, so the estimates are those of cjs"}};
@@ -138,6 +222,14 @@ Options with(Options options, const ModelChoice::Settings& settings) {
   return options;
 }
 
+Options without(const Options& options, std::string_view name) {
+  Options rest;
+  for (const Setting& setting : options.all()) {
+    if (setting.path[0] != name) rest.add(setting);
+  }
+  return rest;
+}
+
 ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine) {
   if (!options.has("data")) options.refuse("data", "is needed: a file of capture records");
   const TextFile& file = inputs.read(options.path("data"));
@@ -147,12 +239,20 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
     refuse_at(file.name, 1, "assess needs capture records, and these look like tables");
 
   const TaggingRules rules = suited_rules_for(file, options);
+  if (robust::is_one_year(file, rules.first_month)) {
+    choice.reasons.emplace_back(
+        "the records are of one year, so the estimates are those of closed captures");
+    choose_robust(rules, options, inputs, machine, choice);
+    return choice;
+  }
   const TaggedRecords records(file, rules);
   choice.selection = read_selection(options, {records.first_year(), records.last_year(), true});
   DataNotes unused;
   const Histories histories = records.select(choice.selection, unused);
   const Evidence evidence(histories, histories.years - 1);
-  if (!evidence.bears_integrated() && !evidence.bears_cjs()) {
+  choose_yearly(histories, rules, options, inputs, machine, choice);
+  if (evidence.recaptures > 0) choose_robust(rules, options, inputs, machine, choice);
+  if (!choice.integrated && !choice.cjs && !choice.robust) {
     refuse_at(file.name, 0,
               "these records are too few for any model: {} fish were marked, and there are {} in "
               "{}. An estimate needs {} recaptures spread over two later years, or {} fish that "
@@ -161,29 +261,8 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
               counted(evidence.years_of_recapture, "later year"), kFewestRecaptures,
               kFewestRemeasured);
   }
-  count_peels(histories, choice);
-
-  const auto settings_for = [&](const char* model) {
-    ModelChoice::Settings settings{{"model", model},
-                                   {"year-start", fmt::to_string(rules.first_month)}};
-    if (rules.has_lengths) settings.emplace_back("min-length", fmt::to_string(rules.min_length));
-    return settings;
-  };
-  if (evidence.bears_cjs()) choice.cjs = settings_for("cjs");
-  if (!evidence.bears_integrated()) {
-    choose_simpler(evidence, choice);
-    return choice;
-  }
-  choice.integrated = settings_for("integrated");
-  choose_form(histories, options, choice);
-  if (!choice.cjs) return choice;
-  const bool by_year = choose_mortality(options, inputs, machine, choice);
-  // cjs needs 30 measured recaptures for its effects of size.
-  const bool has_sizes =
-      std::ranges::count_if(histories.later_sightings, &Sighting::shows_growth) >= 30;
-  choice.cjs->emplace_back("survival-by", by_year ? (has_sizes ? "year,size" : "year")
-                                                  : (has_sizes ? "size" : "constant"));
-  choice.cjs->emplace_back("capture-by", has_sizes ? "year,size" : "year");
+  if (!choice.integrated && !choice.robust_leads) choose_simpler(evidence, choice);
+  if (rules.has_lengths) choice.findings.doubt(vanished_fish_doubt(histories));
   return choice;
 }
 

@@ -17,9 +17,15 @@ struct ModelChoice {
   int cjs_peels = 0;
   std::vector<std::string> reasons;
   Findings findings;
+  std::optional<Settings> robust;
+  int robust_peels = 0;
+  // What the yearly models miss, such as sites. If there is any, the robust design should lead.
+  std::vector<std::string> missed;
+  bool robust_leads = false;
 };
 
 Options with(Options options, const ModelChoice::Settings& settings);
+Options without(const Options& options, std::string_view name);
 
 // If the records are too few for any model, it throws an InputError that says what they lack.
 ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& machine);

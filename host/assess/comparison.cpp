@@ -46,12 +46,14 @@ std::optional<Doubt> disagreement_doubt(const ModelComparison& comparison) {
   const bool are_many = apart.size() > 1 && 4 * apart.size() > comparison.years.size();
   if (worst == nullptr || !(are_many || std::abs(worst->z) > 4.0)) return {};
   return Doubt::of("models_disagree",
-                   "{} by the integrated model and by cjs differ by more than their errors in {}; "
+                   "{} by {} and by {} differ by more than their errors in {}; "
                    "in {} they are {:.0f} and {:.0f}. The first takes selectivity to be the same "
                    "in every year, and the second rests on each year's own catch. Look for a "
                    "change of gear, site or season, and see models.csv",
-                   comparison.quantity, listed(apart), worst->cjs.quantity.index,
-                   worst->integrated.estimate, worst->cjs.estimate);
+                   comparison.quantity,
+                   comparison.models[0] == "cjs" ? "cjs" : "the integrated model",
+                   comparison.models[1] == "cjs" ? "cjs" : "the robust design", listed(apart),
+                   worst->cjs.quantity.index, worst->integrated.estimate, worst->cjs.estimate);
 }
 
 void judge_peels(const Retrospective& study, Assessed& main) {

@@ -19,6 +19,7 @@ struct ModelComparison {
   // scale.
   double allowance = 0.0;
   std::vector<Year> years;
+  std::array<std::string, 2> models{"integrated", "cjs"};  // that stand in those two places
 
   double mean_ratio() const;  // cjs over integrated; geometric
 };

@@ -8,21 +8,29 @@
 namespace gpufish {
 namespace {
 
-void report_comparison(Run& run, const ModelComparison& comparison) {
-  if (comparison.years.empty()) return;
+void report_comparisons(Run& run, const Appraised& result) {
   Table table({"model", "quantity", "index", "estimate", "se", "lower", "upper", "z"});
-  for (const auto& [model, member] : {std::pair{"integrated", &ModelComparison::Year::integrated},
-                                      std::pair{"cjs", &ModelComparison::Year::cjs}}) {
-    for (const ModelComparison::Year& year : comparison.years) {
-      const Estimate& row = year.*member;
-      table.row(model, row.quantity.name, row.quantity.index, row.estimate, row.se, row.lower,
-                row.upper, year.z);
+  std::set<std::string> written;
+  for (const std::optional<ModelComparison>& each : {result.comparison, result.robust_comparison}) {
+    if (!each || each->years.empty()) continue;
+    for (const auto& [model, member] :
+         {std::pair{each->models[0], &ModelComparison::Year::integrated},
+          std::pair{each->models[1], &ModelComparison::Year::cjs}}) {
+      if (!written.insert(model).second) continue;
+      for (const ModelComparison::Year& year : each->years) {
+        const Estimate& row = year.*member;
+        table.row(model, row.quantity.name, row.quantity.index, row.estimate, row.se, row.lower,
+                  row.upper, year.z);
+      }
     }
+    const bool is_reversed = each->models[1] == result.model;
+    if (each->models[0] != result.model && !is_reversed) continue;
+    run.say("\nAs a check, {} puts {} at {:.0f}% of these estimates, over {} years{}\n",
+            each->models[is_reversed ? 0 : 1], each->quantity,
+            100.0 * std::pow(each->mean_ratio(), is_reversed ? -1.0 : 1.0), each->years.size(),
+            each->allowance > 0.0 && !is_reversed ? "; it is low where catchability varies" : "");
   }
-  run.add_file("models.csv", std::move(table));
-  run.say("\nAs a check, cjs puts {} at {:.0f}% of these estimates, over {} years{}\n",
-          comparison.quantity, 100.0 * comparison.mean_ratio(), comparison.years.size(),
-          comparison.allowance > 0.0 ? "; it is low where catchability varies" : "");
+  if (table.rows() > 0) run.add_file("models.csv", std::move(table));
 }
 
 }  // namespace
@@ -45,7 +53,7 @@ int assess_command(Run& run) {
   report_base_fit(run, result.main, plan);
   for (const std::string& reason : result.reasons) run.summary << "Choice: " << reason << '\n';
   report_results(run, result.main, plan.replicates);
-  if (result.comparison) report_comparison(run, *result.comparison);
+  report_comparisons(run, result);
   if (result.retrospective) {
     report_retrospective(run, result.main, *result.retrospective, false);
     run.say("Mohn's rho for {}, from {} peels: {}\n", result.main.base.problem.headline[0],

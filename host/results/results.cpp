@@ -147,19 +147,21 @@ std::string headline_text(const Problem& problem, const std::vector<Estimate>& e
   for (const Estimate& row :
        std::span(estimates).first(problem.parameters.size() + problem.outputs.size())) {
     const std::string& index = row.quantity.index;
-    if (row.quantity.name == kJointObjective) continue;
+    if (row.quantity.name == kJointObjective || row.quantity.name == "count_deviance") continue;
     if (index.empty() && (shows_all || is_named(row.quantity)))
       single += fmt::format("{:<17}{}\n", row.quantity.name, headline_cells(&row));
     const auto name = std::ranges::find(names, row.quantity.name);
     if (name == names.end() || index.empty()) continue;
-    const double place =
-        index[0] == '-' ? parse_number(index).value_or(0.0) : static_cast<double>(index.size());
+    const double place = parse_number(index).value_or(1e9 + static_cast<double>(index.size()));
     years.try_emplace({place, index}, names.size()).first->second[name - names.begin()] = &row;
   }
-  std::string text = "year";
+  std::size_t width = 4;
+  for (const auto& [year, rows] : years)
+    width = year.first < 1e9 ? std::max(width, year.second.size()) : width;
+  std::string text = fmt::format("{:<{}}", "year", width);
   for (const std::string& name : names) text += cells(name, "se", "95% interval", name);
   for (const auto& [year, rows] : years) {
-    text += fmt::format("\n{:<4}", year.second);
+    text += fmt::format("\n{:<{}}", year.second, width);
     for (std::size_t i = 0; i < rows.size(); ++i) text += headline_cells(rows[i], names[i]);
   }
   text = names.empty() ? single : text + "\n\n" + single;

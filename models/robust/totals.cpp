@@ -38,9 +38,7 @@ class Totals {
   Real of(const Subtotal& wanted) const {
     if (!wanted.of_present && !form_.counts_absent) return kMissing;
     Vector sites;
-    bool has_a_measure = false;
     for (int site = 0; site < data_.site_count(); ++site) {
-      has_a_measure = has_a_measure || form_.measured(wanted.season, site) != 0;
       if (wanted.site != kAll && wanted.site != site) continue;
       const std::optional<Real> fish = form_.measured(wanted.season, site) != 0
                                            ? measured(wanted, wanted.season, site, true)
@@ -48,7 +46,7 @@ class Totals {
       if (!fish) return kMissing;
       sites.push_back(*fish);
     }
-    return has_a_measure ? sum(sites) : kMissing;
+    return sum(sites);
   }
 
  private:
@@ -160,6 +158,15 @@ void report_totals(Model& model, const Data& data, const Form& form, Rates& rate
     Quantity quantity = each.quantity(data);
     if (!form.is_for_trials) quantity.lowest = each.caught(data);
     output_unless_withheld(model, form, quantity, totals.of(each));
+  }
+  if (data.seasons.back().year > data.seasons[0].year) {
+    const auto last = std::ranges::find(data.seasons, data.seasons.back().year, &Season::year);
+    const auto total_in = [&](auto season) {
+      return totals.of({static_cast<int>(season), kAll, kAll, data.counts_adults});
+    };
+    output_unless_withheld(model, form,
+                           {.name = "depletion", .index = {}, .count = FishCount::kWhole},
+                           total_in(last - data.seasons.begin()) / total_in(0));
   }
   for (std::size_t i = 0; i < catches.size(); ++i) {
     if (const std::optional<Real>& uncaught = catches[i].uncaught)

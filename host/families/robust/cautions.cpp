@@ -68,8 +68,9 @@ void doubt_gaps(const Data& data, const Form& form, BaseFit& base) {
   }
   if (!blanks.empty()) {
     base.summary += fmt::format(
-        "There is no abundance for {}, since the data do not give the chance of capture then\n",
-        listed(blanks));
+        "The data do not give the chance of capture in {}, so {}\n", listed(blanks),
+        form.fills_gaps ? "totals there are carried over from other seasons, with wider intervals"
+                        : "there is no abundance then");
   }
   if (gaps.empty()) return;
   base.doubts.push_back(Doubt::of(

@@ -84,6 +84,7 @@ Problem make_problem(const std::shared_ptr<const Data>& data, const Form& form,
       form.reported[kSurvival].site || form.reported[kSurvival].group;
   std::erase_if(problem.headline, [&](const std::string& name) {
     if (name == "survival") return has_survival_by_place;
+    if (name == "depletion") return !form.counts_absent;
     if (name == "adults") return !form.counts_absent;
     if (name == "abundance") return !form.counts_absent;
     return name != (data->counts_adults ? "adults_present" : "present");

@@ -131,6 +131,11 @@ class RobustDesign final : public ModelDesign {
     std::map<std::string, double> totals;
     for (const Subtotal& x : subtotals(layout_, form_))
       totals[x.quantity(layout_).label()] = sample->truth(x);
+    const auto last =
+        std::ranges::find(layout_.seasons, layout_.seasons.back().year, &Season::year);
+    const std::string counted = layout_.counts_adults ? "adults" : "abundance";
+    totals["depletion"] = totals[Quantity{counted, last->name}.label()] /
+                          totals[Quantity{counted, layout_.seasons[0].name}.label()];
     for (const Quantity& output : pilot_.problem.outputs) {
       const std::map<std::string, double>& known =
           output.count == FishCount::kWhole ? totals : rates_;

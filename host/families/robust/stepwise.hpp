@@ -1,0 +1,38 @@
+// A form that gains one term at a time, where that lowers its QAICc.
+#pragma once
+
+#include "host/families/robust/setup.hpp"
+
+namespace gpufish::robust {
+
+class Stepwise {
+ public:
+  // By rate, a formula or nothing. Each step that is kept adds to `reasons`. All must outlive it.
+  Stepwise(const Setup& setup, const Candidates& all, std::array<std::string, kRates> texts,
+           const Machine& machine, std::vector<std::string>& reasons);
+
+  // True if it is kept.
+  bool try_adding(Rate rate, const std::string& term, std::string_view meaning);
+
+  const std::array<std::string, kRates>& texts() const { return best_.texts; }
+  double c_hat() const { return best_.c_hat; }
+
+ private:
+  struct Step {
+    std::array<std::string, kRates> texts;
+    Form form;  // whose starts are at its optimum
+    double objective = kMissing;
+    int parameters = 0;
+    double c_hat = 1.0;
+  };
+
+  Step fitted(std::array<std::string, kRates> texts) const;
+
+  const Setup& setup_;
+  const Candidates& all_;
+  const Machine& machine_;
+  std::vector<std::string>& reasons_;
+  Step best_;
+};
+
+}  // namespace gpufish::robust
