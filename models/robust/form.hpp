@@ -14,6 +14,9 @@ enum Rate { kSurvival, kCapture, kMove, kAway, kReport, kRates };
 inline constexpr std::array<const char*, kRates> kRateNames{"survival", "capture", "move", "away",
                                                             "report"};
 
+// A rate within this of 0 or 1 is taken to be there. The bounds are a little further out.
+inline constexpr double kNearBound = 1e-4;
+
 // Where a rate acts.
 struct Cell {
   int kind = 0;

@@ -52,7 +52,9 @@ void add_outputs(Rate rate, const Data& data, const Form& form, std::vector<Rate
 }
 
 Real rate_at(Rates& rates, Rate rate, const Cell& at) {
-  return rate == kMove ? rates.moves(at)[at.other] : rates.chance(rate, at);
+  const Real p = rate == kMove ? rates.moves(at)[at.other] : rates.chance(rate, at);
+  // At a bound, a standard error would mean nothing.
+  return select(p < kNearBound || p > 1.0 - kNearBound, held_constant(p), p);
 }
 
 }  // namespace

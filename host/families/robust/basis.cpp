@@ -48,15 +48,20 @@ Eigen::MatrixXd directions_of(const Eigen::MatrixXd& gram, const std::vector<int
   return all;
 }
 
-// The first independent rows, in these columns; and the inverse of the square that they make.
+// The first independent rows, which hold only 0 and 1; and the inverse of the square that they
+// make.
 Eigen::MatrixXd choose_rows(const Rows& rows, std::vector<int>& chosen) {
   const Eigen::Index n = rows.cols();
   Eigen::MatrixXd beyond = Eigen::MatrixXd::Identity(n, n);
   Eigen::MatrixXd square(n, n);
   for (int i = 0; i < rows.rows() && std::ssize(chosen) < n; ++i) {
+    double squared = 0.0;
+    for (Rows::InnerIterator x(rows, i); x; ++x) {
+      for (Rows::InnerIterator y(rows, i); y; ++y) squared += beyond(x.col(), y.col());
+    }
+    if (squared < 1e-9) continue;
     const Eigen::RowVectorXd left = rows.row(i) * beyond;
-    if (left.squaredNorm() < 1e-9) continue;
-    beyond -= left.transpose() * left / left.squaredNorm();
+    beyond.noalias() -= left.transpose() * (left / squared);
     square.row(std::ssize(chosen)) = rows.row(i);
     chosen.push_back(i);
   }

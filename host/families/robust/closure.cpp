@@ -5,27 +5,13 @@
 #include "host/maths/two_by_two.hpp"
 
 namespace gpufish::robust {
-namespace {
-
-// The first trip after the gap.
-int cut_of(const Study& study, const Season& season) {
-  int cut = season.first_trip;
-  double longest = 0.0;
-  double reached = study.calendar[cut].last_day;
-  for (int trip = cut + 1; trip < season.end_trip; ++trip) {
-    const Trip& own = study.calendar[trip];
-    if (own.first_day - reached > longest)
-      std::tie(longest, cut) = std::pair(own.first_day - reached, trip);
-    reached = std::max(reached, own.last_day);
-  }
-  return cut;
-}
-
-}  // namespace
 
 double openness_z(const Study& study) {
   std::vector<int> cuts;
-  for (const Season& season : study.seasons) cuts.push_back(cut_of(study, season));
+  for (const Season& season : study.seasons)
+    cuts.push_back(
+        season.first_trip +
+        longest_gap_in(std::span(study.calendar).subspan(season.first_trip, season.trips())));
   // By trip, site and length class. Only fish with one other capture count, so that those which are
   // easy to catch weigh alike in both rows.
   std::map<std::array<int, 3>, TwoByTwo> tables;

@@ -5,7 +5,7 @@
 #include "host/engine/formulation.hpp"
 #include "host/engine/near_start.hpp"
 #include "host/families/robust/cautions.hpp"
-#include "host/families/robust/predictor.hpp"
+#include "host/families/robust/guesses.hpp"
 #include "models/robust/equations.hpp"
 #include "models/robust/report.hpp"
 
@@ -80,6 +80,8 @@ Problem make_problem(const std::shared_ptr<const Data>& data, const Form& form,
   Problem problem = problem_of([data, own = std::make_shared<const Form>(form)](
                                    Model& model) { equations(model, *data, *own); },
                                settings);
+  problem.start_root = rough_root(problem, *data, form);
+  problem.has_first_starts = true;
   const bool has_survival_by_place =
       form.reported[kSurvival].site || form.reported[kSurvival].group;
   std::erase_if(problem.headline, [&](const std::string& name) {
@@ -133,8 +135,7 @@ std::vector<std::string> rates_at_bounds(const Problem& problem, const Fit& fit)
   std::vector<std::string> labels;
   for (std::size_t k = 0; k < problem.outputs.size(); ++k) {
     const double p = fit.values[problem.parameters.size() + k];
-    if (problem.outputs[k].probability && p > 0.0 && p < 1.0 &&
-        std::abs(std::log(p / (1.0 - p))) > kLogitAtBound)
+    if (problem.outputs[k].probability && p > 0.0 && p < 1.0 && std::min(p, 1.0 - p) < kNearBound)
       labels.push_back(problem.outputs[k].label());
   }
   return labels;

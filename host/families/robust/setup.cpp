@@ -1,6 +1,7 @@
 #include "host/families/robust/setup.hpp"
 
 #include "host/families/robust/cautions.hpp"
+#include "host/families/robust/guesses.hpp"
 #include "host/families/robust/predictor.hpp"
 #include "host/families/robust/tallies.hpp"
 #include "host/families/selection.hpp"
@@ -180,6 +181,7 @@ Form Setup::form_of(const Formulas& formulas, const Study& study, const Data& da
     });
     form.reported[rate] = form.rates[rate].varies;
   }
+  start_from_catches(form.rates[kCapture], data);
   form.reports_present = form.has_absence();
   constexpr int kSeasonsForMarkov = 4;
   if (form.remembers_absence() && data.season_count() < kSeasonsForMarkov && fixes.empty())

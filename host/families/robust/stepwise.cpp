@@ -1,61 +1,38 @@
 #include "host/families/robust/stepwise.hpp"
 
-#include <Eigen/Cholesky>
-
 #include "host/engine/fit_batch.hpp"
 #include "host/families/robust/fitting.hpp"
+#include "host/families/robust/guesses.hpp"
 #include "host/families/robust/ranking.hpp"
 #include "host/maths/statistics.hpp"
 
 namespace gpufish::robust {
 namespace {
 
-// By least squares, so that each cell has the logit that it has at the starts of `known`.
-void start_like(Predictor& own, const Predictor& known, const Data& data) {
-  const auto n = std::ssize(own.parameters);
-  if (n == 0 || !known.exists()) return;
-  Eigen::MatrixXd gram = 1e-6 * Eigen::MatrixXd::Identity(n, n);
-  Eigen::VectorXd pull = Eigen::VectorXd::Zero(n);
-  Cell at;
-  for (at.time = 0; at.time < own.times; ++at.time) {
-    for (at.site = 0; at.site < own.sites; ++at.site) {
-      for (at.size = 0; at.size < data.sizes(); ++at.size) {
-        for (at.other = 0; at.other < own.others; ++at.other) {
-          if (own.row(at) < 0 || known.row(at) < 0) continue;
-          double logit = 0.0;
-          for (const auto& [i, x] : known.rows[known.row(at)].terms)
-            logit += x * known.parameters[i].start;
-          for (const auto& [i, x] : own.rows[own.row(at)].terms) {
-            pull[i] += x * logit;
-            for (const auto& [j, y] : own.rows[own.row(at)].terms) gram(i, j) += x * y;
-          }
-        }
-      }
-    }
-  }
-  // A search that starts on the plateau before a bound is slow to leave it.
-  constexpr double kFurthestStart = 6.0;
-  const Eigen::VectorXd starts = gram.ldlt().solve(pull);
-  for (Eigen::Index i = 0; i < n; ++i)
-    own.parameters[i].start = std::clamp(starts[i], -kFurthestStart, kFurthestStart);
-}
-
 // Pearson's chi-squared of the pooled counts over its degrees of freedom, if chance cannot explain
-// it. Each trip's own chance of capture takes one of those.
-double c_hat_of(const Table& residuals, int trips) {
+// it. Each trip's own chance of capture takes one of those. A few wild cells, as of a trip that
+// sought tagged fish, count for no more than ten usual ones.
+double c_hat_of(const Table& residuals) {
   constexpr double kFewestExpected = 3.0;
   constexpr double kUnlikely = 0.01;
-  const Table::Column& series = *residuals.find("series");
-  double squares = 0.0;
-  double freedom = -trips;
+  const Table::Column* trip = residuals.find("trip");
+  std::vector<double> squares;
+  std::set<double> trips;
   for (int row = 0; row < residuals.rows(); ++row) {
-    if (series.texts[row] == "never_seen" ||
+    if (residuals.find("series")->texts[row] == "never_seen" ||
         residuals.find("predicted")->numbers[row] < kFewestExpected)
       continue;
-    squares += std::pow(residuals.find("residual")->numbers[row], 2);
-    freedom += 1.0;
+    squares.push_back(std::pow(residuals.find("residual")->numbers[row], 2));
+    const bool has_trip = trip != nullptr && !std::isnan(trip->numbers[row]);
+    trips.insert(has_trip ? trip->numbers[row] : -residuals.find("year")->numbers[row]);
   }
-  return freedom >= 5.0 && chi_squared_tail(squares, freedom) < kUnlikely ? squares / freedom : 1.0;
+  const auto freedom = static_cast<double>(std::ssize(squares) - std::ssize(trips));
+  if (freedom < 5.0) return 1.0;
+  const double most =
+      10.0 * std::max(1.0, quantile_of(squares, 0.75) / chi_squared_quantile(0.75, 1.0));
+  double total = 0.0;
+  for (const double square : squares) total += std::min(square, most);
+  return chi_squared_tail(total, freedom) < kUnlikely ? total / freedom : 1.0;
 }
 
 }  // namespace
@@ -87,7 +64,7 @@ Stepwise::Step Stepwise::fitted(std::array<std::string, kRates> texts) const {
   if (fit.status == Status::kNotFinite) return step;
   step.objective = fit.objective;
   step.parameters = parameter_count(problem);
-  step.c_hat = c_hat_of(problem.residuals(fit.parameters), all_.data->trips());
+  step.c_hat = c_hat_of(problem.residuals(fit.parameters));
   auto value = fit.parameters.end() - step.parameters;
   for (Predictor& predictor : step.form.rates) {
     for (ParameterFields& each : predictor.parameters) each.start = *value++;

@@ -37,6 +37,23 @@ Covariate covariate_of(std::string name, const std::vector<std::string>& texts, 
   return covariate;
 }
 
+int longest_gap_in(std::span<const Trip> trips) {
+  constexpr double kLeastShare = 0.2;
+  double all = 0.0;
+  for (const Trip& trip : trips) all += trip.records;
+  int cut = 0;
+  double longest = 0.0;
+  double reached = -kInfinity;
+  double before = 0.0;
+  for (int j = 0; j < std::ssize(trips); before += trips[j++].records) {
+    const double gap = trips[j].first_day - reached;
+    if (gap > longest && std::min(before, all - before) >= kLeastShare * all)
+      std::tie(longest, cut) = std::pair(gap, j);
+    reached = std::max(reached, trips[j].last_day);
+  }
+  return cut;
+}
+
 void Study::name_seasons() {
   int part = 0;
   for (std::size_t t = 0; t < seasons.size(); ++t) {

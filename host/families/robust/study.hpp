@@ -44,7 +44,12 @@ struct Trip {
   std::string session;
   double first_day = kMissing;  // since 1970
   double last_day = kMissing;
+  double records = 0.0;
 };
+
+// Where a run of trips is best cut in two: before the trip that follows its longest gap, of those
+// that leave a fifth of the catch on each side. It is 0 if there is none.
+int longest_gap_in(std::span<const Trip> trips);
 
 struct Study : Schedule {
   std::string file;

@@ -114,7 +114,8 @@ void describe_design(const Study& study, DataNotes& notes) {
     const std::string dates = joined(
         {date_text(study.calendar[season.first_trip].first_day), date_text(last_day)}, " to ");
     notes.tell("  season {}: {}", season.name,
-               joined({dates, counted(season.trips(), "trip"), fmt::format("{} captures", captures),
+               joined({dates, counted(season.trips(), "trip"),
+                       counted(static_cast<std::size_t>(captures), "capture"),
                        t < study.intervals() ? fmt::format("then {:.3g} yr", season.interval) : ""},
                       ", "));
   }

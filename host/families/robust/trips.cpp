@@ -62,22 +62,23 @@ void number_sessions(std::vector<Outing>& outings) {
   std::ranges::stable_sort(outings, {}, &Outing::season);
 }
 
+Trip trip_of(const Outing& x) {
+  return {{}, {}, x.first_day, x.last_day, static_cast<double>(x.sightings.size())};
+}
+
 void number_seasons(std::vector<Outing>& outings, const SeasonRule& rule) {
-  std::vector<double> gaps(outings.size());
-  std::map<int, std::size_t> longest;  // by year
+  std::map<int, std::vector<Trip>> years;
+  for (const Outing& x : outings) years[x.year].push_back(trip_of(x));
   double reached = outings[0].last_day;
+  int within = 0;
   for (std::size_t i = 1; i < outings.size(); ++i) {
-    gaps[i] = outings[i].first_day - reached;
-    reached = std::max(reached, outings[i].last_day);
-    if (outings[i].year != outings[i - 1].year || gaps[i] <= 0.0) continue;
-    std::size_t& best = longest.try_emplace(outings[i].year, i).first->second;
-    if (gaps[i] > gaps[best]) best = i;
-  }
-  for (std::size_t i = 1; i < outings.size(); ++i) {
-    const bool begins = rule.gap ? gaps[i] > *rule.gap
-                                 : outings[i].year != outings[i - 1].year ||
-                                       (rule.halves_years && longest[outings[i].year] == i);
-    outings[i].season = outings[i - 1].season + (begins ? 1 : 0);
+    Outing& x = outings[i];
+    within = x.year == outings[i - 1].year ? within + 1 : 0;
+    const bool begins =
+        rule.gap ? x.first_day - reached > *rule.gap
+                 : within == 0 || (rule.halves_years && within == longest_gap_in(years[x.year]));
+    x.season = outings[i - 1].season + (begins ? 1 : 0);
+    reached = std::max(reached, x.last_day);
   }
 }
 
@@ -123,8 +124,9 @@ void find_trips(std::vector<Sighting>& sightings, const SeasonRule& rule,
     const Outing& x = outings[trip];
     if (x.season == study.season_count()) study.seasons.push_back({{}, x.year, trip});
     study.seasons.back().end_trip = trip + 1;
-    study.calendar.push_back({x.label < 0 ? "" : labels[x.label],
-                              x.session < 0 ? "" : sessions[x.session], x.first_day, x.last_day});
+    Trip& entry = study.calendar.emplace_back(trip_of(x));
+    if (x.label >= 0) entry.label = labels[x.label];
+    if (x.session >= 0) entry.session = sessions[x.session];
     for (Sighting* own : x.sightings) own->trip = trip;
   }
   for (Sighting& dead : sightings) {
