@@ -150,6 +150,7 @@ void Appraisal::add_robust(const FitPlan& plan, const Machine& machine, Appraise
         result.model == "cjs" ? "cjs" : "the integrated model"));
   }
   result.model = "robust";
+  robust.findings.add({.doubts = choice_.robust_doubts});
   yearly = std::move(robust);
 }
 

@@ -168,6 +168,7 @@ void choose_robust(const TaggingRules& rules, Options& options, InputFiles& inpu
   choice.robust = std::move(settings);
   choice.robust_peels = own.peels;
   choice.missed = own.effects;
+  choice.robust_doubts = own.doubts;
   choice.reasons.insert(choice.reasons.end(), own.reasons.begin(), own.reasons.end());
   const std::string_view overruling = option_of_yearly_models(options);
   choice.robust_leads = !choice.integrated && !choice.cjs;

@@ -22,6 +22,7 @@ struct ModelChoice {
   // What the yearly models miss, such as sites. If there is any, the robust design should lead.
   std::vector<std::string> missed;
   bool robust_leads = false;
+  std::vector<Doubt> robust_doubts;
 };
 
 Options with(Options options, const ModelChoice::Settings& settings);

@@ -60,11 +60,16 @@ void try_effects(const Study& study, bool has_lengths, bool is_split, bool tries
   }
   if (study.season_count() > 2) steps.try_adding(kSurvival, "year", "survival by year");
   if (!tries_absence || study.repeats() < kFewestRepeats) return;
-  note(steps.try_adding(kAway, is_split ? "part" : "1", "fish being away at random"), "absence");
-  if (study.season_count() >= 4)
-    note(steps.try_adding(kAway, is_split ? "part * was_away" : "was_away",
-                          "absence that depends on the season before"),
-         "absence");
+  const bool is_random =
+      steps.try_adding(kAway, is_split ? "part" : "1", "fish being away at random");
+  const bool is_markov = study.season_count() >= 4 &&
+                         steps.try_markov_absence(is_split ? "part * was_away" : "was_away");
+  note(is_random || is_markov, "absence");
+  if (!is_random || is_markov) return;
+  choice.doubts.push_back(
+      {"absence",
+       "some fish are away, but these seasons cannot show how long they stay away, so it is taken "
+       "to be at random. If the same fish stay away for years, the totals are too low"});
 }
 
 }  // namespace
@@ -134,7 +139,9 @@ Choice choose_form(Options options, InputFiles& inputs, const Selection& selecti
   set_option("fill-gaps", "true", options, choice);
   std::set<int> years;
   for (const Season& season : all.study.seasons) years.insert(season.year);
-  choice.peels = static_cast<int>(years.size()) - 4;
+  // How long fish stay away shows only over many years.
+  choice.peels =
+      static_cast<int>(years.size()) - (steps.texts()[kAway].ends_with("was_away") ? 8 : 4);
   return choice;
 }
 

@@ -10,7 +10,8 @@ struct Choice {
   std::vector<std::pair<std::string, std::string>> settings;
   std::vector<std::string> effects;  // that a model of one yearly sample would miss
   std::vector<std::string> reasons;
-  int peels = 0;  // how many last years it can do without
+  std::vector<Doubt> doubts;  // of its estimates
+  int peels = 0;              // how many last years it can do without
 };
 
 // Whether the records span one model year, so that no other model can take them.

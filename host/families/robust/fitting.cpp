@@ -142,7 +142,6 @@ std::vector<std::string> rates_at_bounds(const Problem& problem, const Fit& fit)
 }
 
 bool absence_is_like_death(const Problem& problem, const Fit& fit) {
-  constexpr double kMostStayAway = 0.9;
   for (std::size_t k = 0; k < problem.outputs.size(); ++k) {
     const std::string& name = problem.outputs[k].name;
     if (name.starts_with("stay_away") && name != "stay_away_at_length" &&

@@ -27,6 +27,8 @@ std::vector<BaseFit> fit_all(Candidates& all, Problem first, const Fitter& fit);
 int parameter_count(const Problem& problem);
 // The labels of the rates that are at 0 or 1.
 std::vector<std::string> rates_at_bounds(const Problem& problem, const Fit& fit);
+// Above this, a fish that is away cannot be told from a dead one.
+inline constexpr double kMostStayAway = 0.9;
 bool absence_is_like_death(const Problem& problem, const Fit& fit);
 
 }  // namespace gpufish::robust

@@ -5,6 +5,7 @@
 #include "host/families/robust/guesses.hpp"
 #include "host/families/robust/ranking.hpp"
 #include "host/maths/statistics.hpp"
+#include "models/robust/rates.hpp"
 
 namespace gpufish::robust {
 namespace {
@@ -72,11 +73,8 @@ Stepwise::Step Stepwise::fitted(std::array<std::string, kRates> texts) const {
   return step;
 }
 
-bool Stepwise::try_adding(Rate rate, const std::string& term, std::string_view meaning) {
+bool Stepwise::keep_if_better(Step step, std::string_view meaning) {
   constexpr double kTellingGain = 2.0;
-  std::array<std::string, kRates> texts = best_.texts;
-  texts[rate] = texts[rate].empty() || rate == kAway ? "~ " + term : texts[rate] + " + " + term;
-  Step step = fitted(std::move(texts));
   const auto criterion = [&](const Step& x) {
     return aicc_of(x.objective / step.c_hat, x.parameters, sample_size_of(*all_.data), step.c_hat);
   };
@@ -84,6 +82,30 @@ bool Stepwise::try_adding(Rate rate, const std::string& term, std::string_view m
   if (!(gain > kTellingGain)) return false;
   reasons_.push_back(fmt::format("in the robust design, {} lowers the {} by {:.0f}", meaning,
                                  step.c_hat > 1.0 ? "QAICc" : "AICc", gain));
+  best_ = std::move(step);
+  return true;
+}
+
+bool Stepwise::try_adding(Rate rate, const std::string& term, std::string_view meaning) {
+  std::array<std::string, kRates> texts = best_.texts;
+  texts[rate] += (texts[rate].empty() ? "~ " : " + ") + term;
+  return keep_if_better(fitted(std::move(texts)), meaning);
+}
+
+bool Stepwise::try_markov_absence(const std::string& terms) {
+  std::array<std::string, kRates> texts = best_.texts;
+  texts[kAway] = "~ " + terms;
+  Step step = fitted(std::move(texts));
+  Model model = Model::at({}, {});
+  Rates rates(model, *all_.data, step.form);
+  for (int t = 0; t + 1 < all_.data->season_count(); ++t) {
+    if (!(rates.chance(kAway, {.time = t, .other = 1}).value() <= kMostStayAway)) return false;
+  }
+  if (std::isnan(step.objective)) return false;
+  if (keep_if_better(step, "absence that depends on the season before")) return true;
+  if (!best_.form.has_absence()) return false;
+  reasons_.emplace_back(
+      "fish that are away may be likelier to stay away, which the totals allow for");
   best_ = std::move(step);
   return true;
 }

@@ -14,6 +14,11 @@ class Stepwise {
   // True if it is kept.
   bool try_adding(Rate rate, const std::string& term, std::string_view meaning);
 
+  // Absence that a fish remembers. If the fish are known to be away at all, this is kept whatever
+  // its QAICc: the totals turn on it, and a small study cannot rule it out. It is refused only if
+  // absence is then like death. True if it is kept.
+  bool try_markov_absence(const std::string& terms);
+
   const std::array<std::string, kRates>& texts() const { return best_.texts; }
   double c_hat() const { return best_.c_hat; }
 
@@ -26,6 +31,7 @@ class Stepwise {
     double c_hat = 1.0;
   };
 
+  bool keep_if_better(Step step, std::string_view meaning);
   Step fitted(std::array<std::string, kRates> texts) const;
 
   const Setup& setup_;
