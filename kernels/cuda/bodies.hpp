@@ -89,7 +89,8 @@ struct PlayBody {
 
 // A thread for each band of the matrix and each vector.
 struct ProductBody {
-  static constexpr int kLanes = 32;
+  static constexpr int kLanes =
+      16;  // a warp takes two bands, so a round's last few fits fill more of it
   static constexpr int kThreads = 128;
   BandView matrix;
   int rows;
