@@ -14,9 +14,6 @@ struct Caught : Total {
     fish += caught / p;
     variance += caught * (1.0 - p) / square(p);
   }
-  // A lucky catch also raises the estimate of p, as far as that rests on these fish, and the two
-  // errors cancel. Their covariance is about `share` of the variance.
-  void allow_for_share_in_p(double share) { variance *= std::max(0.0, 1.0 - 2.0 * share); }
 };
 
 template <class Rate, class IsKnown>

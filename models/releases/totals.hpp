@@ -1,6 +1,8 @@
 // A number of fish that is uncertain even where the parameters are known.
 #pragma once
 
+#include <algorithm>
+
 #include "models/tape/model.hpp"
 
 namespace gpufish {
@@ -10,6 +12,9 @@ struct Total {
   Real variance;
 
   Real with_error(const Real& error) const { return fish * exp(error * sqrt(variance) / fish); }
+  // A lucky catch also raises the estimate of p, as far as that rests on these fish, and the two
+  // errors cancel. Their covariance is about `share` of the variance.
+  void allow_for_share_in_p(double share) { variance *= std::max(0.0, 1.0 - 2.0 * share); }
 };
 
 // The luck of a year's catch, in standard deviations. It is 0 at the optimum and changes no

@@ -2,6 +2,8 @@
 // of being there.
 #include "models/releases/totals.hpp"
 
+#include <numeric>
+
 #include "models/robust/report.hpp"
 
 namespace gpufish::robust {
@@ -13,7 +15,18 @@ class Totals {
  public:
   Totals(const Data& data, const Form& form, Rates& rates, const std::vector<Catch>& catches,
          const Array<>& errors)
-      : data_(data), form_(form), errors_(errors) {
+      : data_(data),
+        form_(form),
+        errors_(errors),
+        returns_(data.season_count(), data.site_count()),
+        repeats_(returns_) {
+    for (const Tally& x : data.tallies) {
+      repeats_(x.season, x.site) += std::reduce(x.again.begin(), x.again.end());
+      for (int t = x.season + 1; t < data.season_count(); ++t) {
+        for (int site = 0; site < data.site_count(); ++site)
+          returns_(t, site) += x.fates[data.fate_of(x.season, t, site)];
+      }
+    }
     for (std::size_t i = 0; i < catches.size(); ++i) {
       const Tally& tally = data.tallies[i];
       if (form.measured(tally.season, tally.site) == 0) continue;
@@ -59,7 +72,29 @@ class Totals {
       total.fish += part->second.fish;
       total.variance += part->second.variance;
     }
-    return with_luck ? total.with_error(errors_(season, site)) : total.fish;
+    if (!with_luck) return total.fish;
+    if (!wanted.of_present && !form_.full_likelihood)
+      total.allow_for_share_in_p(share_in_p(wanted, season));
+    return total.with_error(errors_(season, site));
+  }
+
+  // How far the chance of capture rests on these fish's having come back from earlier seasons.
+  double share_in_p(Subtotal wanted, int season) const {
+    const Varies& varies = form_.rates[kCapture].varies;
+    wanted.season = season;
+    double own = 0.0;
+    double all = 0.0;
+    for (int site = 0; site < data_.site_count(); ++site) {
+      const bool is_wanted = wanted.holds(site, wanted.group);
+      own += is_wanted ? returns_(season, site) : 0.0;
+      for (int t = 0; t < data_.season_count(); ++t) {
+        if ((t == season || !varies.time) && (is_wanted || !varies.site))
+          all += returns_(t, site) + repeats_(t, site);
+      }
+    }
+    const double part =
+        wanted.caught(data_) / std::max(1.0, Subtotal{season, wanted.site}.caught(data_));
+    return part * own / std::max(1.0, all);
   }
 
   // The log of a site's fish is taken for a random walk, whose steps are as large as those between
@@ -96,6 +131,9 @@ class Totals {
   const Data& data_;
   const Form& form_;
   const Array<>& errors_;
+  // Recaptures by season and site: of fish from earlier seasons, and within the season.
+  Array<double> returns_;
+  Array<double> repeats_;
   std::map<std::array<int, 5>, Total> parts_;  // by the members of a Subtotal
 };
 

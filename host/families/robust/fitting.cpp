@@ -89,7 +89,7 @@ Problem make_problem(const std::shared_ptr<const Data>& data, const Form& form,
     if (name == "depletion") return !form.counts_absent;
     if (name == "adults") return !form.counts_absent;
     if (name == "abundance") return !form.counts_absent;
-    return name != (data->counts_adults ? "adults_present" : "present");
+    return !form.has_absence() || name != (data->counts_adults ? "adults_present" : "present");
   });
   return problem;
 }

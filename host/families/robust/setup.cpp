@@ -182,7 +182,7 @@ Form Setup::form_of(const Formulas& formulas, const Study& study, const Data& da
     form.reported[rate] = form.rates[rate].varies;
   }
   start_from_catches(form.rates[kCapture], data);
-  form.reports_present = form.has_absence();
+  form.reports_present = data.season_count() > 1;
   constexpr int kSeasonsForMarkov = 4;
   if (form.remembers_absence() && data.season_count() < kSeasonsForMarkov && fixes.empty())
     options_.refuse("away", "was_away needs {} seasons, and there are {}", kSeasonsForMarkov,
