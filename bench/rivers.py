@@ -26,7 +26,7 @@ class River:
     trips: int = 3
     efforts: tuple[float, ...] = (1.0, 1.0, 1.0)  # by reach
     reach_swing: float = 0.0  # how far a reach's effort may stray from its mean in a year
-    move: float = 0.1  # the yearly chance of going to a neighbouring reach
+    move: float = 0.1  # the yearly chance of going to another reach
     leave: float = 0.0
     stay_away: float = 0.0
     skipped: float = 0.0  # the chance that the last reach is not sampled in a year
@@ -81,7 +81,7 @@ def simulate(river: River, seed: int, path: Path) -> Simulated:
                 if rng.random() > math.exp(-mortality * linf / length):
                     break
                 if rng.random() < river.move:
-                    reach = min(reaches - 1, max(0, reach + rng.choice((-1, 1))))
+                    reach = (reach + rng.randrange(1, max(2, reaches))) % reaches
                 away = rng.random() < (river.stay_away if away else river.leave)
     header = "tag,date,length,reach" + ("" if river.new_gear_from is None else ",gear")
     path.write_text("\n".join([header, *(row for _, row in sorted(rows))]) + "\n")
