@@ -7,7 +7,8 @@
 namespace gpufish {
 
 inline constexpr std::string_view kOccasionIsAYear =
-    ". An occasion is a year here; --model robust takes the trips within a year";
+    ". An occasion is a year here; the robust design, --model robust, takes the trips within a "
+    "year";
 
 // Fish that were caught without a tag, and let go without one.
 struct UntaggedCatch {

@@ -48,8 +48,8 @@ Real Rates::chance(Rate rate, const Cell& at) {
 
 Real Rates::survival(const Cell& at) {
   const double years = data_.seasons[at.time].interval;
-  if (years == 1.0) return chance(kSurvival, at);
   const int row = form_.rates[kSurvival].row(at);
+  if (years == 1.0 || row < 0) return chance(kSurvival, at);
   const double fixed = form_.rates[kSurvival].rows[row].fixed;
   if (!std::isnan(fixed)) return std::pow(fixed, years);
   const auto [known, is_new] = survivals_.try_emplace({row, years});

@@ -92,7 +92,7 @@ Choice choose_form(Options options, InputFiles& inputs, const Selection& selecti
   options.add({{"capture"}, {has_gears ? "gear" : "1"}}, true);
   auto setup = std::make_unique<Setup>(options, inputs);
   DataNotes unused;
-  Study study = setup->study(selection, unused);
+  Study study = setup->study(selection);
   if (study.repeats() < kFewestRepeats && study.site_count() < 2 && gear_count(study) < 2 &&
       study.season_count() > 1)
     return {};
@@ -108,7 +108,7 @@ Choice choose_form(Options options, InputFiles& inputs, const Selection& selecti
                     z));
     set_option("season-gap", "longest", options, choice);
     setup = std::make_unique<Setup>(options, inputs);
-    study = setup->study(selection, unused);
+    study = setup->study(selection);
   }
   const bool has_lengths = bears_lengths(study);
   const Candidates all = setup->candidates(std::move(study), unused, has_lengths);

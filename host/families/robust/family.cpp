@@ -30,7 +30,7 @@ class RobustAssessment final : public Assessment {
 
   BaseFit fit_base(const Selection& selection, Problem problem, const Fitter& fit) const override {
     DataNotes told;
-    Candidates all = setup_.candidates(setup_.study(selection, told), told);
+    Candidates all = setup_.candidates(setup_.study(selection), told);
     std::vector<BaseFit> fits = fit_all(all, std::move(problem), fit);
     const std::size_t best = rank_forms(all, fits);
     if (has_estimates(fits[best].fit.status) && selection.standard_errors) {
@@ -114,7 +114,7 @@ Family family() {
                   {"fish-covariates", "NAME,...", "The last columns of a MARK file", kFitting},
                   {"trips", "N", "Simulate so many trips in each season [as in the data]",
                    "simulate sweep"}},
-      .trials = {"model=robust away=was_away length-classes=3 last-year=2018"},
+      .trials = {"model=robust away=was_away length-classes=3 last-year=1992"},
       .load = load_as<RobustAssessment>,
       .simulators = {kModelSimulator},
       .design = read_robust_design,

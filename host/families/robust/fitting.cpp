@@ -21,6 +21,42 @@ Values values_in(const Problem& problem, const Fit& fit) {
   return values;
 }
 
+// What is left of the gradient gives a bent ridge a trace of curvature, so that the engine may take
+// it for a minimum. This marks such ridges as the engine marks the others. A rate that is running
+// to 0 or 1 is as flat, but is no ridge.
+void mark_bent_ridges(const Problem& problem, Fit& fit) {
+  constexpr double kLargestError = 30.0;  // of a logit
+  constexpr double kPlateau = 7.0;
+  constexpr double kStep = 1e-4;
+  const std::size_t n = problem.parameters.size();
+  for (std::size_t k = 0; k < n && !fit.covariance_root.empty(); ++k) {
+    const std::span direction(&fit.covariance_root[k * n], n);
+    const double longest =
+        std::abs(std::ranges::max(direction, {}, [](double x) { return std::abs(x); }));
+    bool is_ridge = false;
+    for (std::size_t i = 0; i < n && longest > kLargestError; ++i)
+      is_ridge = is_ridge ||
+                 (std::abs(direction[i]) > 0.1 * longest && std::abs(fit.parameters[i]) < kPlateau);
+    if (!is_ridge || problem.parameters[k].log_count) continue;
+    const auto outputs_at = [&](double step) {
+      std::vector<double> point = fit.parameters;
+      for (std::size_t i = 0; i < n; ++i) point[i] += step * direction[i] / longest;
+      return problem.formulation->at(whole_point(problem, point, fit.effects)).outputs;
+    };
+    const auto above = outputs_at(kStep);
+    const auto below = outputs_at(-kStep);
+    for (std::size_t j = 0; j < above.size(); ++j) {
+      const double change = (above[j].value - below[j].value).value() * longest / (2.0 * kStep);
+      if (std::abs(change) > 0.1 * std::sqrt(fit.variances[n + j]) &&
+          std::abs(change) > 1e-3 * longest * std::abs(fit.values[n + j]) &&
+          !above[j].quantity.is_deviance())
+        fit.values[n + j] = kMissing;
+    }
+    fit.states[k] = ParameterState::kOnRidge;
+    std::ranges::fill(direction, 0.0);
+  }
+}
+
 // A site with no recapture in a season has a chance of capture of 0, and so fish without limit.
 bool learn_unmeasured(const Data& data, const BaseFit& base, Form& form) {
   constexpr double kNoDetection = 1e-3;
@@ -101,6 +137,7 @@ BaseFit settled_fit(const std::shared_ptr<const Data>& data, Form& form, Problem
   base.fit = fit(base.problem);
   const bool has_outputs = base.problem.formulation->settings.standard_errors;
   for (int refit = 0; refit < kMostRefits && has_estimates(base.fit.status); ++refit) {
+    mark_bent_ridges(base.problem, base.fit);
     const bool loses_absent = form.counts_absent && absence_is_like_death(base.problem, base.fit);
     if (loses_absent) form.counts_absent = false;
     if (!learn_unmeasured(*data, base, form) && !learn_ridges(base, form) && !loses_absent) break;

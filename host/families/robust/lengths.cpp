@@ -10,7 +10,9 @@ namespace gpufish::robust {
 Lengths::Lengths(const Study& study, const Resolution& resolution, Data& data, DataNotes& notes)
     : study_(study) {
   const bool is_open = study.season_count() > 1;
-  const int pairs = study.has_lengths && is_open ? fit_growth() : 0;
+  const bool needs_lengths =
+      study.has_lengths && (resolution.length_classes > 1 || resolution.adult_length);
+  const int pairs = needs_lengths && is_open ? fit_growth() : 0;
   if (study.has_lengths && resolution.length_classes > 1) set_classes(resolution, data);
   for (const Season& season : data.seasons)
     data.growth.push_back(is_open ? transitions(data, season.interval) : Array<double>());

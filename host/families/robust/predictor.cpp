@@ -79,13 +79,17 @@ class PredictorBuilder {
     result_.row_at.assign(
         std::size_t{1} * kinds * result_.times * result_.sites * result_.sizes * result_.others,
         -1);
+    // A group's average fish may be no real one.
+    std::vector<bool> is_real(data_.kinds.size(), kinds == 1);
+    for (const Tally& x : data_.tallies) is_real[x.kind] = true;
     Cell at;
     for (at.time = 0; at.time < result_.times; ++at.time) {
       for (at.site = 0; at.site < result_.sites; ++at.site) {
         for (at.other = 0; at.other < result_.others; ++at.other) {
           const Use use = use_of(rate_, at, data_);
           for (at.kind = 0; use != Use::kNone && at.kind < kinds; ++at.kind) {
-            for (at.size = 0; at.size < result_.sizes; ++at.size) add_cell(at, use);
+            for (at.size = 0; at.size < result_.sizes; ++at.size)
+              add_cell(at, is_real[at.kind] ? use : Use::kOutputs);
           }
         }
       }

@@ -135,7 +135,15 @@ bool Setup::uses(const std::string& name) const {
 }
 
 Study Setup::study(const Selection& selection, DataNotes& notes) const {
-  Study study = source_->study(selection, notes);
+  return trimmed_to(selection, source_->study(selection, notes));
+}
+
+Study Setup::study(const Selection& selection) const {
+  DataNotes unused;
+  return selection.scenario ? study(selection, unused) : trimmed_to(selection, whole_);
+}
+
+Study Setup::trimmed_to(const Selection& selection, Study study) const {
   if (selection.last_year) study.end_with(*selection.last_year);
   require_recaptures(study, has_records());
   // The full likelihood has uncaught fish for each group, which only a formula should ask for.

@@ -28,6 +28,8 @@ class Setup {
   const std::vector<Formulas>& formulas() const { return formulas_; }
 
   Study study(const Selection& selection, DataNotes& notes) const;
+  // The same, and quicker, where nothing is to be said of it.
+  Study study(const Selection& selection) const;
   // `keeps_lengths` gives length classes even if no formula needs them.
   Candidates candidates(Study study, DataNotes& notes, bool keeps_lengths = false) const;
   Form form_of(const Formulas& formulas, const Study& study, const Data& data,
@@ -35,6 +37,7 @@ class Setup {
 
  private:
   void read_formulas(Options& options);
+  Study trimmed_to(const Selection& selection, Study study) const;
   bool uses(const std::string& name) const;
 
   Options options_;  // for messages
