@@ -169,9 +169,12 @@ void choose_robust(const TaggingRules& rules, Options& options, InputFiles& inpu
   choice.robust_peels = own.peels;
   choice.missed = own.effects;
   choice.robust_doubts = own.doubts;
-  choice.reasons.insert(choice.reasons.end(), own.reasons.begin(), own.reasons.end());
   const std::string_view overruling = option_of_yearly_models(options);
   choice.robust_leads = !choice.integrated && !choice.cjs;
+  if (choice.missed.empty() && !choice.robust_leads)
+    own.reasons = {
+        "the robust design finds no effect of sites, gears or absence, so it is only a check"};
+  choice.reasons.insert(choice.reasons.end(), own.reasons.begin(), own.reasons.end());
   if (choice.missed.empty() || choice.robust_leads) return;
   choice.robust_leads = overruling.empty();
   if (choice.robust_leads) {

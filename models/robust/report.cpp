@@ -15,7 +15,14 @@ Quantity quantity_of(const RateOutput& output, const Data& data) {
   const std::string group = at.kind == kAll ? "" : data.groups[at.kind];
   std::string site = at.site == kAll ? "" : data.sites[at.site];
   if (output.rate == kMove) site += ">" + data.sites[at.other];
-  if (at.time == kAll) return probability_named(output.name, joined({group, site}, ":"));
+  if (at.time == kAll) {
+    // An index of digits alone would pass for a year.
+    const std::string place = joined({group, site}, ":");
+    const bool is_number =
+        !place.empty() && place.find_first_not_of("0123456789.-") == std::string::npos;
+    return probability_named(output.name,
+                             is_number ? (site.empty() ? "group " : "site ") + place : place);
+  }
   return probability_named(name_at(output.name, group, site), output.rate == kCapture
                                                                   ? std::to_string(at.time + 1)
                                                                   : data.seasons[at.time].name);

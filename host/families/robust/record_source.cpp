@@ -152,6 +152,9 @@ class RecordSource final : public Source {
     Study study;
     study.file = file_.name;
     study.has_lengths = rules_.has_lengths;
+    const bool joins_passes =
+        !file_.reading->columns.contains("trip") && are_depletion_passes(sightings);
+    for (Sighting& x : sightings) x.label = joins_passes ? -1 : x.label;
     find_trips(sightings, seasons_, columns_.trip.levels, columns_.session.levels, study);
     set_intervals(study);
     std::ranges::stable_sort(sightings, {}, [](const Sighting& x) {
@@ -166,7 +169,7 @@ class RecordSource final : public Source {
     std::ranges::sort(notes.left_out, {}, &LeftOut::line);
     doubt_rows_left_out(records_, rules_, study.seasons[0].year,
                         selection.last_year.value_or(study.seasons.back().year), notes);
-    tell_of_design(study, sites.size(), notes);
+    tell_of_design(study, sites.size(), joins_passes, notes);
     tables_.apply(wanted_, sites, study, notes);
     add_covariates(sightings, study, notes);
     return study;
@@ -255,12 +258,19 @@ class RecordSource final : public Source {
     return places;
   }
 
-  void tell_of_design(const Study& study, std::size_t sites, DataNotes& notes) const {
+  void tell_of_design(const Study& study, std::size_t sites, bool joins_passes,
+                      DataNotes& notes) const {
+    if (joins_passes)
+      notes.tell(
+          "hardly any fish was caught twice in a day, so the catch is taken to have been held "
+          "between the passes of {}, which are joined",
+          shown(columns_.trip.name));
     const auto from = [](const Covariate& column, const std::string& otherwise) {
       return column.values.empty() ? otherwise : shown(column.name);
     };
     const std::string years = seasons_.halves_years ? "each year's longest gap" : "the years";
-    notes.tell("trips are from {}, and seasons from {}", from(columns_.trip, "the dates"),
+    notes.tell("trips are from {}, and seasons from {}",
+               joins_passes ? "the dates" : from(columns_.trip, "the dates"),
                from(columns_.session,
                     seasons_.gap ? fmt::format("gaps of over {:g} days", *seasons_.gap) : years));
     if (sites < 2) return;

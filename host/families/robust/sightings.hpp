@@ -23,6 +23,11 @@ struct SeasonRule {
   int first_month = 1;
 };
 
+// Whether the labels are of one day's passes, between which the catch was kept out of the water.
+// Tagged fish are then common, but hardly any is caught on two passes. `sightings` are in order,
+// fish by fish.
+bool are_depletion_passes(const std::vector<Sighting>& sightings);
+
 // It sets the study's seasons and calendar, and each sighting's trip. The names are of the labels
 // and the sessions.
 void find_trips(std::vector<Sighting>& sightings, const SeasonRule& rule,

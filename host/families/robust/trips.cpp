@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 
 #include "host/families/robust/sightings.hpp"
 #include "host/input/error.hpp"
@@ -105,6 +106,28 @@ void set_intervals(const std::vector<Outing>& outings, const std::vector<Sightin
 }
 
 }  // namespace
+
+bool are_depletion_passes(const std::vector<Sighting>& sightings) {
+  std::set<double> first_days;
+  for (const Sighting& x : sightings) {
+    if (x.label == 0) first_days.insert(x.day);
+  }
+  double later = 0.0;
+  double same_day = 0.0;
+  double twice = 0.0;
+  double tagged = 0.0;
+  for (std::size_t i = 0; i < sightings.size(); ++i) {
+    const Sighting& x = sightings[i];
+    later += x.label > 0 ? 1.0 : 0.0;
+    same_day += x.label > 0 && first_days.contains(x.day) ? 1.0 : 0.0;
+    if (x.is_first) continue;
+    const Sighting& before = sightings[i - 1];
+    (x.day == before.day && x.label != before.label ? twice : tagged) += 1.0;
+  }
+  constexpr double kFewestExpected = 15.0;
+  const double expected = later * tagged / static_cast<double>(sightings.size());
+  return same_day >= 0.8 * later && expected >= kFewestExpected && twice < 0.2 * expected;
+}
 
 void find_trips(std::vector<Sighting>& sightings, const SeasonRule& rule,
                 const std::vector<std::string>& labels, const std::vector<std::string>& sessions,
