@@ -142,7 +142,9 @@ TEST_F(AssessRealData, AnswersForChubTroutAndSturgeon) {
         file("cdfw_sturgeon.csv") + " --columns tag=TagNum,date=RelDate --length-unit cm --keep "
                                     "Species=White --last-year 2014"}) {
     const Outcome outcome = succeed("assess --peels 1 --no-report" + data);
-    EXPECT_THAT(outcome.out, HasSubstr("Model: integrated")) << data;
+    EXPECT_THAT(outcome.out,
+                HasSubstr(data.starts_with(records()) ? "Model: robust" : "Model: integrated"))
+        << data;
     EXPECT_THAT(outcome.out, HasSubstr("Base fit: converged")) << data;
     EXPECT_THAT(outcome.out, Not(HasSubstr("known_alive"))) << data;
   }

@@ -34,15 +34,16 @@ TEST_P(EveryStudy, WorksOnTheBuiltInExample) {
   EXPECT_NEAR(std::log(last("se") / se), 0.0, 0.6);
 }
 
-INSTANTIATE_TEST_SUITE_P(, EveryStudy,
-                         ::testing::Values(std::array{"lsmr", "theta[3]", "N150"},
-                                           std::array{"growth", "mu[2]", "linf"},
-                                           std::array{"sca", "M", "ssb"},
-                                           std::array{"sablefish", "mu_F", "spawning_biomass"},
-                                           std::array{"petersen", "log_N[2020]", "N"},
-                                           std::array{"cjs", "log_hazard", "abundance"},
-                                           std::array{"integrated", "mortality", "abundance"}),
-                         [](const auto& each) { return each.param[0]; });
+INSTANTIATE_TEST_SUITE_P(
+    , EveryStudy,
+    ::testing::Values(std::array{"lsmr", "theta[3]", "N150"}, std::array{"growth", "mu[2]", "linf"},
+                      std::array{"sca", "M", "ssb"},
+                      std::array{"sablefish", "mu_F", "spawning_biomass"},
+                      std::array{"petersen", "log_N[2020]", "N"},
+                      std::array{"cjs", "log_hazard", "abundance"},
+                      std::array{"robust", "survival_level[first]", "abundance"},
+                      std::array{"integrated", "mortality", "abundance"}),
+    [](const auto& each) { return each.param[0]; });
 
 }  // namespace
 }  // namespace gpufish::test
