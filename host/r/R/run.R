@@ -77,9 +77,12 @@ option_word <- function(name, value, scratch) {
   if (is.data.frame(value)) {
     return(paste0(flag, "=", write_frame(value, frame_path(name, scratch))))
   }
+  if (inherits(value, "formula")) value <- list(value)
+  if (is.list(value) && all(vapply(value, inherits, TRUE, "formula"))) value <- vapply(value, deparse1, "")
   if (length(value) == 0 || anyNA(value)) fail(paste(name, "is empty or NA"))
   if (is.logical(value) && length(value) == 1) return(paste0(flag, "=", tolower(value)))
-  text <- if (is.numeric(value)) exact_text(value) else path.expand(as.character(value))
+  text <- if (is.numeric(value)) exact_text(value) else as.character(value)
+  if (!name %in% c("survival", "capture", "move", "away", "report")) text <- path.expand(text)
   if (name == "columns") text <- with_names(text, names(value))
   paste0(flag, "=", paste(text, collapse = ","))
 }

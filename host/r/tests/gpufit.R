@@ -44,6 +44,12 @@ stopifnot(
   nrow(assessed$replicates) == 20, setequal(assessed$models$model, c("integrated", "cjs"))
 )
 
+# Formulas are R's own, and two trips give Lincoln and Petersen's estimate.
+caught <- data.frame(tag = c(1:100, 81:160), date = rep(c("2020-05-01", "2020-06-01"), c(100, 80)))
+closed <- gpufit(caught, model = "robust", capture = list(~trip, ~1))
+by_trip <- gpufit(caught, model = "robust", capture = ~trip)
+stopifnot(setequal(closed$forms$parameters, 1:2), abs(by_trip$abundance$total - 100 * 80 / 20) < 1e-3)
+
 # The pooled Petersen estimate has a closed form, M C / R.
 tallies <- data.frame(
   year = 2020, released = 1000, fishery_day = 0, fishery_examined = 500, fishery_recaptured = 50,
