@@ -244,6 +244,12 @@ TEST_F(RobustRecords, SimulatedFilesHaveTheFitsRatesAndMoreTripsGiveLessError) {
   for (const double coverage : column(scores, "coverage")) EXPECT_GT(coverage, 0.88);
 }
 
+TEST_F(RobustRecords, AMisspeltSiteIsDoubted) {
+  write("c.csv", TwoReaches{.years = 2, .fish = 300}.records() + "X1,2002-04-10,Wier\n");
+  EXPECT_THAT(run("--model robust --data c.csv").out,
+              HasSubstr("the site 'Wier' has only 1 record"));
+}
+
 TEST_F(RobustRecords, SitesNamesStayText) {
   std::string text = TwoReaches{.years = 3, .fish = 300}.records();
   for (std::size_t at = 0; (at = text.find("Weir", at)) != std::string::npos;)

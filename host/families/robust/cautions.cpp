@@ -67,7 +67,11 @@ void doubt_gaps(const Data& data, const Form& form, BaseFit& base) {
       if (form.measured(t, site) == 0) gaps.push_back(place_of(data, t, site));
     }
   }
-  if (!blanks.empty()) {
+  if (std::ssize(blanks) == data.season_count() && data.trips() > data.season_count()) {
+    base.doubts.push_back({"form",
+                           "with this form the data give no chance of capture, and so no "
+                           "abundance. Try a simpler --capture, such as '~ 1'"});
+  } else if (!blanks.empty()) {
     base.summary += fmt::format(
         "The data do not give the chance of capture in {}, so {}\n", listed(blanks),
         form.fills_gaps ? "totals there are carried over from other seasons, with wider intervals"

@@ -33,6 +33,11 @@ class RobustAssessment final : public Assessment {
     Candidates all = setup_.candidates(setup_.study(selection), told);
     std::vector<BaseFit> fits = fit_all(all, std::move(problem), fit);
     const std::size_t best = rank_forms(all, fits);
+    if (best + 1 < fits.size() && selection.standard_errors) {
+      // The starts that are reported are those of the last fit, so the best form comes last.
+      Problem again = make_problem(all.data, all.forms[best]);
+      fit(again);
+    }
     if (has_estimates(fits[best].fit.status) && selection.standard_errors) {
       judge_design(*all.data, all.forms[best], fits[best]);
       add_tables(*all.data, all.forms[best], fits[best]);

@@ -160,6 +160,7 @@ class RecordSource final : public Source {
     std::ranges::stable_sort(sightings, {}, [](const Sighting& x) {
       return std::pair(x.fish, x.trip < 0 ? kMostTrips : x.trip);
     });
+    doubt_stray_sites(sightings, notes);
     const SitePlaces sites = find_sites(sightings, study);
     HistoryMaker maker(sightings, study);
     for_each_tag(sightings, [&](OneFish own) { maker.add(own, notes.left_out); });
@@ -227,6 +228,23 @@ class RecordSource final : public Source {
       if (years > 0.0) continue;
       refuse_at(file_.name, 0, "the dates do not put season {} after {}, so give --intervals",
                 study.seasons[t + 1].name, study.seasons[t].name);
+    }
+  }
+
+  // Unless small sites are merged, a slip of the pen would be a site of its own.
+  void doubt_stray_sites(OneFish sightings, DataNotes& notes) const {
+    constexpr std::size_t kManyRecords = 100;
+    if (!has_sites() || most_sites_ || sightings.size() < kManyRecords) return;
+    std::map<int, std::vector<int>> lines;
+    for (const Sighting& x : sightings) lines[x.site].push_back(x.line);
+    for (const auto& [site, own] : lines) {
+      if (own.size() > 2) continue;
+      notes.doubt("records",
+                  "{}: the site {} has only {}. If it is misspelt, mend it; otherwise --most-sites "
+                  "merges it",
+                  place_name(file_.name, own[0]), shown(columns_.site.levels[site]),
+                  counted(own.size(), "record"));
+      return;
     }
   }
 

@@ -179,6 +179,7 @@ Data data_of(const Study& study, const Resolution& resolution, DataNotes& notes)
   const Lengths lengths(study, resolution, data, notes);
   std::vector<Kind> kinds = kinds_of(study, each * data.sizes(), notes);
   find_groups(study, kinds, data);
+  if (data.group_count() > 1) notes.tell("groups: {}", printable(listed(data.groups)));
   std::map<Kind, int> places;
   for (const Kind& kind : data.kinds) places.emplace(kind, places.size());
   for (const Kind& kind : std::set(kinds.begin(), kinds.end())) {
