@@ -1,5 +1,7 @@
 #include "host/families/sablefish/data.hpp"
 
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include <algorithm>
