@@ -51,12 +51,13 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=100, help="of each river")
     parser.add_argument("--seed", type=int, default=1001, help="the first")
     parser.add_argument("--only", choices=RIVERS, nargs="+", default=list(RIVERS))
+    parser.add_argument("--species", nargs="+", default=[x.species for x in STUDIES])
     given = parser.parse_args()
     print_head(
         "river", "species", "by the robust design", "answered", "median bias", "coverage", "doubts"
     )
     for name in given.only:
-        for study in STUDIES:
+        for study in (x for x in STUDIES if x.species in given.species):
             seeds = range(given.seed, given.seed + given.studies)
             trials = run_river(given.gpufit, replace(study, **RIVERS[name]), seeds)
             years = [(trial, label) for trial in trials for label in trial.truth]

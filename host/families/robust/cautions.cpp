@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "host/engine/effects.hpp"
+#include "host/families/robust/absence.hpp"
 #include "host/families/robust/fitting.hpp"
 #include "host/input/text.hpp"
-#include "host/results/results.hpp"
 #include "models/robust/fates.hpp"
 #include "models/robust/report.hpp"
 
@@ -107,35 +107,6 @@ void doubt_detection(const Data& data, const Form& form, BaseFit& base) {
       listed(low)));
 }
 
-// The totals rise ever faster with stay_away, which an interval from its standard error misses.
-void doubt_absence(const Data& data, const Form& form, BaseFit& base) {
-  constexpr double kLargestSoundError = 0.12;
-  if (absence_is_like_death(base.problem, base.fit)) {
-    base.doubts.push_back(
-        {"absence",
-         "stay_away is over 0.9, so fish that are away cannot be told from dead ones, and only "
-         "those that are present are counted. If no fish stays away for so long, give --away '~ "
-         "1'"});
-    return;
-  }
-  const std::vector<Estimate> rows = estimates_of(base.problem, base.fit);
-  for (const RateOutput& x : rate_outputs(data, form)) {
-    const auto row = std::ranges::find(rows, x.quantity.label(),
-                                       [](const Estimate& y) { return y.quantity.label(); });
-    if (x.name != "stay_away" || !form.remembers_absence() ||
-        !(row->se > kLargestSoundError || (row->estimate > 0.0 && row->estimate < kNearBound)))
-      continue;
-    base.doubts.push_back(Doubt::of("absence",
-                                    "the data hardly say how long fish stay away ({} is {:.2f}, "
-                                    "with an se of {}). The totals turn on that, "
-                                    "and may be well above their intervals; the fish that are "
-                                    "present are better known. More years would help",
-                                    printable(x.quantity.label()), row->estimate,
-                                    fixed(row->se, 2)));
-    return;
-  }
-}
-
 }  // namespace
 
 void require_recaptures(const Study& study, bool has_records) {
@@ -234,7 +205,7 @@ Array<double> mean_detections(const Data& data, const Form& form, std::span<cons
 void judge_design(const Data& data, const Form& form, BaseFit& base) {
   doubt_gaps(data, form, base);
   doubt_detection(data, form, base);
-  doubt_absence(data, form, base);
+  judge_absence(data, form, base);
   const std::vector<std::string> bounded = rates_at_bounds(base.problem, base.fit);
   if (!bounded.empty())
     base.summary +=
