@@ -116,18 +116,14 @@ void Appraisal::add_robust(const FitPlan& plan, const Machine& machine, Appraise
   Assessed robust =
       assess_base(*robust_, choice_.selection, own, is_alone ? machine : yearly.machine);
   const std::string quantity = robust.base.problem.headline[0];
-  const bool counts_all = is_among(quantity, "adults abundance");
-  if (!is_alone && (!succeeded(robust.base.fit.status) || !counts_all)) {
-    const std::string failure = succeeded(robust.base.fit.status)
-                                    ? "cannot tell fish that are away from dead ones"
-                                    : "did not converge";
-    result.reasons.push_back(fmt::format("the robust design {}, so it is not used", failure));
+  if (!is_alone && !succeeded(robust.base.fit.status)) {
+    result.reasons.emplace_back("the robust design did not converge, so it is not used");
     if (choice_.robust_leads) {
       yearly.findings.doubt(Doubt::of("design",
                                       "the records show effects of {}, which these estimates leave "
-                                      "out, since the robust design {}. "
+                                      "out, since the robust design did not converge. "
                                       "Try --model robust with a simpler form",
-                                      fmt::join(choice_.missed, " and "), failure));
+                                      fmt::join(choice_.missed, " and ")));
     }
     return;
   }

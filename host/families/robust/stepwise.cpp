@@ -98,7 +98,7 @@ bool Stepwise::try_markov_absence(const std::string& terms) {
   Step step = fitted(std::move(texts));
   Model model = Model::at({}, {});
   Rates rates(model, *all_.data, step.form);
-  for (int t = 0; t + 1 < all_.data->season_count(); ++t) {
+  for (int t = 0; t + 1 < all_.data->season_count() && !best_.form.has_absence(); ++t) {
     if (!(rates.chance(kAway, {.time = t, .other = 1}).value() <= kMostStayAway)) return false;
   }
   if (std::isnan(step.objective)) return false;

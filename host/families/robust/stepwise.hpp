@@ -15,8 +15,8 @@ class Stepwise {
   bool try_adding(Rate rate, const std::string& term, std::string_view meaning);
 
   // Absence that a fish remembers. If the fish are known to be away at all, this is kept whatever
-  // its QAICc: the totals turn on it, and a small study cannot rule it out. It is refused only if
-  // absence is then like death. True if it is kept.
+  // its QAICc: the totals turn on it, and a small study cannot rule it out. Otherwise it must lower
+  // the QAICc, and be unlike death. True if it is kept.
   bool try_markov_absence(const std::string& terms);
 
   const std::array<std::string, kRates>& texts() const { return best_.texts; }
