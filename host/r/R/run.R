@@ -77,14 +77,20 @@ option_word <- function(name, value, scratch) {
   if (is.data.frame(value)) {
     return(paste0(flag, "=", write_frame(value, frame_path(name, scratch))))
   }
-  if (inherits(value, "formula")) value <- list(value)
-  if (is.list(value) && all(vapply(value, inherits, TRUE, "formula"))) value <- vapply(value, deparse1, "")
+  if (are_formulas(c(value))) return(paste0(flag, "=", paste(lapply(c(value), deparse1), collapse = ",")))
   if (length(value) == 0 || anyNA(value)) fail(paste(name, "is empty or NA"))
   if (is.logical(value) && length(value) == 1) return(paste0(flag, "=", tolower(value)))
-  text <- if (is.numeric(value)) exact_text(value) else as.character(value)
-  if (!name %in% c("survival", "capture", "move", "away", "report")) text <- path.expand(text)
+  text <- if (is.numeric(value)) exact_text(value) else plain_text(name, value)
   if (name == "columns") text <- with_names(text, names(value))
   paste0(flag, "=", paste(text, collapse = ","))
+}
+
+are_formulas <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, TRUE, "formula"))
+
+# A formula's tilde is no home folder.
+plain_text <- function(name, value) {
+  text <- as.character(value)
+  if (name %in% c("survival", "capture", "move", "away", "report")) text else path.expand(text)
 }
 
 # Whole numbers keep every digit, as they may be tags.
