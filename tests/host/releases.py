@@ -36,6 +36,7 @@ CALLS = [
     "--model cjs --data made/captures.csv --replicates 4",
     "--model cjs --random survival,capture --replicates 4",
     *(f"--model {model} --replicates 4" for model in ("growth", "lsmr", "sablefish", "petersen")),
+    "--model robust --away none,~1 --adult-length 163 --replicates 4",
     "--model sca --replicates 4 --admb run",
     "--model sca --project 2 --project-f F40",
     "retro --model asmr3 --data made/captures.csv --peels 1",
