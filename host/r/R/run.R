@@ -77,12 +77,15 @@ option_word <- function(name, value, scratch) {
   if (is.data.frame(value)) {
     return(paste0(flag, "=", write_frame(value, frame_path(name, scratch))))
   }
-  if (are_formulas(c(value))) return(paste0(flag, "=", paste(lapply(c(value), deparse1), collapse = ",")))
+  paste0(flag, "=", paste(value_text(name, value), collapse = ","))
+}
+
+value_text <- function(name, value) {
+  if (are_formulas(c(value))) return(vapply(c(value), deparse1, ""))
   if (length(value) == 0 || anyNA(value)) fail(paste(name, "is empty or NA"))
-  if (is.logical(value) && length(value) == 1) return(paste0(flag, "=", tolower(value)))
+  if (is.logical(value) && length(value) == 1) return(tolower(value))
   text <- if (is.numeric(value)) exact_text(value) else plain_text(name, value)
-  if (name == "columns") text <- with_names(text, names(value))
-  paste0(flag, "=", paste(text, collapse = ","))
+  if (name == "columns") with_names(text, names(value)) else text
 }
 
 are_formulas <- function(x) is.list(x) && length(x) > 0 && all(vapply(x, inherits, TRUE, "formula"))
