@@ -82,14 +82,16 @@ void report_rates(Model& model, const Data& data, const Form& form, Rates& rates
   }
   constexpr int kMostPoints = 40;
   for (const auto& [name, outputs] : by_length) {
+    std::set<std::string> lengths;
     for (int size = 0; size < data.sizes(); size += 1 + (data.sizes() - 1) / kMostPoints) {
+      const std::string length = std::to_string(std::lround(data.lengths[size]));
+      if (!lengths.insert(length).second) continue;
       Vector values;
       for (const RateOutput& each : outputs) {
         Cell at = each.example;
         at.size = size;
         values.push_back(rate_at(rates, each.rate, at));
       }
-      const std::string length = std::to_string(std::lround(data.lengths[size]));
       output_unless_withheld(model, form, probability_named(name + "_at_length", length),
                              mean(values));
     }

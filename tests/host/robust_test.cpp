@@ -271,6 +271,13 @@ TEST_F(Robust, FixedRatesHoldAndAnImpossibleHistoryIsNamed) {
   expect_refusal(job + "leave=0.1", {"--fix", "no rate for away"});
 }
 
+TEST_F(Robust, APeelPassesOverARateThatIsFixedInALaterSeason) {
+  succeed("--model robust --capture ~site --last-year 1992");
+  const double expected = misfit();
+  succeed("--model robust --capture ~site --last-year 1992 --fix survival[1993]=0.5");
+  EXPECT_NEAR(misfit(), expected, 1e-6);
+}
+
 TEST_F(Robust, RandomEffectsShrinkTheYearsTowardsTheirMean) {
   const std::string job = "--model robust --length-classes 4 --capture ";
   const auto spread = [] {

@@ -121,11 +121,12 @@ Choice choose_form(Options options, InputFiles& inputs, const Selection& selecti
     texts[kSurvival] = fmt::format("~ {}", kSurvivalByLength);
   if (is_split && !texts[kMove].empty()) texts[kMove] += ":part";
   Stepwise steps(*setup, all, texts, machine, choice.reasons);
-  try_effects(all.study, has_lengths, is_split, !options.has("away"), steps, choice);
-  if (options.has("away") && !texts[kAway].empty()) choice.effects.emplace_back("absence");
+  const bool sets_absence = options.has("away");
+  try_effects(all.study, has_lengths, is_split, !sets_absence, steps, choice);
+  if (sets_absence && !texts[kAway].empty()) choice.effects.emplace_back("absence");
 
   for (int rate = 0; rate < kRates; ++rate) {
-    if (!steps.texts()[rate].empty())
+    if (!steps.texts()[rate].empty() && (rate != kAway || !sets_absence))
       set_option(kRateNames[rate], steps.texts()[rate], options, choice);
   }
   if (all.study.has_lengths)

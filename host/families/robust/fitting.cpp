@@ -16,8 +16,8 @@ using Values = std::map<std::string, double>;
 
 Values values_in(const Problem& problem, const Fit& fit) {
   Values values;
-  for (const Quantity& quantity : problem.quantities())
-    values.emplace(quantity.label(), fit.values[values.size()]);
+  auto value = fit.values.begin();
+  for (const Quantity& quantity : problem.quantities()) values[quantity.label()] = *value++;
   return values;
 }
 
@@ -122,9 +122,7 @@ Problem make_problem(const std::shared_ptr<const Data>& data, const Form& form,
       form.reported[kSurvival].site || form.reported[kSurvival].group;
   std::erase_if(problem.headline, [&](const std::string& name) {
     if (name == "survival") return has_survival_by_place;
-    if (name == "depletion") return !form.counts_absent;
-    if (name == "adults") return !form.counts_absent;
-    if (name == "abundance") return !form.counts_absent;
+    if (name == "adults" || name == "abundance" || name == "depletion") return !form.counts_absent;
     return !form.has_absence() || name != (data->counts_adults ? "adults_present" : "present");
   });
   return problem;

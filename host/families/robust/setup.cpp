@@ -173,9 +173,12 @@ Candidates Setup::candidates(Study study, DataNotes& notes, bool keeps_lengths) 
 
 Form Setup::form_of(const Formulas& formulas, const Study& study, const Data& data,
                     DataNotes& notes) const {
+  // A peel keeps the seasons and trips of the whole study, though it has no data in the last.
+  const Data names{data.season_count() < whole_.season_count() ? Schedule(whole_) : Schedule(data),
+                   data.groups};
   std::vector<Fix> fixes;
   for (const std::string& text : fixes_) {
-    fixes.push_back(with_option(options_, "fix", text, [&] { return parse_fix(text, data); }));
+    fixes.push_back(with_option(options_, "fix", text, [&] { return parse_fix(text, names); }));
     const Rate rate = fixes.back().rate;
     if (std::ranges::none_of(formulas_, [&](const Formulas& x) { return x[rate].has_value(); }))
       options_.refuse("fix", "in {}: the model has no rate for {}", shown(text), kRateNames[rate]);
