@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <Eigen/SparseCore>
 
+#include <algorithm>
 #include <numeric>
 
 namespace gpufish::robust {
@@ -79,7 +80,7 @@ Basis basis_of(const std::vector<Combination>& rows, const std::vector<bool>& in
   }
   std::vector<int> order(columns);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_partition(order, [&](int j) { return basis.is_level[j]; });
+  std::stable_partition(order.begin(), order.end(), [&](int j) { return basis.is_level[j]; });
   const Rows seen = matrix_of(rows, informed, columns);
   const double count = std::max(1.0, static_cast<double>(std::ranges::count(informed, true)));
   std::vector<bool> kept(columns);

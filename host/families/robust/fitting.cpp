@@ -12,10 +12,8 @@
 namespace gpufish::robust {
 namespace {
 
-using Values = std::map<std::string, double>;
-
-Values values_in(const Problem& problem, const Fit& fit) {
-  Values values;
+std::map<std::string, double> values_in(const Problem& problem, const Fit& fit) {
+  std::map<std::string, double> values;
   auto value = fit.values.begin();
   for (const Quantity& quantity : problem.quantities()) values[quantity.label()] = *value++;
   return values;
@@ -61,7 +59,7 @@ void mark_bent_ridges(const Problem& problem, Fit& fit) {
 bool learn_unmeasured(const Data& data, const BaseFit& base, Form& form) {
   constexpr double kNoDetection = 1e-3;
   const Array<double> means = mean_detections(data, form, whole_point(base.problem, base.fit));
-  const Values values = values_in(base.problem, base.fit);
+  const auto values = values_in(base.problem, base.fit);
   const auto lacks = [&](const Subtotal& x) {
     const auto found = values.find(x.quantity(data).label());
     return found != values.end() && std::isnan(found->second);

@@ -43,7 +43,7 @@ void narrow(Fix& fix, const std::string& word, const Data& data) {
     if (place < 0 || (part == &Fix::season && !found.empty() && found.back() == "trip " + word))
       continue;
     fix.*part = place;
-    found.push_back(name + " " + word);
+    found.push_back(fmt::format("{} {}", name, word));
   }
   if (found.empty())
     throw std::invalid_argument(shown(word) + " is no group, site, season or trip of these data");

@@ -60,8 +60,7 @@ class FormulaParser {
 
   std::string word() {
     const bool is_quoted = take("`");
-    const std::string own(
-        rest_.substr(0, rest_.find_first_of(is_quoted ? "`" : " \t+-*:()|^~/%=,`")));
+    std::string own(rest_.substr(0, rest_.find_first_of(is_quoted ? "`" : " \t+-*:()|^~/%=,`")));
     if (own.empty()) fail("a term is missing " + where());
     rest_.remove_prefix(own.size());
     if (is_quoted) need("`");
