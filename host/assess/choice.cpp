@@ -8,7 +8,6 @@
 #include "host/checks/goodness_of_fit.hpp"
 #include "host/checks/vanished_fish.hpp"
 #include "host/engine/base_fit.hpp"
-#include "host/families/robust/choice.hpp"
 #include "host/families/tagged_records.hpp"
 #include "host/input/suited_rules.hpp"
 #include "host/input/text.hpp"
@@ -130,6 +129,12 @@ ModelChoice::Settings settings_with(const TaggingRules& rules, const char* model
   return settings;
 }
 
+bool is_one_year(const TextFile& file, int first_month) {
+  const Records records = read_unmeasured_records(file, first_month);
+  const auto [first, last] = std::ranges::minmax(records.captures, {}, &Capture::moment);
+  return model_year(first.moment, first_month) == model_year(last.moment, first_month);
+}
+
 // The first option given that only the yearly models take, or nothing.
 std::string_view option_of_yearly_models(const Options& options) {
   for (const std::string_view name :
@@ -146,10 +151,11 @@ void choose_robust(const TaggingRules& rules, Options& options, InputFiles& inpu
   const bool is_asked_for =
       std::ranges::any_of(words_of("away season-gap site-breaks most-sites length-classes"),
                           [&](std::string_view name) { return options.has(name); });
-  robust::Choice own;
+  FormChoice own;
   try {
-    own = robust::choose_form(without(with(options, settings), "covariates"), inputs,
-                              choice.selection, machine);
+    own = std::ranges::find_if(families(), &Family::choose)
+              ->choose(without(with(options, settings), "covariates"), inputs, choice.selection,
+                       machine);
   } catch (const InputError& error) {
     if (is_asked_for || (!choice.integrated && !choice.cjs)) throw;
     return choice.findings.doubt(Doubt::of(
@@ -243,7 +249,7 @@ ModelChoice choose_models(Options& options, InputFiles& inputs, const Machine& m
     refuse_at(file.name, 1, "assess needs capture records, and these look like tables");
 
   const TaggingRules rules = suited_rules_for(file, options);
-  if (robust::is_one_year(file, rules.first_month)) {
+  if (is_one_year(file, rules.first_month)) {
     choice.reasons.emplace_back(
         "the records are of one year, so the estimates are those of closed captures");
     choose_robust(rules, options, inputs, machine, choice);

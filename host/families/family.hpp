@@ -171,6 +171,16 @@ struct Calculation {
   std::vector<Figure> (*figures)(Options& options, InputFiles& inputs, DataNotes& notes);
 };
 
+// The form that a family finds to suit some records, for `assess`.
+struct FormChoice {
+  // Options and their values. There are none if the records have too little for it.
+  std::vector<std::pair<std::string, std::string>> settings;
+  std::vector<std::string> effects;  // that a model of one yearly sample would miss
+  std::vector<std::string> reasons;
+  std::vector<Doubt> doubts;  // of its estimates
+  int peels = 0;              // how many last years it can do without
+};
+
 struct Family {
   std::string_view title;
   std::vector<std::string_view> models;
@@ -186,6 +196,8 @@ struct Family {
   Captions captions;
   std::vector<Calculation> calculations;
   std::vector<std::string_view> borrowers;  // other models that take some of its options
+  // May be null. The options name the data, their smallest length and their year.
+  FormChoice (*choose)(Options, InputFiles&, const Selection&, const Machine&) = nullptr;
 };
 
 // Those that CMakeLists.txt registers, and then those that a program has added.

@@ -12,7 +12,7 @@ constexpr double kFewestRepeats = 30.0;
 constexpr double kTellingOpenness = 3.0;
 
 void set_option(const std::string& name, const std::string& value, Options& options,
-                Choice& choice) {
+                FormChoice& choice) {
   options.add({{name}, {value}}, true);
   std::erase_if(choice.settings, [&](const auto& x) { return x.first == name; });
   choice.settings.emplace_back(name, value);
@@ -40,7 +40,7 @@ bool samples_sites_apart(const Study& study) {
 }
 
 void try_effects(const Study& study, bool has_lengths, bool is_split, bool tries_absence,
-                 Stepwise& steps, Choice& choice) {
+                 Stepwise& steps, FormChoice& choice) {
   const auto note = [&](bool is_kept, const char* effect) {
     if (is_kept && std::ranges::count(choice.effects, effect) == 0)
       choice.effects.emplace_back(effect);
@@ -74,15 +74,9 @@ void try_effects(const Study& study, bool has_lengths, bool is_split, bool tries
 
 }  // namespace
 
-bool is_one_year(const TextFile& file, int first_month) {
-  const Records records = read_unmeasured_records(file, first_month);
-  const auto [first, last] = std::ranges::minmax(records.captures, {}, &Capture::moment);
-  return model_year(first.moment, first_month) == model_year(last.moment, first_month);
-}
-
-Choice choose_form(Options options, InputFiles& inputs, const Selection& selection,
-                   const Machine& machine) {
-  Choice choice;
+FormChoice choose_form(Options options, InputFiles& inputs, const Selection& selection,
+                       const Machine& machine) {
+  FormChoice choice;
   set_option("model", "robust", options, choice);
   if (!options.has("most-sites")) set_option("most-sites", "6", options, choice);
   if (!options.has("length-classes")) options.add({{"length-classes"}, {"12"}});

@@ -33,6 +33,7 @@ double openness_z(const Study& study) {
     }
   }
   std::vector<TwoByTwo> all;
+  all.reserve(tables.size());
   for (const auto& [place, table] : tables) all.push_back(table);
   return mantel_haenszel_z(all);
 }

@@ -2,6 +2,7 @@
 #include "host/families/family.hpp"
 
 #include "host/families/robust/cautions.hpp"
+#include "host/families/robust/choice.hpp"
 #include "host/families/robust/fitting.hpp"
 #include "host/families/robust/ranking.hpp"
 #include "host/families/robust/simulator.hpp"
@@ -123,7 +124,8 @@ Family family() {
       .load = load_as<RobustAssessment>,
       .simulators = {kModelSimulator},
       .design = read_robust_design,
-      .captions = robust_captions()};
+      .captions = robust_captions(),
+      .choose = choose_form};
 }
 
 }  // namespace gpufish::robust
