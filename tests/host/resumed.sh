@@ -34,7 +34,7 @@ printf 'replicates = 30\n[grid]\ncapture = [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4
 "$gpufit" simulate --recruits 3000 --years 16 --out fish >/dev/null
 resumes 100 sweep --config s.toml
 resumes 500 --model asmr3 --replicates 30000
-resumes 500 --model asmr3 --replicates 4000 --resample population
+resumes 500 --model asmr3 --replicates 12000 --resample population
 resumes 200 --model cjs --random survival,capture --replicates 8000
 resumes 500 retro --model asmr3 --replicates 8000 --peels 4
 resumes 1 profile --model integrated --data fish/captures.csv --parameter mortality --points 20
