@@ -89,8 +89,8 @@ struct PlayBody {
 
 // A thread for each band of the matrix and each vector.
 struct ProductBody {
-  static constexpr int kLanes =
-      16;  // a warp takes two bands, so a round's last few fits fill more of it
+  // Half a warp, so that the last few fits of a round leave fewer lanes idle.
+  static constexpr int kLanes = 16;
   static constexpr int kThreads = 128;
   BandView matrix;
   int rows;
@@ -103,10 +103,12 @@ struct ProductBody {
 
   template <class Block>
   GPUFISH_HD void operator()(const Block& block) const {
+    const auto groups = static_cast<int>(groups_of<kLanes>(rows));
     for (int i = block.thread(); i < kThreads; i += block.threads()) {
       const int item = (block.index() * kThreads + i) / kLanes;
-      const int row = item / matrix.count * kLanes + i % kLanes;
-      if (row < rows) multiply_band(matrix, item % matrix.count, vectors[row], products[row]);
+      const int row = item % groups * kLanes + i % kLanes;
+      if (row < rows && item / groups < matrix.count)
+        multiply_band(matrix, item / groups, vectors[row], products[row]);
     }
   }
 };
