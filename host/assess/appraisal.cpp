@@ -105,7 +105,7 @@ Appraised Appraisal::by_years(const FitPlan& plan, const Machine& machine) const
   return result;
 }
 
-// If it takes the lead, `kept` become the outputs that only the yearly model has, such as growth.
+// If it takes the lead, `kept` become the yearly model's outputs, some of which it lacks.
 void Appraisal::add_robust(const FitPlan& plan, const Machine& machine, Appraised& result,
                            std::vector<Estimate>& kept) const {
   Assessed& yearly = result.main;
@@ -134,11 +134,8 @@ void Appraisal::add_robust(const FitPlan& plan, const Machine& machine, Appraise
   }
   if (!choice_.robust_leads) return;
   if (succeeded(yearly.base.fit.status)) {
-    std::set<std::string> names;
-    for (const Estimate& row : robust.estimates) names.insert(row.quantity.name);
-    std::ranges::copy_if(std::span(yearly.estimates).subspan(yearly.base.problem.parameters.size()),
-                         std::back_inserter(kept),
-                         [&](const Estimate& row) { return !names.contains(row.quantity.name); });
+    kept.assign(yearly.estimates.begin() + std::ssize(yearly.base.problem.parameters),
+                yearly.estimates.end());
     std::ranges::copy_if(yearly.base.files, std::back_inserter(robust.base.files),
                          [](const OutputFile& file) { return file.name == "biology.toml"; });
     result.reasons.push_back(fmt::format(
@@ -163,6 +160,9 @@ Appraised Appraisal::run(FitPlan plan, int peels, const Machine& machine) const 
 
   add_replicates(main, model_named(result.model), choice_.selection, plan.replicates);
   sum_up_replicates(main, plan.replicates);
+  std::set<std::string> names;
+  for (const Estimate& row : main.estimates) names.insert(row.quantity.name);
+  std::erase_if(kept, [&](const Estimate& row) { return names.contains(row.quantity.name); });
   main.estimates.insert(main.estimates.end(), kept.begin(), kept.end());
   return result;
 }

@@ -199,6 +199,17 @@ TEST_F(RobustRecords, AssessCountsTheFishThatAreAway) {
   EXPECT_NEAR(mean_abundance("present"), 3000 * 0.4 / 0.7, 100);
 }
 
+TEST_F(RobustRecords, AssessKeepsTheIntegratedModelsBiologyAndNoRowTwice) {
+  const Outcome outcome =
+      succeed("assess --replicates 20 --data " + source_file("data/examples/river.csv"));
+  EXPECT_THAT(outcome.out, HasSubstr("Model: robust"));
+  EXPECT_NEAR(estimate("linf", ""), 260, 25);
+  EXPECT_THAT(read_file("out/biology.toml"), HasSubstr("linf"));
+  const std::vector<Row> rows = read_rows("out/estimates.csv");
+  EXPECT_EQ(where(rows, {{"quantity", "c_hat"}}).size(), 1U);
+  EXPECT_EQ(where(rows, {{"quantity", "abundance"}}).size(), 6U);
+}
+
 TEST_F(RobustRecords, AssessSplitsAYearThatIsNotClosed) {
   write("c.csv", TwoReaches{.years = 5, .capture = {0.4, 0.25}, .turns_over = true}.records());
   EXPECT_THAT(succeed("assess --data c.csv").out, HasSubstr("split at its longest gap"));
