@@ -6,6 +6,7 @@
 
 #include "models/cjs/rates.hpp"
 #include "models/cjs/report.hpp"
+#include "models/releases/criteria.hpp"
 
 namespace gpufish::cjs {
 namespace {
@@ -65,14 +66,6 @@ class Mixtures {
   std::map<std::array<int, 3>, Vector> arrivals_;  // expected, by year, group and times seen
 };
 
-// The lowest loss that any chances could give these counts.
-Real saturated_loss(double released, Reals counts) {
-  const Real never = released - sum(counts);
-  Real loss = released * std::log(released) - x_log_y(never, never);
-  for (const Real& count : counts) loss -= x_log_y(count, count);
-  return loss;
-}
-
 }  // namespace
 
 void equations(Model& model, const Data& data, const Form& form) {
@@ -105,8 +98,7 @@ void equations(Model& model, const Data& data, const Form& form) {
   }
   const Real loss = model.loss();
 
-  const double spare = releases - parameters - 1.0;
-  model.figure({"aicc"}, spare > 0.0 ? 2.0 * loss + 2.0 * parameters * releases / spare : kMissing);
+  model.figure({"aicc"}, aicc(loss, parameters, releases));
   model.figure({"aicc_parameters"}, parameters);
   report_abundance(model, data, form, rates, kinds);
   report_rates(model, data, form, rates);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "models/releases/criteria.hpp"
 #include "models/robust/fates.hpp"
 #include "models/robust/report.hpp"
 
@@ -35,7 +36,7 @@ class Likelihood {
       const int own = trips[j] - data_.seasons[tally.season].first_trip;
       const auto observe = [&](const char* series, double count, const Binomial& law) {
         const Real x = model_.observe(cell(series, tally.season, "trip", trips[j] + 1), count, law);
-        add_saturated(std::array{x, law.trials - x});
+        add_saturated(law.trials, std::array{x});
         return x;
       };
       const Real again =
@@ -71,7 +72,8 @@ class Likelihood {
       return cell(places[j].first, places[j].second, "release_year",
                   data_.seasons[tally.season].year);
     };
-    add_saturated(model_.observe(cell_of, counts, law));
+    const Vector seen = model_.observe(cell_of, counts, law);
+    add_saturated(sum(seen), seen);
   }
 
   Real deviance() const { return 2.0 * (form_.c_hat * model_.loss(kPart) - sum(saturated_)); }
@@ -83,12 +85,8 @@ class Likelihood {
     return {series, data_.seasons[season].year, {{column, value}}, 1.0 / form_.c_hat, true, kPart};
   }
 
-  // The lowest loss that any chances could give these counts.
-  void add_saturated(Reals counts) {
-    if (!model_.wants_outputs()) return;
-    const Real all = sum(counts);
-    saturated_.push_back(x_log_y(all, all));
-    for (const Real& count : counts) saturated_.push_back(-x_log_y(count, count));
+  void add_saturated(const Real& trials, Reals counts) {
+    if (model_.wants_outputs()) saturated_.push_back(saturated_loss(trials, counts));
   }
 
   // A replicate removes the same share of a trip's catch.

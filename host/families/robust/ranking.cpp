@@ -7,6 +7,7 @@
 #include "host/families/robust/fitting.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
+#include "models/releases/criteria.hpp"
 
 namespace gpufish::robust {
 namespace {
@@ -99,9 +100,7 @@ double sample_size_of(const Data& data) {
 }
 
 double aicc_of(double objective, int parameters, double sample_size, double c_hat) {
-  const double k = parameters + (c_hat > 1.0 ? 1.0 : 0.0);
-  const double spare = sample_size - k - 1.0;
-  return spare > 0.0 ? 2.0 * objective + 2.0 * k * sample_size / spare : kMissing;
+  return aicc(objective, parameters + (c_hat > 1.0 ? 1.0 : 0.0), sample_size).value();
 }
 
 std::size_t rank_forms(const Candidates& candidates, std::vector<BaseFit>& fits) {
