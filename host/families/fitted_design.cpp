@@ -15,10 +15,7 @@ class FittedDesign final : public ModelDesign {
  public:
   FittedDesign(Problem problem, DataWriter write, const Machine& machine, bool holds_effects)
       : problem_(std::move(problem)), write_(std::move(write)), fit_(fit_once(problem_, machine)) {
-    if (!has_estimates(fit_.status)) {
-      throw InputError(fmt::format("the fit that is to be the truth did not converge ({}): {}",
-                                   status_name(fit_.status), status_meaning(fit_.status)));
-    }
+    if (!has_estimates(fit_.status)) refuse_truth(fit_.status);
     draws_ = draws_about(problem_, fit_, Resample::kParametric, holds_effects);
   }
 
@@ -51,9 +48,18 @@ class FittedDesign final : public ModelDesign {
 
 }  // namespace
 
-std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& context) {
+void read_start_from_fit(Options& options) {
   options.choice("simulator", kModelSimulator, {kModelSimulator});
   options.choice("start", "fit", {"fit"});
+}
+
+void refuse_truth(Status status) {
+  throw InputError(fmt::format("the fit that is to be the truth did not converge ({}): {}",
+                               status_name(status), status_meaning(status)));
+}
+
+std::unique_ptr<Design> read_fitted_design(Options& options, DesignContext& context) {
+  read_start_from_fit(options);
   const auto assessment = load_assessment(options, context.inputs);
   const Selection selection = read_selection(options, *assessment);
   DataNotes notes;

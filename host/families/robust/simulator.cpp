@@ -3,6 +3,7 @@
 #include "host/engine/base_fit.hpp"
 #include "host/engine/effects.hpp"
 #include "host/engine/equations.hpp"
+#include "host/families/fitted_design.hpp"
 #include "host/families/robust/fitting.hpp"
 #include "host/families/robust/ranking.hpp"
 #include "host/families/robust/tables.hpp"
@@ -84,11 +85,7 @@ class RobustDesign final : public ModelDesign {
     std::vector<BaseFit> fits = fit_all(all, make_problem(all.data, all.forms[0]), fit);
     const std::size_t best = rank_forms(all, fits);
     const BaseFit& truth = fits[best];
-    if (!succeeded(truth.fit.status)) {
-      throw InputError(fmt::format("the fit that is to be the truth did not converge ({}): {}",
-                                   status_name(truth.fit.status),
-                                   status_meaning(truth.fit.status)));
-    }
+    if (!succeeded(truth.fit.status)) refuse_truth(truth.fit.status);
     for (const Estimate& row : estimates_of(truth.problem, truth.fit))
       rates_[row.quantity.label()] = row.estimate;
     Array<int> copies;
@@ -170,8 +167,7 @@ class RobustDesign final : public ModelDesign {
 }  // namespace
 
 std::unique_ptr<Design> read_robust_design(Options& options, DesignContext& context) {
-  options.choice("simulator", kModelSimulator, {kModelSimulator});
-  options.choice("start", "fit", {"fit"});
+  read_start_from_fit(options);
   return std::make_unique<RobustDesign>(options, context);
 }
 
