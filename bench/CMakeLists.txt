@@ -1,7 +1,6 @@
 # cmake --build build --target floors && build/bench/floors
 add_executable(floors EXCLUDE_FROM_ALL floors.cpp)
-target_link_libraries(floors PRIVATE gpufish ${SLEEF_LIBRARY})
-target_include_directories(floors SYSTEM PRIVATE ${xsimd_INCLUDE_DIRS})
+target_link_libraries(floors PRIVATE gpufish xsimd)
 # It is tuned as the kernels are; the processor's own tuning can be several times slower.
 target_compile_options(floors PRIVATE -march=native -mtune=skylake
   "$<$<CXX_COMPILER_ID:GNU>:-mmove-max=512;-mstore-max=512;-Wno-maybe-uninitialized;-Wno-uninitialized>")

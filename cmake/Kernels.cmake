@@ -6,7 +6,7 @@ add_library(gpufish_kernels STATIC ${tape} kernels/backend.cpp kernels/cpu/batch
   kernels/cpu/resample_space.cpp kernels/dense.cpp kernels/simulator.cpp kernels/tables.cpp)
 set_source_files_properties(${tape} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 target_link_libraries(gpufish_kernels PUBLIC gpufish_options
-  PRIVATE ${SLEEF_LIBRARY} $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 if(GPUFIT_WITH_CUDA)
   target_sources(gpufish_kernels PRIVATE kernels/cuda/device.cu kernels/cuda/memory.cu
     kernels/cuda/simulator.cu kernels/cuda/tape.cu)

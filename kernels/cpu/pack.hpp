@@ -1,27 +1,18 @@
 // SIMD number types for the instruction set that this file is being compiled for: xsimd's
-// registers, with SLEEF's elementary functions. Only the simd_*.cpp files include it.
+// registers, with their elementary functions. Only the simd_*.cpp files include it.
 #pragma once
 
-#include <sleef.h>
 #include <xsimd/xsimd.hpp>
 
+#include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numbers>
 
 #include "kernels/backend.hpp"
 #include "models/core/number.hpp"
-
-// glibc's vector logarithm is faster, but starts from an approximate reciprocal that can differ
-// between makes of processor, and shards from unlike machines must agree to the bit.
-#if defined(__AVX512F__)
-#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d8_##accuracy##avx512f
-#elif defined(__AVX2__)
-#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d4_##accuracy##avx2
-#else
-#define GPUFISH_SLEEF(name, accuracy) Sleef_##name##d2_##accuracy
-#endif
 
 namespace gpufish::cpu {
 
@@ -69,12 +60,41 @@ struct PackOf {
 using Pack = PackOf<double>;
 using FloatPack = PackOf<float>;
 
-// Of the two libraries, each precision takes the quicker.
-inline Pack exp(const Pack& x) { return Pack(Pack::Register(GPUFISH_SLEEF(exp, u10)(x.lanes))); }
+// To within a unit in the last place. With AVX2, xsimd's takes twice as long. glibc's vector
+// functions can differ between makes of processor, and shards from unlike machines must agree.
+inline Pack exp(const Pack& given) {
+  using Bits = xsimd::batch<std::uint64_t>;
+  constexpr double kLn2High = 0x1.62e42feep-1;
+  constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+  constexpr auto kInverseFactorials = [] {
+    std::array<double, 14> all{1.0};
+    for (std::size_t n = 1; n < all.size(); ++n) all[n] = all[n - 1] / static_cast<double>(n);
+    return all;
+  }();
+  // The sum's last bits are those of k + 2046, where x is k ln 2 + r.
+  constexpr double kRounder = 0x1.8p52 + 2046;
+  const Pack x = select(given > 710.0, 710.0, select(-746.0 > given, -746.0, given));
+  const Pack sum = multiply_add(x, std::numbers::log2e, kRounder);
+  const Pack k = sum - kRounder;
+  const Pack r = multiply_add(k, -kLn2Low, multiply_add(k, -kLn2High, x));
+  const Pack r2 = r * r;
+  const Pack r4 = r2 * r2;
+  const auto four = [&](int n) {
+    return multiply_add(r2, multiply_add(r, kInverseFactorials[n + 3], kInverseFactorials[n + 2]),
+                        multiply_add(r, kInverseFactorials[n + 1], kInverseFactorials[n]));
+  };
+  const Pack series = multiply_add(r4, multiply_add(r4, four(10), four(6)), four(2));
+  // 2^k is taken in two factors, so that the result can overflow or be subnormal.
+  const auto both = std::bit_cast<Bits>(sum);
+  const Bits half = both >> 1;
+  return (1.0 + multiply_add(r2, series, r)) * std::bit_cast<Pack>(half << 52) *
+         std::bit_cast<Pack>((both - half) << 52);
+}
+
 inline FloatPack exp(const FloatPack& x) { return FloatPack(xsimd::exp(x.lanes)); }
 
 // For normal, positive and finite numbers, to within 2 units in the last place. Most of a count
-// likelihood's time goes on logarithms, and with AVX2 this takes under half the time of SLEEF's,
+// likelihood's time goes on logarithms, and with AVX2 this takes under half the time of
 // xsimd's or Highway's, which spend it on exponents and rare cases.
 template <class Scalar>
 PackOf<Scalar> log_of_positive(const PackOf<Scalar>& x) {
@@ -111,7 +131,10 @@ inline Pack log(const Pack& x) {
   const Pack quick = log_of_positive(x);
   if (all(usual)) [[likely]]
     return quick;
-  return select(usual, quick, Pack(Pack::Register(GPUFISH_SLEEF(log, u35)(x.lanes))));
+  const Pack subnormal = log_of_positive(x * 0x1p54) - 54.0 * std::numbers::ln2;
+  const Pack positive = select(x > 1.0, x, subnormal);
+  return select(usual, quick,
+                select(x > 0.0, positive, select(x == 0.0, Pack(-kInfinity), kMissing)));
 }
 
 // It is NaN in the rare cases, which a search then takes up in double precision.
@@ -126,8 +149,14 @@ inline FloatPack fma(const FloatPack& x, const FloatPack& y, const FloatPack& z)
   return FloatPack(FloatPack::Register(_mm512_fmadd_ps(x.lanes, y.lanes, z.lanes)));
 #elif defined(__AVX2__)
   return FloatPack(FloatPack::Register(_mm256_fmadd_ps(x.lanes, y.lanes, z.lanes)));
+#elif defined(__aarch64__)
+  return FloatPack(FloatPack::Register(vfmaq_f32(z.lanes, x.lanes, y.lanes)));
 #else
-  return FloatPack(FloatPack::Register(Sleef_fmaf4(x.lanes, y.lanes, z.lanes)));
+  using Floats = std::array<float, FloatPack::Register::size>;
+  auto sums = std::bit_cast<Floats>(z);
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    sums[i] = std::fma(std::bit_cast<Floats>(x)[i], std::bit_cast<Floats>(y)[i], sums[i]);
+  return std::bit_cast<FloatPack>(sums);
 #endif
 }
 
@@ -156,6 +185,8 @@ struct WordPack {
     return WordPack(Register(_mm256_mul_epu32(x.lanes, y.lanes)));
 #elif defined(__SSE2__)
     return WordPack(Register(_mm_mul_epu32(x.lanes, y.lanes)));
+#elif defined(__aarch64__)
+    return WordPack(Register(vmull_u32(vmovn_u64(x.lanes), vmovn_u64(y.lanes))));
 #else
     const Register low(0xffffffffU);
     return WordPack((x.lanes & low) * (y.lanes & low));

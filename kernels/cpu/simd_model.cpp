@@ -3,6 +3,10 @@
 #include "kernels/cpu/entry.hpp"
 #include "kernels/cpu/pack.hpp"
 
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
+
 namespace gpufish::cpu {
 namespace {
 
