@@ -16,7 +16,6 @@ find_package(tomlplusplus 3 REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
-find_library(ZIP_LIBRARY zip REQUIRED)
 
 set(GPUFIT_WITH_CUDA OFF)
 if(GPUFIT_CUDA)

@@ -27,8 +27,7 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model|tmb|virtual-card)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
-target_link_libraries(gpufish_tests PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json pugixml::pugixml xsimd
-                      ${ZIP_LIBRARY})
+target_link_libraries(gpufish_tests PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json pugixml::pugixml xsimd ZLIB::ZLIB)
 target_compile_definitions(gpufish_tests PRIVATE
   GPUFISH_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GPUFISH_REFERENCE_DIR="${GPUFIT_REFERENCE_DIR}")
 # GoogleTest's headers are most of the compile time, so files share translation units.

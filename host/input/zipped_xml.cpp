@@ -1,12 +1,14 @@
 #include "host/input/zipped_xml.hpp"
 
 #include <expat.h>
-#include <zip.h>
+#include <zlib.h>
 
 #include <charconv>
 #include <exception>
+#include <utility>
 
 #include "host/input/error.hpp"
+#include "host/input/inflater.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 
@@ -85,33 +87,36 @@ int XmlTag::integer(std::string_view attribute, int fallback) const {
   return fallback;
 }
 
-ZippedXml::ZippedXml(const std::string& name, const std::string& bytes)
-    : name_(name), archive_(nullptr, &zip_discard) {
-  zip_source_t* source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
-  archive_.reset(source == nullptr ? nullptr : zip_open_from_source(source, ZIP_RDONLY, nullptr));
-  if (!archive_) {
-    zip_source_free(source);
+ZippedXml::ZippedXml(const std::string& name, const std::string& bytes) : name_(name) {
+  try {
+    parts_ = zip_directory(bytes);
+  } catch (const std::out_of_range&) {
     refuse_at(name_, 0, "the workbook is damaged or cut short");
   }
 }
 
-bool ZippedXml::has(const std::string& path) const {
-  return zip_name_locate(archive_.get(), path.c_str(), ZIP_FL_NOCASE) >= 0;
-}
+bool ZippedXml::has(const std::string& path) const { return parts_.contains(lower_case(path)); }
 
 void ZippedXml::scan(const std::string& path, XmlVisitor& visitor) const {
   if (!has(path))
     refuse_at(name_, 0, "this archive is no .xlsx workbook: it lacks {}", shown(path));
-  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
-      zip_fopen(archive_.get(), path.c_str(), ZIP_FL_NOCASE), &zip_fclose);
+  ZipPart part = parts_.at(lower_case(path));
+  Inflater inflater(part.bytes, Inflater::Wrapping::kNone);
+  const auto next_stored = [&] {
+    const std::string_view piece = part.bytes.substr(0, 1 << 16);
+    part.bytes.remove_prefix(piece.size());
+    return std::optional(piece);
+  };
   XmlStream stream(visitor);
-  std::string piece(1 << 16, '\0');
+  uLong crc = 0;
   std::uint64_t unpacked = 0;
-  for (zip_int64_t size = 1; size > 0 && !visitor.has_enough();) {
-    size = file ? zip_fread(file.get(), piece.data(), piece.size()) : -1;
-    if (size < 0 || !stream.take({piece.data(), static_cast<std::size_t>(size)}))
+  while (!visitor.has_enough()) {
+    const auto piece = part.is_deflated ? inflater.next() : next_stored();
+    if (!piece || (piece->empty() && crc != part.crc) || !stream.take(*piece))
       refuse_at(name_, 0, "the workbook is damaged: {} cannot be read", shown(path));
-    unpacked += size;
+    if (piece->empty()) return;
+    crc = crc32_z(crc, reinterpret_cast<const Bytef*>(piece->data()), piece->size());
+    unpacked += piece->size();
     if (unpacked > limits::kWorkbookBytes) {
       refuse_at(name_, 0, "the sheet unpacks to over {} MiB; save it as CSV",
                 limits::kWorkbookBytes >> 20);

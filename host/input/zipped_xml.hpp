@@ -1,11 +1,10 @@
 // The XML parts of a zip archive, read as streams: no part is ever whole in memory.
 #pragma once
 
-#include <memory>
 #include <string>
 #include <string_view>
 
-struct zip;
+#include "host/input/zip_directory.hpp"
 
 namespace gpufish {
 
@@ -42,7 +41,7 @@ class ZippedXml {
 
  private:
   const std::string& name_;
-  std::unique_ptr<zip, void (*)(zip*)> archive_;
+  std::map<std::string, ZipPart> parts_;
 };
 
 }  // namespace gpufish

@@ -1,5 +1,6 @@
 #include "models/tmb/tape.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 
 #include "models/tmb/identities.hpp"

@@ -1,5 +1,5 @@
 // Files as people really save them. The clean file's numbers are what each form must give.
-#include <zip.h>
+#include <zlib.h>
 
 #include <fmt/core.h>
 
@@ -62,11 +62,26 @@ class SavedForms : public Workspace {
     return zipped(parts);
   }
 
+  // The parts are stored. The workbooks in tests/cases are deflated, by other programs.
   static std::string zipped(const Row& parts) {
-    zip_t* archive = zip_open("book.xlsx", ZIP_CREATE | ZIP_TRUNCATE, nullptr);
-    for (const auto& [name, xml] : parts)
-      zip_file_add(archive, name.c_str(), zip_source_buffer(archive, xml.data(), xml.size(), 0), 0);
-    zip_close(archive);
+    const auto bytes = [](std::uint64_t value, int count) {
+      std::string text;
+      for (; count-- > 0; value >>= 8) text += static_cast<char>(value);
+      return text;
+    };
+    std::string archive;
+    std::string directory;
+    for (const auto& [name, xml] : parts) {
+      const uLong crc = crc32_z(0, reinterpret_cast<const Bytef*>(xml.data()), xml.size());
+      const std::string both = bytes(20, 10) + bytes(crc, 4) + bytes(xml.size(), 4) +
+                               bytes(xml.size(), 4) + bytes(name.size(), 4);
+      directory.append("PK\1\2" + bytes(20, 2)).append(both).append(10, '\0');
+      directory.append(bytes(archive.size(), 4)).append(name);
+      archive.append("PK\3\4").append(both).append(name).append(xml);
+    }
+    write("book.xlsx", archive + directory + "PK\5\6" + bytes(0, 4) +
+                           bytes(parts.size() * 0x10001, 4) + bytes(directory.size(), 4) +
+                           bytes(archive.size(), 6));
     return read_file("book.xlsx");
   }
 };
@@ -85,6 +100,28 @@ TEST_F(SavedForms, AWorkbooksPartsAreFoundByItsRelationships) {
        R"(<worksheet><sheetData><row><c t="s"><v>0</v></c></row><row><c s="0"><v>36526</v></c></row></sheetData></worksheet>)"}};
   const std::string text = text_file("book.xlsx", zipped(parts)).text;
   EXPECT_THAT(text, ::testing::AllOf(HasSubstr("date"), HasSubstr("2000-01-01")));
+}
+
+// Info-ZIP wrote it, with the wide fields that some programs always use.
+TEST_F(SavedForms, AWorkbookMayBeZip64AndNoDamageGoesUnseen) {
+  const std::string whole = read_file(case_file("workbook-sheets/zip64.xlsx"));
+  const std::string text = text_file("book.xlsx", whole).text;
+  ASSERT_EQ(text,
+            text_file("book.xlsx", read_file(case_file("workbook-sheets/format31.xlsx"))).text);
+  int refused = 0;
+  for (std::size_t at = 4; at < whole.size(); at += 7) {
+    std::string damaged = whole;
+    damaged[at] ^= 0x55;
+    try {
+      // A damaged name hides its part, and the styles may be absent.
+      EXPECT_TRUE(text_file("book.xlsx", damaged).text == text || at > whole.find("PK\1\2")) << at;
+    } catch (const InputError&) {
+      ++refused;
+    }
+    EXPECT_THROW(text_file("book.xlsx", whole.substr(0, std::min(at, whole.size() - 7))),
+                 InputError);
+  }
+  EXPECT_GT(refused, 100);
 }
 
 TEST_F(SavedForms, AnyEncodingAndLineEnds) {
