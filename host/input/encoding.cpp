@@ -1,11 +1,10 @@
 #include "host/input/encoding.hpp"
 
-#include <iconv.h>
+#include <boost/locale/encoding_utf.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
-#include <memory>
 #include <optional>
 
 #include "host/input/error.hpp"
@@ -15,20 +14,24 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// Empty unless all of it is in that encoding.
-std::optional<std::string> converted(std::string& bytes, const char* encoding) {
-  iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) return {};
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, &iconv_close);
-  std::string text(3 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t left = bytes.size();
-  std::size_t room = text.size();
-  iconv(converter.get(), &from, &left, &to, &room);
-  if (left > 0) return {};
-  text.resize(text.size() - room);
-  return text;
+// Empty unless all of it is Unicode.
+template <class Unit>
+std::optional<std::string> converted(const std::basic_string<Unit>& units) {
+  try {
+    return boost::locale::conv::utf_to_utf<char>(units, boost::locale::conv::stop);
+  } catch (const boost::locale::conv::conversion_error&) {
+    return {};
+  }
+}
+
+template <class Unit>
+std::optional<std::string> from_wide(std::string bytes, bool is_big_endian) {
+  if (bytes.size() % sizeof(Unit) != 0) return {};
+  for (auto at = bytes.begin(); is_big_endian && at != bytes.end(); at += sizeof(Unit))
+    std::reverse(at, at + sizeof(Unit));
+  std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+  std::memcpy(units.data(), bytes.data(), bytes.size());
+  return converted(units);
 }
 
 // Null for an encoding of single bytes. Without a byte-order mark, the first letters tell.
@@ -53,10 +56,13 @@ bool is_ascii(std::string_view bytes) {
 }
 
 std::string from_single_bytes(std::string bytes) {
-  if (auto text = converted(bytes, "UTF-8")) return std::move(*text);
+  if (auto text = converted(bytes)) return std::move(*text);
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-  if (auto text = converted(bytes, "WINDOWS-1252")) return std::move(*text);
-  return converted(bytes, "ISO-8859-1").value_or(bytes);
+  // Windows-1252 differs from Unicode only in these, from 0x80 on.
+  constexpr std::u16string_view kOwn = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+  std::u16string units;
+  for (const unsigned char c : bytes) units += c >= 0x80 && c < 0xA0 ? kOwn[c - 0x80] : c;
+  return boost::locale::conv::utf_to_utf<char>(units);
 }
 
 // What word processors and spreadsheets put in place of plain characters.
@@ -85,7 +91,10 @@ std::string plain(std::string_view text) {
 
 std::string decoded(const std::string& name, std::string bytes) {
   if (const char* encoding = wide_encoding(bytes)) {
-    const std::optional<std::string> text = converted(bytes, encoding);
+    const std::string_view form = encoding;
+    const auto text =
+        (form.starts_with("UTF-16") ? from_wide<char16_t>
+                                    : from_wide<char32_t>)(std::move(bytes), form.ends_with("BE"));
     if (!text)
       refuse_at(name, 1, "the file begins as {} text, but is damaged or cut short", encoding);
     bytes = plain(*text);
