@@ -1,7 +1,7 @@
 // The models of bench/tmb/effects in our own interface, for the tests and the benchmark.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "docs/production-model/production.hpp"
 #include "host/input/csv.hpp"

@@ -1,6 +1,6 @@
 #include "host/assess/gpu_trial.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/engine/agreement.hpp"
 #include "host/engine/card_choice.hpp"

@@ -1,6 +1,6 @@
 #include "host/assess/open.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

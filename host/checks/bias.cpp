@@ -1,6 +1,6 @@
 #include "host/checks/bias.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"

@@ -1,6 +1,6 @@
 #include "host/checks/goodness_of_fit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

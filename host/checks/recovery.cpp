@@ -1,6 +1,6 @@
 #include "host/checks/recovery.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/engine/data_sets.hpp"
 #include "host/input/text.hpp"

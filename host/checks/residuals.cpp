@@ -1,6 +1,6 @@
 #include "host/checks/residuals.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "host/cli/advice_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/results/results.hpp"
 

@@ -1,6 +1,6 @@
 #include "host/cli/catalogue.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 

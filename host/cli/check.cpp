@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/checks/goodness_of_fit.hpp"
 #include "host/cli/commands.hpp"

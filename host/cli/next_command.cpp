@@ -1,6 +1,6 @@
 #include "host/cli/next_command.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/engine/card_choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/chosen_captures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/projection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/input/text.hpp"
 

@@ -1,6 +1,6 @@
 #include "host/families/selection.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/tagged_records.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

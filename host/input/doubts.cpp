@@ -1,6 +1,6 @@
 #include "host/input/doubts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // A fault in the user's files or call, as opposed to a bug.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <string>

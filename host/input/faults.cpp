@@ -1,6 +1,6 @@
 #include "host/input/faults.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/input/length_classes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/input/limits.hpp"
 

@@ -4,7 +4,7 @@
 // setting that would have had no effect comes to be noticed.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <limits>

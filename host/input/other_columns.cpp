@@ -1,6 +1,6 @@
 #include "host/input/other_columns.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/input/rows.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "host/input/size_transitions.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 #include <span>

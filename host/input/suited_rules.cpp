@@ -1,6 +1,6 @@
 #include "host/input/suited_rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

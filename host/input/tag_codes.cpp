@@ -1,6 +1,6 @@
 #include "host/input/tag_codes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

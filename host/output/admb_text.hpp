@@ -1,7 +1,7 @@
 // Builds a file in ADMB's input form. Numbers keep ten significant figures.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <span>

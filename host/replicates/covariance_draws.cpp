@@ -1,6 +1,6 @@
 #include "host/replicates/covariance_draws.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/engine/effects.hpp"
 

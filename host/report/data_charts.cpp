@@ -1,5 +1,5 @@
 // The base fit beside its data, from residuals.csv.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // Growth: single fish beside the fitted curve, and transitions between length classes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

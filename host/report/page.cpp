@@ -1,6 +1,6 @@
 #include "host/report/page.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>

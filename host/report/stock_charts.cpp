@@ -1,5 +1,5 @@
 // What a review of a stock assessment looks for: status, recruitment, selectivity and projections.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

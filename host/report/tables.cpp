@@ -1,6 +1,6 @@
 #include "host/report/tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/report/markup.hpp"
 #include "host/results/results.hpp"

@@ -1,6 +1,6 @@
 #include "host/results/admb_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "host/results/run_record.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Whether a run's numbers deserve to be used. docs/verdict.md describes each check.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <string>

@@ -1,6 +1,6 @@
 #include "models/lsmr/tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace gpufish::lsmr {
 

@@ -1,5 +1,5 @@
 // Projections and decision tables, on the simulated examples.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // AMAK's editions, layouts and result files, on simulated stocks.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <regex>
 

@@ -1,5 +1,5 @@
 // Species, fates and known ages, in each model that takes records.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/record_files.hpp"
 

@@ -1,5 +1,5 @@
 // Chatham Strait sablefish, against the agency's model in ADMB and separately computed estimates.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "host/engine/base_fit.hpp"
 #include "host/families/sablefish/problem.hpp"
 #include "host/families/selection.hpp"

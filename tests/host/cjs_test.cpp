@@ -1,5 +1,5 @@
 // The Cormack-Jolly-Seber model, and the Jolly-Seber series beside it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <regex>

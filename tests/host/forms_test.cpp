@@ -1,7 +1,7 @@
 // Files as people really save them. The clean file's numbers are what each form must give.
 #include <zlib.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 #include <regex>

@@ -1,5 +1,5 @@
 // The integrated model, on fish that were simulated one by one.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 #include <set>

@@ -1,6 +1,6 @@
 // Ordinary field records that could be misread. Each gives its right result, or is not called
 // sound. The right results are those of the same fish in a plain file, or of an independent fit.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 // Growth from a row for each recapture, and at any time at liberty. The simulated fish of the cases
 // have an Linf of 500 mm and a k of 0.25.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/record_files.hpp"
 

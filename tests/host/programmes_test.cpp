@@ -1,5 +1,5 @@
 // Other programmes' files, as their owners keep them. The counts are from a separate script.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/record_files.hpp"
 

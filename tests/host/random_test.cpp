@@ -1,5 +1,5 @@
 // --random, through the command line. tests/models/laplace_test.cpp has the method itself.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Dense>
 

@@ -1,5 +1,5 @@
 // Headers, faults, units and dates in other programmes' records, and the command that mends them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <sstream>
 

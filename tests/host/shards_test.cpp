@@ -1,5 +1,5 @@
 // The expected results are those of one run.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/workspace.hpp"
 

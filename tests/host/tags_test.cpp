@@ -1,5 +1,5 @@
 // One fish with two spellings, and many fish with one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,5 +1,5 @@
 // Jobs that gpufit_tmb saved, against TMB's own fits of the same data. tests/tmb/store.R made both.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,5 +1,5 @@
 // The verdict, and each check behind it. The truth is that of simulated fish.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <cmath>

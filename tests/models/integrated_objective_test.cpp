@@ -1,6 +1,6 @@
 // The integrated model's objective on a tiny study, worked out again in plain doubles. This uses
 // neither the tape nor any of the model's own functions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

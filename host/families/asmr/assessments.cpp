@@ -1,6 +1,6 @@
 #include "host/families/asmr/assessments.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/asmr/biology_sources.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/asmr/mortality_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/engine/base_fit.hpp"
 #include "host/families/asmr/tag_returns.hpp"

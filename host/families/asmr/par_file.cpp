@@ -1,6 +1,6 @@
 #include "host/families/asmr/par_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/asmr/projection.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

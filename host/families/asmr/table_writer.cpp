@@ -1,5 +1,5 @@
 // Writes ASMR tables, for the original program and for R.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <span>
 

@@ -1,6 +1,6 @@
 #include "host/families/asmr/unseen_cohorts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/cjs/cautions.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/input/text.hpp"
 

@@ -1,6 +1,6 @@
 #include "host/families/cjs/comparison.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "host/families/cjs/groups.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "host/families/growth/source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

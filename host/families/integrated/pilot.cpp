@@ -1,6 +1,6 @@
 #include "host/families/integrated/pilot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <complex>

@@ -1,6 +1,6 @@
 #include "host/families/integrated/settings.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"

@@ -1,6 +1,6 @@
 #include "host/families/lsmr/census.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "host/families/lsmr/data_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <span>
 

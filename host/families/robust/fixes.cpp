@@ -1,6 +1,6 @@
 #include "host/families/robust/fixes.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <stdexcept>

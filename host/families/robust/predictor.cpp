@@ -1,6 +1,6 @@
 #include "host/families/robust/predictor.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <stdexcept>

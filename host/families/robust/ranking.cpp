@@ -1,6 +1,6 @@
 #include "host/families/robust/ranking.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

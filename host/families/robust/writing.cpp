@@ -1,6 +1,6 @@
 #include "host/families/robust/writing.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/families/robust/tables.hpp"
 #include "host/input/dates.hpp"

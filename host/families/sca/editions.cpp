@@ -1,6 +1,6 @@
 #include "host/families/sca/editions.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/engine/formulation.hpp"
 #include "host/engine/near_start.hpp"

@@ -1,7 +1,7 @@
 // The catch-at-age model with the user's files, and its entry in the list of model families.
 #include "host/families/family.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -1,6 +1,6 @@
 #include "host/families/sca/r_report.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

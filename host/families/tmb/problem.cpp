@@ -1,6 +1,6 @@
 #include "host/families/tmb/problem.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include "host/engine/equations.hpp"
