@@ -4,9 +4,9 @@ file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS host/*.cpp models/*.cpp)
 list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$|/models/tape/[a-z]*.cpp$")
 add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
 target_link_libraries(gpufish
-  PUBLIC gpufish_kernels fmt::fmt Threads::Threads
+  PUBLIC gpufish_kernels fmt::fmt-header-only Threads::Threads
   PRIVATE "$<BUILD_INTERFACE:Boost::headers;CLI11::CLI11;Eigen3::Eigen;nlohmann_json::nlohmann_json>"
-          EXPAT::EXPAT tomlplusplus::tomlplusplus ZLIB::ZLIB ${XXHASH_LIBRARY})
+          "$<BUILD_INTERFACE:toml;xxhash>" EXPAT::EXPAT ZLIB::ZLIB)
 target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
 # Library headers are most of the compile time, so files share translation units.
@@ -19,6 +19,7 @@ set_source_files_properties(host/optimise/lbfgs.cpp host/optimise/vectors.cpp
 
 add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)
+gpufit_link_statically(gpufit)
 
 macro(gpufit_add_family name)
   string(APPEND GPUFIT_DECLARATIONS "namespace ${name} {\nFamily family();\n}\n")

@@ -38,5 +38,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libexpat1-dev, libfmt-dev, \
-libtomlplusplus-dev, libxsimd-dev, libxxhash-dev, zlib1g-dev, r-base-core, r-cran-jsonlite")
+libxsimd-dev, zlib1g-dev, r-base-core, r-cran-jsonlite")
 include(CPack)

@@ -1,21 +1,11 @@
-# Compilers, warnings and libraries.
+# Compilers and warnings.
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-find_package(Threads REQUIRED)
-find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 2.1 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(EXPAT 2.4 REQUIRED)
-find_package(fmt 9 REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-find_package(tomlplusplus 3 REQUIRED)
-find_package(xsimd REQUIRED)
-find_package(ZLIB REQUIRED)
-find_library(XXHASH_LIBRARY xxhash REQUIRED)
+include(cmake/Libraries.cmake)
 
 set(GPUFIT_WITH_CUDA OFF)
 if(GPUFIT_CUDA)

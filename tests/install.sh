@@ -8,7 +8,7 @@ cd "$folder"
 
 "$2" --install "$1" --prefix "$folder/prefix" >/dev/null
 "$3" --config "$1/CPackConfig.cmake" -B packages >/dev/null
-dpkg-deb --field packages/*.deb Depends | grep -q libc6
+dpkg-deb --field packages/*.deb Depends | grep -qx 'libc6 ([^,]*)'
 dpkg-deb --extract packages/*.deb deb
 tar -xzf packages/*.tar.gz
 for gpufit in prefix/bin/gpufit deb/usr/bin/gpufit gpufit-fisheries-*/bin/gpufit; do
