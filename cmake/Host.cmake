@@ -17,6 +17,13 @@ set_source_files_properties(host/optimise/lbfgs.cpp host/optimise/vectors.cpp
   host/families/asmr/cohort_sizes.cpp
   PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3;-fno-trapping-math>")
 
+# These run once, and their libraries take minutes to optimise among other files.
+set_source_files_properties(host/input/config.cpp host/cli/app.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+# The macros of windows.h must reach no other file.
+set_source_files_properties(host/system/windows.cpp host/cli/process_windows.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON)
+
 add_executable(gpufit host/cli/main.cpp)
 target_link_libraries(gpufit PRIVATE gpufish)
 gpufit_link_statically(gpufit)

@@ -3,16 +3,13 @@
 #include <CLI/CLI.hpp>
 
 #include <algorithm>
+#include <cerrno>
+#include <iostream>
 #include <new>
 
-#include <fcntl.h>
-#include <unistd.h>
-#include <cerrno>
-#include <csignal>
-#include <iostream>
 #include "host/cli/catalogue.hpp"
-#include "host/cli/heap.hpp"
 #include "host/cli/help.hpp"
+#include "host/cli/process.hpp"
 #include "host/input/config.hpp"
 #include "host/input/error.hpp"
 
@@ -136,17 +133,8 @@ int run_command_line(const std::vector<std::string>& arguments, const Console& c
 }
 
 int run_program(int count, char** arguments) {
-  // A closed stream's number would go to the next file opened, which would then get its text.
-  for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; ++stream) {
-    if (fcntl(stream, F_GETFD) < 0) dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), stream);
-  }
-  // A limit on file size then fails a write, which is reported, instead of ending the program.
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  // Nor does a reader that has gone, as after `| head`, cost the results.
-  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-  prepare_heap();
-  const int status = run_command_line({arguments + 1, arguments + count},
-                                      {std::cout, std::cerr, isatty(STDERR_FILENO) == 1});
+  const std::vector<std::string> words = prepare_process(count, arguments);
+  const int status = run_command_line(words, {std::cout, std::cerr, stderr_is_terminal()});
   if (std::cout.flush() || errno == EPIPE) return status;
   std::cerr << "gpufit: error: cannot write to standard output: "
             << std::generic_category().message(errno) << '\n';

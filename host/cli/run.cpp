@@ -7,6 +7,7 @@
 
 #include "host/assess/open.hpp"
 #include "host/cli/catalogue.hpp"
+#include "host/cli/process.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
@@ -211,8 +212,9 @@ int Run::finish(const std::string& record_name) {
   files_.push_back({record_name, to_json(record)});
   std::vector<std::string> input_names;
   for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
-  write_files(
-      folder_, files_, [&] { return files_recorded_in(folder_ + "/" + record_name); }, input_names);
+  const auto stale = [&] { return files_recorded_in(folder_ + "/" + record_name); };
+  without_interruption(
+      [&] { write_files(folder_, files_, stale, input_names, move_files_safely); });
   bar_.erase();
   if (journal_) journal_->remove();
   if (journal_ && journal_->entries_read() > 0)

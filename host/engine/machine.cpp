@@ -1,13 +1,13 @@
 #include "host/engine/machine.hpp"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <exception>
 #include <mutex>
 #include <system_error>
 #include <thread>
 #include <vector>
+
+#include "host/system/system.hpp"
 
 namespace gpufish {
 
@@ -33,9 +33,7 @@ void Machine::with_room(const std::function<void(const Machine&)>& work) const {
 }
 
 int available_cores() {
-  // A cluster's scheduler grants a job only some of the node's cores.
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  if (const int granted = system::granted_cores(); granted > 0) return granted;
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
@@ -68,26 +66,30 @@ void TaskQueue::finished(int count) {
 
 void TaskQueue::run(int threads, const std::function<void()>& work) {
   std::exception_ptr failure;
-  std::once_flag first_failure;
+  std::mutex mutex;
+  const auto fail = [&](const std::exception_ptr& cause) {
+    const std::lock_guard lock(mutex);
+    next_ = tasks_;
+    if (!failure) failure = cause;
+  };
   const auto guarded = [&] {
     try {
       work();
     } catch (...) {
-      next_ = tasks_;
-      std::call_once(first_failure, [&] { failure = std::current_exception(); });
+      fail(std::current_exception());
     }
   };
-  {
-    std::vector<std::jthread> helpers;
-    try {
-      for (int i = 1; i < threads; ++i) helpers.emplace_back(guarded);
-    } catch (const std::system_error& error) {
-      next_ = tasks_;
-      throw std::runtime_error("cannot start " + std::to_string(threads) + " threads (" +
-                               error.what() + "); try a smaller --threads");
-    }
-    guarded();
+  std::vector<std::thread> helpers;
+  helpers.reserve(std::max(threads, 0));
+  try {
+    for (int i = 1; i < threads; ++i) helpers.emplace_back(guarded);
+  } catch (const std::system_error& error) {
+    fail(std::make_exception_ptr(std::runtime_error("cannot start " + std::to_string(threads) +
+                                                    " threads (" + error.what() +
+                                                    "); try a smaller --threads")));
   }
+  guarded();
+  for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -1,6 +1,5 @@
 #include "host/input/files.hpp"
 
-#include <unistd.h>
 #include <xxhash.h>
 
 #include <algorithm>
@@ -16,6 +15,7 @@
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/input/workbook.hpp"
+#include "host/system/system.hpp"
 
 namespace gpufish {
 namespace {
@@ -24,8 +24,7 @@ std::string read_bytes(const std::string& path) {
   const auto fail = [&] {
     refuse_at(path, 0, "cannot read the file: {}", std::generic_category().message(errno));
   };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
-      path == "-" ? fdopen(dup(STDIN_FILENO), "rb") : std::fopen(path.c_str(), "rb"), &std::fclose);
+  const system::File file = path == "-" ? system::standard_input() : system::open_to_read(path);
   if (!file) fail();
   std::error_code no_size;  // a pipe has none
   const std::uintmax_t size = std::filesystem::file_size(path, no_size);

@@ -1,20 +1,14 @@
 #include "host/output/folder.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <csignal>
-#include <cstdio>
-#include <cstdlib>
 #include <filesystem>
+#include <random>
 #include <set>
 
 #include "host/input/error.hpp"
+#include "host/system/system.hpp"
 
 namespace gpufish {
 namespace {
@@ -23,55 +17,27 @@ namespace fs = std::filesystem;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
-// Ctrl-C and the like wait until the folder is in order.
-class SignalsHeld {
- public:
-  SignalsHeld() {
-    sigset_t held;
-    sigemptyset(&held);
-    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT}) sigaddset(&held, signal);
-    pthread_sigmask(SIG_BLOCK, &held, &before_);
-  }
-  SignalsHeld(const SignalsHeld&) = delete;
-  SignalsHeld& operator=(const SignalsHeld&) = delete;
-  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_{};
-};
-
-// Two runs never write to one folder at once. A file system without locks does without.
-class FolderLock {
- public:
-  explicit FolderLock(const fs::path& folder) {
-    std::error_code error;
-    fs::create_directories(folder, error);
-    if (error)
-      refuse_at(folder.string(), 0, "cannot write to the output folder: {}", error.message());
-    handle_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    held_ = flock(handle_, LOCK_EX) == 0;
-  }
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock() { close(handle_); }
-
-  bool held() const { return held_; }
-
- private:
-  int handle_ = -1;
-  bool held_ = false;
-};
+const fs::path& created(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error)
+    refuse_at(folder.string(), 0, "cannot write to the output folder: {}", error.message());
+  return folder;
+}
 
 // New files are written here in full before any old one is touched. Old ones are moved here, and
 // moved back if the exchange fails.
 class Staging {
  public:
-  explicit Staging(fs::path folder) : folder_(std::move(folder)), lock_(folder_) {
-    if (lock_.held()) remove_abandoned();
-    std::string name = (folder_ / ".gpufit-XXXXXX").string();
-    if (mkdtemp(name.data()) == nullptr)
-      refuse_at(folder_.string(), 0, "cannot write to the output folder: {}", last_error());
-    path_ = name;
+  // Two runs never write to one folder at once. A file system without locks does without.
+  explicit Staging(fs::path folder) : folder_(std::move(folder)), lock_(created(folder_), true) {
+    if (lock_.state() == system::Lock::State::kHeld) remove_abandoned();
+    std::error_code error;
+    do {
+      path_ = folder_ / fmt::format(".gpufit-{:06x}", std::random_device{}() >> 8);
+    } while (!fs::create_directory(path_, error) && !error);
+    if (error)
+      refuse_at(folder_.string(), 0, "cannot write to the output folder: {}", error.message());
   }
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
@@ -82,7 +48,7 @@ class Staging {
   }
 
   void write(const OutputFile& file) const {
-    std::FILE* out = std::fopen((path_ / file.name).c_str(), "wb");
+    std::FILE* out = system::open_to_write(path_ / file.name).release();
     const bool written = out != nullptr && std::fwrite(file.content.data(), 1, file.content.size(),
                                                        out) == file.content.size();
     if (out == nullptr || std::fclose(out) != 0 || !written)
@@ -97,32 +63,25 @@ class Staging {
   }
   void publish(const std::string& name) { moves_.emplace_back(path_ / name, folder_ / name); }
 
-  // A process of its own makes the moves, so that a kill of this one cannot stop them halfway.
-  void exchange() {
-    const pid_t helper = fork();
-    if (helper == 0) {
-      setsid();
-      _exit(make_moves());
-    }
-    int status = 0;
-    const bool heard = helper > 0 && waitpid(helper, &status, 0) == helper;
-    if (helper < 0) status = make_moves();
-    if (heard) status = WIFEXITED(status) ? WEXITSTATUS(status) : EINTR;
+  void exchange(const Mover& mover) {
+    const int status = mover ? mover([this] { return make_moves(); }) : make_moves();
     exchanged_ = status == 0 && (moves_.empty() || !fs::exists(moves_.back().first));
     if (exchanged_) return;
-    refuse_at(folder_.string(), 0, "cannot replace the results: {}",
-              std::generic_category().message(status == 0 ? EIO : status));
+    refuse_at(folder_.string(), 0, "cannot replace the results: {}{}",
+              std::generic_category().message(status == 0 ? EIO : status),
+              status == EACCES ? "; close any of them that is open in another program" : "");
   }
 
  private:
   // All or none. It returns the error number.
   int make_moves() const {
     for (std::size_t done = 0; done < moves_.size(); ++done) {
-      if (std::rename(moves_[done].first.c_str(), moves_[done].second.c_str()) == 0) continue;
-      const int error = errno;
-      while (done-- > 0)
-        static_cast<void>(std::rename(moves_[done].second.c_str(), moves_[done].first.c_str()));
-      return error;
+      std::error_code error;
+      fs::rename(moves_[done].first, moves_[done].second, error);
+      if (!error) continue;
+      for (std::error_code ignored; done-- > 0;)
+        fs::rename(moves_[done].second, moves_[done].first, ignored);
+      return error.default_error_condition().value();
     }
     return 0;
   }
@@ -149,7 +108,7 @@ class Staging {
   }
 
   fs::path folder_;
-  FolderLock lock_;
+  system::Lock lock_;
   fs::path path_;
   std::vector<std::pair<fs::path, fs::path>> moves_;
   bool exchanged_ = false;
@@ -165,14 +124,14 @@ void check_writable(const std::string& folder) {
   if (!fs::is_directory(nearest, error)) {
     refuse_at(folder, 0, "cannot be the output folder: {} is a file", nearest.string());
   }
-  if (access(nearest.c_str(), W_OK | X_OK) != 0) {
+  if (!system::may_write_in(nearest)) {
     refuse_at(folder, 0, "cannot write to the output folder: {}", last_error());
   }
 }
 
 void write_files(const std::string& folder, const std::vector<OutputFile>& files,
                  const std::function<std::vector<std::string>()>& stale,
-                 const std::vector<std::string>& inputs) {
+                 const std::vector<std::string>& inputs, const Mover& mover) {
   const auto is_input = [&](const std::string& name) {
     return std::ranges::any_of(inputs, [&](const std::string& input) {
       std::error_code absent;
@@ -184,7 +143,6 @@ void write_files(const std::string& folder, const std::vector<OutputFile>& files
     refuse_at((fs::path(folder) / file.name).string(), 0,
               "this input would be overwritten; choose another --out");
   }
-  const SignalsHeld held;
   Staging staging(folder);
   for (const OutputFile& file : files) staging.write(file);
   const std::vector<std::string> earlier = stale();
@@ -193,7 +151,7 @@ void write_files(const std::string& folder, const std::vector<OutputFile>& files
   for (const OutputFile& file : files) replaced.insert(file.name);
   for (const std::string& name : replaced) staging.set_aside(name);
   for (const OutputFile& file : files) staging.publish(file.name);
-  staging.exchange();
+  staging.exchange(mover);
 }
 
 }  // namespace gpufish

@@ -21,10 +21,13 @@ inline OutputFile csv_file(std::string name, Table table) {
 // Refuses a folder that could not be written, before any work is done. It creates nothing.
 void check_writable(const std::string& folder);
 
+// Calls the moves that put new files in the place of old ones, and returns their error number.
+using Mover = std::function<int(const std::function<int()>& moves)>;
+
 // Also removes the `stale` files of an earlier run, so that none can pass for this run's. They are
 // asked for once the folder is locked. It will not replace or remove any of `inputs`.
 void write_files(const std::string& folder, const std::vector<OutputFile>& files,
                  const std::function<std::vector<std::string>()>& stale,
-                 const std::vector<std::string>& inputs);
+                 const std::vector<std::string>& inputs, const Mover& mover = {});
 
 }  // namespace gpufish

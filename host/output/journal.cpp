@@ -1,13 +1,9 @@
 #include "host/output/journal.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
 #include <xxhash.h>
 
 #include <cerrno>
 #include <filesystem>
-#include <span>
 
 #include "host/input/error.hpp"
 
@@ -39,31 +35,38 @@ Journal::Journal(std::string folder, const std::string& command, const std::stri
 }
 
 Journal::~Journal() {
-  if (file_ < 0) return;
-  if (lseek(file_, 0, SEEK_END) == 0) unlink(path_.c_str());
-  close(file_);
+  if (!file_.is_open()) return;
+  file_.close();
+  std::error_code ignored;
+  if (std::filesystem::is_empty(path_, ignored)) std::filesystem::remove(path_, ignored);
 }
 
 void Journal::open_file(bool creates) {
-  std::error_code left_to_open;
-  if (creates) std::filesystem::create_directories(folder_, left_to_open);
-  file_ = open(path_.c_str(), O_RDWR | O_CLOEXEC | (creates ? O_CREAT : 0), 0666);
-  if (file_ < 0 && creates) fail();
-  // Some cluster file systems have no locks, which is no reason to stop.
-  if (file_ < 0 || flock(file_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
-  close(file_);
-  file_ = -1;
-  is_taken_ = true;
+  const std::filesystem::path path(path_);
+  if (std::error_code left_to_open; creates) {
+    std::filesystem::create_directories(folder_, left_to_open);
+    std::ofstream(path, std::ios::app).close();
+  }
+  file_.open(path, std::ios::in | std::ios::out | std::ios::binary);
+  if (!file_.is_open() && creates) fail();
+  if (!file_.is_open()) return;
+  is_taken_ = lock_.emplace(path, false).state() == system::Lock::State::kTakenByAnother;
+  if (is_taken_) file_.close();
 }
 
+// Windows cannot remove a file that is open.
 void Journal::remove() {
-  if (file_ >= 0) unlink(path_.c_str());
-  for (const std::string& path : part_paths_) unlink(path.c_str());
+  if (part_) read_in_parts_ += part_->entries_read_;
+  part_.reset();
+  if (file_.is_open()) part_paths_.push_back(path_);
+  file_.close();
+  std::error_code ignored;
+  for (const std::string& path : part_paths_) std::filesystem::remove(path, ignored);
 }
 
 Journal* Journal::next_part() {
   if (part_) read_in_parts_ += part_->entries_read_;
-  const std::string name = std::filesystem::path(path_).filename();
+  const std::string name = std::filesystem::path(path_).filename().string();
   part_ =
       std::make_unique<Journal>(folder_, command_, fmt::format("{} {}", name, part_paths_.size()));
   part_->first_write_ = first_write_;
@@ -78,12 +81,17 @@ void Journal::fail() const {
 
 std::optional<std::vector<double>> Journal::read() {
   std::uint64_t count = 0;
-  if (file_ < 0 || entries_ != static_cast<std::uint64_t>(entries_read_) ||
-      pread(file_, &count, kWord, end_) != kWord ||
-      count > static_cast<std::uint64_t>(lseek(file_, 0, SEEK_END) / kWord))
+  const auto take = [&](void* to, std::size_t size) {
+    return file_.seekg(end_)
+        .read(static_cast<char*>(to), static_cast<std::streamsize>(size))
+        .good();
+  };
+  if (!file_.is_open() || entries_ != static_cast<std::uint64_t>(entries_read_) ||
+      !take(&count, kWord) ||
+      count > static_cast<std::uint64_t>(file_.seekg(0, std::ios::end).tellg() / kWord))
     return {};
   std::string stored((count + 2) * kWord, '\0');
-  if (pread(file_, stored.data(), stored.size(), end_) != std::ssize(stored)) return {};
+  if (!take(stored.data(), stored.size())) return {};
   std::vector<double> values(count);
   stored.copy(reinterpret_cast<char*>(values.data()), count * kWord, kWord);
   if (stored != entry_of(values, entries_)) return {};
@@ -98,13 +106,10 @@ void Journal::append(const std::vector<double>& entry) {
   if (is_taken_) return;
   waiting_ += entry_of(entry, entries_++);
   if (Clock::now() < first_write_) return;
-  if (file_ < 0) open_file(true);
-  for (std::span rest(waiting_); !rest.empty() && !is_taken_;) {
-    const auto written = pwrite(file_, rest.data(), rest.size(), end_);
-    if (written <= 0) fail();
-    end_ += written;
-    rest = rest.subspan(written);
-  }
+  if (!file_.is_open()) open_file(true);
+  file_.clear();  // of the last read, which met the end
+  if (!is_taken_ && !file_.seekp(end_).write(waiting_.data(), std::ssize(waiting_)).flush()) fail();
+  end_ += std::ssize(waiting_);
   waiting_.clear();
 }
 

@@ -8,11 +8,14 @@
 
 #include <chrono>
 #include <cstdint>
+#include <fstream>
 #include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "host/system/system.hpp"
 
 namespace gpufish {
 
@@ -52,7 +55,8 @@ class Journal {
   std::string path_;
   Clock::time_point first_write_;
   std::mutex mutex_;
-  int file_ = -1;
+  std::optional<system::Lock> lock_;
+  std::fstream file_;
   bool is_taken_ = false;
   std::int64_t end_ = 0;  // of the last good entry
   std::uint64_t entries_ = 0;

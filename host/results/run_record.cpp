@@ -13,6 +13,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+constexpr const char* kSeparators =
+    std::filesystem::path::preferred_separator == '/' ? "/" : "/\\:";
 constexpr std::array kSections{"scenarios", "grid"};
 
 Json json_of(const Options::Value& value) {
@@ -164,13 +166,13 @@ RunRecord record_from_json(const std::string& text) {
 std::vector<std::string> files_recorded_in(const std::string& path) {
   std::error_code absent;
   if (!std::filesystem::is_regular_file(path, absent)) return {};
-  const Json json = Json::parse(std::ifstream(path), nullptr, false);
+  const Json json = Json::parse(std::ifstream(std::filesystem::path(path)), nullptr, false);
   std::vector<std::string> names;
   if (!json.is_object()) return names;
   for (const Json& entry : json.value("files", Json::array())) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : "";
     // Nothing outside the folder is ever removed, whatever the record says.
-    if (!name.empty() && name[0] != '.' && name.find('/') == std::string::npos)
+    if (!name.empty() && name[0] != '.' && name.find_first_of(kSeparators) == std::string::npos)
       names.push_back(name);
   }
   return names;

@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
 #include <utility>
 
@@ -162,7 +163,7 @@ std::string shard_bytes(const Shard& shard) {
 
 Shard read_shard(const std::string& folder) {
   const std::string path = fmt::format("{}/{}", folder, kShardFile);
-  std::ifstream file(path, std::ios::binary);
+  std::ifstream file(std::filesystem::path(path), std::ios::binary);
   if (!file) {
     refuse_at(path, 0,
               "cannot read the shard ({}); each folder must be from a finished --shard run",
