@@ -6,7 +6,7 @@ add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
 target_link_libraries(gpufish
   PUBLIC gpufish_kernels fmt::fmt-header-only Threads::Threads
   PRIVATE "$<BUILD_INTERFACE:Boost::headers;CLI11::CLI11;Eigen3::Eigen;nlohmann_json::nlohmann_json>"
-          "$<BUILD_INTERFACE:toml;xxhash>" EXPAT::EXPAT ZLIB::ZLIB)
+          "$<BUILD_INTERFACE:fast_float;toml;xxhash>" EXPAT::EXPAT ZLIB::ZLIB)
 target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
 # Library headers are most of the compile time, so files share translation units.

@@ -31,6 +31,13 @@ gpufit_find_headers(nlohmann_json::nlohmann_json nlohmann/json.hpp)
 gpufit_find_headers(toml toml++/toml.h)
 gpufit_find_headers(xsimd xsimd/xsimd.hpp)
 gpufit_find_headers(xxhash xxhash.h XXH_INLINE_ALL)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__cpp_lib_to_chars charconv GPUFIT_STANDARD_READS_REALS)
+if(GPUFIT_STANDARD_READS_REALS)
+  add_library(fast_float INTERFACE IMPORTED)
+else()
+  gpufit_find_headers(fast_float fast_float/fast_float.h)
+endif()
 
 # A program takes their archives where there are any, and the compiler's, so that it runs on a bare system.
 function(gpufit_link_statically program)

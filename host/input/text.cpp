@@ -4,6 +4,14 @@
 #include <charconv>
 #include <cmath>
 
+// Apple's standard library reads no real numbers. GCC's has this same library inside it.
+#ifdef __cpp_lib_to_chars
+namespace real_numbers = std;
+#else
+#include <fast_float/fast_float.h>
+namespace real_numbers = fast_float;
+#endif
+
 namespace gpufish {
 
 std::string folded(std::string_view text) {
@@ -27,7 +35,7 @@ std::optional<double> parse_number(std::string_view text) {
   }
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   double value = 0.0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = real_numbers::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc{} || end != text.data() + text.size() || !std::isfinite(value)) {
     return std::nullopt;
   }

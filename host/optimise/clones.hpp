@@ -2,7 +2,10 @@
 // fused and no sum reordered, so every processor gives the same bits.
 #pragma once
 
-#if defined(__x86_64__) && !defined(__clang__)
+#include <cstdlib>
+
+// The choice among them needs glibc's loader.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define GPUFISH_CLONES [[gnu::target_clones("avx512f", "avx2", "default"), gnu::flatten]]
 #else
 #define GPUFISH_CLONES

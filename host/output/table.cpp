@@ -24,9 +24,9 @@ std::string number_text(double number) {
   if (!std::isfinite(number)) return std::isnan(number) ? "NA" : (number > 0.0 ? "Inf" : "-Inf");
   std::array<char, 32> text{};
   // Adding 0 turns -0 into 0.
-  return {
-      text.begin(),
-      std::to_chars(text.begin(), text.end(), number + 0.0, std::chars_format::general, 12).ptr};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number + 0.0,
+                                     std::chars_format::general, 12)
+                           .ptr};
 }
 
 Table::Table(const std::vector<std::string>& columns) : named_(columns.size()) {

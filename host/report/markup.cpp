@@ -6,9 +6,10 @@ namespace gpufish::report {
 
 std::string escaped(std::string_view text) {
   std::string safe;
-  for (const char* at = text.begin(); at != text.end();) {
+  const char* end = text.data() + text.size();
+  for (const char* at = text.data(); at != end;) {
     const char* start = at;
-    const auto code = boost::locale::utf::utf_traits<char>::decode(at, text.end());
+    const auto code = boost::locale::utf::utf_traits<char>::decode(at, end);
     if (code > 0x10FFFF) at = start + 1;
     if (code > 0x10FFFF || code == 0xFFFE || code == 0xFFFF || (code < ' ' && code != '\n')) {
       safe += "\uFFFD";

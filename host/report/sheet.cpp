@@ -1,9 +1,9 @@
 #include "host/report/sheet.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 
+#include "host/input/text.hpp"
 #include "models/core/number.hpp"
 
 namespace gpufish::report {
@@ -60,12 +60,12 @@ std::string_view Sheet::text(int row, std::string_view column) const {
 double Sheet::number(int row, std::string_view column) const {
   const Table::Column* own = table_->find(column);
   if (own == nullptr) return kMissing;
-  double value = own->numbers[row];
+  const double value = own->numbers[row];
   if (!own->is_text(row) && (!rounds_ || value == std::floor(value))) return value;
   // An index is text, though it is often a year.
   const std::string cell = own->is_text(row) ? std::string(text(row, column)) : number_text(value);
-  const char* end = cell.data() + cell.size();
-  return std::from_chars(cell.data(), end, value).ptr == end ? value : kMissing;
+  if (cell == "Inf" || cell == "-Inf") return cell[0] == '-' ? -kInfinity : kInfinity;
+  return parse_number(cell).value_or(kMissing);
 }
 
 double Sheet::sum(const Rows& among, std::string_view column) const {
