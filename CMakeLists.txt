@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
+set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3 CACHE STRING "The first macOS whose library prints real numbers")
 project(gpufit-fisheries VERSION 0.8.0 LANGUAGES CXX
         DESCRIPTION "Batch estimator for fisheries mark-recapture and stock assessment")
 

@@ -1,10 +1,23 @@
 # Compiles kernels for every back end. It is installed, for users' models with hand-written gradients.
 # GPUFIT_ROOT is the folder that holds kernels/.
 
-# kernels/backend.cpp asks the processor for the same features.
+# kernels/backend.cpp asks the processor for the same features. Where wide code cannot be sealed, as
+# on a Mac, there is only the baseline, which is NEON on ARM.
 set(GPUFIT_SIMD Baseline)
 set(GPUFIT_FLAGS_Baseline "")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+set(GPUFIT_SEALING "")
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  set(GPUFIT_SEALING objcopy)
+elseif(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # On Windows GCC spills AVX registers to a stack that it has not aligned, and crashes (GCC bug
+  # 54412). So wide code is made only with an assembler that can make every such move unaligned.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-Wa,-muse-unaligned-vector-move GPUFIT_MOVES_UNALIGNED)
+  if(GPUFIT_MOVES_UNALIGNED)
+    set(GPUFIT_SEALING compiler)
+  endif()
+endif()
+if(GPUFIT_SEALING AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND GPUFIT_SIMD Avx2 Avx512)
   set(GPUFIT_FLAGS_Avx2 -mavx2 -mfma -mbmi -mbmi2 -mtune=skylake)
   set(GPUFIT_FLAGS_Avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl
@@ -24,11 +37,18 @@ function(gpufit_add_simd owner name source)
     target_compile_options(${target} PRIVATE ${GPUFIT_FLAGS_${simd}}
       "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
     target_compile_definitions(${target} PRIVATE GPUFISH_SIMD_BACKEND=k${simd} ${ARGN})
-    add_custom_command(OUTPUT ${sealed}
-      COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:${target}> -o ${sealed}
-      COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN7gpufish3cpu5entry* ${sealed}
-      DEPENDS ${target} $<TARGET_OBJECTS:${target}>
-      COMMAND_EXPAND_LISTS VERBATIM)
+    if(GPUFIT_SEALING STREQUAL objcopy)
+      add_custom_command(OUTPUT ${sealed}
+        COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:${target}> -o ${sealed}
+        COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN7gpufish3cpu5entry* ${sealed}
+        DEPENDS ${target} $<TARGET_OBJECTS:${target}>
+        COMMAND_EXPAND_LISTS VERBATIM)
+    else()
+      set(sealed $<TARGET_OBJECTS:${target}>)
+      if(NOT simd STREQUAL Baseline)
+        target_compile_options(${target} PRIVATE -fno-weak -Wa,-muse-unaligned-vector-move)
+      endif()
+    endif()
     target_sources(${owner} PRIVATE ${sealed})
   endforeach()
 endfunction()

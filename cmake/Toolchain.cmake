@@ -5,10 +5,20 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# The packages for R and Python are shared libraries that hold all of ours.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+if(MINGW)
+  # Files that share a translation unit pass the usual limit on an object's sections.
+  add_compile_options(-Wa,-mbig-obj)
+endif()
+
 include(cmake/Libraries.cmake)
 
 set(GPUFIT_WITH_CUDA OFF)
-if(GPUFIT_CUDA)
+# On Windows nvcc needs Microsoft's compiler.
+if(GPUFIT_CUDA AND NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
   include(CheckLanguage)
   check_language(CUDA)
   if(CMAKE_CUDA_COMPILER)

@@ -6,7 +6,7 @@ namespace gpufish {
 namespace {
 
 bool cpu_supports([[maybe_unused]] Backend backend) {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(GPUFISH_ONLY_BASELINE)
   // These mirror the compiler flags in cmake/Models.cmake.
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   if (backend == Backend::kAvx2)
@@ -41,7 +41,7 @@ std::string describe(Backend backend) {
 std::string why_unavailable(Backend backend) {
   if (backend == Backend::kReference || backend == Backend::kBaseline) return {};
   if (backend != Backend::kCuda) {
-    return cpu_supports(backend) ? "" : "this processor lacks those instructions";
+    return cpu_supports(backend) ? "" : "this processor, or this build, lacks those instructions";
   }
   return card_facts().why_unusable;
 }

@@ -26,7 +26,7 @@ constexpr int lanes_of(Backend backend) {
 // Calls work.operator()<backend>() for a CPU back end.
 template <class Work>
 auto with_simd([[maybe_unused]] Backend backend, const Work& work) {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(GPUFISH_ONLY_BASELINE)
   if (backend == Backend::kAvx512) return work.template operator()<Backend::kAvx512>();
   if (backend == Backend::kAvx2) return work.template operator()<Backend::kAvx2>();
 #endif
