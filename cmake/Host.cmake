@@ -21,7 +21,7 @@ set_source_files_properties(host/optimise/lbfgs.cpp host/optimise/vectors.cpp
 set_source_files_properties(host/input/config.cpp host/cli/app.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 # The macros of windows.h must reach no other file.
-set_source_files_properties(host/system/windows.cpp host/cli/process_windows.cpp PROPERTIES
+set_source_files_properties(host/platform/windows.cpp host/cli/process_windows.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(gpufit host/cli/main.cpp)

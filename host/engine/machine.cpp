@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
 namespace gpufish {
 
@@ -33,7 +33,7 @@ void Machine::with_room(const std::function<void(const Machine&)>& work) const {
 }
 
 int available_cores() {
-  if (const int granted = system::granted_cores(); granted > 0) return granted;
+  if (const int granted = platform::granted_cores(); granted > 0) return granted;
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 

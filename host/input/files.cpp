@@ -15,7 +15,7 @@
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/input/workbook.hpp"
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
 namespace gpufish {
 namespace {
@@ -24,7 +24,8 @@ std::string read_bytes(const std::string& path) {
   const auto fail = [&] {
     refuse_at(path, 0, "cannot read the file: {}", std::generic_category().message(errno));
   };
-  const system::File file = path == "-" ? system::standard_input() : system::open_to_read(path);
+  const platform::File file =
+      path == "-" ? platform::standard_input() : platform::open_to_read(path);
   if (!file) fail();
   std::error_code no_size;  // a pipe has none
   const std::uintmax_t size = std::filesystem::file_size(path, no_size);

@@ -8,7 +8,7 @@
 #include <set>
 
 #include "host/input/error.hpp"
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
 namespace gpufish {
 namespace {
@@ -31,7 +31,7 @@ class Staging {
  public:
   // Two runs never write to one folder at once. A file system without locks does without.
   explicit Staging(fs::path folder) : folder_(std::move(folder)), lock_(created(folder_), true) {
-    if (lock_.state() == system::Lock::State::kHeld) remove_abandoned();
+    if (lock_.state() == platform::Lock::State::kHeld) remove_abandoned();
     std::error_code error;
     do {
       path_ = folder_ / fmt::format(".gpufit-{:06x}", std::random_device{}() >> 8);
@@ -48,7 +48,7 @@ class Staging {
   }
 
   void write(const OutputFile& file) const {
-    std::FILE* out = system::open_to_write(path_ / file.name).release();
+    std::FILE* out = platform::open_to_write(path_ / file.name).release();
     const bool written = out != nullptr && std::fwrite(file.content.data(), 1, file.content.size(),
                                                        out) == file.content.size();
     if (out == nullptr || std::fclose(out) != 0 || !written)
@@ -108,7 +108,7 @@ class Staging {
   }
 
   fs::path folder_;
-  system::Lock lock_;
+  platform::Lock lock_;
   fs::path path_;
   std::vector<std::pair<fs::path, fs::path>> moves_;
   bool exchanged_ = false;
@@ -124,7 +124,7 @@ void check_writable(const std::string& folder) {
   if (!fs::is_directory(nearest, error)) {
     refuse_at(folder, 0, "cannot be the output folder: {} is a file", nearest.string());
   }
-  if (!system::may_write_in(nearest)) {
+  if (!platform::may_write_in(nearest)) {
     refuse_at(folder, 0, "cannot write to the output folder: {}", last_error());
   }
 }

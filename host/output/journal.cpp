@@ -50,7 +50,7 @@ void Journal::open_file(bool creates) {
   file_.open(path, std::ios::in | std::ios::out | std::ios::binary);
   if (!file_.is_open() && creates) fail();
   if (!file_.is_open()) return;
-  is_taken_ = lock_.emplace(path, false).state() == system::Lock::State::kTakenByAnother;
+  is_taken_ = lock_.emplace(path, false).state() == platform::Lock::State::kTakenByAnother;
   if (is_taken_) file_.close();
 }
 

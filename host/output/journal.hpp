@@ -15,7 +15,7 @@
 #include <string>
 #include <vector>
 
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
 namespace gpufish {
 
@@ -55,7 +55,7 @@ class Journal {
   std::string path_;
   Clock::time_point first_write_;
   std::mutex mutex_;
-  std::optional<system::Lock> lock_;
+  std::optional<platform::Lock> lock_;
   std::fstream file_;
   bool is_taken_ = false;
   std::int64_t end_ = 0;  // of the last good entry

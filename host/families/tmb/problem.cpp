@@ -5,7 +5,7 @@
 #include "host/engine/equations.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 #include "models/tape/graph.hpp"
 
 namespace gpufish::tmb {
@@ -15,7 +15,7 @@ namespace {
 std::size_t spare_operands() {
   constexpr std::size_t kBytesForEach = 1000;
   constexpr std::size_t kMostSpare = 300'000'000;
-  const auto memory = static_cast<std::size_t>(system::memory_bytes());
+  const auto memory = static_cast<std::size_t>(platform::memory_bytes());
   return std::min(kMostSpare, memory / kBytesForEach);
 }
 

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <memory>
 
-namespace gpufish::system {
+namespace gpufish::platform {
 
 // Those that this process may use; 0 if the system does not say.
 int granted_cores();
@@ -40,4 +40,4 @@ class Lock {
   State state_ = State::kUnsupported;
 };
 
-}  // namespace gpufish::system
+}  // namespace gpufish::platform

@@ -5,9 +5,9 @@
 
 #include <string>
 
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
-namespace gpufish::system {
+namespace gpufish::platform {
 
 int granted_cores() { return static_cast<int>(GetActiveProcessorCount(ALL_PROCESSOR_GROUPS)); }
 
@@ -57,5 +57,5 @@ Lock::~Lock() {
   if (state_ == State::kHeld) CloseHandle(reinterpret_cast<HANDLE>(handle_));
 }
 
-}  // namespace gpufish::system
+}  // namespace gpufish::platform
 #endif

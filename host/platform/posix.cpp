@@ -7,9 +7,9 @@
 
 #include <cerrno>
 
-#include "host/system/system.hpp"
+#include "host/platform/platform.hpp"
 
-namespace gpufish::system {
+namespace gpufish::platform {
 
 int granted_cores() {
 #ifdef __linux__
@@ -50,5 +50,5 @@ Lock::Lock(const std::filesystem::path& path, bool waits) {
 
 Lock::~Lock() { close(static_cast<int>(handle_)); }
 
-}  // namespace gpufish::system
+}  // namespace gpufish::platform
 #endif
