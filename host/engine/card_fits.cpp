@@ -6,6 +6,7 @@
 #include <semaphore>
 
 #include "host/engine/hessian.hpp"
+#include "host/engine/interruption.hpp"
 #include "host/engine/search_record.hpp"
 #include "kernels/card.hpp"
 
@@ -69,6 +70,7 @@ class CardWorker {
   // A round takes about as long whatever its size, so slots are refilled many at a time.
   void run() {
     for (refill(); !running_.empty();) {
+      stop_if_asked();
       evaluate();
       follow();
       sort_out();

@@ -6,6 +6,7 @@
 #include "host/engine/card_fits.hpp"
 #include "host/engine/effects.hpp"
 #include "host/engine/hessian.hpp"
+#include "host/engine/interruption.hpp"
 #include "host/engine/search_record.hpp"
 #include "host/engine/split_batch.hpp"
 #include "kernels/laplace/batch.hpp"
@@ -260,8 +261,7 @@ void run_workers(const Problem& problem, const Machine& machine, const FitJob& j
     auto batch = problem.kernels->make_batch(request, job.draws.value_or(Draws{}));
     if (splits) batch = with_wide_work_on_device(std::move(batch), problem, request);
     Worker worker(problem, job, std::move(batch), round_size, host.alone(), queue);
-    while (worker.advance()) {
-    }
+    while (worker.advance()) stop_if_asked();
   });
 }
 

@@ -7,6 +7,7 @@
 #include <thread>
 #include <vector>
 
+#include "host/engine/interruption.hpp"
 #include "host/platform/platform.hpp"
 
 namespace gpufish {
@@ -55,6 +56,7 @@ void share_out(std::size_t count, std::size_t grain, const Machine& machine,
 }
 
 TaskQueue::Range TaskQueue::take(int most) {
+  stop_if_asked();
   const auto first = static_cast<int>(std::min<std::int64_t>(next_.fetch_add(most), tasks_));
   return {first, std::min(most, tasks_ - first)};
 }
@@ -72,7 +74,8 @@ void TaskQueue::run(int threads, const std::function<void()>& work) {
     next_ = tasks_;
     if (!failure) failure = cause;
   };
-  const auto guarded = [&] {
+  const auto guarded = [&, flag = StopWatcher::flag()] {
+    const StopWatcher watcher(flag);
     try {
       work();
     } catch (...) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "host/engine/interruption.hpp"
 namespace gpufish {
 namespace {
 
@@ -79,6 +80,7 @@ void Ensemble::advance(std::int64_t count, double duration, double gain) {
         move.leaps = static_cast<int>(std::ceil(leaps));
         move.leap_size = leaps / move.leaps;
       }
+      stop_if_asked();
       mover.move(chains, metric_, move);
     }
   });
