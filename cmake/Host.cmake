@@ -73,3 +73,10 @@ foreach(header family frame_builder framed_setup fitted_design pin_file selectio
   file(CONFIGURE OUTPUT ${GPUFIT_EARLIER_HEADERS}/host/models/${header}.hpp
        CONTENT "#pragma once\n#include \"host/families/${header}.hpp\"\n")
 endforeach()
+# Likewise, these were in host/cli.
+foreach(header advice_report catalogue commands echo fit_report next_command run sharding)
+  file(CONFIGURE OUTPUT ${GPUFIT_EARLIER_HEADERS}/host/cli/${header}.hpp
+       CONTENT "#pragma once\n#include \"host/cli/printer.hpp\"\n#include \"host/commands/${header}.hpp\"\n")
+endforeach()
+file(CONFIGURE OUTPUT ${GPUFIT_EARLIER_HEADERS}/host/cli/heap.hpp
+     CONTENT "#pragma once\n#include \"host/cli/process.hpp\"\n")

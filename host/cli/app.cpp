@@ -5,12 +5,10 @@
 #include <algorithm>
 #include <cerrno>
 #include <iostream>
-#include <new>
 
-#include "host/cli/catalogue.hpp"
 #include "host/cli/help.hpp"
 #include "host/cli/process.hpp"
-#include "host/input/config.hpp"
+#include "host/commands/catalogue.hpp"
 #include "host/input/error.hpp"
 
 namespace gpufish {
@@ -53,51 +51,40 @@ void declare(CLI::App& app, const Command& command, const std::vector<std::strin
   }
 }
 
-void read_settings_file(Run& run) {
-  if (!run.options.has("config")) return;
-  std::vector<OptionSpec> known;
-  for (const OptionGroup& group : option_groups()) {
-    known.insert(known.end(), group.options.begin(), group.options.end());
-  }
-  read_config(run.inputs.read(run.options.path("config")), known, config_sections(),
-              run.record.command, run.options);
-}
-
-int run_and_advise(Run& run, const std::vector<std::string>& arguments) {
-  const auto advice = [&] {
-    const std::string command = run.next_command.text(arguments, run.options);
-    return command.empty() ? command : "If the advice above fits your data, type:\n    " + command;
-  };
+int call_and_print(Call call, const std::vector<std::string>& arguments, const Console& console) {
+  Printer printer(console);
   try {
-    const int status = std::ranges::find(commands(), run.record.command, &Command::name)->run(run);
-    if (!advice().empty()) run.console().err << advice() << '\n';
-    return status;
-  } catch (const InputError& error) {
-    if (advice().empty()) throw;
-    throw InputError(fmt::format("{}\n{}", error.what(), advice()));
+    const CallResult result = perform(std::move(call), printer);
+    without_interruption([&] { save(result, move_files_safely); });
+    printer.print(result);
+    if (!result.advice.empty()) console.err << advised_command(arguments, result.advice) << '\n';
+    return result.status;
+  } catch (const Refusal& refusal) {
+    if (refusal.advice.empty()) throw;
+    throw InputError(
+        fmt::format("{}\n{}", refusal.what(), advised_command(arguments, refusal.advice)));
   }
 }
 
 int parse_and_run(const std::vector<std::string>& arguments, const Console& console) {
-  Run run(console);
+  Options options;
+  Call call{.has_folder = true};
   CLI::App app(std::string(commands().front().help), "gpufit");
   app.allow_extras();
   app.set_version_flag("--version", fmt::format("gpufit {}", version()));
   app.footer("Add --model NAME for that model's own options, or use --help-all for every model's.");
   app.get_formatter()->column_width(34);
   app.require_subcommand(0, 1);
-  declare(app, commands().front(), arguments, run.options);
+  declare(app, commands().front(), arguments, options);
   for (const Command& command : commands()) {
     CLI::App* sub = app.add_subcommand(std::string(command.name), std::string(command.help));
-    sub->group("")->callback([&run, &command] { run.record.command = command.name; });
-    if (std::ranges::count(arguments, command.name) > 0)
-      declare(*sub, command, arguments, run.options);
+    sub->group("")->callback([&call, &command] { call.command = command.name; });
+    if (std::ranges::count(arguments, command.name) > 0) declare(*sub, command, arguments, options);
   }
   if (arguments.empty()) {
     console.err << overview();
     return kExitRefused;
   }
-  run.record.command = commands().front().name;
   if (arguments.size() == 1 && is_among(arguments[0], "--help -h help")) {
     console.out << overview();
     return kExitDone;
@@ -113,10 +100,13 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
   }
   std::vector<std::string> left = app.remaining(true);
   std::erase(left, "--");
-  if (!left.empty()) throw InputError(complaint_about(left, run.record.command));
-  read_settings_file(run);
-  run.choose_reading();
-  return run_and_advise(run, arguments);
+  if (!left.empty()) throw InputError(complaint_about(left, call.command));
+  if (call.command == "completion") {
+    console.out << completion_script();
+    return kExitDone;
+  }
+  call.settings = options.all();
+  return call_and_print(std::move(call), arguments, console);
 }
 
 }  // namespace
@@ -124,10 +114,8 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
 int run_command_line(const std::vector<std::string>& arguments, const Console& console) {
   try {
     return parse_and_run(arguments, console);
-  } catch (const std::bad_alloc&) {
-    console.err << "gpufit: error: out of memory; try fewer replicates or a smaller --batch-size\n";
   } catch (const std::exception& error) {
-    console.err << "gpufit: error: " << error.what() << '\n';
+    console.err << "gpufit: error: " << failure_text(error) << '\n';
   }
   return kExitRefused;
 }

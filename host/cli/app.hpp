@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "host/cli/run.hpp"
+#include "host/cli/printer.hpp"
+#include "host/commands/run.hpp"
 
 namespace gpufish {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "host/cli/catalogue.hpp"
-#include "host/cli/commands.hpp"
+#include "host/cli/help.hpp"
+#include "host/commands/catalogue.hpp"
 #include "host/families/selection.hpp"
 
 namespace gpufish {
@@ -40,7 +40,7 @@ std::string choices_of(const OptionSpec& option) {
 
 }  // namespace
 
-int completion_command(Run& run) {
+std::string completion_script() {
   std::vector<OptionSpec> options;
   for (const OptionGroup& group : option_groups())
     options.insert(options.end(), group.options.begin(), group.options.end());
@@ -61,8 +61,7 @@ int completion_command(Run& run) {
         0, fmt::format("        {}) words='{}' ;;\n", names.empty() ? "*" : command.name, words));
     names.push_back(command.name);
   }
-  run.console().out << fmt::format(kScript, values, flags, fmt::join(names, " "));
-  return kExitDone;
+  return fmt::format(kScript, values, flags, fmt::join(names, " "));
 }
 
 }  // namespace gpufish

@@ -11,6 +11,9 @@ namespace gpufish {
 // program's name, in UTF-8.
 std::vector<std::string> prepare_process(int count, char** arguments);
 
+// Part of the above. Page faults would otherwise take a sixth of a short run.
+void prepare_heap();
+
 bool stderr_is_terminal();
 
 // Ctrl-C and the like wait until `work` has ended, or are lost.

@@ -16,9 +16,7 @@
 #include "host/cli/process.hpp"
 
 namespace gpufish {
-namespace {
 
-// Page faults would otherwise take a sixth of a short run.
 void prepare_heap() {
 #ifdef __GLIBC__
   // Freed memory is kept for reuse.
@@ -32,8 +30,6 @@ void prepare_heap() {
   std::free(block);
 #endif
 }
-
-}  // namespace
 
 std::vector<std::string> prepare_process(int count, char** arguments) {
   // A closed stream's number would go to the next file opened, which would then get its text.

@@ -9,6 +9,8 @@
 
 namespace gpufish {
 
+void prepare_heap() {}
+
 std::vector<std::string> prepare_process(int count, char** arguments) {
   // The console outlives the program, and gets its own code page back.
   static const UINT earlier_page = GetConsoleOutputCP();

@@ -86,8 +86,10 @@ const TextFile& InputFiles::read(const std::string& path) {
 const TextFile& InputFiles::read_any(const std::string& path) {
   const std::string name = name_of_path(path);
   const auto known = std::ranges::find(files_, name, &TextFile::name);
-  return known != files_.end() ? *known
-                               : files_.emplace_back(text_file(name, read_bytes(path), reading_));
+  if (known != files_.end()) return *known;
+  const auto held = held_.find(path);
+  return files_.emplace_back(
+      text_file(name, held != held_.end() ? held->second : read_bytes(path), reading_));
 }
 
 std::string path_beside(const std::string& file, const std::string& name) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <string>
 
@@ -33,6 +34,8 @@ class InputFiles {
  public:
   // For the files that are read from then on.
   void set_reading(Reading reading) { reading_ = std::make_shared<Reading>(std::move(reading)); }
+  // These bytes are then read in place of any file of that name.
+  void hold(const std::string& name, std::string bytes) { held_[name] = std::move(bytes); }
   // The file stays valid as long as this does. The path "-" is standard input.
   const TextFile& read(const std::string& path);
   // The same, but it may be a TMB job, which `read` refuses.
@@ -40,6 +43,7 @@ class InputFiles {
   const std::deque<TextFile>& all() const { return files_; }
 
  private:
+  std::map<std::string, std::string> held_;
   std::deque<TextFile> files_;
   std::shared_ptr<const Reading> reading_ = std::make_shared<Reading>();
 };

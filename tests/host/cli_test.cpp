@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "host/cli/catalogue.hpp"
+#include "host/commands/catalogue.hpp"
 #include "host/maths/statistics.hpp"
 #include "tests/support/small_tables.hpp"
 #include "tests/support/workspace.hpp"

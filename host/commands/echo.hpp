@@ -1,16 +1,16 @@
 // Shows the values of ADMB files as they are read, with a line for each field and line of the file.
 #pragma once
 
-#include <ostream>
 #include <string>
 
+#include "host/commands/call.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
 
 class Echo {
  public:
-  explicit Echo(std::ostream& out) : out_(out) {}
+  explicit Echo(Listener& listener) : listener_(listener) {}
   Echo(const Echo&) = delete;
   Echo& operator=(const Echo&) = delete;
   ~Echo() { end_line(); }
@@ -19,18 +19,18 @@ class Echo {
     const std::string start = place + ": " + std::string(field) + ":";
     if (start != start_) {
       end_line();
-      out_ << (start_ = start);
+      listener_.echo(start_ = start);
     }
-    out_ << ' ' << printable(text);
+    listener_.echo(" " + printable(text));
   }
 
   void end_line() {
-    if (!start_.empty()) out_ << '\n';
+    if (!start_.empty()) listener_.echo("\n");
     start_.clear();
   }
 
  private:
-  std::ostream& out_;
+  Listener& listener_;
   std::string start_;
 };
 

@@ -2,44 +2,33 @@
 #pragma once
 
 #include <mutex>
-#include <ostream>
 #include <sstream>
 
-#include "host/cli/echo.hpp"
-#include "host/cli/next_command.hpp"
-#include "host/cli/progress.hpp"
+#include "host/commands/call.hpp"
+#include "host/commands/echo.hpp"
+#include "host/commands/next_command.hpp"
 #include "host/engine/machine.hpp"
 #include "host/output/folder.hpp"
 #include "host/output/journal.hpp"
 #include "host/results/run_record.hpp"
+#include "host/studies/checkpoint.hpp"
 #include "host/studies/shard.hpp"
 
 namespace gpufish {
 
-inline constexpr int kExitDone = 0;
-inline constexpr int kExitRefused = 1;
-inline constexpr int kExitFailed = 2;
-
-struct Console {
-  std::ostream& out;
-  std::ostream& err;
-  bool err_is_terminal = false;
-};
-
 class Run {
  public:
-  explicit Run(const Console& console) : console_(console), bar_(console.err), echo_(console.err) {}
+  Run(Listener& listener, bool has_folder)
+      : listener_(listener), echo_(listener), has_folder_(has_folder) {}
 
   Options options;
   InputFiles inputs;
   RunRecord record;
   Machine machine;
   NextCommand next_command;
-  // Printed once the files are safely written.
   std::ostringstream summary;
 
-  const Console& console() const { return console_; }
-  const std::string& folder() const { return folder_; }  // after `begin`
+  const std::string& folder() const { return folder_; }  // after `begin`; empty if there is none
   std::uint64_t seed() const { return record.seed; }
 
   // Reads the options on the form of input files. Call it before any is read but the settings.
@@ -55,15 +44,18 @@ class Run {
   std::string identity() const;
   // A line that says why no GPU was taken, if there is a reason to give.
   std::string gpu_line() const;
-  // For a command that can be resumed. `finish` removes its file.
+  // For a command that can be resumed, and for a sweep. They are null if there is no folder.
   Journal* open_journal();
+  Checkpoint* open_checkpoint();
 
   // Adds to the summary.
   template <class... Values>
   void say(fmt::format_string<Values...> text, Values&&... values) {
     summary << fmt::vformat(text, fmt::make_format_args(values...));
   }
-  // Warnings are printed as they come.
+  // Hands the summary so far to the listener.
+  void tell_news();
+  // The listener hears warnings as they come.
   void add(const Findings& findings);
   void warn(const std::string& message) { add({{message}}); }
   // Warns, and makes the exit status 2.
@@ -83,25 +75,25 @@ class Run {
   RunState state() const;
   void resume(RunState earlier);
 
-  // Writes the files with a record of the run, replacing those that the last such record lists.
-  // Most commands add a report. Returns the exit status.
+  // Adds a record of the run. Most commands add a report. Returns the exit status.
   int finish(const std::string& record_name = "run.json");
+  CallResult result(int status) &&;
 
  private:
-  void print_new_warnings();
-  void print_verdict() const;
+  void tell_new_warnings();
 
-  Console console_;
-  ProgressBar bar_;
+  Listener& listener_;
   Echo echo_;
+  bool has_folder_;
   std::string folder_;
   std::vector<OutputFile> files_;
-  std::size_t warnings_printed_ = 0;
+  std::size_t warnings_told_ = 0;
   bool reports_ = false;
   bool strict_ = false;
   bool is_dry_ = false;
   bool leaves_verdict_ = false;
-  std::optional<Journal> journal_;
+  std::shared_ptr<Journal> journal_;
+  std::shared_ptr<Checkpoint> checkpoint_;
   std::once_flag fell_back_;
 };
 

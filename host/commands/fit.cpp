@@ -1,8 +1,8 @@
 
 #include "host/checks/bias.hpp"
 #include "host/checks/recovery.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/sharding.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/sharding.hpp"
 #include "host/engine/data_sets.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"

@@ -1,6 +1,4 @@
-#include "host/cli/next_command.hpp"
-
-#include <fmt/ranges.h>
+#include "host/commands/next_command.hpp"
 
 #include <algorithm>
 
@@ -36,29 +34,13 @@ void NextCommand::suggest(const std::string& option, const std::string& value) {
   if (std::ranges::count(values, value) == 0) values.push_back(value);
 }
 
-std::string NextCommand::text(const std::vector<std::string>& arguments,
-                              const Options& options) const {
-  if (values_.empty()) return {};
-  std::string command = "gpufit";
-  for (std::size_t i = 0; i < arguments.size(); ++i) {
-    const std::string& word = arguments[i];
-    const std::size_t equals = word.find('=');
-    const auto replaced = values_.find(word.starts_with("--") ? word.substr(2, equals - 2) : "");
-    if (replaced == values_.end()) {
-      // A model is suggested to these when the data are not what they take.
-      if (i > 0 || !is_among(word, "check assess") || !values_.contains("model"))
-        command += " " + shell_word(word);
-    } else if (equals == std::string::npos && !replaced->second[0].empty()) {
-      ++i;
-    }
-  }
+std::vector<Setting> NextCommand::settings(const Options& options) const {
+  std::vector<Setting> advice;
   for (const auto& [option, values] : values_) {
-    const std::string value =
-        fmt::format("{}", fmt::join(with_own_items(option, values, options), ","));
-    command += " --" + option;
-    if (!value.empty()) command += (value.starts_with('-') ? "=" : " ") + shell_word(value);
+    advice.push_back({{option}, with_own_items(option, values, options)});
+    if (advice.back().values == std::vector<std::string>{""}) advice.back().values.clear();
   }
-  return command;
+  return advice;
 }
 
 }  // namespace gpufish

@@ -1,4 +1,4 @@
-#include "host/cli/fit_report.hpp"
+#include "host/commands/fit_report.hpp"
 
 #include <algorithm>
 

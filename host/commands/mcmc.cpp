@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "host/assess/studies.hpp"
-#include "host/cli/advice_report.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/advice_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/input/limits.hpp"
 #include "host/input/size_transitions.hpp"
 #include "host/results/results.hpp"

@@ -1,7 +1,7 @@
 // The commands. Each returns the exit status, or throws InputError.
 #pragma once
 
-#include "host/cli/run.hpp"
+#include "host/commands/run.hpp"
 
 namespace gpufish {
 
@@ -18,6 +18,5 @@ int sweep_command(Run& run);
 int merge_command(Run& run);
 int calculation_command(Run& run);
 int selftest_command(Run& run);
-int completion_command(Run& run);
 
 }  // namespace gpufish

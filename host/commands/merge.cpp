@@ -3,8 +3,8 @@
 #include <charconv>
 #include <filesystem>
 
-#include "host/cli/commands.hpp"
-#include "host/cli/sharding.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/sharding.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
 

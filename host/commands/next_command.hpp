@@ -14,8 +14,8 @@ class NextCommand {
   // A flag has no value. The values of a list gather.
   void suggest(const std::string& option, const std::string& value);
 
-  // `arguments` with the suggestions put in, quoted for a shell. Empty if there are none.
-  std::string text(const std::vector<std::string>& arguments, const Options& options) const;
+  // The suggestions, with those of the user's own items that they must repeat.
+  std::vector<Setting> settings(const Options& options) const;
 
  private:
   std::map<std::string, std::vector<std::string>> values_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "host/assess/studies.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
 

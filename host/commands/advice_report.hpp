@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/assess/advice.hpp"
-#include "host/cli/run.hpp"
+#include "host/commands/run.hpp"
 
 namespace gpufish {
 

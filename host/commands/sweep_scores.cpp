@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/cli/sharding.hpp"
+#include "host/commands/sharding.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"

@@ -3,14 +3,14 @@
 
 #include <span>
 
-#include "host/cli/run.hpp"
+#include "host/commands/run.hpp"
 
 namespace gpufish {
 
 struct Command {
   std::string_view name;
   std::string_view help;
-  int (*run)(Run&);
+  int (*run)(Run&);                // null for one that only the command line has
   std::string_view operands = {};  // the setting that words without a flag go to
 };
 

@@ -1,7 +1,7 @@
 
 #include "host/assess/appraisal.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/input/limits.hpp"
 #include "host/results/results.hpp"
 

@@ -1,8 +1,8 @@
 
 #include <algorithm>
 
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/families/selection.hpp"
 #include "host/results/results.hpp"
 

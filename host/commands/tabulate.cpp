@@ -1,5 +1,5 @@
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 
 namespace gpufish {
 

@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "host/assess/gpu_trial.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/input/limits.hpp"
 #include "host/studies/trials.hpp"
 

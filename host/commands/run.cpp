@@ -1,4 +1,4 @@
-#include "host/cli/run.hpp"
+#include "host/commands/run.hpp"
 
 #include <fmt/ranges.h>
 
@@ -6,8 +6,7 @@
 #include <utility>
 
 #include "host/assess/open.hpp"
-#include "host/cli/catalogue.hpp"
-#include "host/cli/process.hpp"
+#include "host/commands/catalogue.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/limits.hpp"
@@ -43,7 +42,7 @@ void Run::choose_reading() {
   reading.raise = [this, raise = reading.raise](const std::string& message,
                                                 std::string_view bearing) {
     raise(message, bearing);
-    print_new_warnings();
+    tell_new_warnings();
   };
   reading.doubt = [this](const std::string& input, const std::vector<LeftOut>& rows) {
     list_rows(input, rows, "doubtful.csv", "look wrong, but were kept");
@@ -65,17 +64,19 @@ void Run::choose_machine() {
                                     limits::kThreads);
   machine.batch_size = options.integer("batch-size", 1, limits::kBatchSize).value_or(0);
   const bool in_lines = options.has("progress") && options.flag("progress");
-  if (in_lines) bar_.use_lines();
-  if (console_.err_is_terminal || in_lines) {
-    machine.search_progress = [this](double share) { bar_.update_search(share); };
-    machine.progress = [this](std::int64_t done, std::int64_t total) { bar_.update(done, total); };
+  if (listener_.wants_progress(in_lines)) {
+    machine.search_progress = [this](double share) { listener_.search_progress(share); };
+    machine.progress = [this](std::int64_t done, std::int64_t total) {
+      listener_.progress(done, total);
+    };
   }
 
   const std::string name = options.choice("backend", "auto", {"auto", "cuda", "cpu", "reference"});
   const bool is_dry = options.has("dry-run") && options.flag("dry-run");
-  if (name != "reference" && name != "cpu" && options.has("device")) {
-    choose_device(options.integer("device", 0, 0, 1023));
-    require_cuda(options, "device", is_dry);
+  if (name != "reference" && name != "cpu") {
+    // An earlier call in this process may have chosen another.
+    choose_device(options.integer("device", 0, 1023).value_or(0));
+    if (options.has("device")) require_cuda(options, "device", is_dry);
   }
   if (name == "reference") {
     machine.backend = Backend::kReference;
@@ -95,7 +96,8 @@ void Run::choose_machine() {
 
 void Run::begin() {
   echo_.end_line();
-  folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
+  if (has_folder_)
+    folder_ = options.has("out") ? options.path("out") : options.text("out", "gpufit-out");
   reports_ = writes_report(record.command) && !options.flag("no-report");
   strict_ = writes_report(record.command) && options.flag("strict");
   is_dry_ = options.has("dry-run") && options.flag("dry-run");
@@ -105,20 +107,22 @@ void Run::begin() {
     // One settings file may serve several kinds of data, so its spare keys are no error.
     const std::string_view cause = "has no effect with this command, data and settings";
     if (setting.file.empty()) setting.refuse(cause);
+    if (setting.path[0] == "out") continue;
     // The simulators share these two names with the robust design, and may share the file too.
     if (is_among(setting.path[0], "capture effort") && is_among(record.command, kAssessing))
       continue;
     warn(fmt::format("{}: {}", setting.place(), cause));
   }
-  check_writable(folder_);
+  if (has_folder_) check_writable(folder_);
 }
 
 int Run::finish_dry(double values) {
   // A merge holds each shard's bytes, its values, and the whole run's.
   constexpr double kBytesEach = 5 * sizeof(double);
   constexpr double kProgramMegabytes = 200;
-  console_.out << fmt::format(
-      "The call is in order, and nothing was run. A merge of its shards needs about {:.0f} MB.\n",
+  summary.str({});
+  files_.clear();
+  say("The call is in order, and nothing was run. A merge of its shards needs about {:.0f} MB.\n",
       kProgramMegabytes + values * kBytesEach / 1e6);
   return kExitDone;
 }
@@ -142,18 +146,30 @@ std::string Run::identity() const {
   return fmt::format("{}", fmt::join(parts, "\n"));
 }
 
-Journal* Run::open_journal() { return &journal_.emplace(folder_, record.command, identity()); }
+Journal* Run::open_journal() {
+  if (has_folder_) journal_ = std::make_shared<Journal>(folder_, record.command, identity());
+  return journal_.get();
+}
+
+Checkpoint* Run::open_checkpoint() {
+  if (has_folder_) checkpoint_ = std::make_shared<Checkpoint>(folder_, identity());
+  return checkpoint_.get();
+}
+
+void Run::tell_news() {
+  listener_.news(summary.str());
+  summary.str({});
+}
 
 void Run::add(const Findings& findings) {
   record.add(findings);
-  print_new_warnings();
+  tell_new_warnings();
 }
 
-void Run::print_new_warnings() {
-  for (; warnings_printed_ < record.warnings.size(); ++warnings_printed_) {
+void Run::tell_new_warnings() {
+  for (; warnings_told_ < record.warnings.size(); ++warnings_told_) {
     echo_.end_line();
-    bar_.erase();
-    console_.err << "gpufit: warning: " << record.warnings[warnings_printed_] << '\n';
+    listener_.warning(record.warnings[warnings_told_]);
   }
 }
 
@@ -184,7 +200,8 @@ void Run::resume(RunState earlier) {
   // The merge's own settings are no part of the run, except for where its results go.
   options = {};
   record = std::move(earlier.record);
-  record.settings["out"] = folder_;
+  record.settings.erase("out");
+  if (has_folder_) record.settings["out"] = folder_;
   record.settings.erase("verdict-at-merge");
   record.settings["no-report"] = !reports_;
   strict_ = strict_ || record.setting("strict") == "true";
@@ -193,45 +210,41 @@ void Run::resume(RunState earlier) {
   machine.threads = available_cores();
   summary << earlier.summary;
   files_ = std::move(earlier.files);
-  warnings_printed_ = 0;
-  print_new_warnings();
+  warnings_told_ = 0;
+  tell_new_warnings();
 }
 
 int Run::finish(const std::string& record_name) {
   record.backend = machine.backend;
   record.note(options, inputs);
-  std::vector<std::string> mentioned = record.files;
   if (reports_) {
     const Captions captions = captions_for(record.setting("model"), record.setting("simulator"));
     for (OutputFile& file : report_files(record, files_, captions, summary.str()))
       add_file(std::move(file));
-    mentioned.emplace_back("report.html");
   }
-  mentioned.push_back(record_name);
   record.files.push_back(record_name);
   files_.push_back({record_name, to_json(record)});
-  std::vector<std::string> input_names;
-  for (const TextFile& file : inputs.all()) input_names.push_back(file.name);
-  const auto stale = [&] { return files_recorded_in(folder_ + "/" + record_name); };
-  without_interruption(
-      [&] { write_files(folder_, files_, stale, input_names, move_files_safely); });
-  bar_.erase();
-  if (journal_) journal_->remove();
-  if (journal_ && journal_->entries_read() > 0)
-    console_.err << "gpufit: went on from an earlier, interrupted run\n";
-  console_.out << summary.str();
   const Verdict verdict = record.verdict();
-  if (writes_report(record.command) || verdict != Verdict::kSound) print_verdict();
-  console_.out << fmt::format("\nWrote {} in {}\n", listed(mentioned), folder_);
   if (leaves_verdict_) return kExitDone;
   return verdict == Verdict::kFailed || (strict_ && verdict == Verdict::kDoubtful) ? kExitFailed
                                                                                    : kExitDone;
 }
 
-void Run::print_verdict() const {
-  console_.out << fmt::format("\nVerdict: {}\n", verdict_name(record.verdict()));
-  for (const std::string& shortfall : record.shortfalls) console_.out << "- " << shortfall << '\n';
-  for (const Doubt& each : record.doubts) console_.out << "- " << each.text() << '\n';
+CallResult Run::result(int status) && {
+  const bool has_resumed = (journal_ && journal_->entries_read() > 0) ||
+                           (checkpoint_ && checkpoint_->blocks_resumed() > 0);
+  const auto remove_checkpoints = [journal = journal_, checkpoint = checkpoint_] {
+    if (journal) journal->remove();
+    if (checkpoint) checkpoint->remove();
+  };
+  return {std::move(record),
+          std::move(files_),
+          summary.str(),
+          status,
+          next_command.settings(options),
+          folder_,
+          has_resumed,
+          remove_checkpoints};
 }
 
 }  // namespace gpufish

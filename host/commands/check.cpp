@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "host/checks/goodness_of_fit.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/families/tagged_records.hpp"
 #include "host/input/text.hpp"
 #include "host/results/results.hpp"

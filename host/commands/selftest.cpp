@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "host/cli/commands.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/engine/agreement.hpp"
 #include "host/engine/base_fit.hpp"
 #include "host/engine/effects.hpp"
@@ -68,8 +68,7 @@ bool run_trial(std::string_view trial, std::span<const Backend> backends, std::o
     const bool good = agreement.good() && error <= kEstimateTolerance;
     out << fmt::format("  {:<15} {:<7}{}{}\n", describe(backend), good ? "ok" : "FAILED",
                        agreement.describe(),
-                       refits ? fmt::format(", estimates within {:.0e}", error) : "")
-        << std::flush;
+                       refits ? fmt::format(", estimates within {:.0e}", error) : "");
     passed = passed && good;
   }
   return passed;
@@ -96,9 +95,9 @@ bool run_simulator_trial(std::string_view trial, std::span<const Backend> backen
 }  // namespace
 
 int selftest_command(Run& run) {
-  std::ostream& out = run.console().out;
+  std::ostream& out = run.summary;
   const std::string name = run.options.choice("backend", "auto", {"auto", "cuda", "cpu"});
-  if (run.options.has("device")) choose_device(run.options.integer("device", 0, 0, 1023));
+  choose_device(run.options.integer("device", 0, 0, 1023));
   out << "Comparing each back end with the reference, on the built-in simulated examples.\n";
   std::vector<Backend> backends;
   for (const Backend backend : kBackends) {
@@ -115,8 +114,10 @@ int selftest_command(Run& run) {
   }
   bool passed = true;
   for (const Family& family : families()) {
-    for (const std::string_view trial : family.trials)
+    for (const std::string_view trial : family.trials) {
+      run.tell_news();
       passed = run_trial(trial, backends, out) && passed;
+    }
   }
   for (const char* trial : {"simulator=age assigned-age=key tag-loss=0.05 capture-cv=0.3",
                             "simulator=length steps-per-year=4 handling-death=0.02"}) {

@@ -1,10 +1,10 @@
-#include "host/cli/catalogue.hpp"
+#include "host/commands/catalogue.hpp"
 
 #include <fmt/ranges.h>
 
 #include <array>
 
-#include "host/cli/commands.hpp"
+#include "host/commands/commands.hpp"
 #include "host/families/selection.hpp"
 #include "host/simulation/design.hpp"
 
@@ -56,7 +56,7 @@ constexpr std::array kCommands{
 constexpr std::array kTools{
     Command{"selftest", "Compare every back end on this machine with the reference",
             selftest_command},
-    Command{"completion", "Print a script that completes options in bash", completion_command},
+    Command{"completion", "Print a script that completes options in bash", nullptr},
 };
 
 std::vector<OptionSpec> general_options() {

@@ -1,8 +1,8 @@
 // What `fit` and `sweep` share with `merge`.
 #pragma once
 
-#include "host/cli/advice_report.hpp"
-#include "host/cli/fit_report.hpp"
+#include "host/commands/advice_report.hpp"
+#include "host/commands/fit_report.hpp"
 #include "host/studies/shard.hpp"
 
 namespace gpufish {

@@ -1,9 +1,9 @@
 
 
 #include "host/assess/sweep.hpp"
-#include "host/cli/catalogue.hpp"
-#include "host/cli/commands.hpp"
-#include "host/cli/sharding.hpp"
+#include "host/commands/catalogue.hpp"
+#include "host/commands/commands.hpp"
+#include "host/commands/sharding.hpp"
 #include "host/input/limits.hpp"
 
 namespace gpufish {
@@ -22,21 +22,17 @@ int sweep_command(Run& run) {
   run.summary << run.gpu_line();
   for (const std::string& line : sweep.lines()) run.summary << line << '\n';
 
-  Checkpoint checkpoint(run.folder(), run.identity());
+  Checkpoint* checkpoint = run.open_checkpoint();
   Shard shard{.part = plan.part, .state = run.state(), .columns = sweep.grid().columns()};
   SweepScores scores(run, shard.columns);
   for (int design = 0; design < sweep.grid().size(); ++design) {
-    DesignTrials done = sweep.run(design, &checkpoint);
+    DesignTrials done = sweep.run(design, checkpoint);
     scores.add(done);
     if (run.options.has("shard")) shard.designs.push_back(std::move(done));
   }
-  if (checkpoint.blocks_resumed() > 0)
-    run.console().err << "gpufit: went on from an earlier, interrupted sweep\n";
   if (run.options.has("shard")) keep_shard(run, shard, trials);
   scores.finish();
-  const int status = run.finish();
-  checkpoint.remove();
-  return status;
+  return run.finish();
 }
 
 }  // namespace gpufish

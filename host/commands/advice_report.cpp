@@ -1,4 +1,4 @@
-#include "host/cli/advice_report.hpp"
+#include "host/commands/advice_report.hpp"
 
 #include <fmt/format.h>
 
