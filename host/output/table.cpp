@@ -18,7 +18,32 @@ std::string csv_text(std::string_view text) {
   return text.find_first_of(",\"\r\n") == std::string::npos ? cell : '"' + cell + '"';
 }
 
+// Takes one cell of our own CSV, and its separator.
+std::string take_cell(std::string_view& rest) {
+  std::string cell;
+  bool quoted = false;
+  std::size_t end = 0;
+  for (; end < rest.size() && (quoted || (rest[end] != ',' && rest[end] != '\n')); ++end) {
+    if (rest[end] != '"' || (!quoted && end > 0)) cell += rest[end];
+    if (rest[end] == '"') quoted = !quoted;
+  }
+  rest.remove_prefix(std::min(end + 1, rest.size()));
+  return cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1 ? cell.substr(1) : cell;
+}
+
 }  // namespace
+
+Table table_from_csv(std::string_view rest) {
+  std::vector<std::string> names;
+  while (!rest.empty() && (names.empty() || rest.data()[-1] != '\n'))
+    names.push_back(take_cell(rest));
+  Table table(names);
+  while (!rest.empty()) {
+    table.add(take_cell(rest));
+    if (rest.data()[-1] == '\n') table.end_row();
+  }
+  return table;
+}
 
 std::string number_text(double number) {
   if (!std::isfinite(number)) return std::isnan(number) ? "NA" : (number > 0.0 ? "Inf" : "-Inf");

@@ -56,6 +56,9 @@ class Table {
   mutable std::string csv_;
 };
 
+// From our own CSV. Every cell is text.
+Table table_from_csv(std::string_view rest);
+
 // As CSV has it: twelve significant digits, and NA for NaN.
 std::string number_text(double number);
 

@@ -1,0 +1,55 @@
+// A call on a thread of its own. An interpreter waits for it in short steps, and so stays free to
+// show progress and to hear Ctrl-C.
+#pragma once
+
+#include <future>
+
+#include "host/commands/call.hpp"
+#include "host/commands/progress_meter.hpp"
+
+namespace gpufish {
+
+class Task final : Listener {
+ public:
+  // The results are saved if the call has a folder. Advice spells a flag's value as
+  // `word_for_true`.
+  Task(Call call, std::string word_for_true);
+  // It interrupts the call, and waits for that.
+  ~Task() override;
+
+  // Whether it has ended.
+  bool wait(std::chrono::milliseconds most) const;
+  // Empty if there is none to show.
+  std::string progress_text() const;
+
+  // These are for a task that has ended. It has a result unless it has an error.
+  const std::string& error() const { return error_; }
+  const CallResult& result() const { return result_; }
+  // What --echo showed, and then any advice.
+  const std::string& remarks() const { return remarks_; }
+
+ private:
+  void work(Call call);
+  std::string advice_text(const std::vector<Setting>& advice) const;
+
+  bool wants_progress(bool /*in_lines*/) override { return true; }
+  void progress(std::int64_t done, std::int64_t total) override { meter_.update(done, total); }
+  void search_progress(double share) override { meter_.update_search(share); }
+  void warning(const std::string& message) override;
+  void echo(const std::string& text) override { remarks_ += text; }
+  void news(const std::string& text) override { news_ += text; }
+
+  std::string word_for_true_;
+  std::atomic<bool> stop_ = false;
+  mutable std::mutex mutex_;
+  std::string progress_;
+  std::string warnings_;
+  ProgressMeter meter_;
+  std::string news_;
+  std::string remarks_;
+  std::string error_;
+  CallResult result_;
+  std::future<void> ended_;
+};
+
+}  // namespace gpufish
