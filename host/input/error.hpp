@@ -28,16 +28,19 @@ inline std::string place_name(std::string_view file, int line) {
   return line > 0 ? fmt::format("{}:{}", file, line) : std::string(file);
 }
 
+// Never inlined, or each flattened reader would get its own copy of fmt.
 template <class... Arguments>
-[[noreturn]] void refuse_at(std::string_view file, int line, fmt::format_string<Arguments...> cause,
-                            Arguments&&... arguments) {
+[[noreturn, gnu::noinline]] void refuse_at(std::string_view file, int line,
+                                           fmt::format_string<Arguments...> cause,
+                                           Arguments&&... arguments) {
   throw InputError(place_name(file, line) + ": " +
                    fmt::format(cause, std::forward<Arguments>(arguments)...));
 }
 
 template <class... Arguments>
-[[noreturn]] void refuse_row(std::string_view kind, std::string_view file, int line,
-                             fmt::format_string<Arguments...> cause, Arguments&&... arguments) {
+[[noreturn, gnu::noinline]] void refuse_row(std::string_view kind, std::string_view file, int line,
+                                            fmt::format_string<Arguments...> cause,
+                                            Arguments&&... arguments) {
   throw RowFault(
       place_name(file, line) + ": " + fmt::format(cause, std::forward<Arguments>(arguments)...),
       kind);
