@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "host/engine/interruption.hpp"
+
 namespace gpufish {
 namespace {
 
