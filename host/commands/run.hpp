@@ -51,7 +51,7 @@ class Run {
   // Adds to the summary.
   template <class... Values>
   void say(fmt::format_string<Values...> text, Values&&... values) {
-    summary << fmt::vformat(text, fmt::make_format_args(values...));
+    summary << fmt::format(text, std::forward<Values>(values)...);
   }
   // Hands the summary so far to the listener.
   void tell_news();

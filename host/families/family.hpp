@@ -49,15 +49,15 @@ struct DataNotes {
 
   template <class... Values>
   void tell(fmt::format_string<Values...> text, Values&&... values) {
-    lines.push_back(fmt::vformat(text, fmt::make_format_args(values...)));
+    lines.push_back(fmt::format(text, std::forward<Values>(values)...));
   }
   template <class... Values>
   void warn(fmt::format_string<Values...> text, Values&&... values) {
-    warnings.push_back(fmt::vformat(text, fmt::make_format_args(values...)));
+    warnings.push_back(fmt::format(text, std::forward<Values>(values)...));
   }
   template <class... Values>
   void doubt(std::string check, fmt::format_string<Values...> text, Values&&... values) {
-    doubts.push_back({std::move(check), fmt::vformat(text, fmt::make_format_args(values...))});
+    doubts.push_back({std::move(check), fmt::format(text, std::forward<Values>(values)...)});
   }
   // Adds a count to the last line, unless it is 0.
   void mention(std::size_t count, const std::string& which) {

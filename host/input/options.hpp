@@ -82,7 +82,7 @@ class Options {
   template <class First, class... Rest>
   [[noreturn]] void refuse(std::string_view name, fmt::format_string<First, Rest...> text,
                            First&& first, Rest&&... rest) const {
-    refuse(name, fmt::vformat(text, fmt::make_format_args(first, rest...)));
+    refuse(name, fmt::format(text, std::forward<First>(first), std::forward<Rest>(rest)...));
   }
 
   const std::map<std::string, Value, std::less<>>& in_force() const { return in_force_; }

@@ -15,7 +15,9 @@ namespace gpufish {
 struct Lbfgs::Team {
   template <class Work>
   static void for_each(int n, const Work& work) {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int i = 0; i < n; ++i) work(i);
   }
   template <class Work>

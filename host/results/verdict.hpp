@@ -25,7 +25,7 @@ struct Doubt {
 
   template <class... Values>
   static Doubt of(std::string check, fmt::format_string<Values...> text, Values&&... values) {
-    return {std::move(check), fmt::vformat(text, fmt::make_format_args(values...))};
+    return {std::move(check), fmt::format(text, std::forward<Values>(values)...)};
   }
   std::string text() const { return check + ": " + message; }
 };

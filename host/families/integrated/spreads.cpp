@@ -27,7 +27,7 @@ Quadratic quadratic_about(const BaseFit& base, const std::map<std::string, doubl
     found.deviations.back().random = true;
   }
   const Eigen::MatrixXd root =
-      Eigen::MatrixXd::Map(base.fit.covariance_root.data(), n, n)(places, Eigen::all);
+      Eigen::MatrixXd::Map(base.fit.covariance_root.data(), n, n)(places, Eigen::indexing::all);
   found.curvature = (root * root.transpose()).inverse();
   found.slope.resize(root.rows());
   for (Eigen::Index i = 0; i < root.rows(); ++i) {

@@ -96,12 +96,13 @@ Basis basis_of(const std::vector<Combination>& rows, const std::vector<bool>& in
   Eigen::MatrixXd change(columns, levels.size() + basis.slope_columns.size());
   if (!levels.empty())
     change.leftCols(picks.cols()) = picks * choose_rows(seen * picks, basis.level_rows);
-  change.rightCols(std::ssize(basis.slope_columns)) = directions(Eigen::all, basis.slope_columns);
+  change.rightCols(std::ssize(basis.slope_columns)) =
+      directions(Eigen::indexing::all, basis.slope_columns);
 
   const Rows coefficients = change.sparseView(1.0, 1e-15);
   const Rows all = matrix_of(rows, std::vector(rows.size(), true), columns);
   const Rows terms = all * coefficients;
-  const Eigen::MatrixXd nothing = directions(Eigen::all, aliased);
+  const Eigen::MatrixXd nothing = directions(Eigen::indexing::all, aliased);
   for (int i = 0; i < all.rows(); ++i) {
     const bool is_known = informed[i] || (all.row(i) * nothing).norm() <= 1e-7 * all.row(i).norm();
     basis.rows.push_back(is_known ? std::optional(combination_in(terms, i)) : std::nullopt);
