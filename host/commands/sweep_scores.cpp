@@ -51,7 +51,7 @@ void SweepScores::add(const DesignTrials& design) {
     // Where a change lasts, its first year stands for the others.
     if (!std::isnan(scores.power.value) && !std::exchange(has_power, true)) {
       power_lines_ += fmt::format("{:>6} {:>14} {:>7} {:>8}  {}\n", designs_, quantity.label(),
-                                  percent(scores.power), percent({scores.power.se}), settings);
+                                  percent(scores.power), percent(Score{scores.power.se}), settings);
     }
     if (static_cast<int>(k) != design.main) continue;
     lines_ += fmt::format("{:>6} {:>14} {:>7} {:>8} {:>9} {:>9}  {}\n", designs_, quantity.label(),

@@ -318,7 +318,9 @@ class School {
   }
 
   static int total_of(const Int& lanes) {
-    return xsimd::hadd(std::bit_cast<xsimd::batch<std::int32_t>>(lanes));
+    int total = 0;
+    for (int lane = 0; lane < kPack; ++lane) total += lanes[lane];
+    return total;
   }
 
   static constexpr unsigned kAll = (1U << kPack) - 1U;

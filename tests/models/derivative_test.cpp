@@ -1,6 +1,8 @@
 // Derivatives of derivatives.
 #include "models/tape/derivative.hpp"
 
+#include <boost/math/special_functions/zeta.hpp>
+
 #include <numbers>
 
 #include "host/engine/agreement.hpp"
@@ -131,7 +133,7 @@ TEST(Derivatives, OfLogGammaAreThePolygammaFunctions) {
   double factor = -direction_of(0, 0);
   for (int order = 2; order <= 6; ++order) {
     factor *= -(order - 1.0) * direction_of(order - 1, 0);
-    EXPECT_NEAR(found[order] / factor, std::riemann_zeta(order), 1e-13) << order;
+    EXPECT_NEAR(found[order] / factor, boost::math::zeta(1.0 * order), 1e-13) << order;
   }
 }
 

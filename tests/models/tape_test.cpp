@@ -269,7 +269,7 @@ TEST(Tape, MistakesInAModelAreNamed) {
   };
   expect([](auto& x, auto& n) { return exp(x[1]) * n[0] > 1.0 ? x[0] : x[1]; },
          "branches on the parameter x[1]");
-  expect([](auto& x, auto&) { return std::max(x[0], Real(0.0)); },
+  expect([](auto& x, auto&) { return x[0] < 0.0 ? Real(0.0) : x[0]; },
          "write select(condition, yes, no)");
   expect([](auto& x, auto& n) { return n[0] > 0.0 ? x[0] : x[1]; }, "branches on the data");
   expect([](auto& x, auto&) { return std::exp(x[0].value()); }, "depends on the parameter x[0]");

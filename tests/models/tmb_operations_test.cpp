@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <Eigen/LU>
 #include <boost/math/special_functions/bessel.hpp>
+#include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <unsupported/Eigen/MatrixFunctions>
@@ -117,7 +118,7 @@ std::vector<FunctionCase> special_cases() {
        {},
        {-9.0, 0.0, 3.0},
        [](Wide x) { return std::log(std::erfc(-x / kRootTwo) / std::erfc(x / kRootTwo)); }},
-      {"lbeta", {2.5}, {0.5, 30.0}, [](Wide x) { return std::log(std::beta(x, 2.5L)); }},
+      {"lbeta", {2.5}, {0.5, 30.0}, [](Wide x) { return std::log(boost::math::beta(x, 2.5L)); }},
       {"ppois", {3.0}, {0.5, 9.0}, [](Wide x) { return math::gamma_q(4.0L, x); }, 1, false},
   };
 }
