@@ -3,10 +3,13 @@
 #include <fmt/compile.h>
 
 #include <algorithm>
+#include <charconv>
 #include <chrono>
 #include <cmath>
 
+#include "host/input/text.hpp"
 #include "host/output/table.hpp"
+#include "models/core/number.hpp"
 
 namespace gpufish {
 namespace {
@@ -37,6 +40,27 @@ void add_exact(double number, bool is_date, std::string& csv) {
   }
 }
 
+// False if any cell is text.
+bool take_numbers(FrameColumn& column, std::optional<double> (*read_number)(const std::string&)) {
+  bool has_whole = false;
+  bool has_real = false;
+  for (const std::optional<std::string>& cell : column.texts) {
+    std::optional<double> number = kMissing;
+    if (cell && !cell->empty() && *cell != "NA") {
+      int whole = 0;
+      const auto [end, error] = std::from_chars(cell->data(), cell->data() + cell->size(), whole);
+      const bool is_whole = error == std::errc{} && *end == '\0';
+      (is_whole ? has_whole : has_real) = true;
+      number = is_whole ? whole : read_number(*cell);
+      if (*cell == "Inf" || *cell == "-Inf") number = *cell == "Inf" ? kInfinity : -kInfinity;
+    }
+    if (!number) return false;
+    column.numbers.push_back(*number);
+  }
+  column.are_whole = has_whole && !has_real;
+  return true;
+}
+
 }  // namespace
 
 std::string frame_csv(const std::vector<FrameColumn>& columns) {
@@ -60,6 +84,30 @@ std::string frame_csv(const std::vector<FrameColumn>& columns) {
     }
   }
   return csv;
+}
+
+std::vector<FrameColumn> result_columns(std::string_view file, std::string_view csv,
+                                        std::optional<double> (*read_number)(const std::string&)) {
+  const bool has_draws = is_among(file, "draws.csv truths.csv standard_errors.csv");
+  const Table table = table_from_csv(csv);
+  std::vector<FrameColumn> columns;
+  for (const Table::Column& cells : table.columns()) {
+    FrameColumn& column =
+        columns.emplace_back(FrameColumn{.name = cells.name, .texts = cells.texts});
+    column.texts.resize(table.rows());
+    const bool names_things =
+        !has_draws &&
+        is_among(column.name,
+                 "quantity index parameter tag gear trip fleet scenario reason option");
+    column.is_text = names_things || !take_numbers(column, read_number);
+    column.is_text ? column.numbers.clear() : column.texts.clear();
+    if (!names_things)
+      std::ranges::replace(column.texts, std::optional<std::string>("NA"),
+                           std::optional<std::string>());
+    if (has_draws && !is_among(column.name, "replicate .chain .iteration .draw"))
+      column.are_whole = false;
+  }
+  return columns;
 }
 
 }  // namespace gpufish

@@ -11,6 +11,9 @@ namespace gpufish {
 
 class Task final : Listener {
  public:
+  // Short enough that Ctrl-C seems to act at once.
+  static constexpr std::chrono::milliseconds kStep{100};
+
   // The results are saved if the call has a folder. Advice spells a flag's value as
   // `word_for_true`.
   Task(Call call, std::string word_for_true);
