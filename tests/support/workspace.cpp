@@ -8,6 +8,7 @@
 #include <fstream>
 #include <iomanip>
 #include <iterator>
+#include <random>
 #include <sstream>
 
 #include "host/cli/app.hpp"
@@ -60,8 +61,10 @@ std::string source_file(const std::string& name) { return GPUFISH_SOURCE_DIR "/"
 std::string reference_file(const std::string& name) { return GPUFISH_REFERENCE_DIR "/" + name; }
 
 Workspace::Workspace() : before_(std::filesystem::current_path()) {
-  std::string name = std::filesystem::temp_directory_path() / "gpufit-test-XXXXXX";
-  folder_ = mkdtemp(name.data());
+  do {
+    folder_ = std::filesystem::temp_directory_path() /
+              ("gpufit-test-" + std::to_string(std::random_device{}()));
+  } while (!std::filesystem::create_directory(folder_));
   std::filesystem::current_path(folder_);
 }
 
@@ -72,20 +75,18 @@ Workspace::~Workspace() {
 
 Outcome Workspace::run(const std::string& line) {
   // The project's own folders may have spaces in their names.
-  const std::vector<std::pair<std::string, std::string>> links{{GPUFISH_REFERENCE_DIR, "real"},
-                                                               {GPUFISH_SOURCE_DIR, "project"}};
+  constexpr char kKeptSpace = '\1';
   std::string plain = line;
-  for (const auto& [target, link] : links) {
-    for (auto at = plain.find(target); at != std::string::npos; at = plain.find(target)) {
-      if (!std::filesystem::is_symlink(link)) std::filesystem::create_symlink(target, link);
-      plain.replace(at, target.size(), link);
-    }
+  for (const std::string folder : {GPUFISH_REFERENCE_DIR, GPUFISH_SOURCE_DIR}) {
+    for (auto at = plain.find(folder); at != std::string::npos; at = plain.find(folder, at + 1))
+      std::replace(&plain[at], &plain[at + folder.size()], ' ', kKeptSpace);
   }
   const bool has_out =
       line.find("--out") != std::string::npos || line == "selftest" || line == "--help";
   std::istringstream text(has_out ? plain : plain + " --out out");
   std::vector<std::string> words;
   for (std::string word; text >> std::quoted(word, '\'');) words.push_back(word);
+  for (std::string& word : words) std::ranges::replace(word, kKeptSpace, ' ');
   std::ostringstream out;
   std::ostringstream err;
   const int status = run_command_line(words, {out, err});
@@ -106,7 +107,7 @@ void Workspace::expect_refusal(const std::string& line, const std::vector<std::s
 }
 
 void Workspace::write(const std::string& name, const std::string& text) {
-  std::ofstream(name, std::ios::binary) << text;
+  std::ofstream(std::filesystem::path(name), std::ios::binary) << text;
 }
 
 double Workspace::estimate(const std::string& quantity, const std::string& index,
