@@ -1,9 +1,10 @@
 cmake_minimum_required(VERSION 3.25)
 set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3 CACHE STRING "The first macOS whose library prints real numbers")
-project(gpufit-fisheries VERSION 0.8.0 LANGUAGES CXX
+project(gpufit-fisheries VERSION 0.9.0 LANGUAGES CXX
         DESCRIPTION "Batch estimator for fisheries mark-recapture and stock assessment")
 
 option(GPUFIT_CUDA "Build the CUDA back end if there is a toolkit" ON)
+option(GPUFIT_FOR_R "Build only what the R package holds" OFF)
 option(GPUFIT_WERROR "Treat warnings as errors" OFF)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -26,6 +27,14 @@ gpufit_add_family(robust)
 gpufit_add_family(tmb)
 
 gpufit_register_families()
+include(cmake/R.cmake)
+if(GPUFIT_FOR_R)
+  return()
+endif()
+include(cmake/Python.cmake)
+if(SKBUILD)
+  return()
+endif()
 include(cmake/Install.cmake)
 
 enable_testing()

@@ -1,11 +1,18 @@
 # The host library and the executable.
 
-file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS host/*.cpp models/*.cpp)
-list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "/host/cli/main.cpp$|/models/tape/[a-z]*.cpp$")
+# In the R package each folder is a link, which a recursive search would not follow by itself.
+file(GLOB folders CONFIGURE_DEPENDS host/* models/*)
+list(FILTER folders EXCLUDE REGEX "/(r|python)$")
+list(TRANSFORM folders APPEND /*.cpp)
+file(GLOB_RECURSE GPUFIT_HOST_SOURCES CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${folders})
+list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "^(host/cli/main.cpp|models/tape/)")
+if(GPUFIT_FOR_R)
+  list(FILTER GPUFIT_HOST_SOURCES EXCLUDE REGEX "^host/cli/")
+endif()
 add_library(gpufish STATIC ${GPUFIT_HOST_SOURCES})
 target_link_libraries(gpufish
   PUBLIC gpufish_kernels fmt::fmt-header-only Threads::Threads
-  PRIVATE "$<BUILD_INTERFACE:Boost::headers;CLI11::CLI11;Eigen3::Eigen;nlohmann_json::nlohmann_json>"
+  PRIVATE "$<BUILD_INTERFACE:Boost::headers;Eigen3::Eigen;nlohmann_json::nlohmann_json>"
           "$<BUILD_INTERFACE:fast_float;toml;xxhash>" EXPAT::EXPAT ZLIB::ZLIB)
 target_compile_definitions(gpufish PRIVATE GPUFISH_VERSION="${PROJECT_VERSION}")
 
@@ -24,9 +31,12 @@ set_source_files_properties(host/input/config.cpp host/cli/app.cpp PROPERTIES
 set_source_files_properties(host/platform/windows.cpp host/cli/process_windows.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 
-add_executable(gpufit host/cli/main.cpp)
-target_link_libraries(gpufit PRIVATE gpufish)
-gpufit_link_statically(gpufit)
+if(NOT GPUFIT_FOR_R)
+  add_executable(gpufit host/cli/main.cpp)
+  target_link_libraries(gpufit PRIVATE gpufish)
+  gpufit_link_statically(gpufit)
+  target_link_libraries(gpufish PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
+endif()
 
 macro(gpufit_add_family name)
   string(APPEND GPUFIT_DECLARATIONS "namespace ${name} {\nFamily family();\n}\n")

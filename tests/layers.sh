@@ -6,7 +6,7 @@ cd "$1"
 mapfile -t layers < <(grep '^| `' docs/architecture.md | cut -d '|' -f 2 | grep -o '[a-z/]*/')
 faults=$(
   for folder in host/*/; do
-    [[ $folder == host/r/ || " ${layers[*]} " == *" $folder "* ]] || echo "$folder is not listed"
+    [[ $folder =~ ^host/(r|python)/$ || " ${layers[*]} " == *" $folder "* ]] || echo "$folder is not listed"
   done
   for i in "${!layers[@]}"; do
     for later in "${layers[@]:i+1}"; do grep -rn "#include \"$later" "${layers[i]}" || true; done

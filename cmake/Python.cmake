@@ -1,0 +1,35 @@
+# The Python package's extension. pip builds it with the program, as pyproject.toml says. In any other
+# build it is there for the tests, if pybind11 is, and python/ is then a folder to import from.
+
+if(CMAKE_CROSSCOMPILING AND NOT SKBUILD)
+  return()
+endif()
+find_package(Python 3.10 QUIET COMPONENTS Interpreter Development.Module)
+if(Python_FOUND)
+  find_package(pybind11 2.10 CONFIG QUIET)
+endif()
+if(NOT pybind11_FOUND)
+  if(SKBUILD)
+    message(FATAL_ERROR "The Python package needs Python's headers (python3-dev) and pybind11")
+  endif()
+  return()
+endif()
+
+python_add_library(gpufish_python MODULE WITH_SOABI host/python/engine.cpp)
+target_link_libraries(gpufish_python PRIVATE gpufish pybind11::headers)
+set_target_properties(gpufish_python PROPERTIES OUTPUT_NAME _engine
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/gpufit_fisheries)
+if(WIN32)
+  gpufit_link_statically(gpufish_python)
+endif()
+if(SKBUILD)
+  install(TARGETS gpufish_python DESTINATION gpufit_fisheries COMPONENT python)
+  install(TARGETS gpufit DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+else()
+  set_target_properties(gpufish_python PROPERTIES EXCLUDE_FROM_ALL ON)
+  file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/host/python
+       host/python/gpufit_fisheries/*.py)
+  foreach(module IN LISTS modules)
+    configure_file(host/python/${module} python/${module} COPYONLY)
+  endforeach()
+endif()
