@@ -32,7 +32,13 @@ vcov.gpufit <- function(object, ...) {
 logLik.gpufit <- function(object, ...) {
   count <- nrow(parameter_rows(object))
   objective <- object$run$objective
-  structure(if (is.null(objective)) NA_real_ else -objective, df = count, class = "logLik")
+  value <- if (is.null(objective)) NA_real_ else -objective
+  structure(value, df = count, nobs = nobs(object), class = "logLik")
+}
+
+# Each observation has a residual. A TMB tape does not tell its observations from its other data.
+nobs.gpufit <- function(object, ...) {
+  if (is.null(object[["residuals"]]) || is_imported(object)) NA_integer_ else nrow(object$residuals)
 }
 
 # The program works out its own intervals, which are of 95%.
@@ -108,7 +114,9 @@ print.gpufit <- function(x, digits = 4, ...) {
   brief$table <- utils::head(brief$table, 20)
   print(brief, digits = digits, ...)
   cat("Tables:", names(Filter(is.data.frame, unclass(x))), "\n")
-  if (!is.null(x$report)) cat("Report:", x$report, "\n")
+  # To print the path would be to ask for the report.
+  report <- if (.Call(C_is_waiting, x$report)) "open it with browseURL(x$report)" else x$report
+  if (!is.null(report)) cat("Report:", report, "\n")
   invisible(x)
 }
 

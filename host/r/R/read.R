@@ -1,19 +1,64 @@
-# Reads a folder of results.
+# Results, from a folder or from the engine's own memory.
 
 read_gpufit <- function(folder, record = "run.json") {
   path <- file.path(folder, record)
   if (!file.exists(path)) fail(paste("there are no results:", path, "does not exist"))
-  run <- jsonlite::read_json(path, simplifyVector = TRUE)
-  files <- grep("\\.csv$", run$files, value = TRUE)
-  tables <- lapply(file.path(folder, files), read_table)
-  names(tables) <- sub("\\.csv$", "", files)
-  folder <- normalizePath(folder)
+  bytes_of <- function(name) readBin(file.path(folder, name), "raw", file.size(file.path(folder, name)))
+  run <- record_of(bytes_of(record))
+  whole <- normalizePath(folder)
+  new_result(run, bytes_of, whole, file.path(whole, "report.html"))
+}
+
+# The record is the last of the files.
+result_in_memory <- function(files, out) {
+  run <- record_of(files[[length(files)]])
+  bytes_of <- function(name) files[[name]]
+  if (!is.null(out)) {
+    whole <- normalizePath(out)
+    return(new_result(run, bytes_of, whole, file.path(whole, "report.html")))
+  }
+  paths <- lazy_paths(files)
+  new_result(run, bytes_of, paths$folder, paths$report)
+}
+
+# The files are written, to a temporary folder, when either path is first looked at.
+lazy_paths <- function(files) {
+  folder <- NULL
+  written <- function() {
+    if (is.null(folder)) {
+      place <- tempfile("gpufit")
+      dir.create(place)
+      Map(writeBin, files, file.path(place, names(files)))
+      folder <<- normalizePath(place)
+      files <<- NULL
+    }
+    folder
+  }
+  force(files)
+  report <- function() file.path(written(), "report.html")
+  list(folder = .Call(C_lazy_path, written), report = .Call(C_lazy_path, report))
+}
+
+record_of <- function(bytes) {
+  text <- rawToChar(bytes)
+  Encoding(text) <- "UTF-8"
+  jsonlite::parse_json(text, simplifyVector = TRUE)
+}
+
+new_result <- function(run, bytes_of, folder, report) {
+  files <- run$files[endsWith(run$files, ".csv")]
+  tables <- lapply(files, function(name) frame_of(.Call(C_table_columns, name, bytes_of(name))))
+  names(tables) <- substr(files, 1, nchar(files) - 4)
   about <- list(
     converged = length(run$shortfalls) == 0, verdict = verdict_of(run), doubts = doubts_of(run),
-    run = run, folder = folder,
-    report = if ("report.html" %in% run$files) file.path(folder, "report.html")
+    run = run, folder = folder, report = if ("report.html" %in% run$files) report
   )
   structure(c(tables, about), class = "gpufit")
+}
+
+frame_of <- function(columns) {
+  class(columns) <- "data.frame"
+  `attr<-`(columns, "row.names", .set_row_names(length(.subset2(columns, 1))))
 }
 
 # Release 0.1.0 made no checks, so only its failures have a verdict.
@@ -24,30 +69,7 @@ verdict_of <- function(run) {
 
 doubts_of <- function(run) {
   if (length(run[["doubts"]]) > 0) return(run[["doubts"]])
-  data.frame(check = character(), message = character())
+  frame_of(list(check = character(), message = character()))
 }
 
 doubt_lines <- function(doubts) sprintf("%s: %s", doubts$check, doubts$message)
-
-# These tables can be large, and have no text. Their first columns count the rows.
-read_numbers <- function(path) {
-  frame <- utils::read.csv(path, colClasses = "double", check.names = FALSE, encoding = "UTF-8")
-  counts <- names(frame) %in% c("replicate", ".chain", ".iteration", ".draw")
-  frame[counts] <- lapply(frame[counts], as.integer)
-  frame
-}
-
-# Names stay text, even where they look like numbers or like NA.
-read_table <- function(path) {
-  if (basename(path) %in% c("truths.csv", "standard_errors.csv", "draws.csv")) return(read_numbers(path))
-  frame <- utils::read.csv(
-    path, colClasses = "character", check.names = FALSE, na.strings = character(), encoding = "UTF-8"
-  )
-  texts <- c("quantity", "index", "parameter", "tag", "gear", "trip", "fleet", "scenario", "reason", "option")
-  for (i in seq_along(frame)) {
-    column <- sub("^'([-=+@\t\r])", "\\1", frame[[i]])
-    if (!names(frame)[i] %in% texts) column <- utils::type.convert(column, as.is = TRUE)
-    frame[[i]] <- if (is.logical(column) && all(is.na(column))) as.double(column) else column
-  }
-  frame
-}

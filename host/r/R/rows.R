@@ -1,4 +1,4 @@
-# The program reads a data frame from a temporary file. These turn its lines back into rows.
+# The engine reads a data frame as a file. These turn its lines back into rows.
 
 # The header is on line 1, and a cell may hold line breaks. Row 0 is the header.
 row_on_line <- function(frame, line) {
@@ -18,11 +18,12 @@ renumber <- function(text, pattern, frame, before) {
   text
 }
 
-# `frames` are by the names of their options.
-cite_rows <- function(text, frames, scratch) {
+# `places` has what the engine calls the files of some `settings`.
+cite_rows <- function(text, settings, places) {
+  frames <- Filter(is.data.frame, settings)
   for (name in names(frames)) {
-    path <- frame_path(name, scratch)
-    own <- grepl(path, text, fixed = TRUE) | length(frames) == 1
+    path <- places[[name]]
+    own <- grepl(path, text, fixed = TRUE) | (length(frames) == 1 & grepl("line ", text, fixed = TRUE))
     if (!any(own)) next
     cited <- renumber(text[own], paste0("\\Q", path, "\\E:[0-9]+"), frames[[name]], paste0(name, ", "))
     cited <- renumber(cited, "\\bline [0-9]+", frames[[name]], "")
@@ -31,16 +32,16 @@ cite_rows <- function(text, frames, scratch) {
   text
 }
 
-with_rows <- function(result, frames, scratch) {
-  if (length(frames) == 0) return(result)
+with_rows <- function(result, settings, places) {
+  if (length(places) == 0 || length(result$run$warnings) + nrow(result$doubts) == 0) return(result)
   if (length(result$run$warnings) > 0) {
-    result$run$warnings <- cite_rows(result$run$warnings, frames, scratch)
+    result$run$warnings <- cite_rows(result$run$warnings, settings, places)
   }
-  result$doubts$message <- cite_rows(result$doubts$message, frames, scratch)
+  result$doubts$message <- cite_rows(result$doubts$message, settings, places)
   if (nrow(result$doubts) > 0) result$run$doubts <- result$doubts
   for (table in intersect(c("left_out", "doubtful"), names(result))) {
-    if (is.null(frames[["data"]])) next
-    result[[table]]$row <- row_on_line(frames[["data"]], result[[table]]$line)
+    if (!is.data.frame(settings[["data"]])) next
+    result[[table]]$row <- row_on_line(settings[["data"]], result[[table]]$line)
   }
   result
 }

@@ -2,7 +2,7 @@
 
 gpufit_tmb <- function(obj, replicates = NULL, data_sets = NULL, lower = obj$lower, upper = obj$upper,
                        report = NULL, starts = 0, seed = 1, export = NULL, source = NULL, ...,
-                       command = "fit", out = tempfile("gpufit"), progress = interactive()) {
+                       command = "fit", out = NULL, progress = interactive()) {
   command <- match.arg(command, c("fit", "profile", "mcmc"))
   check_count(starts, "starts")
   check_count(seed, "seed", .Machine$integer.max)
@@ -59,9 +59,7 @@ first_fit <- function(job, settings) {
 go_on_from_fit <- function(job, settings, sets, has_sets, export) {
   general <- c("backend", "threads", "simd", "device", "pin", "starts", "seed", "progress")
   single <- settings[names(settings) %in% general]
-  folder <- tempfile("gpufit")
-  on.exit(unlink(folder, recursive = TRUE))
-  first <- suppressWarnings(first_fit(job, c(single, no_report = TRUE, out = folder)))
+  first <- suppressWarnings(first_fit(job, c(single, no_report = TRUE)))
   job <- first$job
   if (!first$fit$converged) {
     warning("the fit did not converge, so nothing more was done", call. = FALSE)
@@ -77,39 +75,41 @@ go_on_from_fit <- function(job, settings, sets, has_sets, export) {
   invisible(run_job(job, c(single, settings["out"])))
 }
 
-fail_on_job <- function(message, file, job) fail(gsub(file, job$model$name, message, fixed = TRUE))
+call_with_job <- function(job, settings, bytes) {
+  withCallingHandlers(do.call(gpufit, c(list(bytes), settings)), gpufit_error = function(error) {
+    fail(gsub("<data>", job$model$name, conditionMessage(error), fixed = TRUE))
+  })
+}
 
-# The file takes its name only once the program has checked it.
+# The file takes its name only once the engine has checked it.
 export_job <- function(job, path) {
   if (!is.character(path) || length(path) != 1) fail("export must be the name of a file")
-  files <- tempfile(c("gpufit", "gpufit"), c(dirname(path), tempdir()))
-  on.exit(unlink(files))
-  if (!suppressWarnings(file.create(files[1]))) fail(paste("cannot write", path))
-  write_job(job, files[1], gzfile)
-  ended <- run_program(c(paste0("--data=", files[1]), "--dry-run", paste0("--out=", tempfile())), files[2])
-  if (ended$status != 0) fail_on_job(sub("^gpufit: error: ", "", toString(ended$said)), files[1], job)
-  if (!suppressWarnings(file.rename(files[1], path))) fail(paste("cannot write", path))
+  draft <- tempfile("gpufit", dirname(path))
+  on.exit(unlink(draft))
+  if (!suppressWarnings(file.create(draft))) fail(paste("cannot write", path))
+  bytes <- job_bytes(job)
+  call_with_job(job, list(dry_run = TRUE, progress = FALSE), bytes)
+  packed <- gzfile(draft, "wb")
+  tryCatch(writeBin(bytes, packed), finally = close(packed))
+  if (!suppressWarnings(file.rename(draft, path))) fail(paste("cannot write", path))
 }
 
 # Nothing is returned, or left in `out`, until the user's own code has confirmed it.
 run_job <- function(job, settings) {
-  folder <- tempfile("gpufit-job")
-  dir.create(folder)
-  on.exit(unlink(folder, recursive = TRUE))
-  file <- file.path(folder, paste0(make.names(job$model$name), ".job"))
-  write_job(job, file)
+  bytes <- job_bytes(job)
   said <- list()
   fit <- withCallingHandlers(
-    do.call(gpufit, c(list(file), settings)),
+    call_with_job(job, settings, bytes),
     warning = function(one) {
       said[[length(said) + 1]] <<- one
       invokeRestart("muffleWarning")
-    },
-    gpufit_error = function(error) fail_on_job(conditionMessage(error), file, job)
+    }
   )
   withCallingHandlers(
     confirm_results(job, fit),
-    gpufit_error = function(error) unlink(file.path(fit$folder, c(fit$run$files, "run.json")))
+    gpufit_error = function(error) {
+      if (!.Call(C_is_waiting, fit$folder)) unlink(file.path(fit$folder, fit$run$files))
+    }
   )
   for (one in said) warning(one)
   fit

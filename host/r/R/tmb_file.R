@@ -25,9 +25,9 @@ job_header <- function(job, operations) {
   ))
 }
 
-write_job <- function(job, path, open = file) {
+job_bytes <- function(job) {
   witnesses <- witnesses_of(job)
-  bytes <- open(path, "wb")
+  bytes <- rawConnection(raw(), "wb")
   on.exit(close(bytes))
   put <- function(values, size) {
     writeBin(length(values), bytes, size = 4, endian = "little")
@@ -50,4 +50,5 @@ write_job <- function(job, path, open = file) {
   numbers(job$stated_values)
   wholes(which(job$model$names %in% job$sets$unknown) - 1L, vapply(witnesses, `[[`, 0, "set") - 1L)
   for (witness in witnesses) numbers(witness$point, witness$values)
+  rawConnectionValue(bytes)
 }

@@ -8,7 +8,7 @@
 \usage{
 gpufit_tmb(obj, replicates = NULL, data_sets = NULL, lower = obj$lower, upper = obj$upper,
            report = NULL, starts = 0, seed = 1, export = NULL, source = NULL, ...,
-           command = "fit", out = tempfile("gpufit"), progress = interactive())
+           command = "fit", out = NULL, progress = interactive())
 }
 \arguments{
   \item{obj}{What \code{MakeADFun} returned. It is left as it was.}

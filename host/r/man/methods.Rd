@@ -6,6 +6,7 @@
 \alias{coef.gpufit}
 \alias{vcov.gpufit}
 \alias{logLik.gpufit}
+\alias{nobs.gpufit}
 \alias{confint.gpufit}
 \alias{residuals.gpufit}
 \alias{as.data.frame.gpufit}
@@ -15,7 +16,8 @@
   \code{plot} draws one quantity with its 95\% intervals, or a sweep's bias in its last year.
   \code{coef}, \code{vcov} and \code{logLik} are those of the base fit, even with replicates or MCMC.
   \code{confint} gives the run's own intervals, and \code{residuals} the column \code{residual} of the
-  table \code{residuals}. \code{AIC} works through \code{logLik}.
+  table \code{residuals}. \code{AIC} and \code{BIC} work through \code{logLik}, whose \code{nobs} is the
+  number of residuals. For tagging models those are cells of counts, not fish. For a TMB model it is \code{NA}.
 }
 \usage{
 \method{print}{gpufit}(x, digits = 4, ...)
@@ -27,6 +29,7 @@
 \method{confint}{gpufit}(object, parm = seq_along(coef(object)), level = 0.95, ...)
 \method{residuals}{gpufit}(object, ...)
 \method{logLik}{gpufit}(object, ...)
+\method{nobs}{gpufit}(object, ...)
 \method{as.data.frame}{gpufit}(x, ...)
 }
 \arguments{
@@ -46,10 +49,8 @@
   \code{as.data.frame} gives the estimates, a sweep's scores or a simulation's truth.
 }
 \examples{
-if (nzchar(gpufit_path())) {
-  fit <- gpufit(model = "petersen")
-  summary(fit)
-  plot(fit)
-  sqrt(diag(vcov(fit)))
-}
+fit <- gpufit(model = "petersen")
+summary(fit)
+plot(fit)
+sqrt(diag(vcov(fit)))
 }

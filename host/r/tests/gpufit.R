@@ -1,5 +1,4 @@
 library(gpufit.fisheries)
-if (!nzchar(gpufit_path())) quit(save = "no")
 error_of <- function(call) tryCatch(call, gpufit_error = conditionMessage)
 pdf(NULL)
 
