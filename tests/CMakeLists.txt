@@ -27,11 +27,18 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/tests/(kernels/cuda_on_host|fuzz|released_model|tmb|virtual-card)/")
 gpufit_add_tests(gpufish_tests "" ${sources})
-target_link_libraries(gpufish_tests PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json pugixml::pugixml xsimd ZLIB::ZLIB)
+target_link_libraries(gpufish_tests PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json xsimd ZLIB::ZLIB
+                      pugixml::pugixml)
 target_compile_definitions(gpufish_tests PRIVATE
   GPUFISH_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GPUFISH_REFERENCE_DIR="${GPUFIT_REFERENCE_DIR}")
 # GoogleTest's headers are most of the compile time, so files share translation units.
 set_target_properties(gpufish_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+
+# The other tests need a Linux shell, and the system's own compiler.
+if(CMAKE_TOOLCHAIN_FILE OR NOT LINUX)
+  gpufit_link_statically(gpufish_tests)
+  return()
+endif()
 
 # The CUDA back end on host threads, with Thrust's host system standing in for the device's.
 if(GPUFIT_WITH_CUDA)
@@ -103,6 +110,14 @@ add_test(NAME Install.PackagesRunAndTheLibraryTakesANewModel
           ${CMAKE_CPACK_COMMAND})
 add_test(NAME R.PackagePassesItsCheck
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/host/r_package.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
+if(TARGET gpufish_python)
+  add_dependencies(check gpufish_python)
+  add_test(NAME Python.PackagePassesItsTests
+    COMMAND sh -c [["$0" -c 'import pandas, pytest' || exit 77; "$0" -B -m pytest -q -p no:cacheprovider "$1"]]
+            ${Python_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(Python.PackagePassesItsTests PROPERTIES SKIP_RETURN_CODE 77
+    ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;GPUFIT=$<TARGET_FILE:gpufit>")
+endif()
 add_test(NAME R.RunsTmbModelsAsTmbDoes
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tmb/run.sh $<TARGET_FILE:gpufit> ${PROJECT_SOURCE_DIR})
 set_tests_properties(R.RunsTmbModelsAsTmbDoes PROPERTIES SKIP_RETURN_CODE 77 COST 1500)
@@ -119,6 +134,15 @@ foreach(folder ../docs/own-model ../docs/production-model released_model)
   target_include_directories(gpufish_${name} PRIVATE ${GPUFIT_EARLIER_HEADERS})
   target_compile_definitions(gpufish_${name} PRIVATE GPUFISH_MAIN_${name})  # so it is checked apart
 endforeach()
+
+# For the warnings and the linter. R builds its own.
+find_path(GPUFIT_R_HEADERS Rinternals.h PATHS /usr/share/R/include /usr/lib/R/include)
+if(GPUFIT_R_HEADERS)
+  add_library(gpufish_r OBJECT EXCLUDE_FROM_ALL ../host/r/src/engine.cpp ../host/r/src/lazy_path.cpp)
+  target_link_libraries(gpufish_r PRIVATE gpufish)
+  target_include_directories(gpufish_r SYSTEM PRIVATE ${GPUFIT_R_HEADERS})
+  add_dependencies(check gpufish_r)
+endif()
 
 # It lists the fuzz targets for the linter. scripts/fuzz builds and runs them.
 add_library(gpufish_fuzz OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp)
