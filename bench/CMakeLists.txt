@@ -9,3 +9,8 @@ target_compile_options(floors PRIVATE -march=native -mtune=skylake
 add_executable(effects EXCLUDE_FROM_ALL effects.cpp)
 target_link_libraries(effects PRIVATE gpufish)
 target_compile_definitions(effects PRIVATE GPUFISH_MAIN_effects)  # so that it is linted apart
+
+# For bench/in_process.py.
+add_executable(call_loop EXCLUDE_FROM_ALL call_loop.cpp)
+target_link_libraries(call_loop PRIVATE gpufish)
+target_compile_definitions(call_loop PRIVATE GPUFISH_MAIN_call_loop)
