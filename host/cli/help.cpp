@@ -8,6 +8,7 @@
 #include "host/commands/spelling.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/text.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish {
 
@@ -52,7 +53,8 @@ std::string complaint_about(const std::vector<std::string>& words, std::string_v
   for (const Command& each : commands()) names.push_back(each.name);
   std::error_code absent;
   std::string guess(nearest_to(word, names));
-  if (word.find('.') != std::string::npos || std::filesystem::is_regular_file(word, absent))
+  if (word.find('.') != std::string::npos ||
+      std::filesystem::is_regular_file(path_named(word), absent))
     guess = "--data " + printable(word);
   if (std::ranges::count(model_names(), word) > 0) guess = "--model " + word;
   return fmt::format("{} was not expected{}", shown(word),

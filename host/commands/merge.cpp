@@ -7,6 +7,7 @@
 #include "host/commands/sharding.hpp"
 #include "host/input/error.hpp"
 #include "host/input/text.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish {
 
@@ -40,7 +41,7 @@ int merge_command(Run& run) {
   run.begin();
   for (const std::string& folder : folders) {
     std::error_code absent;
-    if (std::filesystem::equivalent(folder, run.folder(), absent))
+    if (std::filesystem::equivalent(path_named(folder), path_named(run.folder()), absent))
       run.options.refuse("out", shown(folder) + " holds a shard; choose another folder");
   }
 

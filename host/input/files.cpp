@@ -15,6 +15,7 @@
 #include "host/input/limits.hpp"
 #include "host/input/text.hpp"
 #include "host/input/workbook.hpp"
+#include "host/platform/paths.hpp"
 #include "host/platform/platform.hpp"
 
 namespace gpufish {
@@ -25,10 +26,10 @@ std::string read_bytes(const std::string& path) {
     refuse_at(path, 0, "cannot read the file: {}", std::generic_category().message(errno));
   };
   const platform::File file =
-      path == "-" ? platform::standard_input() : platform::open_to_read(path);
+      path == "-" ? platform::standard_input() : platform::open_to_read(path_named(path));
   if (!file) fail();
   std::error_code no_size;  // a pipe has none
-  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  const std::uintmax_t size = std::filesystem::file_size(path_named(path), no_size);
   std::string bytes;
   for (std::size_t chunk = no_size ? 1 << 16 : size + 1;; chunk = bytes.size()) {
     const std::size_t filled = bytes.size();
@@ -47,20 +48,20 @@ std::string read_bytes(const std::string& path) {
 std::optional<std::filesystem::path> entry_like(const std::filesystem::path& folder,
                                                 const std::string& name) {
   std::error_code ignored;
-  if (std::filesystem::exists(folder / name, ignored)) return folder / name;
+  if (std::filesystem::exists(folder / path_named(name), ignored)) return folder / path_named(name);
   std::vector<std::string> found;
   for (const auto& entry :
        std::filesystem::directory_iterator(folder.empty() ? "." : folder, ignored)) {
-    std::string own = entry.path().filename().string();
+    std::string own = name_in_utf8(entry.path().filename());
     if (lower_case(own) == lower_case(name)) found.push_back(std::move(own));
   }
   if (found.empty()) return {};
   std::ranges::sort(found);
   if (found.size() > 1) {
-    refuse_at((folder / name).string(), 0,
+    refuse_at(name_in_utf8(folder / path_named(name)), 0,
               "there is no such file, and {} differ from it only in case", listed(found));
   }
-  return folder / found[0];
+  return folder / path_named(found[0]);
 }
 
 }  // namespace
@@ -93,22 +94,22 @@ const TextFile& InputFiles::read_any(const std::string& path) {
 }
 
 std::string path_beside(const std::string& file, const std::string& name) {
-  const std::string path = (std::filesystem::path(file).parent_path() / name).string();
+  const std::string path = name_in_utf8(path_named(file).parent_path() / path_named(name));
   return path == "-" && !file.empty() ? "./-" : path;
 }
 
 std::string windows_path_beside(const std::string& file, std::string name) {
   std::string exact = path_beside(file, name);
   std::error_code ignored;
-  if (std::filesystem::exists(exact, ignored)) return exact;
+  if (std::filesystem::exists(path_named(exact), ignored)) return exact;
   std::ranges::replace(name, '\\', '/');
-  std::filesystem::path path = std::filesystem::path(file).parent_path();
-  for (const std::filesystem::path& part : std::filesystem::path(name)) {
-    const auto entry = entry_like(path, part.string());
+  std::filesystem::path path = path_named(file).parent_path();
+  for (const std::filesystem::path& part : path_named(name)) {
+    const auto entry = entry_like(path, name_in_utf8(part));
     if (!entry) return exact;
     path = *entry;
   }
-  return path.string();
+  return name_in_utf8(path);
 }
 
 }  // namespace gpufish

@@ -8,6 +8,7 @@
 #include "host/input/error.hpp"
 #include "host/input/sheet.hpp"
 #include "host/input/text.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish {
 namespace {
@@ -20,21 +21,25 @@ struct SheetEntry {
 
 // What one part of the archive links to. The archive's own links are those of the part "".
 struct Links final : XmlVisitor {
-  Links(const ZippedXml& archive, const std::filesystem::path& part) : folder(part.parent_path()) {
-    const std::string list = (folder / "_rels" / part.filename()).generic_string() + ".rels";
+  Links(const ZippedXml& archive, const std::string& part)
+      : folder(path_named(part).parent_path()) {
+    const std::string list = inside("_rels/" + name_in_utf8(path_named(part).filename()) + ".rels");
     if (archive.has(list)) archive.scan(list, *this);
   }
 
   void open(const XmlTag& tag) override {
     const std::string_view type = tag["Type"].substr(tag["Type"].rfind('/') + 1);
     if (tag.name != "Relationship" || type == "chartsheet") return;
-    const std::string path =
-        (folder / tag["Target"]).lexically_normal().relative_path().generic_string();
-    by_id[std::string(tag["Id"])] = by_type[std::string(type)] = path;
+    by_id[std::string(tag["Id"])] = by_type[std::string(type)] = inside(tag["Target"]);
   }
   // Some writers leave out the links to parts that have their usual names.
   std::string part(const std::string& type, const std::string& usual) const {
-    return by_type.contains(type) ? by_type.at(type) : (folder / usual).generic_string();
+    return by_type.contains(type) ? by_type.at(type) : inside(usual);
+  }
+  std::string inside(std::string_view name) const {
+    const std::u8string whole =
+        (folder / path_named(name)).lexically_normal().relative_path().generic_u8string();
+    return {whole.begin(), whole.end()};
   }
 
   std::filesystem::path folder;

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "host/input/error.hpp"
+#include "host/platform/paths.hpp"
 #include "host/platform/platform.hpp"
 
 namespace gpufish {
@@ -21,7 +22,7 @@ const fs::path& created(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error)
-    refuse_at(folder.string(), 0, "cannot write to the output folder: {}", error.message());
+    refuse_at(name_in_utf8(folder), 0, "cannot write to the output folder: {}", error.message());
   return folder;
 }
 
@@ -37,7 +38,7 @@ class Staging {
       path_ = folder_ / fmt::format(".gpufit-{:06x}", std::random_device{}() >> 8);
     } while (!fs::create_directory(path_, error) && !error);
     if (error)
-      refuse_at(folder_.string(), 0, "cannot write to the output folder: {}", error.message());
+      refuse_at(name_in_utf8(folder_), 0, "cannot write to the output folder: {}", error.message());
   }
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
@@ -48,26 +49,28 @@ class Staging {
   }
 
   void write(const OutputFile& file) const {
-    std::FILE* out = platform::open_to_write(path_ / file.name).release();
+    std::FILE* out = platform::open_to_write(path_ / path_named(file.name)).release();
     const bool written = out != nullptr && std::fwrite(file.content.data(), 1, file.content.size(),
                                                        out) == file.content.size();
     if (out == nullptr || std::fclose(out) != 0 || !written)
-      refuse_at((folder_ / file.name).string(), 0, "cannot write the file: {}", last_error());
+      refuse_at(name_in_utf8(folder_ / path_named(file.name)), 0, "cannot write the file: {}",
+                last_error());
   }
 
   // These two only list the moves that `exchange` will make.
-  void set_aside(const std::string& name) {
+  void set_aside(const fs::path& name) {
     const fs::file_status status = fs::symlink_status(folder_ / name);
-    if (fs::is_directory(status)) refuse_at((folder_ / name).string(), 0, "a folder is in the way");
-    if (fs::exists(status)) moves_.emplace_back(folder_ / name, path_ / (name + ".old"));
+    if (fs::is_directory(status))
+      refuse_at(name_in_utf8(folder_ / name), 0, "a folder is in the way");
+    if (fs::exists(status)) moves_.emplace_back(folder_ / name, path_ / name += ".old");
   }
-  void publish(const std::string& name) { moves_.emplace_back(path_ / name, folder_ / name); }
+  void publish(const fs::path& name) { moves_.emplace_back(path_ / name, folder_ / name); }
 
   void exchange(const Mover& mover) {
     const int status = mover ? mover([this] { return make_moves(); }) : make_moves();
     exchanged_ = status == 0 && (moves_.empty() || !fs::exists(moves_.back().first));
     if (exchanged_) return;
-    refuse_at(folder_.string(), 0, "cannot replace the results: {}{}",
+    refuse_at(name_in_utf8(folder_), 0, "cannot replace the results: {}{}",
               std::generic_category().message(status == 0 ? EIO : status),
               status == EACCES ? "; close any of them that is open in another program" : "");
   }
@@ -100,7 +103,7 @@ class Staging {
   void remove_abandoned() const {
     std::error_code ignored;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder_, ignored)) {
-      const std::string name = entry.path().filename().string();
+      const std::string name = name_in_utf8(entry.path().filename());
       if (name.size() == 14 && name.starts_with(".gpufit-") && entry.is_directory(ignored) &&
           !holds_old_files(entry))
         fs::remove_all(entry, ignored);
@@ -118,11 +121,11 @@ class Staging {
 
 void check_writable(const std::string& folder) {
   std::error_code error;
-  fs::path nearest = fs::absolute(folder);
+  fs::path nearest = fs::absolute(path_named(folder));
   while (!fs::exists(nearest, error) && nearest.has_relative_path())
     nearest = nearest.parent_path();
   if (!fs::is_directory(nearest, error)) {
-    refuse_at(folder, 0, "cannot be the output folder: {} is a file", nearest.string());
+    refuse_at(folder, 0, "cannot be the output folder: {} is a file", name_in_utf8(nearest));
   }
   if (!platform::may_write_in(nearest)) {
     refuse_at(folder, 0, "cannot write to the output folder: {}", last_error());
@@ -135,22 +138,22 @@ void write_files(const std::string& folder, const std::vector<OutputFile>& files
   const auto is_input = [&](const std::string& name) {
     return std::ranges::any_of(inputs, [&](const std::string& input) {
       std::error_code absent;
-      return fs::equivalent(fs::path(folder) / name, input, absent);
+      return fs::equivalent(path_named(folder) / path_named(name), path_named(input), absent);
     });
   };
   for (const OutputFile& file : files) {
     if (!is_input(file.name)) continue;
-    refuse_at((fs::path(folder) / file.name).string(), 0,
+    refuse_at(name_in_utf8(path_named(folder) / path_named(file.name)), 0,
               "this input would be overwritten; choose another --out");
   }
-  Staging staging(folder);
+  Staging staging(path_named(folder));
   for (const OutputFile& file : files) staging.write(file);
   const std::vector<std::string> earlier = stale();
   std::set<std::string> replaced(earlier.begin(), earlier.end());
   std::erase_if(replaced, is_input);
   for (const OutputFile& file : files) replaced.insert(file.name);
-  for (const std::string& name : replaced) staging.set_aside(name);
-  for (const OutputFile& file : files) staging.publish(file.name);
+  for (const std::string& name : replaced) staging.set_aside(path_named(name));
+  for (const OutputFile& file : files) staging.publish(path_named(file.name));
   staging.exchange(mover);
 }
 

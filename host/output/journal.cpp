@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "host/input/error.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish {
 namespace {
@@ -38,13 +39,14 @@ Journal::~Journal() {
   if (!file_.is_open()) return;
   file_.close();
   std::error_code ignored;
-  if (std::filesystem::is_empty(path_, ignored)) std::filesystem::remove(path_, ignored);
+  if (std::filesystem::is_empty(path_named(path_), ignored))
+    std::filesystem::remove(path_named(path_), ignored);
 }
 
 void Journal::open_file(bool creates) {
-  const std::filesystem::path path(path_);
+  const std::filesystem::path path = path_named(path_);
   if (std::error_code left_to_open; creates) {
-    std::filesystem::create_directories(folder_, left_to_open);
+    std::filesystem::create_directories(path_named(folder_), left_to_open);
     std::ofstream(path, std::ios::app).close();
   }
   file_.open(path, std::ios::in | std::ios::out | std::ios::binary);
@@ -61,12 +63,12 @@ void Journal::remove() {
   if (file_.is_open()) part_paths_.push_back(path_);
   file_.close();
   std::error_code ignored;
-  for (const std::string& path : part_paths_) std::filesystem::remove(path, ignored);
+  for (const std::string& path : part_paths_) std::filesystem::remove(path_named(path), ignored);
 }
 
 Journal* Journal::next_part() {
   if (part_) read_in_parts_ += part_->entries_read_;
-  const std::string name = std::filesystem::path(path_).filename().string();
+  const std::string name = name_in_utf8(path_named(path_).filename());
   part_ =
       std::make_unique<Journal>(folder_, command_, fmt::format("{} {}", name, part_paths_.size()));
   part_->first_write_ = first_write_;

@@ -8,6 +8,8 @@
 #include <filesystem>
 #include <fstream>
 
+#include "host/platform/paths.hpp"
+
 namespace gpufish {
 namespace {
 
@@ -165,8 +167,8 @@ RunRecord record_from_json(const std::string& text) {
 
 std::vector<std::string> files_recorded_in(const std::string& path) {
   std::error_code absent;
-  if (!std::filesystem::is_regular_file(path, absent)) return {};
-  const Json json = Json::parse(std::ifstream(std::filesystem::path(path)), nullptr, false);
+  if (!std::filesystem::is_regular_file(path_named(path), absent)) return {};
+  const Json json = Json::parse(std::ifstream(path_named(path)), nullptr, false);
   std::vector<std::string> names;
   if (!json.is_object()) return names;
   for (const Json& entry : json.value("files", Json::array())) {

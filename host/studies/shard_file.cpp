@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "host/input/error.hpp"
+#include "host/platform/paths.hpp"
 #include "host/studies/shard.hpp"
 
 namespace gpufish {
@@ -163,7 +164,7 @@ std::string shard_bytes(const Shard& shard) {
 
 Shard read_shard(const std::string& folder) {
   const std::string path = fmt::format("{}/{}", folder, kShardFile);
-  std::ifstream file(std::filesystem::path(path), std::ios::binary);
+  std::ifstream file(path_named(path), std::ios::binary);
   if (!file) {
     refuse_at(path, 0,
               "cannot read the shard ({}); each folder must be from a finished --shard run",

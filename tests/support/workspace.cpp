@@ -12,6 +12,7 @@
 #include <sstream>
 
 #include "host/cli/app.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish::test {
 
@@ -107,7 +108,7 @@ void Workspace::expect_refusal(const std::string& line, const std::vector<std::s
 }
 
 void Workspace::write(const std::string& name, const std::string& text) {
-  std::ofstream(std::filesystem::path(name), std::ios::binary) << text;
+  std::ofstream(path_named(name), std::ios::binary) << text;
 }
 
 double Workspace::estimate(const std::string& quantity, const std::string& index,

@@ -13,6 +13,7 @@
 #include "host/families/sca/r_report.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/tokens.hpp"
+#include "host/platform/paths.hpp"
 
 namespace gpufish::sca {
 namespace {
@@ -129,7 +130,7 @@ class ScaAssessment final : public Assessment {
                                      InputFiles& inputs) {
     if (options.has("pin")) return &inputs.read(options.path("pin"));
     const std::string usual = path_beside(controls.name, "amak.par");
-    return std::filesystem::is_regular_file(usual) ? &inputs.read(usual) : nullptr;
+    return std::filesystem::is_regular_file(path_named(usual)) ? &inputs.read(usual) : nullptr;
   }
 
   void identify_edition(const TextFile& par, bool is_named) {
