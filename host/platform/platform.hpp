@@ -1,5 +1,4 @@
-// All that the library asks of the operating system beyond standard C++. Paths are UTF-8
-// everywhere.
+// All that the library asks of the operating system beyond standard C++.
 #pragma once
 
 #include <cstdint>

@@ -3,7 +3,9 @@
 # The files that are given in memory: data frames, and raw vectors.
 input_bytes <- function(settings) {
   inputs <- settings[vapply(settings, function(value) is.data.frame(value) || is.raw(value), TRUE)]
-  lapply(inputs, function(value) if (is.raw(value)) value else .Call(C_frame_bytes, lapply(value, plain_column)))
+  lapply(inputs, function(value) {
+    if (is.raw(value)) value else .Call(C_frame_bytes, lapply(value, plain_column))
+  })
 }
 
 plain_column <- function(column) {
