@@ -37,8 +37,8 @@ class TestTables {
     const auto transience = inner(transience_, occasions_ - 2);
     const auto trap = inner(trap_, occasions_ - 3);
     std::vector<FitTest> all{plain("3.SR", transience), plain("2.CT", trap)};
-    if (by_size)
-      all.insert(all.end(), {within_sizes("3.SR", transience), within_sizes("2.CT", trap)});
+    if (by_size) all.push_back(within_sizes("3.SR", transience));
+    if (by_size) all.push_back(within_sizes("2.CT", trap));
     return all;
   }
 
