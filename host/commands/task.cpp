@@ -40,10 +40,9 @@ void Task::work(Call call) {
     result_ = perform(std::move(call), *this);
     if (saves) save(result_);
     result_.summary.insert(0, news_);
-    remarks_ += advice_text(result_.advice);
   } catch (const std::exception& cause) {
     // The warnings so far may be what explains it.
-    error_ = remarks_ + warnings_ + failure_text(cause);
+    error_ = echoed_ + warnings_ + failure_text(cause);
     const auto* refusal = dynamic_cast<const Refusal*>(&cause);
     if (refusal != nullptr && !refusal->advice.empty())
       error_ += '\n' + advice_text(refusal->advice);
@@ -59,7 +58,6 @@ std::string Task::advice_text(const std::vector<Setting>& advice) const {
     arguments.push_back(name + " = " +
                         (value.empty() ? word_for_true_ : fmt::format("{:?}", value)));
   }
-  if (arguments.empty()) return {};
   return fmt::format("If the advice above fits your data, give {}", fmt::join(arguments, ", "));
 }
 

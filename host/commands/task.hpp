@@ -28,8 +28,8 @@ class Task final : Listener {
   // These are for a task that has ended. It has a result unless it has an error.
   const std::string& error() const { return error_; }
   const CallResult& result() const { return result_; }
-  // What --echo showed, and then any advice.
-  const std::string& remarks() const { return remarks_; }
+  // What --echo showed.
+  const std::string& echoed() const { return echoed_; }
 
  private:
   void work(Call call);
@@ -39,7 +39,7 @@ class Task final : Listener {
   void progress(std::int64_t done, std::int64_t total) override { meter_.update(done, total); }
   void search_progress(double share) override { meter_.update_search(share); }
   void warning(const std::string& message) override;
-  void echo(const std::string& text) override { remarks_ += text; }
+  void echo(const std::string& text) override { echoed_ += text; }
   void news(const std::string& text) override { news_ += text; }
 
   std::string word_for_true_;
@@ -49,7 +49,7 @@ class Task final : Listener {
   std::string warnings_;
   ProgressMeter meter_;
   std::string news_;
-  std::string remarks_;
+  std::string echoed_;
   std::string error_;
   CallResult result_;
   std::future<void> ended_;

@@ -96,7 +96,7 @@ void define(py::module_& module) {
       .def("close", &HeldTask::close, Unlocked())
       .def("progress", [](const HeldTask& task) { return (*task).progress_text(); })
       .def("error", [](const HeldTask& task) { return text_of((*task).error()); })
-      .def("remarks", [](const HeldTask& task) { return text_of((*task).remarks()); })
+      .def("echoed", [](const HeldTask& task) { return text_of((*task).echoed()); })
       .def("summary", [](const HeldTask& task) { return text_of((*task).result().summary); })
       .def("status", [](const HeldTask& task) { return (*task).result().status; })
       .def("files", &files_of);

@@ -78,7 +78,9 @@ def run(command: str, options: Mapping[str, object]) -> tuple[Result, int]:
             raise InputError(cite_rows(task.error(), frames))
         folder = None if out is None else Path(os.fsdecode(out)).resolve()
         result = Result(task.files(), cite_rows(task.summary(), frames), folder, frames)
-        remarks, status = task.remarks(), task.status()
-    for text in result.messages + ([remarks] if remarks else []):
+        if task.echoed():
+            print(task.echoed(), end="", file=sys.stderr)
+        status = task.status()
+    for text in result.messages:
         warnings.warn(text, GpufitWarning, stacklevel=3)
     return result, status

@@ -35,7 +35,7 @@ call_engine <- function(command, settings, progress) {
   if (nzchar(shown)) show_progress("")
   ended <- .Call(C_task_result, task)
   if (nzchar(ended$error)) fail(cite_rows(ended$error, settings, places))
-  if (nzchar(ended$remarks)) message(cite_rows(ended$remarks, settings, places))
+  if (nzchar(ended$echoed)) message(cite_rows(ended$echoed, settings, places))
   if (length(ended$files) == 0) return(if (progress) message(ended$summary, appendLF = FALSE))
   with_rows(result_in_memory(ended$files, settings[["out"]]), settings, places)
 }

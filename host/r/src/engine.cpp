@@ -59,10 +59,10 @@ SEXP wait_for_task(SEXP handle) {
 
 SEXP task_result(SEXP handle) {
   const Task& task = task_in(handle);
-  const char* names[] = {"error", "remarks", "summary", "files", ""};
+  const char* names[] = {"error", "echoed", "summary", "files", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, string_of(task.error()));
-  SET_VECTOR_ELT(result, 1, string_of(task.remarks()));
+  SET_VECTOR_ELT(result, 1, string_of(task.echoed()));
   SET_VECTOR_ELT(result, 2, string_of(task.result().summary));
   SET_VECTOR_ELT(result, 3, named_list(task.result().files, [](const OutputFile& file) {
                    return raw_of(file.content);
