@@ -16,7 +16,10 @@ namespace {
 
 void add_quoted(const std::string& text, std::string& csv) {
   csv += '"';
-  for (const char c : text) csv.append(c == '"' ? 2 : 1, c);
+  for (const char c : text) {
+    if (c == '"') csv += c;
+    csv += c;
+  }
   csv += '"';
 }
 
@@ -42,17 +45,19 @@ void add_exact(double number, bool is_date, std::string& csv) {
 
 // False if any cell is text.
 bool take_numbers(FrameColumn& column, std::optional<double> (*read_number)(const std::string&)) {
+  using namespace std::string_view_literals;
+  column.numbers.reserve(column.texts.size());
   bool has_whole = false;
   bool has_real = false;
   for (const std::optional<std::string>& cell : column.texts) {
     std::optional<double> number = kMissing;
-    if (cell && !cell->empty() && *cell != "NA") {
+    if (cell && !cell->empty() && *cell != "NA"sv) {
       int whole = 0;
       const auto [end, error] = std::from_chars(cell->data(), cell->data() + cell->size(), whole);
       const bool is_whole = error == std::errc{} && *end == '\0';
       (is_whole ? has_whole : has_real) = true;
       number = is_whole ? whole : read_number(*cell);
-      if (*cell == "Inf" || *cell == "-Inf") number = *cell == "Inf" ? kInfinity : -kInfinity;
+      if (*cell == "Inf"sv || *cell == "-Inf"sv) number = *cell == "Inf"sv ? kInfinity : -kInfinity;
     }
     if (!number) return false;
     column.numbers.push_back(*number);
@@ -89,21 +94,23 @@ std::string frame_csv(const std::vector<FrameColumn>& columns) {
 std::vector<FrameColumn> result_columns(std::string_view file, std::string_view csv,
                                         std::optional<double> (*read_number)(const std::string&)) {
   const bool has_draws = is_among(file, "draws.csv truths.csv standard_errors.csv");
-  const Table table = table_from_csv(csv);
   std::vector<FrameColumn> columns;
-  for (const Table::Column& cells : table.columns()) {
-    FrameColumn& column =
-        columns.emplace_back(FrameColumn{.name = cells.name, .texts = cells.texts});
-    column.texts.resize(table.rows());
+  const auto lines = std::ranges::count(csv, '\n');
+  while (!csv.empty() && (columns.empty() || csv.data()[-1] != '\n'))
+    columns.emplace_back(FrameColumn{take_cell(csv)}).texts.reserve(lines);
+  while (!csv.empty()) {
+    for (FrameColumn& column : columns) column.texts.emplace_back(take_cell(csv));
+  }
+  for (FrameColumn& column : columns) {
     const bool names_things =
         !has_draws &&
         is_among(column.name,
                  "quantity index parameter tag gear trip fleet scenario reason option");
     column.is_text = names_things || !take_numbers(column, read_number);
     column.is_text ? column.numbers.clear() : column.texts.clear();
-    if (!names_things)
-      std::ranges::replace(column.texts, std::optional<std::string>("NA"),
-                           std::optional<std::string>());
+    for (std::optional<std::string>& cell : column.texts) {
+      if (!names_things && cell == "NA") cell.reset();
+    }
     if (has_draws && !is_among(column.name, "replicate .chain .iteration .draw"))
       column.are_whole = false;
   }

@@ -18,20 +18,21 @@ std::string csv_text(std::string_view text) {
   return text.find_first_of(",\"\r\n") == std::string::npos ? cell : '"' + cell + '"';
 }
 
-// Takes one cell of our own CSV, and its separator.
+}  // namespace
+
 std::string take_cell(std::string_view& rest) {
-  std::string cell;
-  bool quoted = false;
   std::size_t end = 0;
-  for (; end < rest.size() && (quoted || (rest[end] != ',' && rest[end] != '\n')); ++end) {
+  while (end < rest.size() && rest[end] != ',' && rest[end] != '\n' && rest[end] != '"') ++end;
+  std::string cell(rest.substr(0, end));
+  for (bool quoted = false;
+       end < rest.size() && (quoted || (rest[end] != ',' && rest[end] != '\n')); ++end) {
     if (rest[end] != '"' || (!quoted && end > 0)) cell += rest[end];
     if (rest[end] == '"') quoted = !quoted;
   }
   rest.remove_prefix(std::min(end + 1, rest.size()));
-  return cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1 ? cell.substr(1) : cell;
+  if (cell.starts_with('\'') && cell.find_first_of("=+-@\t\r") == 1) cell.erase(0, 1);
+  return cell;
 }
-
-}  // namespace
 
 Table table_from_csv(std::string_view rest) {
   std::vector<std::string> names;

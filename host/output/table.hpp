@@ -56,6 +56,8 @@ class Table {
   mutable std::string csv_;
 };
 
+// Takes one cell of our own CSV, and its separator.
+std::string take_cell(std::string_view& rest);
 // From our own CSV. Every cell is text.
 Table table_from_csv(std::string_view rest);
 

@@ -26,11 +26,16 @@ def _cells(column: pd.Series[Any]) -> tuple[str, object]:
     elif kind == "m":
         return "n", (column.to_numpy() / np.timedelta64(1, "D")).tobytes()
     elif kind in "iuf":
-        numbers = column.to_numpy(float, na_value=np.nan)
+        numbers = (
+            np.asarray(column.array, float)
+            if isinstance(column.dtype, np.dtype)
+            else column.to_numpy(float, na_value=np.nan)
+        )
         # Longer whole numbers may be tags, which must keep every digit.
-        if kind == "f" or not np.any(np.abs(numbers) >= 2**53):
+        if kind == "f" or not (np.abs(numbers) >= 2**53).any():
             return "n", numbers.tobytes()
-    return "t", [cell if type(cell) is str else _text(cell) for cell in column.tolist()]
+    cells = np.asarray(column.array, object).tolist()
+    return "t", cells if set(map(type, cells)) == {str} else [_text(cell) for cell in cells]
 
 
 def _text(cell: object) -> str | None:
@@ -52,8 +57,7 @@ def frame_of(file: str, csv: bytes) -> pd.DataFrame:
     columns = _engine.columns(file, csv)
     values = []
     for _, kind, cells in columns:
-        if kind != "t":
-            cells = np.frombuffer(cells)
+        cells = np.array(cells, object) if kind == "t" else np.frombuffer(cells)
         values.append(
             cells.astype(np.int64) if kind == "w" and not np.isnan(cells).any() else cells
         )
@@ -67,8 +71,9 @@ def frame_of(file: str, csv: bytes) -> pd.DataFrame:
 def rows_on_lines(frame: pd.DataFrame, lines: npt.ArrayLike) -> npt.NDArray[np.intp]:
     """The header is row 0, and a cell may hold line breaks."""
     heights = np.ones(len(frame), dtype=int)
-    for _, column in frame.select_dtypes(exclude=["number", "datetime", "datetimetz"]).items():
-        heights += [str(cell).count("\n") for cell in column.tolist()]
+    for _, column in frame.items():
+        if column.dtype.kind == "O" and "\n" in "".join(texts := [*map(str, column.tolist())]):
+            heights += [text.count("\n") for text in texts]
     first = 2 + sum(str(name).count("\n") for name in frame.columns)
     return np.asarray(np.searchsorted(first + heights.cumsum() - heights, lines, side="right"))
 

@@ -2,16 +2,21 @@
 
 # The header is on line 1, and a cell may hold line breaks. Row 0 is the header.
 row_on_line <- function(frame, line) {
-  breaks <- function(text) nchar(gsub("[^\n]", "", text, useBytes = TRUE), type = "bytes")
-  texts <- Filter(function(column) is.character(column) || is.factor(column), frame)
-  extra <- Reduce(`+`, lapply(texts, function(x) breaks(ifelse(is.na(x), "", paste(x)))), 0)
+  breaks <- function(text) {
+    has <- grepl("\n", text, fixed = TRUE, useBytes = TRUE)
+    replace(integer(length(text)), has, lengths(gregexpr("\n", text[has], fixed = TRUE, useBytes = TRUE)))
+  }
+  texts <- Filter(function(column) is.character(column) || is.factor(column), unclass(frame))
+  extra <- Reduce(`+`, lapply(texts, function(column) breaks(as.character(column))), 0)
   heights <- rep_len(1 + extra, nrow(frame))
   findInterval(line, 2 + sum(breaks(names(frame))) + cumsum(heights) - heights)
 }
 
 renumber <- function(text, pattern, frame, before) {
-  places <- gregexpr(pattern, text, perl = TRUE)
-  regmatches(text, places) <- lapply(regmatches(text, places), function(found) {
+  has <- grepl(pattern, text, perl = TRUE)
+  if (!any(has)) return(text)
+  places <- gregexpr(pattern, text[has], perl = TRUE)
+  regmatches(text[has], places) <- lapply(regmatches(text[has], places), function(found) {
     rows <- row_on_line(frame, as.numeric(sub(".*[^0-9]", "", found)))
     sprintf("%s%s", before, ifelse(rows == 0, "names", paste("row", rows)))
   })
@@ -20,7 +25,7 @@ renumber <- function(text, pattern, frame, before) {
 
 # `places` has what the engine calls the files of some `settings`.
 cite_rows <- function(text, settings, places) {
-  frames <- Filter(is.data.frame, settings)
+  frames <- settings[vapply(settings, is.data.frame, TRUE)]
   for (name in names(frames)) {
     path <- places[[name]]
     own <- grepl(path, text, fixed = TRUE) | (length(frames) == 1 & grepl("line ", text, fixed = TRUE))
@@ -37,10 +42,10 @@ with_rows <- function(result, settings, places) {
   if (length(result$run$warnings) > 0) {
     result$run$warnings <- cite_rows(result$run$warnings, settings, places)
   }
-  result$doubts$message <- cite_rows(result$doubts$message, settings, places)
-  if (nrow(result$doubts) > 0) result$run$doubts <- result$doubts
-  for (table in intersect(c("left_out", "doubtful"), names(result))) {
-    if (!is.data.frame(settings[["data"]])) next
+  cited <- cite_rows(result$doubts$message, settings, places)
+  if (!identical(cited, result$doubts$message)) result$run$doubts$message <- result$doubts$message <- cited
+  for (table in c("left_out", "doubtful")) {
+    if (is.null(result[[table]]) || !is.data.frame(settings[["data"]])) next
     result[[table]]$row <- row_on_line(settings[["data"]], result[[table]]$line)
   }
   result

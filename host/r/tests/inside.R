@@ -20,6 +20,8 @@ on_disk <- read.csv(file.path(fit$folder, "estimates.csv"))
 stopifnot(identical(on_disk$estimate, fit$estimates$estimate), identical(on_disk$se, fit$estimates$se))
 stopifnot(identical(read.csv(file.path(fit$folder, "replicates.csv")), fit$replicates))
 
+stopifnot(identical(jsonlite::read_json(file.path(fit$folder, "run.json"), simplifyVector = TRUE), fit$run))
+
 # A saved result keeps its tables.
 saved <- unserialize(serialize(gpufit(captures, "cjs"), NULL))
 stopifnot(identical(saved$estimates, fit$base_estimates), file.exists(saved$report))
