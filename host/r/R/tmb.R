@@ -18,7 +18,8 @@ gpufit_tmb <- function(obj, replicates = NULL, data_sets = NULL, lower = obj$low
   job <- recorded_job(new_job(model, lower, upper, report), sets, has_sets)
   if (all(count == 0, command == "fit", is.null(export))) return(first_fit(job, settings)$fit)
   settings$command <- command
-  if (count > 0) settings <- utils::modifyList(list(replicates = count, draws = TRUE), settings)
+  usual <- list(replicates = count, draws = TRUE)
+  if (count > 0) settings <- utils::modifyList(usual, settings, keep.null = TRUE)
   go_on_from_fit(job, settings, sets, has_sets, export)
 }
 
