@@ -6,6 +6,7 @@
 #include <map>
 
 #include "host/engine/data_sets.hpp"
+#include "host/engine/interruption.hpp"
 #include "host/input/text.hpp"
 
 namespace gpufish {
@@ -98,6 +99,7 @@ Table replicates_table(const Replicates& replicates) {
 Table draws_table(const Problem& problem, const Replicates& replicates) {
   Table table(with_labels({"replicate"}, problem.quantities()));
   for (int r = 0; r < std::ssize(replicates.fits); ++r) {
+    stop_if_asked();
     table.add(replicates.first + r + 1);
     for (const std::vector<double>& values : replicates.values) table.add(values[r]);
     table.end_row();
