@@ -7,7 +7,11 @@ set(GPUFIT_SIMD Baseline)
 set(GPUFIT_FLAGS_Baseline "")
 set(GPUFIT_SEALING "")
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
-  set(GPUFIT_SEALING objcopy)
+  # The linkers of LLVM and others lack the option that this needs.
+  find_program(GPUFIT_GNU_LINKER NAMES ${CMAKE_LINKER}.bfd ld.bfd)
+  if(GPUFIT_GNU_LINKER)
+    set(GPUFIT_SEALING objcopy)
+  endif()
 elseif(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # On Windows GCC spills AVX registers to a stack that it has not aligned, and crashes (GCC bug
   # 54412). So wide code is made only with an assembler that can make every such move unaligned.
@@ -39,7 +43,7 @@ function(gpufit_add_simd owner name source)
     target_compile_definitions(${target} PRIVATE GPUFISH_SIMD_BACKEND=k${simd} ${ARGN})
     if(GPUFIT_SEALING STREQUAL objcopy)
       add_custom_command(OUTPUT ${sealed}
-        COMMAND ${CMAKE_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:${target}> -o ${sealed}
+        COMMAND ${GPUFIT_GNU_LINKER} -r --force-group-allocation $<TARGET_OBJECTS:${target}> -o ${sealed}
         COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN7gpufish3cpu5entry* ${sealed}
         DEPENDS ${target} $<TARGET_OBJECTS:${target}>
         COMMAND_EXPAND_LISTS VERBATIM)
