@@ -71,6 +71,7 @@ int parse_and_run(const std::vector<std::string>& arguments, const Console& cons
   Call call{.has_folder = true};
   CLI::App app(std::string(commands().front().help), "gpufit");
   app.allow_extras();
+  app.allow_windows_style_options(false);  // a path may begin with a slash
   app.set_version_flag("--version", fmt::format("gpufit {}", version()));
   app.footer("Add --model NAME for that model's own options, or use --help-all for every model's.");
   app.get_formatter()->column_width(34);

@@ -27,8 +27,11 @@ std::string read_bytes(const std::string& path) {
   };
   const platform::File file =
       path == "-" ? platform::standard_input() : platform::open_to_read(path_named(path));
-  if (!file) fail();
   std::error_code no_size;  // a pipe has none
+  // Windows would blame the permissions.
+  if (const int cause = errno; !file)
+    errno = std::filesystem::is_directory(path_named(path), no_size) ? EISDIR : cause;
+  if (!file) fail();
   const std::uintmax_t size = std::filesystem::file_size(path_named(path), no_size);
   std::string bytes;
   for (std::size_t chunk = no_size ? 1 << 16 : size + 1;; chunk = bytes.size()) {
