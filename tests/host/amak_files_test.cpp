@@ -162,7 +162,10 @@ TEST_F(AmakFiles, NamesFromWindowsAreFollowed) {
   std::filesystem::create_directory("data");
   std::filesystem::rename("sca.dat", "data/stock.dat");
   edit("sca.ctl", "\nsca.dat", "\n.\\Data\\STOCK.dat");
-  EXPECT_THAT(succeed("--model sca --control sca.ctl").out, HasSubstr("data/stock.dat"));
+  const std::string said = succeed("--model sca --control sca.ctl").out;
+  // The file systems of Windows and of most Macs ignore case themselves.
+  if (std::filesystem::exists("data/STOCK.dat")) return;
+  EXPECT_THAT(said, HasSubstr("data/stock.dat"));
   write("data/Stock.DAT", "");
   expect_refusal("--model sca --control sca.ctl", {"sca.ctl:2", "Stock.DAT", "stock.dat"});
 }

@@ -13,7 +13,7 @@ using CommandLine = Workspace;
 std::map<std::string, std::string> folder_contents(const std::string& folder) {
   std::map<std::string, std::string> files;
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    files[entry.path().filename()] = entry.is_directory() ? "" : read_file(entry.path());
+    files[entry.path().filename().string()] = entry.is_directory() ? "" : read_file(entry.path());
   }
   return files;
 }
@@ -76,7 +76,7 @@ TEST_F(CommandLine, HelpAndVersionSucceed) {
   expect_refusal("retor --model asmr3", {"did you mean retro?"});
   expect_refusal("--model asmr3 captures.csv", {"did you mean --data captures.csv?"});
   expect_refusal("--model asmr3 --peels 3", {"--peels is not for gpufit fit", "retro"});
-  EXPECT_THAT(succeed("--version").out, ::testing::MatchesRegex("gpufit [0-9.]+\n"));
+  EXPECT_THAT(succeed("--version").out, has_pattern("^gpufit [0-9.]+\n$"));
 }
 
 TEST_F(CommandLine, DocsNameEveryOptionAndCommand) {

@@ -253,7 +253,7 @@ TEST(Figures, MissingAndInfiniteValuesNeverReachTheDrawing) {
   for (const auto mark : {report::Mark::kLine, report::Mark::kDots, report::Mark::kBubbles}) {
     chart.series = {{"", mark, {{1, 2, 0, kInfinity, -kInfinity}, {2}, {3, kInfinity}, {4, 1}}}};
     const std::string svg = report::svg_of(chart, "a");
-    EXPECT_THAT(svg, Not(::testing::ContainsRegex("nan|inf|[0-9]{6}[ .]")));
+    EXPECT_THAT(svg, Not(has_pattern("nan|inf|[0-9]{6}[ .]")));
   }
 }
 

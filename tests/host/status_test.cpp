@@ -13,7 +13,7 @@ class Degenerate : public Workspace {
     for (const std::string& text :
          {outcome.out, read_file("out/estimates.csv"), read_file("out/replicates.csv"),
           read_file("out/residuals.csv"), read_file("out/correlation.csv")}) {
-      EXPECT_THAT(text, Not(::testing::ContainsRegex("[ ,-](nan|inf|Inf)")));
+      EXPECT_THAT(text, Not(has_pattern("[ ,-](nan|inf|Inf)")));
     }
   }
 

@@ -144,7 +144,7 @@ TEST_F(SweepCommand, CheckpointKeepsTheBlocksBeforeADamagedOne) {
   EXPECT_EQ(pass("a", 2), (std::vector<double>{1, 1, 2}));
   std::string bytes = read_file(file);
   bytes[bytes.size() / 2] ^= 1;
-  write(file, bytes);
+  write(file.string(), bytes);
   EXPECT_EQ(pass("a", 3), (std::vector<double>{1, 3, 3}));
   EXPECT_EQ(pass("b", 4), (std::vector<double>{4, 4, 4}));
 }

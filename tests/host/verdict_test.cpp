@@ -44,7 +44,7 @@ TEST_F(Verdicts, TheTerminalTheRecordAndTheReportShowTheSameDoubts) {
   const Outcome outcome = succeed("--model asmr3 --replicates 5");
   EXPECT_EQ(recorded("verdict"), "\"doubtful\"");
   const std::string message = doubts_raised().at("intervals");
-  EXPECT_THAT(message, ::testing::ContainsRegex("--resample ageing .* [0-9]+%"));
+  EXPECT_THAT(message, has_pattern("--resample ageing .* [0-9]+%"));
   EXPECT_THAT(outcome.out, HasSubstr("- intervals: " + message));
   const std::string page = read_file("out/report.html");
   EXPECT_LT(page.find("<li>intervals: " + message), page.find("<svg"));
@@ -101,7 +101,7 @@ TEST_F(Verdicts, AWrongMortalityIsRejectedAndTheRightOneIsNot) {
   for (const std::string wrong : {"0.1", "0.17"}) {
     succeed(std::string(kFit) + " --mortality " + wrong);
     EXPECT_THAT(doubts_raised().at("mortality"),
-                ::testing::ContainsRegex("as if it were 0.1[234].*adults.2009. is then"));
+                has_pattern("as if it were 0.1[234].*adults.2009. is then"));
   }
 }
 

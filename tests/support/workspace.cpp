@@ -9,12 +9,19 @@
 #include <iomanip>
 #include <iterator>
 #include <random>
+#include <regex>
 #include <sstream>
 
 #include "host/cli/app.hpp"
 #include "host/platform/paths.hpp"
 
 namespace gpufish::test {
+
+::testing::Matcher<const std::string&> has_pattern(const std::string& pattern) {
+  return ::testing::Truly([regex = std::regex(pattern)](const std::string& text) {
+    return std::regex_search(text, regex);
+  });
+}
 
 std::string read_file(const std::filesystem::path& path) {
   const std::ifstream file(path, std::ios::binary);

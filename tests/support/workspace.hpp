@@ -16,6 +16,9 @@ using ::testing::Not;
 
 using Row = std::map<std::string, std::string>;
 
+// GoogleTest's own regular expressions lack most of their syntax on Windows.
+::testing::Matcher<const std::string&> has_pattern(const std::string& pattern);
+
 std::string read_file(const std::filesystem::path& path);
 // Without quoting, and independent of the product's reader.
 std::vector<Row> read_rows(const std::filesystem::path& path);
