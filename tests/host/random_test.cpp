@@ -18,10 +18,19 @@ class Random : public Workspace {
   // Each year's log hazard is normal, about that of a survival of 0.7. Half the fish are caught.
   static Histories simulate_study(int years, int marks, double sd, unsigned seed) {
     std::mt19937 engine(seed);
-    std::normal_distribution<> log_hazard(std::log(-std::log(0.7)), sd);
-    std::vector<double> survival(years);
-    for (double& each : survival) each = std::exp(-std::exp(log_hazard(engine)));
-    const auto happens = [&](double chance) { return std::bernoulli_distribution(chance)(engine); };
+    // By Marsaglia's polar method, since the standard libraries' own normals differ.
+    const auto uniform = [&] { return std::generate_canonical<double, 53>(engine); };
+    std::vector<double> survival;
+    while (std::ssize(survival) < years) {
+      const double x = 2.0 * uniform() - 1.0;
+      const double y = 2.0 * uniform() - 1.0;
+      const double square = x * x + y * y;
+      if (square > 1.0) continue;
+      for (const double z : {y, x})
+        survival.push_back(
+            std::pow(0.7, std::exp(sd * z * std::sqrt(-2.0 * std::log(square) / square))));
+    }
+    const auto happens = [&](double chance) { return uniform() < chance; };
     Histories histories;
     for (int fish = 0; fish < marks * years; ++fish) {
       std::string history(years, '0');
