@@ -14,6 +14,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -27,7 +28,7 @@ Tables = tuple[jax.Array, jax.Array]
 Search = tuple[jax.Array, jax.Array, jax.Array, int]
 
 
-def alias_table(key: np.ndarray) -> np.ndarray:
+def alias_table(key: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
     """64 entries a row, each a threshold with an alias in its low six bits."""
     entries = np.zeros((len(key), 64), np.uint32)
     for row, shares in enumerate(key):
