@@ -8,12 +8,13 @@ cd "$folder"
 # An empty repository keeps the check off the network.
 mkdir -p repository/src/contrib && touch repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$folder/repository'))" >profile.R
-unset GPUFIT
+# R would take the files that it has open for the job server of the make that runs these tests.
+unset GPUFIT MAKEFLAGS
 export GPUFIT_ENGINE="${1%/*}" R_PROFILE_USER="$folder/profile.R"
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_FORCE_SUGGESTS_=false
 
 R CMD build "$2/host/r" >/dev/null
-R CMD check --as-cran --no-manual ./*.tar.gz || { cat ./*.Rcheck/tests/*.fail && false; }
+R CMD check --as-cran --no-manual ./*.tar.gz || { cat ./*.Rcheck/00install.out ./*.Rcheck/tests/*.fail && false; }
 if grep -E '^Status: .*(WARNING|ERROR)' ./*.Rcheck/00check.log; then exit 1; fi
 export R_LIBS="$folder/gpufit.fisheries.Rcheck"
 

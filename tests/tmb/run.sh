@@ -8,6 +8,7 @@ trap 'rm -rf "$folder"' EXIT
 cp "$2"/tests/tmb/kinds.* "$2"/docs/tmb-model/ricker.cpp "$folder"
 mkdir "$folder/library"
 cd "$folder"
+unset GPUFIT MAKEFLAGS
 R CMD build "$2/host/r" >/dev/null
 GPUFIT_ENGINE=${1%/*} R CMD INSTALL --no-docs --library=library ./*.tar.gz >log 2>&1 || { cat log && false; }
 echo 'CXXFLAGS = -O0 -w' >Makevars
