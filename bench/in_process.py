@@ -17,7 +17,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 TROUT = str(HERE.parent / "data/examples/trout.csv")
-MODELS = ["cjs", "growth", "robust", "integrated"]
+MODELS = ["cjs", "growth", "robust"]
 FITS = 200
 ROUNDS = 5
 MOST_RATIO = 1.2
