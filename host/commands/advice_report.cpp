@@ -54,7 +54,8 @@ void report_advice(Run& run, const Advice& advice) {
   const std::string last = std::to_string(advice.options[0].years.back().year);
   constexpr std::string_view kRow = "{:<16} {:>11} {:>11} {:>11}  {:<22} {:>7} {:>9}\n";
   run.say(
-      "\nDecision table, from {} {} with random recruits.\nThe last two columns are the chance "
+      "\nDecision table, from {} {} with random recruits.\nCatch and ssb are their medians. The "
+      "last two columns are the chance "
       "that ssb is below {}{}.\n\n",
       advice.draws, advice.source, advice.reference_name,
       advice.reference_name.starts_with('B') ? " (" + rounded(advice.reference.estimate) + ")"
@@ -63,10 +64,9 @@ void report_advice(Run& run, const Advice& advice) {
           "in " + last, "any year");
   for (const Advice::Option& option : advice.options) {
     const Advice::Year& end = option.years.back();
-    run.say(kRow, option.name, rounded(option.years[0].catches.estimate),
-            rounded(end.catches.estimate), rounded(end.ssb.estimate),
-            rounded(end.ssb.lower) + " - " + rounded(end.ssb.upper), percent(end.chance_below),
-            percent(end.chance_ever_below));
+    run.say(kRow, option.name, rounded(option.years[0].catches.median), rounded(end.catches.median),
+            rounded(end.ssb.median), rounded(end.ssb.lower) + " - " + rounded(end.ssb.upper),
+            percent(end.chance_below), percent(end.chance_ever_below));
   }
 }
 
