@@ -8,6 +8,7 @@
 #include "host/assess/gpu_trial.hpp"
 #include "host/checks/approximation.hpp"
 #include "host/checks/bias.hpp"
+#include "host/checks/data_weights.hpp"
 #include "host/checks/overdispersion.hpp"
 #include "host/checks/recovery.hpp"
 #include "host/checks/residuals.hpp"
@@ -79,6 +80,7 @@ void check_main_fit(const Assessment& assessment, const FitPlan& plan, bool supe
   if (!main.base.problem.residuals) return;
   main.residuals = main.base.problem.residuals(whole_point(main.base.problem, fit));
   main.runs_tests = runs_tests(main.residuals, assessment.captions);
+  main.data_weights = data_weights(main.residuals, assessment.captions);
   if (superseded || has_estimates(fit.status)) {
     for (const auto& check : main.notes.checks) main.findings.doubt(check(fit, main.machine));
   }

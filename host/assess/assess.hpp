@@ -30,7 +30,8 @@ struct Assessed {
   std::vector<Estimate> estimates;  // from the replicates, if there are any
   Findings findings;
   std::vector<OutputFile> original_files;
-  Machine machine;  // the one given, unless that was a GPU that failed its trial
+  Machine machine;     // the one given, unless that was a GPU that failed its trial
+  Table data_weights;  // of the main fit alone
 };
 
 // `which` names a peel or a scenario, which gets fewer checks. It is empty for the main fit.

@@ -163,6 +163,7 @@ void report_base_fit(Run& run, const Assessed& main, const FitOptions& plan) {
   }
   run.add_file("correlation.csv", correlation_table(problem, fit));
   report_runs_tests(run, main.runs_tests);
+  if (main.data_weights.rows() > 0) run.add_file("data_weights.csv", main.data_weights);
   if (!plan.admb_name.empty()) add_admb_files(run, main, plan.admb_name);
 }
 

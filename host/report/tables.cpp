@@ -57,10 +57,25 @@ std::string decision_html(const Results& results) {
   return table_html("Decision table", rows);
 }
 
+std::string data_weights_html(const Results& results) {
+  const Sheet sheet(results.files, "data_weights.csv");
+  std::vector<Cells> rows{{"Series", "Fleet", "Years", "Sd of normalised residuals", "Sample size",
+                           "Effective sample size", "Francis weight"}};
+  for (const int row : sheet.rows()) {
+    Cells& cells = rows.emplace_back();
+    for (const char* column : {"series", "fleet", "years"})
+      cells.emplace_back(sheet.text(row, column));
+    for (const char* column : {"sdnr", "sample_size", "effective_sample_size", "francis_weight"})
+      cells.push_back(std::isnan(sheet.number(row, column)) ? ""
+                                                            : rounded(sheet.number(row, column)));
+  }
+  return table_html("Weights of the data", rows);
+}
+
 }  // namespace
 
 std::string tables_html(const Results& results) {
-  std::string html = decision_html(results);
+  std::string html = decision_html(results) + data_weights_html(results);
   if (results.captions.tables.empty()) return html;
   const Sheet estimates(results.files, "estimates.csv");
   const Sheet base(results.files, "base_estimates.csv");
