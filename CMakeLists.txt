@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3 CACHE STRING "The first macOS whose library prints real numbers")
-project(gpufit-fisheries VERSION 0.9.0 LANGUAGES CXX
+project(gpufit-fisheries VERSION 0.10.0 LANGUAGES CXX
         DESCRIPTION "Batch estimator for fisheries mark-recapture and stock assessment")
 
 option(GPUFIT_CUDA "Build the CUDA back end if there is a toolkit" ON)
