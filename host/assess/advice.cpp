@@ -4,31 +4,39 @@
 
 #include <algorithm>
 
+#include "host/assess/advice_checks.hpp"
+#include "host/assess/stock_draws.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
 
 namespace gpufish {
 namespace {
 
-using DrawTable = std::vector<std::vector<double>>;  // by quantity and draw
-
 constexpr double kTolerableShare = 0.05;
 
-// Of the fits that converged. Refits only measure the fit's error, so they are moved to lie about
-// it; their bias would otherwise count twice.
-DrawTable parameter_draws(const BaseFit& base, const Replicates& replicates, bool are_refits) {
-  DrawTable draws(base.fit.parameters.size());
+// Of those that converged. A parameter without an estimate stays where the fit's search left it.
+DrawTable refitted_parameters(const Fit& fit, const Replicates& refits) {
+  DrawTable draws(fit.parameters.size());
   for (std::size_t i = 0; i < draws.size(); ++i) {
-    for (std::size_t r = 0; r < replicates.fits.size(); ++r) {
-      if (succeeded(replicates.fits[r].status)) draws[i].push_back(replicates.values[i][r]);
+    for (std::size_t r = 0; r < refits.fits.size(); ++r) {
+      const double value = refits.values[i][r];
+      if (succeeded(refits.fits[r].status))
+        draws[i].push_back(std::isnan(value) ? fit.parameters[i] : value);
     }
-    if (!are_refits) continue;
-    const Parameter& parameter = base.problem.parameters[i];
-    const double shift = base.fit.parameters[i] - mean_of(without_missing(draws[i]));
-    for (double& value : draws[i])
-      value = std::clamp(value + shift, parameter.lowest, parameter.highest);
   }
   return draws;
+}
+
+// Refits only measure the fit's error, so they are moved to lie about it. Their bias would
+// otherwise count twice.
+DrawTable about_the_fit(const BaseFit& base, DrawTable refits) {
+  for (std::size_t i = 0; i < refits.size(); ++i) {
+    const Parameter& parameter = base.problem.parameters[i];
+    const double shift = base.fit.parameters[i] - mean_of(refits[i]);
+    for (double& value : refits[i])
+      value = std::clamp(value + shift, parameter.lowest, parameter.highest);
+  }
+  return refits;
 }
 
 void take_spread(Estimate& row, const Estimate& drawn) {
@@ -66,29 +74,61 @@ void warn_of_gaps(Findings& findings, const std::string& name, const std::vector
 }
 
 void warn_of_short_catch(Findings& findings, const std::string& name,
-                         const std::vector<double>& last_f) {
+                         const std::vector<double>& last_f,
+                         std::string_view when = "the last year of ") {
   const double capped =
       share_of(last_f, [](double f) { return f >= 0.999999 * at_age::kHighestProjectedLevel; });
   if (capped <= kTolerableShare) return;
-  findings.warn(fmt::format(
-      "{} cannot be taken in the last year of {:.0f}% of the draws, even at the highest F, of {:g}",
-      name, 100.0 * capped, at_age::kHighestProjectedLevel));
+  findings.warn(
+      fmt::format("{} cannot be taken in {}{:.0f}% of the draws, even at the highest F, of {:g}",
+                  name, when, 100.0 * capped, at_age::kHighestProjectedLevel));
 }
 
-// A normal approximation leaves a curved ridge of the likelihood, and sums of such lognormal
-// cohorts are too large.
-void doubt_displaced_draws(Advice& advice) {
-  const Advice::Year& first = advice.options[0].years[0];
-  const Estimate& ssb = first.ssb;
-  if (!(std::abs(ssb.median - ssb.estimate) > std::max(ssb.se, 0.05 * ssb.estimate))) return;
-  const bool is_high = ssb.median > ssb.estimate;
-  advice.findings.doubt(Doubt::of("projection",
-                                  "the projection's draws do not lie about the fit: their median "
-                                  "spawning biomass in {} is {:.0f}% {} it. The decision table so "
-                                  "{} the risk. Use its figures at the fit, or gpufit mcmc",
-                                  first.year, 100.0 * std::abs(ssb.median / ssb.estimate - 1.0),
-                                  is_high ? "above" : "below",
-                                  is_high ? "understates" : "overstates"));
+// The fit is the truth of its refits. Each would state its own error by the draws' spread, and so
+// its chances are met only if the refits' errors have that spread, about 0.
+std::optional<Doubt> chance_doubt(const Problem& next_year, const Fit& fit, const DrawTable& draws,
+                                  const DrawTable& refits, double first_chance,
+                                  const Machine& machine) {
+  constexpr double kMonteCarloErrors = 2.0;
+  constexpr double kToleratedMiss = 0.05;
+  constexpr double kToleratedBias = 0.05;
+  const auto log_status = [&](const DrawTable& points) {
+    const DrawTable outputs = without_deviations(next_year, points, machine);
+    std::vector<double> logs;
+    for (std::size_t r = 0; r < points[0].size(); ++r)
+      logs.push_back(std::log(outputs[1][r] / positive_or_one(outputs.back()[r])));
+    return without_missing(logs);
+  };
+  const std::vector<double> truth = log_status(one_draw(fit.parameters));
+  std::vector<double> stated = log_status(draws);
+  const std::vector<double> estimates = log_status(refits);
+  if (truth.empty() || stated.empty() || estimates.empty()) return {};
+  // A small bias is of no account to a stock that is far from its reference point.
+  const bool is_near = first_chance > 0.01 && first_chance < 0.99;
+  if (!is_near && std::abs(mean_of(estimates) - truth[0]) < kToleratedBias) return {};
+  for (const double chance : {0.1, 0.5, 0.9}) {
+    const double below = quantile_of(stated, chance) - truth[0];
+    const double met = share_of(estimates, [&](double own) { return truth[0] < own + below; });
+    const double se = std::sqrt(chance * (1.0 - chance) / static_cast<double>(estimates.size()));
+    if (std::abs(met - chance) <= kToleratedMiss + kMonteCarloErrors * se) continue;
+    return Doubt::of(
+        "projection",
+        "in {} refits to data drawn from the fit, a first year's chance of being below "
+        "that was stated as {:.0f}% came true in {:.0f}%. So the decision table may {} "
+        "the risk, above all in its first years. gpufit manage allows for the "
+        "assessment's error",
+        estimates.size(), 100.0 * chance, 100.0 * met, met > chance ? "understate" : "overstate");
+  }
+  return {};
+}
+
+void check_future(Advice& advice, const StockModel& model, const Fit& fit,
+                  const ProjectionPlan& plan) {
+  const FutureAtFit future(model, fit, plan);
+  advice.reference_rate = future.reference_rate();
+  advice.findings.doubt(future.mismatch());
+  for (const Advice::Option& option : std::span(advice.options).last(plan.all_rules().size()))
+    future.warn_of_low_stock(advice.findings, option.name, option.years.back().ssb.median);
 }
 
 std::vector<std::string> option_names(const Projection& projection, const ProjectionPlan& plan) {
@@ -96,6 +136,7 @@ std::vector<std::string> option_names(const Projection& projection, const Projec
   for (const at_age::Benchmark& rate : plan.rates)
     names.push_back((rate.kind == at_age::Benchmark::Kind::kValue ? "F " : "") + rate.name);
   for (const double each : plan.catches) names.push_back(fmt::format("catch {:.10g}", each));
+  for (const at_age::Rule& rule : plan.rules) names.push_back(rule.name);
   return names;
 }
 
@@ -120,13 +161,16 @@ Advice advice_from(const Assessment& assessment, const Selection& selection, Pro
   Advice advice{.reference_name = plan.reference.name,
                 .reference = rows.back(),
                 .draws = static_cast<int>(parameters[0].size()),
-                .findings = {expected.warnings}};
+                .findings = {expected.warnings},
+                .recruits = plan.recruits};
   if (advice.draws == 0)
     advice.findings.warn("the fit gave no draws, so the projection has no intervals or chances");
   warn_of_gaps(advice.findings, plan.reference.name, draws.back());
   const std::vector<std::string> names = option_names(expected, plan);
   const std::size_t years = plan.years;
   const int first_year = selection.last_year.value_or(assessment.last_year()) + 1;
+  const std::vector<at_age::Rule> rules = plan.all_rules();
+  const std::size_t own = expected.own_options.size();
   for (std::size_t i = 0; i < names.size(); ++i) {
     Advice::Option& option = advice.options.emplace_back(Advice::Option{names[i]});
     std::vector<bool> ever(advice.draws);
@@ -137,9 +181,15 @@ Advice advice_from(const Assessment& assessment, const Selection& selection, Pro
     }
     const std::vector<double>& last_f = draws[3 * years * (i + 1) - 1];
     warn_of_gaps(advice.findings, option.name, last_f);
-    if (i + plan.catches.size() >= names.size())
+    if (i >= own && rules[i - own].kind == at_age::Rule::Kind::kCatch)
       warn_of_short_catch(advice.findings, option.name, last_f);
   }
+  for (std::size_t y = 0; y < plan.first_catches.size(); ++y) {
+    warn_of_short_catch(advice.findings, fmt::format("the catch of {}", first_year + y),
+                        draws[2 * years + y], "");
+  }
+  const std::unique_ptr<StockModel> model = assessment.stock_model(selection);
+  if (model && has_estimates(fit.status)) check_future(advice, *model, fit, plan);
   return advice;
 }
 
@@ -167,18 +217,31 @@ std::vector<Estimate> Advice::estimates() const {
 
 Advice advise(const Assessment& assessment, const Selection& selection, const ProjectionPlan& plan,
               const Assessed& main, const ReplicatePlan& replicates) {
-  constexpr int kUsualDraws = 2000;
+  constexpr int kCheckingRefits = 200;
+  const BaseFit& base = main.base;
   const bool has_own = replicates.count > 0;
   const bool are_refits = has_own && replicates.resample != Resample::kCovariance;
-  const Replicates usual =
-      has_own ? Replicates{}
-              : run_replicates(main.base.problem, main.base.fit,
-                               {kUsualDraws, Resample::kCovariance, replicates.seed}, main.machine);
-  Advice advice = advice_from(
-      assessment, selection, plan, main,
-      parameter_draws(main.base, has_own ? main.replicates : usual, are_refits), replicates.seed);
+  DrawTable draws(base.fit.parameters.size());
+  if (are_refits) {
+    draws = about_the_fit(base, refitted_parameters(base.fit, main.replicates));
+  } else if (can_be_drawn(base.fit)) {
+    draws = NormalDraws(base, replicates.seed)
+                .table(has_own ? replicates.count : kUsualDraws, main.machine);
+  }
+  const Problem next_year = next_year_problem(assessment, selection, plan.reference);
+  draws = Centring(next_year, base, draws, main.machine).moved(draws);
+  Advice advice = advice_from(assessment, selection, plan, main, draws, replicates.seed);
   advice.source = are_refits ? "refits" : "draws from the covariance";
-  doubt_displaced_draws(advice);
+  if (advice.draws > 0) {
+    const Replicates refits =
+        are_refits ? main.replicates
+                   : run_replicates(base.problem, base.fit,
+                                    {kCheckingRefits, Resample::kParametric, replicates.seed},
+                                    main.machine);
+    advice.findings.doubt(chance_doubt(next_year, base.fit, draws,
+                                       refitted_parameters(base.fit, refits),
+                                       advice.options[0].years[0].chance_below, main.machine));
+  }
   if (has_own) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
   return advice;
 }

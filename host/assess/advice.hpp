@@ -26,6 +26,8 @@ struct Advice {
   std::string source;  // of the draws
   int draws = 0;
   Findings findings;
+  at_age::Recruits recruits = at_age::Recruits::kMean;
+  double reference_rate = kMissing;  // of fishing, which goes with the reference point
 
   // As rows of estimates.csv.
   std::vector<Estimate> estimates() const;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "host/input/text.hpp"
 #include "host/results/results.hpp"
 
 namespace gpufish {
@@ -29,17 +30,16 @@ Table decision_table(const Advice& advice) {
   return table;
 }
 
-std::string percent(double chance) {
-  return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
-}
-
 }  // namespace
 
-std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assessment) {
+std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assessment,
+                                              const Selection& selection) {
   const ProjectionSupport support = assessment.projection_support();
-  std::optional<ProjectionPlan> plan = read_projection_plan(run.options, support.has_msy);
+  if (run.options.has("project") && !support.refusal.empty())
+    run.options.refuse("project", support.refusal);
+  std::optional<ProjectionPlan> plan = read_projection_plan(
+      run.options, support.has_msy, selection.last_year.value_or(assessment.last_year()) + 1);
   if (!plan) return {};
-  if (!support.refusal.empty()) run.options.refuse("project", support.refusal);
   if (run.options.has("random"))
     run.options.refuse("project", "cannot yet carry random effects forward, so leave out --random");
   if (run.options.has("shard"))
@@ -47,19 +47,28 @@ std::optional<ProjectionPlan> read_projection(Run& run, const Assessment& assess
   return plan;
 }
 
+std::string_view recruits_text(at_age::Recruits recruits) {
+  return recruits == at_age::Recruits::kMean ? "their past mean" : "the stock-recruit curve";
+}
+
+void record_reference(Run& run, const std::string& name, double ssb, double rate) {
+  run.record.facts["reference_point"] = name;
+  if (std::isfinite(ssb)) run.record.facts["reference_ssb"] = ssb;
+  if (std::isfinite(rate)) run.record.facts["reference_F"] = rate;
+}
+
 void report_advice(Run& run, const Advice& advice) {
+  record_reference(run, advice.reference_name, advice.reference.estimate, advice.reference_rate);
   run.add(advice.findings);
   run.add_file("decision.csv", decision_table(advice));
   const std::string first = std::to_string(advice.options[0].years.front().year);
   const std::string last = std::to_string(advice.options[0].years.back().year);
   constexpr std::string_view kRow = "{:<16} {:>11} {:>11} {:>11}  {:<22} {:>7} {:>9}\n";
   run.say(
-      "\nDecision table, from {} {} with random recruits.\nCatch and ssb are their medians. The "
-      "last two columns are the chance "
-      "that ssb is below {}{}.\n\n",
-      advice.draws, advice.source, advice.reference_name,
-      advice.reference_name.starts_with('B') ? " (" + rounded(advice.reference.estimate) + ")"
-                                             : "");
+      "\nDecision table, from {} {}, with random recruits about {}.\nCatch and ssb are medians. "
+      "The last two columns are the chance that ssb is below {}{}.\n\n",
+      advice.draws, advice.source, recruits_text(advice.recruits), advice.reference_name,
+      parse_number(advice.reference_name) ? "" : " (" + rounded(advice.reference.estimate) + ")");
   run.say(kRow, "option", "catch " + first, "catch " + last, "ssb " + last, "95% interval",
           "in " + last, "any year");
   for (const Advice::Option& option : advice.options) {

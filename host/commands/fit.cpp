@@ -88,7 +88,7 @@ int fit_command(Run& run) {
   replicates.part = read_part(run.options, replicates.count);
   const bool keep_draws = run.options.flag("draws");
   if (keep_draws && replicates.count == 0) run.options.refuse("draws", "needs --replicates");
-  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
+  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment, selection);
   run.begin();
   if (run.is_dry()) {
     DataNotes unused;

@@ -74,7 +74,7 @@ int mcmc_command(Run& run) {
   const Selection selection = read_selection(run.options, *assessment);
   FitOptions plan = read_fit_options(run, *assessment, false);
   McmcPlan mcmc = read_mcmc(run);
-  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment);
+  const std::optional<ProjectionPlan> projection = read_projection(run, *assessment, selection);
   run.begin();
   plan.replicates.journal = mcmc.journal = run.open_journal();
 

@@ -9,7 +9,7 @@
 #include "host/checks/known_alive.hpp"
 #include "host/engine/problem.hpp"
 #include "host/families/par_file.hpp"
-#include "host/families/projection.hpp"
+#include "host/families/stock_model.hpp"
 #include "host/input/error.hpp"
 #include "host/input/files.hpp"
 #include "host/input/options.hpp"
@@ -141,6 +141,15 @@ class Assessment {
     throw InputError("this model makes no projections");
   }
 
+  // Null for a model that has no management trials. The assessment must outlive it.
+  virtual std::unique_ptr<StockModel> stock_model(const Selection& /*selection*/) const {
+    return {};
+  }
+  // The same data, to be fitted with these values known.
+  virtual std::unique_ptr<Assessment> with_biology(const TrueBiology& /*truth*/) const {
+    throw InputError("this model cannot take another biology");
+  }
+
   // How many data sets came with it. A fit takes them all as replicates, unless told otherwise.
   virtual int given_sets() const { return 0; }
   // Of --starts.
@@ -163,6 +172,9 @@ inline constexpr std::string_view kOpenFitting =
     "fit retro profile mcmc scenarios sweep simulate assess";
 inline constexpr std::string_view kReading =
     "fit retro profile mcmc scenarios sweep simulate tabulate";
+
+inline constexpr std::string_view kReadingStocks =
+    "fit retro profile mcmc scenarios sweep simulate tabulate manage";
 
 // A command of a family's own, which gives figures without fitting anything.
 struct Calculation {

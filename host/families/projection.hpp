@@ -11,7 +11,7 @@ using at_age::ProjectionPlan;
 
 struct ProjectionSupport {
   std::string refusal;   // why there can be none
-  bool has_msy = false;  // Fmsy and Bmsy need a stock-recruit curve
+  bool has_msy = false;  // Fmsy, Bmsy and B0 need a stock-recruit curve
 };
 
 struct Projection {
@@ -24,7 +24,14 @@ struct Projection {
 
 std::vector<OptionSpec> projection_options();
 
+inline constexpr int kMostFutureYears = 100;
+
+// What a projection and a management trial have in common: the rules, the reference point, the
+// recruits and the first catches. `first_year` is that after the data, or 0 if it is not known.
+ProjectionPlan read_future(Options& options, int years, bool has_msy, int first_year);
+
 // Empty without --project.
-std::optional<ProjectionPlan> read_projection_plan(Options& options, bool has_msy);
+std::optional<ProjectionPlan> read_projection_plan(Options& options, bool has_msy,
+                                                   int first_year = 0);
 
 }  // namespace gpufish

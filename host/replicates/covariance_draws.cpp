@@ -10,25 +10,27 @@ namespace {
 constexpr int kMostTries = 1000;
 constexpr int kDrawsAtOnce = 256;
 
-// False if it is out of bounds.
-bool try_draw(const Problem& problem, const Fit& base, RandomStream stream,
-              std::span<double> point) {
+}  // namespace
+
+void draw_about(const Fit& fit, RandomStream stream, std::span<double> point) {
   const std::size_t n = point.size();
-  std::ranges::copy(base.parameters, point.begin());
+  std::ranges::copy(fit.parameters, point.begin());
   for (std::size_t k = 0; k < n; ++k) {
     const double z = stream.normal();
-    for (std::size_t i = 0; i < n; ++i) point[i] += z * base.covariance_root[k * n + i];
+    for (std::size_t i = 0; i < n; ++i) point[i] += z * fit.covariance_root[k * n + i];
   }
-  for (std::size_t i = 0; i < n; ++i) {
-    const Parameter& x = problem.parameters[i];
-    if (x.in_draws == InDraws::kHeld) point[i] = base.parameters[i];
-    if (x.in_draws == InDraws::kBounded && (point[i] < x.lowest || point[i] > x.highest))
-      return false;
-  }
-  return true;
 }
 
-}  // namespace
+bool settle_draw(const Problem& problem, const Fit& fit, std::span<double> point) {
+  bool is_inside = true;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const Parameter& x = problem.parameters[i];
+    if (x.in_draws == InDraws::kHeld) point[i] = fit.parameters[i];
+    if (x.in_draws == InDraws::kBounded && (point[i] < x.lowest || point[i] > x.highest))
+      is_inside = false;
+  }
+  return is_inside;
+}
 
 ReplicateSummary CovarianceDraws::summary(const Replicates& replicates) const {
   const std::int64_t kept = std::ssize(replicates.fits) - replicates.failures();
@@ -55,9 +57,10 @@ void CovarianceDraws::run(const Problem& problem, const Fit& base, const Replica
       while (fit.status != Status::kConverged && fit.evaluations < kMostTries) {
         const RandomStream stream({plan.seed, result.first + r, Purpose::kParametric},
                                   fit.evaluations++);
-        const bool kept =
-            try_draw(problem, base, stream, std::span(points).subspan((r - first) * n, n));
-        fit.status = kept ? Status::kConverged : Status::kOutOfEvaluations;
+        const auto point = std::span(points).subspan((r - first) * n, n);
+        draw_about(base, stream, point);
+        fit.status =
+            settle_draw(problem, base, point) ? Status::kConverged : Status::kOutOfEvaluations;
       }
     }
     const auto batch = problem.kernels->make_batch({machine.host_backend(), 1}, {});

@@ -5,6 +5,10 @@
 
 namespace gpufish {
 
+void draw_about(const Fit& fit, RandomStream stream, std::span<double> point);
+// It puts back the parameters that draws do not change. False if another is out of bounds.
+bool settle_draw(const Problem& problem, const Fit& fit, std::span<double> point);
+
 class CovarianceDraws final : public ReplicateKind {
  public:
   CovarianceDraws() : ReplicateKind({.name = "covariance", .interval = IntervalRule::kQuantiles}) {}

@@ -9,19 +9,45 @@
 namespace gpufish::report {
 namespace {
 
+struct Axes {
+  std::string biomass_name;
+  double biomass;
+  std::string fishing_name;
+  double fishing;
+};
+
+// A run that has chosen a reference point is judged by that, and by the rate that goes with it.
+Axes kobe_axes(const Results& results, const Sheet& estimates, const StatusCaption& status) {
+  Axes axes{status.biomass_reference, single_estimate(estimates, status.biomass_reference),
+            status.fishing_reference, single_estimate(estimates, status.fishing_reference)};
+  const auto fact = [&](const char* name) {
+    const auto found = results.record.facts.find(name);
+    const double* value =
+        found == results.record.facts.end() ? nullptr : std::get_if<double>(&found->second);
+    return value == nullptr ? kMissing : *value;
+  };
+  if (!(fact("reference_ssb") > 0.0)) return axes;
+  const std::string name = results.record.text("reference_point");
+  axes.biomass_name = name;
+  axes.biomass = fact("reference_ssb");
+  if (!(fact("reference_F") > 0.0)) return axes;
+  axes.fishing_name = name.starts_with('B') ? 'F' + name.substr(1) : "the rate that holds " + name;
+  axes.fishing = fact("reference_F");
+  return axes;
+}
+
 void add_kobe(const Results& results, std::vector<Chart>& charts) {
   if (results.captions.statuses.empty()) return;
   const Sheet estimates(results.files, "estimates.csv");
   for (const StatusCaption& status : results.captions.statuses) {
-    const double biomass_reference = single_estimate(estimates, status.biomass_reference);
-    const double fishing_reference = single_estimate(estimates, status.fishing_reference);
+    const Axes axes = kobe_axes(results, estimates, status);
     const Sheet::Rows biomass = estimates.where("quantity", status.biomass);
     Series path{"each year", Mark::kJoinedDots};
     std::vector<std::string> years;
     for (const int row : estimates.where("quantity", status.fishing)) {
       for (const int same : estimates.where(biomass, "index", estimates.text(row, "index"))) {
-        const Point point{estimates.number(same, "estimate") / biomass_reference,
-                          estimates.number(row, "estimate") / fishing_reference};
+        const Point point{estimates.number(same, "estimate") / axes.biomass,
+                          estimates.number(row, "estimate") / axes.fishing};
         if (!std::isfinite(point.x + point.y)) continue;
         path.points.push_back(point);
         years.emplace_back(estimates.text(row, "index"));
@@ -31,8 +57,8 @@ void add_kobe(const Results& results, std::vector<Chart>& charts) {
     charts.push_back(
         {.name = "kobe",
          .title = "Kobe plot",
-         .x_label = "Spawning biomass over " + status.biomass_reference,
-         .y_label = status.fishing + " over " + status.fishing_reference,
+         .x_label = "Spawning biomass over " + axes.biomass_name,
+         .y_label = status.fishing + " over " + axes.fishing_name,
          .note = "Left of the upright line the stock is below its reference point, and above the "
                  "level one it is fished harder than its reference rate.",
          .series = {path,

@@ -44,14 +44,11 @@ std::string decision_html(const Results& results) {
   for (const auto& [number, years] : sheet.groups(sheet.rows(), {"number"})) {
     for (const int row : years) {
       if (row != years.front() && row != years.back()) continue;
-      const auto percent = [&](const char* column) {
-        const double chance = sheet.number(row, column);
-        return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
-      };
       rows.push_back({std::string(sheet.text(row, "option")), std::string(sheet.text(row, "year")),
                       with_fit(row, "catch"), with_fit(row, "ssb"),
                       interval_text(sheet.number(row, "ssb_lower"), sheet.number(row, "ssb_upper")),
-                      percent("chance_below"), percent("chance_ever_below")});
+                      percent(sheet.number(row, "chance_below")),
+                      percent(sheet.number(row, "chance_ever_below"))});
     }
   }
   return table_html("Decision table", rows);

@@ -133,6 +133,10 @@ std::string fixed(double value, int decimals) {
   return std::isnan(value) ? "NA" : fmt::format("{:.{}f}", value, decimals);
 }
 
+std::string percent(double chance) {
+  return std::isnan(chance) ? "NA" : fmt::format("{:.0f}%", 100.0 * chance);
+}
+
 std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates) {
   std::vector<std::string> names = problem.headline;
   std::erase_if(names, [&](const std::string& name) {

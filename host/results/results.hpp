@@ -36,6 +36,8 @@ Table correlation_table(const Problem& problem, const Fit& fit);
 std::string rounded(double value);
 // With this many decimals, or NA.
 std::string fixed(double value, int decimals);
+// A chance as a whole percentage, or NA.
+std::string percent(double chance);
 // The problem's headline outputs by year, with their intervals.
 std::string headline_text(const Problem& problem, const std::vector<Estimate>& estimates);
 

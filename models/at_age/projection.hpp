@@ -15,11 +15,32 @@ struct Benchmark {
     kValue,
     kShare,  // of the unfished spawners, as F40 and B40
     kMsy,
+    kShareOfB0,  // the unfished spawners of the stock-recruit curve
   };
   Kind kind = Kind::kValue;
   double value = 0.0;
   std::string name;  // as it was given
 };
+
+// A way to set each year's fishing.
+struct Rule {
+  enum class Kind {
+    kRate,
+    kCatch,
+    kSloped,  // the rate above the trigger, which falls in a line to 0 at the limit
+    kIndex,   // a catch in proportion to an index
+    kOwn,     // the user's function
+  };
+  Kind kind = Kind::kRate;
+  std::string name;  // as it was given
+  Benchmark amount;  // a rate or a catch
+  Benchmark trigger;
+  Benchmark limit;
+  std::string index;
+};
+
+// What future recruits lie about: the stock-recruit curve, or the past mean that is behind B40.
+enum class Recruits { kCurve, kMean };
 
 struct ProjectionPlan {
   int years = 0;
@@ -29,6 +50,14 @@ struct ProjectionPlan {
   Benchmark reference{Benchmark::Kind::kShare, 0.4, "B40"};  // of spawning biomass
   // Whether recruits will be drawn, rather than held at their deviations of 0.
   bool drawn = false;
+  std::vector<Rule> rules;            // more options, after the catches
+  std::vector<double> first_catches;  // of the years before any option begins
+  Recruits recruits = Recruits::kCurve;
+  double correlation = 0.0;  // of one year's log recruits with the next
+  double steepness = 1.0;    // below 1, mean recruits fall with the spawners
+
+  // The rates, the catches and then the rules.
+  std::vector<Rule> all_rules() const;
 };
 
 // The level of fishing in a year, given the catch that any level would take.
@@ -47,7 +76,7 @@ inline HarvestRule for_catch(double wanted) {
   };
 }
 
-// The rules of the user's options. `level_of` finds a rate that is given by name.
+// The plan's rates and catches, for a model that has no Outlook. `level_of` finds a named rate.
 inline std::vector<HarvestRule> given_rules(const ProjectionPlan& plan,
                                             const std::function<Real(const Benchmark&)>& level_of) {
   std::vector<HarvestRule> rules;

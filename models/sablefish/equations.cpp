@@ -28,7 +28,7 @@ Real rate_penalty(const at_age::PerRecruit& female, const Vector& rates) {
 }
 
 void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
-                  const at_age::PerRecruit& female) {
+                  const Forecast& forecast) {
   const std::vector<std::string> years = numbered(data.first_year, data.years());
   const auto of_both = [&](const char* name, const auto& value_at) {
     model.outputs({name}, years, tabulated(data.years(), [&](int y) {
@@ -37,12 +37,10 @@ void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
                     }));
                   }));
   };
-  const Real at_spawning = exp(-female.mortality[0] * female.spawning_time);
   of_both("abundance", [](int, Reals fish) { return sum(fish); });
   of_both("biomass", [&](int sex, Reals fish) { return dot(fish, data.weight(kSurvey, sex)); });
-  of_both("spawning_biomass", [&](int sex, Reals fish) {
-    return sex == 0 ? dot(fish, female.fecundity) * at_spawning : 0.0;
-  });
+  model.outputs({"spawning_biomass"}, years,
+                tabulated(data.years(), [&](int y) { return forecast.spawning_biomass(y); }));
   of_both("recruits", [](int, Reals fish) { return fish[0]; });
   for (int sex = 0; sex < data.sexes; ++sex)
     model.outputs({"F" + data.suffix(sex)}, years, stock[sex].f);
@@ -52,8 +50,18 @@ void report_stock(Model& model, const Data& data, const std::vector<Sex>& stock,
   }
 }
 
-std::vector<Sex> both_sexes(const Data& data, const Settings& settings, const Parameters& par) {
-  return tabulated(data.sexes, [&](int sex) { return project_sex(data, settings, par, sex); });
+Vector report_and_observe(Model& model, const Data& data, const Settings& settings,
+                          const Parameters& par, const std::vector<Sex>& stock,
+                          const Forecast& forecast) {
+  const at_age::PerRecruit& female = forecast.female;
+  forecast.report_advice(model);
+  report_stock(model, data, stock, forecast);
+
+  Vector predictions = observe(model, data, settings, par, stock);
+  add_penalties(model, settings, par);
+  if (settings.random_recruits) model.output(spread_named("sigma_R"), par.sigma_r.back());
+  model.loss("pen_spr") = rate_penalty(female, par.f_spr);
+  return predictions;
 }
 
 }  // namespace
@@ -61,16 +69,17 @@ std::vector<Sex> both_sexes(const Data& data, const Settings& settings, const Pa
 Vector equations(Model& model, const Data& data, const Settings& settings) {
   const Parameters par = declare_parameters(model, data, settings);
   const std::vector<Sex> stock = both_sexes(data, settings, par);
-  const Forecast forecast(data, settings, par, stock);
-  const at_age::PerRecruit& female = forecast.female;
-  forecast.report_advice(model);
-  report_stock(model, data, stock, female);
+  return report_and_observe(model, data, settings, par, stock, {data, settings, par, stock});
+}
 
-  Vector predictions = observe(model, data, settings, par, stock);
-  add_penalties(model, settings, par);
-  if (settings.random_recruits) model.output(spread_named("sigma_R"), par.sigma_r.back());
-  model.loss("pen_spr") = rate_penalty(female, par.f_spr);
-  return predictions;
+at_age::Outlook<Real> equations_and_outlook(Model& model, const Data& data,
+                                            const Settings& settings,
+                                            const at_age::ProjectionPlan& plan) {
+  const Parameters par = declare_parameters(model, data, settings);
+  const std::vector<Sex> stock = both_sexes(data, settings, par);
+  const Forecast forecast(data, settings, par, stock);
+  report_and_observe(model, data, settings, par, stock, forecast);
+  return forecast.outlook(plan);
 }
 
 void projection_equations(Model& model, const Data& data, const Settings& settings,

@@ -70,23 +70,12 @@ class Observer {
   Vector predictions;
 
  private:
-  // What one fish adds to a series, before catchability.
-  Real weight_in(int series, int sex, int a) const {
-    // Mark-recapture estimates are of single fish, in their month.
-    const auto counted = [&](Month month) {
-      return 1000.0 * std::exp(-settings_.controls.mortality[sex] * data_.time_of(month));
-    };
-    const Real& selected = stock_[sex].selectivity[a];
-    if (series == kMrFishery) return selected * counted(data_.sexes == 1 ? kMidFishing : kFishing);
-    if (series == kCpueFishery) return selected * data_.weight(kFishery, sex)[a];
-    return data_.surveyed(sex, a) * (series == kMrSurvey ? counted(kSurveying) : 1.0);
-  }
-
   Real counted_by(int series, int y) const {
     Real total;
     for (int sex = 0; sex < data_.sexes; ++sex) {
-      total += dot(stock_[sex].numbers.row(y),
-                   tabulated(data_.ages, [&](int a) { return weight_in(series, sex, a); }));
+      total += dot(stock_[sex].numbers.row(y), tabulated(data_.ages, [&](int a) {
+                     return weight_in(data_, settings_, stock_[sex], series, sex, a);
+                   }));
     }
     return total;
   }
@@ -99,6 +88,18 @@ class Observer {
 };
 
 }  // namespace
+
+Real weight_in(const Data& data, const Settings& settings, const Sex& own, int series, int sex,
+               int a) {
+  // Mark-recapture estimates are of single fish, in their month.
+  const auto counted = [&](Month month) {
+    return 1000.0 * std::exp(-settings.controls.mortality[sex] * data.time_of(month));
+  };
+  const Real& selected = own.selectivity[a];
+  if (series == kMrFishery) return selected * counted(data.sexes == 1 ? kMidFishing : kFishing);
+  if (series == kCpueFishery) return selected * data.weight(kFishery, sex)[a];
+  return data.surveyed(sex, a) * (series == kMrSurvey ? counted(kSurveying) : 1.0);
+}
 
 Vector observe(Model& model, const Data& data, const Settings& settings, const Parameters& par,
                const std::vector<Sex>& stock) {

@@ -18,6 +18,10 @@ inline double series_variance(const Settings& settings, int series, const Observ
   return inflation(settings) * (each.variance + 0.5 * tiny_in(series));
 }
 
+// What one fish at the start of the year adds to a series, before catchability.
+Real weight_in(const Data& data, const Settings& settings, const Sex& own, int series, int sex,
+               int a);
+
 // It returns each datum's prediction: the catches by sex, then the series, and then the samples by
 // fleet and sex. Those of the series are outputs.
 Vector observe(Model& model, const Data& data, const Settings& settings, const Parameters& par,

@@ -15,4 +15,9 @@ struct Sex {
 
 Sex project_sex(const Data& data, const Settings& settings, const Parameters& par, int sex);
 
+inline std::vector<Sex> both_sexes(const Data& data, const Settings& settings,
+                                   const Parameters& par) {
+  return tabulated(data.sexes, [&](int sex) { return project_sex(data, settings, par, sex); });
+}
+
 }  // namespace gpufish::sablefish

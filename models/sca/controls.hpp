@@ -80,6 +80,9 @@ struct Controls {
   std::vector<FleetControl> fleets;
   bool random_recruits = false;
   bool random_selectivity = false;  // its steps from one block of years to the next
+  // How many of the file's words are left at the peel, and at the last stock-recruit year.
+  int words_at_peel = 0;
+  int words_at_curve_last = 0;
 
   bool has_effects() const { return random_recruits || random_selectivity; }
   bool lends_selectivity(int fleet) const {

@@ -17,6 +17,7 @@ class AgeLengthKey {
 
   // The share in each bin, of fish at age to any scale.
   Vector shares(Reals at_age) const;
+  const Array<>& by_bin() const { return by_bin_; }
 
  private:
   Array<> by_bin_;                       // and by age

@@ -22,6 +22,12 @@ Real StockRecruit::log_recruits(const Real& ssb) const {
   return log(ssb / phi0) + beta_ * (1.0 - ssb / b0);
 }
 
+at_age::RecruitCurve<Real> StockRecruit::for_outlook() const {
+  if (curve_ == Curve::kMean) return {0.0, exp(-mu_), 0.0};
+  if (curve_ == Curve::kBevertonHolt) return {alpha_, beta_, 0.0};
+  return {phi0 * exp(-beta_), 0.0, beta_ / b0};
+}
+
 namespace {
 
 // Recruits are lognormal about the curve from its first year on. Earlier ones lie about the level

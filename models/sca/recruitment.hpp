@@ -1,6 +1,7 @@
 // The stock-recruit curve, and the penalties that hold recruits near it.
 #pragma once
 
+#include "models/at_age/outlook.hpp"
 #include "models/core/dual.hpp"
 #include "models/sca/parameters.hpp"
 
@@ -12,6 +13,7 @@ class StockRecruit {
   StockRecruit(Curve curve, const Real& unfished_per_recruit, const Parameters& par);
 
   Real log_recruits(const Real& ssb) const;
+  at_age::RecruitCurve<Real> for_outlook() const;
 
   // In a steady stock in which each recruit gives `phi` of spawning biomass.
   template <class Number>

@@ -1,15 +1,11 @@
 #include "models/sca/references.hpp"
 
 namespace gpufish::sca {
-namespace {
-
 Vector latest_shares(const Data& data, const Stock& stock) {
   int y = data.years() - 1;
   while (y > 0 && sum(stock.f.column(y)).is_zero()) --y;
   return shares_of(mean_fishing(stock, y));
 }
-
-}  // namespace
 
 FishingPattern::FishingPattern(const Data& data, const Stock& stock, Reals f)
     : total_f(sum(f)), mortality(data.ages), yield_weights(data.ages) {
@@ -42,11 +38,14 @@ Real SteadyStock::f_msy() const {
       0.0, at_age::kHighestLevel);
 }
 
-Real b100(const Data& data, const Controls& controls, const Stock& stock) {
+Vector usual_recruits(const Data& data, const Controls& controls, const Stock& stock) {
   const Vector recruits = stock.numbers.column(0);
-  return stock.curve.phi0 *
-         mean(Reals(recruits).subspan(controls.curve_first - data.first_cohort(),
-                                      controls.curve_last - controls.curve_first + 1));
+  return {recruits.begin() + controls.curve_first - data.first_cohort(),
+          recruits.begin() + controls.curve_last + 1 - data.first_cohort()};
+}
+
+Real b100(const Data& data, const Controls& controls, const Stock& stock) {
+  return stock.curve.phi0 * mean(usual_recruits(data, controls, stock));
 }
 
 Real next_ssb(const Stock& stock, const Real& rate) {

@@ -18,6 +18,9 @@ struct FishingPattern {
 // Each fishery's F in a year, averaged over ages.
 Vector mean_fishing(const Stock& stock, int y);
 
+// Those as shares, in the last year that had a catch.
+Vector latest_shares(const Data& data, const Stock& stock);
+
 // The stock after long fishing at one level, with the first year's M. The fisheries share that
 // level as they did in the last year that had a catch.
 class SteadyStock {
@@ -51,7 +54,9 @@ class SteadyStock {
   StockRecruit curve_;
 };
 
-// Unfished spawners, at the mean recruitment of the years that are fitted to the curve.
+// Those of the years that are fitted to the curve.
+Vector usual_recruits(const Data& data, const Controls& controls, const Stock& stock);
+// Unfished spawners, at their mean.
 Real b100(const Data& data, const Controls& controls, const Stock& stock);
 
 void report_references(Model& model, const Data& data, const Controls& controls,

@@ -7,6 +7,7 @@
 #include "host/families/fitted_design.hpp"
 #include "host/families/sablefish/reweighting.hpp"
 #include "host/families/sablefish/status_quo.hpp"
+#include "host/families/sablefish/stock_model.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/error.hpp"
 #include "host/input/tokens.hpp"
@@ -47,6 +48,7 @@ class SablefishAssessment final : public Assessment {
       notes_.source = data.name;
     settings_ = {read_controls(controls), options.flag("as-published"), options.flag("reweight")};
     settings_.random_recruits = !read_random(options, {"recruits"}).empty();
+    controls_text_ = controls.text;
     const int sexes = settings_.controls.sexes;
     data_ = read_data(data, sexes);
     if (data_.sexes != sexes) {
@@ -98,6 +100,20 @@ class SablefishAssessment final : public Assessment {
             {"ABC", "OFL"}};
   }
 
+  std::unique_ptr<StockModel> stock_model(const Selection& selection) const override {
+    DataNotes unused;
+    return make_stock_model(select(selection, unused), settings_, controls_text_);
+  }
+
+  // It is the females' M, and the males' changes in proportion.
+  std::unique_ptr<Assessment> with_biology(const TrueBiology& truth) const override {
+    auto other = std::make_unique<SablefishAssessment>(*this);
+    const double usual = settings_.controls.mortality[0];
+    for (double& m : other->settings_.controls.mortality)
+      m *= truth.mortality.value_or(usual) / usual;
+    return other;
+  }
+
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
     return {{"sablefish.dat", data_text(select(selection, notes))}};
   }
@@ -143,6 +159,7 @@ class SablefishAssessment final : public Assessment {
   }
 
   Settings settings_;
+  std::string controls_text_;
   Data data_;
   DataNotes notes_;
 };
@@ -174,8 +191,9 @@ Family family() {
           .options =
               {{"reweight", "", "Refit with new sample sizes until every SDNR is below its limit",
                 "fit retro profile mcmc"},
-               {"mr-fishery", "FILE", "Fishery estimates, from --model petersen", kAlsoStatusQuo},
-               {"mr-survey", "FILE", "Survey estimates, likewise", kReading},
+               {"mr-fishery", "FILE", "Fishery estimates, from --model petersen",
+                "fit retro profile mcmc sweep simulate tabulate status-quo manage"},
+               {"mr-survey", "FILE", "Survey estimates, likewise", kReadingStocks},
                {"selectivity-data", "FILE", "A sablefish data file to take selectivity from",
                 kAlsoStatusQuo},
                {"female-share", "P", "Of the catch", "status-quo"},

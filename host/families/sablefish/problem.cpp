@@ -142,6 +142,18 @@ std::vector<CohortParameters> cohorts_among(const std::vector<Parameter>& parame
   return cohorts;
 }
 
+// In the order of the model's data.
+template <class Visit>
+void for_each_datum(Data& data, const Visit& visit) {
+  for (auto& catches : data.catches) std::ranges::for_each(catches, visit);
+  for (auto& series : data.series) std::ranges::for_each(series, visit, &Observation::value);
+  for (auto& fleet : data.samples) {
+    for (auto& samples : fleet) {
+      for (Sample& sample : samples) std::ranges::for_each(sample.shares, visit);
+    }
+  }
+}
+
 }  // namespace
 
 Problem make_problem(const Data& data, const Settings& settings, bool centres) {
@@ -182,15 +194,14 @@ std::vector<SampleSet> weigh_samples(Data& data, const Settings& settings,
 
 Data with_values(Data data, std::span<const double> values) {
   auto value = values.begin();
-  const auto take = [&](double& field) { field = *value++; };
-  for (auto& catches : data.catches) std::ranges::for_each(catches, take);
-  for (auto& series : data.series) std::ranges::for_each(series, take, &Observation::value);
-  for (auto& fleet : data.samples) {
-    for (auto& samples : fleet) {
-      for (Sample& sample : samples) std::ranges::for_each(sample.shares, take);
-    }
-  }
+  for_each_datum(data, [&](double& field) { field = *value++; });
   return data;
+}
+
+std::vector<double> values_in(Data data) {
+  std::vector<double> values;
+  for_each_datum(data, [&](double field) { values.push_back(field); });
+  return values;
 }
 
 }  // namespace gpufish::sablefish

@@ -24,7 +24,8 @@ struct SampleSet {
 std::vector<SampleSet> weigh_samples(Data& data, const Settings& settings,
                                      std::span<const double> parameters);
 
-// From the order of the model's data.
+// From and to the order of the model's data.
 Data with_values(Data data, std::span<const double> values);
+std::vector<double> values_in(Data data);
 
 }  // namespace gpufish::sablefish

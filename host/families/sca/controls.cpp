@@ -107,6 +107,7 @@ class ControlReader {
   void read_recruitment() {
     controls_.curve = static_cast<Curve>(in_.integer("the stock-recruit type", 1, 4));
     controls_.ageing_error = in_.integer("the ageing-error switch", 0, 1) == 1;
+    controls_.words_at_peel = in_.remaining();
     controls_.peel = in_.integer("the peel", 0, data_.years() - 2);
     if (data_.edition.long_layout) read_down_weighting();
     controls_.steepness = checked("steepness", guess("steepness"), 0.21, 0.9999);
@@ -127,6 +128,7 @@ class ControlReader {
     controls_.curve_first = years[0];
     controls_.curve_last = years[1];
     controls_.curve_line = in_.line();
+    controls_.words_at_curve_last = in_.remaining() + 1;
   }
 
   void read_growth() {

@@ -11,6 +11,7 @@
 #include "host/families/sca/par_file.hpp"
 #include "host/families/sca/problem.hpp"
 #include "host/families/sca/r_report.hpp"
+#include "host/families/sca/stock_model.hpp"
 #include "host/families/selection.hpp"
 #include "host/input/tokens.hpp"
 #include "host/platform/paths.hpp"
@@ -24,6 +25,7 @@ class ScaAssessment final : public Assessment {
     const bool own = options.has("control");
     if (!own && options.has("data")) options.refuse("control", "is needed with --model sca --data");
     const TextFile& controls = own ? inputs.read(options.path("control")) : example_file("sca.ctl");
+    control_file_ = controls.silent();
     refuse_joint_model(controls);
     const TextFile* file = &example_file("sca.dat");
     if (options.has("data")) {
@@ -83,17 +85,34 @@ class ScaAssessment final : public Assessment {
     return {r_report(data, controls_for(data), selection.freed, fit, machine)};
   }
 
-  ProjectionSupport projection_support() const override {
-    return {data_.first_age > 0
-                ? ""
-                : "needs a first age above 0, since recruits come from earlier spawners",
-            true};
-  }
+  ProjectionSupport projection_support() const override { return {"", data_.first_age > 0}; }
 
   Projection projection(const Selection& selection, const ProjectionPlan& plan) const override {
     DataNotes unused;
     const Data data = select(selection, unused);
     return make_projection(data, controls_for(data), plan);
+  }
+
+  std::unique_ptr<StockModel> stock_model(const Selection& selection) const override {
+    DataNotes unused;
+    return make_stock_model(select(selection, unused), controls_, data_.last_year, control_file_);
+  }
+
+  // Every age's M changes in proportion.
+  std::unique_ptr<Assessment> with_biology(const TrueBiology& truth) const override {
+    auto other = std::make_unique<ScaAssessment>(*this);
+    Controls& controls = other->controls_;
+    other->rivals_.clear();
+    if (truth.mortality) {
+      for (double& m : controls.mortality_by_age.values)
+        m *= *truth.mortality / controls.mortality.value;
+      controls.mortality = {*truth.mortality, controls.mortality.cv};
+    }
+    if (truth.steepness) {
+      controls.steepness = {*truth.steepness};
+      if (controls.curve == Curve::kMean) controls.curve = Curve::kBevertonHolt;
+    }
+    return other;
   }
 
   std::vector<OutputFile> tabulate(const Selection& selection, DataNotes& notes) const override {
@@ -186,6 +205,7 @@ class ScaAssessment final : public Assessment {
   std::string edition_source_;  // if a .par file has shown it
   Data data_;
   Controls controls_;
+  TextFile control_file_;
   std::vector<Edition> rivals_;  // others that the files fit, if none was named
 };
 
@@ -221,9 +241,9 @@ Family family() {
                       {"edition", "YEAR",
                        "AMAK's version, not the assessment's year: 2019, 2020, 2021, 2022 or 2024 "
                        "[from a .par file; 2022; long control file 2024]",
-                       kReading},
+                       kReadingStocks},
                       {"both-sexes", "", "Never halve maturity, so that ssb counts both sexes",
-                       kReading}},
+                       kReadingStocks}},
           .trials = {"model=sca"},
           .load = load_as<ScaAssessment>,
           .simulators = {kModelSimulator},

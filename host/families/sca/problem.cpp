@@ -98,6 +98,28 @@ Table selectivity_of(const Data& data, const Stock& stock) {
   return table;
 }
 
+// In the order of the model's data.
+template <class Visit>
+void for_each_datum(Data& data, const Visit& visit) {
+  const auto visit_all = [&](std::vector<double>& fields, int count) {
+    fields.resize(count);
+    std::ranges::for_each(fields, visit);
+  };
+  for (int i = 0; i < data.fleet_count(); ++i) {
+    Fleet& fleet = data.fleets[i];
+    for (Observation& each : fleet.observations) {
+      visit(each.value);
+      visit(each.cv);
+    }
+    for (Composition& each : fleet.compositions) {
+      visit_all(each.shares, data.ages);
+      if (!data.is_index(i)) visit_all(each.caught, data.ages);
+    }
+    if (!data.is_index(i)) visit_all(fleet.effort, data.years());
+    for (Composition& each : fleet.lengths) visit_all(each.shares, data.bins());
+  }
+}
+
 }  // namespace
 
 Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
@@ -160,24 +182,14 @@ Projection make_projection(const Data& data, const Controls& controls, const Pro
 
 Data with_values(Data data, std::span<const double> values) {
   auto next = values.begin();
-  const auto take = [&](std::vector<double>& fields, int count) {
-    fields.assign(next, next + count);
-    next += count;
-  };
-  for (int i = 0; i < data.fleet_count(); ++i) {
-    Fleet& fleet = data.fleets[i];
-    for (Observation& each : fleet.observations) {
-      each.value = *next++;
-      each.cv = *next++;
-    }
-    for (Composition& each : fleet.compositions) {
-      take(each.shares, data.ages);
-      if (!data.is_index(i)) take(each.caught, data.ages);
-    }
-    if (!data.is_index(i)) take(fleet.effort, data.years());
-    for (Composition& each : fleet.lengths) take(each.shares, data.bins());
-  }
+  for_each_datum(data, [&](double& field) { field = *next++; });
   return data;
+}
+
+std::vector<double> values_in(Data data) {
+  std::vector<double> values;
+  for_each_datum(data, [&](double field) { values.push_back(field); });
+  return values;
 }
 
 }  // namespace gpufish::sca

@@ -14,7 +14,8 @@ Problem make_problem(const Data& data, const Controls& controls, bool keeps_cv,
 
 Projection make_projection(const Data& data, const Controls& controls, const ProjectionPlan& plan);
 
-// From the order of the model's data.
+// From and to the order of the model's data.
 Data with_values(Data data, std::span<const double> values);
+std::vector<double> values_in(Data data);
 
 }  // namespace gpufish::sca

@@ -1,0 +1,104 @@
+#include "host/assess/stock_draws.hpp"
+
+#include <algorithm>
+
+#include "host/maths/statistics.hpp"
+#include "host/replicates/covariance_draws.hpp"
+#include "host/uncertainty/extension.hpp"
+
+namespace gpufish {
+
+NormalDraws::NormalDraws(const BaseFit& base, std::uint64_t seed)
+    : problem_(base.problem),
+      seed_(seed),
+      pairs_(base.problem, base.fit),
+      paired_(pairs_.paired_fit(base.fit)) {}
+
+// One that is out of bounds is drawn again. After many tries, the last is held to them.
+std::vector<double> NormalDraws::draw(int number) const {
+  constexpr int kMostDraws = 100;
+  const std::vector<Parameter>& parameters = problem_.parameters;
+  std::vector<double> point(parameters.size());
+  std::vector<double> shares(point.size());
+  for (int attempt = 0; attempt < kMostDraws; ++attempt) {
+    draw_about(paired_,
+               {{seed_, static_cast<std::uint32_t>(number), Purpose::kParametric},
+                static_cast<std::uint32_t>(attempt)},
+               point);
+    pairs_.unpair(point, shares);
+    if (settle_draw(problem_, paired_, point)) return point;
+  }
+  for (std::size_t i = 0; i < point.size(); ++i)
+    point[i] = std::clamp(point[i], parameters[i].lowest, parameters[i].highest);
+  return point;
+}
+
+DrawTable NormalDraws::table(int count, const Machine& machine) const {
+  DrawTable draws(problem_.parameters.size(), std::vector<double>(count));
+  share_out(count, 64, machine, [&](std::size_t first, std::size_t end) {
+    for (std::size_t r = first; r < end; ++r) {
+      const std::vector<double> point = draw(static_cast<int>(r));
+      for (std::size_t i = 0; i < point.size(); ++i) draws[i][r] = point[i];
+    }
+  });
+  return draws;
+}
+
+Problem next_year_problem(const Assessment& assessment, const Selection& selection,
+                          const at_age::Benchmark& reference) {
+  return assessment
+      .projection(selection,
+                  {.years = 1, .reference = reference, .recruits = at_age::Recruits::kMean})
+      .problem;
+}
+
+DrawTable without_deviations(const Problem& next_year, DrawTable parameters,
+                             const Machine& machine) {
+  parameters.emplace_back(parameters[0].size(), 0.0);
+  return wider_draws(next_year, parameters, 0, {machine.backend, machine.threads});
+}
+
+DrawTable one_draw(std::span<const double> parameters) {
+  return tabulated(static_cast<int>(parameters.size()),
+                   [&](int i) { return std::vector{parameters[i]}; });
+}
+
+// The step is along the draws' regression on the log of that biomass.
+Centring::Centring(const Problem& next_year, const BaseFit& base, const DrawTable& draws,
+                   const Machine& machine)
+    : parameters_(base.problem.parameters), step_(parameters_.size()) {
+  constexpr int kSteps = 3;
+  constexpr std::size_t kFewestDraws = 20;
+  if (draws[0].size() < kFewestDraws) return;
+  const auto log_ssb = [&](const DrawTable& points) {
+    std::vector<double> ssb = without_deviations(next_year, points, machine)[1];
+    for (double& value : ssb) value = std::log(value);
+    return ssb;
+  };
+  const double goal = log_ssb(one_draw(base.fit.parameters))[0];
+  std::vector<double> logs = log_ssb(draws);
+  std::vector<double> slopes;
+  for (const std::vector<double>& own : draws)
+    slopes.push_back(covariance_of(own, logs) / variance_of(logs));
+  for (int round = 0; round < kSteps; ++round) {
+    if (round > 0) logs = log_ssb(moved(draws));
+    const double gap = goal - quantile_of(logs, 0.5);
+    if (!std::isfinite(gap * slopes[0])) return;
+    for (std::size_t i = 0; i < step_.size(); ++i) step_[i] += gap * slopes[i];
+  }
+}
+
+double Centring::moved(std::size_t parameter, double value) const {
+  const Parameter& own = parameters_[parameter];
+  value += step_[parameter];
+  return own.in_draws == InDraws::kBounded ? std::clamp(value, own.lowest, own.highest) : value;
+}
+
+DrawTable Centring::moved(DrawTable draws) const {
+  for (std::size_t i = 0; i < draws.size(); ++i) {
+    for (double& value : draws[i]) value = moved(i, value);
+  }
+  return draws;
+}
+
+}  // namespace gpufish
