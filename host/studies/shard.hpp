@@ -1,8 +1,9 @@
-// One part of a fit's replicates or a sweep's trials, with all that is needed to sum up the whole.
+// One part of a fit's replicates or a study's trials, with all that is needed to sum up the whole.
 // Merging reads no data and fits nothing, so it gives the same result on any machine.
 #pragma once
 
 #include "host/results/run_record.hpp"
+#include "host/studies/performance.hpp"
 #include "host/studies/trials.hpp"
 
 namespace gpufish {
@@ -35,6 +36,9 @@ struct Shard {
   // Of a sweep.
   std::vector<std::string> columns;
   std::vector<DesignTrials> designs;
+
+  // Of management trials.
+  std::vector<RuleTrials> managed;
 };
 
 inline constexpr std::string_view kShardFile = "shard.cbor";

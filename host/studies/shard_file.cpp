@@ -17,6 +17,7 @@ namespace {
 using Document = nlohmann::ordered_json;
 
 constexpr int kShardFormat = 2;
+constexpr int kManagedFormat = 3;  // the same, with management trials
 static_assert(std::endian::native == std::endian::little);
 
 template <class T>
@@ -113,6 +114,28 @@ void read_fit(const Document& from, Shard& shard) {
   if (from.contains("truths")) unpack(from.at("truths"), replicates.truths);
 }
 
+Document managed_document(const RuleTrials& own) {
+  static_assert(sizeof(TrialYear) == 8 * sizeof(double) && sizeof(Departures) == 4 * sizeof(double),
+                "a change needs a new format");
+  return {{"rule", own.rule},
+          {"truth", packed(std::vector{own.truth})},
+          {"scale", own.scale},
+          {"first_year", own.first_year},
+          {"years", own.years},
+          {"first_trial", own.first_trial},
+          {"results", packed(own.results)}};
+}
+
+RuleTrials read_managed(const Document& from) {
+  std::vector<Departures> truth;
+  unpack(from.at("truth"), truth);
+  RuleTrials own{from.at("rule"),       truth.at(0),      from.at("scale"),
+                 from.at("first_year"), from.at("years"), from.at("first_trial")};
+  unpack(from.at("results"), own.results);
+  if (own.years < 1 || own.trials() < 1) throw std::invalid_argument("a rule has no trials");
+  return own;
+}
+
 Shard shard_of(const Document& body) {
   Shard shard{{body.at("index"), body.at("count")}, {record_from_json(body.at("record"))}};
   if (shard.part.index < 0 || shard.part.index >= shard.part.count)
@@ -128,6 +151,8 @@ Shard shard_of(const Document& body) {
     read_quantities(each.at("scored"), design.scored);
     unpack(each.at("results"), design.results);
   }
+  if (body.contains("managed"))
+    std::ranges::transform(body.at("managed"), std::back_inserter(shard.managed), read_managed);
   return shard;
 }
 
@@ -146,7 +171,8 @@ std::string shard_bytes(const Shard& shard) {
     if (shard.part.index == 0)
       body["files"].push_back(Document::array({file.name, packed(file.content)}));
   }
-  if (shard.designs.empty()) body["fit"] = fit_document(shard);
+  if (shard.designs.empty() && shard.managed.empty()) body["fit"] = fit_document(shard);
+  for (const RuleTrials& own : shard.managed) body["managed"].push_back(managed_document(own));
   for (const DesignTrials& design : shard.designs) {
     body["designs"].push_back({{"labels", design.labels},
                                {"scored", quantity_rows(design.scored)},
@@ -156,9 +182,10 @@ std::string shard_bytes(const Shard& shard) {
   std::vector<std::uint8_t> inner = Document::to_cbor(std::exchange(body, {}));
   const std::uint64_t checksum = XXH64(inner.data(), inner.size(), 0);
   std::string bytes;
-  Document::to_cbor(
-      {{"format", kShardFormat}, {"xxh64", checksum}, {"body", Document::binary(std::move(inner))}},
-      bytes);
+  Document::to_cbor({{"format", shard.managed.empty() ? kShardFormat : kManagedFormat},
+                     {"xxh64", checksum},
+                     {"body", Document::binary(std::move(inner))}},
+                    bytes);
   return bytes;
 }
 
@@ -172,7 +199,8 @@ Shard read_shard(const std::string& folder) {
   }
   try {
     const Document outer = Document::from_cbor(file);
-    if (outer.at("format") != 1 && outer.at("format") != kShardFormat)
+    if (outer.at("format") != 1 && outer.at("format") != kShardFormat &&
+        outer.at("format") != kManagedFormat)
       refuse_at(path, 0, "its format is {}, which needs a later gpufit", outer.at("format").dump());
     const std::vector<std::uint8_t>& inner = outer.at("body").get_binary();
     if (outer.at("xxh64") != XXH64(inner.data(), inner.size(), 0))

@@ -57,7 +57,7 @@ void expect_alike(const Shard& first, const std::string& first_folder, const Sha
       first.replicates.second_level.size() != next.replicates.second_level.size() ||
       first.replicates.variances.size() != next.replicates.variances.size() ||
       first.replicates.truths.size() != next.replicates.truths.size() ||
-      first.designs.size() != next.designs.size())
+      first.designs.size() != next.designs.size() || first.managed.size() != next.managed.size())
     refuse_at(folder, 0, "this shard has other quantities than {}", first_folder);
 }
 
@@ -65,6 +65,8 @@ void append(Shard& whole, const Shard& next) {
   whole.replicates.append(next.replicates);
   for (std::size_t d = 0; d < whole.designs.size(); ++d)
     std::ranges::copy(next.designs[d].results, std::back_inserter(whole.designs[d].results));
+  for (std::size_t c = 0; c < whole.managed.size(); ++c)
+    std::ranges::copy(next.managed[c].results, std::back_inserter(whole.managed[c].results));
   RunRecord& record = whole.state.record;
   if (record.backend == next.state.record.backend) return;
   record.warnings.push_back(
