@@ -6,6 +6,7 @@
 #include <map>
 
 #include "host/engine/base_fit.hpp"
+#include "host/engine/hessian.hpp"
 
 namespace gpufish {
 namespace {
@@ -69,6 +70,29 @@ Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const
   run_fits(problem, machine.alone(), job);
   if (!succeeded(fit.status)) return fit_once(problem, machine);
   fit.variances.assign(fit.values.size(), kMissing);
+  return fit;
+}
+
+Fit curvature_near(const Problem& problem, const std::vector<double>& data, const Start& start,
+                   const Machine& machine) {
+  const auto n = std::ssize(start.point);
+  Fit fit{.parameters = start.point, .gradient = std::vector<double>(n)};
+  for (Eigen::Index i = 0; i < n; ++i) {
+    const bool is_free = start.lower[i] < start.point[i] && start.point[i] < start.upper[i];
+    fit.states.push_back(is_free ? ParameterState::kFree : ParameterState::kOnBound);
+  }
+  const auto batch = problem.kernels->make_batch({machine.host_backend(), 1}, {});
+  batch->set_data(0, data);
+  const std::vector<double> lower =
+      damped_factor(problem, hessians(*batch, problem, std::array{0}, {&fit, 1}), fit);
+  if (lower.empty()) return fit;
+  fit.covariance_root.resize(lower.size());
+  Eigen::Map<Eigen::MatrixXd> root(fit.covariance_root.data(), n, n);
+  root.setIdentity();
+  Eigen::MatrixXd::Map(lower.data(), n, n)
+      .transpose()
+      .triangularView<Eigen::Upper>()
+      .solveInPlace(root);
   return fit;
 }
 

@@ -1,7 +1,7 @@
 // Starting one problem where a similar one ended.
 #pragma once
 
-#include "host/engine/fit.hpp"
+#include "host/engine/fit_batch.hpp"
 #include "host/engine/machine.hpp"
 #include "host/engine/problem.hpp"
 
@@ -17,5 +17,10 @@ void start_from_penalised(Problem& problem, const Problem& penalised);
 
 // A quick fit from such a start, without standard errors.
 Fit fit_near(Problem& problem, const Problem& similar, const Fit& its_fit, const Machine& machine);
+
+// No fit, but what refit_job needs of one: this start, and the root of the covariance that the
+// Hessian there gives for these data, damped until there is one.
+Fit curvature_near(const Problem& problem, const std::vector<double>& data, const Start& start,
+                   const Machine& machine);
 
 }  // namespace gpufish
