@@ -127,8 +127,11 @@ void check_future(Advice& advice, const StockModel& model, const Fit& fit,
   const FutureAtFit future(model, fit, plan);
   advice.reference_rate = future.reference_rate();
   advice.findings.doubt(future.mismatch());
-  for (const Advice::Option& option : std::span(advice.options).last(plan.all_rules().size()))
-    future.warn_of_low_stock(advice.findings, option.name, option.years.back().ssb.median);
+  const double lowest = future.lowest_tried();
+  for (const Advice::Option& option : std::span(advice.options).last(plan.all_rules().size())) {
+    if (option.years.back().ssb.median < lowest)
+      advice.findings.warn(low_stock_warning(option.name));
+  }
 }
 
 std::vector<std::string> option_names(const Projection& projection, const ProjectionPlan& plan) {

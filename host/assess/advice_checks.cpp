@@ -69,23 +69,23 @@ double FutureAtFit::reference_rate() const {
   if (point.kind == Benchmark::Kind::kShare || point.kind == Benchmark::Kind::kMsy)
     return values_of_rule({.amount = point}).amount;
   const double virgin = settled_ssb(0.0);
-  const double fall = virgin - prospect_.outlook.reference.value();
+  const double fall = virgin - reference();
   const double level =
       at_age::level_taking(fall, [&](double tried) { return virgin - settled_ssb(tried); });
   return level > 0.0 && level < at_age::kHighestProjectedLevel ? level : kMissing;
 }
 
-void FutureAtFit::warn_of_low_stock(Findings& findings, const std::string& option,
-                                    double ssb) const {
+double FutureAtFit::lowest_tried() const {
   constexpr double kLowShare = 0.2;
-  if (plan_.recruits != at_age::Recruits::kMean || plan_.steepness < 1.0 ||
-      !(ssb < std::ranges::min(values_of(prospect_.past_ssb))) ||
-      !(ssb < kLowShare * unfished(Benchmark::Kind::kShare)))
-    return;
-  findings.warn(fmt::format(
-      "{} takes the stock lower than it has ever been, and future recruits still keep their past "
-      "mean; if they would fall, its risk is understated",
-      option));
+  if (plan_.recruits != at_age::Recruits::kMean) return 0.0;
+  return std::min(std::ranges::min(values_of(prospect_.past_ssb)),
+                  kLowShare * unfished(Benchmark::Kind::kShare));
+}
+
+std::string low_stock_warning(const std::string& option) {
+  return option +
+         " takes the stock lower than it has ever been, and future recruits still keep "
+         "their past mean; if they would fall, its risk is understated";
 }
 
 }  // namespace gpufish

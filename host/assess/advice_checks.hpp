@@ -12,10 +12,12 @@ class FutureAtFit {
 
   // That a reference point or a rule supposes other recruits than the future has.
   std::optional<Doubt> mismatch() const;
+  double reference() const { return prospect_.outlook.reference.value(); }
   // The rate of fishing that goes with the reference point, as F40 does with B40.
   double reference_rate() const;
-  // If recruits keep their mean while an option's median spawning biomass falls to this.
-  void warn_of_low_stock(Findings& findings, const std::string& option, double ssb) const;
+  // Below this spawning biomass it is rash to suppose that recruits keep their mean. It is 0 unless
+  // they do.
+  double lowest_tried() const;
 
  private:
   at_age::Control<double> values_of_rule(const at_age::Rule& rule) const;
@@ -27,5 +29,8 @@ class FutureAtFit {
   ProjectionPlan plan_;
   Prospect prospect_;
 };
+
+// For an option whose median spawning biomass ends below that.
+std::string low_stock_warning(const std::string& option);
 
 }  // namespace gpufish

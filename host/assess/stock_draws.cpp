@@ -33,11 +33,11 @@ std::vector<double> NormalDraws::draw(int number) const {
   return point;
 }
 
-DrawTable NormalDraws::table(int count, const Machine& machine) const {
+DrawTable NormalDraws::table(int count, const Machine& machine, int first_number) const {
   DrawTable draws(problem_.parameters.size(), std::vector<double>(count));
   share_out(count, 64, machine, [&](std::size_t first, std::size_t end) {
     for (std::size_t r = first; r < end; ++r) {
-      const std::vector<double> point = draw(static_cast<int>(r));
+      const std::vector<double> point = draw(first_number + static_cast<int>(r));
       for (std::size_t i = 0; i < point.size(); ++i) draws[i][r] = point[i];
     }
   });

@@ -17,7 +17,7 @@ class NormalDraws {
   NormalDraws(const BaseFit& base, std::uint64_t seed);
 
   std::vector<double> draw(int number) const;
-  DrawTable table(int count, const Machine& machine) const;
+  DrawTable table(int count, const Machine& machine, int first_number = 0) const;
 
  private:
   const Problem& problem_;

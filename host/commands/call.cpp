@@ -58,6 +58,7 @@ CallResult perform(Call call, Listener& listener) {
     if (command == commands().end() || command->run == nullptr)
       throw InputError(shown(call.command) + " is not a command");
     run.record.command = command->name;
+    run.own_rule = std::move(call.own_rule);
     for (auto& [name, bytes] : call.inputs) run.inputs.hold(name, std::move(bytes));
     take_settings(std::move(call.settings), *command, run);
     run.choose_reading();

@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "host/input/error.hpp"
+#include "host/management/own_rule.hpp"
 #include "host/output/folder.hpp"
 #include "host/results/run_record.hpp"
 
@@ -24,6 +25,8 @@ struct Call {
   bool has_folder = false;
   // Once it is set, from any thread, the call soon throws Interrupted.
   const std::atomic<bool>* stop = nullptr;
+  // It is asked, on the thread of the call, for each --rule that is spelt own:NAME.
+  OwnRule own_rule;
 };
 
 // Hears of a call as it goes. Any thread may tell it of progress or of a warning.

@@ -6,14 +6,16 @@
 
 #include "host/commands/commands.hpp"
 #include "host/families/selection.hpp"
+#include "host/management/plan.hpp"
 #include "host/simulation/design.hpp"
 
 namespace gpufish {
 namespace {
 
-constexpr std::string_view kComputing = "assess fit retro profile mcmc scenarios sweep simulate";
+constexpr std::string_view kComputing =
+    "assess fit retro profile mcmc scenarios sweep simulate manage";
 constexpr std::string_view kOnBackends =
-    "assess fit retro profile mcmc scenarios sweep simulate selftest";
+    "assess fit retro profile mcmc scenarios sweep simulate manage selftest";
 constexpr std::string_view kReplicating = "assess fit retro scenarios sweep";
 constexpr std::string_view kSelecting =
     "assess fit retro profile mcmc tabulate simulate sweep check";
@@ -27,13 +29,13 @@ std::string with_calculations(std::string_view commands) {
 }
 
 std::string_view all_that_read() {
-  static const std::string commands = with_calculations(kWithRecords);
+  static const std::string commands = with_calculations(kWithRecords) + " manage";
   return commands;
 }
 
 OptionSpec no_report() {
   static const std::string commands =
-      with_calculations("assess fit retro profile mcmc scenarios sweep merge check");
+      with_calculations("assess fit retro profile mcmc scenarios sweep manage merge check");
   return {"no-report", "", "Write no report.html and no figures", commands};
 }
 
@@ -50,7 +52,10 @@ constexpr std::array kCommands{
     Command{"scenarios", "Compare the sampling scenarios of a settings file", scenarios_command},
     Command{"simulate", "Simulate a population, and write its data and truth", simulate_command},
     Command{"sweep", "Simulate, fit and score a grid of designs", sweep_command},
-    Command{"merge", "Join the shards of a fit or a sweep", merge_command, "folders"},
+    Command{"manage", "Try harvest rules on simulated stocks, refitting the model each year",
+            manage_command},
+    Command{"merge", "Join the shards of a fit, a sweep or management trials", merge_command,
+            "folders"},
 };
 
 constexpr std::array kTools{
@@ -63,9 +68,9 @@ std::vector<OptionSpec> general_options() {
   static const std::string models = fmt::format("{}", fmt::join(model_names(), ", "));
   static const std::string writing = std::string(all_that_read()) + " merge";
   return {
-      {"model", "NAME", models, kReading},
+      {"model", "NAME", models, kReadingStocks},
       {"data", "FILE", "Capture records or an ADMB file [a simulated example]", all_that_read()},
-      {"control", "FILE", "The model's ADMB control file, where it has one", kReading},
+      {"control", "FILE", "The model's ADMB control file, where it has one", kReadingStocks},
       {"config", "FILE", "Any of these options, from TOML; the command line wins", all_that_read()},
       {"out", "DIR", "Folder for the results [gpufit-out]", writing},
       no_report(),
@@ -80,8 +85,9 @@ std::vector<OptionSpec> general_options() {
        kWithRecords},
       {"starts", "N",
        "Jittered starts in one batch; the best wins [0; assess and models of movement 5]",
-       "assess fit retro profile mcmc scenarios"},
-      {"pin", "FILE", "Starting values, from an ADMB .par or .pin file", kAssessing},
+       "assess fit retro profile mcmc scenarios manage"},
+      {"pin", "FILE", "Starting values, from an ADMB .par or .pin file",
+       "fit retro profile mcmc scenarios manage"},
       {"admb", "NAME", "Also write NAME.par, .std, .cor and .rep, as ADMB does", kAssessing},
       {"replicates", "N",
        "Refits to resampled data [0]; trials of each design [100]; data files [1]",
@@ -94,7 +100,8 @@ std::vector<OptionSpec> general_options() {
        kFitting},
       {"hold-effects", "", "Replicates keep the random effects at their estimates",
        "fit retro scenarios sweep simulate"},
-      {"draws", "", "Write every replicate's estimates to draws.csv", "fit"},
+      {"draws", "", "Write every replicate's estimates, or every trial, to draws.csv",
+       "fit manage"},
   };
 }
 
@@ -147,9 +154,9 @@ std::vector<OptionSpec> computing_options() {
       {"simd", "auto|avx512|avx2|baseline", "Instructions, for the CPU [auto]", kComputing},
       {"batch-size", "N", "Fits in step on each thread or GPU stream; it never changes a result",
        kComputing},
-      {"shard", "I/N", "Only the I-th of N parts of the replicates, from 0", "fit sweep"},
-      {"verdict-at-merge", "", "A shard that writes its file exits with 0", "fit sweep"},
-      {"dry-run", "", "Check the call and the data, and run nothing", "fit sweep"},
+      {"shard", "I/N", "Only the I-th of N parts of the replicates, from 0", "fit sweep manage"},
+      {"verdict-at-merge", "", "A shard that writes its file exits with 0", "fit sweep manage"},
+      {"dry-run", "", "Check the call and the data, and run nothing", "fit sweep manage"},
       {"progress", "", "Report progress in lines, as for a log", kComputing},
   };
 }
@@ -169,9 +176,10 @@ std::span<const Command> commands() {
 
 std::vector<OptionGroup> option_groups() {
   std::vector<OptionGroup> groups{
-      {"Options", general_options()},   {"Files", reading_options(all_that_read())},
-      {"Records", record_options()},    {"Study", study_options()},
-      {"Advice", projection_options()}, {"Computing", computing_options()}};
+      {"Options", general_options()},    {"Files", reading_options(all_that_read())},
+      {"Records", record_options()},     {"Study", study_options()},
+      {"Advice", projection_options()},  {"Management", management_options()},
+      {"Computing", computing_options()}};
   for (const Family& family : families()) groups.push_back({family.title, family.options});
   groups.push_back({"Simulator", simulator_options()});
   return groups;

@@ -15,6 +15,7 @@ int mcmc_command(Run& run);
 int scenarios_command(Run& run);
 int simulate_command(Run& run);
 int sweep_command(Run& run);
+int manage_command(Run& run);
 int merge_command(Run& run);
 int calculation_command(Run& run);
 int selftest_command(Run& run);

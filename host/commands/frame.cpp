@@ -93,7 +93,9 @@ std::string frame_csv(const std::vector<FrameColumn>& columns) {
 
 std::vector<FrameColumn> result_columns(std::string_view file, std::string_view csv,
                                         std::optional<double> (*read_number)(const std::string&)) {
-  const bool has_draws = is_among(file, "draws.csv truths.csv standard_errors.csv");
+  // The draws of management trials have no column for each quantity.
+  const bool has_draws =
+      is_among(file, "draws.csv truths.csv standard_errors.csv") && !csv.starts_with("case,");
   std::vector<FrameColumn> columns;
   const auto lines = std::ranges::count(csv, '\n');
   while (!csv.empty() && (columns.empty() || csv.data()[-1] != '\n'))
@@ -105,7 +107,7 @@ std::vector<FrameColumn> result_columns(std::string_view file, std::string_view 
     const bool names_things =
         !has_draws &&
         is_among(column.name,
-                 "quantity index parameter tag gear trip fleet scenario reason option");
+                 "quantity index parameter tag gear trip fleet scenario reason option rule");
     column.is_text = names_things || !take_numbers(column, read_number);
     column.is_text ? column.numbers.clear() : column.texts.clear();
     for (std::optional<std::string>& cell : column.texts) {

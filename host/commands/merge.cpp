@@ -11,7 +11,7 @@
 
 namespace gpufish {
 
-Part read_part(Options& options, int total) {
+Part read_part(Options& options, int total, std::string_view counted_by) {
   if (!options.has("shard")) return {};
   const std::string text = options.text("shard", {});
   const char* end = text.data() + text.size();
@@ -21,7 +21,7 @@ Part read_part(Options& options, int total) {
       part.index >= part.count)
     options.refuse("shard", shown(text) + " is not I/N, with I from 0 to N - 1");
   if (part.count > total) {
-    options.refuse("shard", "{} shards need at least as many --replicates, not {}", part.count,
+    options.refuse("shard", "{} shards need at least as many --{}, not {}", part.count, counted_by,
                    total);
   }
   return part;
@@ -31,8 +31,9 @@ void keep_shard(Run& run, const Shard& shard, int total) {
   run.add_file(std::string(kShardFile), shard_bytes(shard));
   const Part& part = shard.part;
   run.warn(fmt::format(
-      "shard {}/{} has only replicates {} to {} of {}; gpufit merge gives the results of them all",
-      part.index, part.count, part.first(total) + 1, part.first(total) + part.size(total), total));
+      "shard {}/{} has only {} {} to {} of {}; gpufit merge gives the results of them all",
+      part.index, part.count, shard.managed.empty() ? "replicates" : "trials",
+      part.first(total) + 1, part.first(total) + part.size(total), total));
 }
 
 int merge_command(Run& run) {
@@ -47,7 +48,9 @@ int merge_command(Run& run) {
 
   Shard whole = join_shards(folders);
   run.resume(std::move(whole.state));
-  if (whole.designs.empty()) {
+  if (!whole.managed.empty()) {
+    report_performance(run, whole.managed, run.record.setting("draws") == "true");
+  } else if (whole.designs.empty()) {
     Assessed main{.notes = {.known_alive = std::move(whole.known_alive)},
                   .base = {std::move(whole.problem), std::move(whole.base)},
                   .replicates = std::move(whole.replicates),

@@ -27,6 +27,7 @@ class Run {
   Machine machine;
   NextCommand next_command;
   std::ostringstream summary;
+  OwnRule own_rule;
 
   const std::string& folder() const { return folder_; }  // after `begin`; empty if there is none
   std::uint64_t seed() const { return record.seed; }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "host/engine/interruption.hpp"
+
 namespace gpufish {
 
 Task::Task(Call call, std::string word_for_true)
@@ -12,16 +14,41 @@ Task::Task(Call call, std::string word_for_true)
         progress_ = text;
       }) {
   call.stop = &stop_;
+  call.own_rule = [this](const std::string& rule, const Table& known) { return ask(rule, known); };
   ended_ = std::async(std::launch::async, &Task::work, this, std::move(call));
 }
 
 Task::~Task() {
   stop_ = true;
+  answer({});
   ended_.wait();
 }
 
 bool Task::wait(std::chrono::milliseconds most) const {
-  return ended_.wait_for(most) == std::future_status::ready;
+  std::unique_lock lock(mutex_);
+  changed_.wait_for(lock, most, [&] { return has_ended_ || question_; });
+  return has_ended_;
+}
+
+std::optional<Task::Question> Task::question() const {
+  const std::lock_guard lock(mutex_);
+  return question_;
+}
+
+void Task::answer(OwnAdvice advice) {
+  const std::lock_guard lock(mutex_);
+  answer_ = std::move(advice);
+  question_.reset();
+  changed_.notify_all();
+}
+
+OwnAdvice Task::ask(const std::string& rule, const Table& known) {
+  std::unique_lock lock(mutex_);
+  question_ = {rule, known.to_csv()};
+  changed_.notify_all();
+  changed_.wait(lock, [&] { return !question_ || stop_; });
+  stop_if_asked();
+  return std::move(answer_);
 }
 
 std::string Task::progress_text() const {
@@ -47,6 +74,9 @@ void Task::work(Call call) {
     if (refusal != nullptr && !refusal->advice.empty())
       error_ += '\n' + advice_text(refusal->advice);
   }
+  const std::lock_guard lock(mutex_);
+  has_ended_ = true;
+  changed_.notify_all();
 }
 
 std::string Task::advice_text(const std::vector<Setting>& advice) const {

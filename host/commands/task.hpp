@@ -2,6 +2,7 @@
 // show progress and to hear Ctrl-C.
 #pragma once
 
+#include <condition_variable>
 #include <future>
 
 #include "host/commands/call.hpp"
@@ -20,8 +21,16 @@ class Task final : Listener {
   // It interrupts the call, and waits for that.
   ~Task() override;
 
-  // Whether it has ended.
+  // What a user's rule is asked. The call waits until the interpreter has answered.
+  struct Question {
+    std::string rule;
+    std::string csv;
+  };
+
+  // Whether it has ended. A question ends the wait early.
   bool wait(std::chrono::milliseconds most) const;
+  std::optional<Question> question() const;
+  void answer(OwnAdvice advice);
   // Empty if there is none to show.
   std::string progress_text() const;
 
@@ -33,6 +42,7 @@ class Task final : Listener {
 
  private:
   void work(Call call);
+  OwnAdvice ask(const std::string& rule, const Table& known);
   std::string advice_text(const std::vector<Setting>& advice) const;
 
   bool wants_progress(bool /*in_lines*/) override { return true; }
@@ -45,6 +55,10 @@ class Task final : Listener {
   std::string word_for_true_;
   std::atomic<bool> stop_ = false;
   mutable std::mutex mutex_;
+  mutable std::condition_variable changed_;
+  std::optional<Question> question_;
+  OwnAdvice answer_;
+  bool has_ended_ = false;
   std::string progress_;
   std::string warnings_;
   ProgressMeter meter_;

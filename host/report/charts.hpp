@@ -37,6 +37,7 @@ std::vector<Chart> estimate_charts(const Results& results);
 // Status, recruitment and selectivity.
 std::vector<Chart> stock_charts(const Results& results);
 std::vector<Chart> projection_charts(const Results& results);
+std::vector<Chart> management_charts(const Results& results);
 std::vector<Chart> record_charts(const Results& results);
 std::vector<Chart> growth_charts(const Results& results, const Sheet& residuals);
 std::vector<Chart> fit_charts(const Results& results, const Sheet& residuals);

@@ -88,7 +88,7 @@ std::string verdict_html(const RunRecord& record) {
                                 status_name(record.base->status), record.base->objective,
                                 record.base->max_gradient));
   }
-  for (const std::string unit : {"replicates", "trials"}) {
+  for (const std::string unit : {"replicates", "trials", "refits"}) {
     if (record.count(unit) == 0) continue;
     facts.push_back(fmt::format("{} of {} {} converged.", record.count(unit + "_converged"),
                                 record.count(unit), unit));
@@ -187,6 +187,8 @@ std::vector<OutputFile> report_files(const RunRecord& record, const std::vector<
       escaped(fmt::format("gpufit {}{}{}", record.command, model.empty() ? "" : ": ", model)),
       banner_html(record), verdict_html(record));
   Figures figures(record);
+  html += performance_html(results);
+  html += figures.section("Management trials", management_charts(results));
   // An assessment's studies only check its estimates.
   const bool estimates_lead = record.command == "assess";
   if (!estimates_lead) html += figures.section("The study", study_charts(results));

@@ -20,19 +20,14 @@ struct Axes {
 Axes kobe_axes(const Results& results, const Sheet& estimates, const StatusCaption& status) {
   Axes axes{status.biomass_reference, single_estimate(estimates, status.biomass_reference),
             status.fishing_reference, single_estimate(estimates, status.fishing_reference)};
-  const auto fact = [&](const char* name) {
-    const auto found = results.record.facts.find(name);
-    const double* value =
-        found == results.record.facts.end() ? nullptr : std::get_if<double>(&found->second);
-    return value == nullptr ? kMissing : *value;
-  };
-  if (!(fact("reference_ssb") > 0.0)) return axes;
-  const std::string name = results.record.text("reference_point");
+  const RunRecord& record = results.record;
+  if (!(record.number("reference_ssb") > 0.0)) return axes;
+  const std::string name = record.text("reference_point");
   axes.biomass_name = name;
-  axes.biomass = fact("reference_ssb");
-  if (!(fact("reference_F") > 0.0)) return axes;
+  axes.biomass = record.number("reference_ssb");
+  if (!(record.number("reference_F") > 0.0)) return axes;
   axes.fishing_name = name.starts_with('B') ? 'F' + name.substr(1) : "the rate that holds " + name;
-  axes.fishing = fact("reference_F");
+  axes.fishing = record.number("reference_F");
   return axes;
 }
 

@@ -71,6 +71,24 @@ std::string data_weights_html(const Results& results) {
 
 }  // namespace
 
+std::string performance_html(const Results& results) {
+  const Sheet sheet(results.files, "performance.csv");
+  std::vector<Cells> rows{
+      {"Rule", "Truth", "Scale", "Mean catch", "Yearly change", "Final spawning biomass",
+       "Worst chance below " + results.record.text("reference_point"), "In the late years",
+       "In any year", "Error of the assessments", "Failed refits"}};
+  for (const int row : sheet.rows()) {
+    const auto value = [&](const char* column) { return sheet.number(row, column); };
+    rows.push_back({std::string(sheet.text(row, "rule")), std::string(sheet.text(row, "truth")),
+                    rounded(value("scale")), rounded(value("mean_catch")),
+                    percent(value("catch_change")), rounded(value("final_ssb")),
+                    percent(value("chance_below")), percent(value("late_chance_below")),
+                    percent(value("chance_ever_below")), percent(value("ssb_error")),
+                    fixed(value("failed_fits"), 0)});
+  }
+  return table_html("Performance of the rules", rows);
+}
+
 std::string tables_html(const Results& results) {
   std::string html = decision_html(results) + data_weights_html(results);
   if (results.captions.tables.empty()) return html;

@@ -9,4 +9,7 @@ namespace gpufish::report {
 
 std::string tables_html(const Results& results);
 
+// Of management trials.
+std::string performance_html(const Results& results);
+
 }  // namespace gpufish::report

@@ -83,6 +83,12 @@ std::int64_t RunRecord::count(const std::string& fact) const {
   return facts.contains(fact) ? std::get<std::int64_t>(facts.at(fact)) : 0;
 }
 
+double RunRecord::number(const std::string& fact) const {
+  const auto found = facts.find(fact);
+  const double* value = found == facts.end() ? nullptr : std::get_if<double>(&found->second);
+  return value == nullptr ? kMissing : *value;
+}
+
 std::string RunRecord::setting(const std::string& name) const {
   return settings.contains(name) ? value_text(settings.at(name)) : "";
 }

@@ -46,6 +46,7 @@ struct RunRecord : Findings {
   // A fact, or a setting; empty or 0 if there is none.
   std::string text(const std::string& fact) const;
   std::int64_t count(const std::string& fact) const;
+  double number(const std::string& fact) const;  // NaN if there is none
   std::string setting(const std::string& name) const;
 };
 

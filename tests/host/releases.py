@@ -16,7 +16,7 @@ import tempfile
 from pathlib import Path
 
 STORED = Path(__file__).resolve().parent.parent / "stored" / "releases"
-COMMANDS = "fit retro profile mcmc scenarios sweep simulate tabulate merge check assess"
+COMMANDS = "fit retro profile mcmc scenarios sweep simulate tabulate merge check assess manage"
 SMALL = "--years 8 --recruits 400"
 # They run in one folder, in this order. A release is held only to those that it could run.
 CALLS = [
@@ -44,6 +44,7 @@ CALLS = [
     "mcmc --model growth --warmup 20 --iterations 20",
     f"sweep --model asmr3 {SMALL} --replicates 2",
     "--data simulated.job --draws",
+    "manage --model sca --years 2 --trials 3 --rule F40 --draws --write-trial 1",
 ]
 
 
