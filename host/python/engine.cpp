@@ -34,6 +34,9 @@ class HeldTask {
   }
 
   const Task& operator*() const { return task_.value(); }
+  void answer(std::vector<double> values, bool are_rates) {
+    task_.value().answer({std::move(values), are_rates});
+  }
   void close() { task_.reset(); }
 
  private:
@@ -45,6 +48,12 @@ py::dict files_of(const HeldTask& task) {
   for (const OutputFile& file : (*task).result().files)
     files[text_of(file.name)] = py::bytes(file.content);
   return files;
+}
+
+py::object question_of(const HeldTask& task) {
+  const std::optional<Task::Question> asked = (*task).question();
+  if (!asked) return py::none();
+  return py::make_tuple(text_of(asked->rule), py::bytes(asked->csv));
 }
 
 py::bytes csv_of(const std::vector<std::tuple<std::string, char, py::object>>& given) {
@@ -94,6 +103,8 @@ void define(py::module_& module) {
       .def(
           "wait", [](const HeldTask& task) { return (*task).wait(Task::kStep); }, Unlocked())
       .def("close", &HeldTask::close, Unlocked())
+      .def("question", &question_of)
+      .def("answer", &HeldTask::answer)
       .def("progress", [](const HeldTask& task) { return (*task).progress_text(); })
       .def("error", [](const HeldTask& task) { return text_of((*task).error()); })
       .def("echoed", [](const HeldTask& task) { return text_of((*task).echoed()); })

@@ -15,6 +15,7 @@ import pandas as pd
 from . import _engine
 from ._frames import cite_rows, csv_of
 from ._result import Result
+from ._rules import Rule, answer_rule, split_rules
 
 _FORMULAS = ("survival", "capture", "move", "away", "report")
 
@@ -46,7 +47,7 @@ def _show_progress(text: str) -> None:
     print(f"\r{text:<60}", end="" if text else "\r", file=sys.stderr, flush=True)
 
 
-def _wait_for(task: _engine.Task, progress: object) -> None:
+def _wait_for(task: _engine.Task, progress: object, rules: Mapping[str, Rule]) -> None:
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     show: Callable[[str], object] = _show_progress
@@ -55,6 +56,7 @@ def _wait_for(task: _engine.Task, progress: object) -> None:
     shown = ""
     # Python looks for Ctrl-C between these waits.
     while not task.wait():
+        answer_rule(task, rules)
         if progress and (text := task.progress()) != shown:
             show(shown := text)
     if shown:
@@ -63,6 +65,10 @@ def _wait_for(task: _engine.Task, progress: object) -> None:
 
 def run(command: str, options: Mapping[str, object]) -> tuple[Result, int]:
     """Also returns what would be the exit status."""
+    rules: dict[str, Rule] = {}
+    if options.get("rule") is not None:
+        words, rules = split_rules(options["rule"])
+        options = {**options, "rule": words}
     frames = {name: value for name, value in options.items() if isinstance(value, pd.DataFrame)}
     settings = []
     for name, value in options.items():
@@ -73,7 +79,7 @@ def run(command: str, options: Mapping[str, object]) -> tuple[Result, int]:
     inputs = {f"<{name}>": csv_of(frame) for name, frame in frames.items()}
     out = dict(settings).get("out")
     with closing(_engine.Task(command, settings, inputs, out is not None)) as task:
-        _wait_for(task, options.get("progress"))
+        _wait_for(task, options.get("progress"), rules)
         if task.error():
             raise InputError(cite_rows(task.error(), frames))
         folder = None if out is None else Path(os.fsdecode(out)).resolve()

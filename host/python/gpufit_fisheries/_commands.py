@@ -66,13 +66,22 @@ def sweep(data: Data = None, model: str | None = None, **options: object) -> Res
     return run("sweep", {"data": data, "model": model, **options})[0]
 
 
+def manage(data: Data = None, model: str | None = None, **options: object) -> Result:
+    """Tries harvest rules on simulated stocks, and refits the model each year.
+
+    A `rule` may be a function, which is given a data frame with a row for each trial, once a year.
+    It returns each trial's catch, or rates of fishing as {"F": ...}.
+    """
+    return run("manage", {"data": data, "model": model, **options})[0]
+
+
 def status_quo(data: Data = None, **options: object) -> Result:
     """Gives the sablefish catch limit without a fitted model."""
     return run("status-quo", {"data": data, **options})[0]
 
 
 def merge(folders: Iterable[PathLike], **options: object) -> Result:
-    """Joins the shards of a fit or a sweep."""
+    """Joins the shards of a fit, a sweep or management trials."""
     return run("merge", {"folders": folders, **options})[0]
 
 

@@ -67,16 +67,22 @@ residuals.gpufit <- function(object, ...) {
 }
 
 as.data.frame.gpufit <- function(x, ...) {
-  for (name in c("estimates", "scores", "truth", "goodness_of_fit")) {
+  for (name in c("performance", "estimates", "scores", "truth", "goodness_of_fit")) {
     if (!is.null(x[[name]])) return(x[[name]])
   }
   data.frame(file = file.path(x$folder, x$run$files))
 }
 
+is_managed <- function(x) !is.null(x[["performance"]])
+
 summary.gpufit <- function(object, ...) {
   rows <- as.data.frame(object)
   headline <- object$run[["headline"]]
-  if (!is.null(headline)) rows <- rows[rows$quantity %in% headline, ]
+  if (is_managed(object)) {
+    rows <- rows[c(names(rows)[1:8], "truth", "scale")]
+  } else if (!is.null(headline)) {
+    rows <- rows[rows$quantity %in% headline, ]
+  }
   shown <- colSums(!is.na(rows)) > 0 & !endsWith(names(rows), "_se")
   structure(list(run = object$run, table = rows[shown]), class = "summary.gpufit")
 }
@@ -94,7 +100,7 @@ print_verdict <- function(run) {
   if (!is.null(run[["status"]])) {
     cat("Base fit: ", run[["status"]], ", objective ", format(run$objective, nsmall = 5), "\n", sep = "")
   }
-  for (unit in intersect(c("replicates", "trials"), names(run))) {
+  for (unit in intersect(c("replicates", "trials", "refits"), names(run))) {
     cat(run[[paste0(unit, "_converged")]], "of", run[[unit]], unit, "converged\n")
   }
   for (text in run$warnings) cat("Warning:", text, "\n")
@@ -108,7 +114,7 @@ print.summary.gpufit <- function(x, digits = 4, ...) {
 
 print.gpufit <- function(x, digits = 4, ...) {
   brief <- summary(x)
-  if (!is.null(x$run[["main_quantity"]])) {
+  if (!is.null(x$run[["main_quantity"]]) && !is_managed(x)) {
     brief$table <- brief$table[labels_of(brief$table) == x$run$main_quantity, ]
   }
   brief$table <- utils::head(brief$table, 20)
@@ -122,7 +128,7 @@ print.gpufit <- function(x, digits = 4, ...) {
 
 # Each row's value and interval, along its index; for a sweep, its bias, along the designs.
 plot_points <- function(x, quantity) {
-  rows <- as.data.frame(x)
+  rows <- if (is_managed(x)) x$estimates else as.data.frame(x)
   rows <- rows[rows$quantity %in% quantity, ]
   if (nrow(rows) == 0) fail(paste("there is nothing to plot of", quantity))
   if (!is.null(rows[["design"]])) {
@@ -142,7 +148,17 @@ plot_points <- function(x, quantity) {
   )
 }
 
+plot_catch_against_risk <- function(rows, ...) {
+  usual <- list(pch = 16, col = "#0072B2", xlab = "Mean catch", ylab = "Chance below", ylim = c(0, 1))
+  do.call(graphics::plot, c(list(rows$mean_catch, rows$chance_below), utils::modifyList(usual, list(...))))
+  graphics::text(rows$mean_catch, rows$chance_below, rows$rule, pos = 3, xpd = NA)
+}
+
 plot.gpufit <- function(x, quantity = NULL, ...) {
+  if (is_managed(x) && is.null(quantity)) {
+    plot_catch_against_risk(x$performance, ...)
+    return(invisible(x))
+  }
   if (is.null(quantity)) {
     quantity <- sub("\\[.*", "", c(x$run[["main_quantity"]], as.data.frame(x)$quantity)[1])
   }

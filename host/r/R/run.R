@@ -9,18 +9,25 @@ gpufit <- function(data = NULL, model = NULL, ..., command = "fit", out = NULL,
   if (merging) settings$folders <- data
   settings <- settings[!vapply(settings, is.null, TRUE)]
   run <- if (uses_program()) call_program else call_engine
+  if (uses_program() && length(split_rules(settings[["rule"]])$functions) > 0) {
+    fail("a function can be a rule only in the package's own engine; unset gpufit.path and GPUFIT")
+  }
   result <- run(command, settings, isTRUE(progress))
   if (is.null(result)) return(invisible())
   for (text in c(result$run$warnings, doubt_lines(result$doubts))) warning(text, call. = FALSE)
   result
 }
 
-computing_commands <- c("fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "assess")
+computing_commands <- c(
+  "fit", "retro", "profile", "mcmc", "scenarios", "simulate", "sweep", "assess", "manage"
+)
 
 fail <- function(message) stop(errorCondition(message, class = "gpufit_error"))
 
 # It is NULL for a dry run.
 call_engine <- function(command, settings, progress) {
+  rules <- split_rules(settings[["rule"]])
+  settings$rule <- rules$words
   inputs <- input_bytes(settings)
   places <- stats::setNames(sprintf("<%s>", names(inputs)), names(inputs))
   names(inputs) <- places
@@ -29,6 +36,7 @@ call_engine <- function(command, settings, progress) {
   shown <- ""
   while (!is.null(text <- .Call(C_wait_for_task, task))) {
     if (progress && text != shown) show_progress(shown <- text)
+    answer_rule(task, rules$functions)
     # R looks for Ctrl-C here.
     Sys.sleep(0)
   }

@@ -24,7 +24,7 @@ gpufit_path()
   \item{...}{Any option of the command line, with underscores for hyphens: \code{last_year = 2005}. A flag
     is \code{TRUE}, a list is a vector, \code{columns} may be \code{c(tag = "PIT")}, and a table may be a data frame.}
   \item{command}{\code{"fit"}, \code{"assess"}, \code{"retro"}, \code{"profile"}, \code{"mcmc"},
-    \code{"scenarios"}, \code{"simulate"}, \code{"sweep"}, \code{"tabulate"}, \code{"check"},
+    \code{"scenarios"}, \code{"simulate"}, \code{"sweep"}, \code{"manage"}, \code{"tabulate"}, \code{"check"},
     \code{"status-quo"}, or \code{"merge"}, whose \code{data} are the shards' folders.}
   \item{progress}{Whether to show the share done and the time left.}
   \item{out, folder}{The folder of results. Without \code{out} no file is written, until the result's
@@ -36,6 +36,10 @@ gpufit_path()
   counted from 1. The engine's warnings and doubts become R's warnings. A run that fails is
   still returned, with \code{converged = FALSE}. A long run can be interrupted, and one with
   \code{out} then goes on from where it was when it is called again.
+
+  With \code{"manage"}, \code{rule} may be a function, or a list of names and functions such as
+  \code{list("F40", mine = f)}. A function is called once a year, with a data frame that has a row for
+  each trial. It returns each trial's catch, or rates of fishing as \code{list(F = ...)}.
 }
 \value{
   A list of class \code{gpufit}. It has a data frame for each CSV file, such as \code{estimates},

@@ -57,6 +57,28 @@ SEXP wait_for_task(SEXP handle) {
   });
 }
 
+// NULL, or the name of one of the user's rules and the bytes of the table that it is to be given.
+SEXP task_question(SEXP handle) {
+  return guarded([&] {
+    const std::optional<Task::Question> asked = task_in(handle).question();
+    if (!asked) return R_NilValue;
+    const char* names[] = {"rule", "table", ""};
+    SEXP question = PROTECT(Rf_mkNamed(VECSXP, names));
+    SET_VECTOR_ELT(question, 0, string_of(asked->rule));
+    SET_VECTOR_ELT(question, 1, raw_of(asked->csv));
+    UNPROTECT(1);
+    return question;
+  });
+}
+
+SEXP answer_task(SEXP handle, SEXP values, SEXP are_rates) {
+  return guarded([&] {
+    task_in(handle).answer(
+        {{REAL(values), REAL(values) + XLENGTH(values)}, Rf_asLogical(are_rates) == 1});
+    return R_NilValue;
+  });
+}
+
 SEXP task_result(SEXP handle) {
   const Task& task = task_in(handle);
   const char* names[] = {"error", "echoed", "summary", "files", ""};
@@ -133,6 +155,8 @@ extern "C" attribute_visible void R_init_gpufit_fisheries(DllInfo* library) {
   using namespace gpufish::r;
   const R_CallMethodDef routines[] = {routine("start_task", start_task),
                                       routine("wait_for_task", wait_for_task),
+                                      routine("task_question", task_question),
+                                      routine("answer_task", answer_task),
                                       routine("task_result", task_result),
                                       routine("end_task", end_task),
                                       routine("frame_bytes", frame_bytes),
