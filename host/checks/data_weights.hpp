@@ -6,8 +6,8 @@
 
 namespace gpufish {
 
-// A row for each index and each series of compositions, as docs/sca.md describes them. There are
-// none for a model that has no indices.
+// A row for each index and each series of compositions, as docs/studies.md describes them. There
+// are none for a model that has no indices.
 Table data_weights(const Table& residuals, const Captions& captions);
 
 }  // namespace gpufish

@@ -37,6 +37,7 @@ class Worker {
         tasks_(batch->capacity()),
         renewals_(batch->capacity()),
         own_preconditioners_(batch->capacity()),
+        shears_(batch->capacity()),
         idle_(batch->capacity()),
         batch_(std::move(batch)) {
     std::iota(idle_.begin(), idle_.end(), 0);
@@ -79,6 +80,7 @@ class Worker {
       start_ = job_.start;
       if (job_.adjust_start) job_.adjust_start(task, start_);
       searches_[slot].start(start_);
+      if (job_.shears) shears_[slot] = job_.shears(task);
       renewals_[slot] = {};
       own_preconditioners_[slot] = {};
     }
@@ -149,9 +151,19 @@ class Worker {
       std::erase_if(waiting, [&](int slot) { return !searches_[slot].awaits_product(); });
       if (waiting.empty()) return;
       factors_.resize(waiting.size() * matrix.width());
-      for (std::size_t i = 0; i < waiting.size(); ++i) searches_[waiting[i]].write_factor(row(i));
+      for (std::size_t i = 0; i < waiting.size(); ++i) {
+        const std::span<float> x = row(i);
+        const std::vector<Shear>& steps = shears_[waiting[i]];
+        searches_[waiting[i]].write_factor(x);
+        for (auto step = steps.rbegin(); step != steps.rend(); ++step)
+          x[step->from] += step->weight * x[step->to];
+      }
       batch_->multiply(matrix, factors_);
-      for (std::size_t i = 0; i < waiting.size(); ++i) searches_[waiting[i]].take_product(row(i));
+      for (std::size_t i = 0; i < waiting.size(); ++i) {
+        const std::span<float> x = row(i);
+        for (const Shear& step : shears_[waiting[i]]) x[step.to] += step.weight * x[step.from];
+        searches_[waiting[i]].take_product(x);
+      }
     }
   }
 
@@ -196,6 +208,7 @@ class Worker {
   std::vector<int> tasks_;
   std::vector<Renewal> renewals_;
   std::vector<Preconditioner> own_preconditioners_;
+  std::vector<std::vector<Shear>> shears_;
   // Each slot is in one of these three.
   std::vector<int> idle_;
   std::vector<int> running_;

@@ -10,6 +10,13 @@
 
 namespace gpufish {
 
+// A step of a change of variables: parameter `to` gains this multiple of parameter `from`.
+struct Shear {
+  int to;
+  int from;
+  float weight;
+};
+
 // The functions are called from several threads at once, each time for a different task.
 struct FitJob {
   int tasks = 0;
@@ -39,6 +46,9 @@ struct FitJob {
   bool keeps_roots = false;
   bool has_rough_errors = false;  // so that with random effects they need only three digits
   std::vector<double> effects;    // where inner searches start, unless replicates draw their own
+  // Optional. These steps, in order, make a matrix T, and the task's search then takes T P T' for
+  // the shared inverse Hessian P. Searches on a card keep P.
+  std::function<std::vector<Shear>(int)> shears;
 };
 
 // A job that starts from the model's own starting values.

@@ -76,17 +76,7 @@ void invert_on_host(Eigen::Index n, std::span<double> values) {
     values[0] = kMissing;
     return;
   }
-  // The inverse is a triangle too, so each band of columns needs only a corner of the factor.
-  constexpr Eigen::Index kBand = 64;
-  matrix.setIdentity();
-  for (Eigen::Index first = 0; first < n; first += kBand) {
-    const Eigen::Index end = std::min(n, first + kBand);
-    factor.matrixLLT()
-        .topLeftCorner(end, end)
-        .transpose()
-        .triangularView<Eigen::Upper>()
-        .solveInPlace(matrix.block(0, first, end, end - first));
-  }
+  invert_lower({factor.matrixLLT().data(), values.size()}, n, values);
 }
 
 bool are_finite(std::span<const double> values) {
@@ -224,6 +214,19 @@ std::vector<double> hessians(Batch& batch, const Problem& problem, std::span<con
   }
   if (!rough.empty()) retake(*inner, problem, slots, fits, rough, result);
   return result;
+}
+
+// The inverse is a triangle too, so each band of columns needs only a corner of the factor.
+void invert_lower(std::span<const double> factor, std::ptrdiff_t n, std::span<double> root) {
+  constexpr Eigen::Index kBand = 64;
+  const Eigen::Map<const Eigen::MatrixXd> lower(factor.data(), n, n);
+  Eigen::Map<Eigen::MatrixXd> matrix(root.data(), n, n);
+  matrix.setIdentity();
+  for (Eigen::Index first = 0; first < n; first += kBand) {
+    const Eigen::Index end = std::min(n, first + kBand);
+    lower.topLeftCorner(end, end).transpose().triangularView<Eigen::Upper>().solveInPlace(
+        matrix.block(0, first, end, end - first));
+  }
 }
 
 std::vector<double> damped_factor(const Problem& problem, std::span<const double> hessian,

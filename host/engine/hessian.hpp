@@ -26,6 +26,9 @@ bool judge_plain_minimum(const Problem& problem, std::span<const double> curvatu
 std::vector<double> damped_factor(const Problem& problem, std::span<const double> hessian,
                                   const Fit& fit);
 
+// From the Cholesky factor of a Hessian, the root of its inverse, as a Fit has it.
+void invert_lower(std::span<const double> factor, std::ptrdiff_t n, std::span<double> root);
+
 // With random effects, and without whole Hessians: marks the sds that have run to 0.
 void judge_limits(Batch& batch, const Problem& problem, std::span<const int> slots,
                   std::span<Fit> fits);

@@ -87,12 +87,7 @@ Fit curvature_near(const Problem& problem, const std::vector<double>& data, cons
       damped_factor(problem, hessians(*batch, problem, std::array{0}, {&fit, 1}), fit);
   if (lower.empty()) return fit;
   fit.covariance_root.resize(lower.size());
-  Eigen::Map<Eigen::MatrixXd> root(fit.covariance_root.data(), n, n);
-  root.setIdentity();
-  Eigen::MatrixXd::Map(lower.data(), n, n)
-      .transpose()
-      .triangularView<Eigen::Upper>()
-      .solveInPlace(root);
+  invert_lower(lower, n, fit.covariance_root);
   return fit;
 }
 

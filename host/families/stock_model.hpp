@@ -12,6 +12,7 @@ struct Prospect {
   at_age::Outlook<Real> outlook;
   std::vector<at_age::Series> series;
   Vector past_ssb;
+  std::string recruit_parameter;  // the name of those for each year's log recruits
 };
 
 using NewData = std::span<const at_age::YearOfData>;

@@ -1,7 +1,7 @@
 // The assessments inside management trials: the full model, refitted as the years are added.
 #pragma once
 
-#include "host/engine/fit_batch.hpp"
+#include "host/management/cohort_shears.hpp"
 #include "host/management/true_stock.hpp"
 
 namespace gpufish {
@@ -11,11 +11,19 @@ struct Evidence {
   std::vector<at_age::YearOfData> data;
   std::vector<double> levels;      // of fishing, as they seemed at the time
   std::vector<double> parameters;  // of the last refit; if it failed, where it began
+  FishByYear fish;  // the true ones, which guide the searches and cannot move an optimum
 };
 
 struct Refit {
   FitSummary summary;
   std::optional<at_age::Outlook<double>> outlook;  // unless it failed
+};
+
+// What all trials' searches can learn from one.
+struct RefitGuide {
+  FitJob job;                 // preconditioned by its Hessian
+  std::vector<double> shift;  // from its start to its optimum
+  CohortShears shears;
 };
 
 class Assessor {
@@ -28,34 +36,32 @@ class Assessor {
   const at_age::Outlook<double>& first_outlook() const { return first_outlook_; }
   Evidence first_evidence() const { return {.parameters = base_.fit.parameters}; }
 
-  // A job for refits to so many new years, which takes its Hessian from this one trial.
-  FitJob job_like(int years, const Evidence& pilot, const Machine& machine) const;
+  // For refits to so many new years, from a fit to this one trial. `curvature` is that of its last
+  // guide, or the base fit, and is updated.
+  RefitGuide guide(int years, const Evidence& pilot, Fit& curvature, const Machine& machine) const;
+  const Fit& base_fit() const { return base_.fit; }
   // All in one batch, each from its own last fit. It updates their parameters.
-  std::vector<Refit> refit(int years, FitJob job, std::span<Evidence* const> trials,
+  std::vector<Refit> refit(int years, const RefitGuide& guide, std::span<Evidence* const> trials,
                            const Machine& machine) const;
 
  private:
   struct Stage {
-    struct Rate {
-      int year;
-      std::size_t series;
-      std::size_t fishery;  // among those with a catch
-      std::size_t place;
-    };
-
-    Problem problem;           // whose last outputs are an outlook
-    std::vector<int> earlier;  // each parameter's place in the last stage, or -1
-    std::vector<Rate> rates;   // the parameters for the new years' fishing
+    Problem problem;                   // whose last outputs are an outlook
+    std::vector<int> earlier;          // each parameter's place in the last stage, or -1
+    std::vector<int> cohorts;          // as CohortShears takes them
+    std::vector<RateParameter> rates;  // the parameters for the new years' fishing
   };
 
   Stage record(int years) const;
   void link(Stage& stage, int years, const Problem& before) const;
-  void set_start(const Stage& stage, const Evidence& trial, Start& start) const;
+  void set_start(const Stage& stage, const Evidence& trial, std::span<const double> shift,
+                 Start& start) const;
 
   const StockModel& model_;
   const BaseFit& base_;
   const Schedule& schedule_;
   ProjectionPlan future_;
+  Prospect fitted_;
   at_age::Outlook<double> first_outlook_;
   int outlook_size_ = 0;         // in numbers
   std::map<int, Stage> stages_;  // by the number of new years

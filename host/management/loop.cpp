@@ -8,22 +8,23 @@
 namespace gpufish {
 namespace {
 
-using RefitJobs = std::map<int, FitJob>;  // by the number of new years
+using RefitGuides = std::map<int, RefitGuide>;  // by the number of new years
 
 // Some trials, moved in step.
 class TrialBlock {
  public:
   // The pilot is one trial without noise, whose Hessians guide all the others' searches.
-  TrialBlock(const Loop& loop, int first, int count, bool is_pilot, RefitJobs& jobs,
+  TrialBlock(const Loop& loop, int first, int count, bool is_pilot, RefitGuides& guides,
              Machine machine)
       : loop_(loop),
         future_(loop.plan.future),
         first_(first),
         is_pilot_(is_pilot),
-        jobs_(jobs),
+        guides_(guides),
         machine_(std::move(machine)),
         results_(std::size_t{1} * count * future_.years) {
     future_.drawn = future_.drawn && !is_pilot;
+    if (is_pilot) curvature_ = loop.assessor.base_fit();
     trials_.reserve(count);
     for (TrueStock& stock : loop.stocks.stocks(first, count, !future_.drawn, machine_)) {
       Trial& trial = trials_.emplace_back(
@@ -52,7 +53,7 @@ class TrialBlock {
   const std::vector<TrialYear>& results() const { return results_; }
   std::vector<at_age::YearOfData> last_refitted_data(int trial) const {
     const std::vector<at_age::YearOfData>& data = evidence_[trial - first_]->data;
-    return {data.begin(), data.begin() + (jobs_.empty() ? 0 : jobs_.rbegin()->first)};
+    return {data.begin(), data.begin() + (guides_.empty() ? 0 : guides_.rbegin()->first)};
   }
 
  private:
@@ -98,6 +99,7 @@ class TrialBlock {
     row.caught = stock.catch_at(row.f);
     trial.manager.evidence.data.push_back(
         loop_.stocks.observe(trial.stock, row.f, year, loop_.truth, trial.noise, refits()));
+    if (refits()) trial.manager.evidence.fish.push_back(stock.fish);
     row.ssb = stock.pass_year(row.f);
     row.reference = stock.reference;
     trial.manager.pass_year(row.caught / (1.0 + loop_.truth.unreported));
@@ -118,8 +120,9 @@ class TrialBlock {
       });
     }
     if (!refits()) return;
-    if (is_pilot_) jobs_[years] = loop_.assessor.job_like(years, *evidence_[0], machine_);
-    std::vector<Refit> fits = loop_.assessor.refit(years, jobs_.at(years), evidence_, machine_);
+    if (is_pilot_)
+      guides_[years] = loop_.assessor.guide(years, *evidence_[0], curvature_, machine_);
+    std::vector<Refit> fits = loop_.assessor.refit(years, guides_.at(years), evidence_, machine_);
     each_trial([&](std::size_t i) {
       result(i, years - 1).objective = fits[i].summary.objective;
       result(i, years - 1).status = static_cast<double>(fits[i].summary.status);
@@ -133,8 +136,9 @@ class TrialBlock {
   ProjectionPlan future_;
   int first_;
   bool is_pilot_;
-  RefitJobs& jobs_;
+  RefitGuides& guides_;
   Machine machine_;
+  Fit curvature_;  // of the pilot
   std::vector<Trial> trials_;
   std::vector<Manager*> managers_;  // and these, of each trial
   std::vector<Evidence*> evidence_;
@@ -179,11 +183,11 @@ Loop::Outcome Loop::run(int first_trial, int count, const Machine& machine, Jour
 
   Machine quiet = machine;
   quiet.progress = nullptr;
-  RefitJobs jobs;
+  RefitGuides guides;
   const auto run_block = [&](int first, int size, bool is_new) {
-    if (jobs.empty() && has_assessments && !plan.shortcut)
-      TrialBlock(*this, 0, 1, true, jobs, quiet.host()).run({});
-    TrialBlock block(*this, first, size, false, jobs, quiet);
+    if (guides.empty() && has_assessments && !plan.shortcut)
+      TrialBlock(*this, 0, 1, true, guides, quiet.host()).run({});
+    TrialBlock block(*this, first, size, false, guides, quiet);
     block.run(is_new ? progress : nullptr);
     if (plan.written_trial >= first && plan.written_trial < first + size)
       outcome.written = block.last_refitted_data(plan.written_trial.value_or(0));

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/engine/effects.hpp"
+#include "host/optimise/vectors.hpp"
 
 namespace gpufish {
 namespace {
@@ -15,10 +16,8 @@ constexpr int kDrawsAtOnce = 256;
 void draw_about(const Fit& fit, RandomStream stream, std::span<double> point) {
   const std::size_t n = point.size();
   std::ranges::copy(fit.parameters, point.begin());
-  for (std::size_t k = 0; k < n; ++k) {
-    const double z = stream.normal();
-    for (std::size_t i = 0; i < n; ++i) point[i] += z * fit.covariance_root[k * n + i];
-  }
+  for (std::size_t k = 0; k < n; ++k)
+    add_multiple(stream.normal(), std::span(fit.covariance_root).subspan(k * n, n), point);
 }
 
 bool settle_draw(const Problem& problem, const Fit& fit, std::span<double> point) {

@@ -19,7 +19,8 @@ class SablefishStock final : public StockModel {
     const std::vector<Sex> stock = both_sexes(data_, settings_, par);
     const Forecast forecast(data_, settings_, par, stock);
     return {forecast.outlook(plan), series_of(data_, settings_, par, stock),
-            tabulated(data_.years(), [&](int y) { return forecast.spawning_biomass(y); })};
+            tabulated(data_.years(), [&](int y) { return forecast.spawning_biomass(y); }),
+            "rec_dev"};
   }
 
   at_age::Outlook<Real> refit(Model& model, NewData years,

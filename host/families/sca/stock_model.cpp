@@ -23,7 +23,8 @@ class ScaStock final : public StockModel {
     const Stock stock = project_stock(model, data_, controls, par);
     return {outlook_of(data_, controls, par, stock, plan),
             series_of(data_, controls, par, stock),
-            {stock.ssb.begin() + data_.first_time(), stock.ssb.end()}};
+            {stock.ssb.begin() + data_.first_time(), stock.ssb.end()},
+            "eps"};
   }
 
   at_age::Outlook<Real> refit(Model& model, NewData years,
