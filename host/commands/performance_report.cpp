@@ -126,7 +126,7 @@ void judge_trials(Run& run, const RuleTrials& own, const std::string& name) {
     const std::span years(&own.at(r, 0), own.years);
     short_trials +=
         std::ranges::count(years, at_age::kHighestProjectedLevel, &TrialYear::f) > 0 ? 1 : 0;
-    unjudged += std::isnan(years.back().ssb + years.back().reference) ? 1 : 0;
+    unjudged += std::isnan(years.back().caught + years.back().reference) ? 1 : 0;
   }
   if (short_trials > kNotableShare * own.trials()) {
     run.warn(fmt::format(

@@ -25,6 +25,16 @@ Fit with_more_parameters(const Fit& fit, const std::vector<int>& earlier) {
 
 }  // namespace
 
+bool is_complete(at_age::Outlook<double> outlook, std::size_t rule) {
+  outlook.controls = {outlook.controls[rule]};
+  bool has_all = true;
+  at_age::converted<double>(outlook, [&](double value) {
+    has_all = has_all && std::isfinite(value);
+    return value;
+  });
+  return has_all;
+}
+
 std::vector<at_age::YearOfData> blank_data(const Schedule& schedule, int years) {
   return tabulated(years, [&](int year) {
     at_age::YearOfData data;
@@ -141,7 +151,7 @@ RefitGuide Assessor::guide(int years, const Evidence& pilot, Fit& curvature,
   return guide;
 }
 
-std::vector<Refit> Assessor::refit(int years, const RefitGuide& guide,
+std::vector<Refit> Assessor::refit(int years, std::size_t rule, const RefitGuide& guide,
                                    std::span<Evidence* const> trials,
                                    const Machine& machine) const {
   FitJob job = guide.job;
@@ -156,11 +166,12 @@ std::vector<Refit> Assessor::refit(int years, const RefitGuide& guide,
     refits[i] = {static_cast<const FitSummary&>(fit)};
     if (!succeeded(fit.status)) return;
     auto output = fit.values.end() - outlook_size_;
-    if (std::any_of(output, fit.values.end(), [](double x) { return std::isnan(x); })) {
-      refits[i].summary.status = Status::kNotFinite;  // such as a reference point that has no root
+    at_age::Outlook<double> outlook = outlook_like(first_outlook_, [&] { return *output++; });
+    if (!is_complete(outlook, rule)) {
+      refits[i].summary.status = Status::kNotFinite;
       return;
     }
-    refits[i].outlook = outlook_like(first_outlook_, [&] { return *output++; });
+    refits[i].outlook = std::move(outlook);
     ends[i] = fit.parameters;
   };
   run_fits(stage.problem, machine, job);

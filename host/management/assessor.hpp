@@ -41,8 +41,8 @@ class Assessor {
   RefitGuide guide(int years, const Evidence& pilot, Fit& curvature, const Machine& machine) const;
   const Fit& base_fit() const { return base_.fit; }
   // All in one batch, each from its own last fit. It updates their parameters.
-  std::vector<Refit> refit(int years, const RefitGuide& guide, std::span<Evidence* const> trials,
-                           const Machine& machine) const;
+  std::vector<Refit> refit(int years, std::size_t rule, const RefitGuide& guide,
+                           std::span<Evidence* const> trials, const Machine& machine) const;
 
  private:
   struct Stage {
@@ -66,6 +66,9 @@ class Assessor {
   int outlook_size_ = 0;         // in numbers
   std::map<int, Stage> stages_;  // by the number of new years
 };
+
+// False if it lacks some number that this rule needs, such as a rate for which there is no root.
+bool is_complete(at_age::Outlook<double> outlook, std::size_t rule);
 
 // Data of the right form, whose values are of no account.
 std::vector<at_age::YearOfData> blank_data(const Schedule& schedule, int years);

@@ -1,6 +1,7 @@
 #include "host/management/evaluation.hpp"
 
 #include "host/assess/advice_checks.hpp"
+#include "host/input/text.hpp"
 #include "host/management/tuning.hpp"
 
 namespace gpufish {
@@ -59,6 +60,13 @@ Evaluation evaluate_rules(const Assessing& real, const ManagementPlan& plan,
   const Machine& machine = real.main.machine;
   const std::unique_ptr<StockModel> model = real.assessment.stock_model(real.selection);
   const Assessor assessor(*model, real.main.base, plan, schedule, machine);
+  for (const HarvestControl& control : controls) {
+    if (is_complete(assessor.first_outlook(), control.number())) continue;
+    throw InputError(
+        fmt::format("the fit has no value for the rule {}, or for the reference point {}; no F "
+                    "below {:g} reaches it",
+                    shown(control.rule().name), plan.future.reference.name, at_age::kHighestLevel));
+  }
   const int count = part.size(plan.trials);
   const std::int64_t each = std::int64_t{count} * plan.years();
   // Tuning takes an unknown number of runs, so each then has a count of its own.

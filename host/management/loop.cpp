@@ -95,8 +95,9 @@ class TrialBlock {
     const double cv = is_known ? 0.0 : loop_.plan.catch_error;
     const double error = trial.noise.factor(year, TrialNoise::kTaking, cv) / std::hypot(1.0, cv);
     row.advice = trial.manager.advice;
-    row.f = stock.level_for(row.advice * error * (1.0 + loop_.truth.unreported));
-    row.caught = stock.catch_at(row.f);
+    const double wanted = row.advice * error * (1.0 + loop_.truth.unreported);
+    row.f = stock.level_for(wanted);
+    row.caught = row.f < at_age::kHighestProjectedLevel ? wanted : stock.catch_at(row.f);
     trial.manager.evidence.data.push_back(
         loop_.stocks.observe(trial.stock, row.f, year, loop_.truth, trial.noise, refits()));
     if (refits()) trial.manager.evidence.fish.push_back(stock.fish);
@@ -122,7 +123,8 @@ class TrialBlock {
     if (!refits()) return;
     if (is_pilot_)
       guides_[years] = loop_.assessor.guide(years, *evidence_[0], curvature_, machine_);
-    std::vector<Refit> fits = loop_.assessor.refit(years, guides_.at(years), evidence_, machine_);
+    std::vector<Refit> fits =
+        loop_.assessor.refit(years, loop_.control.number(), guides_.at(years), evidence_, machine_);
     each_trial([&](std::size_t i) {
       result(i, years - 1).objective = fits[i].summary.objective;
       result(i, years - 1).status = static_cast<double>(fits[i].summary.status);

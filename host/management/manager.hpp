@@ -23,6 +23,7 @@ class HarvestControl {
   HarvestControl(const ManagementPlan& plan, const Schedule& schedule, std::size_t number,
                  const Options& options);
 
+  std::size_t number() const { return number_; }
   const at_age::Rule& rule() const { return plan_.future.rules[number_]; }
   bool needs_assessments() const;
   bool is_own() const { return rule().kind == at_age::Rule::Kind::kOwn; }
