@@ -89,8 +89,7 @@ void warn_of_short_catch(Findings& findings, const std::string& name,
 std::optional<Doubt> chance_doubt(const Problem& next_year, const Fit& fit, const DrawTable& draws,
                                   const DrawTable& refits, double first_chance,
                                   const Machine& machine) {
-  constexpr double kMonteCarloErrors = 2.0;
-  constexpr double kToleratedMiss = 0.05;
+  constexpr double kToleratedMiss = 0.5;  // in standard errors, as for the bias of a TMB model
   constexpr double kToleratedBias = 0.05;
   const auto log_status = [&](const DrawTable& points) {
     const DrawTable outputs = without_deviations(next_year, points, machine);
@@ -109,15 +108,16 @@ std::optional<Doubt> chance_doubt(const Problem& next_year, const Fit& fit, cons
   for (const double chance : {0.1, 0.5, 0.9}) {
     const double below = quantile_of(stated, chance) - truth[0];
     const double met = share_of(estimates, [&](double own) { return truth[0] < own + below; });
-    const double se = std::sqrt(chance * (1.0 - chance) / static_cast<double>(estimates.size()));
-    if (std::abs(met - chance) <= kToleratedMiss + kMonteCarloErrors * se) continue;
+    if (std::abs(normal_quantile(std::clamp(met, 0.001, 0.999)) - normal_quantile(chance)) <=
+        kToleratedMiss)
+      continue;
     return Doubt::of(
         "projection",
         "in {} refits to data drawn from the fit, a first year's chance of being below "
-        "that was stated as {:.0f}% came true in {:.0f}%. So the decision table may {} "
-        "the risk, above all in its first years. gpufit manage allows for the "
+        "that was stated as {:.0f}% came true in {:.0f}%. So the decision table's chances "
+        "may be off, above all in its first years. gpufit manage allows for the "
         "assessment's error",
-        estimates.size(), 100.0 * chance, 100.0 * met, met > chance ? "understate" : "overstate");
+        estimates.size(), 100.0 * chance, 100.0 * met);
   }
   return {};
 }
@@ -237,10 +237,11 @@ Advice advise(const Assessment& assessment, const Selection& selection, const Pr
   advice.source = are_refits ? "refits" : "draws from the covariance";
   if (advice.draws > 0) {
     const Replicates refits =
-        are_refits ? main.replicates
-                   : run_replicates(base.problem, base.fit,
-                                    {kCheckingRefits, Resample::kParametric, replicates.seed},
-                                    main.machine);
+        are_refits && replicates.count >= kCheckingRefits
+            ? main.replicates
+            : run_replicates(base.problem, base.fit,
+                             {kCheckingRefits, Resample::kParametric, replicates.seed},
+                             main.machine);
     advice.findings.doubt(chance_doubt(next_year, base.fit, draws,
                                        refitted_parameters(base.fit, refits),
                                        advice.options[0].years[0].chance_below, main.machine));
