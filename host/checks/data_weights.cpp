@@ -24,7 +24,6 @@ SampleWeights weights_of_sample(const Sheet& sheet, const Sheet::Rows& cells,
   double variances = 0.0;
   double squares = 0.0;
   double scaled_squares = 0.0;
-  double gap = 0.0;
   double second_moment = 0.0;
   for (const int cell : cells) {
     const double share = sheet.number(cell, "predicted");
@@ -34,12 +33,12 @@ SampleWeights weights_of_sample(const Sheet& sheet, const Sheet::Rows& cells,
     squares += excess * excess;
     const double residual = sheet.number(cell, "residual");
     if (std::isfinite(residual)) scaled_squares += residual * residual * share * (1.0 - share);
-    gap += place * excess;
     second_moment += place * place * share;
   }
   const double size = scaled_squares / squares;
   const double mean = sheet.weighted_mean(cells, class_column, "predicted");
   const double variance = second_moment / sheet.sum(cells, "predicted") - mean * mean;
+  const double gap = sheet.weighted_mean(cells, class_column, "observed") - mean;
   return {size, variances / squares, gap / std::sqrt(variance / size)};
 }
 
