@@ -28,14 +28,15 @@ void add_first_catch(const RuleReader& reader, const std::string& text, int firs
   plan.first_catches.push_back(reader.amount(parts.empty() ? text : parts.back()));
 }
 
-// Each of the two follows the other, unless both are given. AMAK has the curve beside B40.
+// Each of the two follows the other, unless both are given.
 void read_recruits_and_reference(Options& options, bool has_curve, ProjectionPlan& plan) {
   const RuleReader reader{options, "reference-point", has_curve};
   if (options.has(reader.option)) plan.reference = reader.biomass(options.text(reader.option, {}));
   const bool rests_on_curve = plan.reference.kind == Benchmark::Kind::kMsy ||
                               plan.reference.kind == Benchmark::Kind::kShareOfB0;
-  const std::string chosen =
-      options.choice("future-recruits", rests_on_curve ? "curve" : "mean", {"mean", "curve"});
+  const bool is_as_amak = has_curve && options.has("as-published") && options.flag("as-published");
+  const std::string chosen = options.choice(
+      "future-recruits", rests_on_curve || is_as_amak ? "curve" : "mean", {"mean", "curve"});
   if (chosen == "curve" && !has_curve)
     options.refuse("future-recruits", "the curve needs --model sca, and a first age above 0");
   plan.recruits = chosen == "curve" ? at_age::Recruits::kCurve : at_age::Recruits::kMean;
