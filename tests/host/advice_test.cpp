@@ -95,15 +95,118 @@ TEST_F(Advice, DrawnSablefishRecruitsHaveTheUsualMeanAndThePastSpread) {
               1e-8);
 }
 
-TEST_F(Advice, DrawsThatMissTheFitRaiseADoubt) {
-  succeed("--model sca --project 2");
-  EXPECT_THAT(read_file("out/run.json"), Not(HasSubstr("do not lie about the fit")));
-  const std::string real = GPUFISH_REFERENCE_DIR "/data/sablefish/two_sex";
-  if (!std::filesystem::exists(real + ".dat")) GTEST_SKIP() << "no real data";
-  succeed(fmt::format("--model sablefish --data {0}.dat --control {0}.ctl --project 2", real));
-  EXPECT_GT(decided("ABC", 2016, "ssb_lower"), decided("ABC", 2016, "ssb"));
-  EXPECT_THAT(read_file("out/run.json"), HasSubstr("understates the risk"));
-  EXPECT_THAT(read_file("out/report.html"), Not(HasSubstr("often miss the truth")));
+TEST_F(Advice, RecruitsAndTheReferencePointAgreeOrRaiseADoubt) {
+  const std::string call = "--project 60 --project-f F40 --model sca --edition 2019 --control " +
+                           case_file("b40-other-recruits/stock.ctl");
+  for (const auto& [options, unfished] : {std::pair{"", "B100"},
+                                          {" --future-recruits curve", "B0"},
+                                          {" --reference-point 0.4b0", "B0"}}) {
+    succeed(call + options);
+    EXPECT_NEAR(decided("no fishing", 2082, "ssb") / estimate(unfished, ""), 1.0, 1e-5);
+    EXPECT_NEAR(decided("F40", 2082, "reference_ssb") / estimate(unfished, ""), 0.4, 1e-9);
+    EXPECT_THAT(recorded("doubts"), Not(HasSubstr("reference_point")));
+  }
+  succeed(call);
+  EXPECT_NEAR(decided("F40", 2082, "ssb"), 1330.0, 0.5);
+  EXPECT_NEAR(decided("F40", 2082, "chance_below"), 0.55, 0.07);
+  for (const char* options : {" --future-recruits curve --reference-point B40", " --rule Fmsy",
+                              " --future-recruits curve --rule sloped:F40:B40"}) {
+    succeed(call + options);
+    EXPECT_THAT(recorded("doubts"), has_pattern("reference_point.*(3325.*1691|1691.*3325)"));
+  }
+}
+
+TEST_F(Advice, OptionsBeginAfterTheKnownCatches) {
+  succeed("--model sca --project 3 --project-f F40 --project-catch 100");
+  const double ssb = decided("catch 100", 2022, "ssb");
+  const double usual = decided("F40", 2023, "catch");
+  for (const char* known : {"--first-catch 100,100", "--project-catch 2021=100,2022=100,50"}) {
+    succeed(std::string("--model sca --project 3 --project-f F40 ") + known);
+    EXPECT_EQ(decided("F40", 2022, "ssb"), ssb);
+    EXPECT_NEAR(decided("no fishing", 2021, "catch_lower"), 100.0, 1e-6);
+    EXPECT_GT(decided("F40", 2023, "catch"), 1.2 * usual);
+  }
+}
+
+TEST_F(Advice, ASlopedRuleGoesByLastYearsSpawners) {
+  succeed("--model sca --project 2 --rule sloped:0.3:2000:500,sloped:0.3:3000:2000");
+  EXPECT_NEAR(decided("sloped:0.3:2000:500", 2021, "F"),
+              0.3 * (estimate("ssb", "2020") - 500) / 1500, 1e-9);
+  EXPECT_NEAR(decided("sloped:0.3:2000:500", 2022, "F"),
+              0.3 * (decided("sloped:0.3:2000:500", 2021, "ssb") - 500) / 1500, 1e-9);
+  EXPECT_EQ(decided("sloped:0.3:3000:2000", 2021, "catch"), 0.0);
+}
+
+// In a long sum of lognormal recruits, a correlation r multiplies the variance by up to
+// (1+r)/(1-r).
+TEST_F(Advice, CorrelatedRecruitsWidenTheLaterYears) {
+  const auto log_width = [](const std::string& correlation) {
+    succeed("--model sca --project 30 --no-report --recruit-correlation " + correlation);
+    return std::log(decided("no fishing", 2050, "ssb_upper") /
+                    decided("no fishing", 2050, "ssb_lower"));
+  };
+  EXPECT_NEAR(log_width("0.5") / log_width("0"), 1.5, 0.23);
+}
+
+TEST_F(Advice, ThePrintedTableHasMediansAndTheKobePlotTheChosenPoint) {
+  const Outcome outcome = succeed("--model sca --project 9 --project-f F40 --reference-point B35");
+  EXPECT_THAT(outcome.out,
+              has_pattern(fmt::format(
+                  "F40 +{:.0f} +{:.0f} +{:.0f} ", decided("F40", 2021, "catch_median"),
+                  decided("F40", 2029, "catch_median"), decided("F40", 2029, "ssb_median"))));
+  EXPECT_THAT(read_file("out/figure_kobe.svg"), HasSubstr("over B35"));
+  EXPECT_THAT(read_file("out/figure_kobe.svg"), HasSubstr("over F35"));
+  const double f35 = estimate("F35", "");
+  EXPECT_NEAR(number(recorded("reference_F")), f35, 1e-9);
+  succeed(fmt::format("--model sca --project 1 --reference-point {}", 0.35 * estimate("B100", "")));
+  EXPECT_NEAR(number(recorded("reference_F")), f35, 1e-7);
+}
+
+TEST_F(RealData, DrawsLieAboutTheFitAndABiasedFitsChancesAreDoubted) {
+  const std::string sablefish = reference_file("data/sablefish/two_sex");
+  const auto first_row = [](const std::string& call) {
+    succeed(call + " --project 1 --no-report");
+    const Row row = read_rows("out/decision.csv").at(0);
+    EXPECT_NEAR(number(row.at("ssb_median")) / number(row.at("ssb")), 1.0, 0.01) << call;
+    return row;
+  };
+  const std::string call =
+      fmt::format("--model sablefish --data {0}.dat --control {0}.ctl", sablefish);
+  // The posterior's interval is 1562 to 1920.
+  EXPECT_NEAR(number(first_row(call).at("ssb_upper")), 1920.0, 40.0);
+  first_row(call + " --replicates 100");
+  first_row("--model sca --edition 2022 --control " +
+            reference_file("data/jack_mackerel/jm2007.ctl"));
+  EXPECT_THAT(recorded("doubts"), HasSubstr("stated as 10% came true"));
+}
+
+TEST_F(Advice, DataWeightsFollowTheirDefinitions) {
+  succeed("--model sca");
+  const Row which{{"series", "age_index"}, {"fleet", "survey"}};
+  std::map<std::string, std::array<double, 6>> sums;  // by year
+  const std::vector<Row> cells = where(read_rows("out/residuals.csv"), which);
+  for (const Row& cell : cells) {
+    const double age = number(cell.at("age"));
+    const double seen = number(cell.at("observed"));
+    const double share = number(cell.at("predicted"));
+    const std::array terms{
+        age * seen, age * share, age * age * share, share * (1 - share), std::pow(seen - share, 2),
+        share};
+    std::array<double, 6>& own = sums[cell.at("year")];
+    std::ranges::transform(own, terms, own.begin(), std::plus());
+  }
+  std::vector<double> gaps;
+  std::vector<double> inverses;
+  for (const auto& [year, x] : sums) {
+    const double mean = x[1] / x[5];
+    gaps.push_back((x[0] - mean) / std::sqrt((x[2] / x[5] - mean * mean) / 80.0));
+    inverses.push_back(x[4] / x[3]);
+  }
+  const Row found = where(read_rows("out/data_weights.csv"), which).at(0);
+  EXPECT_NEAR(number(found.at("sample_size")), 80.0, 1e-6);
+  EXPECT_NEAR(number(found.at("francis_weight")), 1.0 / variance_of(gaps), 1e-6);
+  EXPECT_NEAR(number(found.at("effective_sample_size")), 1.0 / mean_of(inverses), 1e-6);
+  EXPECT_NEAR(number(found.at("sdnr")), std::sqrt(variance_of(column(cells, "residual"))), 1e-8);
 }
 
 TEST_F(Advice, WhatCannotBeProjectedIsRefused) {
@@ -111,6 +214,9 @@ TEST_F(Advice, WhatCannotBeProjectedIsRefused) {
   expect_refusal("--model sca --project-f 0.2", {"--project-f", "needs --project"});
   expect_refusal("--model sablefish --project 5 --project-f Fmsy", {"Fmsy", "F40"});
   expect_refusal("--model sca --project 5 --reference-point B140", {"B140", "B40 or Bmsy"});
+  expect_refusal("--model sablefish --project 5 --future-recruits curve", {"--model sca"});
+  expect_refusal("--model sca --project 5 --rule index:survey", {"gpufit manage"});
+  expect_refusal("--model sca --project 1 --first-catch 5,5", {"more catches than"});
   expect_refusal("--model sca --project 5 --replicates 4 --shard 0/2", {"--shard"});
 }
 

@@ -184,7 +184,7 @@ TEST_F(AmakFiles, TheRunFilesOfGrowthAndSablefishNameTheirData) {
 }
 
 TEST_F(AmakFiles, TheReportForRAgreesWithTheEstimatesAndTheData) {
-  succeed("--admb amak --project 5" + long_);
+  succeed("--admb amak --project 5 --future-recruits curve" + long_);
   const auto ssb = block("amak.rep", "SSB");
   EXPECT_EQ(ssb.front()[0], 1996 - 8 - 1 - 1);
   const std::vector<double>& last = ssb[ssb.size() - 2];

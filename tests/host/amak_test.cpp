@@ -138,7 +138,7 @@ TEST_P(Amak, MatchesAdmbAtTheProbe) {
 
 TEST_P(Amak, FindsAdmbsOptimumAndStandardErrors) {
   succeed("--model sca --edition " + std::to_string(edition()) + " --control " + stem() +
-          ".ctl --project 20");
+          ".ctl --project 20 --future-recruits curve");
   const auto fitted = read_rows("out/estimates.csv");
   const Values ours = values_of(fitted, "estimate");
   const Values errors = values_of(fitted, "se");

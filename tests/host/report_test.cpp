@@ -55,7 +55,7 @@ TEST_F(Report, DrawsTheEstimatesWhereTheAxisSays) {
 }
 
 TEST_F(Report, DrawsAStocksStatusRecruitsAndAdvice) {
-  succeed("--model sca --project 3");
+  succeed("--model sca --project 3 --reference-point Bmsy");
   const auto estimates = read_rows("out/estimates.csv");
   const auto of = [&](const char* name) {
     return column(where(estimates, {{"quantity", name}}), "estimate");
