@@ -34,6 +34,8 @@ Rscript "$2/tests/r/same_tables.R" "$1" "$2/data/examples/trout.csv"
   echo 'captures <- read.csv("made/captures.csv"); options(browser = function(url) NULL)'
   sed -n '/^    library(gpufit/,/^$/p' "$2/docs/r-and-python.md"
   sed -n "s/^    Rscript -e '\(.*\)'$/\1/p" "$2/README.md"
+  # shellcheck disable=SC2016
+  sed -n '/^```r$/,/^```$/{/^`/!p}' "$2/docs/management.md"
   sed -n 's/^    draws <- .*/if (requireNamespace("posterior")) print(dim({&}))/p' "$2/docs/studies.md"
 } >manual.R
 test "$(wc -l <manual.R)" -gt 10

@@ -40,3 +40,4 @@ resumes 500 retro --model asmr3 --replicates 8000 --peels 4
 resumes 1 profile --model integrated --data fish/captures.csv --parameter mortality --points 20
 resumes 1 assess --data fish/captures.csv --adult-length 200
 resumes 200 mcmc --model sca --iterations 1500
+resumes 10 manage --model sca --rule F40,F30 --trials 1500 --years 8 --draws --write-trial 3

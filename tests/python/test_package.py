@@ -165,3 +165,26 @@ def test_the_manuals_python_runs(capsys):
     Path("captures.csv").write_bytes(TROUT.read_bytes())
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], {})
     assert "sound" in capsys.readouterr().out
+
+
+def test_a_function_can_be_a_harvest_rule():
+    years = []
+
+    def sloped(known):
+        years.append((set(known.year), len(known)))
+        return {"F": known.F40 * (known.ssb / known.reference_ssb).clip(upper=1)}
+
+    rules = ["sloped:F40:B40", sloped, {"steady": lambda known: 250}]
+    rows = gf.manage(model="sca", rule=rules, years=3, trials=20).performance
+    assert list(rows.rule) == ["sloped:F40:B40", "sloped", "steady"]
+    assert list(rows.mean_catch[1:]) == pytest.approx([rows.mean_catch[0], 250], rel=1e-6)
+    assert years == [({2021}, 20), ({2022}, 20), ({2023}, 20)]
+
+
+def test_a_rules_own_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        gf.manage(model="sca", rule=lambda known: 1 / 0, perfect=True)
+    with pytest.raises(gf.InputError, match="gave -1 for trial 1"):
+        gf.manage(model="sca", rule=lambda known: -1, perfect=True)
+    with pytest.raises(TypeError, match="must return catches"):
+        gf.manage(model="sca", rule=lambda known: None, perfect=True)

@@ -46,6 +46,21 @@ stopifnot(
   is.null(gpufit(model = "cjs", dry_run = TRUE))
 )
 
+# A function can be a harvest rule, and its own error reaches the caller.
+manage <- function(rule) {
+  gpufit(model = "sca", command = "manage", rule = rule, years = 3, trials = 20, threads = 2)
+}
+sloped <- function(x) list(F = x$F40 * pmin(1, x$ssb / x$reference_ssb))
+managed <- manage(list("sloped:F40:B40", mine = sloped, function(x) 250))
+catches <- managed$performance$mean_catch
+stopifnot(
+  identical(managed$performance$rule, c("sloped:F40:B40", "mine", "own")),
+  abs(catches[2] / catches[1] - 1) < 1e-6, catches[3] == 250,
+  any(grepl("mine", capture.output(print(managed)))),
+  identical(tryCatch(manage(function(x) stop("its own")), error = conditionMessage), "its own"),
+  grepl("gave NA for trial 1", error_of(manage(function(x) NA_real_)))
+)
+
 # Ctrl-C stops a run of many minutes, and the next one works.
 if (.Platform$OS.type == "unix") {
   system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
