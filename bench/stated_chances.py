@@ -1,0 +1,129 @@
+#!/usr/bin/env python3
+"""Tests the chances of the decision table on known truths.
+
+    bench/stated_chances.py [--stocks N] [--gpufit PROGRAM] -- OPTIONS OF A MODEL
+
+Each stock is a management trial under a steady catch. Its first ten years of data are written to
+files, and an ordinary fit to them projects that catch for ten more, whose truth is known. The
+reference point is the stocks' median true spawning biomass in the first of those years. It exits
+with 1 if the chances that came with no doubt are missed by over three Monte Carlo errors.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import math
+import statistics
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+YEARS = 10
+Row = dict[str, str]
+
+
+@dataclass
+class Stock:
+    truth: list[float]
+    stated: list[Row]
+    is_doubted: bool
+
+
+def rows_of(path: Path) -> list[Row]:
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+class Trials:
+    def __init__(self, program: Path, model: list[str], folder: Path) -> None:
+        self.program, self.model, self.folder = program, model, folder
+        out = self.run("catch", "--project=10", "--project-f=F50", *model)
+        self.catch = rows_of(out / "decision.csv")[-1]["catch"]
+
+    def run(self, name: str, *words: str) -> Path:
+        out = self.folder / name
+        call = [str(self.program), *words, "--threads=1", "--no-report", f"--out={out}"]
+        done = subprocess.run(call, capture_output=True, text=True)
+        if done.returncode == 1:
+            raise SystemExit(done.stderr)
+        return out
+
+    def manage(self, seed: int, *words: str) -> Path:
+        rule = f"--rule=catch:{self.catch}"
+        return self.run(
+            str(seed), "manage", *self.model, rule, "--trials=1", f"--seed={seed}", *words
+        )
+
+    def truth(self, seed: int) -> list[float]:
+        out = self.manage(seed, f"--years={2 * YEARS}", "--perfect")
+        return [float(row["ssb"]) for row in rows_of(out / "single_trials.csv")[YEARS:]]
+
+    def stock(self, seed: int, truth: list[float], reference: float) -> Stock:
+        data = self.manage(seed, f"--years={YEARS}", f"--assess-every={YEARS}", "--write-trial=1")
+        model = [word for word in self.model if not word.startswith(("--data", "--control"))]
+        model += [f"--data={data}/trial_1_case_1.dat", f"--control={data}/trial_1_case_1.ctl"]
+        future = [f"--project={YEARS}", f"--project-catch={self.catch}", f"--seed={seed + 1}"]
+        out = self.run(f"{seed}/fit", *model, *future, f"--reference-point={reference}")
+        record = json.loads((out / "run.json").read_text())
+        is_doubted = record["verdict"] == "failed" or any(
+            doubt["check"] == "projection" for doubt in record["doubts"]
+        )
+        return Stock(truth, rows_of(out / "decision.csv")[-YEARS:], is_doubted)
+
+
+def compare(events: list[tuple[float, bool]]) -> tuple[str, float]:
+    """The mean stated chance and the share that came true, and their gap in Monte Carlo errors."""
+    stated = sum(chance for chance, _ in events)
+    met = sum(came for _, came in events)
+    se = math.sqrt(sum(chance * (1 - chance) for chance, _ in events) + 0.25)
+    count = len(events)
+    return f"{met / count:.0%} of {stated / count:.0%}", (met - stated) / se
+
+
+def tell(name: str, stocks: list[Stock], reference: float) -> float:
+    """Prints a row for each of three years, and returns the largest gap."""
+    worst = 0.0
+    for year in (0, 4, 9) if stocks else ():
+        known = [(stock.truth[year], stock.stated[year]) for stock in stocks]
+        results = [compare([(float(row["chance_below"]), ssb < reference) for ssb, row in known])]
+        for chance, column in ((0.025, "ssb_lower"), (0.5, "ssb_median"), (0.975, "ssb_upper")):
+            results.append(compare([(chance, ssb < float(row[column])) for ssb, row in known]))
+        gap = max(abs(z) for _, z in results)
+        worst = max(worst, gap)
+        cells = " | ".join(text for text, _ in results)
+        print(f"| {name} | {len(stocks)} | {year + 1} | {cells} | {gap:.1f} |")
+    return worst
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--gpufit", type=Path, default=Path(__file__).parent.parent / "build/gpufit"
+    )
+    parser.add_argument("--stocks", type=int, default=300)
+    parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("model", nargs="+", help="each in the form --name=value")
+    arguments = parser.parse_args()
+    # Each stock's fit draws from the seed after its own.
+    seeds = [arguments.first_seed + 2 * i for i in range(arguments.stocks)]
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        trials = Trials(arguments.gpufit, arguments.model, Path(folder))
+        truths = list(pool.map(trials.truth, seeds))
+        reference = statistics.median(truth[0] for truth in truths)
+        stocks = list(pool.map(trials.stock, seeds, truths, [reference] * len(seeds)))
+    stocks = [stock for stock in stocks if stock.stated[0]["chance_below"] != "NA"]
+    print(f"{len(seeds) - len(stocks)} fits stated no chances")
+    print(
+        "| doubt | stocks | year | below the reference | the lower limit | median | upper | gap |"
+    )
+    tell("raised", [stock for stock in stocks if stock.is_doubted], reference)
+    return int(tell("none", [stock for stock in stocks if not stock.is_doubted], reference) > 3)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
