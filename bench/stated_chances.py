@@ -5,8 +5,8 @@
 
 Each stock is a management trial under a steady catch. Its first ten years of data are written to
 files, and an ordinary fit to them projects that catch for ten more, whose truth is known. The
-reference point is the stocks' median true spawning biomass in the first of those years. It exits
-with 1 if the chances that came with no doubt are missed by over three Monte Carlo errors.
+reference point is the stock's last estimated spawning biomass, so that its chances are seldom near
+0 or 1. It exits with 1 if those without a doubt are missed by over three Monte Carlo errors.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ import argparse
 import csv
 import json
 import math
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -30,6 +29,7 @@ Row = dict[str, str]
 @dataclass
 class Stock:
     truth: list[float]
+    reference: float
     stated: list[Row]
     is_doubted: bool
 
@@ -63,8 +63,10 @@ class Trials:
         out = self.manage(seed, f"--years={2 * YEARS}", "--perfect")
         return [float(row["ssb"]) for row in rows_of(out / "single_trials.csv")[YEARS:]]
 
-    def stock(self, seed: int, truth: list[float], reference: float) -> Stock:
+    def stock(self, seed: int) -> Stock:
+        truth = self.truth(seed)
         data = self.manage(seed, f"--years={YEARS}", f"--assess-every={YEARS}", "--write-trial=1")
+        reference = rows_of(data / "single_trials.csv")[-1]["estimated_ssb"].replace("NA", "0")
         model = [word for word in self.model if not word.startswith(("--data", "--control"))]
         model += [f"--data={data}/trial_1_case_1.dat", f"--control={data}/trial_1_case_1.ctl"]
         future = [f"--project={YEARS}", f"--project-catch={self.catch}", f"--seed={seed + 1}"]
@@ -73,7 +75,7 @@ class Trials:
         is_doubted = record["verdict"] == "failed" or any(
             doubt["check"] == "projection" for doubt in record["doubts"]
         )
-        return Stock(truth, rows_of(out / "decision.csv")[-YEARS:], is_doubted)
+        return Stock(truth, float(reference), rows_of(out / "decision.csv")[-YEARS:], is_doubted)
 
 
 def compare(events: list[tuple[float, bool]]) -> tuple[str, float]:
@@ -82,15 +84,17 @@ def compare(events: list[tuple[float, bool]]) -> tuple[str, float]:
     met = sum(came for _, came in events)
     se = math.sqrt(sum(chance * (1 - chance) for chance, _ in events) + 0.25)
     count = len(events)
-    return f"{met / count:.0%} of {stated / count:.0%}", (met - stated) / se
+    return f"{met / count:.1%} of {stated / count:.1%}", (met - stated) / se
 
 
-def tell(name: str, stocks: list[Stock], reference: float) -> float:
+def tell(name: str, stocks: list[Stock]) -> float:
     """Prints a row for each of three years, and returns the largest gap."""
     worst = 0.0
     for year in (0, 4, 9) if stocks else ():
         known = [(stock.truth[year], stock.stated[year]) for stock in stocks]
-        results = [compare([(float(row["chance_below"]), ssb < reference) for ssb, row in known])]
+        chances = [float(row["chance_below"]) for _, row in known]
+        below = [stock.truth[year] < stock.reference for stock in stocks]
+        results = [compare(list(zip(chances, below, strict=True)))]
         for chance, column in ((0.025, "ssb_lower"), (0.5, "ssb_median"), (0.975, "ssb_upper")):
             results.append(compare([(chance, ssb < float(row[column])) for ssb, row in known]))
         gap = max(abs(z) for _, z in results)
@@ -113,16 +117,14 @@ def main() -> int:
     seeds = [arguments.first_seed + 2 * i for i in range(arguments.stocks)]
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         trials = Trials(arguments.gpufit, arguments.model, Path(folder))
-        truths = list(pool.map(trials.truth, seeds))
-        reference = statistics.median(truth[0] for truth in truths)
-        stocks = list(pool.map(trials.stock, seeds, truths, [reference] * len(seeds)))
+        stocks = list(pool.map(trials.stock, seeds))
     stocks = [stock for stock in stocks if stock.stated[0]["chance_below"] != "NA"]
     print(f"{len(seeds) - len(stocks)} fits stated no chances")
     print(
         "| doubt | stocks | year | below the reference | the lower limit | median | upper | gap |"
     )
-    tell("raised", [stock for stock in stocks if stock.is_doubted], reference)
-    return int(tell("none", [stock for stock in stocks if not stock.is_doubted], reference) > 3)
+    tell("raised", [stock for stock in stocks if stock.is_doubted])
+    return int(tell("none", [stock for stock in stocks if not stock.is_doubted]) > 3)
 
 
 if __name__ == "__main__":

@@ -14,19 +14,6 @@ namespace {
 
 constexpr double kTolerableShare = 0.05;
 
-// Of those that converged. A parameter without an estimate stays where the fit's search left it.
-DrawTable refitted_parameters(const Fit& fit, const Replicates& refits) {
-  DrawTable draws(fit.parameters.size());
-  for (std::size_t i = 0; i < draws.size(); ++i) {
-    for (std::size_t r = 0; r < refits.fits.size(); ++r) {
-      const double value = refits.values[i][r];
-      if (succeeded(refits.fits[r].status))
-        draws[i].push_back(std::isnan(value) ? fit.parameters[i] : value);
-    }
-  }
-  return draws;
-}
-
 // Refits only measure the fit's error, so they are moved to lie about it. Their bias would
 // otherwise count twice.
 DrawTable about_the_fit(const BaseFit& base, DrawTable refits) {
@@ -82,44 +69,6 @@ void warn_of_short_catch(Findings& findings, const std::string& name,
   findings.warn(
       fmt::format("{} cannot be taken in {}{:.0f}% of the draws, even at the highest F, of {:g}",
                   name, when, 100.0 * capped, at_age::kHighestProjectedLevel));
-}
-
-// The fit is the truth of its refits. Each would state its own error by the draws' spread, and so
-// its chances are met only if the refits' errors have that spread, about 0.
-std::optional<Doubt> chance_doubt(const Problem& next_year, const Fit& fit, const DrawTable& draws,
-                                  const DrawTable& refits, double first_chance,
-                                  const Machine& machine) {
-  constexpr double kToleratedMiss = 0.5;  // in standard errors, as for the bias of a TMB model
-  constexpr double kToleratedBias = 0.05;
-  const auto log_status = [&](const DrawTable& points) {
-    const DrawTable outputs = without_deviations(next_year, points, machine);
-    std::vector<double> logs;
-    for (std::size_t r = 0; r < points[0].size(); ++r)
-      logs.push_back(std::log(outputs[1][r] / positive_or_one(outputs.back()[r])));
-    return without_missing(logs);
-  };
-  const std::vector<double> truth = log_status(one_draw(fit.parameters));
-  std::vector<double> stated = log_status(draws);
-  const std::vector<double> estimates = log_status(refits);
-  if (truth.empty() || stated.empty() || estimates.empty()) return {};
-  // A small bias is of no account to a stock that is far from its reference point.
-  const bool is_near = first_chance > 0.01 && first_chance < 0.99;
-  if (!is_near && std::abs(mean_of(estimates) - truth[0]) < kToleratedBias) return {};
-  for (const double chance : {0.1, 0.5, 0.9}) {
-    const double below = quantile_of(stated, chance) - truth[0];
-    const double met = share_of(estimates, [&](double own) { return truth[0] < own + below; });
-    if (std::abs(normal_quantile(std::clamp(met, 0.001, 0.999)) - normal_quantile(chance)) <=
-        kToleratedMiss)
-      continue;
-    return Doubt::of(
-        "projection",
-        "in {} refits to data drawn from the fit, a first year's chance of being below "
-        "that was stated as {:.0f}% came true in {:.0f}%. So the decision table's chances "
-        "may be off, above all in its first years. gpufit manage allows for the "
-        "assessment's error",
-        estimates.size(), 100.0 * chance, 100.0 * met);
-  }
-  return {};
 }
 
 void check_future(Advice& advice, const StockModel& model, const Fit& fit,
@@ -220,7 +169,6 @@ std::vector<Estimate> Advice::estimates() const {
 
 Advice advise(const Assessment& assessment, const Selection& selection, const ProjectionPlan& plan,
               const Assessed& main, const ReplicatePlan& replicates) {
-  constexpr int kCheckingRefits = 200;
   const BaseFit& base = main.base;
   const bool has_own = replicates.count > 0;
   const bool are_refits = has_own && replicates.resample != Resample::kCovariance;
@@ -235,17 +183,6 @@ Advice advise(const Assessment& assessment, const Selection& selection, const Pr
   draws = Centring(next_year, base, draws, main.machine).moved(draws);
   Advice advice = advice_from(assessment, selection, plan, main, draws, replicates.seed);
   advice.source = are_refits ? "refits" : "draws from the covariance";
-  if (advice.draws > 0) {
-    const Replicates refits =
-        are_refits && replicates.count >= kCheckingRefits
-            ? main.replicates
-            : run_replicates(base.problem, base.fit,
-                             {kCheckingRefits, Resample::kParametric, replicates.seed},
-                             main.machine);
-    advice.findings.doubt(chance_doubt(next_year, base.fit, draws,
-                                       refitted_parameters(base.fit, refits),
-                                       advice.options[0].years[0].chance_below, main.machine));
-  }
   if (has_own) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
   return advice;
 }

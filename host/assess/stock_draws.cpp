@@ -44,6 +44,18 @@ DrawTable NormalDraws::table(int count, const Machine& machine, int first_number
   return draws;
 }
 
+DrawTable refitted_parameters(const Fit& fit, const Replicates& refits) {
+  DrawTable draws(fit.parameters.size());
+  for (std::size_t i = 0; i < draws.size(); ++i) {
+    for (std::size_t r = 0; r < refits.fits.size(); ++r) {
+      const double value = refits.values[i][r];
+      if (succeeded(refits.fits[r].status))
+        draws[i].push_back(std::isnan(value) ? fit.parameters[i] : value);
+    }
+  }
+  return draws;
+}
+
 Problem next_year_problem(const Assessment& assessment, const Selection& selection,
                           const at_age::Benchmark& reference) {
   return assessment

@@ -30,6 +30,9 @@ inline bool can_be_drawn(const Fit& fit) {
   return fit.positive_definite() && has_estimates(fit.status);
 }
 
+// Of those that converged. A parameter without an estimate stays where the fit's search left it.
+DrawTable refitted_parameters(const Fit& fit, const Replicates& refits);
+
 // A projection of one year. Its output 1 is the spawning biomass, and its last the reference point.
 Problem next_year_problem(const Assessment& assessment, const Selection& selection,
                           const at_age::Benchmark& reference);

@@ -4,6 +4,7 @@
 #include "host/commands/commands.hpp"
 #include "host/commands/sharding.hpp"
 #include "host/engine/data_sets.hpp"
+#include "host/management/chance_checks.hpp"
 #include "host/results/results.hpp"
 #include "host/studies/scores.hpp"
 
@@ -109,7 +110,11 @@ int fit_command(Run& run) {
                replicates.count);
   }
   std::optional<Advice> advice;
-  if (projection) advice = advise(*assessment, selection, *projection, main, replicates);
+  if (projection) {
+    advice = advise(*assessment, selection, *projection, main, replicates);
+    advice->findings.doubt(
+        chance_doubt({*assessment, selection, plan, main}, *projection, *advice));
+  }
   conclude_fit(run, main, replicates, keep_draws, advice);
   report_default_scores(run, main, replicates);
   return run.finish();

@@ -177,7 +177,8 @@ TEST_F(RealData, DrawsLieAboutTheFitAndABiasedFitsChancesAreDoubted) {
   first_row(call + " --replicates 100");
   first_row("--model sca --edition 2022 --control " +
             reference_file("data/jack_mackerel/jm2007.ctl"));
-  EXPECT_THAT(recorded("doubts"), HasSubstr("stated as 10% came true"));
+  EXPECT_THAT(recorded("doubts"),
+              has_pattern("projection.*drawn from the fit put the stock [12].% too high"));
 }
 
 TEST_F(Advice, DataWeightsFollowTheirDefinitions) {
