@@ -107,8 +107,8 @@ void Assessor::link(Stage& stage, int years, const Problem& before) const {
 
 // A year without a catch has no rate to estimate. It is held so low as to be none, but in the
 // fisheries' usual shares, which reference points need.
-void Assessor::set_start(const Stage& stage, const Evidence& trial, std::span<const double> shift,
-                         Start& start) const {
+void Assessor::set_start(const Stage& stage, const TrialHistory& trial,
+                         std::span<const double> shift, Start& start) const {
   constexpr double kLogOfNone = -30.0;
   for (std::size_t i = 0; i < start.point.size(); ++i) {
     if (stage.earlier[i] >= 0) start.point[i] = trial.parameters[stage.earlier[i]];
@@ -125,7 +125,7 @@ void Assessor::set_start(const Stage& stage, const Evidence& trial, std::span<co
     start.point[i] = std::clamp(start.point[i] + shift[i], start.lower[i], start.upper[i]);
 }
 
-RefitGuide Assessor::guide(int years, const Evidence& pilot, Fit& curvature,
+RefitGuide Assessor::guide(int years, const TrialHistory& pilot, Fit& curvature,
                            const Machine& machine) const {
   const Stage& stage = stages_.at(years);
   const std::vector<double> data = model_.data_with(std::span(pilot.data).first(years));
@@ -152,7 +152,7 @@ RefitGuide Assessor::guide(int years, const Evidence& pilot, Fit& curvature,
 }
 
 std::vector<Refit> Assessor::refit(int years, std::size_t rule, const RefitGuide& guide,
-                                   std::span<Evidence* const> trials,
+                                   std::span<TrialHistory* const> trials,
                                    const Machine& machine) const {
   FitJob job = guide.job;
   const Stage& stage = stages_.at(years);

@@ -7,7 +7,7 @@
 namespace gpufish {
 
 // All that a trial's managers have to go on.
-struct Evidence {
+struct TrialHistory {
   std::vector<at_age::YearOfData> data;
   std::vector<double> levels;      // of fishing, as they seemed at the time
   std::vector<double> parameters;  // of the last refit; if it failed, where it began
@@ -34,15 +34,16 @@ class Assessor {
 
   // From the real data.
   const at_age::Outlook<double>& first_outlook() const { return first_outlook_; }
-  Evidence first_evidence() const { return {.parameters = base_.fit.parameters}; }
+  TrialHistory first_history() const { return {.parameters = base_.fit.parameters}; }
 
   // For refits to so many new years, from a fit to this one trial. `curvature` is that of its last
   // guide, or the base fit, and is updated.
-  RefitGuide guide(int years, const Evidence& pilot, Fit& curvature, const Machine& machine) const;
+  RefitGuide guide(int years, const TrialHistory& pilot, Fit& curvature,
+                   const Machine& machine) const;
   const Fit& base_fit() const { return base_.fit; }
   // All in one batch, each from its own last fit. It updates their parameters.
   std::vector<Refit> refit(int years, std::size_t rule, const RefitGuide& guide,
-                           std::span<Evidence* const> trials, const Machine& machine) const;
+                           std::span<TrialHistory* const> trials, const Machine& machine) const;
 
  private:
   struct Stage {
@@ -54,7 +55,7 @@ class Assessor {
 
   Stage record(int years) const;
   void link(Stage& stage, int years, const Problem& before) const;
-  void set_start(const Stage& stage, const Evidence& trial, std::span<const double> shift,
+  void set_start(const Stage& stage, const TrialHistory& trial, std::span<const double> shift,
                  Start& start) const;
 
   const StockModel& model_;

@@ -30,12 +30,12 @@ class TrialBlock {
       Trial& trial = trials_.emplace_back(
           Trial{std::move(stock),
                 {loop.plan.seed, first + static_cast<int>(trials_.size()), !future_.drawn},
-                {.evidence = loop.assessor.first_evidence(),
+                {.history = loop.assessor.first_history(),
                  .belief = loop.assessor.first_outlook(),
                  .advice = loop.schedule.last_catch()}});
       if (loop.plan.shortcut) trial.manager.belief = with_error(trial, trial.stock.now, -1);
       managers_.push_back(&trial.manager);
-      evidence_.push_back(&trial.manager.evidence);
+      histories_.push_back(&trial.manager.history);
     }
   }
 
@@ -52,7 +52,7 @@ class TrialBlock {
 
   const std::vector<TrialYear>& results() const { return results_; }
   std::vector<at_age::YearOfData> last_refitted_data(int trial) const {
-    const std::vector<at_age::YearOfData>& data = evidence_[trial - first_]->data;
+    const std::vector<at_age::YearOfData>& data = histories_[trial - first_]->data;
     return {data.begin(), data.begin() + (guides_.empty() ? 0 : guides_.rbegin()->first)};
   }
 
@@ -98,9 +98,9 @@ class TrialBlock {
     const double wanted = row.advice * error * (1.0 + loop_.truth.unreported);
     row.f = stock.level_for(wanted);
     row.caught = row.f < at_age::kHighestProjectedLevel ? wanted : stock.catch_at(row.f);
-    trial.manager.evidence.data.push_back(
+    trial.manager.history.data.push_back(
         loop_.stocks.observe(trial.stock, row.f, year, loop_.truth, trial.noise, refits()));
-    if (refits()) trial.manager.evidence.fish.push_back(stock.fish);
+    if (refits()) trial.manager.history.fish.push_back(stock.fish);
     row.ssb = stock.pass_year(row.f);
     row.reference = stock.reference;
     trial.manager.pass_year(row.caught / (1.0 + loop_.truth.unreported));
@@ -122,9 +122,9 @@ class TrialBlock {
     }
     if (!refits()) return;
     if (is_pilot_)
-      guides_[years] = loop_.assessor.guide(years, *evidence_[0], curvature_, machine_);
-    std::vector<Refit> fits =
-        loop_.assessor.refit(years, loop_.control.number(), guides_.at(years), evidence_, machine_);
+      guides_[years] = loop_.assessor.guide(years, *histories_[0], curvature_, machine_);
+    std::vector<Refit> fits = loop_.assessor.refit(years, loop_.control.number(), guides_.at(years),
+                                                   histories_, machine_);
     each_trial([&](std::size_t i) {
       result(i, years - 1).objective = fits[i].summary.objective;
       result(i, years - 1).status = static_cast<double>(fits[i].summary.status);
@@ -143,7 +143,7 @@ class TrialBlock {
   Fit curvature_;  // of the pilot
   std::vector<Trial> trials_;
   std::vector<Manager*> managers_;  // and these, of each trial
-  std::vector<Evidence*> evidence_;
+  std::vector<TrialHistory*> histories_;
   std::vector<TrialYear> results_;
 };
 

@@ -26,7 +26,7 @@ void Manager::believe(at_age::Outlook<double> assessed, std::size_t years) {
 
 void Manager::pass_year(double reported_catch) {
   reported.push_back(reported_catch);
-  belief.pass_year(evidence.levels.emplace_back(belief.level_for(reported_catch)));
+  belief.pass_year(history.levels.emplace_back(belief.level_for(reported_catch)));
 }
 
 HarvestControl::HarvestControl(const ManagementPlan& plan, const Schedule& schedule,
@@ -42,11 +42,11 @@ bool HarvestControl::needs_assessments() const {
   return rule().kind != RuleKind::kCatch && rule().kind != RuleKind::kIndex;
 }
 
-double HarvestControl::recent_index(std::size_t series, const Evidence& evidence, int year,
+double HarvestControl::recent_index(std::size_t series, const TrialHistory& history, int year,
                                     std::size_t few) const {
   std::vector<double> values = schedule_.series()[series].values;
   for (int y = 0; y < year - plan_.data_lag; ++y)
-    std::ranges::copy(evidence.data[y][series], std::back_inserter(values));
+    std::ranges::copy(history.data[y][series], std::back_inserter(values));
   return mean_of(std::span(values).last(std::min(few, values.size())));
 }
 
@@ -56,9 +56,9 @@ double HarvestControl::wanted(const Manager& manager, int year, double scale) co
   if (rule().kind != RuleKind::kIndex)
     return catch_at_rate(manager.belief,
                          scale * manager.belief.level_by(manager.belief.controls[number_]));
-  const double now = recent_index(index_, manager.evidence, year, kIndexValuesPooled);
+  const double now = recent_index(index_, manager.history, year, kIndexValuesPooled);
   return scale * (rule().amount.name.empty() ? schedule_.last_catch() : amount) *
-         std::max(0.0, now) / recent_index(index_, manager.evidence, 0, kIndexValuesPooled);
+         std::max(0.0, now) / recent_index(index_, manager.history, 0, kIndexValuesPooled);
 }
 
 OwnAdvice HarvestControl::ask_user(std::span<Manager* const> managers, int first_trial,
@@ -75,7 +75,7 @@ OwnAdvice HarvestControl::ask_user(std::span<Manager* const> managers, int first
     known.add(belief.spawners.back()).add(belief.reference).add(belief.controls[number_].amount);
     known.add(manager->advice).add(manager->has_failed ? 0 : 1);
     for (const std::size_t series : indices)
-      known.add(recent_index(series, manager->evidence, year, 1));
+      known.add(recent_index(series, manager->history, year, 1));
     known.end_row();
   }
   OwnAdvice advice = plan_.own_rule(rule().name, known);

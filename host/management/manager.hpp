@@ -6,7 +6,7 @@
 namespace gpufish {
 
 struct Manager {
-  Evidence evidence;
+  TrialHistory history;
   at_age::Outlook<double> belief;  // the last assessment, carried on by the reported catches
   std::vector<double> reported;    // by year
   double advice = 0.0;
@@ -35,7 +35,7 @@ class HarvestControl {
  private:
   double wanted(const Manager& manager, int year, double scale) const;
   // Of its last few values, real or simulated, that have reached the managers by a year.
-  double recent_index(std::size_t series, const Evidence& evidence, int year,
+  double recent_index(std::size_t series, const TrialHistory& history, int year,
                       std::size_t few) const;
   OwnAdvice ask_user(std::span<Manager* const> managers, int first_trial, int year) const;
 

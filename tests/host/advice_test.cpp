@@ -166,7 +166,7 @@ TEST_F(RealData, DrawsLieAboutTheFitAndABiasedFitsChancesAreDoubted) {
   const std::string sablefish = reference_file("data/sablefish/two_sex");
   const auto first_row = [](const std::string& call) {
     succeed(call + " --project 1 --no-report");
-    const Row row = read_rows("out/decision.csv").at(0);
+    Row row = read_rows("out/decision.csv").at(0);
     EXPECT_NEAR(number(row.at("ssb_median")) / number(row.at("ssb")), 1.0, 0.01) << call;
     return row;
   };
