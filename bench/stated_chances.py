@@ -97,10 +97,19 @@ def tell(name: str, stocks: list[Stock]) -> float:
         results = [compare(list(zip(chances, below, strict=True)))]
         for chance, column in ((0.025, "ssb_lower"), (0.5, "ssb_median"), (0.975, "ssb_upper")):
             results.append(compare([(chance, ssb < float(row[column])) for ssb, row in known]))
-        gap = max(abs(z) for _, z in results)
-        worst = max(worst, gap)
-        cells = " | ".join(text for text, _ in results)
-        print(f"| {name} | {len(stocks)} | {year + 1} | {cells} | {gap:.1f} |")
+        gaps = abs(results[0][1]), max(abs(z) for _, z in results[1:])
+        worst = max(worst, *gaps)
+        chance_text, *others = (text for text, _ in results)
+        cells = [
+            name,
+            len(stocks),
+            year + 1,
+            chance_text,
+            f"{gaps[0]:.1f}",
+            *others,
+            f"{gaps[1]:.1f}",
+        ]
+        print(f"| {' | '.join(map(str, cells))} |")
     return worst
 
 
@@ -120,9 +129,7 @@ def main() -> int:
         stocks = list(pool.map(trials.stock, seeds))
     stocks = [stock for stock in stocks if stock.stated[0]["chance_below"] != "NA"]
     print(f"{len(seeds) - len(stocks)} fits stated no chances")
-    print(
-        "| doubt | stocks | year | below the reference | the lower limit | median | upper | gap |"
-    )
+    print("| doubt | stocks | year | the reference | gap | lower | median | upper | largest gap |")
     tell("raised", [stock for stock in stocks if stock.is_doubted])
     return int(tell("none", [stock for stock in stocks if not stock.is_doubted]) > 3)
 
