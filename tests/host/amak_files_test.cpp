@@ -208,6 +208,47 @@ TEST_F(AmakFiles, TheReportForRAgreesWithTheEstimatesAndTheData) {
     EXPECT_NEAR(survey.at(std::stoi(row.at("year")) - 1996)[5], number(row.at("residual")), 1e-8);
 }
 
+TEST_F(AmakFiles, TheReportForRHasTheWeightsOfTheData) {
+  const auto weight = [](const char* series, const char* column, int fleet = 0) {
+    const std::vector<Row> rows = where(read_rows("out/data_weights.csv"), {{"series", series}});
+    return number(rows.at(fleet).at(column));
+  };
+  succeed("--admb amak" + long_);
+  EXPECT_NEAR(block("amak.rep", "Francis_wt_fsh_len_2")[0][0],
+              weight("length_fishery", "francis_weight"), 1e-6);
+  EXPECT_EQ(block("amak.rep", "EffN_Length_Fsh_2").size(), 5U);
+
+  succeed("--model sca --admb stock");
+  EXPECT_NEAR(block("For_R.rep", "sdnr_ind_1")[0][0], weight("index", "sdnr"), 1e-7);
+  EXPECT_NEAR(block("For_R.rep", "Francis_wt_ind_age_1")[0][0],
+              weight("age_index", "francis_weight"), 1e-6);
+  // The survey aged 80 fish a year, from age 1.
+  const std::vector<double> seen = block("For_R.rep", "pobs_ind_1")[0];
+  const std::vector<double> share = block("For_R.rep", "phat_ind_1")[0];
+  const auto ages = static_cast<double>(seen.size() - 1);
+  const double total = std::accumulate(share.begin() + 1, share.end(), 0.0);
+  std::array<double, 5> sums{};
+  for (std::size_t a = 1; a < seen.size(); ++a) {
+    const auto age = static_cast<double>(a);
+    const double residual = (seen[a] - share[a]) / std::sqrt(share[a] * (1 - share[a]));
+    const std::array terms{age * seen[a], age * age * seen[a], age * share[a] / total,
+                           residual / ages, residual * residual / ages};
+    std::ranges::transform(sums, terms, sums.begin(), std::plus());
+  }
+  const double sd = std::sqrt(sums[1] - sums[0] * sums[0]);
+  const double margin = 2 * sd / std::sqrt(80.0);
+  const std::vector expected{
+      seen[0],          1 / sums[4],     std::pow(sd / (sums[0] - sums[2]), 2),
+      sums[0],          sums[2],         sd,
+      sums[0] - margin, sums[0] + margin};
+  const std::vector<double> found = block("For_R.rep", "EffN_Survey_1")[0];
+  ASSERT_EQ(found.size(), expected.size());
+  for (std::size_t i = 0; i < found.size(); ++i)
+    EXPECT_NEAR(found[i] / expected[i], 1.0, 1e-5) << i;
+  EXPECT_NEAR(block("For_R.rep", "sdnr_age_ind_1")[0][1],
+              std::sqrt(80.0 * (sums[4] - sums[3] * sums[3])), 1e-6);
+}
+
 TEST_F(AmakFiles, AmaksOwnParFileGivesTheStarts) {
   succeed(long_);
   const std::vector<Row> fitted = read_rows("out/estimates.csv");

@@ -5,7 +5,10 @@
 #include <algorithm>
 
 #include "host/engine/equations.hpp"
+#include "host/maths/composition_fit.hpp"
+#include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
+#include "models/at_age/composition.hpp"
 #include "models/sca/equations.hpp"
 #include "models/sca/projection.hpp"
 
@@ -33,6 +36,35 @@ std::map<std::string, Estimate> series_with_errors(const Data& data, const Contr
   for (const Estimate& row : wider_estimates(problem_of(series, {freed}), fit, machine))
     rows[row.quantity.label()] = row;
   return rows;
+}
+
+std::vector<double> pearson_residuals(const CompositionFit& sample, double size) {
+  return tabulated(static_cast<int>(sample.classes.size()), [&](int c) {
+    return at_age::pearson_residual(sample.observed[c], sample.predicted[c], size);
+  });
+}
+
+// AMAK's two effective sizes, from each class and from the mean. Then the observed and predicted
+// means, the observed sd, and the observed mean less and plus two standard errors.
+std::vector<double> sizes_and_means(const CompositionFit& sample) {
+  std::vector<double> squares = pearson_residuals(sample, 1.0);
+  for (double& each : squares) each *= each;
+  const auto [mean, variance] = sample.moments(sample.observed);
+  const double predicted = sample.moments(sample.predicted).mean;
+  const double margin = 2.0 * std::sqrt(variance / sample.size);
+  return {1.0 / mean_of(without_missing(squares)),
+          variance / std::pow(mean - predicted, 2),
+          mean,
+          predicted,
+          std::sqrt(variance),
+          mean - margin,
+          mean + margin};
+}
+
+// AMAK's variance is over the number of classes, and not one less.
+std::vector<double> spread_of_residuals(const CompositionFit& sample) {
+  const std::vector<double> residuals = without_missing(pearson_residuals(sample, sample.size));
+  return {std::sqrt(variance_of(residuals) * (1.0 - 1.0 / static_cast<double>(residuals.size())))};
 }
 
 class ReportWriter {
@@ -129,6 +161,7 @@ class ReportWriter {
     const double none = data_.edition.long_layout ? -9.0 : kMissing;
     block("Obs_Survey_" + data_.number_of(i));
     int seen = 0;
+    std::vector<double> residuals;
     for (int y = 0; y < data_.years(); ++y) {
       if (seen == std::ssize(observations) || observations[seen].year != year(y)) {
         const Real predicted =
@@ -138,28 +171,47 @@ class ReportWriter {
       }
       const FleetFit::Value& x = fitted_.fleets[i].values[seen++];
       const Real se = x.observed * sqrt(exp(x.variance) - 1.0);
+      residuals.push_back((log_residual(x, true) / sqrt(x.variance)).value());
       row({year(y)}, values_of(Vector{x.observed, x.predicted, se, (x.observed - x.predicted) / se,
-                                      log_residual(x, true) / sqrt(x.variance)}));
+                                      residuals.back()}));
     }
+    block("sdnr_ind_" + data_.number_of(i));
+    row({}, {std::sqrt(variance_of(residuals))});
   }
 
-  void add_compositions(const std::string& ending, const std::vector<Composition>& real,
-                        const std::vector<FleetFit::Sample>& samples) {
+  void add_compositions(int i, bool of_ages) {
+    const std::vector<Composition>& real =
+        of_ages ? data_.fleets[i].compositions : data_.fleets[i].lengths;
     if (real.empty()) return;
-    block("pobs_" + ending);
-    for (std::size_t j = 0; j < real.size(); ++j)
-      row({real[j].year}, values_of(shares_of(reals_of(samples[j].observed))));
-    block("phat_" + ending);
-    for (std::size_t j = 0; j < real.size(); ++j)
-      row({real[j].year}, values_of(samples[j].predicted));
+    const std::vector<double> ages =
+        tabulated(data_.ages, [&](int a) { return 1.0 * data_.first_age + a; });
+    std::vector<CompositionFit> samples;
+    for (const auto& each : of_ages ? fitted_.fleets[i].compositions : fitted_.fleets[i].lengths) {
+      samples.push_back({of_ages ? ages : data_.length_bins,
+                         values_of(shares_of(reals_of(each.observed))), values_of(each.predicted),
+                         each.size});
+    }
+    const std::string number = '_' + data_.number_of(i);
+    const auto by_year = [&](const std::string& name, const auto& values_in) {
+      block(name + number);
+      for (std::size_t j = 0; j < real.size(); ++j)
+        row({real[j].year}, std::invoke(values_in, samples[j]));
+    };
+    const std::string kind = data_.is_index(i) ? "ind" : "fsh";
+    by_year((of_ages ? "pobs_" : "pobs_len_") + kind, &CompositionFit::observed);
+    by_year((of_ages ? "phat_" : "phat_len_") + kind, &CompositionFit::predicted);
+    by_year(fmt::format("EffN_{}{}", of_ages ? "" : "Length_", kind == "ind" ? "Survey" : "Fsh"),
+            sizes_and_means);
+    by_year((of_ages ? "sdnr_age_" : "sdnr_length_") + kind, spread_of_residuals);
+    block("Francis_wt_" + kind + (of_ages ? "_age" : "_len") + number);
+    row({}, {francis_weight(samples)});
   }
 
   void add_fleet(int i) {
     const bool is_index = data_.is_index(i);
     const std::string ending = (is_index ? "ind_" : "fsh_") + data_.number_of(i);
     is_index ? add_index(i) : add_catches(i);
-    add_compositions(ending, data_.fleets[i].compositions, fitted_.fleets[i].compositions);
-    add_compositions("len_" + ending, data_.fleets[i].lengths, fitted_.fleets[i].lengths);
+    for (const bool of_ages : {true, false}) add_compositions(i, of_ages);
     block("sel_" + ending);
     for (int y = 0; y < data_.years(); ++y)
       row({std::stoi(data_.number_of(i)), year(y)}, values_of(fitted_.stock.selectivity[i].row(y)));
