@@ -15,9 +15,9 @@ double level_taking(double wanted, const std::function<double(double)>& catch_at
   return 0.5 * (low + high);
 }
 
-RecruitCurve<Real> curve_through(const Real& usual, const Real& unfished, double steepness) {
-  const double quarter = 0.25 / steepness;
-  return {(quarter - 0.25) * unfished / usual, (1.25 - quarter) / usual, 0.0};
+RecruitCurve<Real> beverton_holt(const Real& r0, const Real& phi0, const Real& steepness) {
+  const Real quarter = 0.25 / steepness;
+  return {phi0 * (quarter - 0.25), (1.25 - quarter) / r0, 0.0};
 }
 
 Real spread_of(Reals values) {

@@ -156,9 +156,8 @@ struct Benchmarks {
   std::function<Real(const Benchmark&)> biomass;
 };
 
-// Recruits about `usual`. With a steepness below 1 they fall as the spawners do, on Beverton and
-// Holt's curve through `usual` at the unfished biomass.
-RecruitCurve<Real> curve_through(const Real& usual, const Real& unfished, double steepness);
+// From the unfished recruits and spawners per recruit. At a steepness of 1, recruits are constant.
+RecruitCurve<Real> beverton_holt(const Real& r0, const Real& phi0, const Real& steepness);
 
 // Their standard deviation, through which no derivative passes.
 Real spread_of(Reals values);

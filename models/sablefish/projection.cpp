@@ -87,7 +87,8 @@ at_age::Outlook<Real> Forecast::outlook(const at_age::ProjectionPlan& plan) cons
   const int lag = std::max(1, data_.first_age);
   for (int y = years - lag; y < years; ++y) next.spawners.push_back(spawning_biomass(y));
   const Real unfished = b40() / 0.4;
-  next.curve = at_age::curve_through(held_constant(usual_recruits_), unfished, plan.steepness);
+  next.curve = at_age::beverton_holt(held_constant(usual_recruits_), unfished / usual_recruits_,
+                                     plan.steepness);
   next.sd = at_age::spread_of(known_deviations_);
   next.curve_is_mean = true;
   at_age::complete(next, plan,

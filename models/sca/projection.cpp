@@ -11,14 +11,15 @@ using at_age::Benchmark;
 // spawners have changed much.
 void set_recruits(at_age::Outlook<Real>& next, const Data& data, const Controls& controls,
                   const Parameters& par, const Stock& stock, const at_age::ProjectionPlan& plan) {
-  next.curve = stock.curve.for_outlook();
+  next.curve = stock.curve.shape;
   next.sd = exp(par.log_sigma_r);
   next.curve_is_mean = data.edition.corrects_bias;
   if (plan.recruits == at_age::Recruits::kCurve) return;
   const Vector usual = usual_recruits(data, controls, stock);
   const Vector logs =
       tabulated(static_cast<int>(usual.size()), [&](int i) { return log(usual[i]); });
-  next.curve = at_age::curve_through(mean(usual), b100(data, controls, stock), plan.steepness);
+  next.curve =
+      at_age::beverton_holt(mean(usual), b100(data, controls, stock) / mean(usual), plan.steepness);
   next.sd = larger(next.sd, at_age::spread_of(logs));
   next.curve_is_mean = true;
 }

@@ -5,27 +5,19 @@ namespace gpufish::sca {
 StockRecruit::StockRecruit(Curve curve, const Real& unfished_per_recruit, const Parameters& par)
     : phi0(unfished_per_recruit), r0(exp(par.log_r0)), b0(r0 * phi0), curve_(curve), mu_(par.mu) {
   const Real& h = par.steepness;
-  if (curve == Curve::kBevertonHolt) {
-    const Real quarter = 0.25 / h;
-    alpha_ = phi0 * (quarter - 0.25);
-    beta_ = (1.25 - quarter) / r0;
-  } else if (curve == Curve::kRicker) {
-    beta_ = log(4.0 * h / (1.0 - h));
-  } else if (curve == Curve::kOldRicker) {
-    beta_ = log(5.0 * h) / 0.8;
+  if (curve == Curve::kMean) {
+    shape.b = exp(-mu_);
+  } else if (curve == Curve::kBevertonHolt) {
+    shape = at_age::beverton_holt(r0, phi0, h);
+  } else {
+    // Ricker's recruits are (B / phi0) exp(beta (1 - B / B0)).
+    const Real beta = curve == Curve::kRicker ? log(4.0 * h / (1.0 - h)) : log(5.0 * h) / 0.8;
+    shape = {phi0 * exp(-beta), 0.0, beta / b0};
   }
 }
 
 Real StockRecruit::log_recruits(const Real& ssb) const {
-  if (curve_ == Curve::kMean) return mu_;
-  if (curve_ == Curve::kBevertonHolt) return -log(alpha_ / ssb + beta_);
-  return log(ssb / phi0) + beta_ * (1.0 - ssb / b0);
-}
-
-at_age::RecruitCurve<Real> StockRecruit::for_outlook() const {
-  if (curve_ == Curve::kMean) return {0.0, exp(-mu_), 0.0};
-  if (curve_ == Curve::kBevertonHolt) return {alpha_, beta_, 0.0};
-  return {phi0 * exp(-beta_), 0.0, beta_ / b0};
+  return curve_ == Curve::kMean ? mu_ : shape.log_recruits(ssb);
 }
 
 namespace {

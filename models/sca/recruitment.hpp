@@ -13,27 +13,23 @@ class StockRecruit {
   StockRecruit(Curve curve, const Real& unfished_per_recruit, const Parameters& par);
 
   Real log_recruits(const Real& ssb) const;
-  at_age::RecruitCurve<Real> for_outlook() const;
 
   // In a steady stock in which each recruit gives `phi` of spawning biomass.
   template <class Number>
   Number steady_recruits(const Number& phi) const {
     if (curve_ == Curve::kMean) return Number(exp(mu_));
-    if (curve_ == Curve::kBevertonHolt) return (1.0 - alpha_ / phi) / beta_;
-    return (1.0 + log(phi / phi0) / beta_) * b0 / phi;
+    if (curve_ == Curve::kBevertonHolt) return (1.0 - shape.a / phi) / shape.b;
+    return log(phi / shape.a) / (phi * shape.c);
   }
 
   Real phi0;  // unfished spawners per recruit
   Real r0;
   Real b0;
+  at_age::RecruitCurve<Real> shape;
 
  private:
   Curve curve_ = Curve::kBevertonHolt;
   Real mu_;
-  // Beverton and Holt's recruits are B / (alpha + beta B), and Ricker's
-  // (B / phi0) exp(beta (1 - B / B0)).
-  Real alpha_;
-  Real beta_;
 };
 
 // `log_recruits` and `ssb` are by time.
