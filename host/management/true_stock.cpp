@@ -86,23 +86,19 @@ std::vector<TrueStock> OperatingModel::stocks(int first, int count, bool is_quie
 std::vector<double> OperatingModel::sample(std::size_t series, const std::vector<double>& seen,
                                            int year, const TrialNoise& noise) const {
   const Array<double>& reading = readings_[series];
-  std::vector<double> shares = tabulated(reading.rows(), [&](int bin) {
+  const std::vector<double> expected = tabulated(reading.rows(), [&](int bin) {
     return std::inner_product(seen.begin(), seen.end(), reading.row(bin).begin(), 0.0);
   });
+  const double total = std::accumulate(expected.begin(), expected.end(), 0.0);
+  std::vector<double> shares =
+      tabulated(reading.rows(), [&](int bin) { return expected[bin] / total; });
+  if (noise.is_quiet()) return shares;
   const double size =
       std::max(1.0, std::round(at_age::usual_precision(schedule_.series()[series].precisions)));
-  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
   RandomStream stream = noise.stream(year, TrialNoise::kFirstSeries + series);
-  double rest = total;
-  double left = size;
-  for (double& share : shares) {
-    const double chance = &share == &shares.back() ? 1.0 : share / rest;
-    const double count =
-        noise.is_quiet() ? size * share / total : draw_binomial(stream, left, chance);
-    rest -= share;
-    left -= count;
-    share = count / size;
-  }
+  draw_multinomial(
+      stream, size, reading.rows(), [&](int bin) { return expected[bin]; },
+      [&](int bin) -> double& { return shares[bin]; });
   return shares;
 }
 

@@ -10,17 +10,9 @@ namespace gpufish::tape {
 template <class Operand, class Memory>
 GPUFISH_HD void draw_shares(RandomStream& stream, const Operand& operand, int count,
                             const int* results, Memory values) {
-  const double size = operand(0);
-  // Each class takes a binomial part of what the earlier ones have left.
-  double later = 0.0;
-  for (int k = count - 1; k >= 0; --k) values[results[k]] = later += operand(1 + k);
-  double left = floor(size);
-  for (int k = 0; k < count; ++k) {
-    const double drawn =
-        k + 1 < count ? draw_binomial(stream, left, operand(1 + k) / values[results[k]]) : left;
-    values[results[k]] = drawn / size;
-    left -= drawn;
-  }
+  draw_multinomial(
+      stream, operand(0), count, [&](int k) { return operand(1 + k); },
+      [&](int k) -> double& { return values[results[k]]; });
 }
 
 template <class Team, class Memory>

@@ -56,6 +56,21 @@ GPUFISH_HD inline double draw_binomial(RandomStream& stream, double trials, doub
   return chance > 0.5 ? floor(trials) - total : total;
 }
 
+// A multinomial sample of this size. It sets each class's `share`, which must not be its `weight`.
+template <class Weight, class Share>
+GPUFISH_HD void draw_multinomial(RandomStream& stream, double size, int classes,
+                                 const Weight& weight, const Share& share) {
+  // Each class takes a binomial part of what the earlier ones have left.
+  double later = 0.0;
+  for (int k = classes - 1; k >= 0; --k) share(k) = later += weight(k);
+  double left = floor(size);
+  for (int k = 0; k < classes; ++k) {
+    const double drawn = k + 1 < classes ? draw_binomial(stream, left, weight(k) / share(k)) : left;
+    share(k) = drawn / size;
+    left -= drawn;
+  }
+}
+
 // What all tries at a gamma share. The shape is 1 or more.
 struct GammaShape {
   double d;
