@@ -173,16 +173,19 @@ Advice advise(const Assessment& assessment, const Selection& selection, const Pr
   const bool has_own = replicates.count > 0;
   const bool are_refits = has_own && replicates.resample != Resample::kCovariance;
   DrawTable draws(base.fit.parameters.size());
+  std::string source = "draws from the covariance";
   if (are_refits) {
     draws = about_the_fit(base, refitted_parameters(base.fit, main.replicates));
+    const Problem next_year = next_year_problem(assessment, selection, plan.reference);
+    draws = Centring(next_year, base, draws, main.machine).moved(draws);
+    source = "refits";
   } else if (can_be_drawn(base.fit)) {
-    draws = NormalDraws(base, replicates.seed)
-                .table(has_own ? replicates.count : kUsualDraws, main.machine);
+    const StockDraws stocks(assessment, selection, base, replicates.seed, main.machine);
+    draws = stocks.table(has_own ? replicates.count : kUsualDraws, main.machine);
+    if (stocks.are_of_posterior()) source = "draws from short Markov chains";
   }
-  const Problem next_year = next_year_problem(assessment, selection, plan.reference);
-  draws = Centring(next_year, base, draws, main.machine).moved(draws);
   Advice advice = advice_from(assessment, selection, plan, main, draws, replicates.seed);
-  advice.source = are_refits ? "refits" : "draws from the covariance";
+  advice.source = source;
   if (has_own) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
   return advice;
 }

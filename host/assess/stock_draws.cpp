@@ -8,42 +8,6 @@
 
 namespace gpufish {
 
-NormalDraws::NormalDraws(const BaseFit& base, std::uint64_t seed)
-    : problem_(base.problem),
-      seed_(seed),
-      pairs_(base.problem, base.fit),
-      paired_(pairs_.paired_fit(base.fit)) {}
-
-// One that is out of bounds is drawn again. After many tries, the last is held to them.
-std::vector<double> NormalDraws::draw(int number) const {
-  constexpr int kMostDraws = 100;
-  const std::vector<Parameter>& parameters = problem_.parameters;
-  std::vector<double> point(parameters.size());
-  std::vector<double> shares(point.size());
-  for (int attempt = 0; attempt < kMostDraws; ++attempt) {
-    draw_about(paired_,
-               {{seed_, static_cast<std::uint32_t>(number), Purpose::kParametric},
-                static_cast<std::uint32_t>(attempt)},
-               point);
-    pairs_.unpair(point, shares);
-    if (settle_draw(problem_, paired_, point)) return point;
-  }
-  for (std::size_t i = 0; i < point.size(); ++i)
-    point[i] = std::clamp(point[i], parameters[i].lowest, parameters[i].highest);
-  return point;
-}
-
-DrawTable NormalDraws::table(int count, const Machine& machine, int first_number) const {
-  DrawTable draws(problem_.parameters.size(), std::vector<double>(count));
-  share_out(count, 64, machine, [&](std::size_t first, std::size_t end) {
-    for (std::size_t r = first; r < end; ++r) {
-      const std::vector<double> point = draw(first_number + static_cast<int>(r));
-      for (std::size_t i = 0; i < point.size(); ++i) draws[i][r] = point[i];
-    }
-  });
-  return draws;
-}
-
 DrawTable refitted_parameters(const Fit& fit, const Replicates& refits) {
   DrawTable draws(fit.parameters.size());
   for (std::size_t i = 0; i < draws.size(); ++i) {
@@ -110,6 +74,57 @@ DrawTable Centring::moved(DrawTable draws) const {
   for (std::size_t i = 0; i < draws.size(); ++i) {
     for (double& value : draws[i]) value = moved(i, value);
   }
+  return draws;
+}
+
+StockDraws::StockDraws(const Assessment& assessment, const Selection& selection,
+                       const BaseFit& base, std::uint64_t seed, const Machine& machine)
+    : problem_(base.problem),
+      seed_(seed),
+      pairs_(base.problem, base.fit),
+      paired_(pairs_.paired_fit(base.fit)) {
+  const auto is_held = [](const Parameter& each) { return each.in_draws == InDraws::kHeld; };
+  if (!pairs_.empty() && problem_.effects.empty() &&
+      std::ranges::none_of(problem_.parameters, is_held)) {
+    chains_.emplace(problem_, base.fit, seed);
+  } else {
+    centring_.emplace(next_year_problem(assessment, selection, {}), base,
+                      normal_table(kUsualDraws, machine, 0), machine);
+  }
+}
+
+DrawTable StockDraws::table(int count, const Machine& machine, int first_number) const {
+  if (centring_) return centring_->moved(normal_table(count, machine, first_number));
+  return chains_ ? chains_->draws(first_number, count, machine) : DrawTable();
+}
+
+// One that is out of bounds is drawn again. After many tries, the last is held to them.
+std::vector<double> StockDraws::normal_draw(int number) const {
+  constexpr int kMostDraws = 100;
+  const std::vector<Parameter>& parameters = problem_.parameters;
+  std::vector<double> point(parameters.size());
+  std::vector<double> shares(point.size());
+  for (int attempt = 0; attempt < kMostDraws; ++attempt) {
+    draw_about(paired_,
+               {{seed_, static_cast<std::uint32_t>(number), Purpose::kParametric},
+                static_cast<std::uint32_t>(attempt)},
+               point);
+    pairs_.unpair(point, shares);
+    if (settle_draw(problem_, paired_, point)) return point;
+  }
+  for (std::size_t i = 0; i < point.size(); ++i)
+    point[i] = std::clamp(point[i], parameters[i].lowest, parameters[i].highest);
+  return point;
+}
+
+DrawTable StockDraws::normal_table(int count, const Machine& machine, int first_number) const {
+  DrawTable draws(problem_.parameters.size(), std::vector<double>(count));
+  share_out(count, 64, machine, [&](std::size_t first, std::size_t end) {
+    for (std::size_t r = first; r < end; ++r) {
+      const std::vector<double> point = normal_draw(first_number + static_cast<int>(r));
+      for (std::size_t i = 0; i < point.size(); ++i) draws[i][r] = point[i];
+    }
+  });
   return draws;
 }
 

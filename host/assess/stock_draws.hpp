@@ -2,29 +2,13 @@
 #pragma once
 
 #include "host/assess/assess.hpp"
-#include "host/engine/cohort_pairs.hpp"
+#include "host/studies/short_chains.hpp"
 
 namespace gpufish {
 
 using DrawTable = std::vector<std::vector<double>>;  // by quantity and draw
 
 inline constexpr int kUsualDraws = 2000;
-
-// From the fit's normal approximation, in which cohorts are paired. The fit must outlive it, and
-// have a covariance.
-class NormalDraws {
- public:
-  NormalDraws(const BaseFit& base, std::uint64_t seed);
-
-  std::vector<double> draw(int number) const;
-  DrawTable table(int count, const Machine& machine, int first_number = 0) const;
-
- private:
-  const Problem& problem_;
-  std::uint64_t seed_;
-  CohortPairs pairs_;
-  Fit paired_;
-};
 
 inline bool can_be_drawn(const Fit& fit) {
   return fit.positive_definite() && has_estimates(fit.status);
@@ -54,6 +38,30 @@ class Centring {
  private:
   std::vector<Parameter> parameters_;
   std::vector<double> step_;
+};
+
+// The draws of a projection that has no others, and the true stocks of management trials. They are
+// from the fit's normal approximation, and centred. Where cohorts are known mainly by their sums,
+// that overstates the young ones, so short chains take each draw on to the posterior.
+class StockDraws {
+ public:
+  // The fit must outlive it, and have a covariance.
+  StockDraws(const Assessment& assessment, const Selection& selection, const BaseFit& base,
+             std::uint64_t seed, const Machine& machine);
+
+  DrawTable table(int count, const Machine& machine, int first_number = 0) const;
+  bool are_of_posterior() const { return chains_.has_value(); }
+
+ private:
+  std::vector<double> normal_draw(int number) const;
+  DrawTable normal_table(int count, const Machine& machine, int first_number) const;
+
+  const Problem& problem_;
+  std::uint64_t seed_;
+  CohortPairs pairs_;
+  Fit paired_;
+  std::optional<ShortChains> chains_;
+  std::optional<Centring> centring_;  // without those
 };
 
 }  // namespace gpufish

@@ -42,7 +42,7 @@ OperatingModel::OperatingModel(const Assessment& assessment, const Selection& se
                                const BaseFit& base, const ManagementPlan& plan,
                                const Departures& truth, const Schedule& schedule,
                                const Machine& machine)
-    : base_(base), schedule_(schedule), draws_(base, plan.seed) {
+    : base_(base), schedule_(schedule) {
   const std::shared_ptr<const StockModel> stock = assessment.stock_model(selection);
   const ProjectionPlan future = true_future(plan, truth);
   flattened_ = problem_of([=](Model& model) {
@@ -57,18 +57,15 @@ OperatingModel::OperatingModel(const Assessment& assessment, const Selection& se
   shape_ = plain_outlook(fitted.outlook);
   for (const at_age::Series& series : fitted.series)
     readings_.emplace_back(series.reading.columns(), values_of(series.reading.all()));
-  if (!future.drawn) return;
-  centring_.emplace(next_year_problem(assessment, selection, future.reference), base,
-                    draws_.table(kUsualDraws, machine), machine);
+  if (future.drawn) draws_.emplace(assessment, selection, base, plan.seed, machine);
 }
 
 std::vector<TrueStock> OperatingModel::stocks(int first, int count, bool is_quiet,
                                               const Machine& machine) const {
-  const DrawTable outputs =
-      wider_draws(flattened_,
-                  is_quiet || !centring_ ? one_draw(base_.fit.parameters)
-                                         : centring_->moved(draws_.table(count, machine, first)),
-                  0, machine);
+  const DrawTable outputs = wider_draws(
+      flattened_,
+      is_quiet || !draws_ ? one_draw(base_.fit.parameters) : draws_->table(count, machine, first),
+      0, machine);
   return tabulated(count, [&](int r) {
     auto output = outputs.begin();
     const auto next = [&] { return (*output++)[r % outputs[0].size()]; };

@@ -64,8 +64,7 @@ class OperatingModel {
   Problem flattened_;  // its outputs are a TrueStock's numbers
   at_age::Outlook<double> shape_;
   std::vector<Array<double>> readings_;  // by series
-  NormalDraws draws_;
-  std::optional<Centring> centring_;
+  std::optional<StockDraws> draws_;      // unless there is no noise
 };
 
 // Adds each of its numbers to the model's outputs, and takes them back from there.

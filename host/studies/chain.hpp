@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,9 @@
 #include "models/core/random.hpp"
 
 namespace gpufish {
+
+// The time in which a trajectory takes a standard normal to an independent draw.
+inline constexpr double kQuarterTurn = 0.5 * std::numbers::pi;
 
 struct Chain {
   StreamKey key;
@@ -40,8 +44,10 @@ class ChainMover {
   bool is_precise_in_singles(const Eigen::VectorXd& point, const Metric& metric);
   void use_singles(bool singles) { singles_ = singles; }
 
-  // Chains start further apart than the posterior is wide, or R-hat could not tell them from one.
-  void scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric);
+  // Chains usually start further apart than the posterior is wide, or R-hat could not tell them
+  // from one.
+  void scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric,
+               double widths = 2.0);
   // Sets the values and gradients, from the points.
   void settle(std::span<Chain> chains);
   void move(std::span<Chain> chains, const Metric& metric, const Move& move);

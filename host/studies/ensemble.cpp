@@ -1,15 +1,11 @@
 #include "host/studies/ensemble.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "host/engine/interruption.hpp"
 
 namespace gpufish {
 namespace {
-
-// The time in which a trajectory takes a standard normal to an independent draw.
-constexpr double kQuarterTurn = 0.5 * std::numbers::pi;
 
 std::vector<double> flattened(const Eigen::MatrixXd& matrix) {
   return {matrix.data(), matrix.data() + matrix.size()};

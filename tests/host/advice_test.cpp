@@ -181,6 +181,25 @@ TEST_F(RealData, DrawsLieAboutTheFitAndABiasedFitsChancesAreDoubted) {
               has_pattern("projection.*drawn from the fit put the stock [12].% too high"));
 }
 
+// The normal approximation, centred on the fit, puts the third year's median 0.17 sd higher.
+TEST_F(RealData, SablefishRisksAreThoseOfLongChains) {
+  const std::string call =
+      fmt::format(" --model sablefish --data {0}.dat --control {0}.ctl --project 5 --no-report",
+                  reference_file("data/sablefish/one_sex"));
+  succeed("mcmc" + call);
+  const std::vector<Row> posterior = where(read_rows("out/decision.csv"), {{"option", "ABC"}});
+  succeed("--replicates 4000 --resample covariance" + call);
+  const std::vector<Row> table = where(read_rows("out/decision.csv"), {{"option", "ABC"}});
+  for (int year = 0; year < 5; ++year) {
+    const auto log_of = [&](const std::vector<Row>& rows, const char* column) {
+      return std::log(number(rows.at(year).at(column)));
+    };
+    const double sd = (log_of(posterior, "ssb_upper") - log_of(posterior, "ssb_lower")) / 3.92;
+    EXPECT_NEAR(log_of(table, "ssb_median"), log_of(posterior, "ssb_median"), 0.08 * sd) << year;
+    EXPECT_NEAR(log_of(table, "ssb_lower"), log_of(posterior, "ssb_lower"), 0.17 * sd) << year;
+  }
+}
+
 TEST_F(Advice, DataWeightsFollowTheirDefinitions) {
   succeed("--model sca");
   const Row which{{"series", "age_index"}, {"fleet", "survey"}};

@@ -95,13 +95,9 @@ class SablefishAssessment final : public Assessment {
 
   Projection projection(const Selection& selection, const ProjectionPlan& plan) const override {
     DataNotes unused;
-    return {
-        problem_of([data = select(selection, unused), settings = settings_, plan](Model& model) {
-          projection_equations(model, data, settings, plan);
-        }),
-        {"ABC", "OFL"},
-        {"on known truths, this model's decision tables have understated the risk of their first "
-         "five years by up to 10 points, often without a doubt; gpufit manage allows for that"}};
+    return {problem_of([data = select(selection, unused), settings = settings_,
+                        plan](Model& model) { projection_equations(model, data, settings, plan); }),
+            {"ABC", "OFL"}};
   }
 
   std::unique_ptr<StockModel> stock_model(const Selection& selection) const override {

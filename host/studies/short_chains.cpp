@@ -1,0 +1,61 @@
+#include "host/studies/short_chains.hpp"
+
+#include "host/engine/interruption.hpp"
+#include "host/studies/chain.hpp"
+
+namespace gpufish {
+namespace {
+
+// These were set against long chains on the sablefish example and the two real sablefish stocks.
+constexpr int kMoves = 8;
+constexpr int kAdaptingMoves = 3;
+constexpr double kShareOfBestStep = 0.7;  // the best for a standard normal
+
+constexpr int kChainsAtOnce = 32;
+
+}  // namespace
+
+ShortChains::ShortChains(const Problem& problem, const Fit& fit, std::uint64_t seed)
+    : problem_(problem),
+      seed_(seed),
+      coordinates_(problem, fit),
+      metric_(metric_at_mode(problem, fit, coordinates_)) {}
+
+std::vector<std::vector<double>> ShortChains::draws(int first_number, int count,
+                                                    const Machine& machine) const {
+  const std::size_t n = coordinates_.parameters();
+  const Eigen::VectorXd mode = coordinates_.mode();
+  const double step = kShareOfBestStep * std::pow(static_cast<double>(mode.size()), -0.25);
+  std::vector draws(n, std::vector<double>(count));
+  for_each_task(
+      (count + kChainsAtOnce - 1) / kChainsAtOnce, {.threads = machine.threads}, [&](int block) {
+        const int first = block * kChainsAtOnce;
+        const int end = std::min(count, first + kChainsAtOnce);
+        ChainMover mover(problem_, coordinates_, {machine.host_backend(), 1});
+        mover.use_singles(problem_.kernels->plays_singles() &&
+                          mover.is_precise_in_singles(mode, metric_));
+        std::vector<Chain> chains;
+        for (int r = first; r < end; ++r) {
+          chains.push_back(
+              {.key = {seed_, static_cast<std::uint32_t>(first_number + r), Purpose::kChain},
+               .step = step});
+        }
+        mover.scatter(chains, mode, metric_, 1.0);
+        for (Move move{.leaps = static_cast<int>(std::ceil(kQuarterTurn / step))};
+             move.iteration < kMoves; ++move.iteration) {
+          stop_if_asked();
+          move.gain = move.iteration < kAdaptingMoves ? 0.5 : 0.0;
+          mover.move(chains, metric_, move);
+          for (Chain& chain : chains) chain.step = std::min(chain.step, step);
+        }
+        std::vector<double> point(n);
+        std::vector<double> shares(n);
+        for (int r = first; r < end; ++r) {
+          coordinates_.place(chains[r - first].point, point, shares);
+          for (std::size_t i = 0; i < n; ++i) draws[i][r] = point[i];
+        }
+      });
+  return draws;
+}
+
+}  // namespace gpufish
