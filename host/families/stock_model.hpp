@@ -36,6 +36,8 @@ class StockModel {
   virtual std::vector<double> data_with(NewData years) const = 0;
   // For an ordinary fit of the same: NAME.dat and NAME.ctl.
   virtual std::vector<OutputFile> files_with(NewData years, const std::string& name) const = 0;
+  // False if the fit changed its data's weights, which `refit` does not.
+  virtual bool refits_as_fitted() const { return true; }
 
   Prospect prospect_at(std::span<const double> parameters, const ProjectionPlan& plan) const {
     Model model = Model::at(parameters, {});

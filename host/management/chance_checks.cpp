@@ -7,6 +7,14 @@ namespace {
 
 constexpr int kKnownTruths = 200;
 constexpr int kNewYears = 10;
+// Limits on a bias, in standard errors. Priors pull refits from a fixed truth even where the
+// chances are right, so only a gross bias counts there. The other turns a chance of 50% into 58%.
+constexpr double kOfRefits = 1.0;
+constexpr double kOfLaterFits = 0.2;
+
+double bias_in_errors(const std::vector<double>& errors) {
+  return std::abs(mean_of(errors)) / std::sqrt(variance_of(errors));
+}
 
 // Each of these gives logs of estimated over true spawning biomass.
 
@@ -34,11 +42,12 @@ std::vector<double> errors_of_refits(const Assessing& real, const ProjectionPlan
 }
 
 // The table's own draws are the truths. They go on under a cautious catch, with the table's
-// recruits, and are then assessed.
+// recruits, and are then assessed. More follow while the bias is within two Monte Carlo errors of
+// its limit.
 std::vector<double> errors_of_later_fits(const Assessing& real, const ProjectionPlan& future) {
+  constexpr int kMostRounds = 4;
   const std::unique_ptr<StockModel> model = real.assessment.stock_model(real.selection);
-  // A family that has reweighted its data would be refitted with other weights.
-  if (!model || !real.main.base.summary.empty()) return {};
+  if (!model || !model->refits_as_fitted()) return {};
   const Prospect fitted = model->prospect_at(
       real.main.base.fit.parameters,
       {.rates = {{at_age::Benchmark::Kind::kShare, 0.5}}, .recruits = future.recruits});
@@ -55,26 +64,31 @@ std::vector<double> errors_of_later_fits(const Assessing& real, const Projection
                  .rules = {{.kind = at_age::Rule::Kind::kCatch, .amount = {.value = steady}}},
                  .recruits = future.recruits,
                  .correlation = future.correlation},
-      .trials = kKnownTruths,
+      .trials = kMostRounds * kKnownTruths,
       .seed = real.plan.replicates.seed,
       .truths = {Departures{}},
       .assess_every = kNewYears};
   const std::array controls{HarvestControl(plan, schedule, 0, none)};
-  const Evaluation done = evaluate_rules(real, plan, schedule, controls, {}, nullptr);
   std::vector<double> errors;
-  for (const TrialYear& year : done.cases[0].results)
-    errors.push_back(std::log(year.estimate / year.ssb));
-  return without_missing(errors);
+  for (int round = 0; round < kMostRounds; ++round) {
+    const Evaluation done =
+        evaluate_rules(real, plan, schedule, controls, {round, kMostRounds}, nullptr);
+    for (const TrialYear& year : done.cases[0].results)
+      errors.push_back(std::log(year.estimate / year.ssb));
+    errors = without_missing(errors);
+    const double margin = 2.0 / std::sqrt(static_cast<double>(errors.size()));
+    if (!(std::abs(bias_in_errors(errors) - kOfLaterFits) < margin)) break;
+  }
+  return errors;
 }
 
-// `tolerated` is a bias in standard errors. A small one is of no account to a stock that is far
-// from its reference point.
+// A small bias is of no account to a stock that is far from its reference point.
 std::optional<Doubt> doubt_of_errors(std::vector<double> errors, double tolerated,
                                      const Advice& advice, std::string_view source) {
   constexpr double kSmallBias = 0.05;
   const double first = advice.options[0].years[0].chance_below;
   const double bias = mean_of(errors);
-  if (!(std::abs(bias) > tolerated * std::sqrt(variance_of(errors))) ||
+  if (!(bias_in_errors(errors) > tolerated) ||
       (std::abs(bias) < kSmallBias && (first < 0.01 || first > 0.99)))
     return {};
   const auto high = std::ranges::count_if(errors, [](double error) { return error > 0.0; });
@@ -91,10 +105,6 @@ std::optional<Doubt> doubt_of_errors(std::vector<double> errors, double tolerate
 
 std::optional<Doubt> chance_doubt(const Assessing& real, const ProjectionPlan& plan,
                                   const Advice& advice) {
-  // Priors pull refits from a fixed truth even where the chances are right, so only a gross bias
-  // counts there. The other limit is four Monte Carlo errors, and turns 50% into 62%.
-  constexpr double kOfRefits = 1.0;
-  constexpr double kOfLaterFits = 0.3;
   if (!can_be_drawn(real.main.base.fit)) return {};
   if (auto doubt = doubt_of_errors(errors_of_refits(real, plan), kOfRefits, advice,
                                    "refits to data drawn from the fit"))

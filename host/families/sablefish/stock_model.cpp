@@ -36,6 +36,8 @@ class SablefishStock final : public StockModel {
     return {{name + ".dat", data_text(with_years(data_, years))}, {name + ".ctl", controls_text_}};
   }
 
+  bool refits_as_fitted() const override { return !settings_.reweights; }
+
  private:
   Data data_;
   Settings settings_;
