@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "host/assess/advice_checks.hpp"
-#include "host/assess/stock_draws.hpp"
+#include "host/assess/table_draws.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
 
@@ -13,18 +13,6 @@ namespace gpufish {
 namespace {
 
 constexpr double kTolerableShare = 0.05;
-
-// Refits only measure the fit's error, so they are moved to lie about it. Their bias would
-// otherwise count twice.
-DrawTable about_the_fit(const BaseFit& base, DrawTable refits) {
-  for (std::size_t i = 0; i < refits.size(); ++i) {
-    const Parameter& parameter = base.problem.parameters[i];
-    const double shift = base.fit.parameters[i] - mean_of(refits[i]);
-    for (double& value : refits[i])
-      value = std::clamp(value + shift, parameter.lowest, parameter.highest);
-  }
-  return refits;
-}
 
 void take_spread(Estimate& row, const Estimate& drawn) {
   row = {row.quantity, row.estimate, drawn.se,     drawn.lower,
@@ -169,24 +157,12 @@ std::vector<Estimate> Advice::estimates() const {
 
 Advice advise(const Assessment& assessment, const Selection& selection, const ProjectionPlan& plan,
               const Assessed& main, const ReplicatePlan& replicates) {
-  const BaseFit& base = main.base;
-  const bool has_own = replicates.count > 0;
-  const bool are_refits = has_own && replicates.resample != Resample::kCovariance;
-  DrawTable draws(base.fit.parameters.size());
-  std::string source = "draws from the covariance";
-  if (are_refits) {
-    draws = about_the_fit(base, refitted_parameters(base.fit, main.replicates));
-    const Problem next_year = next_year_problem(assessment, selection, plan.reference);
-    draws = Centring(next_year, base, draws, main.machine).moved(draws);
-    source = "refits";
-  } else if (can_be_drawn(base.fit)) {
-    const StockDraws stocks(assessment, selection, base, replicates.seed, main.machine);
-    draws = stocks.table(has_own ? replicates.count : kUsualDraws, main.machine);
-    if (stocks.are_of_posterior()) source = "draws from short Markov chains";
-  }
-  Advice advice = advice_from(assessment, selection, plan, main, draws, replicates.seed);
-  advice.source = source;
-  if (has_own) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
+  TableDraws draws = draws_for_table(assessment, selection, main, replicates);
+  Advice advice =
+      advice_from(assessment, selection, plan, main, std::move(draws.parameters), replicates.seed);
+  advice.source = draws.source;
+  if (!draws.warning.empty()) advice.findings.warn(draws.warning);
+  if (replicates.count > 0) for_each_estimate(advice, [](Estimate& row) { row.se = row.spread; });
   return advice;
 }
 

@@ -33,7 +33,7 @@ struct Advice {
   std::vector<Estimate> estimates() const;
 };
 
-// Its draws are the fit's refits. Without any, they are StockDraws.
+// Its draws are those of draws_for_table.
 Advice advise(const Assessment& assessment, const Selection& selection, const ProjectionPlan& plan,
               const Assessed& main, const ReplicatePlan& replicates);
 

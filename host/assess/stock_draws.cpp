@@ -20,12 +20,11 @@ DrawTable refitted_parameters(const Fit& fit, const Replicates& refits) {
   return draws;
 }
 
-Problem next_year_problem(const Assessment& assessment, const Selection& selection,
-                          const at_age::Benchmark& reference) {
-  return assessment
-      .projection(selection,
-                  {.years = 1, .reference = reference, .recruits = at_age::Recruits::kMean})
-      .problem;
+Problem first_years_problem(const Assessment& assessment, const Selection& selection,
+                            ProjectionPlan plan) {
+  plan.rates.emplace_back();  // no fishing, in case the model has no option of its own
+  plan.recruits = at_age::Recruits::kMean;
+  return assessment.projection(selection, plan).problem;
 }
 
 DrawTable without_deviations(const Problem& next_year, DrawTable parameters,
@@ -44,7 +43,6 @@ Centring::Centring(const Problem& next_year, const BaseFit& base, const DrawTabl
                    const Machine& machine)
     : parameters_(base.problem.parameters), step_(parameters_.size()) {
   constexpr int kSteps = 3;
-  constexpr std::size_t kFewestDraws = 20;
   if (draws[0].size() < kFewestDraws) return;
   const auto log_ssb = [&](const DrawTable& points) {
     std::vector<double> ssb = without_deviations(next_year, points, machine)[1];
@@ -88,7 +86,7 @@ StockDraws::StockDraws(const Assessment& assessment, const Selection& selection,
       std::ranges::none_of(problem_.parameters, is_held)) {
     chains_.emplace(problem_, base.fit, seed);
   } else {
-    centring_.emplace(next_year_problem(assessment, selection, {}), base,
+    centring_.emplace(first_years_problem(assessment, selection), base,
                       normal_table(kUsualDraws, machine, 0), machine);
   }
 }

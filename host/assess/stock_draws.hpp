@@ -9,6 +9,7 @@ namespace gpufish {
 using DrawTable = std::vector<std::vector<double>>;  // by quantity and draw
 
 inline constexpr int kUsualDraws = 2000;
+inline constexpr std::size_t kFewestDraws = 20;  // whose median or spread is worth taking
 
 inline bool can_be_drawn(const Fit& fit) {
   return fit.positive_definite() && has_estimates(fit.status);
@@ -17,10 +18,11 @@ inline bool can_be_drawn(const Fit& fit) {
 // Of those that converged. A parameter without an estimate stays where the fit's search left it.
 DrawTable refitted_parameters(const Fit& fit, const Replicates& refits);
 
-// A projection of one year. Its output 1 is the spawning biomass, and its last the reference point.
-Problem next_year_problem(const Assessment& assessment, const Selection& selection,
-                          const at_age::Benchmark& reference);
-// Its outputs, with the usual recruits.
+// A projection with mean recruits. Its outputs begin with one option's catches and then its
+// spawning biomasses, by year, and end with the reference point.
+Problem first_years_problem(const Assessment& assessment, const Selection& selection,
+                            ProjectionPlan plan = {.years = 1});
+// The outputs of such a projection of one year, with the usual recruits.
 DrawTable without_deviations(const Problem& next_year, DrawTable parameters,
                              const Machine& machine);
 DrawTable one_draw(std::span<const double> parameters);

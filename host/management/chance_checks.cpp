@@ -28,7 +28,8 @@ std::vector<double> errors_of_refits(const Assessing& real, const ProjectionPlan
           ? real.main.replicates
           : run_replicates(base.problem, base.fit, {kKnownTruths, Resample::kParametric, own.seed},
                            machine);
-  const Problem next_year = next_year_problem(real.assessment, real.selection, plan.reference);
+  const Problem next_year = first_years_problem(real.assessment, real.selection,
+                                                {.years = 1, .reference = plan.reference});
   const auto log_status = [&](const DrawTable& points) {
     const DrawTable outputs = without_deviations(next_year, points, machine);
     return tabulated(static_cast<int>(points[0].size()), [&](int r) {

@@ -200,6 +200,18 @@ TEST_F(RealData, SablefishRisksAreThoseOfLongChains) {
   }
 }
 
+// Priors settle much of this stock's size, and refits do not vary in that.
+TEST_F(RealData, RefitsThatVaryTooLittleAreNotUsedForChances) {
+  const std::string call = "--model sca --edition 2019 --project 1 --no-report --control " +
+                           reference_file("data/amak/atka20/atka20.ctl");
+  succeed(call);
+  const double se = estimate("projected_ssb1", "2021", "se") / estimate("projected_ssb1", "2021");
+  EXPECT_THAT(succeed(call + " --replicates 200").err, HasSubstr("does not use the refits"));
+  const Row row = read_rows("out/decision.csv").at(0);
+  EXPECT_NEAR(std::log(number(row.at("ssb_upper")) / number(row.at("ssb_lower"))), 3.92 * se,
+              0.4 * se);
+}
+
 TEST_F(Advice, DataWeightsFollowTheirDefinitions) {
   succeed("--model sca");
   const Row which{{"series", "age_index"}, {"fleet", "survey"}};
