@@ -6,6 +6,7 @@
 
 #include "host/assess/advice_checks.hpp"
 #include "host/assess/table_draws.hpp"
+#include "host/input/text.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
 
@@ -103,8 +104,13 @@ Advice advice_from(const Assessment& assessment, const Selection& selection, Pro
                 .draws = static_cast<int>(parameters[0].size()),
                 .findings = {expected.warnings},
                 .recruits = plan.recruits};
-  if (advice.draws == 0)
+  if (advice.draws == 0) {
     advice.findings.warn("the fit gave no draws, so the projection has no intervals or chances");
+  } else if (std::cmp_less(advice.draws, kFewestDraws)) {
+    advice.findings.warn(fmt::format(
+        "the decision table's intervals and chances rest on only {}; give it some hundreds",
+        counted(advice.draws, "draw")));
+  }
   warn_of_gaps(advice.findings, plan.reference.name, draws.back());
   const std::vector<std::string> names = option_names(expected, plan);
   const std::size_t years = plan.years;

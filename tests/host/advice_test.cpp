@@ -63,6 +63,12 @@ TEST_F(Advice, EverySourceOfDrawsGivesChancesThatFitItsIntervals) {
 }
 
 // Catch is linear in the recruits, so its mean over draws is the catch with the usual ones.
+TEST_F(Advice, ChancesFromAFewDrawsHaveAWarning) {
+  const std::string call = "--model sca --project 1 --no-report --replicates ";
+  EXPECT_THAT(succeed(call + "3").err, HasSubstr("rest on only 3 draws"));
+  EXPECT_THAT(succeed(call + "200").err, ::testing::Not(HasSubstr("rest on only")));
+}
+
 TEST_F(Advice, DrawnSablefishRecruitsHaveTheUsualMeanAndThePastSpread) {
   constexpr int kDraws = 20000;
   Options options = options_from("model=sablefish");
