@@ -12,12 +12,14 @@ namespace {
 
 // Refits only measure the fit's error, so they are moved to lie about it. Their bias would
 // otherwise count twice.
-DrawTable about_the_fit(const BaseFit& base, DrawTable refits) {
+DrawTable about_the_fit(const BaseFit& base, DrawTable refits, double widening) {
   for (std::size_t i = 0; i < refits.size(); ++i) {
     const Parameter& parameter = base.problem.parameters[i];
-    const double shift = base.fit.parameters[i] - mean_of(refits[i]);
-    for (double& value : refits[i])
-      value = std::clamp(value + shift, parameter.lowest, parameter.highest);
+    const double mean = mean_of(refits[i]);
+    for (double& value : refits[i]) {
+      value = std::clamp(base.fit.parameters[i] + widening * (value - mean), parameter.lowest,
+                         parameter.highest);
+    }
   }
   return refits;
 }
@@ -46,17 +48,17 @@ double least_spread_ratio(const Assessment& assessment, const Selection& selecti
 TableDraws draws_for_table(const Assessment& assessment, const Selection& selection,
                            const Assessed& main, const ReplicatePlan& replicates) {
   constexpr double kLeastRatio = 0.8;
-  constexpr int kCompared = 500;
+  constexpr int kCompared = 1000;
   const BaseFit& base = main.base;
   const Machine& machine = main.machine;
   const bool has_refits = replicates.count > 0 && replicates.resample != Resample::kCovariance;
-  TableDraws draws{DrawTable(base.fit.parameters.size())};
-  if (has_refits) {
-    const DrawTable refits = about_the_fit(base, refitted_parameters(base.fit, main.replicates));
-    draws = {
-        Centring(first_years_problem(assessment, selection), base, refits, machine).moved(refits),
-        "refits"};
-  }
+  const auto refits = [&](double widening) {
+    const DrawTable own =
+        about_the_fit(base, refitted_parameters(base.fit, main.replicates), widening);
+    const Centring centring(first_years_problem(assessment, selection), base, own, machine);
+    return TableDraws{centring.moved(own), "refits"};
+  };
+  TableDraws draws = has_refits ? refits(1.0) : TableDraws{DrawTable(base.fit.parameters.size())};
   if (!can_be_drawn(base.fit) || (has_refits && draws.parameters[0].size() < kFewestDraws))
     return draws;
   const StockDraws stocks(assessment, selection, base, replicates.seed, machine);
@@ -64,7 +66,8 @@ TableDraws draws_for_table(const Assessment& assessment, const Selection& select
     const double ratio =
         least_spread_ratio(assessment, selection, draws.parameters,
                            stocks.table(kCompared, machine), replicates.seed, machine);
-    if (!(ratio < kLeastRatio)) return draws;
+    if (!(ratio < 1.0)) return draws;
+    if (ratio >= kLeastRatio) return refits(1.0 / ratio);
     draws = {
         .warning = fmt::format(
             "the decision table does not use the refits, whose spawning biomass varies {:.0f}% "

@@ -12,7 +12,7 @@ struct TableDraws {
 };
 
 // Refits to new data do not vary in what only priors and penalties settle, such as the last year
-// classes. Where that makes them much too alike, the table does without them.
+// classes. So they are widened to the fit's own uncertainty, or not used if they fall far short.
 TableDraws draws_for_table(const Assessment& assessment, const Selection& selection,
                            const Assessed& main, const ReplicatePlan& replicates);
 

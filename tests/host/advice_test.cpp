@@ -63,6 +63,17 @@ TEST_F(Advice, EverySourceOfDrawsGivesChancesThatFitItsIntervals) {
 }
 
 // Catch is linear in the recruits, so its mean over draws is the catch with the usual ones.
+// As they come, these refits vary about 11% less.
+TEST_F(Advice, RefitsAreWidenedToTheFitsOwnUncertainty) {
+  const std::string call = "--model sca --project 1 --no-report";
+  succeed(call);
+  const double cv = estimate("projected_ssb1", "2021", "se") / estimate("projected_ssb1", "2021");
+  EXPECT_THAT(succeed(call + " --replicates 2000").out, HasSubstr("from 2000 refits"));
+  const double width =
+      std::log(decided("1 x last F", 2021, "ssb_upper") / decided("1 x last F", 2021, "ssb_lower"));
+  EXPECT_NEAR(width / (3.92 * cv), 1.0, 0.06);
+}
+
 TEST_F(Advice, ChancesFromAFewDrawsHaveAWarning) {
   const std::string call = "--model sca --project 1 --no-report --replicates ";
   EXPECT_THAT(succeed(call + "3").err, HasSubstr("rest on only 3 draws"));
