@@ -44,7 +44,7 @@ class Centring {
 
 // The draws of a projection that has no others, and the true stocks of management trials. They are
 // from the fit's normal approximation, and centred. Where cohorts are known mainly by their sums,
-// that overstates the young ones, so short chains take each draw on to the posterior.
+// that overstates the young ones, so the draws come from short chains on the posterior.
 class StockDraws {
  public:
   // The fit must outlive it, and have a covariance.

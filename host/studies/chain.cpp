@@ -76,11 +76,13 @@ void ChainMover::settle(std::span<Chain> chains) {
 
 // A start is drawn nearer if it is far higher than a normal posterior would put it. Its fall
 // could carry the chain into a basin that has no weight, and that it would never leave.
-void ChainMover::scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric,
-                         double widths) {
+void ChainMover::scatter(std::span<Chain> chains, const Eigen::VectorXd& mode,
+                         const Metric& metric) {
+  constexpr double kWidths = 2.0;
   trials_.assign(1, {mode});
   evaluate(Operation::kSearch);
-  const double highest = trials_[0].value + widths * widths * static_cast<double>(mode.size() + 5);
+  const double highest =
+      trials_[0].value + kWidths * kWidths * static_cast<double>(mode.size() + 5);
   const auto is_placed = [&](const Chain& chain) { return chain.value < highest; };
   for (int attempt = 0; !std::ranges::all_of(chains, is_placed); ++attempt) {
     if (attempt == 40) throw std::runtime_error("the objective is not finite near the base fit");
@@ -88,7 +90,7 @@ void ChainMover::scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, c
       if (is_placed(chain)) continue;
       RandomStream stream(chain.key, 0);
       Trial trial{mode, {}, metric.root * normal_draws(stream, mode.size())};
-      drift(metric, std::ldexp(widths, -attempt), trial);
+      drift(metric, std::ldexp(kWidths, -attempt), trial);
       chain.point = trial.point;
       ++chain.evaluations;
     }

@@ -44,10 +44,8 @@ class ChainMover {
   bool is_precise_in_singles(const Eigen::VectorXd& point, const Metric& metric);
   void use_singles(bool singles) { singles_ = singles; }
 
-  // Chains usually start further apart than the posterior is wide, or R-hat could not tell them
-  // from one.
-  void scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric,
-               double widths = 2.0);
+  // Chains start further apart than the posterior is wide, or R-hat could not tell them from one.
+  void scatter(std::span<Chain> chains, const Eigen::VectorXd& mode, const Metric& metric);
   // Sets the values and gradients, from the points.
   void settle(std::span<Chain> chains);
   void move(std::span<Chain> chains, const Metric& metric, const Move& move);

@@ -1,5 +1,7 @@
 #include "host/studies/short_chains.hpp"
 
+#include <array>
+
 #include "host/engine/interruption.hpp"
 #include "host/studies/chain.hpp"
 
@@ -7,8 +9,9 @@ namespace gpufish {
 namespace {
 
 // These were set against long chains on the sablefish example and the two real sablefish stocks.
-constexpr int kMoves = 8;
-constexpr int kAdaptingMoves = 3;
+// The moves last so many quarter turns. The long ones reach the tails, where a young cohort is
+// huge.
+constexpr std::array kDurations{1.0, 4.5, 2.5, 1.0};
 constexpr double kShareOfBestStep = 0.7;  // the best for a standard normal
 
 constexpr int kChainsAtOnce = 32;
@@ -40,12 +43,13 @@ std::vector<std::vector<double>> ShortChains::draws(int first_number, int count,
               {.key = {seed_, static_cast<std::uint32_t>(first_number + r), Purpose::kChain},
                .step = step});
         }
-        mover.scatter(chains, mode, metric_, 1.0);
-        for (Move move{.leaps = static_cast<int>(std::ceil(kQuarterTurn / step))};
-             move.iteration < kMoves; ++move.iteration) {
+        mover.scatter(chains, mode, metric_);
+        for (Move move{.gain = 0.5}; move.iteration < std::ssize(kDurations); ++move.iteration) {
           stop_if_asked();
-          move.gain = move.iteration < kAdaptingMoves ? 0.5 : 0.0;
+          move.leaps =
+              static_cast<int>(std::ceil(kDurations[move.iteration] * kQuarterTurn / step));
           mover.move(chains, metric_, move);
+          // A step may shrink, to free a chain that is stuck, but never grow.
           for (Chain& chain : chains) chain.step = std::min(chain.step, step);
         }
         std::vector<double> point(n);

@@ -1,5 +1,5 @@
 // Nearly independent draws from a posterior that is not far from its normal approximation. Each
-// starts as a draw from that approximation, and is the end of its own short Hamiltonian chain.
+// is the end of its own short Hamiltonian chain.
 #pragma once
 
 #include "host/engine/machine.hpp"
