@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Tests the chances of the decision table on known truths.
 
-    bench/stated_chances.py [--stocks N] [--replicates N] [--gpufit PROGRAM] -- OPTIONS OF A MODEL
+    bench/stated_chances.py [--stocks N] [--draws WORD] [--gpufit PROGRAM] -- OPTIONS OF A MODEL
 
 Each stock is a management trial under a steady catch. Its first ten years of data are written to
 files, and an ordinary fit to them projects that catch for ten more, whose truth is known. The
@@ -23,6 +23,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 YEARS = 10
+DRAWS = {"usual": [], "refits": ["--replicates=400"], "mcmc": ["mcmc"]}
 Row = dict[str, str]
 
 
@@ -40,8 +41,8 @@ def rows_of(path: Path) -> list[Row]:
 
 
 class Trials:
-    def __init__(self, program: Path, model: list[str], folder: Path, replicates: int) -> None:
-        self.draws = [f"--replicates={replicates}"] if replicates else []
+    def __init__(self, program: Path, model: list[str], folder: Path, draws: str) -> None:
+        self.draws = draws
         self.program, self.model, self.folder = program, model, folder
         out = self.run("catch", "--project=10", "--project-f=F50", *model)
         self.catch = rows_of(out / "decision.csv")[-1]["catch"]
@@ -71,8 +72,8 @@ class Trials:
         model = [word for word in self.model if not word.startswith(("--data", "--control"))]
         model += [f"--data={data}/trial_1_case_1.dat", f"--control={data}/trial_1_case_1.ctl"]
         future = [f"--project={YEARS}", f"--project-catch={self.catch}", f"--seed={seed + 1}"]
-        future += [f"--reference-point={reference}", *self.draws]
-        out = self.run(f"{seed}/fit", *model, *future)
+        future.append(f"--reference-point={reference}")
+        out = self.run(f"{seed}/fit", *DRAWS[self.draws], *model, *future)
         record = json.loads((out / "run.json").read_text())
         is_doubted = record["verdict"] == "failed" or any(
             doubt["check"] == "projection" for doubt in record["doubts"]
@@ -122,13 +123,13 @@ def main() -> int:
     )
     parser.add_argument("--stocks", type=int, default=300)
     parser.add_argument("--first-seed", type=int, default=1)
-    parser.add_argument("--replicates", type=int, default=0, help="refits for the table's draws")
+    parser.add_argument("--draws", choices=DRAWS, default="usual", help="of the decision table")
     parser.add_argument("model", nargs="+", help="each in the form --name=value")
     arguments = parser.parse_args()
     # Each stock's fit draws from the seed after its own.
     seeds = [arguments.first_seed + 2 * i for i in range(arguments.stocks)]
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        trials = Trials(arguments.gpufit, arguments.model, Path(folder), arguments.replicates)
+        trials = Trials(arguments.gpufit, arguments.model, Path(folder), arguments.draws)
         stocks = list(pool.map(trials.stock, seeds))
     stocks = [stock for stock in stocks if stock.stated[0]["chance_below"] != "NA"]
     print(f"{len(seeds) - len(stocks)} fits stated no chances")

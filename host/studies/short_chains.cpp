@@ -8,9 +8,8 @@
 namespace gpufish {
 namespace {
 
-// These were set against long chains on the sablefish example and the two real sablefish stocks.
-// The moves last so many quarter turns. The long ones reach the tails, where a young cohort is
-// huge.
+// The moves last so many quarter turns. The long ones reach the tail in which a young cohort is
+// huge. They and the step were set against long chains, on the example and the two real sablefish.
 constexpr std::array kDurations{1.0, 4.5, 2.5, 1.0};
 constexpr double kShareOfBestStep = 0.7;  // the best for a standard normal
 
