@@ -95,9 +95,17 @@ class SablefishAssessment final : public Assessment {
 
   Projection projection(const Selection& selection, const ProjectionPlan& plan) const override {
     DataNotes unused;
-    return {problem_of([data = select(selection, unused), settings = settings_,
-                        plan](Model& model) { projection_equations(model, data, settings, plan); }),
-            {"ABC", "OFL"}};
+    const Data data = select(selection, unused);
+    Projection projection{problem_of([data, settings = settings_, plan](Model& model) {
+                            projection_equations(model, data, settings, plan);
+                          }),
+                          {"ABC", "OFL"}};
+    if (data.sexes == 2) {
+      projection.warnings.emplace_back(
+          "on known truths, the two-sex model's fits have been about 1% too high, so the lower "
+          "limits of the first five years may be too; gpufit manage allows for that");
+    }
+    return projection;
   }
 
   std::unique_ptr<StockModel> stock_model(const Selection& selection) const override {
