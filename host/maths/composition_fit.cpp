@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/maths/statistics.hpp"
+#include "models/at_age/composition.hpp"
 
 namespace gpufish {
 
@@ -18,11 +19,22 @@ CompositionFit::Moments CompositionFit::moments(std::span<const double> shares) 
 double CompositionFit::effective_size() const {
   double variances = 0.0;
   double squares = 0.0;
-  for (std::size_t c = 0; c < classes.size(); ++c) {
+  for (std::size_t c = 0; c < predicted.size(); ++c) {
     variances += predicted[c] * (1.0 - predicted[c]);
     squares += std::pow(observed[c] - predicted[c], 2);
   }
   return variances / squares;
+}
+
+std::vector<double> CompositionFit::residuals(double fish) const {
+  return tabulated(static_cast<int>(predicted.size()), [&](int c) {
+    return at_age::pearson_residual(observed[c], predicted[c], fish);
+  });
+}
+
+double sdnr_of(std::span<const double> residuals) {
+  const auto classes = static_cast<double>(residuals.size());
+  return std::sqrt(variance_of(residuals) * (classes - 1.0) / classes);
 }
 
 double francis_weight(std::span<const CompositionFit> series) {

@@ -21,7 +21,12 @@ struct CompositionFit {
   // Of the age or length of one fish, from shares to any scale.
   Moments moments(std::span<const double> shares) const;
   double effective_size() const;  // McAllister and Ianelli (1997)
+  // Pearson's, by class, for a sample of so many fish.
+  std::vector<double> residuals(double fish) const;
 };
+
+// Their standard deviation, as the agencies take it: over the number of classes, and not one less.
+double sdnr_of(std::span<const double> residuals);
 
 // What to multiply the sizes of a series by: method TA1.8 of Francis (2011).
 double francis_weight(std::span<const CompositionFit> series);

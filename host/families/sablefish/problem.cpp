@@ -5,8 +5,7 @@
 
 #include "host/engine/equations.hpp"
 #include "host/engine/near_start.hpp"
-#include "host/maths/statistics.hpp"
-#include "models/at_age/composition.hpp"
+#include "host/maths/composition_fit.hpp"
 #include "models/sablefish/equations.hpp"
 
 namespace gpufish::sablefish {
@@ -104,20 +103,13 @@ class Comparison {
   std::vector<SampleFit> fits_of(int fleet, int sex) const {
     std::vector<SampleFit> fits;
     for (const Sample& sample : real_.samples[fleet][sex]) {
-      SampleFit fit{sample.year, sample.size, sample.shares,
-                    predicted_.samples[fleet][sex][fits.size()].shares};
+      CompositionFit own{.observed = sample.shares,
+                         .predicted = predicted_.samples[fleet][sex][fits.size()].shares};
       const double scale = 1.0 / std::accumulate(sample.shares.begin(), sample.shares.end(), 0.0);
-      double squares = 0.0;
-      for (int a = 0; a < real_.ages; ++a) {
-        const double share = fit.predicted[a];
-        fit.observed[a] *= scale;
-        fit.residuals.push_back(at_age::pearson_residual(fit.observed[a], share, sample.size));
-        fit.effective_size += share * (1.0 - share);
-        squares += std::pow(fit.observed[a] - share, 2);
-      }
-      fit.effective_size /= squares;
-      fit.sdnr = std::sqrt(variance_of(fit.residuals) * (real_.ages - 1) / real_.ages);
-      fits.push_back(std::move(fit));
+      for (double& share : own.observed) share *= scale;
+      const ByAge residuals = own.residuals(sample.size);
+      fits.push_back({sample.year, sample.size, own.observed, own.predicted, residuals,
+                      sdnr_of(residuals), own.effective_size()});
     }
     return fits;
   }

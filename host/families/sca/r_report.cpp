@@ -8,7 +8,6 @@
 #include "host/maths/composition_fit.hpp"
 #include "host/maths/statistics.hpp"
 #include "host/uncertainty/extension.hpp"
-#include "models/at_age/composition.hpp"
 #include "models/sca/equations.hpp"
 #include "models/sca/projection.hpp"
 
@@ -38,16 +37,10 @@ std::map<std::string, Estimate> series_with_errors(const Data& data, const Contr
   return rows;
 }
 
-std::vector<double> pearson_residuals(const CompositionFit& sample, double size) {
-  return tabulated(static_cast<int>(sample.classes.size()), [&](int c) {
-    return at_age::pearson_residual(sample.observed[c], sample.predicted[c], size);
-  });
-}
-
 // AMAK's two effective sizes, from each class and from the mean. Then the observed and predicted
 // means, the observed sd, and the observed mean less and plus two standard errors.
 std::vector<double> sizes_and_means(const CompositionFit& sample) {
-  std::vector<double> squares = pearson_residuals(sample, 1.0);
+  std::vector<double> squares = sample.residuals(1.0);
   for (double& each : squares) each *= each;
   const auto [mean, variance] = sample.moments(sample.observed);
   const double predicted = sample.moments(sample.predicted).mean;
@@ -59,12 +52,6 @@ std::vector<double> sizes_and_means(const CompositionFit& sample) {
           std::sqrt(variance),
           mean - margin,
           mean + margin};
-}
-
-// AMAK's variance is over the number of classes, and not one less.
-std::vector<double> spread_of_residuals(const CompositionFit& sample) {
-  const std::vector<double> residuals = without_missing(pearson_residuals(sample, sample.size));
-  return {std::sqrt(variance_of(residuals) * (1.0 - 1.0 / static_cast<double>(residuals.size())))};
 }
 
 class ReportWriter {
@@ -202,7 +189,9 @@ class ReportWriter {
     by_year((of_ages ? "phat_" : "phat_len_") + kind, &CompositionFit::predicted);
     by_year(fmt::format("EffN_{}{}", of_ages ? "" : "Length_", kind == "ind" ? "Survey" : "Fsh"),
             sizes_and_means);
-    by_year((of_ages ? "sdnr_age_" : "sdnr_length_") + kind, spread_of_residuals);
+    by_year((of_ages ? "sdnr_age_" : "sdnr_length_") + kind, [](const CompositionFit& sample) {
+      return std::vector{sdnr_of(without_missing(sample.residuals(sample.size)))};
+    });
     block("Francis_wt_" + kind + (of_ages ? "_age" : "_len") + number);
     row({}, {francis_weight(samples)});
   }
