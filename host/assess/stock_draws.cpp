@@ -92,8 +92,8 @@ StockDraws::StockDraws(const Assessment& assessment, const Selection& selection,
 }
 
 DrawTable StockDraws::table(int count, const Machine& machine, int first_number) const {
-  if (centring_) return centring_->moved(normal_table(count, machine, first_number));
-  return chains_ ? chains_->draws(first_number, count, machine) : DrawTable();
+  return chains_ ? chains_->draws(first_number, count, machine)
+                 : centring_->moved(normal_table(count, machine, first_number));
 }
 
 // One that is out of bounds is drawn again. After many tries, the last is held to them.
