@@ -62,7 +62,6 @@ TEST_F(Advice, EverySourceOfDrawsGivesChancesThatFitItsIntervals) {
   }
 }
 
-// Catch is linear in the recruits, so its mean over draws is the catch with the usual ones.
 // As they come, these refits vary about 11% less.
 TEST_F(Advice, RefitsAreWidenedToTheFitsOwnUncertainty) {
   const std::string call = "--model sca --project 1 --no-report";
@@ -80,6 +79,7 @@ TEST_F(Advice, ChancesFromAFewDrawsHaveAWarning) {
   EXPECT_THAT(succeed(call + "200").err, ::testing::Not(HasSubstr("rest on only")));
 }
 
+// Catch is linear in the recruits, so its mean over draws is the catch with the usual ones.
 TEST_F(Advice, DrawnSablefishRecruitsHaveTheUsualMeanAndThePastSpread) {
   constexpr int kDraws = 20000;
   Options options = options_from("model=sablefish");
